@@ -1,0 +1,1 @@
+"""Short non-crossing Euclidean Steiner forests for coloured points."""

@@ -1,0 +1,1 @@
+"""Struct arrays, exact predicates and the classic algorithms on points and segments."""
