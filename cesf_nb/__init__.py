@@ -1,1 +1,24 @@
-"""Short non-crossing Euclidean Steiner forests for coloured points."""
+"""Short non-crossing Euclidean Steiner forests for coloured points.
+
+Names are imported on first use, so that `cesf --help` need not load numba.
+"""
+
+import importlib
+from typing import Any
+
+_HOMES = {
+    "Forest": "cesf_nb.forest",
+}
+
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'cesf_nb' has no attribute {name!r}")
+    value = globals()[name] = getattr(importlib.import_module(_HOMES[name]), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

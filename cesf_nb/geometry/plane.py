@@ -1,0 +1,84 @@
+"""Lengths, turns and Fermat points, in plain floating point."""
+
+import math
+from typing import Any
+
+from cesf_nb.geometry.records import Array
+from cesf_nb.jit import inner, kernel
+
+SIN_60 = math.sqrt(3) / 2
+
+
+@inner
+def norm(x: float, y: float) -> float:
+    return math.sqrt(x * x + y * y)
+
+
+@inner
+def distance(a: Any, b: Any) -> float:
+    """The distance between two records with fields x and y."""
+    return norm(a["x"] - b["x"], a["y"] - b["y"])
+
+
+@inner
+def turn(ax: float, ay: float, bx: float, by: float, cx: float, cy: float) -> float:
+    """Twice the signed area of a, b, c: positive if c lies left of the line from a to b."""
+    return (bx - ax) * (cy - ay) - (by - ay) * (cx - ax)
+
+
+@inner
+def nearest_on_segment(px: float, py: float, ax: float, ay: float, bx: float, by: float) -> tuple[float, float]:
+    """The point of the segment ab that is nearest to p."""
+    dx, dy = bx - ax, by - ay
+    along, whole = (px - ax) * dx + (py - ay) * dy, dx * dx + dy * dy
+    if along <= 0:
+        return ax, ay
+    if along >= whole:
+        return bx, by
+    return ax + dx * (along / whole), ay + dy * (along / whole)
+
+
+@inner
+def equilateral_point(ax: float, ay: float, bx: float, by: float) -> tuple[float, float]:
+    """The third corner of the equilateral triangle to the right of the line from a to b."""
+    return ax + (0.5 * (bx - ax) + SIN_60 * (by - ay)), ay + (0.5 * (by - ay) - SIN_60 * (bx - ax))
+
+
+@inner
+def fermat_point(ax: float, ay: float, bx: float, by: float, cx: float, cy: float) -> tuple[float, float, int]:
+    """The point with the least summed distance to a, b and c, and which of them (0, 1, 2) it is, or else -1."""
+    ux, uy, vx, vy = bx - ax, by - ay, cx - ax, cy - ay
+    area = abs(ux * vy - uy * vx) / (2 * SIN_60)
+    # Each of these is positive where the angle at its corner is under 120 degrees.
+    at_a = area + ux * vx + uy * vy
+    at_b = area + ux * (bx - cx) + uy * (by - cy)
+    at_c = area + vx * (cx - bx) + vy * (cy - by)
+    if at_a <= 0:
+        return ax, ay, 0
+    if at_b <= 0:
+        return bx, by, 1
+    if at_c <= 0:
+        return cx, cy, 2
+    total = 1 / at_a + 1 / at_b + 1 / at_c
+    share_b, share_c = 1 / at_b / total, 1 / at_c / total
+    return ax + (ux * share_b + vx * share_c), ay + (uy * share_b + vy * share_c), -1
+
+
+@kernel
+def forest_length(nodes: Array, segments: Array) -> float:
+    """The total length of the segments, at any scale of coordinates."""
+    total = 0.0
+    for i in range(len(segments)):
+        u, v = nodes[segments[i]["u"]], nodes[segments[i]["v"]]
+        total += math.hypot(u["x"] - v["x"], u["y"] - v["y"])
+    return total
+
+
+@kernel
+def bounding_box(points: Array) -> tuple[float, float, float, float]:
+    """The least x, least y, greatest x and greatest y of some records."""
+    left, bottom, right, top = math.inf, math.inf, -math.inf, -math.inf
+    for i in range(len(points)):
+        x, y = points[i]["x"], points[i]["y"]
+        left, bottom, right, top = min(left, x), min(bottom, y), max(right, x), max(top, y)
+    return left, bottom, right, top

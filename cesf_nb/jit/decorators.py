@@ -1,0 +1,52 @@
+"""The two decorators that every jitted function of the package uses."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+from numba import config, types
+from numba.core.registry import CPUDispatcher
+
+from cesf_nb.jit.cache import cache_for
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# fastmath is spelled out because an unset flag is inherited from the first caller, and would break the predicates.
+_OPTIONS = {"nopython": True, "fastmath": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def _widened(argument: Any) -> Any:
+    argument = types.unliteral(argument)
+    return types.int64 if isinstance(argument, types.Integer) and argument.bitwidth < 64 else argument
+
+
+class _Kernel(CPUDispatcher):
+    """A dispatcher that compiles once for all widths and literal values of its integer arguments."""
+
+    def get_call_template(self, args: Any, kws: Any) -> Any:
+        return super().get_call_template([_widened(a) for a in args], {k: _widened(a) for k, a in dict(kws).items()})
+
+
+class _Inner(_Kernel):
+    def __call__(self, *args: Any, **kwargs: Any) -> Any:
+        raise TypeError(f"{self.py_func.__name__} can only be called from jitted code")
+
+
+def _jitted(function: Function, dispatcher_class: type[_Kernel], **options: bool) -> Function:
+    if config.DISABLE_JIT:
+        return function
+    dispatcher = dispatcher_class(function, locals={}, targetoptions=_OPTIONS | options)
+    dispatcher._cache = cache_for(function)
+    return cast(Function, dispatcher)
+
+
+def kernel(function: Function) -> Function:
+    """Compile on first use, cached and without the GIL, for callers in Python and in jitted code.
+
+    Division by zero follows IEEE rules instead of raising.
+    """
+    return _jitted(function, _Kernel, nogil=True)
+
+
+def inner(function: Function) -> Function:
+    """Like `kernel`, but for jitted callers only, which spares the time that a Python wrapper takes to compile."""
+    return _jitted(function, _Inner, no_cpython_wrapper=True)
