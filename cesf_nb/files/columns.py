@@ -1,0 +1,132 @@
+"""Which columns hold x, y and the label."""
+
+import re
+import shlex
+from collections.abc import Sequence
+from typing import Any
+
+from cesf_nb.files.numbers import is_number, whole_number
+from cesf_nb.files.table import Row, Table, Wanted, is_blank, key, listing
+
+_AXES = [
+    ("x", "y"),
+    ("longitude", "latitude"),
+    ("lon", "lat"),
+    ("lng", "lat"),
+    ("long", "lat"),
+    ("easting", "northing"),
+]
+_AXIS_ENDINGS = [("x", "y"), ("0", "1"), ("1", "2")]
+_COLOR = {"color", "colour", "colors", "colours"}
+LABEL_NAMES = _COLOR | {"label", "labels", "cluster", "clusters", "class", "group", "category", "species", "target"}
+_INDEX_NAMES = {"", "id", "index", "unnamed0", "row", "fid", "objectid"}
+
+
+def named(names: Sequence[Any], name: Any) -> list[int]:
+    """The columns called `name`: exactly, or else whatever the case, spaces and punctuation."""
+    exact = [column for column, other in enumerate(names) if str(other).strip() == str(name).strip()]
+    return exact or [column for column, other in enumerate(names) if key(other) == key(name) != ""]
+
+
+def axes_by_name(names: Sequence[Any]) -> list[tuple[int, int]]:
+    """The pairs of columns whose names mark them as x and y, such as `lon, lat`, `X (m), Y (m)` or `UMAP_1, UMAP_2`."""
+    keys = [key(re.sub(r"[(\[][^()\[\]]*[)\]]\s*$", "", str(name))) for name in names]
+    for x, y in _AXES:
+        if x in keys and y in keys:
+            return [(i, keys.index(y)) for i, name in enumerate(keys) if name == x]
+    columns = {name: column for column, name in enumerate(keys) if not is_number(names[column])}
+    stems: dict[str, tuple[int, int]] = {}
+    for x, y in _AXIS_ENDINGS:
+        for name, column in columns.items():
+            if name.endswith(x) and name[-2:-1].isalpha() and name[:-1] + y in columns:
+                stems.setdefault(name[:-1], (column, columns[name[:-1] + y]))
+    return list(stems.values())
+
+
+def choose(table: Table, sample: list[Row], wanted: Wanted) -> tuple[int, int, int | None]:
+    """The columns of x, y and the label, if there is one. `sample` holds the first rows."""
+    x, y = (None if name is None else _asked(table, name, flag) for name, flag in zip(wanted, ("--x", "--y")))
+    if x is None or y is None:
+        usual_x, usual_y = table.axes or _usual_axes(table, sample, x, y)
+        x, y = usual_x if x is None else x, usual_y if y is None else y
+    if x == y:
+        raise ValueError("x and y are the same column; give both --x and --y")
+    if wanted.color is False:
+        return x, y, None
+    if wanted.color is not None:
+        return x, y, _asked(table, wanted.color, "--color")
+    return x, y, _usual_label(table, sample, {x, y, *(table.axes or ())})
+
+
+def _shown(table: Table, columns: Sequence[int] | None = None) -> str:
+    columns = range(len(table.names)) if columns is None else columns
+    return listing([table.names[c] or c + 1 for c in columns if table.names[c] or not any(table.names)], most=20)
+
+
+def _asked(table: Table, name: str | int, flag: str) -> int:
+    found = named(table.names, name) if isinstance(name, str) else []
+    if len(found) > 1:
+        numbers = listing([column + 1 for column in found])
+        raise ValueError(f"columns {numbers} are all called {name!r}; give {flag} one of those numbers")
+    if found:
+        return found[0]
+    if str(name).isdecimal() and 1 <= int(name) <= len(table.names):
+        return int(name) - 1
+    raise ValueError(f"{flag} {name!r} is not one of its columns, which are {_shown(table)}")
+
+
+def _usual_axes(table: Table, sample: list[Row], x: int | None, y: int | None) -> tuple[int, int]:
+    pairs = axes_by_name(table.names)
+    if len(pairs) == 1:
+        return pairs[0]
+    if x is not None and len(found := named(table.names, "y")) == 1:
+        return x, found[0]
+    if y is not None and len(found := named(table.names, "x")) == 1:
+        return found[0], y
+    numeric = [
+        shlex.quote(name)
+        for column, name in enumerate(table.names)
+        if key(name) not in _INDEX_NAMES and name.isprintable() and any(is_number(cells[column]) for _, cells in sample)
+    ]
+    example = f", as in --x {numeric[0]} --y {numeric[1]}" if len(numeric) > 1 else ""
+    raise ValueError(
+        f"cannot tell which of the columns {_shown(table)} are x and y; name them with --x and --y{example}"
+    )
+
+
+def counts_rows(cells: list[Any]) -> bool:
+    """Whether `cells` go 0, 1, 2, ... or 1, 2, 3, ..., as an index column does."""
+    numbers = [whole_number(str(cell).strip()) for cell in cells]
+    return any(numbers == list(range(first, first + len(cells))) for first in (0, 1))
+
+
+def _usual_label(table: Table, sample: list[Row], taken: set[int]) -> int | None:
+    """The column with a label's name, or else the only other column, if its values look like labels."""
+    free = [column for column in range(len(table.names)) if column not in taken]
+    for names in (_COLOR, LABEL_NAMES):
+        found = [column for column in free if key(table.names[column]) in names]
+        if len(found) == 1:
+            return found[0]
+        if found:
+            raise ValueError(f"any of the columns {_shown(table, found)} may hold the labels; choose with --color")
+
+    values = {column: [str(cells[column]) for _, cells in sample if not is_blank(cells[column])] for column in free}
+    others = [column for column in free if values[column] and not _is_index(table, column, values[column])]
+    if not others:
+        return None
+    if len(others) == 1:
+        texts = values[others[0]]
+        measured = any(is_number(text) and whole_number(text.strip()) is None for text in texts)
+        all_differ = len(set(texts)) == len(texts) > 10 and any(table.names)
+        if not (measured and all(map(is_number, texts))) and not all_differ:
+            return others[0]
+    raise ValueError(
+        f"cannot tell which column holds the labels; give --color one of {_shown(table, others)}, or use --one-color"
+    )
+
+
+def _is_index(table: Table, column: int, values: list[str]) -> bool:
+    if not any(table.names):
+        return column == 0 and counts_rows(values)
+    name = key(table.names[column])
+    return name in _INDEX_NAMES and (name != "" or column == 0) and len(set(values)) == len(values)

@@ -1,0 +1,19 @@
+"""How large an input may be. Each limit is far above real use, and is there so that a wrong file fails quickly."""
+
+MAX_BYTES = 2**31
+"""Of a file, and of the unpacked contents of an xlsx or npz file."""
+
+MAX_ROWS = 20_000_000
+"""Lines of a text table, rows of a sheet or entries of an array."""
+
+MAX_CELLS = 200_000_000
+"""Of a sheet, empty cells between filled ones included."""
+
+MAX_DEPTH = 100
+"""Nested brackets in JSON, and nested subgraphs in DOT."""
+
+
+def refuse_above(limit: int, amount: int, what: str) -> None:
+    """Raise ValueError if there are more than `limit` of `what`."""
+    if amount > limit:
+        raise ValueError(f"it exceeds the limit of {limit:,} {what}")

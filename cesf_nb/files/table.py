@@ -1,0 +1,69 @@
+"""The one shape that every reader gives its file."""
+
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple, TypeAlias
+
+Row: TypeAlias = tuple[int, Any]
+"""Where a row stands in its file, and its cells, indexed by column."""
+
+
+@dataclass
+class Table:
+    """Named columns over rows that can be walked once."""
+
+    names: list[str]
+    rows: Iterable[Row]
+    unit: str = "line"
+    """What the place of a row counts."""
+    axes: tuple[int, int] | None = None
+    """The columns of x and y, where the format fixes them."""
+    decimal: str | None = None
+    """The decimal mark to assume where the numbers themselves leave it open."""
+
+
+class Wanted(NamedTuple):
+    """The columns that the caller asked for, by name or by number from 1."""
+
+    x: str | int | None = None
+    y: str | int | None = None
+    color: str | int | bool | None = None
+
+
+def key(name: Any) -> str:
+    """A name without its letter case, spaces and punctuation."""
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", str(name)).casefold())
+
+
+def is_blank(cell: Any) -> bool:
+    return cell is None or (isinstance(cell, str) and not cell.strip())
+
+
+def from_records(records: Iterable[tuple[int, Sequence[Any], dict[str, Any]]], unit: str) -> Table:
+    """A table of `(place, position, attributes)`. The position fills two nameless columns."""
+    names, rows = ["", ""], []
+    columns: dict[str, int] = {}
+    for place, position, attributes in records:
+        cells: dict[int, Any] = defaultdict(lambda: None, enumerate(position[:2]))
+        for name, value in attributes.items():
+            column = columns.setdefault(name.strip().casefold(), len(names))
+            if column == len(names):
+                names.append(name)
+            cells[column] = value
+        rows.append((place, cells))
+    return Table(names, rows, unit, axes=(0, 1))
+
+
+def listing(items: Sequence[Any], most: int = 12) -> str:
+    """The first few of `items`, for a message."""
+    more = f" and {len(items) - most:,} more" if len(items) > most else ""
+    return ", ".join(map(quoted, items[:most])) + more
+
+
+def quoted(value: Any) -> str:
+    """A value from a file, short and safe to print."""
+    text = repr(value)
+    return text if len(text) <= 50 else text[:47] + "..."
