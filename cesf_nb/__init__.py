@@ -8,6 +8,8 @@ from typing import Any
 
 _HOMES = {
     "Forest": "cesf_nb.forest",
+    "load": "cesf_nb.files.saved",
+    "read": "cesf_nb.files.reading",
 }
 
 __all__ = sorted(_HOMES)

@@ -1,5 +1,6 @@
 """The answer that `solve` returns."""
 
+import os
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 from typing import Any
@@ -41,6 +42,40 @@ class Forest:
     def certified(self) -> bool:
         """Whether `ratio <= 1 + eps` is proven. False when no `eps` was asked for."""
         return self.eps is not None and self.ratio <= 1 + self.eps
+
+    def save(self, path: str | os.PathLike[str], **options: Any) -> None:
+        """Write the format that the extension names. The file is replaced only once the new one is whole.
+
+        - `.json`: the whole forest, which `load` restores exactly.
+        - `.png`, `.svg`, `.pdf`: a picture, with the options of `plot`.
+        - `.geojson`: the trees, with `clearance` if given, or with `style="map"` the regions, with `radius` if given.
+        - `.csv`: the segments, with `clearance` if given.
+        """
+        from cesf_nb.files.saving import save
+
+        save(self, path, **options)
+
+    def to_shapely(self) -> dict[Hashable, Any]:
+        """Each label's tree as a shapely MultiLineString, or as a Point if its terminals are all at one place."""
+        from cesf_nb.files.exports import to_shapely
+
+        return to_shapely(self)
+
+    def to_networkx(self) -> Any:
+        """A networkx Graph over the node indices.
+
+        Nodes have `pos`, `color`, `label` and `terminal`. Edges have `color`, `label` and their length as `weight`.
+        """
+        from cesf_nb.files.exports import to_networkx
+
+        return to_networkx(self)
+
+    @property
+    def __geo_interface__(self) -> dict[str, Any]:
+        """The trees as a GeoJSON FeatureCollection, with the properties `label` and `length`."""
+        from cesf_nb.files.exports import tree_features
+
+        return tree_features(self)
 
     def __repr__(self) -> str:
         return (

@@ -1,0 +1,99 @@
+"""A forest in the shapes that other programs take."""
+
+import csv
+import io
+import math
+import re
+from collections.abc import Hashable, Iterator
+from typing import Any
+
+import numpy as np
+
+from cesf_nb.extras import require
+from cesf_nb.forest import Forest
+from cesf_nb.geometry.records import Array
+
+_FORMULA = re.compile(r"\s*[=+@-]|[\t\r]")
+_SIGNED_NUMBER = re.compile(r"[+-]\d+(\.\d*)?")
+
+
+def _ends(forest: Forest) -> Array:
+    """The coordinates of every segment, of shape (m, 2, 2)."""
+    xy = np.column_stack([forest.nodes["x"], forest.nodes["y"]])
+    return np.stack([xy[forest.segments["u"]], xy[forest.segments["v"]]], axis=1)
+
+
+def _lengths(ends: Array) -> Array:
+    return np.hypot(*(ends[:, 1] - ends[:, 0]).T)
+
+
+def _trees(forest: Forest) -> Iterator[tuple[Array, list[float]]]:
+    """For each colour, the ends of its segments (but for those between repeats of a point) and one of its terminals."""
+    ends = _ends(forest)
+    order = np.argsort(forest.segments["color"], kind="stable")
+    order = order[_lengths(ends)[order] > 0]
+    cuts = np.searchsorted(forest.segments["color"][order], np.arange(1, len(forest.labels)))
+    firsts = forest.nodes[np.unique(forest.nodes["color"], return_index=True)[1]]
+    for lines, node in zip(np.split(ends[order], cuts), firsts):
+        yield lines, [float(node["x"]), float(node["y"])]
+
+
+def to_shapely(forest: Forest) -> dict[Hashable, Any]:
+    shapely = require("shapely")
+    return {
+        label: shapely.multilinestrings(shapely.linestrings(lines)) if len(lines) else shapely.Point(point)
+        for label, (lines, point) in zip(forest.labels, _trees(forest))
+    }
+
+
+def to_networkx(forest: Forest) -> Any:
+    graph = require("networkx").Graph()
+    graph.add_nodes_from(
+        (node, {"pos": (x, y), "color": color, "label": forest.labels[color], "terminal": node < forest.n_terminals})
+        for node, (x, y, color) in enumerate(forest.nodes.tolist())
+    )
+    graph.add_edges_from(
+        (u, v, {"weight": length, "color": color, "label": forest.labels[color]})
+        for (u, v, color), length in zip(forest.segments.tolist(), _lengths(_ends(forest)).tolist())
+    )
+    return graph
+
+
+def _feature(forest: Forest, color: int, geometry: dict[str, Any], **properties: float) -> dict[str, Any]:
+    label: Any = forest.labels[color]
+    label = label.item() if isinstance(label, np.generic) else label
+    if not (label is None or isinstance(label, str | int) or (isinstance(label, float) and math.isfinite(label))):
+        label = str(label)
+    return {"type": "Feature", "id": color, "properties": {"label": label, **properties}, "geometry": geometry}
+
+
+def tree_features(forest: Forest) -> dict[str, Any]:
+    """A GeoJSON FeatureCollection with a MultiLineString for each colour, or a Point where it is at one place."""
+    features = []
+    for color, (lines, point) in enumerate(_trees(forest)):
+        kind, coordinates = ("MultiLineString", lines.tolist()) if len(lines) else ("Point", point)
+        geometry = {"type": kind, "coordinates": coordinates}
+        features.append(_feature(forest, color, geometry, length=float(_lengths(lines).sum())))
+    return {"type": "FeatureCollection", "features": features}
+
+
+def region_features(forest: Forest, regions: dict[Hashable, Any]) -> dict[str, Any]:
+    """A GeoJSON FeatureCollection with a Polygon for each colour, its outer ring counter-clockwise."""
+    shapely = require("shapely")
+    polygons = (shapely.orient_polygons(regions[label]) for label in forest.labels)
+    features = [
+        _feature(forest, color, shape.__geo_interface__, area=shape.area) for color, shape in enumerate(polygons)
+    ]
+    return {"type": "FeatureCollection", "features": features}
+
+
+def segments_csv(forest: Forest) -> bytes:
+    """A row for each segment. A label that a spreadsheet would run as a formula gets an apostrophe in front."""
+    texts = [str(label) for label in forest.labels]
+    texts = ["'" + text if _FORMULA.match(text) and not _SIGNED_NUMBER.fullmatch(text) else text for text in texts]
+    file = io.StringIO()
+    writer = csv.writer(file)
+    writer.writerow(["x1", "y1", "x2", "y2", "label", "u", "v"])
+    rows = zip(_ends(forest).reshape(-1, 4).tolist(), forest.segments.tolist())
+    writer.writerows([*ends, texts[color], u, v] for ends, (u, v, color) in rows)
+    return file.getvalue().encode(errors="backslashreplace")

@@ -1,0 +1,163 @@
+"""The JSON file that holds a whole forest.
+
+Every later release must open version 1. A release that changes what a key means raises VERSION and keeps reading the
+old one; a key that is only added needs no new version, since unknown keys are passed over.
+"""
+
+import json
+import math
+import sys
+from typing import Any
+
+import numpy as np
+
+from cesf_nb.files import limits, values
+from cesf_nb.files.source import Source, blaming, contents, decode, parse_json
+from cesf_nb.files.table import quoted
+from cesf_nb.forest import Forest
+from cesf_nb.geometry.records import NODE, SEGMENT, Array
+from cesf_nb.geometry.verify import describe, faults
+
+FORMAT = "cesf_nb.forest"
+VERSION = 1
+
+
+def dumps(forest: Forest) -> bytes:
+    """The file, with one key on each line."""
+    labels = values.encode(list(forest.labels))
+    if len(set(values.decode(labels))) < len(labels):
+        raise ValueError("two labels would be saved as the same text; use strings, numbers or tuples as labels")
+    document = {
+        "format": FORMAT,
+        "version": VERSION,
+        "method": forest.method,
+        "eps": values.encode(forest.eps),
+        "length": float(forest.length),
+        "lower_bound": float(forest.lower_bound),
+        "interrupted": bool(forest.interrupted),
+        "report": values.encode(forest.report),
+        "n_terminals": int(forest.n_terminals),
+        "labels": labels,
+        "nodes": {name: forest.nodes[name].tolist() for name in ("x", "y", "color")},
+        "segments": {name: forest.segments[name].tolist() for name in ("u", "v", "color")},
+    }
+    lines = (f'"{key}": {json.dumps(value, allow_nan=False, separators=(",", ":"))}' for key, value in document.items())
+    data = ("{\n" + ",\n".join(lines) + "\n}\n").encode()
+    limits.refuse_above(limits.MAX_BYTES, len(data), "bytes")
+    return data
+
+
+def load(path: Source) -> Forest:
+    """Restore exactly the forest that `forest.save("name.json")` wrote, from a path or an open file.
+
+    A file that is damaged, or whose forest is not valid, raises ValueError.
+    """
+    forest = load_unverified(path)
+    with blaming(path):
+        if found := faults_of(forest):
+            raise ValueError(f"the saved forest is damaged: {found[0]}")
+    return forest
+
+
+def faults_of(forest: Forest) -> list[str]:
+    """What is wrong with the geometry of a loaded forest, or else with the figures that it states."""
+    with np.errstate(over="ignore"):
+        ends = forest.nodes[forest.segments["u"]], forest.nodes[forest.segments["v"]]
+        length = float(np.hypot(ends[0]["x"] - ends[1]["x"], ends[0]["y"] - ends[1]["y"]).sum())
+    if len(found := faults(forest.nodes, forest.segments)):
+        return [describe(fault) for fault in found]
+    if not math.isclose(length, forest.length, rel_tol=1e-9):
+        return [f"its segments add up to {length!r}, but it states the length {forest.length!r}"]
+    return ["its lower bound exceeds its length"] if forest.lower_bound > forest.length * (1 + 1e-9) else []
+
+
+def load_unverified(path: Source) -> Forest:
+    """The saved forest with every type, index and number checked, so that `verify` can safely look at it."""
+    with blaming(path):
+        data = contents(path)
+        text = decode(data, "utf-8", []) if FORMAT.encode() in data.replace(b"\0", b"") else "{}"
+        document = parse_json(text)
+        if not isinstance(document, dict) or document.get("format") != FORMAT:
+            raise ValueError("it is not a saved forest; `cesf solve POINTS -o forest.json` makes one")
+        version = document.get("version")
+        if type(version) is int and version > VERSION:
+            raise ValueError(
+                f"it has format version {version}, and this release reads up to {VERSION}; upgrade cesf_nb"
+            )
+        try:
+            return _version_1(document)
+        except ValueError as error:
+            raise ValueError(f"the saved forest is damaged: {error}") from None
+
+
+def _version_1(document: dict[str, Any]) -> Forest:
+    if _entry(document, "version", int) != 1:
+        raise ValueError("`version` is not 1")
+    labels = tuple(_entry(document, "labels", list))
+    try:
+        if len(set(labels)) < len(labels):
+            raise ValueError("a label is repeated")
+    except TypeError:
+        raise ValueError("a label is a list or an object") from None
+    nodes, segments = _records(document, "nodes", NODE), _records(document, "segments", SEGMENT)
+    for name, indices, count in (
+        ("nodes.color", nodes["color"], len(labels)),
+        ("segments.color", segments["color"], len(labels)),
+        ("segments.u", segments["u"], len(nodes)),
+        ("segments.v", segments["v"], len(nodes)),
+    ):
+        if len(wrong := np.flatnonzero((indices < 0) | (indices >= count))):
+            raise ValueError(f"`{name}[{wrong[0]}]` is {indices[wrong[0]]}, outside 0 to {count - 1}")
+    n_terminals = _entry(document, "n_terminals", int)
+    if not 0 <= n_terminals <= len(nodes) or len(np.unique(nodes["color"][:n_terminals])) != len(labels):
+        raise ValueError(f"`n_terminals` is {n_terminals}, which does not fit its nodes and labels")
+    eps = _entry(document, "eps", float, int, type(None))
+    if eps is not None and not eps > 0:
+        raise ValueError("`eps` is not positive")
+    return Forest(
+        nodes=nodes,
+        segments=segments,
+        labels=labels,
+        n_terminals=n_terminals,
+        length=_size(document, "length"),
+        lower_bound=_size(document, "lower_bound"),
+        eps=eps,
+        method=_entry(document, "method", str),
+        interrupted=_entry(document, "interrupted", bool),
+        report=_entry(document, "report", dict),
+    )
+
+
+def _entry(document: dict[str, Any], key: str, *types: type) -> Any:
+    if key not in document:
+        raise ValueError(f"`{key}` is missing")
+    value = values.decode(document[key])
+    if type(value) not in types or (type(value) is int and abs(value) > sys.maxsize):
+        raise ValueError(f"`{key}` cannot be {quoted(value)}")
+    return value
+
+
+def _size(document: dict[str, Any], key: str) -> float:
+    value = float(_entry(document, key, float, int))
+    if not 0 <= value < math.inf:
+        raise ValueError(f"`{key}` cannot be {value}")
+    return value
+
+
+def _records(document: dict[str, Any], key: str, dtype: Any) -> Array:
+    """A struct array from an object that has a list for each field."""
+    fields = document.get(key)
+    if not isinstance(fields, dict) or not all(isinstance(fields.get(name), list) for name in dtype.names):
+        raise ValueError(f"`{key}` must hold the lists {', '.join(dtype.names)}")
+    if len({len(fields[name]) for name in dtype.names}) > 1:
+        raise ValueError(f"the lists of `{key}` differ in length")
+    records = np.zeros(len(fields["color"]), dtype)
+    for name in dtype.names:
+        column, real = fields[name], dtype[name].kind == "f"
+        largest = sys.float_info.max if real else 2**31 - 1
+        types = (float, int) if real else (int,)
+        for index, value in enumerate(column):
+            if type(value) not in types or not abs(value) <= largest:
+                raise ValueError(f"`{key}.{name}[{index}]` cannot be {quoted(value)}")
+        records[name] = column
+    return records
