@@ -1,0 +1,168 @@
+"""The command's flags and its help."""
+
+import argparse
+import math
+from collections.abc import Callable
+from typing import Any, NoReturn
+
+METHODS = ("auto", "shell", "halves", "curve", "ptas")
+
+_EXAMPLES = """\
+examples:
+  cesf solve points.csv -o forest.png
+  cesf solve points.csv -o forest.json --time-limit 30
+  cesf plot forest.json --style map -o map.svg
+  cesf verify forest.json
+
+`cesf COMMAND --help` lists the flags of one command.
+
+exit codes:
+  0    done
+  1    verify found the forest invalid
+  2    a mistake in the flags or the input, or an output that cannot be written
+  3    --eps was not proven; the best forest found is written all the same
+  130  interrupted; the best forest so far, if there is one, is written
+"""
+_SOLVE_EXAMPLES = """\
+examples:
+  cesf solve points.csv -o forest.png -o forest.json
+  cesf solve iris.csv --x sepal_length --y sepal_width --color species -o iris.pdf
+  cesf solve layout.gv --style map -o map.svg -o regions.geojson
+  cesf solve clusters.xlsx --ignore -1 --eps 0.05 --json
+  cesf solve points.csv --method shell --no-polish -o shell.png
+  cat points.txt | cesf solve - -o segments.csv
+"""
+_PLOT_EXAMPLES = """\
+examples:
+  cesf plot forest.json -o trees.pdf --clearance 0.5
+  cesf plot forest.json --style map --radius 2 -o map.png -o regions.geojson
+"""
+
+
+class _Parser(argparse.ArgumentParser):
+    """A parser that states a mistake without a screenful of usage."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(formatter_class=argparse.RawDescriptionHelpFormatter, allow_abbrev=False, **options)
+
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"cesf: error: {message}\nSee `{self.prog} --help`.\n")
+
+
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> NoReturn:
+        from importlib import metadata
+
+        try:
+            print("cesf_nb", metadata.version("cesf_nb"))
+        except metadata.PackageNotFoundError:
+            print("cesf_nb, run from its source folder")
+        parser.exit()
+
+
+def _number(kind: type, *, zero: bool = False) -> Callable[[str], Any]:
+    """A converter to a finite number above zero, or from zero."""
+
+    def convert(text: str) -> Any:
+        try:
+            value = kind(text)
+        except ValueError:
+            value = math.nan
+        if not (0 < value < math.inf or (zero and value == 0)):
+            wanted = f"a {'whole ' * (kind is int)}number {'from' if zero else 'above'} 0"
+            raise argparse.ArgumentTypeError(f"{text!r} is not {wanted}")
+        return value
+
+    return convert
+
+
+def parser() -> argparse.ArgumentParser:
+    """The parser of the whole command. A flag of a group that is not given is absent from the result."""
+    top = _Parser(
+        prog="cesf",
+        description="Join the points of each colour by a short tree, so that no two trees cross.",
+        epilog=_EXAMPLES,
+    )
+    top.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    commands = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, summary: str, examples: str) -> argparse.ArgumentParser:
+        sub = commands.add_parser(
+            name, help=summary, description=summary[0].upper() + summary[1:] + ".", epilog=examples
+        )
+        sub.add_argument("--json", action="store_true", help="print the result as one JSON object")
+        sub.add_argument("-q", "--quiet", action="store_true", help="print only warnings and errors")
+        return sub
+
+    solve = command("solve", "find a short forest for a file of points", _SOLVE_EXAMPLES)
+    solve.usage = "cesf solve FILE [-o OUT ...] [flags]"
+    solve.add_argument("file", metavar="FILE", help="CSV, TSV, text, xlsx, npz, GeoJSON or DOT; - is standard input")
+    _add_output_flags(solve, required=False)
+    _add_reading_flags(solve)
+    _add_solver_flags(solve)
+
+    plot = command("plot", "draw or convert a saved forest", _PLOT_EXAMPLES)
+    _add_output_flags(plot, required=True)
+    verify = command("verify", "check a saved forest exactly", "example:\n  cesf verify forest.json --json")
+    for sub in (plot, verify):
+        sub.add_argument("file", metavar="FOREST", help="a .json file from `cesf solve`; - is standard input")
+    command(
+        "warmup", "compile everything now, so that no later run waits", "example, in a Dockerfile:\n  RUN cesf warmup"
+    )
+    return top
+
+
+READING_FLAGS = ("x", "y", "color", "ignore", "encoding", "decimal", "sheet")
+SOLVER_FLAGS = ("method", "eps", "time_limit", "effort", "seed", "threads", "coincident", "polish", "anchored")
+DRAWING_FLAGS = ("style", "clearance", "radius")
+
+
+def given(arguments: argparse.Namespace, flags: tuple[str, ...]) -> dict[str, Any]:
+    """Those of `flags` that the user gave, as keyword arguments, so that the defaults stay the library's."""
+    return {flag: value for flag, value in vars(arguments).items() if flag in flags}
+
+
+def _add_output_flags(command: argparse.ArgumentParser, required: bool) -> None:
+    add = command.add_argument_group("output", argument_default=argparse.SUPPRESS).add_argument
+    add(
+        "-o",
+        "--output",
+        action="append",
+        default=[],
+        required=required,
+        metavar="OUT",
+        help=".png, .svg, .pdf, .json (the whole forest), .geojson or .csv (segments); may be repeated",
+    )
+    add("--style", choices=("trees", "map"), help="what pictures and GeoJSON show (default: trees)")
+    add("--clearance", type=_number(float, zero=True), metavar="D", help="keep strands this far apart, in data units")
+    add("--radius", type=_number(float), metavar="R", help="with --style map: regions hug the trees at this distance")
+
+
+def _add_reading_flags(command: argparse.ArgumentParser) -> None:
+    group = command.add_argument_group("input", argument_default=argparse.SUPPRESS)
+    add, labels = group.add_argument, group.add_mutually_exclusive_group().add_argument
+    add("--x", metavar="COLUMN", help="the column of x, by name or by number from 1")
+    add("--y", metavar="COLUMN", help="the column of y")
+    labels("--color", "--colour", metavar="COLUMN", help="the column, property or attribute of the labels")
+    labels("--one-color", dest="color", action="store_const", const=False, help="join all points by one tree")
+    add("--ignore", action="append", metavar="LABEL", help="leave out the rows with this label; may be repeated")
+    add("--encoding", metavar="NAME", help="the code page of the text, such as cp1251")
+    add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark: . or ,")
+    add("--sheet", metavar="NAME", help="the sheet of a workbook")
+
+
+def _add_solver_flags(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument_group("solver", argument_default=argparse.SUPPRESS).add_argument
+    add("--method", choices=METHODS, help="the search (auto, the default) or one of the paper's algorithms")
+    add("--eps", type=_number(float), help="work until the forest is proven within 1 + EPS of the shortest")
+    add("--time-limit", type=_number(float), metavar="S", help="search for this many seconds, compilation aside")
+    add("--effort", type=_number(float, zero=True), metavar="E", help="scale the work; 0 is the first valid forest")
+    add("--seed", type=_number(int, zero=True), metavar="N", help="without --time-limit, one seed gives one forest")
+    add("--threads", type=_number(int), metavar="N", help="default: all cores")
+    add(
+        "--coincident",
+        choices=("nudge", "error"),
+        help="for different colours at one place: move them apart, or refuse",
+    )
+    add("--no-polish", dest="polish", action="store_false", help="keep the paper's construction, not pulled taut")
+    add("--anchored", action="store_true", help="bend and branch only at input points")

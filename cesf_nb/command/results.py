@@ -1,0 +1,56 @@
+"""What the commands share: checking and writing the outputs, and summing up a forest."""
+
+import argparse
+import os
+import sys
+from typing import Any
+
+from cesf_nb.command.arguments import DRAWING_FLAGS, given
+from cesf_nb.command.console import Console
+from cesf_nb.files.outputs import PICTURES, check_writable, suffix_of, target_of
+from cesf_nb.files.saving import check_options, options_for
+from cesf_nb.forest import Forest
+
+
+def check_outputs(arguments: argparse.Namespace) -> None:
+    """Refuse now, before any work, whatever would keep an output from being written."""
+    for path in arguments.output:
+        if _is_input(path, arguments.file):
+            raise ValueError(f"{path} is the input; write to another file")
+        check_writable(path)
+        check_options(path, **options_for(path, given(arguments, DRAWING_FLAGS)))
+
+
+def _is_input(output: str, source: str) -> bool:
+    """Also through a link, or with the file redirected to standard input."""
+    try:
+        read = os.fstat(sys.stdin.fileno()) if source == "-" else os.stat(target_of(source))
+        return os.path.samestat(read, os.stat(target_of(output)))
+    except (OSError, AttributeError):
+        return False
+
+
+def write_outputs(forest: Forest, arguments: argparse.Namespace, console: Console) -> None:
+    """Write the saved forest first and the pictures last, so that a failure to draw loses the least."""
+    for path in sorted(arguments.output, key=lambda path: (suffix_of(path) != ".json", suffix_of(path) in PICTURES)):
+        console.status(f"writing {path}")
+        forest.save(path, **options_for(path, given(arguments, DRAWING_FLAGS)))
+
+
+def summary(forest: Forest) -> dict[str, Any]:
+    figures = ("length", "lower_bound", "ratio", "eps", "certified", "method", "interrupted", "report")
+    counts = {"points": forest.n_terminals, "colors": len(forest.labels), "segments": len(forest.segments)}
+    return counts | {name: getattr(forest, name) for name in figures}
+
+
+def in_words(forest: Forest, outputs: list[str]) -> str:
+    points, colors = forest.n_terminals, len(forest.labels)
+    lines = [
+        f"{points:,} point{'s' * (points != 1)} in {colors:,} colour{'s' * (colors != 1)}",
+        f"length       {forest.length:.7g}",
+        f"lower bound  {forest.lower_bound:.7g}",
+        f"ratio        {forest.ratio:.4f}",
+    ]
+    if forest.eps is not None:
+        lines[-1] += f"  ({'proven' if forest.certified else 'not proven'} within 1 + {forest.eps:g})"
+    return "\n".join(lines + [f"wrote {path}" for path in outputs])
