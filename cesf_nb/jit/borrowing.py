@@ -13,7 +13,7 @@ from numba.core import cgutils
 from numba.core.datamodel import models
 from numba.core.imputils import lower_builtin, lower_getattr_generic
 from numba.core.typing.templates import AbstractTemplate, AttributeTemplate, infer_getattr, infer_global, signature
-from numba.extending import intrinsic, overload, register_model
+from numba.extending import register_model
 
 Arrays = TypeVar("Arrays")
 
@@ -62,30 +62,25 @@ class _BundleModel(models.PrimitiveModel):
         super().__init__(manager, bundle, manager.lookup(bundle.members).get_value_type().as_pointer())
 
 
-@intrinsic
-def _bundle(typing_context: Any, arrays: Any) -> Any:
-    if not all(isinstance(a, types.Array) and a.ndim == 1 and a.layout == "C" for a in arrays):
-        raise TypeError("borrow takes a namedtuple of contiguous 1-d arrays")
-    bundle = Bundle(tuple(arrays.fields), types.Tuple([Rows(array.dtype) for array in arrays]))
-
-    def build(context: Any, builder: Any, _: Any, args: Any) -> Any:
-        members = []
-        for array_type, value in zip(arrays, cgutils.unpack_tuple(builder, args[0])):
-            array = context.make_array(array_type)(context, builder, value)
-            rows = context.make_helper(builder, Rows(array_type.dtype))
-            rows.data, rows.size = array.data, array.nitems
-            members.append(rows._getvalue())
-        return cgutils.alloca_once_value(builder, context.make_tuple(builder, bundle.members, members))
-
-    return bundle(arrays), build
+# Not an inlined overload: inlining runs numba's dead code pass, which drops writes to arrays that it takes for local.
+@infer_global(borrow)
+class _Borrow(AbstractTemplate):
+    def generic(self, args: Any, kws: Any) -> Any:
+        (arrays,) = args
+        if all(isinstance(array, types.Array) and array.ndim == 1 and array.layout == "C" for array in arrays):
+            return signature(Bundle(tuple(arrays.fields), types.Tuple([Rows(a.dtype) for a in arrays])), arrays)
+        return None
 
 
-@overload(borrow, inline="always")
-def _borrow(arrays: Any) -> Any:
-    def implementation(arrays: Any) -> Any:
-        return _bundle(arrays)
-
-    return implementation
+@lower_builtin(borrow, types.BaseNamedTuple)
+def _borrow(context: Any, builder: Any, call: Any, args: Any) -> Any:
+    members = []
+    for array_type, value in zip(call.args[0], cgutils.unpack_tuple(builder, args[0])):
+        array = context.make_array(array_type)(context, builder, value)
+        rows = context.make_helper(builder, Rows(array_type.dtype))
+        rows.data, rows.size = array.data, array.nitems
+        members.append(rows._getvalue())
+    return cgutils.alloca_once_value(builder, context.make_tuple(builder, call.return_type.members, members))
 
 
 @infer_getattr
