@@ -1,0 +1,1 @@
+"""Start forests, and the annealing that shortens them."""
