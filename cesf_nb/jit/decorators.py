@@ -4,9 +4,11 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 from numba import config, types
+from numba.core.compiler import Compiler
 from numba.core.registry import CPUDispatcher
 
 from cesf_nb.jit.cache import cache_for
+from cesf_nb.jit.linking import LinkOnlyCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -31,10 +33,10 @@ class _Inner(_Kernel):
         raise TypeError(f"{self.py_func.__name__} can only be called from jitted code")
 
 
-def _jitted(function: Function, dispatcher_class: type[_Kernel], **options: bool) -> Function:
+def _jitted(function: Function, dispatcher_class: type[_Kernel], compiler: type, **options: bool) -> Function:
     if config.DISABLE_JIT:
         return function
-    dispatcher = dispatcher_class(function, locals={}, targetoptions=_OPTIONS | options)
+    dispatcher = dispatcher_class(function, locals={}, targetoptions=_OPTIONS | options, pipeline_class=compiler)
     dispatcher._cache = cache_for(function)
     return cast(Function, dispatcher)
 
@@ -44,9 +46,9 @@ def kernel(function: Function) -> Function:
 
     Division by zero follows IEEE rules instead of raising.
     """
-    return _jitted(function, _Kernel, nogil=True)
+    return _jitted(function, _Kernel, Compiler, nogil=True)
 
 
 def inner(function: Function) -> Function:
-    """Like `kernel`, but for jitted callers only, which spares the time that a Python wrapper takes to compile."""
-    return _jitted(function, _Inner, no_cpython_wrapper=True)
+    """Like `kernel`, but for jitted callers only, and much quicker to compile."""
+    return _jitted(function, _Inner, LinkOnlyCompiler, no_cpython_wrapper=True)
