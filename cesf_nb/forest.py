@@ -43,6 +43,12 @@ class Forest:
         """Whether `ratio <= 1 + eps` is proven. False when no `eps` was asked for."""
         return self.eps is not None and self.ratio <= 1 + self.eps
 
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the trees on matplotlib axes, or in a new figure."""
+        from cesf_nb.drawing.plot import plot
+
+        return plot(self, ax)
+
     def save(self, path: str | os.PathLike[str], **options: Any) -> None:
         """Write the format that the extension names. The file is replaced only once the new one is whole.
 

@@ -2,7 +2,7 @@
 
 import json
 import os
-from typing import Any, BinaryIO
+from typing import Any
 
 from cesf_nb.extras import require
 from cesf_nb.files import exports
@@ -36,18 +36,12 @@ def save(forest: Forest, path: str | os.PathLike[str], **options: Any) -> None:
     check_options(path, **options)
     with replacing(path) as file:
         if suffix in PICTURES:
-            _draw(forest, file, suffix[1:], **options)
+            from cesf_nb.drawing.plot import render
+
+            render(forest, file, suffix[1:], **options)
         elif suffix == ".json":
             file.write(dumps(forest))
         elif suffix == ".csv":
             file.write(exports.segments_csv(forest))
         else:
             file.write(json.dumps(exports.tree_features(forest), allow_nan=False).encode() + b"\n")
-
-
-def _draw(forest: Any, file: BinaryIO, kind: str, **options: Any) -> None:
-    from matplotlib.figure import Figure
-
-    figure = Figure(figsize=(8, 8))
-    forest.plot(figure.add_subplot(), **options)
-    figure.savefig(file, format=kind, dpi=200, bbox_inches="tight")
