@@ -1,14 +1,111 @@
-"""A short tree for each colour, as if the others were not there."""
+"""A short tree for each colour, as if the others were not there, and a proven bound on the shortest."""
 
-from cesf_nb.geometry.records import Array
+from typing import NamedTuple
+
+import numpy as np
+
+from cesf_nb.bounds.assembly import assemble
+from cesf_nb.bounds.bottleneck import kruskal_row
+from cesf_nb.bounds.generation import generate, new_site
+from cesf_nb.bounds.sharing import share_lengths
+from cesf_nb.geometry.plane import distance
+from cesf_nb.geometry.records import NODE, SEGMENT, Array
+from cesf_nb.geometry.sorting import group_by_color
 from cesf_nb.geometry.spanning import neighbor_pairs, spanning_trees
-from cesf_nb.jit import kernel
+from cesf_nb.jit import inner, kernel
+
+STEINER_RATIO = 0.824
+"""No tree is shorter than this share of the minimum spanning tree (Chung and Graham)."""
+
+ROUNDING = 1e-9
+"""The share taken off each bound, for the rounding of its sums."""
+
+_SMALLEST = 1e-60  # below this length, products underflow
+_PROOF_ROUNDS, _QUICK_ROUNDS = 300, 48
+
+
+class SteinerTrees(NamedTuple):
+    nodes: Array
+    segments: Array
+    """One tree for each colour. Each is valid by itself, but colours may cross."""
+    bounds: Array
+    """For each colour, no tree over its terminals is shorter."""
+    complete: Array
+    """For each colour, True if the bound rests on all full Steiner trees, False if on its spanning tree alone."""
+
+
+@inner
+def _in_a_row(terminals: Array, members: Array) -> tuple[Array, Array, Array, Array, Array]:
+    """One colour in the order of its `kruskal_row`: complex points, their indices among the terminals, bottleneck
+    distances, and the minimum spanning tree with its lengths."""
+    count = len(members)
+    own, weights = np.zeros(count, NODE), np.empty(count - 1)
+    for i in range(count):
+        own[i]["x"], own[i]["y"] = terminals[members[i]]["x"], terminals[members[i]]["y"]
+    spanning = spanning_trees(count, neighbor_pairs(own))
+    for i in range(count - 1):
+        weights[i] = distance(own[spanning[i]["u"]], own[spanning[i]["v"]])
+    places, bottlenecks = kruskal_row(spanning, weights)
+    points, names = np.empty(count, np.complex128), np.empty(count, np.int32)
+    for i in range(count):
+        points[places[i]], names[places[i]] = complex(own[i]["x"], own[i]["y"]), members[i]
+    for i in range(count - 1):
+        spanning[i]["u"], spanning[i]["v"] = places[spanning[i]["u"]], places[spanning[i]["v"]]
+    return points, names, bottlenecks, spanning, weights
+
+
+@inner
+def _copy_out(tree: tuple[Array, Array], names: Array, color: int, used: int, nodes: Array, segments: Array) -> None:
+    """Write one colour's junctions to `nodes[used:]` and its segments to the start of `segments`."""
+    shift = used - len(names)
+    for i in range(len(names), len(tree[0])):
+        node = nodes[shift + i]
+        node["x"], node["y"], node["color"] = tree[0][i]["x"], tree[0][i]["y"], color
+    for i in range(len(tree[1])):
+        u, v = tree[1][i]["u"], tree[1][i]["v"]
+        segments[i]["u"] = names[u] if u < len(names) else shift + u
+        segments[i]["v"] = names[v] if v < len(names) else shift + v
+        segments[i]["color"] = color
+
+
+@kernel
+def steiner_trees(terminals: Array, prove: bool, stop: Array) -> SteinerTrees:
+    """Each colour's tree and bound. Without `prove`, only full trees of up to four terminals are used: that is several
+    times faster, but proves nothing.
+
+    Another thread may set `stop[0]`, an int32, to get a valid but weaker answer soon.
+    """
+    starts, members = group_by_color(terminals)
+    colors, used, drawn = len(starts) - 1, len(terminals), 0
+    nodes, segments = np.zeros(2 * used, NODE), np.zeros(2 * used, SEGMENT)
+    bounds, complete = np.zeros(colors), np.zeros(colors, np.bool_)
+    for i in range(used):
+        nodes[i] = terminals[i]
+    for color in range(colors):
+        count = starts[color + 1] - starts[color]
+        complete[color] = count <= 2
+        if count < 2:
+            continue
+        points, names, bottlenecks, spanning, weights = _in_a_row(terminals, members[starts[color] : starts[color + 1]])
+        site = new_site(points, bottlenecks, spanning, prove)
+        if count > 2 and weights[0] > _SMALLEST:
+            generate(site, stop)
+            complete[color] = site.tally[0]["complete"]
+        trees, vertices = site.trees[: site.tally[0]["trees"]], site.vertices[: site.tally[0]["vertices"]]
+        bound, order = share_lengths(trees, vertices, count, _PROOF_ROUNDS if complete[color] else _QUICK_ROUNDS, stop)
+        fallback = 0.0
+        for weight in weights:
+            fallback += STEINER_RATIO * weight
+        complete[color] &= bound >= fallback
+        bounds[color] = max((bound if complete[color] else fallback) * (1 - ROUNDING) - count * _SMALLEST, 0.0)
+        tree = assemble(points, trees, vertices, order)
+        _copy_out(tree, names, color, used, nodes, segments[drawn:])
+        used, drawn = used + len(tree[0]) - count, drawn + len(tree[1])
+    return SteinerTrees(nodes[:used], segments[:drawn], bounds, complete)
 
 
 @kernel
 def separate_trees(terminals: Array) -> tuple[Array, Array]:
-    """`(nodes, segments)` of one tree for each colour. Each is valid by itself, but colours may cross.
-
-    For now these are minimum spanning trees. Callers must allow for junctions after the terminals in `nodes`.
-    """
-    return terminals.copy(), spanning_trees(len(terminals), neighbor_pairs(terminals))
+    """`(nodes, segments)` of the quick `steiner_trees`."""
+    trees = steiner_trees(terminals, False, np.zeros(1, np.int32))
+    return trees.nodes, trees.segments

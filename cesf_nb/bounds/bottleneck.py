@@ -1,0 +1,46 @@
+"""Bottleneck distances: the longest edge on the path between two points of a spanning tree.
+
+Kruskal's algorithm can lay the points in a row so that every part it forms is a stretch of the row. The bottleneck
+distance is then the widest gap between two places, and the spanning tree of any subset under that distance joins
+neighbours in the row.
+"""
+
+import numpy as np
+
+from cesf_nb.geometry.disjoint import find
+from cesf_nb.geometry.records import Array
+from cesf_nb.geometry.sorting import identity
+from cesf_nb.jit import inner
+
+
+@inner
+def kruskal_row(tree: Array, weights: Array) -> tuple[Array, Array]:
+    """Each point's place in the row, and the table for `bottleneck`, from a tree's segments in order of weight."""
+    count = len(tree) + 1
+    parents, last, after, gaps = identity(count), identity(count), identity(count), np.zeros(count)
+    for i in range(len(tree)):
+        a, b = find(parents, tree[i]["u"]), find(parents, tree[i]["v"])
+        a, b = min(a, b), max(a, b)
+        after[last[a]], gaps[last[a]] = b, weights[i]
+        parents[b], last[a] = a, last[b]
+    levels = 1
+    while 1 << levels < count:
+        levels += 1
+    places, table, point = np.empty(count, np.int32), np.empty(count * levels), 0
+    for place in range(count):
+        places[point], table[place] = place, gaps[point]
+        point = after[point]
+    for level in range(1, levels):
+        below, half = (level - 1) * count, 1 << (level - 1)
+        for place in range(count - 2 * half):
+            table[below + count + place] = max(table[below + place], table[below + place + half])
+    return places, table
+
+
+@inner
+def bottleneck(table: Array, count: int, first: int, last: int) -> float:
+    """The bottleneck distance between the places `first < last` of a row of `count` points."""
+    level = 0
+    while 2 << level <= last - first:
+        level += 1
+    return max(table[level * count + first], table[level * count + last - (1 << level)])

@@ -1,0 +1,152 @@
+"""Generate every full Steiner tree that may be part of a shortest tree over one colour.
+
+Terminals enter one at a time. Each new branch is tried with the earlier ones whose stems may enter the same cells, so
+the work is local. If the budget runs out, only small trees are built from there on, and the list is not complete.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from cesf_nb.bounds.branches import (
+    BRANCH,
+    ENTRY,
+    FULL_TREE,
+    HEADINGS,
+    JOINT,
+    MARGIN,
+    MOST_MEMBERS,
+    TALLY,
+    VERTEX,
+    Site,
+    length_at,
+    stretch,
+)
+from cesf_nb.bounds.cells import build_cells, leaves_meeting, size
+from cesf_nb.bounds.growth import add_terminal, try_pair, try_root
+from cesf_nb.geometry.records import Array
+from cesf_nb.jit import borrow, inner
+
+_FEW_MEMBERS = 3
+"""The most members of a branch where no proof is sought, or none is possible any more."""
+
+_MOST_TERMINALS = 150_000
+"""Beyond this, the branches of a proof would not fit their room."""
+
+_WORK_PER_TERMINAL = 300_000
+"""About ten times what uniform points take."""
+
+_HEAD_START = 1000
+"""The work of this many terminals may be spent in advance, on a hard spot."""
+
+
+@inner
+def _leaves_of_stem(site: Site, branch: Any) -> int:
+    """List the leaves that the stem may enter. It stays in a trapezoid between its first and last direction."""
+    low, high, heading = branch["low"], branch["high"], HEADINGS[branch["heading"]]
+    bulge = 2 / (1 + (1 + low * high) / (stretch(low) * stretch(high)))
+    near, far = math.inf, 0.0
+    for tilt in (low, high):
+        near = min(near, length_at(branch, tilt) / stretch(tilt))
+        far = max(far, (length_at(branch, tilt) + branch["reach"]) / stretch(tilt) * bulge)
+    left, bottom, right, top = math.inf, math.inf, -math.inf, -math.inf
+    for tilt, distance in ((low, near), (low, far), (high, near), (high, far)):
+        z = branch["apex"] + heading * complex(1, tilt) * (distance / stretch(tilt))
+        left, bottom, right, top = min(left, z.real), min(bottom, z.imag), max(right, z.real), max(top, z.imag)
+    pad = 10 * MARGIN * far
+    return leaves_meeting(site, site.points[branch["anchor"]], complex(left - pad, bottom - pad), complex(right + pad, top + pad))
+
+
+@inner
+def _settle(site: Site, index: int) -> bool:
+    """Try a branch with the roots and the earlier branches near its stem, and list it there. False if room ran out."""
+    tally, branch = site.tally[0], site.branches[index]
+    low, high, last = branch["low"], branch["high"], site.members[branch["first"] + branch["count"] - 1]
+    members_room = len(site.members) - 4 * MOST_MEMBERS
+    for i in range(_leaves_of_stem(site, branch)):
+        leaf = site.leaves[i]
+        tally["work"] += 10
+        for at in range(site.cells[leaf]["first"], site.cells[leaf]["end"]):
+            if site.residents[at] > last and branch["count"] > 1:
+                try_root(site, index, site.residents[at])
+        if branch["count"] >= tally["most"]:
+            continue
+        lists = 6 * (leaf - len(site.cells) // 2)
+        for turn in (2, 4):
+            at = site.lists[lists + (branch["heading"] + turn) % 6]
+            while at:
+                entry = site.entries[at]
+                at, other = entry["next"], entry["branch"]
+                tally["work"] += 1
+                if entry["low"] > high or entry["high"] < low or site.branches[other]["seen"] == index:
+                    continue
+                site.branches[other]["seen"] = index
+                if branch["count"] + site.branches[other]["count"] <= tally["most"]:
+                    if tally["branches"] + 7 > len(site.branches) or tally["members"] > members_room:
+                        return False
+                    try_pair(site, other if turn == 2 else index, index if turn == 2 else other)
+        tally["entries"] += 1
+        if tally["entries"] == len(site.entries):
+            return False
+        entry = site.entries[tally["entries"]]
+        entry["low"], entry["high"], entry["branch"] = low - 1e-6, high + 1e-6, index
+        entry["next"], site.lists[lists + branch["heading"]] = site.lists[lists + branch["heading"]], tally["entries"]
+    return True
+
+
+@inner
+def new_site(points: Array, bottlenecks: Array, spanning: Array, prove: bool) -> Site:
+    """Room for the branches over some complex points. The `spanning` segments are its first full trees."""
+    count = len(points)
+    prove = prove and count <= _MOST_TERMINALS
+    cells, residents = build_cells(points)
+    room = min(2000 * count, 80 * count + 1_000_000 if prove else 300_000)  # pages left unused cost no memory
+    tree_room = min(100 * count, 4 * count + 100_000)
+    trees, vertices, tally = np.empty(tree_room, FULL_TREE), np.empty(10 * tree_room, VERTEX), np.zeros(1, TALLY)
+    for i in range(len(spanning)):
+        tree, u, v = trees[i], vertices[2 * i], vertices[2 * i + 1]
+        u["terminal"], v["terminal"], v["parent"] = spanning[i]["u"], spanning[i]["v"], 2 * i
+        tree["length"] = size(points[u["terminal"]] - points[v["terminal"]])
+        tree["first"], tree["count"], tree["drawable"] = 2 * i, 2, True
+    tally[0]["trees"], tally[0]["vertices"] = len(spanning), 2 * len(spanning)
+    tally[0]["most"], tally[0]["complete"] = 2 * MOST_MEMBERS if prove else _FEW_MEMBERS, prove
+    return Site(
+        points,
+        bottlenecks,
+        cells,
+        residents,
+        np.empty(room, BRANCH),
+        np.empty(10 * room, np.int32),
+        np.zeros(3 * len(cells), np.int32),
+        np.empty(5 * room, ENTRY),
+        trees,
+        vertices,
+        tally,
+        np.zeros(count, np.int32),
+        np.empty(4 * MOST_MEMBERS, np.int32),
+        np.empty(len(cells), np.int32),
+        np.empty(4 * MOST_MEMBERS, JOINT),
+    )
+
+
+@inner
+def generate(arrays: Site, stop: Array) -> None:
+    """Add the full trees of three or more terminals to a new site. It ends early once `stop[0]` is set."""
+    site = borrow(arrays)
+    tally, settled, count = site.tally[0], 0, len(site.points)
+    for step in range(count):
+        add_terminal(site, site.residents[step])
+        budget = _WORK_PER_TERMINAL * min(count, step + _HEAD_START)
+        while settled < tally["branches"]:
+            if stop[0] or tally["work"] > 2 * budget:
+                tally["complete"] = 0
+                return
+            fits = _settle(site, settled) and tally["branches"] + 7 <= len(site.branches)
+            settled += 1
+            if not fits or (tally["work"] > budget and tally["most"] > _FEW_MEMBERS):
+                # Give up the proof, and forget all branches to make room.
+                tally["complete"], tally["most"] = 0, _FEW_MEMBERS
+                tally["branches"] = tally["members"] = tally["entries"] = settled = 0
+                for i in range(len(site.lists)):
+                    site.lists[i] = 0

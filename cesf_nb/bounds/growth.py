@@ -1,0 +1,167 @@
+"""The three steps that build a full Steiner tree: a terminal, the meeting of two branches, and the root."""
+
+import math
+from typing import Any
+
+from cesf_nb.bounds.bottleneck import bottleneck
+from cesf_nb.bounds.branches import (
+    HEADINGS,
+    MARGIN,
+    MAX_TILT,
+    MOST_MEMBERS,
+    SIXTH_TURN,
+    Site,
+    apex_from,
+    length_at,
+    stretch,
+    top_at,
+    unfold,
+    unturned,
+)
+from cesf_nb.bounds.cells import deepest_in_lune, dot, size
+from cesf_nb.bounds.pruning import fails_lune, fails_rebuilding, fails_wedge, margin_of, reach_of, trim, trim_above
+from cesf_nb.jit import inner
+
+_TEST_WORK = 100  # one unit is one list entry looked at
+_CHORD = 2 / math.sqrt(3)
+
+
+@inner
+def add_terminal(site: Site, terminal: int) -> None:
+    """Add a terminal as a branch of each heading."""
+    tally, first = site.tally[0], site.tally[0]["members"]
+    site.members[first] = terminal
+    tally["members"] += 1
+    guess = 2 * site.bottlenecks[min(terminal, len(site.points) - 2)]
+    for heading in range(6):
+        branch = site.branches[tally["branches"]]
+        branch["apex"], branch["base"], branch["slope"], branch["spare"] = 0j, 0.0, 0.0, 0.0
+        branch["low"], branch["high"], branch["heading"] = -MAX_TILT, MAX_TILT, heading
+        branch["left"], branch["right"], branch["seen"] = -1, -1, -1
+        branch["anchor"], branch["first"], branch["count"] = terminal, first, 1
+        if not fails_wedge(site, branch):
+            branch["reach"] = reach_of(site, branch, guess)
+            tally["branches"] += 1
+
+
+@inner
+def _merge_members(site: Site, branch: Any, left: Any, right: Any) -> tuple[float, float]:
+    """List the members. Returns the children's bottleneck distance (-1 if they overlap) and a bottleneck tree's cost."""
+    i, j, left_end, right_end = left["first"], right["first"], left["first"] + left["count"], right["first"] + right["count"]
+    gap, spanning, last, was_left = math.inf, 0.0, -1, False
+    for out in range(branch["first"], branch["first"] + branch["count"]):
+        is_left = j == right_end or (i < left_end and site.members[i] < site.members[j])
+        member = site.members[i if is_left else j]
+        if member == last:
+            return -1.0, 0.0
+        if last >= 0:
+            step = bottleneck(site.bottlenecks, len(site.points), last, member)
+            spanning += step
+            if is_left != was_left:
+                gap = min(gap, step)
+        site.members[out], last, was_left = member, member, is_left
+        i, j = i + is_left, j + (not is_left)
+    return gap, spanning
+
+
+@inner
+def try_pair(site: Site, left_index: int, right_index: int) -> None:
+    """Add the branch in which two others meet, unless a test rules it out."""
+    tally, left, right = site.tally[0], site.branches[left_index], site.branches[right_index]
+    index = tally["branches"]
+    branch = site.branches[index]
+    branch["anchor"] = min(left["anchor"], right["anchor"])
+    origin = site.points[branch["anchor"]]
+    start = apex_from(site, left, origin)
+    chord = apex_from(site, right, origin) - start
+    to_left, to_right = chord * HEADINGS[right["heading"]].conjugate(), chord * HEADINGS[left["heading"]].conjugate()
+    # The turned lengths of each child with its stem.
+    left_base, left_slope = _CHORD * to_left.imag, -_CHORD * to_left.real
+    right_base, right_slope = _CHORD * to_right.imag, -_CHORD * to_right.real
+    branch["base"], branch["slope"] = left_base + right_base, left_slope + right_slope
+    low, high = max(left["low"], right["low"]), min(left["high"], right["high"])
+    branch["low"], branch["high"] = low, high
+    stems = (
+        (left_base - left["base"], left_slope - left["slope"], left["reach"]),
+        (right_base - right["base"], right_slope - right["slope"], right["reach"]),
+    )
+    for base, slope, reach in stems:
+        at_low, at_high = base + slope * low, base + slope * high
+        if trim(branch, low, high, -at_low, -at_high) or trim(branch, low, high, at_low - reach, at_high - reach):
+            return
+    branch["first"], branch["count"] = tally["members"], left["count"] + right["count"]
+    gap, spanning = _merge_members(site, branch, left, right)
+    tally["work"] += branch["count"]
+    if gap < 0:
+        return
+    for base, slope, _ in stems:
+        if trim_above(branch, base, slope, gap):
+            return
+    if trim_above(branch, left_base, left_slope, left["spare"] + gap):
+        return
+    if trim_above(branch, right_base, right_slope, right["spare"] + gap):
+        return
+    branch["apex"], branch["heading"] = start + chord * SIXTH_TURN, (left["heading"] + 5) % 6
+    branch["left"], branch["right"], branch["seen"] = left_index, right_index, -1
+    branch["spare"] = min(spanning, left["spare"] + right["spare"] + gap)
+    for tilt in (branch["low"], branch["high"]):
+        link = size(top_at(site, left, origin, tilt) - top_at(site, right, origin, tilt))
+        slack = 4 * MOST_MEMBERS * margin_of(branch)  # each edge's length may be negative by a margin
+        joined = (length_at(left, tilt) + length_at(right, tilt) + link + slack) / stretch(tilt)
+        branch["spare"] = min(branch["spare"], joined)
+    tally["work"] += _TEST_WORK + branch["count"] ** 2
+    if fails_rebuilding(site, index):
+        return
+    for child in (left_index, right_index):
+        if fails_lune(site, branch, site.branches[child]):
+            return
+    if fails_wedge(site, branch):
+        return
+    if branch["count"] > MOST_MEMBERS:
+        tally["complete"] = 0
+        return
+    branch["reach"] = reach_of(site, branch, 2 * gap)
+    tally["branches"] += 1
+    tally["members"] += branch["count"]
+
+
+@inner
+def _record(site: Site, index: int, root: int, tilt: float, length: float) -> None:
+    """Write out a full tree, so that it outlives its branches."""
+    tally, origin = site.tally[0], site.points[site.branches[index]["anchor"]]
+    count, first = unfold(site, index, tilt, tilt), tally["vertices"]
+    if tally["trees"] == len(site.trees) or first + count >= len(site.vertices):
+        tally["complete"] = 0
+        return
+    tree, shortest = site.trees[tally["trees"]], 1e-7 * length + 1e-13 * size(origin)
+    tree["length"], tree["first"], tree["count"], tree["drawable"] = length, first, (count + 3) // 2, True
+    site.vertices[first]["at"], site.vertices[first]["terminal"] = site.points[root], root
+    for i in range(count):
+        joint, vertex = site.joints[i], site.vertices[first + 1 + i]
+        branch = site.branches[joint["branch"]]
+        vertex["at"], vertex["parent"] = origin + unturned(joint["at_low"], tilt), first + 1 + joint["parent"]
+        vertex["terminal"] = branch["anchor"] if branch["left"] < 0 else -1
+        if dot(site.vertices[vertex["parent"]]["at"] - vertex["at"], HEADINGS[branch["heading"]]) < shortest:
+            tree["drawable"] = False
+    tally["trees"] += 1
+    tally["vertices"] += count + 1
+
+
+@inner
+def try_root(site: Site, index: int, root: int) -> None:
+    """Add the full tree in which a branch's stem ends at `root`, unless a test rules it out."""
+    branch = site.branches[index]
+    origin, margin = site.points[branch["anchor"]], margin_of(branch)
+    end = site.points[root] - origin
+    line = (end - branch["apex"]) * HEADINGS[branch["heading"]].conjugate()
+    if line.real <= 0 or not branch["low"] - MARGIN <= line.imag / line.real <= branch["high"] + MARGIN:
+        return
+    tilt, length = line.imag / line.real, size(line)
+    stem = length - length_at(branch, tilt) / stretch(tilt)
+    gap = bottleneck(site.bottlenecks, len(site.points), site.members[branch["first"] + branch["count"] - 1], root)
+    if stem < -margin or max(stem, length - branch["spare"]) > gap + margin + MARGIN * length:
+        return
+    top, radius = unturned(top_at(site, branch, origin, tilt), tilt), stem - margin - MARGIN * length
+    if radius > 0 and deepest_in_lune(site, origin, top, end, radius) >= 0:
+        return
+    _record(site, index, root, tilt, length)
