@@ -77,8 +77,8 @@ def _lay_paths(paths: Paths, spanning: Array, weights: Array) -> None:
 
 
 @inner
-def _shift_shares(paths: Paths, trees: Array, doubts: Array, step: float, memory: float) -> None:
-    """Make used links dearer, bring the shares back to their tree's length, and average how much of it goes unused."""
+def _shift_shares(paths: Paths, trees: Array, usage: Array, step: float, memory: float) -> None:
+    """Make used links dearer, bring the shares back to their tree's length, and average how much of it is used."""
     for t in range(len(trees)):
         first, end = paths.starts[t] + 1, paths.starts[t + 1]
         length, total, used = trees[t]["length"], 0.0, 0.0
@@ -89,7 +89,19 @@ def _shift_shares(paths: Paths, trees: Array, doubts: Array, step: float, memory
             paths.shares[i] += (length - total) / (end - first)
         if end - first == 1:
             paths.shares[first] = length
-        doubts[t] = memory * doubts[t] + (1 - used / (end - first))
+        usage[t] = memory * usage[t] + (1 - memory) * used / (end - first)
+
+
+@inner
+def _order_of_choice(usage: Array, count: int, least: float) -> Array:
+    """Trees in order of usage, with the plain edges before any used less than `least`.
+
+    A low `least` suits symmetric input, where many equal trees take turns and each is seldom used.
+    """
+    keys = np.empty(len(usage))
+    for t in range(len(usage)):
+        keys[t] = -least if t < count - 1 else -usage[t]
+    return argsort(keys)
 
 
 @inner
@@ -117,7 +129,7 @@ def choose(trees: Array, vertices: Array, count: int, order: Array) -> tuple[Arr
 def share_lengths(trees: Array, vertices: Array, count: int, rounds: int, stop: Array) -> tuple[float, Array]:
     """The bound, and the best order found for `choose`. The first `count - 1` trees must be a spanning tree's edges."""
     paths, links = _new_paths(trees, vertices)
-    spanning, weights, doubts = np.empty(count - 1, SEGMENT), np.empty(count - 1), np.zeros(len(trees))
+    spanning, weights, usage = np.empty(count - 1, SEGMENT), np.empty(count - 1), np.zeros(len(trees))
     bound, shortest, best_order = 0.0, np.inf, identity(len(trees))
     for turn in range(rounds + 1):
         links = sorted_by(paths.shares, links)
@@ -128,9 +140,9 @@ def share_lengths(trees: Array, vertices: Array, count: int, rounds: int, stop: 
         if turn % _ROUNDS_PER_PATH == 0:
             _lay_paths(paths, spanning, weights)
             step = 0.0
-        _shift_shares(paths, trees, doubts, step, 1 - 12 / rounds)
+        _shift_shares(paths, trees, usage, step, 1 - 12 / rounds)
         if turn % _ROUNDS_PER_CHOICE == 0:
-            order = argsort(doubts)
+            order = _order_of_choice(usage, count, 0.01 if turn // _ROUNDS_PER_CHOICE % 2 else 0.4)
             length = choose(trees, vertices, count, order)[1]
             if length < shortest:
                 shortest, best_order = length, order

@@ -68,7 +68,7 @@ def _copy_out(tree: tuple[Array, Array], names: Array, color: int, used: int, no
         segments[i]["color"] = color
 
 
-@kernel
+@inner
 def steiner_trees(terminals: Array, prove: bool, stop: Array) -> SteinerTrees:
     """Each colour's tree and bound. Without `prove`, only full trees of up to four terminals are used: that is several
     times faster, but proves nothing.

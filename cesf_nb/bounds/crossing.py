@@ -1,0 +1,173 @@
+"""A charge for the detours that two colours force on each other when they alternate round their common hull.
+
+Send a ray straight outwards from each corner of that hull. Call a corner *rounded* if the other colour's tree meets
+its ray. Corners that are not rounded cannot alternate red, blue, red, blue: the two trees, prolonged by those rays,
+would have to cross. So the hull splits into a red arc and a blue arc, and each corner in the wrong arc is rounded.
+Projecting a tree onto the hull lengthens nothing and takes each ray to its corner. A tree is therefore no shorter
+than a Steiner tree over its own terminals and the corners that it rounds. The cheapest split bounds the pair.
+
+`plan_detours` lists those enlarged sets of terminals as colours of a new instance, and `detour_charge` reads its bounds.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from cesf_nb.bounds.hulls import convex_hull, heaviest_runs
+from cesf_nb.geometry.records import NODE, Array
+from cesf_nb.geometry.sorting import argsort, group_by_color, sorted_by
+from cesf_nb.jit import inner
+
+PAIR = np.dtype([("red", "i4"), ("blue", "i4"), ("first", "i4"), ("end", "i4")], align=True)
+"""Two colours. Each of their splits has two entries in `sets[first:end]`, for red and for blue."""
+
+_NEIGHBORS = 48  # colours tried with each colour
+_PARTNERS = 3  # pairs planned for each colour
+_WORTHWHILE = 0.002  # the least share of a pair's bound that a charge must promise
+_SPARE_POINTS = 1500  # small instances may plan this many terminals beyond their due
+
+
+class Detours(NamedTuple):
+    terminals: Array
+    pairs: Array
+    sets: Array
+    """A colour of `terminals`, or -1 where a tree rounds no corner."""
+
+
+class _Colors(NamedTuple):
+    """Colour c has `members[starts[c] : starts[c + 1]]`. Those up to `ends[c]` of `corners` are the corners of its hull."""
+
+    starts: Array
+    members: Array
+    corners: Array
+    ends: Array
+    ranks: Array
+    """Each terminal's place in the order by x, then y."""
+
+
+@inner
+def _hulls(terminals: Array) -> _Colors:
+    starts, members = group_by_color(terminals)
+    xs, ranks = np.empty(len(terminals)), np.empty(len(terminals))
+    for i in range(len(terminals)):
+        xs[i], ranks[i] = terminals[i]["x"], terminals[i]["y"]
+    order = sorted_by(xs, argsort(ranks))
+    for rank in range(len(order)):
+        ranks[order[rank]] = rank
+    corners, ends = np.empty(len(terminals), np.int32), np.empty(len(starts) - 1, np.int32)
+    for color in range(len(ends)):
+        hull = convex_hull(terminals, sorted_by(ranks, members[starts[color] : starts[color + 1]]))
+        ends[color] = starts[color] + len(hull)
+        for i in range(len(hull)):
+            corners[starts[color] + i] = hull[i]
+    return _Colors(starts, members, corners, ends, ranks)
+
+
+@inner
+def _both(items: Array, starts: Array, ends: Array, a: int, b: int) -> Array:
+    """The stretches a and b of `items`, one after the other."""
+    size = ends[a] - starts[a]
+    both = np.empty(size + ends[b] - starts[b], np.int32)
+    for i in range(len(both)):
+        both[i] = items[starts[a] + i if i < size else starts[b] + i - size]
+    return both
+
+
+@inner
+def _runs_of(terminals: Array, colors: _Colors, a: int, b: int) -> tuple[Array, int, float]:
+    """The `heaviest_runs` of two colours: four, or more where the splits are cheap to bound."""
+    hull = convex_hull(terminals, sorted_by(colors.ranks, _both(colors.corners, colors.starts, colors.ends, a, b)))
+    members = _both(colors.members, colors.starts, colors.starts[1:], a, b)
+    return heaviest_runs(terminals, hull, members, 8 if len(members) <= 60 else 6 if len(members) <= 200 else 4)
+
+
+@inner
+def _promising_pairs(terminals: Array, colors: _Colors, bounds: Array) -> tuple[Array, Array]:
+    """Pairs that alternate round their hull, and their order by the size of charge that they promise."""
+    count, found = len(bounds), 0
+    lefts, rights = np.empty(count), np.zeros(count)
+    for color in range(count):
+        lefts[color] = colors.ranks[colors.corners[colors.starts[color]]]
+        for i in range(colors.starts[color], colors.ends[color]):
+            rights[color] = max(rights[color], colors.ranks[colors.corners[i]])
+    order, pairs, keys = argsort(lefts), np.empty(_NEIGHBORS * count, PAIR), np.empty(_NEIGHBORS * count)
+    for i in range(count):
+        for j in range(i + 1, min(i + 1 + _NEIGHBORS, count)):
+            a, b = order[i], order[j]
+            if lefts[b] < rights[a] and bounds[a] > 0 and bounds[b] > 0:
+                _, runs, lightest = _runs_of(terminals, colors, a, b)
+                promise = (runs // 2 - 1) * lightest
+                if promise > _WORTHWHILE * (bounds[a] + bounds[b]):
+                    pairs[found]["red"], pairs[found]["blue"], keys[found] = a, b, -promise
+                    found += 1
+    return pairs, argsort(keys[:found])
+
+
+@inner
+def _add_set(terminals: Array, colors: _Colors, color: int, rounded: Array, out: Array, used: int) -> int:
+    """Write a colour's terminals and the `rounded` corners to `out[used:]`, as a new colour. Returns the new size."""
+    own = colors.members[colors.starts[color] : colors.starts[color + 1]]
+    label = out[used - 1]["color"] + 1 if used else 0
+    for i in range(len(own) + len(rounded)):
+        out[used + i] = terminals[own[i] if i < len(own) else rounded[i - len(own)]]
+        out[used + i]["color"] = label
+    return used + len(own) + len(rounded)
+
+
+@inner
+def plan_detours(terminals: Array, bounds: Array) -> Detours:
+    """The splits of the most promising pairs, as far as three times the terminals, and some to spare, will go."""
+    colors = _hulls(terminals)
+    candidates, order = _promising_pairs(terminals, colors, bounds)
+    room = 3 * len(terminals) + _SPARE_POINTS
+    out, pairs, sets = np.empty(room, NODE), np.empty(len(order), PAIR), np.empty(2 * room, np.int32)
+    partners, used, planned, listed = np.zeros(len(bounds), np.int32), 0, 0, 0
+    for i in order:
+        a, b = candidates[i]["red"], candidates[i]["blue"]
+        if max(partners[a], partners[b]) == _PARTNERS:
+            continue
+        corners, runs, _ = _runs_of(terminals, colors, a, b)
+        size = colors.starts[a + 1] - colors.starts[a] + colors.starts[b + 1] - colors.starts[b]
+        if used + (runs // 2) * (runs // 2 - 1) * (size + len(corners)) > room:
+            continue
+        partners[a], partners[b] = partners[a] + 1, partners[b] + 1
+        pair, rounded = pairs[planned], np.empty(len(corners), np.int32)
+        a_is_even = (terminals[corners[0]["terminal"]]["color"] == a) == (corners[0]["run"] % 2 == 0)
+        pair["red"], pair["blue"], pair["first"] = a if a_is_even else b, b if a_is_even else a, listed
+        for split in range((runs // 2) ** 2):  # the red arc starts and ends with an even run
+            start, span = 2 * (split % (runs // 2)), 2 * (split // (runs // 2))
+            for side in range(2):
+                count = 0
+                for j in range(len(corners)):
+                    in_red_arc = (corners[j]["run"] - start) % runs <= span
+                    if corners[j]["run"] % 2 != side and in_red_arc == (side == 0):
+                        rounded[count] = corners[j]["terminal"]
+                        count += 1
+                if count:
+                    used = _add_set(terminals, colors, pair["blue"] if side else pair["red"], rounded[:count], out, used)
+                sets[listed] = out[used - 1]["color"] if count else -1
+                listed += 1
+        pair["end"] = listed
+        planned += 1
+    return Detours(out[:used], pairs[:planned], sets)
+
+
+@inner
+def detour_charge(detours: Detours, detour_bounds: Array, bounds: Array) -> float:
+    """What any valid forest must add to the sum of `bounds`. Each colour pays in one pair only."""
+    pairs, keys = detours.pairs, np.empty(len(detours.pairs))
+    for i in range(len(pairs)):
+        cheapest = math.inf
+        for at in range(pairs[i]["first"], pairs[i]["end"], 2):
+            red, blue = detours.sets[at], detours.sets[at + 1]
+            extra = max(detour_bounds[red] - bounds[pairs[i]["red"]], 0.0) if red >= 0 else 0.0
+            extra += max(detour_bounds[blue] - bounds[pairs[i]["blue"]], 0.0) if blue >= 0 else 0.0
+            cheapest = min(cheapest, extra)
+        keys[i] = -cheapest
+    paid, charge = np.zeros(len(bounds), np.int32), 0.0
+    for i in argsort(keys):
+        if not (paid[pairs[i]["red"]] or paid[pairs[i]["blue"]]):
+            paid[pairs[i]["red"]] = paid[pairs[i]["blue"]] = 1
+            charge -= keys[i]
+    return charge
