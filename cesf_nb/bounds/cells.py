@@ -17,7 +17,7 @@ from cesf_nb.jit import inner
 CELL = np.dtype(
     [("low", "c16"), ("high", "c16"), ("split", "f8"), ("upright", "i4"), ("first", "i4"), ("end", "i4")], align=True
 )
-"""The box of the terminals `residents[first:end]`, and the line x = split (if upright) or y = split that halves them."""
+"""The box round `residents[first:end]`, and the line x = split (if upright) or y = split that halves them."""
 
 _LEAF_SIZE = 6
 

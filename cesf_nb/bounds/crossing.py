@@ -6,7 +6,7 @@ would have to cross. So the hull splits into a red arc and a blue arc, and each 
 Projecting a tree onto the hull lengthens nothing and takes each ray to its corner. A tree is therefore no shorter
 than a Steiner tree over its own terminals and the corners that it rounds. The cheapest split bounds the pair.
 
-`plan_detours` lists those enlarged sets of terminals as colours of a new instance, and `detour_charge` reads its bounds.
+`plan_detours` lists those enlarged sets of terminals as colours of a new instance; `detour_charge` reads its bounds.
 """
 
 import math
@@ -36,7 +36,7 @@ class Detours(NamedTuple):
 
 
 class _Colors(NamedTuple):
-    """Colour c has `members[starts[c] : starts[c + 1]]`. Those up to `ends[c]` of `corners` are the corners of its hull."""
+    """Colour c has `members[starts[c] : starts[c + 1]]`, and its hull has `corners[starts[c] : ends[c]]`."""
 
     starts: Array
     members: Array
@@ -145,7 +145,9 @@ def plan_detours(terminals: Array, bounds: Array) -> Detours:
                         rounded[count] = corners[j]["terminal"]
                         count += 1
                 if count:
-                    used = _add_set(terminals, colors, pair["blue"] if side else pair["red"], rounded[:count], out, used)
+                    used = _add_set(
+                        terminals, colors, pair["blue"] if side else pair["red"], rounded[:count], out, used
+                    )
                 sets[listed] = out[used - 1]["color"] if count else -1
                 listed += 1
         pair["end"] = listed

@@ -55,7 +55,9 @@ def _leaves_of_stem(site: Site, branch: Any) -> int:
         z = branch["apex"] + heading * complex(1, tilt) * (distance / stretch(tilt))
         left, bottom, right, top = min(left, z.real), min(bottom, z.imag), max(right, z.real), max(top, z.imag)
     pad = 10 * MARGIN * far
-    return leaves_meeting(site, site.points[branch["anchor"]], complex(left - pad, bottom - pad), complex(right + pad, top + pad))
+    return leaves_meeting(
+        site, site.points[branch["anchor"]], complex(left - pad, bottom - pad), complex(right + pad, top + pad)
+    )
 
 
 @inner

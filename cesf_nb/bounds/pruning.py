@@ -121,7 +121,7 @@ def fails_rebuilding(site: Site, index: int) -> bool:
 
 @inner
 def fails_wedge(site: Site, branch: Any) -> bool:
-    """Beyond the stem, a path that zigzags to the left ends at a terminal within 60 degrees, as does one to the right."""
+    """Beyond the stem, paths that zigzag to the left and to the right each end at a terminal within 60 degrees."""
     origin, heading = site.points[branch["anchor"]], HEADINGS[branch["heading"]]
     site.tally[0]["stamp"] += 1
     for i in range(branch["first"], branch["first"] + branch["count"]):
@@ -152,7 +152,12 @@ def _stem_limit(offset: complex, heading: complex, margin: float) -> float:
 @inner
 def reach_of(site: Site, branch: Any, guess: float) -> float:
     """A limit on the turned length of the stem: from a terminal ahead, or else the longest spanning edge."""
-    origin, heading, low, high = site.points[branch["anchor"]], HEADINGS[branch["heading"]], branch["low"], branch["high"]
+    origin, heading, low, high = (
+        site.points[branch["anchor"]],
+        HEADINGS[branch["heading"]],
+        branch["low"],
+        branch["high"],
+    )
     margin, middle = margin_of(branch), (low + high) / 2
     longest = bottleneck(site.bottlenecks, len(site.points), 0, len(site.points) - 1)
     reach = longest * max(stretch(low), stretch(high)) * (1 + MARGIN)

@@ -106,7 +106,7 @@ def _order_of_choice(usage: Array, count: int, least: float) -> Array:
 
 @inner
 def choose(trees: Array, vertices: Array, count: int, order: Array) -> tuple[Array, float]:
-    """Take drawable trees in `order` unless they close a cycle. Returns those that join the terminals, and their cost."""
+    """Take drawable trees in `order` unless they close a cycle. Returns those taken, and their length."""
     parents, stamps = identity(count), np.zeros(count, np.int32)
     chosen, taken, total = np.empty(count, np.int32), 0, 0.0
     for t in order:
