@@ -145,7 +145,8 @@ def _visit(sweep: _Sweep, place: int) -> None:
 
 
 @inner
-def _sweep_order(nodes: Array) -> Array:
+def sweep_order(nodes: Array) -> Array:
+    """The order of some nodes by x, then y."""
     xs, ys = np.empty(len(nodes)), np.empty(len(nodes))
     for i in range(len(nodes)):
         xs[i], ys[i] = nodes[i]["x"], nodes[i]["y"]
@@ -191,7 +192,7 @@ def contacts(nodes: Array, segments: Array) -> Array:
     unreported. Coordinates must be finite and indices in range; colours are not read. It takes O(n log n) steps.
     """
     count, size = len(nodes), len(segments)
-    order, counts = _sweep_order(nodes), np.empty(1, _COUNTS)
+    order, counts = sweep_order(nodes), np.empty(1, _COUNTS)
     counts[0]["faults"] = 0
     faults = np.empty(count + size, FAULT)
     sweep = _Sweep(np.empty(count, _PLACE), np.empty(size, _SPAN), np.empty(size + 1, _CUT), faults, counts)
