@@ -8,6 +8,12 @@ from typing import Any
 
 _HOMES = {
     "Forest": "cesf_nb.forest",
+    "make_terminals": "cesf_nb.solvers.terminals",
+    "solve": "cesf_nb.solvers.api",
+    "solve_2cesf": "cesf_nb.solvers.jitted",
+    "solve_3cesf": "cesf_nb.solvers.jitted",
+    "solve_kcesf": "cesf_nb.solvers.jitted",
+    "verify": "cesf_nb.validity",
     "load": "cesf_nb.files.saved",
     "read": "cesf_nb.files.reading",
 }

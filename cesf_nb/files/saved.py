@@ -16,7 +16,7 @@ from cesf_nb.files.source import Source, blaming, contents, decode, parse_json
 from cesf_nb.files.table import quoted
 from cesf_nb.forest import Forest
 from cesf_nb.geometry.records import NODE, SEGMENT, Array
-from cesf_nb.geometry.verify import describe, faults
+from cesf_nb.validity import faults_of
 
 FORMAT = "cesf_nb.forest"
 VERSION = 1
@@ -57,18 +57,6 @@ def load(path: Source) -> Forest:
         if found := faults_of(forest):
             raise ValueError(f"the saved forest is damaged: {found[0]}")
     return forest
-
-
-def faults_of(forest: Forest) -> list[str]:
-    """What is wrong with the geometry of a loaded forest, or else with the figures that it states."""
-    with np.errstate(over="ignore"):
-        ends = forest.nodes[forest.segments["u"]], forest.nodes[forest.segments["v"]]
-        length = float(np.hypot(ends[0]["x"] - ends[1]["x"], ends[0]["y"] - ends[1]["y"]).sum())
-    if len(found := faults(forest.nodes, forest.segments)):
-        return [describe(fault) for fault in found]
-    if not math.isclose(length, forest.length, rel_tol=1e-9):
-        return [f"its segments add up to {length!r}, but it states the length {forest.length!r}"]
-    return ["its lower bound exceeds its length"] if forest.lower_bound > forest.length * (1 + 1e-9) else []
 
 
 def load_unverified(path: Source) -> Forest:

@@ -1,4 +1,4 @@
-"""The two decorators that every jitted function of the package uses."""
+"""The decorators that every jitted function of the package uses."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
@@ -33,6 +33,11 @@ class _Inner(_Kernel):
         raise TypeError(f"{self.py_func.__name__} can only be called from jitted code")
 
 
+class _Driver(_Kernel):
+    def __call__(self, *args: Any, **kwargs: Any) -> Any:
+        return self.py_func(*args, **kwargs)
+
+
 def _jitted(function: Function, dispatcher_class: type[_Kernel], compiler: type, **options: bool) -> Function:
     if config.DISABLE_JIT:
         return function
@@ -52,3 +57,12 @@ def kernel(function: Function) -> Function:
 def inner(function: Function) -> Function:
     """Like `kernel`, but for jitted callers only, and much quicker to compile."""
     return _jitted(function, _Inner, LinkOnlyCompiler, no_cpython_wrapper=True)
+
+
+def driver(function: Function) -> Function:
+    """A loop over kernels that is compiled for jitted callers, and interpreted for callers in Python.
+
+    Python callers thus wait only for the kernels that they reach, and get control back between them. A driver takes a
+    `watch`, which is None in jitted code: numba drops the branches under `if watch is not None`.
+    """
+    return _jitted(function, _Driver, LinkOnlyCompiler, no_cpython_wrapper=True)

@@ -103,7 +103,7 @@ def _holds(layout: Layout, edge: int, x: float, y: float) -> bool:
 
 @inner
 def way_to(layout: Layout, links: Three, legs: Four, x: float, y: float) -> tuple[int, int]:
-    """Along which leg, and over how many passes, the nearest triangle that holds (x, y) lies. -1 passes if none does."""
+    """Along which leg, and over how many passes, the nearest triangle that holds (x, y) lies; or -1 passes."""
     if _holds(layout, edge_beside(layout, links[0]), x, y):
         return 0, 0
     for depth in range(max(legs[1], legs[2] - legs[1], legs[3] - legs[2])):

@@ -61,7 +61,7 @@ def _corner_on(layout: Layout, link: int, x: float, y: float) -> int:
 
 
 @inner
-def lay_route(layout: Layout, router: Router, parts: Parts, tolerance: float) -> bool:
+def lay_route(layout: Layout, router: Router, parts: Parts, color: int, tolerance: float) -> bool:
     """Lay the route just found, pull it taut and queue its surroundings for `relax`. False if there is no room."""
     query = router.query[0]
     count, from_node = _trace_back(layout, router, parts)
@@ -77,7 +77,7 @@ def lay_route(layout: Layout, router: Router, parts: Parts, tolerance: float) ->
     if not from_node:
         corner = _corner_on(layout, corner, query["x"], query["y"])
     ends = layout.darts[corner]["node"], layout.darts[target]["node"]
-    path = new_path(layout, query["color"])
+    path = new_path(layout, color)
     record = edit_path(layout, path)
     for step in range(count - 1, -1, -1):
         gap = layout.darts[router.steps[step - 1]]["twin"] if step else -1

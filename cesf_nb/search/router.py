@@ -53,6 +53,7 @@ QUERY = np.dtype(
         ("site", "i8"),
         ("site_stamp", "i8"),
         ("stamp", "i8"),
+        ("turn", "i8"),  # the terminal at which the last move took place
     ],
     align=True,
 )
@@ -67,6 +68,8 @@ class Router(NamedTuple):
     stamps: Array  # by vertex: whether this search has started from it
     query: Array
     rng: Array
+    tune: Array
+    stats: Array
 
 
 @kernel
@@ -81,6 +84,8 @@ def new_router(layout: Layout, seed: int) -> Router:
         np.zeros(layout.totals[0]["vertices"], np.int64),
         np.zeros(1, QUERY),
         new_rng(seed),
+        np.array([0.05, 0.3, 0.3, 0.1, 1, 3, 0.5, 0.2, 3.5, 0.3, 1.0, 1e-3, 0.0, 0, 0, 0, 0, 0]),
+        np.zeros(80),
     )
 
 

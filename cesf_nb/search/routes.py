@@ -34,6 +34,11 @@ def head_also_for(query: Any, x: float, y: float) -> None:
 
 
 @inner
+def head_nowhere(query: Any) -> None:
+    query["left"], query["bottom"], query["right"], query["top"] = -math.inf, -math.inf, math.inf, math.inf
+
+
+@inner
 def _in_box(query: Any, x: float, y: float) -> tuple[float, float]:
     return min(max(x, query["left"]), query["right"]), min(max(y, query["bottom"]), query["top"])
 
@@ -194,6 +199,11 @@ def _offer(layout: Layout, router: Router, index: int, dart: int, at_node: bool)
 
 
 @inner
+def _may_end(query: Any, part: int) -> bool:
+    return part >= 0 and part != query["part"]
+
+
+@inner
 def _expand(layout: Layout, router: Router, parts: Parts, index: int) -> None:
     """Go round the face that a label enters, looking for endings and for ways on."""
     query, label, darts = router.query[0], router.labels[index], layout.darts
@@ -210,7 +220,7 @@ def _expand(layout: Layout, router: Router, parts: Parts, index: int) -> None:
         layout.totals[0]["work"] += 1
         node = darts[dart]["node"]
         if node != PASS and not is_junction(layout, node) and layout.nodes[node]["color"] == query["color"]:  # noqa: SIM102
-            if part_of(parts, node) != query["part"]:
+            if _may_end(query, part_of(parts, node)):
                 _offer(layout, router, index, dart, True)
         if not is_link(layout, dart):
             if dart != skipped and dart != also_skipped:
@@ -218,8 +228,7 @@ def _expand(layout: Layout, router: Router, parts: Parts, index: int) -> None:
         elif dart != entry:
             color = layout.paths[path_of(layout, dart)]["color"]
             if color == query["color"]:
-                part = _part_of_link(layout, router, parts, dart)
-                if part >= 0 and part != query["part"]:
+                if _may_end(query, _part_of_link(layout, router, parts, dart)):
                     _offer(layout, router, index, dart, False)
             elif color >= 0 and query["toll"] < math.inf:
                 _cross(layout, router, index, dart)

@@ -1,0 +1,167 @@
+"""The first half of a move: choosing paths, and taking them out."""
+
+import math
+
+from cesf_nb.geometry.records import Array
+from cesf_nb.geometry.rng import below, uniform
+from cesf_nb.jit import inner
+from cesf_nb.mesh.darts import anticlockwise, clockwise, is_link, next_gap, onward, path_of
+from cesf_nb.mesh.funnel import tighten
+from cesf_nb.mesh.journal import free_junction
+from cesf_nb.mesh.layout import PASS, Layout, is_junction
+from cesf_nb.mesh.paths import far_dart, far_end, fuse_paths, path_ends, remove_path, terminal_near
+from cesf_nb.mesh.relax import enqueue_ends
+from cesf_nb.search.parts import Parts, add_cut, part_of, part_of_path
+from cesf_nb.search.router import Router, add_neighbors, add_path, add_star, add_triangle, clear_site
+from cesf_nb.search.routes import add_site, find_route, head_nowhere, start_query
+
+
+@inner
+def _some_dart(layout: Layout, router: Router, terminal: int) -> int:
+    dart = layout.nodes[terminal]["dart"]
+    for _ in range(below(router.rng, 12)):
+        dart = anticlockwise(layout, dart)
+    return dart
+
+
+@inner
+def _next_link(layout: Layout, dart: int, forwards: bool) -> int:
+    """The next link of a path that may be changed, round the start of `dart` (itself last of all), or -1."""
+    link = dart
+    while True:
+        link = anticlockwise(layout, link) if forwards else clockwise(layout, link)
+        if is_link(layout, link) and layout.paths[path_of(layout, link)]["color"] >= 0:
+            return link
+        if link == dart:
+            return -1
+
+
+@inner
+def cut_nearby(layout: Layout, router: Router, parts: Parts, terminal: int, count: int, chance: float) -> None:
+    """Cut up to `count` paths near a terminal, taking each link met with the given chance."""
+    dart = _some_dart(layout, router, terminal)
+    while is_link(layout, dart):
+        dart = anticlockwise(layout, dart)
+    clear_site(router)
+    add_triangle(router, layout.darts[dart]["tag"])
+    for i in range(8 + 8 * count):
+        if i == router.query[0]["site"]:
+            return
+        dart = first = 3 * router.site[i] + below(router.rng, 3)
+        while True:
+            if is_link(layout, dart):
+                if uniform(router.rng) < chance:
+                    count -= add_cut(layout, parts, path_of(layout, dart))
+                    if count == 0:
+                        return
+                dart = clockwise(layout, dart)
+            else:
+                dart = layout.darts[dart]["next"]
+            if dart == first:
+                break
+        add_neighbors(layout, router, router.site[i])
+
+
+@inner
+def cut_around(layout: Layout, parts: Parts, terminal: int) -> None:
+    """Cut the paths that end at a terminal or bend round it, which frees it to join its colour somewhere else."""
+    dart = first = layout.nodes[terminal]["dart"]
+    while True:
+        if is_link(layout, dart):
+            add_cut(layout, parts, path_of(layout, dart))
+        else:
+            gap = next_gap(layout, dart)
+            while layout.darts[gap]["node"] == PASS:
+                link = layout.darts[anticlockwise(layout, gap)]
+                if link["bend"] != terminal and layout.darts[link["twin"]]["bend"] != terminal:
+                    break
+                add_cut(layout, parts, ~link["tag"])
+                gap = next_gap(layout, gap)
+        dart = anticlockwise(layout, dart)
+        if dart == first:
+            return
+
+
+@inner
+def cut_for_bridge(layout: Layout, router: Router, parts: Parts, terminal: int, allowance: float, tune: Array) -> int:
+    """Cut a path at a terminal, seek a short bridge between its two sides, and cut what lies across that bridge.
+
+    The bridge starts some way along the tree from the cut. Returns a terminal on that side, with the bridge's
+    surroundings as the site; or -1.
+    """
+    query, link = router.query[0], _next_link(layout, _some_dart(layout, router, terminal), True)
+    if link < 0:
+        return -1
+    for _ in range(below(router.rng, 3)):
+        link = _next_link(layout, far_dart(layout, link), True)
+    path, forwards = path_of(layout, link), uniform(router.rng) < 0.5
+    length, back = layout.paths[path]["length"], link
+    add_cut(layout, parts, path)
+    for _ in range(1 + int(math.exp(uniform(router.rng) * tune[8]) - 1)):
+        link = _next_link(layout, back, forwards)
+        if path_of(layout, link) == path:
+            link = _next_link(layout, link, forwards)
+        if path_of(layout, link) == path:
+            break
+        back = far_dart(layout, link)
+        layout.totals[0]["work"] += 3
+    node = layout.darts[back]["node"]
+    clear_site(router)
+    if path_of(layout, back) != path:
+        add_path(layout, router, path_of(layout, back))
+        part = part_of_path(layout, parts, path_of(layout, back))
+    else:
+        add_star(layout, router, node)
+        part = part_of(parts, node)
+    query["toll"] = tune[9] * length * uniform(router.rng)
+    start_query(router, layout.paths[path]["color"], part, length * tune[10] + allowance, layout.nodes[node])
+    head_nowhere(query)
+    add_site(layout, router, parts, query["site"], False)
+    found = find_route(layout, router, parts)
+    query["toll"], index = math.inf, query["last"]
+    while found and router.labels[index]["parent"] >= 0:
+        if is_link(layout, router.labels[index]["dart"]):
+            add_cut(layout, parts, path_of(layout, router.labels[index]["dart"]))
+        index = router.labels[index]["parent"]
+    return part if found else -1
+
+
+@inner
+def _degree(layout: Layout, junction: int) -> int:
+    link = layout.nodes[junction]["dart"]
+    if link < 0:
+        return 0
+    return 1 if clockwise(layout, link) == link else 2 if clockwise(layout, link) == anticlockwise(layout, link) else 3
+
+
+@inner
+def remove_cuts(layout: Layout, router: Router, parts: Parts, anchors: Array) -> int:
+    """Remove the cut paths and what then dangles, and add their triangles to the site.
+
+    Writes at least one terminal of each part that is left to `anchors`, and returns their number.
+    """
+    ends, count, kept = router.steps, 2 * parts.state[0]["cuts"], 0
+    for i in range(0, count, 2):
+        ends[i], ends[i + 1] = path_ends(layout, parts.cuts[i // 2]["path"])
+        add_path(layout, router, parts.cuts[i // 2]["path"])
+    for i in range(count // 2):
+        remove_path(layout, parts.cuts[i]["path"])
+    for i in range(count):
+        while is_junction(layout, ends[i]) and layout.nodes[ends[i]]["color"] >= 0 and _degree(layout, ends[i]) < 2:
+            junction, link = ends[i], layout.nodes[ends[i]]["dart"]
+            if link >= 0:
+                ends[i] = far_end(layout, link)
+                if onward(layout, link) >= 0:  # without a pass it may float free, and its triangle is in the site
+                    add_path(layout, router, path_of(layout, link))
+                remove_path(layout, path_of(layout, link))
+            free_junction(layout, junction)
+    for i in range(count):
+        if layout.nodes[ends[i]]["color"] >= 0:
+            anchors[kept] = terminal_near(layout, ends[i])
+            kept += 1
+    for i in range(count):
+        if is_junction(layout, ends[i]) and layout.nodes[ends[i]]["color"] >= 0:
+            path = fuse_paths(layout, ends[i])
+            tighten(layout, path)
+            enqueue_ends(layout, path)
+    return kept

@@ -1,0 +1,98 @@
+"""Start forests: the greedy one, and lanes along snakes where colours mix."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from cesf_nb.geometry.delaunay import FRAME, Mesh
+from cesf_nb.geometry.heap import ENTRY
+from cesf_nb.geometry.plane import distance
+from cesf_nb.geometry.records import NODE, SEGMENT, Array
+from cesf_nb.geometry.rng import scramble
+from cesf_nb.geometry.sorting import argsort, group_by_color, sorted_by
+from cesf_nb.jit import driver, kernel
+from cesf_nb.mesh.layout import DARTS, Layout, copy_layout, new_layout
+from cesf_nb.mesh.relax import relax_all
+from cesf_nb.search.growing import grow
+from cesf_nb.search.lanes import GUIDE, lay_lane
+from cesf_nb.search.parts import new_parts
+from cesf_nb.search.router import new_router
+
+SLICE = 1_000_000
+"""The most work between two looks at the watch: about 30 ms."""
+MOST_DARTS = 64_000_000
+"""The memory limit. A pass takes four darts of 32 bytes, and a terminal about eight."""
+
+
+@kernel
+def _queue_of(mesh: Mesh, pairs: Array, noise: float, seed: int) -> Array:
+    """A heap of the pairs by their length, made up to `noise` times longer; or, for a guide, in their order."""
+    keys, queue = np.empty(len(pairs)), np.empty(len(pairs), ENTRY)
+    for i in range(len(pairs)):
+        length = distance(mesh.vertices[pairs[i]["u"]], mesh.vertices[pairs[i]["v"]])
+        keys[i] = i if pairs[i]["color"] == GUIDE else length * (1 + noise * scramble(seed, i) / 2**31)
+    for i, pair in enumerate(argsort(keys)):
+        queue[i]["key"], queue[i]["item"] = keys[pair], pair
+    return queue
+
+
+@driver
+def grown(mesh: Mesh, pairs: Array, noise: float, seed: int, work: float, watch: Any) -> tuple[Layout, bool]:
+    """The layout that joins `pairs` greedily, and whether that was done within `work` and the memory limit."""
+    layout, queue = new_layout(mesh, 16 * len(mesh.vertices)), _queue_of(mesh, pairs, noise, seed)
+    router, parts, size = new_router(layout, seed), new_parts(layout), len(pairs)
+    while size > 0 and layout.totals[0]["work"] < work and len(layout.darts) <= MOST_DARTS:
+        size = grow(layout, router, parts, pairs, queue, size, SLICE)
+        if router.query[0]["full"]:
+            layout = copy_layout(layout, len(layout.darts))
+            router = new_router(layout, seed)
+        if watch is not None and not watch.starting(1 - size / len(pairs)):
+            break
+    return layout, size == 0
+
+
+@kernel
+def snake(mesh: Mesh, strips: int, upright: bool) -> Array:
+    """The terminals in the order of a snake through strips that hold equally many."""
+    count = len(mesh.vertices) - FRAME
+    along, across = np.empty(count), np.empty(count)
+    for i in range(count):
+        x, y = mesh.vertices[i]["x"], mesh.vertices[i]["y"]
+        along[i], across[i] = (y, x) if upright else (x, y)
+    for rank, terminal in enumerate(sorted_by(across, argsort(along))):
+        strip = rank * strips // count
+        along[terminal], across[terminal] = -along[terminal] if strip % 2 else along[terminal], strip
+    return sorted_by(across, argsort(along))
+
+
+@kernel
+def _guide_of(mesh: Mesh, order: Array) -> tuple[Array, Array, Array, Array]:
+    """The pairs of a guide through `order`, each terminal's rank on it, and the terminals by colour and rank."""
+    pairs, ranks, points = np.empty(len(order) - 1, SEGMENT), np.empty(len(order), np.int32), np.empty(len(order), NODE)
+    for i in range(len(order)):
+        ranks[order[i]], points[i] = i, mesh.vertices[order[i]]
+        if i > 0:
+            pairs[i - 1]["u"], pairs[i - 1]["v"], pairs[i - 1]["color"] = order[i - 1], order[i], GUIDE
+    starts, members = group_by_color(points)
+    for i in range(len(members)):
+        members[i] = order[members[i]]
+    return pairs, ranks, starts, members
+
+
+@driver
+def in_lanes(mesh: Mesh, order: Array, watch: Any) -> tuple[Layout, bool]:
+    """The layout with the colours in lanes along `order`, and whether it keeps within the memory limit."""
+    pairs, ranks, starts, members = _guide_of(mesh, order)
+    layout, fits = grown(mesh, pairs, 0.0, 0, math.inf, watch)
+    lane = 2 * layout.pools[DARTS]["used"]  # no lane and its lifts take more
+    for color in range(len(starts) - 1):
+        if fits and layout.pools[DARTS]["used"] + lane > len(layout.darts):
+            layout = copy_layout(layout, layout.pools[DARTS]["used"] + lane)
+        fits = fits and layout.pools[DARTS]["used"] <= MOST_DARTS
+        fits = fits and lay_lane(layout, members[starts[color] : starts[color + 1]], ranks)
+        if watch is not None:
+            fits = watch.starting(color / len(starts)) and fits
+    if fits:
+        relax_all(layout, 1e-3)
+    return layout, fits

@@ -1,0 +1,71 @@
+"""What every method returns, and the way from there to the caller's coordinates."""
+
+import math
+from typing import NamedTuple
+
+from cesf_nb.geometry.delaunay import following, triangulate
+from cesf_nb.geometry.plane import distance, forest_length
+from cesf_nb.geometry.records import Array
+from cesf_nb.geometry.sweep import contacts
+from cesf_nb.jit import driver, kernel
+from cesf_nb.solvers.problem import Problem, restore
+
+SOLVED, TOO_CLOSE, TOO_LARGE = 0, 1, 2
+
+
+class Answer(NamedTuple):
+    """A forest over a problem's terminals, in the problem's scale."""
+
+    nodes: Array
+    segments: Array
+    lower_bound: float
+    status: int
+
+
+class Result(NamedTuple):
+    """What a jitted solver returns. The fields are those of a `Forest`."""
+
+    nodes: Array
+    segments: Array
+    length: float
+    lower_bound: float
+    certified: bool
+    ratio: float
+
+
+@kernel
+def _tightest_pair(terminals: Array) -> tuple[int, int]:
+    """The two terminals that are closest together, measured in the rounding of their coordinates."""
+    origins, best, pair = triangulate(terminals).origins, math.inf, (0, 0)
+    for edge in range(len(origins)):
+        u, v = origins[edge] + 0, origins[following(edge)] + 0
+        if u < v < len(terminals):
+            apart = distance(terminals[u], terminals[v]) / (abs(terminals[u]["x"]) + abs(terminals[u]["y"]) + 1e-50)
+            if apart < best:
+                best, pair = apart, (u, v)
+    return pair
+
+
+@driver
+def conclude(rows: Array, problem: Problem, answer: Answer, eps: float) -> Result:
+    """The answer in the caller's rows and scale, or ValueError if there is no valid forest to give."""
+    if answer.status == TOO_LARGE:
+        raise ValueError(
+            "these colours are so many and so mixed that their strands would exceed the memory limit of 16 million "
+            "passes; solve fewer points or colours at a time"
+        )
+    nodes, segments = restore(rows, problem, answer.nodes, answer.segments)
+    length = forest_length(nodes, segments)
+    if not math.isfinite(length):
+        raise ValueError("the coordinates are so large that the forest's length overflows float64; scale them down")
+    if answer.status == TOO_CLOSE or not (problem.exact or len(contacts(nodes, segments)) == 0):
+        u, v = _tightest_pair(problem.terminals)
+        raise ValueError(
+            "some points are too close together for float64 to route between them; merge them or subtract a common "
+            "offset. The closest are the rows",
+            int(min(problem.rows[u], problem.rows[v])),
+            int(max(problem.rows[u], problem.rows[v])),
+        )
+    bound = min(math.ldexp(answer.lower_bound, problem.exponent), length)
+    ratio = length / bound if bound > 0 else 1.0 if length == 0 else math.inf
+    return Result(nodes, segments, length, bound, ratio <= 1 + eps, ratio)

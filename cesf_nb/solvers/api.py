@@ -1,0 +1,90 @@
+"""`solve`, the entry point for callers in Python."""
+
+import warnings
+from collections.abc import Callable
+from concurrent.futures import Executor
+from typing import Any
+
+from cesf_nb.forest import Forest
+from cesf_nb.solvers.answer import conclude
+from cesf_nb.solvers.methods import METHODS
+from cesf_nb.solvers.options import Options
+from cesf_nb.solvers.terminals import labelled_rows, separated
+from cesf_nb.solvers.watch import Progress, Watch
+
+
+def solve(
+    points: Any,
+    colors: Any = None,
+    *,
+    method: str = "auto",
+    eps: float | None = None,
+    time_limit: float | None = None,
+    effort: float = 1.0,
+    seed: int = 0,
+    threads: int | None = None,
+    coincident: str = "move",
+    executor: Executor | None = None,
+    progress: Callable[[Progress], object] | None = None,
+) -> Forest:
+    """Join the points of each colour by a tree, so that no two trees cross and all together are short.
+
+    Args:
+        points: An array-like of shape (n, 2).
+        colors: One hashable label for each point, or None for one colour.
+        method: "auto", the search, or one of the paper's algorithms.
+        eps: Stop as soon as `length <= (1 + eps) * lower_bound` is proven, and warn if the budget ends first.
+        time_limit: Search for this many seconds, compilation aside, instead of counting work. A first valid forest is
+            always finished.
+        effort: Scales the work. At 0, the first valid forest is returned.
+        seed: Without `time_limit`, one seed gives one forest, whatever the threads or executor.
+        threads: By default, one for each core.
+        coincident: What to do with points of different colours at one place: "move" them apart by a hair and warn, or
+            raise an "error".
+        executor: Where to anneal the tiles of a large input, instead of on threads.
+        progress: Called every few dozen milliseconds with `(stage, fraction, length)`.
+
+    Ctrl-C ends the search, and returns the best forest so far with `interrupted` set.
+
+    >>> round(solve([(-1, 0), (1, 0), (0, -1), (0, 1)], ["red", "red", "blue", "blue"]).length, 4)
+    4.8284
+    """
+    if not isinstance(method, str) or method not in METHODS:
+        raise ValueError(f"method must be one of {', '.join(map(repr, METHODS))}, not {method!r}")
+    options = Options(
+        eps=eps,
+        time_limit=time_limit,
+        effort=effort,
+        seed=seed,
+        threads=threads,
+        coincident=coincident,
+        executor=executor,
+        progress=progress,
+    )
+    watch = Watch(options)
+    with watch.running():
+        rows, labels = labelled_rows(points, colors)
+        problem = separated(rows, coincident)
+        watch.exponent = problem.exponent
+        answer = METHODS[method](problem.terminals, watch)
+        try:
+            result = conclude(rows, problem, answer, options.eps or 0.0)
+        except ValueError as error:  # jitted code cannot put row numbers into a message
+            raise ValueError(f"{error.args[0]} {' and '.join(map(str, error.args[1:]))}".strip()) from None
+    forest = Forest(
+        nodes=result.nodes,
+        segments=result.segments,
+        labels=labels,
+        n_terminals=len(rows),
+        length=result.length,
+        lower_bound=result.lower_bound,
+        eps=options.eps,
+        method=method,
+        interrupted=watch.interrupted,
+        report=watch.report,
+    )
+    if forest.interrupted:
+        warnings.warn("interrupted: this is the best forest found so far", stacklevel=2)
+    elif eps is not None and not forest.certified:
+        warnings.warn(f"eps={eps:g} is not proven: the forest is within {forest.ratio:.4f} of the bound", stacklevel=2)
+    return forest

@@ -1,0 +1,63 @@
+"""The solvers for jitted code: nopython throughout, serial, and free of the GIL."""
+
+import math
+
+import numpy as np
+
+from cesf_nb.geometry.records import NODE, Array
+from cesf_nb.jit import driver, kernel
+from cesf_nb.solvers.answer import Result, conclude
+from cesf_nb.solvers.auto import solve_auto
+from cesf_nb.solvers.problem import Problem, prepare
+
+
+@driver
+def checked(arrays: Array, eps: float, most_colors: int) -> tuple[Array, Problem]:
+    """The arguments of a jitted solver as NODE records and their problem, or ValueError."""
+    if not eps > 0:
+        raise ValueError("eps must be greater than 0")
+    for i in range(len(arrays)):
+        if not (math.isfinite(arrays[i]["x"]) and math.isfinite(arrays[i]["y"])):
+            raise ValueError("a coordinate is NaN or infinite, in the row", i)
+        if not 0 <= arrays[i]["color"] < 2**31:
+            raise ValueError("a color is negative or too large, in the row", i)
+    rows = np.zeros(len(arrays), NODE)
+    for i in range(len(arrays)):
+        rows[i]["x"], rows[i]["y"], rows[i]["color"] = arrays[i]["x"], arrays[i]["y"], arrays[i]["color"]
+    problem = prepare(rows)
+    if len(problem.colors) > most_colors:
+        raise ValueError("too many colors; use solve_kcesf. Allowed and found:", most_colors, len(problem.colors))
+    if problem.clash >= 0:
+        first = int(problem.firsts[problem.clash])
+        raise ValueError("points of different colors are coincident, in the rows", first, problem.clash)
+    return rows, problem
+
+
+@driver
+def _solve(arrays: Array, eps: float, effort: float, seed: int, most_colors: int) -> Result:
+    if not 0 <= effort < math.inf:
+        raise ValueError("effort must be a finite number from 0")
+    rows, problem = checked(arrays, eps, most_colors)
+    return conclude(rows, problem, solve_auto(problem.terminals, eps, effort, seed, None), eps)
+
+
+@kernel
+def solve_kcesf(arrays: Array, eps: float, effort: float = 1.0, seed: int = 0) -> Result:
+    """A short valid forest over the terminals from `make_terminals`, in any number of colours.
+
+    The search ends when `length <= (1 + eps) * lower_bound` or when its budget, which `effort` scales, is spent.
+    `certified` says which. The result has `nodes`, `segments`, `length`, `lower_bound`, `certified` and `ratio`.
+    """
+    return _solve(arrays, float(eps), float(effort), seed, len(arrays))
+
+
+@kernel
+def solve_2cesf(arrays: Array, eps: float, effort: float = 1.0, seed: int = 0) -> Result:
+    """`solve_kcesf` for at most two colours."""
+    return _solve(arrays, float(eps), float(effort), seed, 2)
+
+
+@kernel
+def solve_3cesf(arrays: Array, eps: float, effort: float = 1.0, seed: int = 0) -> Result:
+    """`solve_kcesf` for at most three colours."""
+    return _solve(arrays, float(eps), float(effort), seed, 3)

@@ -1,0 +1,18 @@
+"""The methods of `solve`. Each takes a problem's terminals and a watch, which holds the options and the report."""
+
+from collections.abc import Callable
+
+from cesf_nb.geometry.records import Array
+from cesf_nb.solvers.answer import Answer
+from cesf_nb.solvers.auto import solve_auto
+from cesf_nb.solvers.watch import Watch
+
+
+def _auto(terminals: Array, watch: Watch) -> Answer:
+    options = watch.options
+    return solve_auto(terminals, options.eps or 0.0, options.effort, options.seed, watch)
+
+
+METHODS: dict[str, Callable[[Array, Watch], Answer]] = {
+    "auto": _auto,
+}

@@ -1,0 +1,49 @@
+"""The options of `solve`, checked."""
+
+import math
+import numbers
+import os
+from collections.abc import Callable
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from typing import Any
+
+
+def _number(name: str, value: Any, *, whole: bool = False, zero: bool = False) -> Any:
+    """A finite number above zero, or from zero."""
+    fits = isinstance(value, numbers.Integral if whole else numbers.Real) and not isinstance(value, bool)
+    if not (fits and (0 < value < math.inf or (zero and value == 0))):
+        wanted = f"a {'whole' if whole else 'finite'} number {'from' if zero else 'greater than'} 0"
+        raise ValueError(f"{name} must be {wanted}, not {value!r}")
+    return int(value) if whole else float(value)
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@dataclass(kw_only=True)
+class Options:
+    eps: float | None
+    time_limit: float | None
+    effort: float
+    seed: int
+    threads: Any
+    coincident: str
+    executor: Executor | None
+    progress: Callable[[Any], object] | None
+
+    def __post_init__(self) -> None:
+        self.eps = None if self.eps is None else _number("eps", self.eps)
+        self.time_limit = None if self.time_limit is None else _number("time_limit", self.time_limit, zero=True)
+        self.effort = _number("effort", self.effort, zero=True)
+        self.seed = _number("seed", self.seed, whole=True, zero=True) % 2**62
+        self.threads = _cores() if self.threads is None else min(_number("threads", self.threads, whole=True), 256)
+        if self.coincident not in ("move", "error"):
+            raise ValueError(f"coincident must be 'move' or 'error', not {self.coincident!r}")
+        if hasattr(self.executor, "get_executor"):  # a Dask client
+            self.executor = self.executor.get_executor(pure=False)  # type: ignore[union-attr]
+        if not (self.executor is None or hasattr(self.executor, "submit")):
+            raise ValueError(f"executor must be a concurrent.futures.Executor, not {self.executor!r}")
+        if not (self.progress is None or callable(self.progress)):
+            raise ValueError(f"progress must be callable, not {self.progress!r}")

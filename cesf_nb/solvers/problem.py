@@ -1,0 +1,92 @@
+"""Between the caller's rows and what the kernels work on: distinct, scaled terminals in a cache-friendly order."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from cesf_nb.geometry.plane import bounding_box
+from cesf_nb.geometry.records import NODE, SEGMENT, Array
+from cesf_nb.geometry.sorting import argsort, hilbert_order, sorted_by
+from cesf_nb.jit import inner, kernel
+
+_NEGLIGIBLE = 2.0**-200  # of the largest coordinate; products of smaller numbers would underflow in the predicates
+
+
+class Problem(NamedTuple):
+    terminals: Array  # distinct, with colours 0..k-1, and coordinates times 2**-exponent
+    rows: Array  # by terminal: its first row
+    firsts: Array  # by row: the first row at the same place
+    colors: Array  # the caller's colour numbers
+    exponent: int
+    exact: bool  # whether scaling there and back loses nothing
+    clash: int  # a row at the place of `firsts[clash]` but of another colour, or -1
+
+
+@kernel
+def ranks_of(values: Array) -> tuple[Array, Array]:
+    """Each float's rank among the distinct values, and an index at which each of those stands."""
+    ranks, examples, count = np.empty(len(values), np.int32), np.empty(len(values), np.int32), 0
+    for i in argsort(values):
+        if count == 0 or values[i] != values[examples[count - 1]]:
+            examples[count] = i
+            count += 1
+        ranks[i] = count - 1
+    return ranks, examples[:count]
+
+
+@inner
+def _scaled(value: float, exponent: int) -> float:
+    value = math.ldexp(value, -exponent)
+    return value if abs(value) >= _NEGLIGIBLE else 0.0
+
+
+@kernel
+def prepare(rows: Array) -> Problem:
+    """The problem of some NODE records with finite coordinates."""
+    count = len(rows)
+    left, bottom, right, top = bounding_box(rows)
+    exponent = math.frexp(max(-left, -bottom, right, top, 0.0))[1] + 0
+    xs, ys, shades, exact = np.empty(count), np.empty(count), np.empty(count), abs(exponent) < 500
+    for i in range(count):
+        xs[i], ys[i], shades[i] = _scaled(rows[i]["x"], exponent), _scaled(rows[i]["y"], exponent), rows[i]["color"]
+        exact &= (xs[i] == 0) == (rows[i]["x"] == 0) and (ys[i] == 0) == (rows[i]["y"] == 0)
+    ranks, examples = ranks_of(shades)
+    colors = np.empty(len(examples), np.int32)
+    for color in range(len(colors)):
+        colors[color] = rows[examples[color]]["color"]
+
+    points, kept, firsts = np.zeros(count, NODE), np.empty(count, np.int32), np.empty(count, np.int32)
+    size, first, clash = 0, -1, -1
+    for i in sorted_by(xs, argsort(ys)):
+        if first < 0 or xs[i] != xs[first] or ys[i] != ys[first]:
+            points[size]["x"], points[size]["y"], points[size]["color"], kept[size] = xs[i], ys[i], ranks[i], i
+            size, first = size + 1, i
+        firsts[i], clash = first, i if clash < 0 and ranks[i] != ranks[first] else clash
+    terminals, origins = np.empty(size, NODE), np.empty(size, np.int32)
+    for i, point in enumerate(hilbert_order(points[:size])):
+        terminals[i], origins[i] = points[point], kept[point]
+    return Problem(terminals, origins, firsts, colors, exponent, exact, clash)
+
+
+@kernel
+def restore(rows: Array, problem: Problem, nodes: Array, segments: Array) -> tuple[Array, Array]:
+    """A forest over a problem's terminals, as a forest over its rows. Each repeated row hangs on the first."""
+    distinct, repeats = len(problem.rows), len(rows) - len(problem.rows)
+    new_nodes, new_segments = np.zeros(len(nodes) + repeats, NODE), np.empty(len(segments) + repeats, SEGMENT)
+    for i in range(distinct, len(nodes)):
+        node = new_nodes[i + repeats]
+        node["x"], node["y"] = math.ldexp(nodes[i]["x"], problem.exponent), math.ldexp(nodes[i]["y"], problem.exponent)
+        node["color"] = problem.colors[nodes[i]["color"]]
+    for i in range(len(segments)):
+        u, v, segment = segments[i]["u"], segments[i]["v"], new_segments[i]
+        segment["u"] = problem.rows[u] if u < distinct else u + repeats
+        segment["v"] = problem.rows[v] if v < distinct else v + repeats
+        segment["color"] = problem.colors[segments[i]["color"]]
+    size = len(segments)
+    for i in range(len(rows)):
+        new_nodes[i]["x"], new_nodes[i]["y"], new_nodes[i]["color"] = rows[i]["x"], rows[i]["y"], rows[i]["color"]
+        if problem.firsts[i] != i:
+            segment, size = new_segments[size], size + 1
+            segment["u"], segment["v"], segment["color"] = problem.firsts[i], i, rows[i]["color"]
+    return new_nodes, new_segments
