@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from cesf_nb.bounds.sharing import choose
+from cesf_nb.bounds.choice import choose
+from cesf_nb.bounds.paths import new_paths
 from cesf_nb.geometry.records import NODE, SEGMENT, Array
 from cesf_nb.geometry.sweep import CROSSING, SAME_PLACE, contacts
 from cesf_nb.jit import inner
@@ -39,10 +40,10 @@ def assemble(points: Array, trees: Array, vertices: Array, order: Array) -> tupl
     Only a shortest tree is sure not to cross itself. So full trees that touch others are marked as not drawable and
     the choice is made again, in the last resort from the spanning edges alone.
     """
-    attempt = 0
+    paths, attempt = new_paths(trees, vertices), 0
     while True:
         attempt += 1
-        nodes, segments, owners = _draw(points, trees, vertices, choose(trees, vertices, len(points), order)[0])
+        nodes, segments, owners = _draw(points, trees, vertices, choose(trees, paths, len(points), order)[0])
         faults = contacts(nodes, segments)
         if not len(faults) or attempt > _REPAIRS:
             return nodes, segments

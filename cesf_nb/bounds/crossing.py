@@ -6,6 +6,9 @@ would have to cross. So the hull splits into a red arc and a blue arc, and each 
 Projecting a tree onto the hull lengthens nothing and takes each ray to its corner. A tree is therefore no shorter
 than a Steiner tree over its own terminals and the corners that it rounds. The cheapest split bounds the pair.
 
+A tree needs no dead ends, so it even has terminals on both sides of a corner that it rounds. For a few terminals, all
+ways to share them between the two sides are tried.
+
 `plan_detours` lists those enlarged sets of terminals as colours of a new instance; `detour_charge` reads its bounds.
 """
 
@@ -20,19 +23,20 @@ from cesf_nb.geometry.sorting import argsort, group_by_color, sorted_by
 from cesf_nb.jit import inner
 
 PAIR = np.dtype([("red", "i4"), ("blue", "i4"), ("first", "i4"), ("end", "i4")], align=True)
-"""Two colours. Each of their splits has two entries in `sets[first:end]`, for red and for blue."""
+"""Two colours. Each split of their hull has two of the sides `first` to `end`, for red and for blue."""
 
 _NEIGHBORS = 48  # colours tried with each colour
 _PARTNERS = 3  # pairs planned for each colour
 _WORTHWHILE = 0.002  # the least share of a pair's bound that a charge must promise
-_SPARE_POINTS = 1500  # small instances may plan this many terminals beyond their due
+_MOST_TO_SPLIT = 5  # terminals shared out in all ways
+_SPARE_POINTS = 2500  # small instances may plan this many terminals beyond their due
 
 
 class Detours(NamedTuple):
     terminals: Array
     pairs: Array
-    sets: Array
-    """A colour of `terminals`, or -1 where a tree rounds no corner."""
+    sides: Array
+    """Side i has the colours `sides[i]` to `sides[i + 1]` of `terminals`, two for each way. None: it rounds nothing."""
 
 
 class _Colors(NamedTuple):
@@ -105,14 +109,47 @@ def _promising_pairs(terminals: Array, colors: _Colors, bounds: Array) -> tuple[
 
 
 @inner
-def _add_set(terminals: Array, colors: _Colors, color: int, rounded: Array, out: Array, used: int) -> int:
-    """Write a colour's terminals and the `rounded` corners to `out[used:]`, as a new colour. Returns the new size."""
-    own = colors.members[colors.starts[color] : colors.starts[color + 1]]
-    label = out[used - 1]["color"] + 1 if used else 0
-    for i in range(len(own) + len(rounded)):
-        out[used + i] = terminals[own[i] if i < len(own) else rounded[i - len(own)]]
-        out[used + i]["color"] = label
-    return used + len(own) + len(rounded)
+def _add_ways(terminals: Array, items: Array, own: int, out: Array, used: int) -> int:
+    """Write to `out[used:]` each way to split a tree at a corner, as two new colours. Returns the size needed.
+
+    The `items` are the tree's `own` terminals, other corners that it rounds, and last that corner. Too many items are
+    left whole, which gives a weaker bound: one half is then the bare corner.
+    """
+    last = len(items) - 1
+    for mask in range(0, 1 << last, 2) if last <= _MOST_TO_SPLIT else range(1):
+        if last <= _MOST_TO_SPLIT and mask % (1 << own) == 0:  # each half has a terminal
+            continue
+        if used + last + 2 > len(out):
+            return len(out) + 1
+        for half in range(2):
+            label = out[used - 1]["color"] + 1 if used else 0
+            for i in range(last + 1):
+                if i == last or (mask >> min(i, _MOST_TO_SPLIT)) & 1 == half:
+                    out[used] = terminals[items[i]]
+                    out[used]["color"] = label
+                    used += 1
+    return used
+
+
+@inner
+def _items_of_side(terminals: Array, own: Array, corners: Array, runs: int, split: int) -> Array:
+    """One colour's `own` terminals, then the other's corners in its arc of a split, with the heaviest last."""
+    items, count, heaviest = np.empty(len(own) + len(corners), np.int32), len(own), 0.0
+    for i in range(len(own)):
+        items[i] = own[i]
+    start, span = 2 * (split % (runs // 2)), 2 * (split // (runs // 2))
+    for i in range(len(corners)):
+        corner = corners[i]
+        in_even_arc = (corner["run"] - start) % runs <= span  # it starts and ends with an even run
+        if (
+            in_even_arc == (corner["run"] % 2 == 1)
+            and terminals[corner["terminal"]]["color"] != terminals[own[0]]["color"]
+        ):
+            items[count] = corner["terminal"]
+            if corner["weight"] < heaviest:
+                items[count - 1], items[count] = items[count], items[count - 1]
+            count, heaviest = count + 1, max(heaviest, corner["weight"])
+    return items[:count]
 
 
 @inner
@@ -121,50 +158,42 @@ def plan_detours(terminals: Array, bounds: Array) -> Detours:
     colors = _hulls(terminals)
     candidates, order = _promising_pairs(terminals, colors, bounds)
     room = 3 * len(terminals) + _SPARE_POINTS
-    out, pairs, sets = np.empty(room, NODE), np.empty(len(order), PAIR), np.empty(2 * room, np.int32)
+    out, pairs, sides = np.empty(room, NODE), np.empty(len(order), PAIR), np.zeros(room + 40, np.int32)
     partners, used, planned, listed = np.zeros(len(bounds), np.int32), 0, 0, 0
     for i in order:
         a, b = candidates[i]["red"], candidates[i]["blue"]
         if max(partners[a], partners[b]) == _PARTNERS:
             continue
         corners, runs, _ = _runs_of(terminals, colors, a, b)
-        size = colors.starts[a + 1] - colors.starts[a] + colors.starts[b + 1] - colors.starts[b]
-        if used + (runs // 2) * (runs // 2 - 1) * (size + len(corners)) > room:
-            continue
-        partners[a], partners[b] = partners[a] + 1, partners[b] + 1
-        pair, rounded = pairs[planned], np.empty(len(corners), np.int32)
-        a_is_even = (terminals[corners[0]["terminal"]]["color"] == a) == (corners[0]["run"] % 2 == 0)
-        pair["red"], pair["blue"], pair["first"] = a if a_is_even else b, b if a_is_even else a, listed
-        for split in range((runs // 2) ** 2):  # the red arc starts and ends with an even run
-            start, span = 2 * (split % (runs // 2)), 2 * (split // (runs // 2))
-            for side in range(2):
-                count = 0
-                for j in range(len(corners)):
-                    in_red_arc = (corners[j]["run"] - start) % runs <= span
-                    if corners[j]["run"] % 2 != side and in_red_arc == (side == 0):
-                        rounded[count] = corners[j]["terminal"]
-                        count += 1
-                if count:
-                    used = _add_set(
-                        terminals, colors, pair["blue"] if side else pair["red"], rounded[:count], out, used
-                    )
-                sets[listed] = out[used - 1]["color"] if count else -1
-                listed += 1
-        pair["end"] = listed
-        planned += 1
-    return Detours(out[:used], pairs[:planned], sets)
+        count, size = 2 * (runs // 2) ** 2, used
+        for side in range(count):
+            color = b if side % 2 else a
+            own = colors.members[colors.starts[color] : colors.starts[color + 1]]
+            items = _items_of_side(terminals, own, corners, runs, side // 2)
+            if len(items) > len(own):
+                size = _add_ways(terminals, items, len(own), out, size)
+            sides[listed + side + 1] = out[size - 1]["color"] + 1 if 0 < size <= room else 0
+        if size <= room:
+            pair = pairs[planned]
+            pair["red"], pair["blue"], pair["first"], pair["end"] = a, b, listed, listed + count
+            partners[a], partners[b] = partners[a] + 1, partners[b] + 1
+            used, planned, listed = size, planned + 1, listed + count
+    return Detours(out[:used], pairs[:planned], sides)
 
 
 @inner
 def detour_charge(detours: Detours, detour_bounds: Array, bounds: Array) -> float:
     """What any valid forest must add to the sum of `bounds`. Each colour pays in one pair only."""
-    pairs, keys = detours.pairs, np.empty(len(detours.pairs))
+    pairs, sides, keys = detours.pairs, detours.sides, np.empty(len(detours.pairs))
     for i in range(len(pairs)):
         cheapest = math.inf
-        for at in range(pairs[i]["first"], pairs[i]["end"], 2):
-            red, blue = detours.sets[at], detours.sets[at + 1]
-            extra = max(detour_bounds[red] - bounds[pairs[i]["red"]], 0.0) if red >= 0 else 0.0
-            extra += max(detour_bounds[blue] - bounds[pairs[i]["blue"]], 0.0) if blue >= 0 else 0.0
+        for split in range(pairs[i]["first"], pairs[i]["end"], 2):
+            extra = 0.0
+            for side, color in ((split, pairs[i]["red"]), (split + 1, pairs[i]["blue"])):
+                shortest = math.inf if sides[side] < sides[side + 1] else 0.0
+                for way in range(sides[side], sides[side + 1], 2):
+                    shortest = min(shortest, detour_bounds[way] + detour_bounds[way + 1])
+                extra += max(shortest - bounds[color], 0.0)
             cheapest = min(cheapest, extra)
         keys[i] = -cheapest
     paid, charge = np.zeros(len(bounds), np.int32), 0.0

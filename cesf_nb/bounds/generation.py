@@ -103,8 +103,10 @@ def new_site(points: Array, bottlenecks: Array, spanning: Array, prove: bool) ->
     count = len(points)
     prove = prove and count <= _MOST_TERMINALS
     cells, residents = build_cells(points)
-    room = min(2000 * count, 80 * count + 1_000_000 if prove else 300_000)  # pages left unused cost no memory
-    tree_room = min(100 * count, 4 * count + 100_000)
+    room = min(
+        100 * count * min(count, 1000) ** 2, 80 * count + 1_000_000 if prove else 300_000
+    )  # pages left unused cost no memory
+    tree_room = min(10 * count * count, 4 * count + 100_000)
     trees, vertices, tally = np.empty(tree_room, FULL_TREE), np.empty(10 * tree_room, VERTEX), np.zeros(1, TALLY)
     for i in range(len(spanning)):
         tree, u, v = trees[i], vertices[2 * i], vertices[2 * i + 1]
@@ -133,13 +135,16 @@ def new_site(points: Array, bottlenecks: Array, spanning: Array, prove: bool) ->
 
 
 @inner
-def generate(arrays: Site, stop: Array) -> None:
-    """Add the full trees of three or more terminals to a new site. It ends early once `stop[0]` is set."""
+def generate(arrays: Site, spare: int, stop: Array) -> None:
+    """Add the full trees of three or more terminals to a new site. It ends early once `stop[0]` is set.
+
+    The budget is that of its terminals and `spare` more.
+    """
     site = borrow(arrays)
     tally, settled, count = site.tally[0], 0, len(site.points)
     for step in range(count):
         add_terminal(site, site.residents[step])
-        budget = _WORK_PER_TERMINAL * min(count, step + _HEAD_START)
+        budget = _WORK_PER_TERMINAL * min(count + spare, step + _HEAD_START)
         while settled < tally["branches"]:
             if stop[0] or tally["work"] > 2 * budget:
                 tally["complete"] = 0

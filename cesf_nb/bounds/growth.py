@@ -74,6 +74,7 @@ def try_pair(site: Site, left_index: int, right_index: int) -> None:
     """Add the branch in which two others meet, unless a test rules it out."""
     tally, left, right = site.tally[0], site.branches[left_index], site.branches[right_index]
     index = tally["branches"]
+    tally["work"] += 2
     branch = site.branches[index]
     branch["anchor"] = min(left["anchor"], right["anchor"])
     origin = site.points[branch["anchor"]]

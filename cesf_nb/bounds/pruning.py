@@ -162,9 +162,10 @@ def reach_of(site: Site, branch: Any, guess: float) -> float:
     longest = bottleneck(site.bottlenecks, len(site.points), 0, len(site.points) - 1)
     reach = longest * max(stretch(low), stretch(high)) * (1 + MARGIN)
     top_low, top_high = top_at(site, branch, origin, low), top_at(site, branch, origin, high)
-    top, trial = 0.5 * (top_low + top_high), max(guess, 1e-4 * reach)
+    top, trial = 0.5 * (top_low + top_high), guess
     while True:
         trial = min(trial, reach)
+        site.tally[0]["work"] += 10
         start, end = unturned(top, middle), unturned(top + trial * heading, middle)
         found = deepest_in_lune(site, origin, start, end, 0.99 * trial / stretch(middle))
         if found >= 0:

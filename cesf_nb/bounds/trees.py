@@ -21,6 +21,7 @@ ROUNDING = 1e-9
 """The share taken off each bound, for the rounding of its sums."""
 
 _SMALLEST = 1e-60  # below this length, products underflow
+_SPARE_TERMINALS = 200  # their budget is shared among the colours, so that small lattices can finish
 _PROOF_ROUNDS, _QUICK_ROUNDS = 300, 48
 
 
@@ -89,7 +90,7 @@ def steiner_trees(terminals: Array, prove: bool, stop: Array) -> SteinerTrees:
         points, names, bottlenecks, spanning, weights = _in_a_row(terminals, members[starts[color] : starts[color + 1]])
         site = new_site(points, bottlenecks, spanning, prove)
         if count > 2 and weights[0] > _SMALLEST:
-            generate(site, stop)
+            generate(site, _SPARE_TERMINALS // colors, stop)
             complete[color] = site.tally[0]["complete"]
         trees, vertices = site.trees[: site.tally[0]["trees"]], site.vertices[: site.tally[0]["vertices"]]
         bound, order = share_lengths(trees, vertices, count, _PROOF_ROUNDS if complete[color] else _QUICK_ROUNDS, stop)

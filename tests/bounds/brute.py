@@ -1,0 +1,41 @@
+"""The shortest tree over a few points, by trying every topology. It shares no idea with the package."""
+
+import functools
+
+import numpy as np
+
+
+@functools.cache
+def topologies(count):
+    """The edges of every tree with `count` leaves and `count - 2` junctions. Others arise as edges vanish."""
+    trees = [[(0, count), (1, count), (2, count)]]
+    for leaf in range(3, count):
+        new = count + leaf - 2
+        trees = [
+            [*tree[:i], *tree[i + 1 :], (u, new), (v, new), (leaf, new)]
+            for tree in trees
+            for i, (u, v) in enumerate(tree)
+        ]
+    return np.array(trees)
+
+
+def shortest_tree(points):
+    """The length of a real tree, within about 1e-6 of the shortest: reweighted least squares on each topology."""
+    points = np.asarray(points, dtype=float)
+    points = points - points[0]
+    count, scale = len(points), np.abs(points).max()
+    if count < 3:
+        return float(np.hypot(*points[-1]))
+    ends = np.eye(2 * count - 2)[topologies(count)]
+    signs = ends[:, :, 0] - ends[:, :, 1]
+    free, fixed = signs[:, :, count:], signs[:, :, :count] @ (points / scale)
+    lengths, best = np.ones(signs.shape[:2]), np.inf
+    for rounds, kept in ((20, 150), (60, 15), (500, 1)):
+        for _ in range(rounds):
+            weighted = free.transpose(0, 2, 1) / np.maximum(lengths, 1e-11)[:, None, :]
+            junctions = np.linalg.solve(weighted @ free, -weighted @ fixed)
+            lengths = np.linalg.norm(free @ junctions + fixed, axis=2)
+        order = np.argsort(lengths.sum(axis=1))[:kept]
+        free, fixed, lengths = free[order], fixed[order], lengths[order]
+        best = min(best, lengths[0].sum())
+    return float(best * scale)

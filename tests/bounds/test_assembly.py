@@ -1,0 +1,26 @@
+import numba
+import numpy as np
+
+from cesf_nb.bounds.assembly import assemble
+from cesf_nb.bounds.branches import FULL_TREE, VERTEX
+from tests.oracles import assert_valid, coordinates
+
+
+@numba.njit
+def assembled(points, trees, vertices, order):
+    return assemble(points, trees, vertices, order)
+
+
+def test_a_full_tree_that_crosses_an_edge_is_left_out():
+    points = np.array([0, 4, 2 + 4j, 1 + 2j, 3 + 2j])
+    rows = [[(0, -1), (3, 0)], [(3, -1), (4, 0)], [(4, -1), (1, 0)], [(3, -1), (2, 0)]]
+    rows.append([(0, -1), (-1, 0), (1, 1), (2, 1)])  # its edge up to terminal 2 crosses the one from 3 to 4
+    trees, vertices = [], []
+    for row in rows:
+        first = len(vertices)
+        trees.append((1.0, first, len(row) // 2 + 1, True))
+        vertices += [(points[terminal] if terminal >= 0 else 2 + 1j, terminal, first + up) for terminal, up in row]
+    order = np.arange(4, -1, -1, dtype=np.int32)[[0, 3, 1, 2, 4]]
+    nodes, segments = assembled(points, np.array(trees, FULL_TREE), np.array(vertices, VERTEX), order)
+    assert len(nodes) == 5
+    assert_valid(nodes, segments, coordinates(nodes), np.zeros(5, int))
