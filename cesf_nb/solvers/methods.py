@@ -5,11 +5,13 @@ from collections.abc import Callable
 from cesf_nb.geometry.records import Array
 from cesf_nb.solvers.answer import Answer
 from cesf_nb.solvers.auto import solve_auto
+from cesf_nb.solvers.spreading import warm_search
 from cesf_nb.solvers.watch import Watch
 
 
 def _auto(terminals: Array, watch: Watch) -> Answer:
     options = watch.options
+    warm_search()
     return solve_auto(terminals, options.eps or 0.0, options.effort, options.seed, watch)
 
 

@@ -11,6 +11,7 @@ from cesf_nb.solvers.clock import Clock, on_interrupt
 from cesf_nb.solvers.options import Options
 from cesf_nb.solvers.spreading import cool_anywhere
 
+_PACE = 2.5e7  # work in a second, roughly; a timed run uses it only to size its first steps
 _FINISHING = 2.5e-7  # seconds for each dart, kept back from a time limit for the last tightening and embedding
 
 
@@ -28,6 +29,7 @@ class Watch:
         self.options, self.clock = options, Clock()
         self.exponent = 0
         self.interrupted = False
+        self.done = 0.0
         self.report: dict[str, Any] = {"work": 0}
         self._best: Layout | None = None
         self._length = math.inf
@@ -76,9 +78,9 @@ class Watch:
         seconds = share * (self.seconds_left() - _FINISHING * layout.pools[DARTS]["used"])
         if seconds <= 0:
             return layout
-        self._began, self._best = self.clock.now(), layout
+        self._began, self._best, self.done = self.clock.now(), layout, 0.0
         self._ends, self._next_copy = self._began + seconds, 0.0
-        budget = share * work if seconds == math.inf else seconds * 2e7  # only sizes the slices of a timed run
+        budget = share * work if seconds == math.inf else seconds * _PACE
         last, spent = cool_anywhere(layout, heat, budget, goal, seed, self)
         self.report["work"] += spent
         self.found(last)
@@ -97,5 +99,6 @@ class Watch:
             self._best = copy_layout(layout, 0)
             self._next_copy = layout.totals[0]["work"] + 30 * layout.pools[DARTS]["size"]
         self.found(layout)
-        self.tell("searching", self.elapsed(done))
-        return self.elapsed(done)
+        self.done = self.elapsed(done)
+        self.tell("searching", self.done)
+        return self.done

@@ -1,0 +1,118 @@
+"""Annealing a large layout in rounds of independent tiles, on threads or on any executor."""
+
+import collections
+import math
+from concurrent.futures import Executor, Future, wait
+from typing import Any
+
+import numpy as np
+
+from cesf_nb.geometry.records import Array
+from cesf_nb.geometry.rng import scramble
+from cesf_nb.mesh.layout import DARTS, NODES, PATHS, Layout, copy_layout, empty_layout
+from cesf_nb.mesh.tiles import Origins, cut_tile, new_origins, paste_tile
+from cesf_nb.search.annealing import anneal
+from cesf_nb.search.cooling import length_of, temperature_at, with_room
+from cesf_nb.search.parts import new_parts
+from cesf_nb.search.router import new_router
+from cesf_nb.search.starts import SLICE
+
+_ROUND = 1200  # the most work for each terminal in a round: two or three moves
+_FEWEST_ROUNDS = 6
+_WHOLE = 0.04  # the share of the work that goes to the whole layout, for moves that change how tiles connect
+
+Packed = tuple[Array, ...]
+
+
+def pack(layout: Layout) -> Packed:
+    """The rows of a layout that are in use, for the trip to a worker or back."""
+    sizes = layout.pools["size"]
+    rows = layout.darts[: sizes[DARTS]], layout.nodes[: sizes[NODES]], layout.paths[: sizes[PATHS]]
+    return (*rows, layout.pools, layout.totals, np.array([len(layout.nodes), len(layout.paths)]))
+
+
+def unpack(packed: Packed) -> Layout:
+    layout = empty_layout(len(packed[DARTS]), *map(int, packed[-1]))
+    for array, rows in zip(layout, packed[:-1]):
+        array[: len(rows)] = rows
+    return layout
+
+
+def anneal_tile(packed: Packed, temperature: float, work: int, seed: int) -> Packed:
+    """A worker's task."""
+    layout = with_room(unpack(packed))
+    anneal(layout, new_router(layout, seed), new_parts(layout), temperature, work)
+    return pack(layout)
+
+
+def _tiles(layout: Layout, seed: int) -> list[Array]:
+    """The triangles of each tile: cells of equal numbers of terminals, in a grid of random slant and shift."""
+    rng, count = np.random.default_rng(seed), int(layout.totals[0]["vertices"])
+    side = max(2, round(math.sqrt(count / 5000)))
+    angle, x, y = rng.uniform(0, math.pi), layout.nodes["x"][:count], layout.nodes["y"][:count]
+    across, along = x * math.cos(angle) + y * math.sin(angle), y * math.cos(angle) - x * math.sin(angle)
+    sample = rng.integers(count, size=100 * side * side)
+    strips = np.searchsorted(np.quantile(across[sample], (np.arange(side) + rng.random()) / side), across)
+    cells = np.empty(count, np.uint16)
+    for strip, members in enumerate(_grouped(strips.astype(np.uint16))):
+        cuts = np.quantile(along[members[:: 1 + len(members) // (100 * side)]], (np.arange(side) + rng.random()) / side)
+        cells[members] = strip * (side + 1) + np.searchsorted(cuts, along[members])
+    corners = layout.darts["node"][: layout.totals[0]["edges"]]
+    return _grouped(cells[np.minimum(np.minimum(corners[::3], corners[1::3]), corners[2::3])])
+
+
+def _grouped(keys: Array) -> list[Array]:
+    groups = np.split(np.argsort(keys, kind="stable"), np.cumsum(np.bincount(keys))[:-1])
+    return [group for group in groups if len(group)]
+
+
+def _pasted(layout: Layout, origins: Origins, packed: Packed) -> Layout:
+    tile = unpack(packed)
+    if layout.pools[DARTS]["used"] + len(tile.darts) > len(layout.darts):
+        layout = copy_layout(layout, len(layout.darts) // 2 + len(tile.darts))
+    roomy = (np.resize(old, max(len(old), len(rows))) for old, rows in zip(origins[:3], tile))
+    paste_tile(layout, Origins._make([*roomy, origins.sizes]), tile)
+    return layout
+
+
+def _round(layout: Layout, temperature: float, work: float, seed: int, executor: Executor, watch: Any) -> Layout:
+    """Anneal every tile once. Results are pasted in a fixed order, so that the workers' timing does not matter."""
+    in_flight = watch.options.threads if watch.options.executor is None else math.inf
+    waiting: collections.deque[tuple[Origins, Future[Packed]]] = collections.deque()
+    tiles, scratch = collections.deque(sorted(_tiles(layout, seed), key=len, reverse=True)), new_origins(layout)
+    while (tiles or waiting) and watch.elapsed(0.0) < 1:
+        if tiles and len(waiting) <= in_flight:
+            members, scratch.sizes[:] = tiles.popleft(), 0
+            tile, share = cut_tile(layout, scratch, members), 3 * len(members) / layout.totals[0]["edges"]
+            kept = (rows[:size].copy() for rows, size in zip(scratch, scratch.sizes))
+            task = pack(tile), temperature, int(work * share), scramble(seed, len(tiles))
+            waiting.append((Origins._make([*kept, scratch.sizes.copy()]), executor.submit(anneal_tile, *task)))
+        elif wait([waiting[0][1]], timeout=0.1).done:
+            origins, future = waiting.popleft()
+            layout = _pasted(layout, origins, future.result())
+            watch.found(layout)
+            watch.tell("searching", watch.elapsed(watch.done))
+    for _, future in waiting:
+        future.cancel()
+    return layout
+
+
+def cool_in_tiles(
+    start: Layout, heat: float, work: float, goal: float, seed: int, executor: Executor, watch: Any
+) -> Layout:
+    """Like `cool`. With a time limit, `work` is a first guess, which each round corrects."""
+    layout, begun, done, number = with_room(start), start.totals[0]["work"], 0.0, 0
+    while done < 1 and length_of(layout) > goal:
+        share = min(_ROUND * layout.totals[0]["vertices"] / work, 1 / _FEWEST_ROUNDS, 1.001 - done)
+        temperature, number = temperature_at(layout, heat, min(done + share / 2, 0.99)), number + 1
+        if number % 4 == 3:
+            router, parts = new_router(layout, scramble(seed, -number)), new_parts(layout)
+            for _ in range(math.ceil(4 * _WHOLE * share * work / SLICE)):
+                if watch.elapsed(0.0) < 1:
+                    anneal(layout, router, parts, temperature, SLICE)
+            del router, parts
+        layout = _round(layout, temperature, share * work, scramble(seed, number), executor, watch)
+        spent = layout.totals[0]["work"] - begun
+        done = watch.searching(spent / work, layout)
+        work = max(spent, 1) / done if watch.options.time_limit is not None else work
+    return layout
