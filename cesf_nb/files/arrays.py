@@ -33,7 +33,8 @@ def read_arrays(data: bytes, wanted: Wanted) -> Table:
         lengths = listing([(name, len(column)) for name, column in columns.items()])
         raise ValueError(f"its arrays differ in length: {lengths}")
     whole = [(names.index(x), names.index(y)) for x, y in pairs if x in names]
-    rows = enumerate(zip(*(columns[name].tolist() for name in names)))
+    with unpacking("NumPy arrays"):  # damaged strings fail only here
+        rows = enumerate(zip(*[columns[name].tolist() for name in names]))
     return Table(names, rows, "row", axes=whole[0] if len(whole) == 1 else None)
 
 

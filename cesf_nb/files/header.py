@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 from typing import Any
 
+from cesf_nb.files import limits
 from cesf_nb.files.columns import LABEL_NAMES, axes_by_name, counts_rows, named
 from cesf_nb.files.numbers import is_number, whole_number
 from cesf_nb.files.table import Row, Table, Wanted, is_blank, key, quoted
@@ -22,7 +23,7 @@ def filled(rows: Iterable[Row]) -> Iterator[Row]:
 
 
 def is_data(cells: list[Any]) -> bool:
-    return sum(map(is_number, cells)) >= 2
+    return len(list(islice(filter(is_number, cells), 2))) == 2
 
 
 def is_header(cells: list[Any], wanted: Wanted) -> bool:
@@ -39,6 +40,7 @@ def from_grid(grid: Iterable[Row], wanted: Wanted, unit: str, notes: list[str]) 
     head = list(islice(rows, HEAD))
     if not head:
         raise ValueError("it is empty")
+    limits.refuse_above(limits.MAX_COLUMNS, max(len(cells) for _, cells in head), "columns")
     first = next((index for index, (_, cells) in enumerate(head) if is_data(cells)), len(head))
     top = next((index for index, (_, cells) in enumerate(head) if _heads(cells, index <= first, wanted)), None)
     axes = None
@@ -73,9 +75,14 @@ def _numbered_header(cells: list[Any]) -> tuple[int, int] | None:
 
 def _widest_above(head: list[Row], first: int) -> int | None:
     """The header among the rows above the first numbers: the fullest, if it is about as wide as they are."""
-    width = len(head[first][1])
-    fits = [index for index in range(first) if max(2, width - 1) <= len(head[index][1])]
-    fits = [index for index in fits if not any(map(is_number, head[index][1]))]
+    x, y, *_ = (column for column, cell in enumerate(head[first][1]) if is_number(cell))
+    fits = [
+        index
+        for index, (_, cells) in enumerate(head[:first])
+        if len(cells) >= max(2, len(head[first][1]) - 1)
+        and not any(map(is_number, cells))
+        and cells[x : x + 1] != cells[y : y + 1]  # as they are in `NA,NA,label`
+    ]
     return max(fits, key=lambda index: sum(not is_blank(cell) for cell in head[index][1]), default=None)
 
 
@@ -92,7 +99,9 @@ def _headless(head: list[Row], rest: Iterator[Row], unit: str, notes: list[str],
     width = max(len(cells) for _, cells in head)
     start, cells = head[0]
     numeric = [column for column, cell in enumerate(cells) if is_number(cell)]
-    if width > 3 and len(numeric) > 2 and counts_rows([cells[0] for _, cells in head]):
+    lasts = [str(cells[-1]).strip() for _, cells in head]
+    may_be_labels = width == 3 and not any(is_number(last) and whole_number(last) is None for last in lasts)
+    if len(numeric) > 2 and not may_be_labels and counts_rows([cells[0] for _, cells in head]):
         numeric.pop(0)
     counts_columns = [str(cell) for cell in cells] == [str(column) for column in range(width)]
     if counts_columns and len(head) > 10 and all(whole_number(str(cells[0])) is None for _, cells in head[1:]):
@@ -102,7 +111,8 @@ def _headless(head: list[Row], rest: Iterator[Row], unit: str, notes: list[str],
 
 
 def _padded(rows: Iterable[Row], width: int, unit: str) -> Iterator[Row]:
-    for place, cells in rows:
+    for count, (place, cells) in enumerate(rows, 1):
+        limits.refuse_above(limits.MAX_CELLS, count * width, "cells")
         if len(cells) > width and unit == "line" and is_data(cells):
             raise ValueError(
                 f"line {place} has {len(cells)} cells but the table has {width} columns; "

@@ -6,8 +6,10 @@ MAX_BYTES = 2**31
 MAX_ROWS = 20_000_000
 """Lines of a text table, rows of a sheet or entries of an array."""
 
+MAX_COLUMNS = 100_000
+
 MAX_CELLS = 200_000_000
-"""Of a sheet, empty cells between filled ones included."""
+"""Rows times columns of a text table or a sheet."""
 
 MAX_DEPTH = 100
 """Nested brackets in JSON, and nested subgraphs in DOT."""

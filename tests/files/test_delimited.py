@@ -100,7 +100,7 @@ def test_columns_by_name_or_number(tmp_path):
 
 
 def test_a_file_without_labels_has_none():
-    for text in ("1 2\n3 4\n", "x,y\n1,2\n3,4", ",x,y\n0,1,2\n1,3,4\n"):
+    for text in ("1 2\n3 4\n", "x,y\n1,2\n3,4", ",x,y\n0,1,2\n1,3,4\n", "3\n1 2\n3 4\n"):
         points, labels = read(io.StringIO(text))
         assert points.tolist() == [[1, 2], [3, 4]] and labels is None
 
@@ -114,6 +114,13 @@ def test_rows_without_coordinates_or_label_are_skipped_with_their_lines():
         "the stream: skipped lines 2, 5, 7, 10, 11, without coordinates",
         "the stream: skipped line 8, without a label",
     ]
+
+
+def test_without_a_header_missing_numbers_and_an_index_are_told_apart():
+    with pytest.warns(UserWarning, match="skipped line 1, without coordinates"):
+        assert_holds_sample(io.StringIO("NA,NA,Gentoo\n" + table("")))
+    assert read(io.StringIO("0 1.5 2.5\n1 3.5 4\n"))[0].tolist() == [[1.5, 2.5], [3.5, 4]]
+    assert read(io.StringIO("0 1.5 2\n1 3.5 4\n"))[0].tolist() == [[0, 1.5], [1, 3.5]]
 
 
 def labels_of(*labels, **options):
@@ -189,11 +196,14 @@ def test_faults_are_named(tmp_path, text, message):
         read(written(tmp_path, text))
 
 
-@pytest.mark.parametrize(("limit", "unit"), [("MAX_BYTES", "bytes"), ("MAX_ROWS", "lines")])
+@pytest.mark.parametrize(
+    ("limit", "unit"),
+    [("MAX_BYTES", "bytes"), ("MAX_ROWS", "lines"), ("MAX_COLUMNS", "columns"), ("MAX_CELLS", "cells")],
+)
 def test_limits(tmp_path, monkeypatch, limit, unit):
-    monkeypatch.setattr(limits, limit, 3)
+    monkeypatch.setattr(limits, limit, 2)
     for source in (written(tmp_path, CLEAN), io.StringIO(CLEAN)):
-        with pytest.raises(ValueError, match=f"limit of 3 {unit}"):
+        with pytest.raises(ValueError, match=f"limit of 2 {unit}"):
             read(source)
 
 
