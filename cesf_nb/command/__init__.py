@@ -1,6 +1,7 @@
 """The `cesf` command. Nothing heavy is imported until the arguments have been read."""
 
 import contextlib
+import gc
 import importlib
 import os
 import sys
@@ -15,6 +16,16 @@ __all__ = ["main"]
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command on `argv`, or on the process's arguments, and return its exit code."""
+    if argv is not None:
+        return _run(argv)
+    # numba and matplotlib make many objects and little garbage. Going over them is a quarter of the start-up time.
+    gc.set_threshold(200_000)
+    code = _run(sys.argv[1:])
+    gc.freeze()
+    return code
+
+
+def _run(argv: Sequence[str]) -> int:
     try:
         arguments = parser().parse_args(argv)
     except SystemExit as stop:  # after --help, or a mistake that argparse has explained

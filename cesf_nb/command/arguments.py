@@ -161,7 +161,7 @@ def _add_solver_flags(command: argparse.ArgumentParser) -> None:
     add("--threads", type=_number(int), metavar="N", help="default: all cores")
     add(
         "--coincident",
-        choices=("nudge", "error"),
+        choices=("move", "error"),
         help="for different colours at one place: move them apart, or refuse",
     )
     add("--no-polish", dest="polish", action="store_false", help="keep the paper's construction, not pulled taut")

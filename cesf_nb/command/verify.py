@@ -14,7 +14,7 @@ _MOST_SHOWN = 20
 def run(arguments: argparse.Namespace, console: Console) -> Exit:
     forest = load_unverified(arguments.file)
     with announced(console):
-        faults = faults_of(forest)
+        faults = list(dict.fromkeys(faults_of(forest)))
     if not faults:
         console.result(f"valid: {in_words(forest, [])}", {"valid": True, "faults": []} | summary(forest))
         return Exit.DONE
