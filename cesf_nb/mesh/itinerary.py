@@ -17,7 +17,7 @@ from cesf_nb.geometry.records import NODE, Array
 from cesf_nb.geometry.sweep import sweep_order
 from cesf_nb.jit import borrow, inner, kernel
 
-MOST_PASSES = 12_000_000
+MOST_PASSES = 16_000_000
 """No forest is laid on a mesh with more passes than this."""
 
 STOP = np.dtype([("x", "f8"), ("y", "f8"), ("vertex", "i4"), ("edge", "i4")], align=True)

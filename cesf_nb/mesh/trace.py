@@ -11,7 +11,7 @@ import numpy as np
 from cesf_nb.geometry.delaunay import Mesh, following
 from cesf_nb.geometry.predicates import orient
 from cesf_nb.geometry.records import Array
-from cesf_nb.jit import borrow, inner, kernel
+from cesf_nb.jit import borrow, driver, inner, kernel
 from cesf_nb.mesh.darts import attach
 from cesf_nb.mesh.draft import finish, new_draft, new_link, split_at
 from cesf_nb.mesh.embed import embed
@@ -152,10 +152,16 @@ def trace(mesh: Mesh, nodes: Array, segments: Array, spare_darts: int) -> tuple[
     return layout, fits
 
 
-@kernel
+@driver
+def room_to_relax(terminals: Array, nodes: Array) -> int:
+    """Spare darts that let the junctions of a traced forest move."""
+    return 4 * len(nodes) + 24 * len(terminals) + 1024
+
+
+@driver
 def polish(terminals: Array, nodes: Array, segments: Array) -> tuple[Array, Array, bool]:
     """A valid forest pulled taut without changing how it winds, and True; or, if that fails, itself and False."""
-    layout, fits = trace(mesh_around(terminals, nodes), nodes, segments, 4 * len(nodes) + 24 * len(terminals) + 1024)
+    layout, fits = trace(mesh_around(terminals, nodes), nodes, segments, room_to_relax(terminals, nodes))
     if fits:
         relax_all(layout, TOLERANCE)
         taut_nodes, taut_segments, valid = embed(layout)

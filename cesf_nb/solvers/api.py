@@ -7,6 +7,7 @@ from typing import Any
 
 from cesf_nb.forest import Forest
 from cesf_nb.solvers.answer import conclude
+from cesf_nb.solvers.constructions import anchor
 from cesf_nb.solvers.methods import METHODS
 from cesf_nb.solvers.options import Options
 from cesf_nb.solvers.terminals import labelled_rows, separated
@@ -24,6 +25,8 @@ def solve(
     seed: int = 0,
     threads: int | None = None,
     coincident: str = "move",
+    polish: bool = True,
+    anchored: bool = False,
     executor: Executor | None = None,
     progress: Callable[[Progress], object] | None = None,
 ) -> Forest:
@@ -41,6 +44,8 @@ def solve(
         threads: By default, one for each core.
         coincident: What to do with points of different colours at one place: "move" them apart by a hair and warn, or
             raise an "error".
+        polish: Whether the paper's algorithms pull their construction taut. The search always does.
+        anchored: Let trees bend and branch only at input points, to within the gap between strands.
         executor: Where to anneal the tiles of a large input, instead of on threads.
         progress: Called every few dozen milliseconds with `(stage, fraction, length)`.
 
@@ -58,6 +63,8 @@ def solve(
         seed=seed,
         threads=threads,
         coincident=coincident,
+        polish=polish,
+        anchored=anchored,
         executor=executor,
         progress=progress,
     )
@@ -66,8 +73,9 @@ def solve(
         rows, labels = labelled_rows(points, colors)
         problem = separated(rows, coincident)
         watch.exponent = problem.exponent
-        answer = METHODS[method](problem.terminals, watch)
         try:
+            answer = METHODS[method](problem.terminals, watch)
+            answer = anchor(problem.terminals, answer) if options.anchored else answer
             result = conclude(rows, problem, answer, options.eps or 0.0)
         except ValueError as error:  # jitted code cannot put row numbers into a message
             raise ValueError(f"{error.args[0]} {' and '.join(map(str, error.args[1:]))}".strip()) from None

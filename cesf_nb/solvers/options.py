@@ -8,6 +8,8 @@ from concurrent.futures import Executor
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 
 def _number(name: str, value: Any, *, whole: bool = False, zero: bool = False) -> Any:
     """A finite number above zero, or from zero."""
@@ -16,6 +18,12 @@ def _number(name: str, value: Any, *, whole: bool = False, zero: bool = False) -
         wanted = f"a {'whole' if whole else 'finite'} number {'from' if zero else 'greater than'} 0"
         raise ValueError(f"{name} must be {wanted}, not {value!r}")
     return int(value) if whole else float(value)
+
+
+def _flag(name: str, value: Any) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise ValueError(f"{name} must be True or False, not {value!r}")
+    return bool(value)
 
 
 def _cores() -> int:
@@ -30,6 +38,8 @@ class Options:
     seed: int
     threads: Any
     coincident: str
+    polish: bool
+    anchored: bool
     executor: Executor | None
     progress: Callable[[Any], object] | None
 
@@ -39,6 +49,7 @@ class Options:
         self.effort = _number("effort", self.effort, zero=True)
         self.seed = _number("seed", self.seed, whole=True, zero=True) % 2**62
         self.threads = _cores() if self.threads is None else min(_number("threads", self.threads, whole=True), 256)
+        self.polish, self.anchored = _flag("polish", self.polish), _flag("anchored", self.anchored)
         if self.coincident not in ("move", "error"):
             raise ValueError(f"coincident must be 'move' or 'error', not {self.coincident!r}")
         if hasattr(self.executor, "get_executor"):  # a Dask client

@@ -46,12 +46,14 @@ class Watch:
             raise KeyboardInterrupt
         self.interrupted = True
 
+    def unscaled(self, length: float) -> float:
+        """A length in the caller's units."""
+        return length * 2.0 ** (self.exponent - 1) * 2
+
     def tell(self, stage: str, fraction: float) -> None:
         if self.options.progress is not None:
             try:
-                self.options.progress(
-                    Progress(stage, min(fraction, 1.0), self._length * 2.0 ** (self.exponent - 1) * 2)
-                )
+                self.options.progress(Progress(stage, min(fraction, 1.0), self.unscaled(self._length)))
             except KeyboardInterrupt:
                 self.interrupted = True
 

@@ -1,0 +1,149 @@
+r"""Nested shells round a skeleton, laid from the outside in.
+
+A *skeleton* is a draft in which pieces of later colours are attached to earlier ones. The last colour's pieces are
+taken off it and joined by a strand that hugs what remains; then the same is done for the colour before. Every shell
+thus follows the skeleton and not other shells, and it runs along each link at most twice.
+
+       b       b                b       b
+       |       |                |_______|
+    a--+---a---+--a    =>    a------a-------a
+"""
+
+import numpy as np
+
+from cesf_nb.geometry.plane import distance
+from cesf_nb.geometry.records import Array
+from cesf_nb.geometry.sorting import argsort
+from cesf_nb.jit import borrow, inner
+from cesf_nb.mesh.darts import anticlockwise, clockwise, is_link, reattach
+from cesf_nb.mesh.draft import LOOSE, can_take, color_of, join, loosen, roomier, split_at
+from cesf_nb.mesh.itinerary import MOST_PASSES
+from cesf_nb.mesh.layout import DARTS, Layout
+
+ATTACHMENT = np.dtype([("dart", "i4"), ("count", "i4")], align=True)
+"""The dart by which a piece leaves the skeleton. If `count` is positive, the shell starts there and joins so many
+pieces. If it is 0, the shell joins all of its colour round that tree, and leaves out the longest stretch."""
+
+_MOST_STEPS = 2_000_000_000
+
+
+@inner
+def next_link(layout: Layout, link: int) -> int:
+    """The next link anticlockwise round a node."""
+    link = anticlockwise(layout, link)
+    while not is_link(layout, link):
+        link = anticlockwise(layout, link)
+    return link
+
+
+@inner
+def lift_off(layout: Layout, places: Array, link: int, color: int) -> int:
+    """Move the skeleton a hair off the terminal at which `link` starts, and hang the terminal on a piece of `color`.
+
+    The terminal ends up on the right of `link`. Each other link costs a pass for each gap that it is moved over.
+    Returns the dart by which the piece leaves the skeleton.
+    """
+    x, y = places[link]["x"], places[link]["y"]
+    split_at(layout, places, link, x, y)
+    other = next_link(layout, link)
+    while other != link:
+        while clockwise(layout, other) != link:
+            gap = clockwise(layout, other)
+            reattach(layout, other, split_at(layout, places, gap, x, y))
+            back = layout.darts[gap]["twin"]
+            other = join(layout, places, back, layout.darts[back]["next"], color_of(layout, other))
+        reattach(layout, other, layout.darts[link]["next"])
+        other = next_link(layout, link)
+    twin = layout.darts[link]["twin"]
+    layout.darts[link]["tag"] = layout.darts[twin]["tag"] = ~color
+    return twin
+
+
+@inner
+def _is_attached(layout: Layout, dart: int) -> bool:
+    """Whether a dart starts at a loose node at which another colour lies too."""
+    if layout.darts[dart]["node"] != LOOSE:
+        return False
+    other = clockwise(layout, dart)
+    while other != dart and color_of(layout, other) == color_of(layout, dart):
+        other = clockwise(layout, other)
+    return other != dart
+
+
+@inner
+def attachments_of(arrays: Layout, ranks: Array) -> Array:
+    """The ATTACHMENT records of a skeleton whose colours were added in the order of their `ranks`, last first."""
+    layout, count = borrow(arrays), 0
+    darts, keys = np.empty(layout.pools[DARTS]["size"], np.int32), np.empty(layout.pools[DARTS]["size"])
+    for dart in range(len(darts)):
+        if _is_attached(layout, dart):
+            darts[count], keys[count] = dart, -ranks[color_of(layout, dart)]
+            count += 1
+    order, attachments = argsort(keys[:count]), np.empty(count, ATTACHMENT)
+    for i in range(count):
+        attachments[i]["dart"], attachments[i]["count"] = darts[order[i]], 0
+    return attachments
+
+
+@inner
+def _survey(layout: Layout, places: Array, first: int, wanted: int) -> tuple[int, int, int]:
+    """Walk round the skeleton. Returns the shell's first piece, its number of pieces, and a bound on its passes."""
+    dart, color, start, pieces, passes = clockwise(layout, first), color_of(layout, first), first, 1, 0
+    stretch, longest = 0.0, -1.0
+    while pieces != wanted:
+        layout.totals[0]["work"] += 1
+        if not is_link(layout, dart):
+            dart, passes = clockwise(layout, dart), passes + 1
+        elif color_of(layout, dart) != color:
+            stretch += distance(places[dart], places[layout.darts[dart]["next"]])
+            dart = layout.darts[dart]["next"]
+        else:
+            if stretch > longest and not wanted:
+                start, longest = dart, stretch
+            if dart == first:
+                break
+            dart, pieces, stretch = clockwise(layout, dart), pieces + 1, 0.0
+    return start, pieces, passes
+
+
+@inner
+def _lay_shell(layout: Layout, places: Array, tip: int, pieces: int) -> None:
+    """Join the piece `tip` and those that follow it by a strand that has the skeleton on its right."""
+    color, dart = color_of(layout, tip), loosen(layout, tip)
+    while pieces > 1:
+        if not is_link(layout, dart):
+            join(layout, places, tip, split_at(layout, places, dart, places[dart]["x"], places[dart]["y"]), color)
+            tip, dart = layout.darts[dart]["twin"], clockwise(layout, dart)
+        elif color_of(layout, dart) != color:
+            dart = layout.darts[dart]["next"]
+        else:
+            piece, dart = dart, loosen(layout, dart)
+            tip, pieces = join(layout, places, tip, piece, color), pieces - 1
+
+
+@inner
+def _peel_from(arrays: Layout, places: Array, attachments: Array, done: int) -> tuple[int, int]:
+    """Lay shells while there is room. Returns how many attachments are done, and the darts that the next one needs."""
+    layout = borrow(arrays)
+    for i in range(done, len(attachments)):
+        if _is_attached(layout, attachments[i]["dart"]):
+            start, pieces, passes = _survey(layout, places, attachments[i]["dart"], attachments[i]["count"])
+            if not can_take(layout, 4 * passes + 2 * pieces) or layout.totals[0]["work"] > _MOST_STEPS:
+                return i, 4 * passes + 2 * pieces
+            _lay_shell(layout, places, start, pieces)
+    return len(attachments), 0
+
+
+@inner
+def peel(layout: Layout, places: Array, attachments: Array) -> tuple[Layout, Array, bool]:
+    """Replace all attachments, in their order, by shells. Returns the draft, and whether it keeps within the limits."""
+    done = 0
+    while True:
+        done, needed = _peel_from(layout, places, attachments, done)
+        used, finished = layout.pools[DARTS]["used"], done == len(attachments)
+        if not finished and (used + needed > 4 * MOST_PASSES or layout.totals[0]["work"] > _MOST_STEPS):
+            return layout, places, False
+        spare = used // 8 + 8 * layout.totals[0]["vertices"] + 256  # for junctions to move
+        if finished and can_take(layout, spare):
+            return layout, places, True
+        layout, places = roomier(layout, places, spare + needed + (0 if finished else 2 * used))

@@ -1,0 +1,50 @@
+"""The (k + eps) algorithm: the colours' own trees, shortest first, each rerouted along a shell round those before."""
+
+import numpy as np
+
+from cesf_nb.geometry.plane import distance
+from cesf_nb.geometry.records import Array
+from cesf_nb.geometry.sorting import argsort
+from cesf_nb.jit import kernel
+from cesf_nb.mesh.itinerary import itinerary_of, mesh_around
+from cesf_nb.mesh.layout import Layout
+from cesf_nb.paper.overlay import skeleton_of
+from cesf_nb.paper.peeling import attachments_of, peel
+from cesf_nb.paper.pins import with_pins
+
+
+@kernel
+def count_colors(terminals: Array) -> int:
+    colors = 0
+    for i in range(len(terminals)):
+        colors = max(colors, terminals[i]["color"] + 1)
+    return colors
+
+
+@kernel
+def shortest_first(nodes: Array, segments: Array) -> Array:
+    """The colours in order of the length of their trees."""
+    lengths = np.zeros(count_colors(nodes))
+    for i in range(len(segments)):
+        lengths[segments[i]["color"]] += distance(nodes[segments[i]["u"]], nodes[segments[i]["v"]])
+    return argsort(lengths)
+
+
+@kernel
+def shells(terminals: Array, nodes: Array, segments: Array, order: Array, pinned: bool) -> tuple[Layout, Array, bool]:
+    """The draft of one tree for each colour made non-crossing, its places, and whether it keeps within the limits.
+
+    The given trees may cross and overlap. Each grows by at most twice the length of those before it in `order`.
+    """
+    points, ranks = terminals, np.empty(len(order), np.int32)
+    for rank in range(len(order)):
+        ranks[order[rank]] = rank
+    while True:
+        mesh = mesh_around(points, nodes)
+        way, followed = itinerary_of(mesh, nodes, segments)
+        layout, places, fits = skeleton_of(mesh, way, order)
+        if not (followed and fits):
+            return layout, places, False
+        if not pinned:
+            return peel(layout, places, attachments_of(layout, ranks))
+        points, pinned = with_pins(terminals, layout, places, way.stops), False
