@@ -8,6 +8,7 @@ from typing import Any
 
 _HOMES = {
     "Forest": "cesf_nb.forest",
+    "lower_bound": "cesf_nb.solvers.bounding",
     "make_terminals": "cesf_nb.solvers.terminals",
     "solve": "cesf_nb.solvers.api",
     "solve_2cesf": "cesf_nb.solvers.jitted",

@@ -20,7 +20,7 @@ import numpy as np
 from cesf_nb.bounds.hulls import convex_hull, heaviest_runs
 from cesf_nb.geometry.records import NODE, Array
 from cesf_nb.geometry.sorting import argsort, group_by_color, sorted_by
-from cesf_nb.jit import inner
+from cesf_nb.jit import inner, kernel
 
 PAIR = np.dtype([("red", "i4"), ("blue", "i4"), ("first", "i4"), ("end", "i4")], align=True)
 """Two colours. Each split of their hull has two of the sides `first` to `end`, for red and for blue."""
@@ -152,7 +152,7 @@ def _items_of_side(terminals: Array, own: Array, corners: Array, runs: int, spli
     return items[:count]
 
 
-@inner
+@kernel
 def plan_detours(terminals: Array, bounds: Array) -> Detours:
     """The splits of the most promising pairs, as far as three times the terminals, and some to spare, will go."""
     colors = _hulls(terminals)
@@ -181,7 +181,7 @@ def plan_detours(terminals: Array, bounds: Array) -> Detours:
     return Detours(out[:used], pairs[:planned], sides)
 
 
-@inner
+@kernel
 def detour_charge(detours: Detours, detour_bounds: Array, bounds: Array) -> float:
     """What any valid forest must add to the sum of `bounds`. Each colour pays in one pair only."""
     pairs, sides, keys = detours.pairs, detours.sides, np.empty(len(detours.pairs))

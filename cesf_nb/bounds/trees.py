@@ -8,14 +8,12 @@ from cesf_nb.bounds.assembly import assemble
 from cesf_nb.bounds.bottleneck import kruskal_row
 from cesf_nb.bounds.generation import generate, new_site
 from cesf_nb.bounds.sharing import share_lengths
+from cesf_nb.bounds.spanning import STEINER_RATIO
 from cesf_nb.geometry.plane import distance
 from cesf_nb.geometry.records import NODE, SEGMENT, Array
 from cesf_nb.geometry.sorting import group_by_color
 from cesf_nb.geometry.spanning import neighbor_pairs, spanning_trees
-from cesf_nb.jit import inner, kernel
-
-STEINER_RATIO = 0.824
-"""No tree is shorter than this share of the minimum spanning tree (Chung and Graham)."""
+from cesf_nb.jit import driver, inner, kernel
 
 ROUNDING = 1e-9
 """The share taken off each bound, for the rounding of its sums."""
@@ -33,6 +31,8 @@ class SteinerTrees(NamedTuple):
     """For each colour, no tree over its terminals is shorter."""
     complete: Array
     """For each colour, True if the bound rests on all full Steiner trees, False if on its spanning tree alone."""
+    total: float
+    """The sum of the bounds."""
 
 
 @inner
@@ -69,7 +69,7 @@ def _copy_out(tree: tuple[Array, Array], names: Array, color: int, used: int, no
         segments[i]["color"] = color
 
 
-@inner
+@kernel
 def steiner_trees(terminals: Array, prove: bool, stop: Array) -> SteinerTrees:
     """Each colour's tree and bound. Without `prove`, only full trees of up to four terminals are used: that is several
     times faster, but proves nothing.
@@ -77,7 +77,7 @@ def steiner_trees(terminals: Array, prove: bool, stop: Array) -> SteinerTrees:
     Another thread may set `stop[0]`, an int32, to get a valid but weaker answer soon.
     """
     starts, members = group_by_color(terminals)
-    colors, used, drawn = len(starts) - 1, len(terminals), 0
+    colors, used, drawn, total = len(starts) - 1, len(terminals), 0, 0.0
     nodes, segments = np.zeros(2 * used, NODE), np.zeros(2 * used, SEGMENT)
     bounds, complete = np.zeros(colors), np.zeros(colors, np.bool_)
     for i in range(used):
@@ -99,14 +99,15 @@ def steiner_trees(terminals: Array, prove: bool, stop: Array) -> SteinerTrees:
             fallback += STEINER_RATIO * weight
         complete[color] &= bound >= fallback
         bounds[color] = max((bound if complete[color] else fallback) * (1 - ROUNDING) - count * _SMALLEST, 0.0)
+        total += bounds[color]
         tree = assemble(points, trees, vertices, order)
         _copy_out(tree, names, color, used, nodes, segments[drawn:])
         used, drawn = used + len(tree[0]) - count, drawn + len(tree[1])
-    return SteinerTrees(nodes[:used], segments[:drawn], bounds, complete)
+    return SteinerTrees(nodes[:used], segments[:drawn], bounds, complete, total)
 
 
-@kernel
+@driver
 def separate_trees(terminals: Array) -> tuple[Array, Array]:
-    """`(nodes, segments)` of the quick `steiner_trees`."""
+    """`(nodes, segments)` of the quick `steiner_trees`: each valid by itself, though colours may cross."""
     trees = steiner_trees(terminals, False, np.zeros(1, np.int32))
     return trees.nodes, trees.segments

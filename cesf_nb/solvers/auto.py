@@ -3,7 +3,6 @@
 import math
 from typing import Any
 
-from cesf_nb.bounds.spanning import spanning_bound
 from cesf_nb.geometry.delaunay import FRAME, Mesh, triangulate
 from cesf_nb.geometry.plane import forest_length
 from cesf_nb.geometry.records import Array
@@ -16,6 +15,7 @@ from cesf_nb.mesh.relax import relax_all
 from cesf_nb.search.cooling import cool, length_of, with_room
 from cesf_nb.search.starts import grown, in_lanes, snake
 from cesf_nb.solvers.answer import SOLVED, TOO_CLOSE, TOO_LARGE, Answer
+from cesf_nb.solvers.proving import first_proof, tightened, with_own_trees
 
 OPTIMAL = 1e-7
 """A forest this close to its bound counts as the shortest. The gaps between strands add less."""
@@ -90,11 +90,15 @@ def solve_auto(terminals: Array, eps: float, effort: float, seed: int, watch: An
     """`eps` is 0 if none was asked for."""
     pairs = neighbor_pairs(terminals)
     trees = spanning_trees(len(terminals), pairs)
-    bound, spanning = spanning_bound(terminals, trees), forest_length(terminals, trees)
+    spanning = forest_length(terminals, trees)
     work, margin = (
         effort * default_work(len(terminals)),
         1 + max(eps - OPTIMAL, min(eps / 2, OPTIMAL) if eps else OPTIMAL),
     )
+    proof, settled = first_proof(terminals, trees, margin, eps, effort, watch)
+    bound = proof.bound
+    if settled:
+        return Answer(proof.nodes, proof.segments, bound, SOLVED)
     start, fits = _start(terminals, pairs, spanning, work, bound * margin, seed, watch)
     if not fits:
         return Answer(terminals, trees, bound, TOO_LARGE)
@@ -102,7 +106,9 @@ def solve_auto(terminals: Array, eps: float, effort: float, seed: int, watch: An
     layout = start
     if eps > 0:
         layout = _anneal(layout, 0.1, 0.03, work, bound * margin, scramble(seed, 3), watch)
+        proof = tightened(terminals, proof, length_of(layout) / margin, watch)
+        bound = proof.bound
         layout = _anneal(layout, heat, 0.15, work, bound * margin, scramble(seed, 4), watch)
     layout = _anneal(layout, heat, 1.0, work, bound * margin, scramble(seed, 5), watch)
     answer = finish(layout, bound)
-    return answer if answer.status == SOLVED else finish(start, bound)
+    return with_own_trees(len(terminals), answer if answer.status == SOLVED else finish(start, bound), proof)

@@ -29,7 +29,7 @@ def cheapest_rounding(points, colors):
 
 def test_crossing_pairs_are_bounded_exactly():
     found = bound_of(CROSS, [0, 0, 1, 1])
-    assert found.bounds == pytest.approx([2, 2])
+    assert found.trees.bounds == pytest.approx([2, 2])
     assert DETOUR * (1 - 1e-8) <= found.total <= DETOUR
 
 

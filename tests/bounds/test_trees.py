@@ -43,18 +43,18 @@ def one_color(max_points):
 )
 def test_known_optima(points, optimum):
     found = bound_of(points)
-    assert found.complete.all()
+    assert found.trees.complete.all()
     assert optimum * (1 - 1e-6) <= found.total <= optimum
-    assert length_of(found.nodes, found.segments) == pytest.approx(optimum, rel=1e-9)
+    assert length_of(found.trees.nodes, found.trees.segments) == pytest.approx(optimum, rel=1e-9)
 
 
 @settings(max_examples=120)
 @given(one_color(7) | nearly_tied(7))
 def test_against_all_topologies(points):
     found, optimum = bound_of(points), shortest_tree(points)
-    assert found.complete.all()
+    assert found.trees.complete.all()
     assert 0.995 * optimum <= found.total <= optimum
-    assert length_of(found.nodes, found.segments) <= 1.001 * optimum
+    assert length_of(found.trees.nodes, found.trees.segments) <= 1.001 * optimum
 
 
 @settings(max_examples=80)
@@ -63,40 +63,40 @@ def test_bound_is_below_the_tree_of_a_turned_mirror_image(points, angle):
     """A wrongly pruned tree would turn up in another pose. At 0.2 + pi / 6, level edges have the extreme tilt."""
     points = points - points[0]
     first, second = bound_of(points), bound_of(rotated(points[::-1] * [1, -1], angle))
-    assert first.total <= length_of(second.nodes, second.segments)
-    assert second.total <= length_of(first.nodes, first.segments)
+    assert first.total <= length_of(second.trees.nodes, second.trees.segments)
+    assert second.total <= length_of(first.trees.nodes, first.trees.segments)
 
 
 @pytest.mark.parametrize("shape", ["uniform", "clusters", "line", "circle", "twins", "outlier"])
 def test_bound_proves_its_own_tree(shape):
     points, colors = instance(shape, 400, 1)
     found = bound_of(points)
-    assert found.complete.all()
-    assert found.total <= length_of(found.nodes, found.segments) <= 1.001 * found.total
-    assert_each_valid(found.nodes, found.segments, points, colors)
+    assert found.trees.complete.all()
+    assert found.total <= length_of(found.trees.nodes, found.trees.segments) <= 1.001 * found.total
+    assert_each_valid(found.trees.nodes, found.trees.segments, points, colors)
 
 
 def test_equal_trees_that_take_turns_do_not_confuse_the_choice():
     ring = np.column_stack([f(np.arange(24) * np.pi / 12) for f in (np.cos, np.sin)])
     found = bound_of(np.vstack([ring, 3 * ring]))
-    assert length_of(found.nodes, found.segments) <= 1.0001 * found.total
+    assert length_of(found.trees.nodes, found.trees.segments) <= 1.0001 * found.total
 
 
 def test_only_the_lattice_falls_back_to_its_spanning_tree():
     points, colors = np.vstack([grid(8, 8), 20 + grid(2, 2)]), np.repeat([0, 1], [64, 4])
     found = bound_of(points, colors)
-    assert found.complete.tolist() == [False, True]
-    assert found.bounds == pytest.approx([0.824 * 63, 1 + ROOT_3])
-    assert length_of(found.nodes, found.segments) < 0.94 * 66
-    assert_each_valid(found.nodes, found.segments, points, colors)
+    assert found.trees.complete.tolist() == [False, True]
+    assert found.trees.bounds == pytest.approx([0.824 * 63, 1 + ROOT_3])
+    assert length_of(found.trees.nodes, found.trees.segments) < 0.94 * 66
+    assert_each_valid(found.trees.nodes, found.trees.segments, points, colors)
 
 
 def test_a_stopped_run_is_still_valid():
     points, colors = instance("uniform", 200, 2)
     found = bound_of(points, colors, stop=1)
-    assert not found.complete.any()
+    assert not found.trees.complete.any()
     assert found.total == pytest.approx(0.824 * spanning_length(points, colors))
-    assert_each_valid(found.nodes, found.segments, points, colors)
+    assert_each_valid(found.trees.nodes, found.trees.segments, points, colors)
 
 
 @pytest.mark.parametrize("scale", [1e-13, 1e-40, 1e-100, 1e-300])
@@ -107,7 +107,7 @@ def test_a_speck_among_other_points(scale):
 
 def test_no_terminals():
     found = bound_of([])
-    assert (found.total, len(found.nodes), len(found.segments)) == (0, 0, 0)
+    assert (found.total, len(found.trees.nodes), len(found.trees.segments)) == (0, 0, 0)
 
 
 @given(placed_instances(max_points=60))
@@ -120,4 +120,4 @@ def test_quick_trees_are_valid_and_no_longer_than_spanning_trees(drawn):
 
 def test_quick_trees_are_nearly_shortest():
     points, colors = instance("uniform", 600, 2)
-    assert length_of(*separate_trees(records(points, colors))) <= 1.002 * bound_of(points, colors).bounds.sum()
+    assert length_of(*separate_trees(records(points, colors))) <= 1.002 * bound_of(points, colors).trees.total

@@ -1,0 +1,81 @@
+"""Colours that meet no other, and can simply have their own shortest trees."""
+
+from typing import Any
+
+import numpy as np
+
+from cesf_nb.geometry.plane import distance
+from cesf_nb.geometry.records import NODE, SEGMENT, Array
+from cesf_nb.geometry.sweep import CROSSING, SAME_PLACE
+from cesf_nb.jit import inner, kernel
+
+
+@inner
+def _colors_at_fault(fault: Any, nodes: Array, segments: Array) -> tuple[int, int]:
+    a = segments[fault["a"]]["u"] if fault["kind"] == CROSSING else fault["a"]
+    b = fault["b"] if fault["kind"] == SAME_PLACE else segments[fault["b"]]["u"]
+    return nodes[a]["color"], nodes[b]["color"]
+
+
+@kernel
+def lone_terminals(terminals: Array, spanning: Array, faults: Array, fewest: int) -> tuple[Array, int]:
+    """A copy in which only the colours clear of the `contacts` of their `spanning` trees, and of at least `fewest`
+    terminals, hold together. Also returns how many terminals those have. Every other gets a new colour to itself."""
+    sizes, lone = np.zeros(len(terminals), np.int32), np.empty(len(terminals), NODE)
+    colors, count = len(terminals) - len(spanning), 0
+    for i in range(len(terminals)):
+        sizes[terminals[i]["color"]] += 1
+    for i in range(len(faults)):
+        a, b = _colors_at_fault(faults[i], terminals, spanning)
+        sizes[a] = sizes[b] = 0
+    for i in range(len(terminals)):
+        lone[i] = terminals[i]
+        if sizes[terminals[i]["color"]] >= fewest:
+            count += 1
+        else:
+            lone[i]["color"] = colors + i - count
+    return lone, count
+
+
+@kernel
+def savings_by_color(count: int, forest: tuple[Array, Array], own: tuple[Array, Array]) -> Array:
+    """How much shorter each colour's `own` tree is than its tree in a forest on `count` terminals; 0 if it has none."""
+    savings = np.zeros(count)
+    for i in range(len(own[1])):
+        savings[own[1][i]["color"]] -= distance(own[0][own[1][i]["u"]], own[0][own[1][i]["v"]])
+    costs = savings.copy()
+    for i in range(len(forest[1])):
+        segment = forest[1][i]
+        if costs[segment["color"]] < 0:
+            savings[segment["color"]] += distance(forest[0][segment["u"]], forest[0][segment["v"]])
+    return savings
+
+
+@kernel
+def exchanged(count: int, forest: tuple[Array, Array], own: tuple[Array, Array], savings: Array) -> tuple[Array, Array]:
+    """The forest in which each colour with positive `savings` has its `own` tree instead."""
+    room = len(forest[0]) + len(own[0])
+    nodes, segments, moved = np.empty(room, NODE), np.empty(room, SEGMENT), np.empty(room, np.int32)
+    for i in range(count):
+        nodes[i], moved[i] = forest[0][i], i
+    used, drawn = count, 0
+    for is_own in (False, True):
+        old_nodes, old_segments = own if is_own else forest
+        for i in range(count, len(old_nodes)):
+            if (savings[old_nodes[i]["color"]] > 0) == is_own:
+                nodes[used], moved[i] = old_nodes[i], used
+                used += 1
+        for i in range(len(old_segments)):
+            old, new = old_segments[i], segments[drawn]
+            if (savings[old["color"]] > 0) == is_own:
+                new["u"], new["v"], new["color"] = moved[old["u"]], moved[old["v"]], old["color"]
+                drawn += 1
+    return nodes[:used], segments[:drawn]
+
+
+@kernel
+def forgo(savings: Array, faults: Array, nodes: Array, segments: Array) -> None:
+    """Give up the savings of the colours at fault in an `exchanged` forest."""
+    for i in range(len(faults)):
+        a, b = _colors_at_fault(faults[i], nodes, segments)
+        savings[a] = savings[b] = 0.0

@@ -1,0 +1,132 @@
+"""When the solvers pay for the tight bound, and what they do with the separate trees that come with it."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from cesf_nb.bounds.lone import exchanged, forgo, lone_terminals, savings_by_color
+from cesf_nb.bounds.spanning import spanning_bound
+from cesf_nb.bounds.tight import TightBound, tight_bound
+from cesf_nb.bounds.trees import SteinerTrees, steiner_trees
+from cesf_nb.geometry.plane import forest_length
+from cesf_nb.geometry.records import Array
+from cesf_nb.geometry.spanning import neighbor_pairs, spanning_trees
+from cesf_nb.geometry.sweep import contacts
+from cesf_nb.jit import driver
+from cesf_nb.solvers.answer import SOLVED, Answer
+from cesf_nb.solvers.stoppable import PROOF_PACE, QUICK_PACE, has_time, watched_bound, watched_trees
+
+_FEW = 3000  # terminals whose full Steiner trees cost no more than a search of default effort
+_FEWEST_LONE = 12  # the search finds the shortest tree over fewer by itself
+_EXCHANGES = 8
+
+
+class Proof(NamedTuple):
+    """The best bound so far, and separate trees for some of the colours."""
+
+    bound: float
+    is_tight: bool
+    nodes: Array
+    segments: Array
+
+
+@driver
+def _has_time(seconds: float, watch: Any) -> bool:
+    if watch is not None:
+        return has_time(seconds, watch)
+    return True
+
+
+@driver
+def _quick_trees(terminals: Array, watch: Any) -> SteinerTrees:
+    if watch is not None:
+        return watched_trees(terminals, watch)
+    return steiner_trees(terminals, False, np.zeros(1, np.int32))
+
+
+@driver
+def _tight(terminals: Array, enough: float, watch: Any) -> TightBound:
+    if watch is not None:
+        return watched_bound(terminals, enough, watch)
+    return tight_bound(terminals, np.zeros(1, np.int32), enough)
+
+
+@driver
+def tightened(terminals: Array, proof: Proof, enough: float, watch: Any) -> Proof:
+    """The proof with the tight bound, unless it has that already or its bound is `enough`."""
+    if proof.is_tight or proof.bound >= enough or not _has_time(0.0, watch):
+        return proof
+    found = _tight(terminals, enough, watch)
+    bound, nodes, segments = max(proof.bound, found.total), found.trees.nodes, found.trees.segments
+    has_all = len(proof.nodes) - len(proof.segments) == len(found.trees.bounds)
+    if has_all and forest_length(proof.nodes, proof.segments) < forest_length(nodes, segments):
+        return Proof(bound, True, proof.nodes, proof.segments)
+    return Proof(bound, True, nodes, segments)
+
+
+@driver
+def cheap_bound(terminals: Array) -> float:
+    return spanning_bound(terminals, spanning_trees(len(terminals), neighbor_pairs(terminals)))
+
+
+@driver
+def bound_for(terminals: Array, length: float, eps: float, watch: Any) -> float:
+    """The cheap bound if it proves a forest's `length` within `eps`, or `eps` is 0; or else the tight one."""
+    bound = cheap_bound(terminals)
+    if eps > 0 and length > (1 + eps) * bound and _has_time(0.0, watch):
+        return max(bound, _tight(terminals, length / (1 + eps), watch).total)
+    return bound
+
+
+@driver
+def first_proof(
+    terminals: Array, spanning: Array, margin: float, eps: float, effort: float, watch: Any
+) -> tuple[Proof, bool]:
+    """The cheap bound and the trees of colours that meet no other. True if those trees are the whole answer.
+
+    The aim is a length within `margin` times the bound. Where no colours meet at all, the tight bound comes with the
+    best trees, so it is worked out if it is needed or cheap.
+    """
+    bound = spanning_bound(terminals, spanning)
+    proof = Proof(bound, False, terminals, spanning[:0])
+    if (effort == 0 and eps == 0) or forest_length(terminals, spanning) <= bound * margin:
+        return proof, False
+    faults = contacts(terminals, spanning)
+    if not (len(faults) or _has_time(len(terminals) / QUICK_PACE, watch)):
+        return proof, False
+    if len(faults):
+        lone, count = lone_terminals(terminals, spanning, faults, _FEWEST_LONE)
+        if count and _has_time(count / QUICK_PACE, watch):
+            trees = _quick_trees(lone, watch)
+            proof = Proof(bound, False, trees.nodes, trees.segments)
+        return proof, False
+    timed, length = False, math.inf
+    if watch is not None:
+        timed = watch.options.time_limit is not None
+    if len(terminals) > _FEW * effort or timed:
+        trees = _quick_trees(terminals, watch)
+        proof, length = Proof(bound, False, trees.nodes, trees.segments), forest_length(trees.nodes, trees.segments)
+    wanted = length == math.inf or eps > 0 or (timed and _has_time(len(terminals) / PROOF_PACE, watch))
+    if wanted and length > bound * margin:
+        proof = tightened(terminals, proof, length, watch)
+        length = forest_length(proof.nodes, proof.segments)
+    # Lattices and the like leave the trees in doubt, and the search may better them.
+    trusted = eps == 0 and not timed and (length <= 1.001 * proof.bound or not proof.is_tight)
+    return proof, (trusted or length <= proof.bound * margin) and len(contacts(proof.nodes, proof.segments)) == 0
+
+
+@driver
+def with_own_trees(count: int, answer: Answer, proof: Proof) -> Answer:
+    """The answer over `count` terminals, with each separate tree of the proof that is shorter and touches nothing."""
+    if answer.status != SOLVED or len(proof.segments) == 0:
+        return answer
+    forest, own = (answer.nodes, answer.segments), (proof.nodes, proof.segments)
+    savings = savings_by_color(count, forest, own)
+    for _ in range(_EXCHANGES):
+        nodes, segments = exchanged(count, forest, own, savings)
+        faults = contacts(nodes, segments)
+        if len(faults) == 0:
+            return Answer(nodes, segments, answer.lower_bound, SOLVED)
+        forgo(savings, faults, nodes, segments)
+    return answer
