@@ -1,9 +1,9 @@
 """What can happen to a junction in the planar map: it is born at a terminal, crosses edges, swaps paths, dissolves."""
 
 from cesf_nb.jit import inner
-from cesf_nb.mesh.darts import anticlockwise, clockwise, connect, detach, onward, path_of, reattach, split
+from cesf_nb.mesh.darts import anticlockwise, clockwise, connect, detach, is_link, onward, path_of, reattach, split
 from cesf_nb.mesh.journal import edit_dart, edit_node, edit_path, free_dart, free_junction, new_junction, new_path
-from cesf_nb.mesh.layout import PASS, Layout
+from cesf_nb.mesh.layout import PASS, Layout, is_junction
 from cesf_nb.mesh.paths import claim, remove_path
 
 
@@ -42,6 +42,32 @@ def carry_across(layout: Layout, link: int) -> int:
 @inner
 def _retag(layout: Layout, link: int, path: int) -> None:
     edit_dart(layout, link)["tag"] = edit_dart(layout, layout.darts[link]["twin"])["tag"] = ~path
+
+
+@inner
+def way_off_edge(layout: Layout, junction: int) -> int:
+    """If a junction and all joined to it in its triangle lead only to one edge, a link to carry it over. Else -1.
+
+    Such a junction lies on that edge, and could not be drawn inside the triangle.
+    """
+    first = link = layout.nodes[junction]["dart"] + 0
+    edges, way, legs = 7, -1, 0  # a bit for each edge of the triangle
+    while edges:
+        after = layout.darts[link]["next"]
+        if is_junction(layout, layout.darts[after]["node"]):
+            link = after
+        else:
+            at_pass = layout.darts[after]["node"] == PASS
+            while is_link(layout, after):
+                after = clockwise(layout, after)
+            edge = layout.darts[after]["tag"]
+            edges &= 1 << edge % 3 | int(not at_pass) << (edge + 2) % 3
+            if layout.darts[link]["node"] == junction:
+                way, legs = link if at_pass else way, legs + 1
+            link = layout.darts[layout.darts[link]["twin"]]["next"]
+        if link == first:
+            break
+    return way if edges and legs >= 2 else -1
 
 
 @inner

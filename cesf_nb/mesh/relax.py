@@ -9,10 +9,12 @@ from cesf_nb.jit import borrow, inner, kernel
 from cesf_nb.mesh.darts import anticlockwise, clockwise, edge_ends, is_link, onward, path_of
 from cesf_nb.mesh.funnel import tighten, turn_of
 from cesf_nb.mesh.journal import edit_node
-from cesf_nb.mesh.junctions import carry_across, dissolve, sprout, swap_paths
+from cesf_nb.mesh.junctions import carry_across, dissolve, sprout, swap_paths, way_off_edge
 from cesf_nb.mesh.layout import NODES, PATHS, Layout, has_room, is_junction
 from cesf_nb.mesh.paths import far_end, path_ends, straighten
 from cesf_nb.mesh.tripod import Three, best_place, read_legs, way_to
+
+_CARRYING_ROUNDS = 100
 
 
 @inner
@@ -171,11 +173,26 @@ def relax(layout: Layout, tolerance: float, limit: int) -> None:
 
 
 @inner
+def _carry_off_edges(layout: Layout) -> bool:
+    """Carry over the junctions that lie flat on an edge. True if there were any."""
+    changed = False
+    for junction in range(layout.totals[0]["vertices"], layout.pools[NODES]["size"]):
+        link = way_off_edge(layout, junction) if layout.nodes[junction]["color"] >= 0 else -1
+        if link >= 0 and has_room(layout, 1):
+            carry_across(layout, link)
+            a, b, c = _links_of(layout, junction)
+            for path in (path_of(layout, a), path_of(layout, b), path_of(layout, c)):
+                tighten(layout, path)
+            changed = True
+    return changed
+
+
+@inner
 def straighten_all(layout: Layout) -> None:
     """Straighten every path, again and again while one frees the way for another."""
-    changed = True
+    changed, rounds = True, 0
     while changed:
-        changed = False
+        changed, rounds = rounds < _CARRYING_ROUNDS and _carry_off_edges(layout), rounds + 1
         for path in range(layout.pools[PATHS]["size"]):
             if layout.paths[path]["color"] >= 0 and straighten(layout, path):
                 tighten(layout, path)
