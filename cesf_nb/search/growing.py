@@ -4,6 +4,7 @@ import math
 
 from cesf_nb.geometry.heap import pop, push
 from cesf_nb.geometry.records import Array
+from cesf_nb.geometry.rng import uniform
 from cesf_nb.jit import borrow, inner, kernel
 from cesf_nb.mesh.layout import Layout
 from cesf_nb.mesh.relax import relax
@@ -49,13 +50,15 @@ def grow(
     query["toll"], query["blink"], query["noise"], query["thorough"], query["full"] = math.inf, 0.0, 0.0, True, False
     while size > 0 and layout.totals[0]["work"] < end and not query["full"]:
         key, item = queue[0]["key"], queue[0]["item"]
-        u, v, color = pairs[item]["u"], pairs[item]["v"], pairs[item]["color"]
+        u, v, color = pairs[item >> 1]["u"], pairs[item >> 1]["v"], pairs[item >> 1]["color"]
         layout.totals[0]["work"] += 2
         if part_of(parts, u) == part_of(parts, v):
             size = pop(queue, size)
-        elif _search(layout, router, parts, u, v, color, key * _PATIENCE):
+        elif _search(layout, router, parts, u, v, color, key * router.tune[15]):
             if lay_route(layout, router, parts, color, _TOLERANCE):
                 relax(layout, _TOLERANCE, 0 if color == GUIDE else 30)
         elif not query["full"]:
-            size = push(queue, pop(queue, size), key * _DELAY, item)
+            size = pop(queue, size)
+            if item & 1 or uniform(router.rng) < router.tune[13]:
+                size = push(queue, size, key * router.tune[14], item)
     return size

@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 
 from cesf_nb.geometry.delaunay import FRAME, Mesh
+from cesf_nb.geometry.disjoint import union
 from cesf_nb.geometry.heap import ENTRY
 from cesf_nb.geometry.plane import distance
 from cesf_nb.geometry.records import NODE, SEGMENT, Array
 from cesf_nb.geometry.rng import scramble
-from cesf_nb.geometry.sorting import argsort, group_by_color, sorted_by
+from cesf_nb.geometry.sorting import argsort, group_by_color, identity, sorted_by
 from cesf_nb.jit import driver, kernel
 from cesf_nb.mesh.layout import DARTS, Layout, copy_layout, new_layout
 from cesf_nb.mesh.relax import relax_all
@@ -32,8 +33,9 @@ def _queue_of(mesh: Mesh, pairs: Array, noise: float, seed: int) -> Array:
     for i in range(len(pairs)):
         length = distance(mesh.vertices[pairs[i]["u"]], mesh.vertices[pairs[i]["v"]])
         keys[i] = i if pairs[i]["color"] == GUIDE else length * (1 + noise * scramble(seed, i) / 2**31)
+    parents = identity(len(mesh.vertices))
     for i, pair in enumerate(argsort(keys)):
-        queue[i]["key"], queue[i]["item"] = keys[pair], pair
+        queue[i]["key"], queue[i]["item"] = keys[pair], 2 * pair + union(parents, pairs[pair]["u"], pairs[pair]["v"])
     return queue
 
 
