@@ -16,6 +16,9 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _OPTIONS = {"nopython": True, "fastmath": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
+_SHORT = 330  # bytes of bytecode. LLVM overrates numba's calling convention, and would not inline these by itself
+
+
 def _widened(argument: Any) -> Any:
     argument = types.unliteral(argument)
     return types.int64 if isinstance(argument, types.Integer) and argument.bitwidth < 64 else argument
@@ -56,7 +59,8 @@ def kernel(function: Function) -> Function:
 
 def inner(function: Function) -> Function:
     """Like `kernel`, but for jitted callers only, and much quicker to compile."""
-    return _jitted(function, _Inner, LinkOnlyCompiler, no_cpython_wrapper=True)
+    short = len(function.__code__.co_code) < _SHORT
+    return _jitted(function, _Inner, LinkOnlyCompiler, no_cpython_wrapper=True, forceinline=short)
 
 
 def driver(function: Function) -> Function:
