@@ -9,15 +9,15 @@ import math
 import numpy as np
 
 from cesf_nb.geometry.delaunay import following
-from cesf_nb.geometry.plane import distance
+from cesf_nb.geometry.plane import bounding_box, distance
 from cesf_nb.geometry.records import Array
 from cesf_nb.jit import borrow, inner, kernel
 from cesf_nb.mesh.darts import anticlockwise, clockwise, edge_beside, edge_ends, head, onward, path_of
 from cesf_nb.mesh.funnel import tighten
 from cesf_nb.mesh.junctions import carry_across, dissolve
-from cesf_nb.mesh.layout import NODES, PASS, Layout, has_room, is_junction
+from cesf_nb.mesh.layout import NODES, Layout, has_room
 from cesf_nb.mesh.relax import dequeue, enqueue, enqueue_neighbors, straighten_all
-from cesf_nb.mesh.spacing import taut_distance
+from cesf_nb.mesh.spacing import new_spacing, space
 
 _ROUNDS = 30
 
@@ -67,42 +67,30 @@ def _slide(layout: Layout, anchors: Array, junction: int, link: int) -> None:
             tighten(layout, path)
 
 
-@inner
-def _wraps(layout: Layout, link: int, vertex: int) -> bool:
-    """Whether a link ends at a vertex, or at a pass that will be drawn beside it."""
-    if head(layout, link) != PASS:
-        return head(layout, link) == vertex
-    start, end = edge_ends(layout, layout.darts[layout.darts[link]["next"]]["tag"])
-    a, b = layout.nodes[vertex], layout.nodes[start + end - vertex if vertex in (start, end) else vertex]
-    return vertex in (start, end) and taut_distance(layout, link, a, b) < 1e-9 * distance(a, b)
-
-
-@inner
-def _is_held(layout: Layout, anchors: Array, junction: int) -> bool:
-    """Whether a junction will be drawn at its anchor: it, or one beside it, must have a path that wraps that."""
-    link, vertex = layout.nodes[junction]["dart"], anchors[junction]
-    for _ in range(3 * (vertex >= 0)):
-        other, ahead = head(layout, link), layout.darts[link]["next"]
-        if _wraps(layout, link, vertex):
-            return True
-        if is_junction(layout, other) and anchors[other] == vertex:  # noqa: SIM102
-            if _wraps(layout, ahead, vertex) or _wraps(layout, clockwise(layout, ahead), vertex):
-                return True
-        link = clockwise(layout, link)
-    return False
+@kernel
+def anchor_gap(terminals: Array) -> float:
+    """How far from a terminal a node may be drawn and still count as at it."""
+    left, bottom, right, top = bounding_box(terminals)
+    return 1e-6 * max(right - left, top - bottom) + 1e-11 * max(-left, -bottom, right, top)
 
 
 @kernel
-def anchor_junctions(arrays: Layout) -> bool:
-    """Move every junction of a taut layout to a vertex. False if some would not stay there."""
+def anchor_junctions(arrays: Layout, gap: float) -> bool:
+    """Move every junction of a taut layout to a vertex. False if some would not be drawn within `gap` of one.
+
+    A junction is drawn at its vertex only while one of its paths wraps that. One that has come loose slides on.
+    """
     layout = borrow(arrays)
     vertices, count = layout.totals[0]["vertices"], layout.pools[NODES]["size"]
     anchors, left = np.empty(count, np.int32), np.empty(count, np.int32)
     for node in range(count):
         anchors[node] = node if node < vertices else -1
     for _ in range(_ROUNDS):
+        spacing = new_spacing(arrays)
+        space(arrays, spacing)
         for junction in range(vertices, count):
-            if layout.nodes[junction]["color"] >= 0 and not _is_held(layout, anchors, junction):
+            here = layout.nodes[junction]
+            if here["color"] >= 0 and (anchors[junction] < 0 or distance(here, spacing.spots[junction]) > gap):
                 left[junction], anchors[junction] = anchors[junction], -1
                 enqueue(layout, junction)
         node = dequeue(layout)

@@ -18,11 +18,12 @@ from cesf_nb.mesh.itinerary import mesh_around
 from cesf_nb.mesh.layout import Layout
 from cesf_nb.mesh.relax import relax_all
 from cesf_nb.mesh.trace import TOLERANCE, room_to_relax, trace
-from cesf_nb.paper.anchoring import anchor_junctions
+from cesf_nb.paper.anchoring import anchor_gap, anchor_junctions
 from cesf_nb.paper.curve import thread_paths, wrapped_paths
 from cesf_nb.paper.halves import halved, nested_shells
 from cesf_nb.paper.hilbert import low_stretch_curve
 from cesf_nb.paper.shell import count_colors, shells, shortest_first
+from cesf_nb.paper.strays import without_stray_nodes
 from cesf_nb.solvers.answer import SOLVED, TOO_CLOSE, TOO_LARGE, Answer, Result, conclude
 from cesf_nb.solvers.auto import solve_auto
 from cesf_nb.solvers.jitted import checked
@@ -110,9 +111,13 @@ def anchor(terminals: Array, free: Answer) -> Answer:
     if not fits:
         return _bare(terminals, TOO_LARGE)
     relax_all(layout, TOLERANCE)
-    held = anchor_junctions(layout)
+    gap = anchor_gap(terminals)
+    held = anchor_junctions(layout, gap)
     nodes, segments, valid = embed(layout)
-    return Answer(nodes, segments, free.lower_bound, SOLVED if held and valid else TOO_CLOSE)
+    if not (held and valid):
+        return _bare(terminals, TOO_CLOSE)
+    nodes, segments = without_stray_nodes(terminals, nodes, segments, gap)
+    return Answer(nodes, segments, free.lower_bound, SOLVED)
 
 
 @driver
