@@ -13,9 +13,9 @@ from cesf_nb.geometry.plane import bounding_box, distance
 from cesf_nb.geometry.records import Array
 from cesf_nb.jit import borrow, inner, kernel
 from cesf_nb.mesh.darts import anticlockwise, clockwise, edge_beside, edge_ends, head, onward, path_of
-from cesf_nb.mesh.funnel import tighten
+from cesf_nb.mesh.funnel import same_place, tighten
 from cesf_nb.mesh.junctions import carry_across, dissolve
-from cesf_nb.mesh.layout import NODES, Layout, has_room
+from cesf_nb.mesh.layout import NODES, PASS, Layout, has_room
 from cesf_nb.mesh.relax import dequeue, enqueue, enqueue_neighbors, straighten_all
 from cesf_nb.mesh.spacing import new_spacing, space
 
@@ -46,6 +46,16 @@ def _is_beside(layout: Layout, link: int, vertex: int) -> bool:
 
 
 @inner
+def _wraps_start(layout: Layout, link: int) -> bool:
+    """Whether a junction's link leads to an edge of the vertex at which the junction lies."""
+    if head(layout, link) != PASS:
+        return False
+    start, end = edge_ends(layout, layout.darts[layout.darts[link]["next"]]["tag"])
+    junction = layout.nodes[layout.darts[link]["node"]]
+    return same_place(junction, layout.nodes[start]) or same_place(junction, layout.nodes[end])
+
+
+@inner
 def _slide(layout: Layout, anchors: Array, junction: int, link: int) -> None:
     vertex = anchors[layout.darts[link]["bend"]]
     paths = (
@@ -54,6 +64,8 @@ def _slide(layout: Layout, anchors: Array, junction: int, link: int) -> None:
         path_of(layout, anticlockwise(layout, link)),
     )
     enqueue_neighbors(layout, junction)
+    while _wraps_start(layout, link) and has_room(layout, 1):
+        link = carry_across(layout, link)
     while not _is_beside(layout, link, vertex):
         if onward(layout, link) < 0 or not has_room(layout, 1):
             return

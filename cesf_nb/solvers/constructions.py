@@ -5,12 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from cesf_nb.bounds.spanning import spanning_bound
-from cesf_nb.bounds.tight import tight_bound
-from cesf_nb.bounds.trees import separate_trees
 from cesf_nb.geometry.plane import forest_length
 from cesf_nb.geometry.records import SEGMENT, Array
 from cesf_nb.geometry.spanning import neighbor_pairs, spanning_trees
+from cesf_nb.geometry.sweep import contacts
 from cesf_nb.jit import driver, kernel
 from cesf_nb.mesh.draft import finish
 from cesf_nb.mesh.embed import embed
@@ -27,6 +25,7 @@ from cesf_nb.paper.strays import without_stray_nodes
 from cesf_nb.solvers.answer import SOLVED, TOO_CLOSE, TOO_LARGE, Answer, Result, conclude
 from cesf_nb.solvers.auto import solve_auto
 from cesf_nb.solvers.jitted import checked
+from cesf_nb.solvers.proving import bound_for, quick_trees
 
 
 @driver
@@ -40,10 +39,9 @@ def _drawn(terminals: Array, layout: Layout, eps: float, watch: Any) -> Answer:
     if watch is not None:
         watch.starting(0.8)
     nodes, segments, valid = embed(layout)
-    bound = spanning_bound(terminals, spanning_trees(len(terminals), neighbor_pairs(terminals)))
-    if valid and eps > 0 and forest_length(nodes, segments) > (1 + eps) * bound:
-        bound = max(bound, tight_bound(terminals, np.zeros(1, np.int32)).total)
-    return Answer(nodes, segments, bound, SOLVED if valid else TOO_CLOSE)
+    if not valid:
+        return _bare(terminals, TOO_CLOSE)
+    return Answer(nodes, segments, bound_for(terminals, forest_length(nodes, segments), eps, watch), SOLVED)
 
 
 @driver
@@ -60,7 +58,8 @@ def _finished(terminals: Array, draft: tuple[Layout, Array, bool], eps: float, w
 
 @driver
 def by_shells(terminals: Array, eps: float, polish: bool, watch: Any) -> Answer:
-    nodes, segments = separate_trees(terminals)
+    trees = quick_trees(terminals, watch)
+    nodes, segments = trees.nodes, trees.segments
     if watch is not None:
         watch.report["separate_length"] = watch.unscaled(forest_length(nodes, segments))
         watch.starting(0.3)
@@ -117,6 +116,9 @@ def anchor(terminals: Array, free: Answer) -> Answer:
     if not (held and valid):
         return _bare(terminals, TOO_CLOSE)
     nodes, segments = without_stray_nodes(terminals, nodes, segments, gap)
+    spanning = spanning_trees(len(terminals), neighbor_pairs(terminals))
+    if forest_length(terminals, spanning) < forest_length(nodes, segments) and not len(contacts(terminals, spanning)):
+        return Answer(terminals, spanning, free.lower_bound, SOLVED)
     return Answer(nodes, segments, free.lower_bound, SOLVED)
 
 

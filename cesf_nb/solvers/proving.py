@@ -39,7 +39,7 @@ def _has_time(seconds: float, watch: Any) -> bool:
 
 
 @driver
-def _quick_trees(terminals: Array, watch: Any) -> SteinerTrees:
+def quick_trees(terminals: Array, watch: Any) -> SteinerTrees:
     if watch is not None:
         return watched_trees(terminals, watch)
     return steiner_trees(terminals, False, np.zeros(1, np.int32))
@@ -98,14 +98,14 @@ def first_proof(
     if len(faults):
         lone, count = lone_terminals(terminals, spanning, faults, _FEWEST_LONE)
         if count and _has_time(count / QUICK_PACE, watch):
-            trees = _quick_trees(lone, watch)
+            trees = quick_trees(lone, watch)
             proof = Proof(bound, False, trees.nodes, trees.segments)
         return proof, False
     timed, length = False, math.inf
     if watch is not None:
         timed = watch.options.time_limit is not None
     if len(terminals) > _FEW * effort or timed:
-        trees = _quick_trees(terminals, watch)
+        trees = quick_trees(terminals, watch)
         proof, length = Proof(bound, False, trees.nodes, trees.segments), forest_length(trees.nodes, trees.segments)
     wanted = length == math.inf or eps > 0 or (timed and _has_time(len(terminals) / PROOF_PACE, watch))
     if wanted and length > bound * margin:
