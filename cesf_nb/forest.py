@@ -2,9 +2,10 @@
 
 import os
 from collections.abc import Hashable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
+from cesf_nb.extras import require
 from cesf_nb.geometry.records import Array
 
 
@@ -43,11 +44,58 @@ class Forest:
         """Whether `ratio <= 1 + eps` is proven. False when no `eps` was asked for."""
         return self.eps is not None and self.ratio <= 1 + self.eps
 
-    def plot(self, ax: Any = None) -> Any:
-        """Draw the trees on matplotlib axes, or in a new figure."""
+    def with_clearance(self, clearance: float) -> "Forest":
+        """A valid forest over the same terminals whose trees keep `clearance` apart wherever there is room.
+
+        It is somewhat longer, and its `length` says so. Pictures and regions of it add no clearance of their own.
+        """
+        from cesf_nb.maps.clearance import cleared
+        from cesf_nb.maps.scales import check_distance
+        from cesf_nb.maps.sketch import length_of, restored, sketch_of
+
+        check_distance("clearance", clearance)
+        if clearance == 0:
+            return self
+        sketch = cleared(sketch_of(self.nodes, self.segments, self.n_terminals), clearance)
+        nodes, segments = restored(sketch, self.nodes[: self.n_terminals])
+        report = self.report | {"clearance": float(clearance)}
+        return replace(self, nodes=nodes, segments=segments, length=length_of(nodes, segments), report=report)
+
+    def regions(self, *, radius: float | None = None, clearance: float | None = None) -> dict[Hashable, Any]:
+        """For each label, one shapely Polygon that holds its terminals and its tree. No two overlap.
+
+        They tile an outline, or reach only `radius` from the trees. The trees are first moved `clearance` apart, as in
+        a map, to widen the necks. With `clearance=0` the regions hold this forest's very segments.
+        """
+        require("shapely")
+        from cesf_nb.maps.clearance import cleared
+        from cesf_nb.maps.regions import regions_of
+        from cesf_nb.maps.sketch import sketch_of
+
+        sketch = cleared(sketch_of(self.nodes, self.segments, self.n_terminals), self._to_add(clearance), "map")
+        return dict(zip(self.labels, regions_of(sketch, radius)))
+
+    def plot(
+        self,
+        ax: Any = None,
+        *,
+        style: str = "trees",
+        clearance: float | None = None,
+        radius: float | None = None,
+        labels: str | None = "auto",
+    ) -> Any:
+        """Draw on matplotlib axes, or in a new figure. Returns the artists: trees, terminals, regions, names, legend.
+
+        - `style`: "trees", or "map" for the `regions` as well, to which `radius` applies.
+        - `clearance`: how far apart to draw the trees, in data units. None suits the picture, and 0 moves nothing.
+        - `labels`: "legend", "inline" for names in place, "auto" to choose, or None.
+        """
         from cesf_nb.drawing.plot import plot
 
-        return plot(self, ax)
+        return plot(self, ax, style, self._to_add(clearance), radius, labels)
+
+    def _to_add(self, clearance: float | None) -> float | None:
+        return 0 if clearance is None and "clearance" in self.report else clearance
 
     def save(self, path: str | os.PathLike[str], **options: Any) -> None:
         """Write the format that the extension names. The file is replaced only once the new one is whole.

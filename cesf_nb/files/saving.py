@@ -42,6 +42,12 @@ def save(forest: Forest, path: str | os.PathLike[str], **options: Any) -> None:
         elif suffix == ".json":
             file.write(dumps(forest))
         elif suffix == ".csv":
-            file.write(exports.segments_csv(forest))
+            file.write(exports.segments_csv(forest.with_clearance(options.get("clearance") or 0)))
         else:
-            file.write(json.dumps(exports.tree_features(forest), allow_nan=False).encode() + b"\n")
+            file.write(json.dumps(_features(forest, **options), allow_nan=False).encode() + b"\n")
+
+
+def _features(forest: Forest, style: str = "trees", clearance: Any = None, radius: Any = None) -> dict[str, Any]:
+    if style == "map":
+        return exports.region_features(forest, forest.regions(radius=radius, clearance=clearance))
+    return exports.tree_features(forest.with_clearance(clearance or 0))

@@ -91,7 +91,7 @@ def _split_triangle(mesh: Mesh, edge: int, vertex: int, free: int) -> None:
 
 
 @inner
-def _should_flip(mesh: Mesh, edge: int) -> bool:
+def should_flip(mesh: Mesh, edge: int) -> bool:
     if mesh.twins[edge] < 0:
         return False
     a, b = mesh.vertices[mesh.origins[edge]], mesh.vertices[mesh.origins[following(edge)]]
@@ -100,7 +100,7 @@ def _should_flip(mesh: Mesh, edge: int) -> bool:
 
 
 @inner
-def _flip(mesh: Mesh, edge: int) -> int:
+def flip(mesh: Mesh, edge: int) -> int:
     """Swap `edge` for the other diagonal. `edge` and the half-edge returned then lie opposite its old apex."""
     twin = mesh.twins[edge]
     second, twin_second = following(edge), following(twin)
@@ -127,10 +127,10 @@ def _insert_all(arrays: Mesh, order: Array, stack: Array) -> None:
         _split_triangle(mesh, edge, vertex, free)
         stack[0], stack[1], stack[2], size = free, free + 3, edge, 3
         if on_edge:
-            stack[3], size = _flip(mesh, edge), 4
+            stack[3], size = flip(mesh, edge), 4
         while size:
-            if _should_flip(mesh, stack[size - 1]):
-                stack[size] = _flip(mesh, stack[size - 1])
+            if should_flip(mesh, stack[size - 1]):
+                stack[size] = flip(mesh, stack[size - 1])
                 size += 1
             else:
                 size -= 1

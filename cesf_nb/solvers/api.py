@@ -6,6 +6,7 @@ from concurrent.futures import Executor
 from typing import Any
 
 from cesf_nb.forest import Forest
+from cesf_nb.maps.scales import check_distance
 from cesf_nb.solvers.answer import conclude
 from cesf_nb.solvers.constructions import anchor
 from cesf_nb.solvers.methods import METHODS
@@ -24,6 +25,7 @@ def solve(
     effort: float = 1.0,
     seed: int = 0,
     threads: int | None = None,
+    clearance: float = 0.0,
     coincident: str = "move",
     polish: bool = True,
     anchored: bool = False,
@@ -42,6 +44,7 @@ def solve(
         effort: Scales the work. At 0, the first valid forest is returned.
         seed: Without `time_limit`, one seed gives one forest, whatever the threads or executor.
         threads: By default, one for each core.
+        clearance: Keep the trees this far apart wherever there is room, in data units. The length includes the detours.
         coincident: What to do with points of different colours at one place: "move" them apart by a hair and warn, or
             raise an "error".
         polish: Whether the paper's algorithms pull their construction taut. The search always does.
@@ -68,6 +71,7 @@ def solve(
         executor=executor,
         progress=progress,
     )
+    check_distance("clearance", clearance)
     watch = Watch(options)
     with watch.running():
         rows, labels = labelled_rows(points, colors)
@@ -90,7 +94,7 @@ def solve(
         method=method,
         interrupted=watch.interrupted,
         report=watch.report,
-    )
+    ).with_clearance(clearance)
     if forest.interrupted:
         warnings.warn("interrupted: this is the best forest found so far", stacklevel=2)
     elif eps is not None and not forest.certified:

@@ -1,0 +1,122 @@
+"""Adding bends where a strand needs them, and dropping those that it does not. Both keep a sketch valid."""
+
+import numpy as np
+
+from cesf_nb.geometry.delaunay import Mesh
+from cesf_nb.geometry.records import Array
+from cesf_nb.maps.nudging import FOOT, OWN_TREE, survey
+from cesf_nb.maps.sketch import Sketch, cross, places, segments_between, with_bends
+from cesf_nb.maps.web import OPEN, Web, apexes_of, heads_of
+
+_ROUNDING = 8 * 2.0**-52
+_NEAR_ENOUGH = 0.98  # of the gap at a segment's ends: corners of arcs then turn by some 20 degrees
+_CROWDED, _IN_TOUCH = 0.9, 1.06  # of the clearance
+_SHORTEST, _LONGEST = 0.2, 3.0  # a new segment, and a crowded one, in gaps
+
+
+def _is_left(a: Array, b: Array, points: Array) -> Array:
+    """Whether points lie left of the lines from a to b, by more than rounding any of them could change."""
+    size = np.abs(points) + np.abs(a - points)
+    return cross(b - a, points - a) > _ROUNDING * size * np.abs(b - a)
+
+
+def split(sketch: Sketch, mesh: Mesh, web: Web, owners: Array, shares: Array) -> Sketch:
+    """Put bends on the segments `owners`, at these `shares` of the way from u to v, where float64 has room for them.
+
+    They must be sorted by segment and share.
+    """
+    z, apexes, walls = places(mesh.vertices), apexes_of(mesh), np.flatnonzero(web.walls != OPEN)
+    forward = walls[mesh.origins[walls] == sketch.segments["u"][web.walls[walls]]]
+    edges = forward[np.argsort(web.walls[forward])][owners]
+    u, v = z[sketch.segments["u"][owners]], z[sketch.segments["v"][owners]]
+    points, left, right = u + shares * (v - u), z[apexes[edges]], z[apexes[mesh.twins[edges]]]
+    fits = _is_left(u, right, points) & _is_left(right, v, points)
+    fits &= _is_left(v, left, points) & _is_left(left, u, points)
+    fits[1:] &= np.abs(np.diff(points)) > _ROUNDING * np.abs(points[1:])
+    return with_bends(sketch, owners[fits], points[fits])
+
+
+def _survey(mesh: Mesh, web: Web, clearance: float) -> tuple[Array, Array]:
+    """The FOOT records, and each vertex's distance from its nearest obstacle, both up to the clearance."""
+    feet, gaps = np.empty(len(mesh.origins), FOOT), np.full(len(mesh.vertices), clearance)
+    survey(mesh, web, clearance, feet)
+    z, tails, heads, colors = places(mesh.vertices), mesh.origins, heads_of(mesh), mesh.vertices["color"]
+    facing = np.flatnonzero((feet["wall"] >= 0) & (colors[tails] >= 0))
+    walls = feet["wall"][facing]
+    own = colors[tails[facing]] == colors[tails[walls]]
+    feet["gap"][facing[own]] *= OWN_TREE
+    is_long = np.abs(z[heads[walls]] - z[tails[walls]]) > _LONGEST * clearance
+    facing = facing[(feet["gap"][facing] < clearance) & (is_long | ~own)]  # short ones would curl up round junctions
+    between = colors[tails] != colors[heads]
+    np.minimum.at(gaps, tails[facing], feet["gap"][facing])
+    np.minimum.at(gaps, tails[between], np.abs(z[heads[between]] - z[tails[between]]))
+    return feet[facing], gaps
+
+
+def wanted_bends(sketch: Sketch, mesh: Mesh, web: Web, clearance: float) -> tuple[Array, Array]:
+    """The segments and shares for `split`: where another colour comes nearer to a segment than to its ends."""
+    feet, gaps = _survey(mesh, web, _IN_TOUCH * clearance)
+    z, owners = places(sketch.nodes), web.walls[feet["wall"]]
+    u, v = sketch.segments["u"][owners], sketch.segments["v"][owners]
+    shares = np.where(mesh.origins[feet["wall"]] == u, feet["share"], 1 - feet["share"])
+    apart = feet["gap"] / np.abs(z[v] - z[u])
+    pinched = feet["gap"] < _NEAR_ENOUGH * (gaps[u] + shares * (gaps[v] - gaps[u]))
+    stiff = (feet["gap"] < _CROWDED * clearance) & (apart < 1 / _LONGEST)
+    apart *= np.where(pinched, _SHORTEST, 1)
+    wanted = (pinched | stiff) & (apart < shares) & (shares < 1 - apart)
+    found = [(owners[wanted], shares[wanted], apart[wanted])]
+
+    # A long segment that leaves a tight place needs a bend nearby to fan out at.
+    u, v = sketch.segments["u"], sketch.segments["v"]
+    step = clearance / np.abs(z[v] - z[u])
+    for end, share in ((u, step), (v, 1 - step)):
+        owners = np.flatnonzero((gaps[end] < 0.5 * clearance) & (step < 1 / _LONGEST))
+        found.append((owners, share[owners], 0.5 * step[owners]))
+    owners, shares, apart = map(np.concatenate, zip(*found))
+    order = np.lexsort((shares, owners))
+    owners, shares, apart = owners[order], shares[order], apart[order]
+    kept = (np.diff(owners, prepend=-1) > 0) | (np.diff(shares, prepend=0) > apart)
+    return owners[kept], shares[kept]
+
+
+def idle_bends(sketch: Sketch, mesh: Mesh, web: Web, clearance: float) -> Array:
+    """Rows (before, bend, after) for bends, no two of them neighbours, that a straight segment can replace."""
+    z, heads, count, colors = places(mesh.vertices), heads_of(mesh), len(mesh.vertices), mesh.vertices["color"]
+    walls, gaps = np.flatnonzero(web.walls != OPEN), _survey(mesh, web, clearance)[1]
+    before, after = np.full(count, count - 1, np.int32), np.zeros(count, np.int32)
+    np.minimum.at(before, mesh.origins[walls], heads[walls])
+    np.maximum.at(after, mesh.origins[walls], heads[walls])
+    idle = np.bincount(mesh.origins[walls], minlength=count) == 2
+    idle[: sketch.terminals] = False
+    back, ahead = z[before] - z, z[after] - z
+    chords, sharp = np.abs(ahead - back), (back * ahead.conj()).real > 0
+    huddled = np.minimum(np.abs(back), np.abs(ahead)) < 0.5 * _SHORTEST * gaps
+    idle &= np.abs(cross(back, ahead)) < clearance * chords
+    idle &= huddled | sharp | (gaps > _CROWDED * clearance) | (chords < _LONGEST * gaps)
+
+    # The corner that would be cut off is empty if no neighbour of the bend lies in it.
+    edges = np.flatnonzero(idle[mesh.origins] & (web.walls == OPEN))
+    bends, others = mesh.origins[edges], heads[edges]
+    a, c, other = back[bends], ahead[bends], z[others] - z[bends]
+    seen, bulges = (other - a) / (c - a), (a / (a - c)).imag
+    distances = np.abs(seen - np.clip(seen.real, 0, 1)) * chords[bends]
+    blur, turn = _ROUNDING * (np.abs(z[bends]) + np.abs(a) + np.abs(c)), np.sign(cross(a, c))
+    within = (turn * cross(a, other) >= -blur * np.abs(a)) & (turn * cross(other, c) >= -blur * np.abs(c))
+    inside = within & (seen.imag * bulges > 0)
+    weights = np.where(colors[others] != colors[bends], 1, OWN_TREE)
+    needed = (weights * distances < _NEAR_ENOUGH * gaps[bends]) & ~huddled[bends] & (within | (weights == 1))
+    idle[bends[inside | needed | (distances <= blur)]] = False
+
+    ranks = np.where(idle, np.random.default_rng(0).random(count), -1)
+    bends = np.flatnonzero(idle & (ranks > ranks[before]) & (ranks > ranks[after]))
+    return np.column_stack([before[bends], bends, after[bends]])
+
+
+def without_bends(sketch: Sketch, idle: Array) -> Sketch:
+    """Replace the two segments at each of the `idle_bends` by one."""
+    kept = np.ones(len(sketch.nodes), np.bool_)
+    kept[idle[:, 1]] = False
+    u, v, numbers, nodes = sketch.segments["u"], sketch.segments["v"], np.cumsum(kept) - 1, sketch.nodes[kept]
+    stay = kept[u] & kept[v]
+    u, v = numbers[np.r_[u[stay], idle[:, 0]]], numbers[np.r_[v[stay], idle[:, 2]]]
+    return sketch._replace(nodes=nodes, segments=segments_between(nodes, u, v))

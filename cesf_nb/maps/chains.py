@@ -1,0 +1,30 @@
+"""Stringing straight pieces into few long lines."""
+
+import numpy as np
+
+from cesf_nb.geometry.records import Array
+from cesf_nb.jit import kernel
+
+
+@kernel
+def _follow(ends: Array, onward: Array, starts: Array, seen: Array, stops: Array, lines: Array) -> int:
+    size = line = 0
+    for end in starts:
+        if not seen[end >> 1]:
+            stops[size], lines[size], size = ends[end], line, size + 1
+            while end >= 0 and not seen[end >> 1]:
+                seen[end >> 1] = True
+                stops[size], lines[size], size, end = ends[end ^ 1], line, size + 1, onward[end ^ 1]
+            line += 1
+    return size
+
+
+def chains(links: Array) -> tuple[Array, Array]:
+    """Rows of two point numbers as lines that break only at ends and forks: their points, and the line of each."""
+    ends = links.astype(np.int64).ravel()
+    order = np.argsort(ends, kind="stable")
+    one, other = order[np.bincount(ends)[ends[order]] == 2].reshape(-1, 2).T
+    onward, stops, lines = np.full(len(ends), -1), np.empty_like(ends), np.empty_like(ends)
+    onward[one], onward[other] = other, one
+    size = _follow(ends, onward, np.r_[np.flatnonzero(onward < 0), one], np.zeros(len(links), np.bool_), stops, lines)
+    return stops[:size], lines[:size]

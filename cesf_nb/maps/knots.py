@@ -1,0 +1,70 @@
+"""Loosening knots: the places where strands bend round a terminal within a hair of it and of each other.
+
+A knot is a sound drawing at a tiny scale, so magnifying it opens a whole bundle at once and keeps its order.
+"""
+
+import numpy as np
+
+from cesf_nb.geometry.delaunay import triangulate
+from cesf_nb.geometry.records import Array
+from cesf_nb.geometry.sweep import CROSSING, SAME_PLACE, contacts
+from cesf_nb.maps.sketch import Sketch, nodes_at, places
+from cesf_nb.maps.web import heads_of
+
+_RETREATS = (2, 2, 2, 2, 4, 4, 16, 256, np.inf, np.inf, np.inf, np.inf)
+
+
+def _edges(nodes: Array) -> tuple[Array, Array, Array]:
+    """The ends and lengths of the Delaunay edges, in both directions."""
+    mesh = triangulate(nodes)
+    z, tails, heads = places(mesh.vertices), mesh.origins, heads_of(mesh)
+    real = np.maximum(tails, heads) < len(nodes)
+    return tails[real], heads[real], np.abs(z[heads[real]] - z[tails[real]])
+
+
+def _centres(sketch: Sketch, reach: Array) -> Array:
+    """For each node, the first node that has it within its `reach`, or else itself. Terminals are their own."""
+    z, centres = places(sketch.nodes), np.arange(len(sketch.nodes))
+    tails, heads, lengths = _edges(sketch.nodes)
+    short = (lengths < 2 * reach.max()) & (heads >= sketch.terminals)
+    tails, heads = tails[short], heads[short]
+    while True:
+        offers = centres[tails]
+        taken = (offers < centres[heads]) & (np.abs(z[heads] - z[offers]) < reach[offers])
+        if not taken.any():
+            return centres
+        np.minimum.at(centres, heads[taken], offers[taken])
+
+
+def _nodes_at_fault(nodes: Array, segments: Array) -> Array:
+    found = contacts(nodes, segments)
+    kinds, a, b = found["kind"], found["a"], found["b"]
+    faulty = segments[np.r_[a[kinds == CROSSING], b[kinds != SAME_PLACE]]]
+    return np.r_[faulty["u"], faulty["v"], a[kinds != CROSSING], b[kinds == SAME_PLACE]]
+
+
+def loosened(sketch: Sketch, clearance: float, hair: float) -> Sketch:
+    """Magnify what lies within `hair` of the room round a node, until it fills that room or keeps the clearance."""
+    z, room = places(sketch.nodes), np.full(len(sketch.nodes), clearance)
+    room[: sketch.terminals] = np.inf
+    tails, _, lengths = _edges(sketch.nodes[: sketch.terminals])
+    np.minimum.at(room, tails, 0.4 * lengths)
+    centres = _centres(sketch, hair * np.minimum(room, 10 * clearance))
+    tied = np.flatnonzero(centres != np.arange(len(z)))
+    centres = centres[tied]
+    offsets, factors, members = z[tied] - z[centres], np.full(len(z), np.inf), np.bincount(centres)[centres]
+    np.minimum.at(factors, centres, np.minimum(room[centres], members * clearance) / np.abs(offsets))
+    innermost = np.full(len(z), np.inf)
+    np.minimum.at(innermost, centres, np.abs(offsets))
+    factors[centres] = np.minimum(factors[centres], clearance / innermost[centres])
+    knots = np.arange(len(z))
+    knots[tied] = centres
+    for retreat in _RETREATS:
+        moved = z.copy()
+        moved[tied] += np.maximum(factors[centres] - 1, 0) * offsets
+        nodes = nodes_at(moved, sketch.nodes["color"])
+        blamed = knots[_nodes_at_fault(nodes, sketch.segments)]
+        if not len(blamed):
+            return sketch._replace(nodes=nodes)
+        factors[np.intersect1d(blamed, centres)] /= retreat
+    return sketch

@@ -1,0 +1,61 @@
+"""The land that regions share out, as shapely geometry."""
+
+import math
+from typing import Any
+
+import numpy as np
+import shapely
+
+from cesf_nb.geometry.records import Array
+from cesf_nb.maps.chains import chains
+from cesf_nb.maps.scales import pitch_of
+from cesf_nb.maps.sketch import Sketch, counted, extent_of, pairs, places
+
+_FINEST = 1e-11  # of the largest coordinate: float64 can draw no smaller shape
+
+
+def lines_of(points: Array, links: Array) -> Array:
+    """Rows of two point numbers as few long LineStrings."""
+    stops, lines = chains(links)
+    return shapely.linestrings(pairs(points[stops]), indices=lines) if len(links) else np.empty(0, object)
+
+
+def _trees(sketch: Sketch) -> Any:
+    """All trees as few long lines, and the terminals that are alone in their colour."""
+    z, links = places(sketch.nodes), np.column_stack([sketch.segments["u"], sketch.segments["v"]])
+    return np.r_[lines_of(z, links), shapely.points(pairs(np.delete(z, links.ravel())))]
+
+
+def hugging(sketch: Sketch, radius: float) -> Any:
+    """Everything within `radius` of a tree."""
+    radius = max(radius, _FINEST)
+    return shapely.union_all(shapely.buffer(shapely.simplify(_trees(sketch), radius / 100), radius, quad_segs=12))
+
+
+def coast(sketch: Sketch) -> Any:
+    """A smooth outline without holes, a margin away from the trees. Groups of trees that lie far apart are islands."""
+    extent = max(extent_of(sketch.nodes) or 1.0, 100 * _FINEST)
+    widest = min(max(0.4 / math.sqrt(sketch.terminals), 0.025), 0.12)
+    margin = min(max(3 * pitch_of(sketch), 0.012 * extent), widest * extent)
+    z = places(sketch.nodes)
+    u, v = z[sketch.segments["u"]], z[sketch.segments["v"]]
+    owners, steps = counted((np.abs(v - u) / (margin / 4)).astype(int))
+    z = np.r_[z, u[owners] + (steps + 1) * (margin / 4) * ((v - u) / np.abs(v - u))[owners]]
+    cells, firsts = np.unique(np.round((z - z[0]) / (margin / 2)), return_index=True)
+    z = z[firsts[~np.isin(cells[:, None] + [1, -1, 1j, -1j], cells).all(axis=1)]]  # one a cell, and none deep inland
+    bay = 3 * margin
+    land = shapely.union_all(shapely.buffer(shapely.points(pairs(z)), margin + bay, quad_segs=8))
+    land = shapely.union_all(shapely.polygons(shapely.get_exterior_ring(shapely.get_parts(land))))
+    shores = shapely.get_exterior_ring(shapely.get_parts(shapely.buffer(land, -bay, quad_segs=16)))
+    return shapely.union_all([_rounded(shore, margin / 6) for shore in shores])
+
+
+def _rounded(ring: Any, step: float) -> Any:
+    """The polygon in a ring that is blurred over a few steps, which moves it by less than two."""
+    xy = shapely.get_coordinates(ring)
+    along = np.r_[0, np.cumsum(np.hypot(*np.diff(xy, axis=0).T))]
+    stops = np.linspace(0, along[-1], int(along[-1] / step) + 8, endpoint=False)
+    z = np.interp(stops, along, xy[:, 0] + 1j * xy[:, 1])
+    for _ in range(16):
+        z = z + 0.25 * (np.roll(z, 1) - z + (np.roll(z, -1) - z))
+    return shapely.buffer(shapely.Polygon(pairs(z)), 0)

@@ -1,0 +1,46 @@
+"""The clearances that suit a forest when the caller names none."""
+
+import math
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from cesf_nb.geometry.delaunay import triangulate
+from cesf_nb.maps.sketch import Sketch, extent_of, length_of, places
+from cesf_nb.maps.web import heads_of
+
+
+def pitch_of(sketch: Sketch) -> float:
+    """The typical distance between neighbouring strands if they shared the room evenly, in the sketch's units."""
+    count, extent = sketch.terminals, extent_of(sketch.nodes) or 1.0
+    if count < 2:
+        return extent
+    mesh = triangulate(sketch.nodes[:count])
+    z, tails, heads = places(mesh.vertices), mesh.origins, heads_of(mesh)
+    spacing = np.median(np.abs(z[heads] - z[tails])[np.maximum(tails, heads) < count])
+    strands = length_of(sketch.nodes, sketch.segments) / (count * spacing)
+    return float(spacing / np.clip(strands, 1, 8) ** 0.7)
+
+
+def default_clearance(sketch: Sketch, style: str) -> float:
+    """For the style "trees" enough to see, and for "map" enough for a corridor. In the sketch's units."""
+    pitch, extent = pitch_of(sketch), extent_of(sketch.nodes)
+    if style == "trees":
+        return min(max(0.25 * pitch, min(0.006 * extent, 0.6 * pitch)), 0.02 * extent)
+    return min(max(0.6 * pitch, min(0.01 * extent, pitch)), 0.08 * extent)
+
+
+def check_distance(name: str, distance: Any) -> None:
+    """Raise unless this is a number that a clearance or a radius can be."""
+    least = "above 0" if name == "radius" else "of at least 0"
+    is_number = isinstance(distance, Real) and not isinstance(distance, bool)
+    if not (is_number and 0 <= distance < math.inf) or (name == "radius" and distance == 0):
+        raise ValueError(f"{name} must be a finite number {least}, not {distance!r}")
+
+
+def in_units(sketch: Sketch, name: str, distance: float) -> float:
+    """A clearance or radius that the caller gave in data units, checked and in the sketch's units."""
+    check_distance(name, distance)
+    fraction, exponent = math.frexp(distance)
+    return math.ldexp(fraction, min(exponent - sketch.exponent, 100))
