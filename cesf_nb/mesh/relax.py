@@ -8,7 +8,7 @@ from cesf_nb.geometry.plane import distance, fermat_point, norm
 from cesf_nb.jit import borrow, inner, kernel
 from cesf_nb.mesh.darts import anticlockwise, clockwise, edge_ends, is_link, onward, path_of
 from cesf_nb.mesh.funnel import tighten, turn_of
-from cesf_nb.mesh.journal import edit_node
+from cesf_nb.mesh.journal import begin, commit, edit_node, undo
 from cesf_nb.mesh.junctions import carry_across, dissolve, sprout, swap_paths, way_off_edge
 from cesf_nb.mesh.layout import NODES, PATHS, Layout, has_room, is_junction
 from cesf_nb.mesh.paths import far_end, path_ends, straighten
@@ -208,6 +208,10 @@ def relax_all(arrays: Layout, tolerance: float) -> None:
         if layout.paths[path]["color"] >= 0:
             tighten(layout, path)
     for node in range(layout.pools[NODES]["size"]):
+        begin(layout)
         enqueue(layout, node)
         relax(layout, tolerance, 400)
+        if layout.totals[0]["length"] > layout.totals[0]["saved_length"] * (1 + 1e-10):
+            undo(layout)  # among collinear terminals, a junction's best place can be misjudged
+        commit(layout)
     straighten_all(layout)

@@ -12,13 +12,15 @@ from cesf_nb.geometry.delaunay import following
 from cesf_nb.geometry.plane import bounding_box, distance
 from cesf_nb.geometry.records import Array
 from cesf_nb.jit import borrow, inner, kernel
-from cesf_nb.mesh.darts import anticlockwise, clockwise, edge_beside, edge_ends, head, onward, path_of
+from cesf_nb.mesh.darts import anticlockwise, clockwise, edge_beside, edge_ends, head, path_of
 from cesf_nb.mesh.funnel import same_place, tighten
 from cesf_nb.mesh.junctions import carry_across, dissolve
-from cesf_nb.mesh.layout import NODES, PASS, Layout, has_room
+from cesf_nb.mesh.layout import NODES, PASS, Layout, has_room, is_junction
+from cesf_nb.mesh.paths import far_dart, far_end
 from cesf_nb.mesh.relax import dequeue, enqueue, enqueue_neighbors, straighten_all
 from cesf_nb.mesh.spacing import new_spacing, space
 
+_PATIENCE = 6  # rounds, after which a loose junction goes all the way to a terminal of its own
 _ROUNDS = 30
 
 
@@ -56,27 +58,39 @@ def _wraps_start(layout: Layout, link: int) -> bool:
 
 
 @inner
-def _slide(layout: Layout, anchors: Array, junction: int, link: int) -> None:
-    vertex = anchors[layout.darts[link]["bend"]]
-    paths = (
-        path_of(layout, link),
-        path_of(layout, clockwise(layout, link)),
-        path_of(layout, anticlockwise(layout, link)),
-    )
+def _slide(layout: Layout, anchors: Array, link: int, to_end: bool) -> None:
+    """Move the junction at the start of `link` to the first bend of that path, or to its end."""
+    junction = layout.darts[link]["node"]
+    vertex = far_end(layout, link) if to_end else anchors[layout.darts[link]["bend"]]
+    others = path_of(layout, clockwise(layout, link)), path_of(layout, anticlockwise(layout, link))
+    paths = path_of(layout, link), others[0], others[1]
     enqueue_neighbors(layout, junction)
-    while _wraps_start(layout, link) and has_room(layout, 1):
+    while head(layout, link) == PASS and (to_end or _wraps_start(layout, link) or not _is_beside(layout, link, vertex)):
+        if not has_room(layout, 1):
+            break
         link = carry_across(layout, link)
-    while not _is_beside(layout, link, vertex):
-        if onward(layout, link) < 0 or not has_room(layout, 1):
-            return
-        link = carry_across(layout, link)
-    node = layout.nodes[junction]
-    node["x"], node["y"], anchors[junction] = layout.nodes[vertex]["x"], layout.nodes[vertex]["y"], vertex
+    if _is_beside(layout, link, vertex):
+        node = layout.nodes[junction]
+        node["x"], node["y"], anchors[junction] = layout.nodes[vertex]["x"], layout.nodes[vertex]["y"], vertex
     if head(layout, link) == vertex:
         dissolve(layout, link)
     for path in paths:
         if layout.paths[path]["color"] >= 0:
             tighten(layout, path)
+
+
+@inner
+def _link_to_terminal(layout: Layout, junction: int) -> int:
+    """The link into the shortest path from a junction to a terminal; failing that, one of a junction nearby."""
+    link, best, least = layout.nodes[junction]["dart"], -1, math.inf
+    while best < 0:
+        for _ in range(3):
+            link = clockwise(layout, link)
+            length = layout.paths[path_of(layout, link)]["length"]
+            if length < least and not is_junction(layout, far_end(layout, link)):
+                best, least = link, length
+        link = anticlockwise(layout, far_dart(layout, link))
+    return best
 
 
 @kernel
@@ -97,7 +111,7 @@ def anchor_junctions(arrays: Layout, gap: float) -> bool:
     anchors, left = np.empty(count, np.int32), np.empty(count, np.int32)
     for node in range(count):
         anchors[node] = node if node < vertices else -1
-    for _ in range(_ROUNDS):
+    for attempt in range(_ROUNDS):
         spacing = new_spacing(arrays)
         space(arrays, spacing)
         for junction in range(vertices, count):
@@ -110,9 +124,10 @@ def anchor_junctions(arrays: Layout, gap: float) -> bool:
             return True
         while node >= 0:
             if anchors[node] < 0 and layout.nodes[node]["color"] >= 0:
-                link = _best_link(layout, anchors, node, left[node])
+                to_end = attempt >= _PATIENCE
+                link = _link_to_terminal(layout, node) if to_end else _best_link(layout, anchors, node, left[node])
                 if link >= 0:
-                    _slide(layout, anchors, node, link)
+                    _slide(layout, anchors, link, to_end)
             node = dequeue(layout)
         straighten_all(layout)
     return False
