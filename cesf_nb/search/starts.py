@@ -28,11 +28,16 @@ MOST_DARTS = 64_000_000
 
 @kernel
 def _queue_of(mesh: Mesh, pairs: Array, noise: float, seed: int) -> Array:
-    """A heap of the pairs by their length, made up to `noise` times longer; or, for a guide, in their order."""
+    """A heap of the pairs by their length or, for a guide, in their order.
+
+    Each length grows by up to `noise` times itself, and by up to twice that for its colour, so that over several seeds
+    the colours take turns at having the right of way.
+    """
     keys, queue = np.empty(len(pairs)), np.empty(len(pairs), ENTRY)
     for i in range(len(pairs)):
         length = distance(mesh.vertices[pairs[i]["u"]], mesh.vertices[pairs[i]["v"]])
-        keys[i] = i if pairs[i]["color"] == GUIDE else length * (1 + noise * scramble(seed, i) / 2**31)
+        error = (scramble(seed, i) + 2 * scramble(seed, -1 - pairs[i]["color"])) / 2**31
+        keys[i] = i if pairs[i]["color"] == GUIDE else length * (1 + noise * error)
     parents = identity(len(mesh.vertices))
     for i, pair in enumerate(argsort(keys)):
         queue[i]["key"], queue[i]["item"] = keys[pair], 2 * pair + union(parents, pairs[pair]["u"], pairs[pair]["v"])

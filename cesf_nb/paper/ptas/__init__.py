@@ -1,0 +1,1 @@
+"""The approximation scheme: a dynamic program over a shifted quadtree."""

@@ -1,0 +1,120 @@
+"""Checked runs of the dynamic program, and the count of what they did."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from cesf_nb.geometry.plane import forest_length
+from cesf_nb.geometry.records import Array
+from cesf_nb.geometry.rng import scramble
+from cesf_nb.geometry.verify import faults
+from cesf_nb.jit import driver
+from cesf_nb.paper.ptas.pool import Pool, forest_at
+from cesf_nb.paper.ptas.program import PLAN, run_program
+
+NARROW = 128
+"""The states that a cell keeps when a forest is known: many narrow runs gain more than a few wide ones."""
+NO_LIMIT = 1 << 60
+_FINE_GRID = 1 << 40  # drawn portals suit the original terminals, so these are all but left in place
+_VARIANTS = 0.1
+
+LOG = np.dtype(
+    [
+        *[(name, "i8") for name in ("seed", "grid", "portals", "passes", "exhaustive")],
+        *[(name, "i8") for name in ("states", "runs", "pruned_runs", "better_runs")],
+        ("shortest_given", "f8"),
+    ],
+    align=True,
+)
+"""A `Report` in the making, and the seed of the shifts."""
+
+
+class Report(NamedTuple):
+    """What the dynamic program did."""
+
+    grid: int
+    """Grid points a side, to which the terminals were moved for the runs on regular portals. 0 if there were none."""
+    portals: int
+    """Regular portals on each cut of the quadtree."""
+    passes: int
+    """The most passes through one of them."""
+    exhaustive: bool
+    """Whether a table over regular portals was complete, so that no forest through them is shorter."""
+    states: int
+    """States visited in all."""
+    runs: int
+    """Runs of the program, each over its own shift."""
+    pruned_runs: int
+    """Runs that dropped states for want of room."""
+    better_runs: int
+    """Runs that found a forest shorter than the known ones they started from."""
+    shortest_given: float
+    """The length of the shortest forest that came from outside the program, or 0 if none did."""
+
+
+@driver
+def new_log(seed: int) -> Array:
+    logs = np.zeros(1, LOG)
+    logs[0]["seed"] = seed
+    return logs
+
+
+@driver
+def note_given(logs: Array, length: float) -> None:
+    shortest = logs[0]["shortest_given"]
+    logs[0]["shortest_given"] = min(shortest, length) if shortest > 0 else length
+
+
+@driver
+def report_of(logs: Array, exponent: int) -> Report:
+    """The report, with its length scaled by 2**exponent."""
+    log = logs[0]
+    return Report(
+        int(log["grid"]),
+        int(log["portals"]),
+        int(log["passes"]),
+        bool(log["exhaustive"]),
+        int(log["states"]),
+        int(log["runs"]),
+        int(log["pruned_runs"]),
+        int(log["better_runs"]),
+        float(log["shortest_given"] * 2.0 ** (exponent - 1.0) * 2),
+    )
+
+
+@driver
+def _run(terminals: Array, known: Pool, plans: Array, logs: Array) -> tuple[Array, Array]:
+    """The program's forest over the next shift if it is valid and shorter; else the shortest known, or no nodes."""
+    log = logs[0]
+    plans[0]["seed"] = scramble(log["seed"], log["runs"])
+    nodes, segments = run_program(terminals, known, plans)
+    log["runs"] += 1
+    log["pruned_runs"] += 1 - plans[0]["exhaustive"]
+    log["states"] += plans[0]["visited"]
+    given, length = known.entries[0]["length"] if len(known.entries) else math.inf, forest_length(nodes, segments)
+    if len(nodes) and length < given and len(faults(nodes, segments)) == 0:
+        log["better_runs"] += length < given * (1 - 1e-6) < math.inf
+        return nodes, segments
+    return forest_at(known, 0) if len(known.entries) else (nodes[:0], segments[:0])
+
+
+@driver
+def run_regular(terminals: Array, known: Pool, width: int, budget: int, logs: Array) -> tuple[Array, Array]:
+    """The paper's run, at the resolution in the log. With no `known` forest, the table may come up empty."""
+    plans, log = np.zeros(1, PLAN), logs[0]
+    plan = plans[0]
+    plan["grid"], plan["portals"], plan["passes"] = log["grid"], log["portals"], log["passes"]
+    plan["width"], plan["budget"] = width, budget
+    nodes, segments = _run(terminals, known, plans, logs)
+    log["exhaustive"] |= plans[0]["exhaustive"] and len(nodes) > 0
+    return nodes, segments
+
+
+@driver
+def run_drawn(terminals: Array, known: Pool, budget: int, logs: Array) -> tuple[Array, Array]:
+    """A run over portals drawn from the `known` forests, which puts together their best parts and some new ones."""
+    plans = np.zeros(1, PLAN)
+    plan = plans[0]
+    plan["grid"], plan["variants"], plan["width"], plan["budget"] = _FINE_GRID, _VARIANTS, NARROW, budget
+    return _run(terminals, known, plans, logs)

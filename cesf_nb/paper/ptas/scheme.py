@@ -1,0 +1,142 @@
+"""The scheme: runs of the dynamic program over one random shift after another.
+
+The first runs are the paper's, on regular portals. At any resolution that fits in memory these force long detours, so
+each later run draws its portals from two forests instead: one of the best so far, and another or a new greedy one.
+"""
+
+import math
+from typing import Any
+
+from cesf_nb.geometry.delaunay import Mesh, triangulate
+from cesf_nb.geometry.plane import bounding_box, forest_length
+from cesf_nb.geometry.records import Array
+from cesf_nb.geometry.rng import scramble
+from cesf_nb.geometry.sorting import group_by_color
+from cesf_nb.geometry.spanning import neighbor_pairs
+from cesf_nb.jit import driver, kernel
+from cesf_nb.mesh.embed import embed
+from cesf_nb.mesh.relax import relax_all
+from cesf_nb.paper.ptas.pool import Pool, empty_pool, forest_at, with_forest
+from cesf_nb.paper.ptas.resolution import affordable_resolution
+from cesf_nb.paper.ptas.runs import NARROW, NO_LIMIT, note_given, run_drawn, run_regular
+from cesf_nb.paper.ptas.table import MOST_WIDTH
+from cesf_nb.paper.shell import count_colors
+from cesf_nb.search.starts import grown
+
+SHIFTS = 8
+"""The runs on regular portals, if no others follow."""
+_RUNS_PER_TERMINAL = 30
+_STATES_PER_RUN = 300  # for each terminal, over drawn portals
+_MOST_FORESTS = 8
+_NOISE = 0.8  # the most that a greedy forest gets
+_GREEDY_WORK = 20_000  # for each terminal, before a further greedy forest is given up
+
+
+@driver
+def default_budget(count: int) -> int:
+    """The states to visit at effort 1."""
+    return min(max(300_000 * count, 3_000_000), 100_000_000)
+
+
+@kernel
+def boxes_are_disjoint(terminals: Array) -> bool:
+    """Whether there are several colours and no two of their bounding boxes meet, so that each can be solved alone."""
+    starts, members = group_by_color(terminals)
+    rows = terminals.copy()
+    for i in range(len(rows)):
+        rows[i] = terminals[members[i]]
+    for color in range(len(starts) - 1):
+        left, bottom, right, top = bounding_box(rows[starts[color] : starts[color + 1]])
+        for other in range(color):
+            box = bounding_box(rows[starts[other] : starts[other + 1]])
+            if box[0] <= right and box[1] <= top and left <= box[2] and bottom <= box[3]:
+                return False
+    return len(starts) > 2
+
+
+@driver
+def _with_greedy(pool: Pool, mesh: Mesh, pairs: Array, first: bool, seed: int, logs: Array) -> Pool:
+    """The pool and one more greedy forest, unless that fails. All but the `first` misjudge lengths at random."""
+    noise = 0.0 if first else _NOISE * scramble(seed, 0) / 2**31
+    work = math.inf if first else float(_GREEDY_WORK * len(mesh.vertices))
+    layout, done = grown(mesh, pairs, noise, seed, work, None)
+    if done:
+        relax_all(layout, 1e-5)
+        nodes, segments, valid = embed(layout)
+        if valid:
+            note_given(logs, forest_length(nodes, segments))
+            return with_forest(pool, nodes, segments, -1)
+    return pool
+
+
+@driver
+def with_first_greedy(terminals: Array, pool: Pool, logs: Array) -> Pool:
+    return _with_greedy(pool, triangulate(terminals), neighbor_pairs(terminals), True, 0, logs)
+
+
+@driver
+def on_regular_portals(
+    terminals: Array, eps: float, portals: int, passes: int, budget: int, shifts: int, logs: Array, pace: Any
+) -> Pool:
+    """The paper's scheme over up to so many shifts: a pool of its shortest forest, or an empty one.
+
+    `portals` and `passes` follow from eps and the budget where they are 0. If the first half of the shifts find no
+    forest, the others keep the states of a greedy one.
+    """
+    count, log, pool, known = len(terminals), logs[0], empty_pool(), empty_pool()
+    width = max(min(budget // count, MOST_WIDTH), 1)
+    log["grid"], log["portals"], log["passes"] = affordable_resolution(
+        count, count_colors(terminals), eps, portals, passes, width
+    )
+    for shift in range(shifts):
+        share = (budget - log["states"]) // min(shifts - shift, 2)
+        done = max(shift / shifts, log["states"] / max(budget, 1))
+        if pace is not None:
+            done = max(done, pace.share_done(0.0, pool))
+        if done >= 0.5 and len(pool.entries) == 0:
+            pool = known = with_first_greedy(terminals, pool, logs)
+        if done >= 1 or (done >= 0.5 and len(pool.entries) == 0):
+            break
+        nodes, segments = run_regular(
+            terminals, known, min(width, NARROW) if len(known.entries) else width, share, logs
+        )
+        if len(nodes) and not (len(pool.entries) and pool.entries[0]["length"] <= forest_length(nodes, segments)):
+            pool = with_forest(empty_pool(), nodes, segments, -1)
+        known = pool if len(known.entries) else known
+        if len(pool.entries) == passes == log["pruned_runs"] == 0 and shift + 1 < shifts:
+            log["passes"] += 1  # a complete table with no forest in it
+    return pool
+
+
+@driver
+def on_drawn_portals(terminals: Array, pool: Pool, budget: int, goal: float, logs: Array, pace: Any) -> Pool:
+    """Improve a pool of forests until the budget is spent, or the shortest is down to `goal`.
+
+    Forests take turns, and the longer ones lose theirs as the end draws near.
+    """
+    count, log, mesh, pairs = len(terminals), logs[0], triangulate(terminals), neighbor_pairs(terminals)
+    most_runs = _RUNS_PER_TERMINAL * count
+    size = min(1 + min(most_runs, budget // (_STATES_PER_RUN * count)) // 100, _MOST_FORESTS)
+    turn = 0
+    while pool.entries[0]["length"] > goal:
+        done = max(log["states"] / max(budget, 1), turn / most_runs) if budget else 1.0
+        if pace is not None:
+            done = pace.share_done(done, pool)
+        if done >= 1:
+            break
+        turn, known, member = turn + 1, empty_pool(), -1
+        seed = scramble(log["seed"], -turn)
+        if turn >= size:
+            member = turn % math.ceil(min(size, len(pool.entries)) * (1 - done))
+            other = scramble(seed, 1) % (2 * len(pool.entries))
+            for index in (member, other if member < other < len(pool.entries) else -1):
+                if index >= 0:
+                    nodes, segments = forest_at(pool, index)
+                    known = with_forest(known, nodes, segments, -1)
+        for missing in range(len(known.entries), 2):
+            known = _with_greedy(known, mesh, pairs, False, seed + missing, logs)
+        if len(known.entries):
+            left = budget - log["states"]  # only a time limit goes on beyond the budget
+            nodes, segments = run_drawn(terminals, known, left if left > 0 else NO_LIMIT, logs)
+            pool = with_forest(pool, nodes, segments, member)
+    return pool
