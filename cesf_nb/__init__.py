@@ -18,6 +18,7 @@ _HOMES = {
     "solve_halves": "cesf_nb.solvers.constructions",
     "solve_curve": "cesf_nb.solvers.constructions",
     "solve_anchored": "cesf_nb.solvers.constructions",
+    "solve_ptas": "cesf_nb.solvers.ptas",
     "verify": "cesf_nb.validity",
     "load": "cesf_nb.files.saved",
     "read": "cesf_nb.files.reading",

@@ -113,7 +113,10 @@ def parser() -> argparse.ArgumentParser:
 
 
 READING_FLAGS = ("x", "y", "color", "ignore", "encoding", "decimal", "sheet")
-SOLVER_FLAGS = ("method", "eps", "time_limit", "effort", "seed", "threads", "coincident", "polish", "anchored")
+SOLVER_FLAGS = (
+    *("method", "eps", "time_limit", "effort", "seed", "threads", "coincident", "polish", "anchored"),
+    *("portals", "passes", "state_budget"),
+)
 DRAWING_FLAGS = ("style", "clearance", "radius")
 
 
@@ -166,3 +169,6 @@ def _add_solver_flags(command: argparse.ArgumentParser) -> None:
     )
     add("--no-polish", dest="polish", action="store_false", help="keep the paper's construction, not pulled taut")
     add("--anchored", action="store_true", help="bend and branch only at input points")
+    add("--portals", type=_number(int), metavar="N", help="with --method ptas: regular portals on each cut")
+    add("--passes", type=_number(int), metavar="N", help="with --method ptas: the most passes through a portal")
+    add("--state-budget", type=_number(int), metavar="N", help="with --method ptas: the states to visit")

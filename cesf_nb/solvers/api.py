@@ -29,6 +29,9 @@ def solve(
     coincident: str = "move",
     polish: bool = True,
     anchored: bool = False,
+    portals: int | None = None,
+    passes: int | None = None,
+    state_budget: int | None = None,
     executor: Executor | None = None,
     progress: Callable[[Progress], object] | None = None,
 ) -> Forest:
@@ -49,6 +52,9 @@ def solve(
             raise an "error".
         polish: Whether the paper's algorithms pull their construction taut. The search always does.
         anchored: Let trees bend and branch only at input points, to within the gap between strands.
+        portals: For "ptas": regular portals on each cut, a power of two. By default it follows from eps and the budget.
+        passes: For "ptas": the most passes through one of them, up to 10. Likewise.
+        state_budget: For "ptas": the states to visit. By default it follows from the input and `effort`.
         executor: Where to anneal the tiles of a large input, instead of on threads.
         progress: Called every few dozen milliseconds with `(stage, fraction, length)`.
 
@@ -59,6 +65,8 @@ def solve(
     """
     if not isinstance(method, str) or method not in METHODS:
         raise ValueError(f"method must be one of {', '.join(map(repr, METHODS))}, not {method!r}")
+    if method != "ptas" and not (portals is passes is state_budget is None):
+        raise ValueError(f"portals, passes and state_budget apply only to method='ptas', not to {method!r}")
     options = Options(
         eps=eps,
         time_limit=time_limit,
@@ -68,6 +76,9 @@ def solve(
         coincident=coincident,
         polish=polish,
         anchored=anchored,
+        portals=portals,
+        passes=passes,
+        state_budget=state_budget,
         executor=executor,
         progress=progress,
     )

@@ -6,9 +6,11 @@ import numpy as np
 
 from cesf_nb.geometry.records import NODE, Array
 from cesf_nb.jit import driver, kernel
-from cesf_nb.solvers.answer import Result, conclude
+from cesf_nb.paper.ptas.runs import new_log
+from cesf_nb.solvers.answer import Answer, Result, conclude
 from cesf_nb.solvers.auto import solve_auto
 from cesf_nb.solvers.problem import Problem, prepare
+from cesf_nb.solvers.stage import ReportedResult, combine_stage, reported
 
 
 @driver
@@ -34,11 +36,19 @@ def checked(arrays: Array, eps: float, most_colors: int) -> tuple[Array, Problem
 
 
 @driver
-def _solve(arrays: Array, eps: float, effort: float, seed: int, most_colors: int) -> Result:
+def _search(arrays: Array, eps: float, effort: float, seed: int, most_colors: int) -> tuple[Array, Problem, Answer]:
     if not 0 <= effort < math.inf:
         raise ValueError("effort must be a finite number from 0")
     rows, problem = checked(arrays, eps, most_colors)
-    return conclude(rows, problem, solve_auto(problem.terminals, eps, effort, seed, None), eps)
+    return rows, problem, solve_auto(problem.terminals, eps, effort, seed, None)
+
+
+@driver
+def _search_and_combine(arrays: Array, eps: float, effort: float, seed: int, most_colors: int) -> ReportedResult:
+    rows, problem, answer = _search(arrays, eps, effort, seed, most_colors)
+    logs = new_log(seed)
+    answer = combine_stage(problem.terminals, answer, eps, effort, logs)
+    return reported(conclude(rows, problem, answer, eps), logs, problem.exponent)
 
 
 @kernel
@@ -48,16 +58,20 @@ def solve_kcesf(arrays: Array, eps: float, effort: float = 1.0, seed: int = 0) -
     The search ends when `length <= (1 + eps) * lower_bound` or when its budget, which `effort` scales, is spent.
     `certified` says which. The result has `nodes`, `segments`, `length`, `lower_bound`, `certified` and `ratio`.
     """
-    return _solve(arrays, float(eps), float(effort), seed, len(arrays))
+    rows, problem, answer = _search(arrays, float(eps), float(effort), seed, len(arrays))
+    return conclude(rows, problem, answer, float(eps))
 
 
 @kernel
-def solve_2cesf(arrays: Array, eps: float, effort: float = 1.0, seed: int = 0) -> Result:
-    """`solve_kcesf` for at most two colours."""
-    return _solve(arrays, float(eps), float(effort), seed, 2)
+def solve_2cesf(arrays: Array, eps: float, effort: float = 1.0, seed: int = 0) -> ReportedResult:
+    """`solve_kcesf` for at most two colours, and then, unless that proves eps, the paper's dynamic program.
+
+    The result's `report` says what that stage did.
+    """
+    return _search_and_combine(arrays, float(eps), float(effort), seed, 2)
 
 
 @kernel
-def solve_3cesf(arrays: Array, eps: float, effort: float = 1.0, seed: int = 0) -> Result:
-    """`solve_kcesf` for at most three colours."""
-    return _solve(arrays, float(eps), float(effort), seed, 3)
+def solve_3cesf(arrays: Array, eps: float, effort: float = 1.0, seed: int = 0) -> ReportedResult:
+    """Like `solve_2cesf`, for at most three colours."""
+    return _search_and_combine(arrays, float(eps), float(effort), seed, 3)

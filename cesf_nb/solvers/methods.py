@@ -6,6 +6,7 @@ from cesf_nb.geometry.records import Array
 from cesf_nb.solvers.answer import Answer
 from cesf_nb.solvers.auto import solve_auto
 from cesf_nb.solvers.constructions import by_curve, by_halves, by_shells
+from cesf_nb.solvers.ptas import ptas_method
 from cesf_nb.solvers.spreading import warm_search
 from cesf_nb.solvers.watch import Watch
 
@@ -35,4 +36,5 @@ METHODS: dict[str, Callable[[Array, Watch], Answer]] = {
     "shell": _shell,
     "halves": _halves,
     "curve": _curve,
+    "ptas": ptas_method,
 }

@@ -10,6 +10,8 @@ from typing import Any
 
 import numpy as np
 
+MOST_PORTALS, MOST_PASSES = 1024, 10
+
 
 def _number(name: str, value: Any, *, whole: bool = False, zero: bool = False) -> Any:
     """A finite number above zero, or from zero."""
@@ -42,6 +44,9 @@ class Options:
     anchored: bool
     executor: Executor | None
     progress: Callable[[Any], object] | None
+    portals: int | None = None
+    passes: int | None = None
+    state_budget: int | None = None
 
     def __post_init__(self) -> None:
         self.eps = None if self.eps is None else _number("eps", self.eps)
@@ -50,6 +55,13 @@ class Options:
         self.seed = _number("seed", self.seed, whole=True, zero=True) % 2**62
         self.threads = _cores() if self.threads is None else min(_number("threads", self.threads, whole=True), 256)
         self.polish, self.anchored = _flag("polish", self.polish), _flag("anchored", self.anchored)
+        for name in ("portals", "passes", "state_budget"):
+            if getattr(self, name) is not None:
+                setattr(self, name, _number(name, getattr(self, name), whole=True))
+        if self.portals and (self.portals > MOST_PORTALS or self.portals.bit_count() > 1):
+            raise ValueError(f"portals must be a power of two up to {MOST_PORTALS}, not {self.portals}")
+        if self.passes and self.passes > MOST_PASSES:
+            raise ValueError(f"passes must be at most {MOST_PASSES}, not {self.passes}")
         if self.coincident not in ("move", "error"):
             raise ValueError(f"coincident must be 'move' or 'error', not {self.coincident!r}")
         if hasattr(self.executor, "get_executor"):  # a Dask client

@@ -64,7 +64,10 @@ class Watch:
 
     def found(self, layout: Layout) -> None:
         """Note a whole forest, so that Ctrl-C has something to keep."""
-        self._length = min(self._length, length_of(layout))
+        self.found_length(length_of(layout))
+
+    def found_length(self, length: float) -> None:
+        self._length = min(self._length, length)
 
     def starting(self, fraction: float) -> bool:
         """Note the progress of a start forest. False if it should be given up for one that is already there."""
