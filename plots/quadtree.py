@@ -1,0 +1,111 @@
+"""Draw quadtree.png: the dynamic program on regular portals, and on portals drawn from two greedy forests.
+
+Run `python -m plots.quadtree`.
+"""
+
+from pathlib import Path
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+
+from bench.instances import instance
+from cesf_nb import make_terminals
+from cesf_nb.geometry.delaunay import triangulate
+from cesf_nb.geometry.plane import bounding_box, forest_length
+from cesf_nb.geometry.records import Array
+from cesf_nb.geometry.spanning import neighbor_pairs
+from cesf_nb.mesh.embed import embed
+from cesf_nb.mesh.relax import relax_all
+from cesf_nb.paper.ptas.pool import Pool, empty_pool, forest_at, with_forest
+from cesf_nb.paper.ptas.portals import PORTAL_OFFSET
+from cesf_nb.paper.ptas.program import PLAN, run_program
+from cesf_nb.paper.ptas.quadtree import shifted_quadtree
+from cesf_nb.search.starts import grown
+
+COLORS = np.array(["#d1495b", "#00798c"])
+GRID, PORTALS, PASSES, SEED = 1024, 1, 3, 2
+SPREAD = 0.012  # between the passes of one portal, which really all but touch
+
+
+def places(nodes: Array) -> Array:
+    return np.column_stack([nodes["x"], nodes["y"]])
+
+
+def draw_cuts(ax: Axes, terminals: Array, known: Pool) -> tuple[Array, Array]:
+    """Draw the quadtree that the program uses, wider cuts bolder. Returns its cuts and their two ends."""
+    cells = shifted_quadtree(terminals, bounding_box(known.nodes if len(known.nodes) else terminals), GRID, SEED).cells
+    cuts, root = cells[cells["high"] >= 0], cells[0]
+    ends = np.array(
+        [
+            [(c["left"], c["cut"]), (c["right"], c["cut"])]
+            if c["axis"]
+            else [(c["cut"], c["bottom"]), (c["cut"], c["top"])]
+            for c in cuts
+        ]
+    )
+    ax.add_collection(LineCollection(list(ends), colors="0.72", linewidths=0.4 + 0.9 * cuts["size"], zorder=0))
+    ax.set(xlim=(root["left"], root["right"]), ylim=(root["bottom"], root["top"]), xticks=[], yticks=[], aspect=1)
+    ax.spines[:].set_color("0.72")
+    ax.scatter(*places(terminals).T, c=COLORS[terminals["color"]], s=34, edgecolors="white", linewidths=0.6, zorder=4)
+    return cuts, ends
+
+
+def draw_forest(ax: Axes, nodes: Array, segments: Array, **style: object) -> None:
+    lines = np.stack([places(nodes)[segments["u"]], places(nodes)[segments["v"]]], axis=1)
+    ax.add_collection(LineCollection(list(lines), colors=COLORS[segments["color"]], **style))
+
+
+def mark_passes(ax: Axes, nodes: Array, cuts: Array) -> None:
+    passes = nodes[np.isin(nodes["x"], cuts["cut"]) | np.isin(nodes["y"], cuts["cut"])]
+    ax.scatter(*places(passes).T, c=COLORS[passes["color"]], s=9, marker="D", linewidths=0, zorder=3)
+
+
+def solved(terminals: Array, known: Pool, portals: int) -> tuple[Array, Array, str]:
+    plans = np.zeros(1, PLAN)
+    plans[["grid", "portals", "passes", "width", "budget", "seed"]] = GRID, portals, PASSES, 2**16, 10**8, SEED
+    nodes, segments = run_program(terminals, known, plans)
+    table = "exhaustive" if plans[0]["exhaustive"] else "pruned"
+    return nodes, segments, f"length {forest_length(nodes, segments):.2f}, {plans[0]['visited']:,} states, {table}"
+
+
+def regular(ax: Axes, terminals: Array) -> None:
+    cuts, ends = draw_cuts(ax, terminals, empty_pool())
+    nodes, segments, summary = solved(terminals, empty_pool(), PORTALS)
+    for cut, (start, end) in zip(cuts, ends):
+        along = "x" if cut["axis"] else "y"
+        for portal in (start + (end - start) * (index + PORTAL_OFFSET) / PORTALS for index in range(PORTALS)):
+            ax.scatter(*portal, s=170, facecolors="white", edgecolors="0.45", linewidths=0.8, zorder=1)
+            here = np.flatnonzero(np.hypot(*(places(nodes) - portal).T) < 1e-4)
+            nodes[along][here[np.argsort(nodes[along][here])]] += SPREAD * (np.arange(len(here)) - (len(here) - 1) / 2)
+    draw_forest(ax, nodes, segments, linewidths=1.3)
+    mark_passes(ax, nodes, cuts)
+    ax.set_title(f"Regular portals: {PORTALS} on a cut, up to {PASSES} passes in each\n{summary}", fontsize=10)
+
+
+def drawn(given: Axes, ax: Axes, terminals: Array) -> None:
+    known = empty_pool()
+    for seed in (1, 2):
+        layout, _ = grown(triangulate(terminals), neighbor_pairs(terminals), 1.5, seed, np.inf, None)
+        relax_all(layout, 1e-6)
+        known = with_forest(known, *embed(layout)[:2], -1)
+    draw_cuts(given, terminals, known)
+    draw_forest(given, *forest_at(known, 0), linewidths=1.1)
+    draw_forest(given, *forest_at(known, 1), linewidths=4, alpha=0.25)
+    first, second = known.entries["length"]
+    given.set_title(f"Two greedy forests, thin and wide\nlengths {first:.2f} and {second:.2f}", fontsize=10)
+    cuts, _ = draw_cuts(ax, terminals, known)
+    nodes, segments, summary = solved(terminals, known, 0)
+    draw_forest(ax, nodes, segments, linewidths=1.3)
+    mark_passes(ax, nodes, cuts)
+    ax.set_title(f"Portals drawn from those two\n{summary}", fontsize=10)
+
+
+if __name__ == "__main__":
+    figure = Figure(figsize=(13, 4.9), layout="constrained")
+    left, middle, right = figure.subplots(1, 3)
+    example = make_terminals(*instance("uniform", 18, 2, seed=4))
+    regular(left, example)
+    drawn(middle, right, example)
+    figure.savefig(Path(__file__).with_suffix(".png"), dpi=120)
