@@ -1,12 +1,13 @@
 """`forest.save`: one format for each extension."""
 
+import io
 import json
 import os
 from typing import Any
 
 from cesf_nb.extras import require
 from cesf_nb.files import exports
-from cesf_nb.files.outputs import PICTURES, replacing, suffix_of
+from cesf_nb.files.outputs import PICTURES, check_writable, replacing, suffix_of
 from cesf_nb.files.saved import dumps
 from cesf_nb.forest import Forest
 
@@ -32,19 +33,25 @@ def check_options(path: str | os.PathLike[str], **options: Any) -> None:
 
 
 def save(forest: Forest, path: str | os.PathLike[str], **options: Any) -> None:
-    suffix = suffix_of(path)
     check_options(path, **options)
+    check_writable(path)
+    data = _contents(forest, suffix_of(path), options)  # first, so that a process killed at work leaves no draft
     with replacing(path) as file:
-        if suffix in PICTURES:
-            from cesf_nb.drawing.plot import render
+        file.write(data)
 
-            render(forest, file, suffix[1:], **options)
-        elif suffix == ".json":
-            file.write(dumps(forest))
-        elif suffix == ".csv":
-            file.write(exports.segments_csv(forest.with_clearance(options.get("clearance") or 0)))
-        else:
-            file.write(json.dumps(_features(forest, **options), allow_nan=False).encode() + b"\n")
+
+def _contents(forest: Forest, suffix: str, options: dict[str, Any]) -> bytes:
+    if suffix in PICTURES:
+        from cesf_nb.drawing.plot import render
+
+        picture = io.BytesIO()
+        render(forest, picture, suffix[1:], **options)
+        return picture.getvalue()
+    if suffix == ".json":
+        return dumps(forest)
+    if suffix == ".csv":
+        return exports.segments_csv(forest.with_clearance(options.get("clearance") or 0))
+    return json.dumps(_features(forest, **options), allow_nan=False).encode() + b"\n"
 
 
 def _features(forest: Forest, style: str = "trees", clearance: Any = None, radius: Any = None) -> dict[str, Any]:
