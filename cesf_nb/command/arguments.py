@@ -117,7 +117,7 @@ SOLVER_FLAGS = (
     *("method", "eps", "time_limit", "effort", "seed", "threads", "coincident", "polish", "anchored"),
     *("portals", "passes", "state_budget"),
 )
-DRAWING_FLAGS = ("style", "clearance", "radius")
+DRAWING_FLAGS = ("style", "clearance", "radius", "labels")
 
 
 def given(arguments: argparse.Namespace, flags: tuple[str, ...]) -> dict[str, Any]:
@@ -139,6 +139,13 @@ def _add_output_flags(command: argparse.ArgumentParser, required: bool) -> None:
     add("--style", choices=("trees", "map"), help="what pictures and GeoJSON show (default: trees)")
     add("--clearance", type=_number(float, zero=True), metavar="D", help="keep strands this far apart, in data units")
     add("--radius", type=_number(float), metavar="R", help="with --style map: regions hug the trees at this distance")
+    add(
+        "--labels",
+        type=lambda how: None if how == "none" else how,
+        choices=("auto", "legend", "inline", None),
+        metavar="{auto,legend,inline,none}",
+        help="how pictures name the colours",
+    )
 
 
 def _add_reading_flags(command: argparse.ArgumentParser) -> None:

@@ -3,7 +3,7 @@
 import contextlib
 import signal
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from numba.core import event
@@ -22,8 +22,8 @@ def is_cached() -> bool:
 class Compilation(event.Listener):
     """numba sends these events only for kernels that it does not find in its cache."""
 
-    def __init__(self, console: Console) -> None:
-        self.console, self.count, self._depth = console, 0, 0
+    def __init__(self, console: Console, at_first: Callable[[], None]) -> None:
+        self.console, self.count, self._depth, self._at_first = console, 0, 0, at_first
         self.has_forest = False
         """Whether Ctrl-C would have a forest to keep."""
         self._handler: Any = None
@@ -31,6 +31,7 @@ class Compilation(event.Listener):
     def on_start(self, _: Any) -> None:
         if not self.count:
             self.console.note("compiling, once for this machine" if is_cached() else f"compiling, since {NO_CACHE}")
+            self._at_first()
         self.count, self._depth = self.count + 1, self._depth + 1
         self.console.status(f"compiling, {self.count} functions so far")
         # LLVM holds off Python's handler for seconds at a time, so with nothing to keep the signal ends the process.
@@ -46,7 +47,7 @@ class Compilation(event.Listener):
 
 
 @contextlib.contextmanager
-def announced(console: Console) -> Iterator[Compilation]:
-    """While this lasts, compilation is reported on `console`."""
-    with event.install_listener("numba:compile", Compilation(console)) as compilation:
+def announced(console: Console, at_first: Callable[[], None] = lambda: None) -> Iterator[Compilation]:
+    """While this lasts, compilation is reported on `console`, and `at_first` is called when it begins."""
+    with event.install_listener("numba:compile", Compilation(console, at_first)) as compilation:
         yield compilation
