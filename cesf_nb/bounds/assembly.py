@@ -13,9 +13,9 @@ _REPAIRS = 6
 
 @inner
 def _draw(points: Array, trees: Array, vertices: Array, chosen: Array) -> tuple[Array, Array, Array]:
-    """Nodes, segments, and for each node the tree whose junction it is."""
+    """Nodes, segments (without colour), and for each node the tree whose junction it is."""
     total = 2 * len(points) - 1 - len(chosen)
-    nodes, segments, owners = np.zeros(total, NODE), np.zeros(total - 1, SEGMENT), np.empty(total, np.int32)
+    nodes, segments, owners = np.zeros(total, NODE), np.empty(total - 1, SEGMENT), np.empty(total, np.int32)
     for i in range(len(points)):
         nodes[i]["x"], nodes[i]["y"] = points[i].real, points[i].imag
     node_of, count, drawn = np.empty(len(vertices), np.int32), len(points), 0

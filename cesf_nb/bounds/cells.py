@@ -43,8 +43,8 @@ def build_cells(points: Array) -> tuple[Array, Array]:
     count, leaves = len(points), 1
     while leaves * _LEAF_SIZE < count:
         leaves *= 2
-    cells, residents, keys = np.zeros(2 * leaves, CELL), identity(count), np.empty(count)
-    cells[1]["end"] = count
+    cells, residents, keys = np.empty(2 * leaves, CELL), identity(count), np.empty(count)
+    cells[1]["first"], cells[1]["end"] = 0, count
     for index in range(1, 2 * leaves):
         cell = cells[index]
         first, end = cell["first"], cell["end"]
@@ -72,6 +72,7 @@ def _descend(site: Any, index: int, towards: complex, depth: int) -> int:
     cell = site.cells[index]
     nearer = 2 * index + ((towards.real if cell["upright"] else towards.imag) > cell["split"])
     site.stack[depth], site.stack[depth + 1] = nearer ^ 1, nearer
+    site.tally[0]["work"] += 2
     return depth + 2
 
 

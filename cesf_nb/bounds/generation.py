@@ -1,7 +1,8 @@
 """Generate every full Steiner tree that may be part of a shortest tree over one colour.
 
 Terminals enter one at a time. Each new branch is tried with the earlier ones whose stems may enter the same cells, so
-the work is local. If the budget runs out, only small trees are built from there on, and the list is not complete.
+the work is local. If the budget runs out, the list is not complete: only small trees are built from there on, and
+terminals are passed over while even that takes too long.
 """
 
 import math
@@ -34,8 +35,8 @@ _FEW_MEMBERS = 3
 _MOST_TERMINALS = 150_000
 """Beyond this, the branches of a proof would not fit their room."""
 
-_WORK_PER_TERMINAL = 300_000
-"""About ten times what uniform points take."""
+_PROOF_WORK, _QUICK_WORK = 250_000, 40_000
+"""The budget for each terminal: about five times what uniform points take. A unit is one cell or list entry seen."""
 
 _HEAD_START = 1000
 """The work of this many terminals may be spent in advance, on a hard spot."""
@@ -61,11 +62,17 @@ def _leaves_of_stem(site: Site, branch: Any) -> int:
 
 
 @inner
+def _is_full(site: Site) -> bool:
+    """Whether room may lack for one more pair and one more terminal."""
+    tally = site.tally[0]
+    return tally["branches"] + 7 > len(site.branches) or tally["members"] + 4 * MOST_MEMBERS > len(site.members)
+
+
+@inner
 def _settle(site: Site, index: int) -> bool:
     """Try a branch with the roots and the earlier branches near its stem, and list it there. False if room ran out."""
     tally, branch = site.tally[0], site.branches[index]
     low, high, last = branch["low"], branch["high"], site.members[branch["first"] + branch["count"] - 1]
-    members_room = len(site.members) - 4 * MOST_MEMBERS
     for i in range(_leaves_of_stem(site, branch)):
         leaf = site.leaves[i]
         tally["work"] += 10
@@ -85,7 +92,7 @@ def _settle(site: Site, index: int) -> bool:
                     continue
                 site.branches[other]["seen"] = index
                 if branch["count"] + site.branches[other]["count"] <= tally["most"]:
-                    if tally["branches"] + 7 > len(site.branches) or tally["members"] > members_room:
+                    if _is_full(site):
                         return False
                     try_pair(site, other if turn == 2 else index, index if turn == 2 else other)
         tally["entries"] += 1
@@ -142,18 +149,22 @@ def generate(arrays: Site, spare: int, stop: Array) -> None:
     """
     site = borrow(arrays)
     tally, settled, count = site.tally[0], 0, len(site.points)
+    rate, spent = _PROOF_WORK if tally["complete"] else _QUICK_WORK, 0
     for step in range(count):
-        add_terminal(site, site.residents[step])
-        budget = _WORK_PER_TERMINAL * min(count + spare, step + _HEAD_START)
+        budget = spent + rate * min(count + spare, step + _HEAD_START)
+        if tally["complete"] or tally["work"] <= budget:
+            add_terminal(site, site.residents[step])
         while settled < tally["branches"]:
-            if stop[0] or tally["work"] > 2 * budget:
+            if stop[0]:
                 tally["complete"] = 0
                 return
-            fits = _settle(site, settled) and tally["branches"] + 7 <= len(site.branches)
+            fits = _settle(site, settled) and not _is_full(site)
             settled += 1
-            if not fits or (tally["work"] > budget and tally["most"] > _FEW_MEMBERS):
-                # Give up the proof, and forget all branches to make room.
+            if not fits or tally["work"] > budget:  # give up the proof, and forget all branches to make room
+                if rate == _PROOF_WORK:
+                    rate, spent = _QUICK_WORK, tally["work"] - _QUICK_WORK * step
                 tally["complete"], tally["most"] = 0, _FEW_MEMBERS
                 tally["branches"] = tally["members"] = tally["entries"] = settled = 0
                 for i in range(len(site.lists)):
                     site.lists[i] = 0
+                tally["work"] += len(site.lists) // 16

@@ -22,7 +22,6 @@ from cesf_nb.bounds.cells import deepest_in_lune, dot, size
 from cesf_nb.bounds.pruning import fails_lune, fails_rebuilding, fails_wedge, margin_of, reach_of, trim, trim_above
 from cesf_nb.jit import inner
 
-_TEST_WORK = 100  # one unit is one list entry looked at
 _CHORD = 2 / math.sqrt(3)
 
 
@@ -115,7 +114,7 @@ def try_pair(site: Site, left_index: int, right_index: int) -> None:
         slack = 4 * MOST_MEMBERS * margin_of(branch)  # each edge's length may be negative by a margin
         joined = (length_at(left, tilt) + length_at(right, tilt) + link + slack) / stretch(tilt)
         branch["spare"] = min(branch["spare"], joined)
-    tally["work"] += _TEST_WORK + branch["count"] ** 2
+    tally["work"] += 20 + branch["count"] ** 2
     if fails_rebuilding(site, index):
         return
     for child in (left_index, right_index):

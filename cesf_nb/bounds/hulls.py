@@ -53,7 +53,7 @@ def heaviest_runs(terminals: Array, hull: Array, members: Array, most: int) -> t
     Returns the corners, the number of runs, and the weight of the lightest run, which is that of its heaviest corner.
     """
     count = min(len(hull), _MOST_CORNERS)
-    corners, weights = np.zeros(count, CORNER), np.empty(count)
+    corners, weights = np.empty(count, CORNER), np.empty(count)
     for i in range(count):
         corners[i]["terminal"] = hull[i * len(hull) // count]
     if _number_runs(terminals, corners) < 4:

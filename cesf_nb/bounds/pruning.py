@@ -165,7 +165,6 @@ def reach_of(site: Site, branch: Any, guess: float) -> float:
     top, trial = 0.5 * (top_low + top_high), guess
     while True:
         trial = min(trial, reach)
-        site.tally[0]["work"] += 10
         start, end = unturned(top, middle), unturned(top + trial * heading, middle)
         found = deepest_in_lune(site, origin, start, end, 0.99 * trial / stretch(middle))
         if found >= 0:

@@ -1,6 +1,5 @@
 """The tight bound: each colour's Steiner tree, and a charge for the detours that colours force on each other."""
 
-import math
 from typing import NamedTuple
 
 from cesf_nb.bounds.crossing import detour_charge, plan_detours
@@ -17,7 +16,7 @@ class TightBound(NamedTuple):
 
 
 @driver
-def tight_bound(terminals: Array, stop: Array, enough: float = math.inf) -> TightBound:
+def tight_bound(terminals: Array, stop: Array, enough: float) -> TightBound:
     """The bound, with the separate trees that come with it. If their sum is `enough`, crossings are not charged.
 
     Another thread may set `stop[0]`, an int32, to get a valid but weaker answer soon.

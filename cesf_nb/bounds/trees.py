@@ -78,7 +78,7 @@ def steiner_trees(terminals: Array, prove: bool, stop: Array) -> SteinerTrees:
     """
     starts, members = group_by_color(terminals)
     colors, used, drawn, total = len(starts) - 1, len(terminals), 0, 0.0
-    nodes, segments = np.zeros(2 * used, NODE), np.zeros(2 * used, SEGMENT)
+    nodes, segments = np.zeros(2 * used, NODE), np.empty(2 * used, SEGMENT)
     bounds, complete = np.zeros(colors), np.zeros(colors, np.bool_)
     for i in range(used):
         nodes[i] = terminals[i]

@@ -40,6 +40,7 @@ def _has_time(seconds: float, watch: Any) -> bool:
 
 @driver
 def quick_trees(terminals: Array, watch: Any) -> SteinerTrees:
+    """Near-optimal separate trees, without a proof."""
     if watch is not None:
         return watched_trees(terminals, watch)
     return steiner_trees(terminals, False, np.zeros(1, np.int32))
@@ -73,6 +74,8 @@ def cheap_bound(terminals: Array) -> float:
 @driver
 def bound_for(terminals: Array, length: float, eps: float, watch: Any) -> float:
     """The cheap bound if it proves a forest's `length` within `eps`, or `eps` is 0; or else the tight one."""
+    if watch is not None:
+        watch.report.pop("tight_bound", None)  # that of an earlier stage, on other colours
     bound = cheap_bound(terminals)
     if eps > 0 and length > (1 + eps) * bound and _has_time(0.0, watch):
         return max(bound, _tight(terminals, length / (1 + eps), watch).total)

@@ -37,7 +37,7 @@ def _run(work: Callable[[Array], Found], should_stop: Callable[[], bool]) -> Fou
 def stoppable_bound(terminals: Array, enough: float, should_stop: Callable[[], bool]) -> TightBound:
     """`tight_bound`, cut short if `should_stop` says so, or raises."""
     sample = np.array([(0, 0, 0), (1, 0, terminals["color"].any())], NODE)
-    tight_bound(sample, np.zeros(1, np.int32))  # compile on this thread, where Ctrl-C can end it
+    tight_bound(sample, np.zeros(1, np.int32), math.inf)  # compile on this thread, where Ctrl-C can end it
     return _run(lambda stop: tight_bound(terminals, stop, enough), should_stop)
 
 
