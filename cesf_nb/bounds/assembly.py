@@ -13,7 +13,7 @@ _REPAIRS = 6
 
 @inner
 def _draw(points: Array, trees: Array, vertices: Array, chosen: Array) -> tuple[Array, Array, Array]:
-    """Nodes, segments (without colour), and for each node the tree whose junction it is."""
+    """Nodes, segments, and for each node the tree whose junction it is."""
     total = 2 * len(points) - 1 - len(chosen)
     nodes, segments, owners = np.zeros(total, NODE), np.empty(total - 1, SEGMENT), np.empty(total, np.int32)
     for i in range(len(points)):
@@ -28,7 +28,8 @@ def _draw(points: Array, trees: Array, vertices: Array, chosen: Array) -> tuple[
                 node_of[i], owners[count] = count, t
                 count += 1
             if i > trees[t]["first"]:
-                segments[drawn]["u"], segments[drawn]["v"] = node_of[vertex["parent"]], node_of[i]
+                segment = segments[drawn]
+                segment["u"], segment["v"], segment["color"] = node_of[vertex["parent"]], node_of[i], 0
                 drawn += 1
     return nodes, segments, owners
 

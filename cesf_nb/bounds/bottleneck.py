@@ -9,24 +9,29 @@ import numpy as np
 
 from cesf_nb.geometry.disjoint import find
 from cesf_nb.geometry.records import Array
+from cesf_nb.geometry.rng import scramble
 from cesf_nb.geometry.sorting import identity
 from cesf_nb.jit import inner
 
 
 @inner
-def kruskal_row(tree: Array, weights: Array) -> tuple[Array, Array]:
-    """Each point's place in the row, and the table for `bottleneck`, from a tree's segments in order of weight."""
+def kruskal_row(tree: Array, weights: Array, seed: int) -> tuple[Array, Array]:
+    """Each point's place in the row, and the table for `bottleneck`, from a tree's segments in order of weight.
+
+    Either of two parts may come first when they merge. The `seed` decides.
+    """
     count = len(tree) + 1
     parents, last, after, gaps = identity(count), identity(count), identity(count), np.zeros(count)
     for i in range(len(tree)):
         a, b = find(parents, tree[i]["u"]), find(parents, tree[i]["v"])
-        a, b = min(a, b), max(a, b)
+        if scramble(seed, i) & 1:
+            a, b = b, a
         after[last[a]], gaps[last[a]] = b, weights[i]
         parents[b], last[a] = a, last[b]
     levels = 1
     while 1 << levels < count:
         levels += 1
-    places, table, point = np.empty(count, np.int32), np.empty(count * levels), 0
+    places, table, point = np.empty(count, np.int32), np.empty(count * levels), find(parents, 0)
     for place in range(count):
         places[point], table[place] = place, gaps[point]
         point = after[point]

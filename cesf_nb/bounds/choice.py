@@ -40,7 +40,7 @@ def _price_by_savings(trees: Array, paths: Paths, count: int, chosen: Array) -> 
             links[at]["u"], links[at]["v"], numbers[at] = paths.stops[i - 1], paths.stops[i], at
             savings[at] = trees[t]["length"] if t < count - 1 else -math.inf
             at += 1
-    lay_paths(paths, links, numbers)
+    lay_paths(paths, links, numbers, 0)
     return savings
 
 

@@ -34,9 +34,9 @@ def new_paths(trees: Array, vertices: Array) -> Paths:
 
 
 @inner
-def lay_paths(paths: Paths, spanning: Array, weights: Array) -> None:
+def lay_paths(paths: Paths, spanning: Array, weights: Array, seed: int) -> None:
     """Order each path along the row, and price each link at the most that the spanning tree could save by it."""
-    places, table = kruskal_row(spanning, weights)
+    places, table = kruskal_row(spanning, weights, seed)
     stops = paths.stops
     for t in range(len(paths.starts) - 1):
         first, end = paths.starts[t], paths.starts[t + 1]

@@ -3,7 +3,8 @@
 Replace each full tree by a path through its terminals, whose links share its length. Any choice of full trees that
 joins all terminals becomes a spanning tree of links that costs the same, so the minimum spanning tree of all links is
 a lower bound, *whatever the paths and the shares*. Subgradient steps raise it: where only some links of a full tree
-are used, those get dearer and the others cheaper. Now and then each path is laid anew, along the `kruskal_row`.
+are used, those get dearer and the others cheaper. Now and then each path is laid anew, along a `kruskal_row`:
+a different one each time, since on symmetric input the steps stall on some.
 """
 
 import math
@@ -14,6 +15,7 @@ from cesf_nb.bounds.choice import good_order
 from cesf_nb.bounds.paths import Paths, lay_paths, new_paths
 from cesf_nb.geometry.disjoint import union
 from cesf_nb.geometry.records import SEGMENT, Array
+from cesf_nb.geometry.rng import scramble
 from cesf_nb.geometry.sorting import identity, sorted_by
 from cesf_nb.jit import inner
 
@@ -75,8 +77,8 @@ def share_lengths(trees: Array, vertices: Array, count: int, rounds: int, stop: 
         if stop[0] or shortest <= bound * (1 + 1e-12):
             break
         step = _FIRST_STEP * (0.3 / rounds) ** (1.25 * turn / rounds)
-        if turn % _ROUNDS_PER_PATH == 0:
-            lay_paths(paths, spanning, weights)
+        if turn == 0 or scramble(turn, 0) % _ROUNDS_PER_PATH == 0:  # a fixed period could lock into a cycle
+            lay_paths(paths, spanning, weights, turn)
             step = 0.0
         _shift_shares(paths, trees, used, usage, step, 1 - 12 / rounds)
         if turn % _ROUNDS_PER_CHOICE == 0:

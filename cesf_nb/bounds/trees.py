@@ -46,13 +46,28 @@ def _in_a_row(terminals: Array, members: Array) -> tuple[Array, Array, Array, Ar
     spanning = spanning_trees(count, neighbor_pairs(own))
     for i in range(count - 1):
         weights[i] = distance(own[spanning[i]["u"]], own[spanning[i]["v"]])
-    places, bottlenecks = kruskal_row(spanning, weights)
+    places, bottlenecks = kruskal_row(spanning, weights, 0)
     points, names = np.empty(count, np.complex128), np.empty(count, np.int32)
     for i in range(count):
         points[places[i]], names[places[i]] = complex(own[i]["x"], own[i]["y"]), members[i]
     for i in range(count - 1):
         spanning[i]["u"], spanning[i]["v"] = places[spanning[i]["u"]], places[spanning[i]["v"]]
     return points, names, bottlenecks, spanning, weights
+
+
+@inner
+def _bound_and_order(trees: Array, vertices: Array, count: int, complete: bool, stop: Array) -> tuple[float, Array]:
+    """`share_lengths`, with the order chosen among drawable trees. The bound needs all, and is 0 unless `complete`."""
+    bound = 0.0
+    if complete:
+        bound, order = share_lengths(trees, vertices, count, _PROOF_ROUNDS, stop)
+    again = not complete
+    for t in range(len(trees)):
+        if not trees[t]["drawable"]:
+            trees[t]["length"], again = 2 * trees[t]["length"], True
+    if again:
+        order = share_lengths(trees, vertices, count, _PROOF_ROUNDS if complete else _QUICK_ROUNDS, stop)[1]
+    return bound, order
 
 
 @inner
@@ -93,7 +108,7 @@ def steiner_trees(terminals: Array, prove: bool, stop: Array) -> SteinerTrees:
             generate(site, _SPARE_TERMINALS // colors, stop)
             complete[color] = site.tally[0]["complete"]
         trees, vertices = site.trees[: site.tally[0]["trees"]], site.vertices[: site.tally[0]["vertices"]]
-        bound, order = share_lengths(trees, vertices, count, _PROOF_ROUNDS if complete[color] else _QUICK_ROUNDS, stop)
+        bound, order = _bound_and_order(trees, vertices, count, complete[color], stop)
         fallback = 0.0
         for weight in weights:
             fallback += STEINER_RATIO * weight

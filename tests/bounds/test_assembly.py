@@ -20,7 +20,7 @@ def test_a_full_tree_that_crosses_an_edge_is_left_out():
         first = len(vertices)
         trees.append((1.0, first, len(row) // 2 + 1, True))
         vertices += [(points[terminal] if terminal >= 0 else 2 + 1j, terminal, first + up) for terminal, up in row]
-    order = np.arange(4, -1, -1, dtype=np.int32)[[0, 3, 1, 2, 4]]
+    order = np.array([4, 1, 3, 2, 0], np.int32)
     nodes, segments = assembled(points, np.array(trees, FULL_TREE), np.array(vertices, VERTEX), order)
     assert len(nodes) == 5
     assert_valid(nodes, segments, coordinates(nodes), np.zeros(5, int))

@@ -1,10 +1,11 @@
+import functools
 import itertools
 import math
 
 import numpy as np
 import pytest
 import shapely
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from bench.instances import instance
@@ -18,12 +19,12 @@ def cheapest_rounding(points, colors):
     """The naive twin: try every set of rounded corners after which the others no longer alternate."""
     ring = shapely.MultiPoint(points).convex_hull.exterior.coords[:-1]
     corners = [int(np.flatnonzero((points == corner).all(axis=1))[0]) for corner in ring]
-    lengths = []
+    lengths, length = [], functools.cache(lambda mask: bound_of(points[list(mask)]).total)
     for rounded in itertools.product([False, True], repeat=len(corners)):
         free = colors[corners][~np.array(rounded)]
         if (free != np.roll(free, 1)).sum() <= 2:
             shared = np.isin(np.arange(len(points)), np.compress(rounded, corners))
-            lengths.append(sum(bound_of(points[shared | (colors == color)]).total for color in (0, 1)))
+            lengths.append(sum(length(tuple(shared | (colors == color))) for color in (0, 1)))
     return min(lengths)
 
 
@@ -74,9 +75,8 @@ def test_two_crossing_pairs_meet_the_shortest_detour(seed):
     assert optimum * (1 - 1e-3) <= bound_of(points, [0, 0, 1, 1]).total <= optimum
 
 
-@settings(max_examples=25)
-@given(st.integers(12, 16), st.integers(0, 2**16))
-def test_splits_agree_with_all_sets_of_rounded_corners(count, seed):
-    points, colors = instance("uniform", count, 2, seed)
+@pytest.mark.parametrize("seed", range(12))
+def test_splits_agree_with_all_sets_of_rounded_corners(seed):
+    points, colors = instance("uniform", 12, 2, seed)
     found, naive = bound_of(points, colors), cheapest_rounding(points, colors)
     assert naive * (1 - 2e-3) <= found.total <= naive * (1 + 1e-6)

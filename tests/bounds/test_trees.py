@@ -1,3 +1,4 @@
+import itertools
 import math
 
 import numpy as np
@@ -80,6 +81,18 @@ def test_equal_trees_that_take_turns_do_not_confuse_the_choice():
     ring = np.column_stack([f(np.arange(24) * np.pi / 12) for f in (np.cos, np.sin)])
     found = bound_of(np.vstack([ring, 3 * ring]))
     assert length_of(found.trees.nodes, found.trees.segments) <= 1.0001 * found.total
+
+
+def test_trees_with_an_edge_of_no_length_do_not_crowd_out_their_parts():
+    points = triangular_grid(3, 4)[[10, 7, 11, 4, 6, 3]]
+    trees = bound_of(points).trees
+    assert length_of(trees.nodes, trees.segments) == pytest.approx(2 + 2 * ROOT_3)
+
+
+def test_equal_paths_do_not_stall_the_bound():
+    """Each triangle of a rhombus can be walked in three ways, and only the one along the shared side proves enough."""
+    for order in itertools.permutations(range(4)):
+        assert bound_of(triangular_grid(2, 2)[list(order)]).total == pytest.approx(math.sqrt(7), rel=1e-4)
 
 
 def test_only_the_lattice_falls_back_to_its_spanning_tree():
