@@ -1,7 +1,7 @@
 """The anchored variant: trees bend and branch only at input points.
 
 A taut path bends only at terminals already. Each junction slides along one of its paths to the first point at which
-that bends or ends, working inwards from the leaves. Sliding along a tree's own strand crosses nothing.
+that bends or ends, or steps to a terminal beside it, working inwards from the leaves. Neither move crosses anything.
 """
 
 import math
@@ -25,17 +25,40 @@ _ROUNDS = 30
 
 
 @inner
+def _cost_at(layout: Layout, junction: int, node: int) -> float:
+    """The summed distance from a node to the three nearest bends of a junction."""
+    link, cost = layout.nodes[junction]["dart"], 0.0
+    for _ in range(3):
+        cost += distance(layout.nodes[node], layout.nodes[layout.darts[link]["bend"]])
+        link = clockwise(layout, link)
+    return cost
+
+
+@inner
+def _better_corner(layout: Layout, link: int) -> int:
+    """A terminal in one of a junction's faces that promises more than a slide along `link`, or -1."""
+    junction = layout.darts[link]["node"]
+    best, least = -1, _cost_at(layout, junction, layout.darts[link]["bend"]) * (1 - 1e-6)
+    for first in (link + 0, clockwise(layout, link) + 0, anticlockwise(layout, link) + 0):
+        dart = layout.darts[first]["next"]
+        while dart != first:
+            node, dart = layout.darts[dart]["node"], layout.darts[dart]["next"]
+            is_terminal = node != PASS and not is_junction(layout, node) and layout.nodes[node]["color"] >= 0
+            if is_terminal and _cost_at(layout, junction, node) < least:
+                best, least = node, _cost_at(layout, junction, node)
+    return best
+
+
+@inner
 def _best_link(layout: Layout, anchors: Array, junction: int, left: int) -> int:
     """The link along which a slide costs least, though not to the vertex just `left`. -1 until two bends are fixed."""
-    link, nodes, darts = layout.nodes[junction]["dart"], layout.nodes, layout.darts
-    best, least, anchored = -1, math.inf, 0
+    link, best, least, anchored = layout.nodes[junction]["dart"], -1, math.inf, 0
     for _ in range(3):
-        bend, link = darts[link]["bend"], clockwise(layout, link)
+        link = clockwise(layout, link)
+        bend = layout.darts[link]["bend"]
         if anchors[bend] >= 0:
-            cost = distance(nodes[bend], nodes[darts[link]["bend"]])
-            cost += distance(nodes[bend], nodes[darts[clockwise(layout, link)]["bend"]])
-            if cost < least and anchors[bend] != left:
-                best, least = anticlockwise(layout, link), cost
+            if _cost_at(layout, junction, bend) < least and anchors[bend] != left:
+                best, least = link, _cost_at(layout, junction, bend)
             anchored += 1
     return best if anchored >= 2 else -1
 
@@ -60,15 +83,20 @@ def _wraps_start(layout: Layout, link: int) -> bool:
 @inner
 def _slide(layout: Layout, anchors: Array, link: int, to_end: bool) -> None:
     """Move the junction at the start of `link` to the first bend of that path, or to its end."""
-    junction = layout.darts[link]["node"]
     vertex = far_end(layout, link) if to_end else anchors[layout.darts[link]["bend"]]
-    others = path_of(layout, clockwise(layout, link)), path_of(layout, anticlockwise(layout, link))
-    paths = path_of(layout, link), others[0], others[1]
-    enqueue_neighbors(layout, junction)
     while head(layout, link) == PASS and (to_end or _wraps_start(layout, link) or not _is_beside(layout, link, vertex)):
         if not has_room(layout, 1):
             break
         link = carry_across(layout, link)
+    _place(layout, anchors, link, vertex)
+
+
+@inner
+def _place(layout: Layout, anchors: Array, link: int, vertex: int) -> None:
+    """Put the junction at the start of `link` at a corner of its triangle, and merge it if the link ends there."""
+    junction, left, right = layout.darts[link]["node"], anticlockwise(layout, link), clockwise(layout, link)
+    paths = path_of(layout, link), path_of(layout, left), path_of(layout, right)
+    enqueue_neighbors(layout, junction)
     if _is_beside(layout, link, vertex):
         node = layout.nodes[junction]
         node["x"], node["y"], anchors[junction] = layout.nodes[vertex]["x"], layout.nodes[vertex]["y"], vertex
@@ -126,7 +154,10 @@ def anchor_junctions(arrays: Layout, gap: float) -> bool:
             if anchors[node] < 0 and layout.nodes[node]["color"] >= 0:
                 to_end = attempt >= _PATIENCE
                 link = _link_to_terminal(layout, node) if to_end else _best_link(layout, anchors, node, left[node])
-                if link >= 0:
+                corner = _better_corner(layout, link) if link >= 0 and attempt == 0 else -1
+                if corner >= 0:
+                    _place(layout, anchors, link, corner)
+                elif link >= 0:
                     _slide(layout, anchors, link, to_end)
             node = dequeue(layout)
         straighten_all(layout)

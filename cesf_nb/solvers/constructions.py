@@ -9,7 +9,7 @@ from cesf_nb.geometry.plane import forest_length
 from cesf_nb.geometry.records import SEGMENT, Array
 from cesf_nb.geometry.spanning import neighbor_pairs, spanning_trees
 from cesf_nb.geometry.sweep import contacts
-from cesf_nb.jit import driver, kernel
+from cesf_nb.jit import driver
 from cesf_nb.mesh.draft import finish
 from cesf_nb.mesh.embed import embed
 from cesf_nb.mesh.itinerary import mesh_around
@@ -129,7 +129,7 @@ def _checked_effort(effort: float) -> float:
     return float(effort)
 
 
-@kernel
+@driver
 def solve_shell(arrays: Array, eps: float, polish: bool = True) -> Result:
     """Each colour's own Steiner tree, rerouted along shells round the shorter ones: at most k times their sum.
 
@@ -140,7 +140,7 @@ def solve_shell(arrays: Array, eps: float, polish: bool = True) -> Result:
     return conclude(rows, problem, by_shells(problem.terminals, float(eps), bool(polish), None), float(eps))
 
 
-@kernel
+@driver
 def solve_halves(arrays: Array, eps: float, polish: bool = True, effort: float = 1.0, seed: int = 0) -> Result:
     """For even k, nested shells round a two-colour forest from `solve_2cesf`: at most k - 1 times that forest."""
     rows, problem = checked(arrays, float(eps), len(arrays))
@@ -148,14 +148,14 @@ def solve_halves(arrays: Array, eps: float, polish: bool = True, effort: float =
     return conclude(rows, problem, answer, float(eps))
 
 
-@kernel
+@driver
 def solve_curve(arrays: Array, eps: float, polish: bool = True, seed: int = 0) -> Result:
     """One path for each colour, wrapped round a random low-stretch curve, and no longer than its stretch of that."""
     rows, problem = checked(arrays, float(eps), len(arrays))
     return conclude(rows, problem, by_curve(problem.terminals, float(eps), bool(polish), seed, None), float(eps))
 
 
-@kernel
+@driver
 def solve_anchored(arrays: Array, eps: float, effort: float = 1.0, seed: int = 0) -> Result:
     """`solve_kcesf`, with trees that bend and branch only at input points."""
     rows, problem = checked(arrays, float(eps), len(arrays))
