@@ -1,5 +1,6 @@
 """Telling the reader which colour is which: a legend, or names in place."""
 
+import re
 from collections.abc import Hashable, Sequence
 from typing import Any
 
@@ -25,14 +26,21 @@ def text_of(label: Hashable) -> str:
     return text if len(text) <= _LONGEST else text[: _LONGEST - 1] + "…"
 
 
+def _natural(text: str) -> list[Any]:
+    """A key that puts "9" before "10"."""
+    return [int(part) if i % 2 else part for i, part in enumerate(re.split(r"([0-9]+)", text))]
+
+
 def add_legend(ax: Any, labels: Sequence[Hashable], inks: Array, outside: bool) -> Any:
     """A legend to the right of the axes, or else where it covers least of them."""
-    handles = [Line2D([], [], color=ink, marker="o", markersize=5, linewidth=1.5) for ink in inks]
+    texts = [text_of(label) for label in labels]
+    order = sorted(range(len(texts)), key=lambda color: _natural(texts[color]))
+    handles = [Line2D([], [], color=ink, marker="o", markersize=5, linewidth=1.5) for ink in inks[order]]
     place = {"loc": "center left", "bbox_to_anchor": (1, 0.5), "frameon": False} if outside else {"loc": "best"}
     # The texts are set afterwards, as matplotlib would drop those that start with an underscore.
     legend = ax.legend(handles, ["?"] * len(labels), handlelength=1.6, ncols=len(labels) // 30 + 1, **place)
-    for text, label in zip(legend.get_texts(), labels):
-        text.set(text=text_of(label), **_PLAIN)
+    for text, color in zip(legend.get_texts(), order):
+        text.set(text=texts[color], **_PLAIN)
     return legend
 
 
@@ -77,7 +85,8 @@ def add_names(
         shape = _shape_of(text) * point
         fitting = np.clip(0.8 * widths[color] / shape.real, max(0.65 * largest, _SMALLEST), largest)
         small = max(0.8 * fitting, _SMALLEST)
-        choices = [(spots[color], fitting, None), (spots[color], small, None)]
+        places = spots[color] + (0.9j * shape.imag * fitting if widths[color] == 0 else 0)  # above a lone dot
+        choices = [(places, fitting, None), (places, small, None)]
         if len(labels) <= _MOST_WITH_LINES:
             choices.append((home + small * point * _ASIDE, small, home))
         for places, font, target in choices:

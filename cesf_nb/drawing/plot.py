@@ -108,6 +108,7 @@ def plot(
 
     inks, point = inks_for(sketch, polygons, count), _frame(ax, in_view)
     dot, line = np.clip(0.85 * (pitch / point) ** 0.6, 0.9, 7), np.clip(0.24 * (pitch / point) ** 0.6, 0.3, 1.8)
+    dot = max(dot, min(45 / math.sqrt(sketch.terminals + 1), 3))
     regions, tree_inks = None, inks
     if style == "map":
         regions = add_regions(ax, polygons, tints(inks, 0.36), 0.6 * line)

@@ -17,7 +17,7 @@ FOOT = np.dtype([("wall", "i8"), ("share", "f8"), ("gap", "f8")], align=True)
 OWN_TREE = 3.0
 """Parts of one tree count as so many times as far apart as they are."""
 
-_SLACK = 1.5  # a strand is pulled straight while it has something within so many clearances
+_SLACK = 2.5  # a strand is pulled straight while it has something within so many clearances
 _OVERSHOOT = 1.5  # of the way to the middle between two neighbours: bundles open faster for it
 _REST = 0.002  # a move of less than this share of the room is not made
 _THIRD_TURN = complex(-0.5, math.sqrt(0.75))
@@ -177,7 +177,7 @@ def nudge(mesh_arrays: Mesh, web_arrays: Web, fixed: int, clearance: float, swee
             tries, heading, own = tries - 1, heading * _THIRD_TURN, 1.0
             if walls == 2:
                 tries, heading, own = 0, along * complex(0, 1 / _norm(along)), 0.75
-            behind, ahead = _room(mesh, web, first, heading, 2 * clearance, own)
+            behind, ahead = _room(mesh, web, first, heading, _SLACK * clearance, own)
             step = _step(behind, ahead, _dot(force, heading), stiffness, clearance)
             if _norm(step * heading) > _REST * min(behind, ahead):  # false for the NaN of a strand that doubles back
                 _move(mesh, web, first, step * heading, awake)

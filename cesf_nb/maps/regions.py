@@ -18,6 +18,11 @@ def _faces(sketch: Sketch, land: Any) -> Array:
     return shapely.get_parts(shapely.polygonize([shapely.union(shapely.MultiLineString(list(lines)), land.boundary)]))
 
 
+def _hold(polygons: Array, terminals: Array) -> bool:
+    shapely.prepare(polygons)
+    return bool(shapely.contains_xy(polygons[terminals["color"]], terminals["x"], terminals["y"]).all())
+
+
 def _annex(polygons: Array, strays: list[Any]) -> None:
     """Give each face that the coast has cut off from its tree to the region with which it shares the longest border."""
     for _ in range(len(strays)):
@@ -38,9 +43,12 @@ def regions_of(sketch: Sketch, radius: float | None) -> list[Any]:
     faces, colors = _faces(sketch, land), sketch.nodes["color"]
     points = shapely.points(pairs(places(sketch.nodes[np.unique(colors, return_index=True)[1]])))
     homes, owners = shapely.STRtree(points).query(faces, predicate="contains")
-    if not len(np.unique(homes)) == len(owners) == len(points):
-        raise ValueError("trees of different colors lie too close together for float64 to hold a border between them")
     polygons = faces[homes[np.argsort(owners)]]
+    if not (len(np.unique(homes)) == len(owners) == len(points) and _hold(polygons, sketch.nodes[: sketch.terminals])):
+        raise ValueError(
+            "float64 cannot hold a border between trees that lie this close: use a larger clearance or radius, "
+            "or leave out points that nearly coincide"
+        )
     if radius is None:
         strays = np.delete(faces, homes)
         _annex(polygons, list(strays[shapely.contains(land, shapely.point_on_surface(strays))]))

@@ -27,8 +27,8 @@ def default_clearance(sketch: Sketch, style: str) -> float:
     """For the style "trees" enough to see, and for "map" enough for a corridor. In the sketch's units."""
     pitch, extent = pitch_of(sketch), extent_of(sketch.nodes)
     if style == "trees":
-        return min(max(0.25 * pitch, min(0.006 * extent, 0.6 * pitch)), 0.02 * extent)
-    return min(max(0.6 * pitch, min(0.01 * extent, pitch)), 0.08 * extent)
+        return min(max(0.25 * pitch, min(0.006 * extent, 0.6 * pitch)), 0.03 * extent)
+    return min(max(0.5 * pitch, min(0.01 * extent, pitch)), 0.08 * extent)
 
 
 def check_distance(name: str, distance: Any) -> None:

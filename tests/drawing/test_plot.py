@@ -52,6 +52,13 @@ def test_a_map_shows_the_regions_with_names_inside(ax):
         assert region.contains(shapely.Point(artists.names[label].get_position()))
 
 
+def test_a_legend_counts_in_order_and_keeps_each_label_with_its_ink(ax):
+    artists = cesf.solve([(0, 0), (1, 0), (0, 1)], ["c2", "c9", "c10"]).plot(ax)
+    assert [text.get_text() for text in artists.legend.get_texts()] == ["c2", "c9", "c10"]
+    inks = [handle.get_color() for handle in artists.legend.legend_handles]
+    np.testing.assert_array_equal(inks, artists.terminals.get_facecolors()[:, :3])
+
+
 def test_a_hole_is_not_painted_over(ax):
     ring = np.exp(2j * np.pi * np.arange(12) / 12)
     forest = cesf.solve([(0, 0), *zip(ring.real, ring.imag)], [0] + [1] * 12)
