@@ -103,9 +103,9 @@ def drawn(given: Axes, ax: Axes, terminals: Array) -> None:
 
 
 if __name__ == "__main__":
-    figure = Figure(figsize=(13, 4.9), layout="constrained")
+    figure = Figure(figsize=(13, 5.2), layout="constrained")
     left, middle, right = figure.subplots(1, 3)
-    example = make_terminals(*instance("uniform", 18, 2, seed=4))
+    example = make_terminals(*instance("uniform", 18, 2, seed=17))
     regular(left, example)
     drawn(middle, right, example)
-    figure.savefig(Path(__file__).with_suffix(".png"), dpi=120)
+    figure.savefig(Path(__file__).with_suffix(".png"), dpi=120, bbox_inches="tight")

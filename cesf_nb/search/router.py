@@ -84,7 +84,7 @@ def new_router(layout: Layout, seed: int) -> Router:
         np.zeros(layout.totals[0]["vertices"], np.int64),
         np.zeros(1, QUERY),
         new_rng(seed),
-        np.array([0.05, 0.3, 0.3, 0.1, 1, 3, 0.5, 0.2, 3.5, 0.3, 1.0, 1e-3, 0.0, 0.5, 1.4, 1.25, 0, 0]),
+        np.array([0.0, 0.3, 0.5, 0.1, 1, 3, 0.5, 0.2, 3.5, 0.03, 1.0, 5e-3, 0.0, 0.5, 2, 1.5, 1, 1, 1, 0, 1000, 1000, 50, 0.8, 0.3]),
         np.zeros(80),
     )
 

@@ -5,7 +5,7 @@ import math
 from cesf_nb.geometry.records import Array
 from cesf_nb.geometry.rng import below, uniform
 from cesf_nb.jit import inner
-from cesf_nb.mesh.darts import anticlockwise, clockwise, is_link, next_gap, onward, path_of
+from cesf_nb.mesh.darts import anticlockwise, clockwise, edge_beside, is_link, next_gap, onward, path_of
 from cesf_nb.mesh.funnel import tighten
 from cesf_nb.mesh.journal import free_junction
 from cesf_nb.mesh.layout import PASS, Layout, is_junction
@@ -83,21 +83,10 @@ def cut_around(layout: Layout, parts: Parts, terminal: int) -> None:
 
 
 @inner
-def cut_for_bridge(layout: Layout, router: Router, parts: Parts, terminal: int, allowance: float, tune: Array) -> int:
-    """Cut a path at a terminal, seek a short bridge between its two sides, and cut what lies across that bridge.
-
-    The bridge starts some way along the tree from the cut. Returns a terminal on that side, with the bridge's
-    surroundings as the site; or -1.
-    """
-    query, link = router.query[0], _next_link(layout, _some_dart(layout, router, terminal), True)
-    if link < 0:
-        return -1
-    for _ in range(below(router.rng, 3)):
-        link = _next_link(layout, far_dart(layout, link), True)
-    path, forwards = path_of(layout, link), uniform(router.rng) < 0.5
-    length, back = layout.paths[path]["length"], link
-    add_cut(layout, parts, path)
-    for _ in range(1 + int(math.exp(uniform(router.rng) * tune[8]) - 1)):
+def _walk(layout: Layout, link: int, forwards: bool, steps: int) -> int:
+    """Walk round a tree from the start of a cut path's `link`, on that side of it. Returns the last path's far dart."""
+    path, back = path_of(layout, link), link
+    for _ in range(steps):
         link = _next_link(layout, back, forwards)
         if path_of(layout, link) == path:
             link = _next_link(layout, link, forwards)
@@ -105,25 +94,45 @@ def cut_for_bridge(layout: Layout, router: Router, parts: Parts, terminal: int, 
             break
         back = far_dart(layout, link)
         layout.totals[0]["work"] += 3
+    return back
+
+
+@inner
+def cut_for_bridge(layout: Layout, router: Router, parts: Parts, path: int, allowance: float, tune: Array) -> int:
+    """Seek a short bridge between the two sides of a cut path, and cut what lies across that bridge.
+
+    The bridge starts some way along the tree from the cut. Returns a terminal on that side, with the bridge's
+    triangles as the site; or -1.
+    """
+    query, record = router.query[0], layout.paths[path]
+    link = record["start"] if uniform(router.rng) < 0.5 else record["end"]
+    back = _walk(layout, link, uniform(router.rng) < 0.5, int(math.exp(uniform(router.rng) * tune[8])))
     node = layout.darts[back]["node"]
     clear_site(router)
     if path_of(layout, back) != path:
         add_path(layout, router, path_of(layout, back))
         part = part_of_path(layout, parts, path_of(layout, back))
+        if query["site"] > tune[20]:
+            first = below(router.rng, query["site"] - int(tune[20]) + 1)
+            query["site"] = int(tune[20])
+            for i in range(query["site"]):
+                router.site[i] = router.site[first + i]
     else:
         add_star(layout, router, node)
         part = part_of(parts, node)
-    query["toll"] = tune[9] * length * uniform(router.rng)
-    start_query(router, layout.paths[path]["color"], part, length * tune[10] + allowance, layout.nodes[node])
+    query["toll"] = tune[9] * record["length"] * uniform(router.rng)
+    start_query(router, record["color"], part, min(record["length"] * tune[10] + allowance, tune[21] * layout.totals[0]["length"] / layout.pools[2]["used"]), layout.nodes[node])
     head_nowhere(query)
     add_site(layout, router, parts, query["site"], False)
     found = find_route(layout, router, parts)
     query["toll"], index = math.inf, query["last"]
-    while found and router.labels[index]["parent"] >= 0:
-        if is_link(layout, router.labels[index]["dart"]):
-            add_cut(layout, parts, path_of(layout, router.labels[index]["dart"]))
-        index = router.labels[index]["parent"]
-    return part if found else -1
+    clear_site(router)
+    while found and index >= 0:
+        dart, index = router.labels[index]["dart"], router.labels[index]["parent"]
+        add_triangle(router, edge_beside(layout, dart))
+        if index >= 0 and is_link(layout, dart):
+            add_cut(layout, parts, path_of(layout, dart))
+    return part if found and parts.state[0]["cuts"] <= tune[22] else -1
 
 
 @inner
