@@ -1,0 +1,83 @@
+"""Budgets, progress, Ctrl-C, threads and executors."""
+
+import signal
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+import cesf_nb as cesf
+from bench.instances import instance
+from cesf_nb.search import starts
+from cesf_nb.solvers import spreading
+from tests.oracles import assert_valid
+
+
+def test_an_eps_that_is_proven_ends_the_search():
+    case = instance("uniform", 300, 2)
+    forest = cesf.solve(*case, eps=0.6, time_limit=3600)
+    assert forest.certified and forest.ratio <= 1.6 and forest.report["work"] == 0
+
+
+def test_an_eps_that_is_not_proven_warns():
+    with pytest.warns(UserWarning, match="not proven"):
+        assert not cesf.solve(*instance("uniform", 60, 4), eps=0.001, effort=0.1).certified
+
+
+def test_an_optimal_forest_ends_a_timed_search():
+    assert cesf.solve([(i, 0) for i in range(8)], [0, 1] * 4, time_limit=3600).length == pytest.approx(12)
+
+
+@pytest.mark.parametrize(("count", "threads"), [(200, 1), (200, 2), (7000, 2)])
+@pytest.mark.parametrize("seconds", [0, 0.5])
+def test_timed_searches_give_valid_forests(count, threads, seconds):
+    case = instance("clusters", count, 3)
+    forest = cesf.solve(*case, time_limit=seconds, threads=threads)
+    assert_valid(forest.nodes, forest.segments, *case)
+
+
+def test_ctrl_c_keeps_the_best_forest():
+    case, lengths = instance("uniform", 300, 2), []
+
+    def interrupt_in_mid_search(progress):
+        if progress.stage == "searching":
+            lengths.append(progress.length)
+            if len(lengths) == 5:
+                signal.raise_signal(signal.SIGINT)
+
+    with pytest.warns(UserWarning, match="interrupted"):
+        forest = cesf.solve(*case, effort=1e6, progress=interrupt_in_mid_search)
+    assert forest.interrupted and len(lengths) == 5
+    assert forest.length <= min(lengths) * (1 + 1e-6)
+    assert_valid(forest.nodes, forest.segments, *case)
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+
+
+def test_too_many_strands_are_refused(monkeypatch):
+    monkeypatch.setattr(starts, "MOST_DARTS", 40_000)
+    with pytest.raises(ValueError, match="memory limit"):
+        cesf.solve(*instance("uniform", 1000, 500))
+
+
+@pytest.mark.checked
+@pytest.mark.parametrize(("shape", "colors"), [("uniform", 2), ("uniform", 6), ("lattice", 3), ("clusters", 9)])
+def test_tiles_give_one_valid_forest_on_any_workers(monkeypatch, shape, colors):
+    monkeypatch.setattr(spreading, "TILED", 100)
+    case = instance(shape, 1200, colors)
+    alone = cesf.solve(*case, effort=0.1, threads=1)
+    assert_valid(alone.nodes, alone.segments, *case)
+    assert alone.length < cesf.solve(*case, effort=0).length
+    with ThreadPoolExecutor(3) as pool:
+        for options in ({"threads": 2}, {"executor": pool}):
+            np.testing.assert_array_equal(cesf.solve(*case, effort=0.1, **options).nodes, alone.nodes)
+
+
+def test_solve_many_equals_solve():
+    cases = [instance("uniform", 30 + seed, 3, seed) for seed in range(5)]
+    for forest, case in zip(cesf.solve_many(cases, effort=0.1, seed=4), cases, strict=True):
+        np.testing.assert_array_equal(forest.nodes, cesf.solve(*case, effort=0.1, seed=4).nodes)
+
+
+def test_solve_many_names_the_bad_instance():
+    with pytest.raises(ValueError, match=r"instance 1: .*row 0"):
+        cesf.solve_many([([(0, 0)], None), ([(np.nan, 0)], None)])
