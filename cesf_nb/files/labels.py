@@ -10,6 +10,7 @@ from cesf_nb.files.table import key, listing
 
 _NO_NUMBER = {"na", "n/a", "nan", "null", "none", "<na>"}
 _TERMINAL_NOISE = re.compile(r"\x1b\[[\d;]*m|\x00")
+_NO_BREAK_SPACE = re.compile("[\u00a0\u2007\u202f]")
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|VALUE!|REF!|DIV/0!|NAME\?|NUM!|NULL!)")
 
 
@@ -23,6 +24,7 @@ def as_text(cell: Any) -> str:
     text = _TERMINAL_NOISE.sub("", text)
     if not text.isascii():
         text = unicodedata.normalize("NFC", text.encode(errors="backslashreplace").decode()).strip("\ufeff\u200b")
+        text = _NO_BREAK_SPACE.sub(" ", text)
     return "" if _SPREADSHEET_ERROR.fullmatch(text.strip()) else text.strip()
 
 
