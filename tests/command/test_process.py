@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 import cesf_nb as cesf
-from cesf_nb.command import ahead, main
+from cesf_nb.command import ahead, main, warmup
 from cesf_nb.command.compiling import announced
 from cesf_nb.command.console import Console
 
@@ -77,7 +77,8 @@ def test_the_second_process_needs_a_core_and_ends_with_the_command(monkeypatch, 
     assert [process.returncode not in (None, 0) for process in processes] == [True] * started
 
 
-def test_after_warmup_a_new_process_compiles_nothing(tmp_path):
+def test_after_warmup_a_new_process_compiles_nothing(tmp_path, monkeypatch):
+    monkeypatch.delitem(warmup._STEPS, "the jitted solvers")  # slow to compile, and the command calls none of them
     assert main(["warmup", "--quiet"]) == 0
     np.savez(tmp_path / "points.npz", np.random.default_rng(1).random((40, 2)), np.arange(40) % 3)
     line = ["solve", tmp_path / "points.npz", "--eps", "0.001", "--style", "map", "-o", tmp_path / "map.png"]
@@ -86,5 +87,5 @@ def test_after_warmup_a_new_process_compiles_nothing(tmp_path):
 
 
 def test_warmup_fails_where_nothing_can_be_kept(monkeypatch, capsys):
-    monkeypatch.setattr("cesf_nb.command.warmup.is_cached", lambda: False)
+    monkeypatch.setattr(warmup, "is_cached", lambda: False)
     assert main(["warmup"]) == 2 and "NUMBA_CACHE_DIR" in capsys.readouterr().err
