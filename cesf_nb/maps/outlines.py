@@ -43,10 +43,11 @@ def coast(sketch: Sketch) -> Any:
     z = np.r_[z, u[owners] + (steps + 1) * (margin / 4) * ((v - u) / np.abs(v - u))[owners]]
     cells, firsts = np.unique(np.round((z - z[0]) / (margin / 2)), return_index=True)
     z = z[firsts[~np.isin(cells[:, None] + [1, -1, 1j, -1j], cells).all(axis=1)]]  # one a cell, and none deep inland
-    bay = 3 * margin
+    bay, cape = 3 * margin, 0.8 * margin  # the least radii of each
     land = shapely.union_all(shapely.buffer(shapely.points(pairs(z)), margin + bay, quad_segs=8))
     land = shapely.union_all(shapely.polygons(shapely.get_exterior_ring(shapely.get_parts(land))))
-    shores = shapely.get_exterior_ring(shapely.get_parts(shapely.buffer(land, -bay, quad_segs=16)))
+    land = shapely.buffer(shapely.buffer(land, -bay - cape, quad_segs=16), cape, quad_segs=8)
+    shores = shapely.get_exterior_ring(shapely.get_parts(land))
     return shapely.union_all([_rounded(shore, margin / 6) for shore in shores])
 
 

@@ -53,6 +53,11 @@ def test_regions_tile_an_outline():
     assert land.geom_type == "Polygon" and not land.interiors
 
 
+def test_islands_that_nearly_join_grow_no_horns():
+    island = cesf.solve([(0, 0), (66, 0), (0, 100)], ["a", "b", "c"]).regions()["b"]
+    assert island.area > 0.85 * shapely.minimum_bounding_circle(island).area
+
+
 def test_there_are_no_hairline_necks():
     forest = solved("lattice", 60, 4)  # the points are 1/16 apart
     for polygon in forest.regions().values():
