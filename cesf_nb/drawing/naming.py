@@ -58,14 +58,14 @@ def _first_free(spots: Array, size: complex, boxes: Array) -> complex | None:
 
 
 def _write(ax: Any, text: str, spot: complex, font: float, ink: Array, target: complex | None) -> Any:
-    """Dark text with a white halo, and a thin line to `target` if there is one."""
+    """Dark text with a white halo, and a line to `target` if there is one: dotted, so as not to pass for a tree."""
     ink = ink * min(0.27 / (ink @ [0.3, 0.59, 0.11]), 0.8)
     halo = patheffects.withStroke(linewidth=0.22 * font, foreground="white", alpha=0.85)
     style = {"size": font, "weight": "bold", "color": ink, "path_effects": [halo], "zorder": 4, "clip_on": True}
     style |= {"ha": "center", "va": "center_baseline", **_PLAIN}
     if target is None:
         return ax.text(spot.real, spot.imag, text, **style)
-    line = {"arrowstyle": "-", "color": ink, "linewidth": 0.4, "shrinkA": 0, "shrinkB": 0}
+    line = {"arrowstyle": "-", "color": ink, "linewidth": 0.6, "linestyle": ":", "shrinkA": 0, "shrinkB": 0}
     snug = {"boxstyle": "square,pad=0", "facecolor": "none", "edgecolor": "none"}
     return ax.annotate(text, (target.real, target.imag), (spot.real, spot.imag), arrowprops=line, bbox=snug, **style)
 

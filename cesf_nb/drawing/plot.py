@@ -92,8 +92,8 @@ def plot(
     forest: Forest, ax: Any, style: str, clearance: float | None, radius: float | None, labels: str | None
 ) -> Artists:
     _check(style, radius, labels)
-    sketch = sketch_of(forest.nodes, forest.segments, forest.n_terminals)
-    pitch, sketch = math.ldexp(pitch_of(sketch), sketch.exponent), cleared(sketch, clearance, style)
+    exact = sketch_of(forest.nodes, forest.segments, forest.n_terminals)
+    pitch, sketch = math.ldexp(pitch_of(exact), exact.exponent), cleared(exact, clearance, style)
     nodes, count = scaled(sketch.nodes, sketch.exponent), len(forest.labels)
     in_view, polygons = pairs(places(nodes)), []
     if style == "map":
@@ -106,7 +106,7 @@ def plot(
 
         ax = _own_axes(pyplot.figure(layout="constrained"), nodes)
 
-    inks, point = inks_for(sketch, polygons, count), _frame(ax, in_view)
+    inks, point = inks_for(exact, polygons, count), _frame(ax, in_view)
     dot, line = np.clip(0.85 * (pitch / point) ** 0.6, 0.9, 7), np.clip(0.24 * (pitch / point) ** 0.6, 0.3, 1.8)
     dot = max(dot, min(45 / math.sqrt(sketch.terminals + 1), 3))
     regions, tree_inks = None, inks

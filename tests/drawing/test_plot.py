@@ -79,6 +79,12 @@ def test_250_colours_differ_from_their_neighbours_and_names_do_not_collide(ax):
     assert len(boxes) > 240 and not any(one.overlaps(other) for one, other in itertools.combinations(boxes, 2))
 
 
+def test_many_colours_keep_their_inks_from_the_trees_to_the_map(ax):
+    forest = solved("clusters", 600, 40)
+    trees, regions = (forest.plot(ax, style=style).terminals.get_facecolors() for style in ("trees", "map"))
+    assert (trees == regions).all(axis=1).mean() > 0.9
+
+
 @pytest.mark.parametrize("where", ["legend", "inline"])
 def test_labels_stay_text(ax, tmp_path, where):
     labels = ["$\\nonsense$", "<b>", "_hidden", "a--b\x00"]
