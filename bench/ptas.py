@@ -1,8 +1,10 @@
 """The dynamic program: as the method "ptas", and as the stage of `solve_2cesf` and `solve_3cesf`.
 
-Run `python -m bench.ptas`. Times are CPU seconds on one thread, without compilation.
+Run `python -m bench.ptas` for both tables, or add `method` or `stage` for one. Times are CPU seconds on one thread,
+without compilation.
 """
 
+import argparse
 import resource
 import time
 
@@ -10,6 +12,7 @@ import numpy as np
 
 import cesf_nb as cesf
 from bench.instances import instance
+from bench.paper import table, timed
 from cesf_nb.geometry.plane import forest_length
 from cesf_nb.paper.ptas.runs import new_log, report_of
 from cesf_nb.solvers.auto import solve_auto
@@ -20,17 +23,22 @@ EPS = 1e-3  # out of reach on mixed colours, so that the stage always runs
 
 
 def method() -> None:
-    print("| points | colours | greedy | best greedy | ptas | runs | states | seconds |")
-    print("|--:|--:|--:|--:|--:|--:|--:|--:|")
+    timed(instance("uniform", 60, 3), method="ptas", state_budget=100_000)  # compiles
+    rows = []
     for count, colors in ((20, 2), (100, 2), (100, 3), (1000, 2)):
-        points, labels = instance("uniform", count, colors)
-        greedy, searched = (cesf.solve(points, labels, effort=effort, threads=1).length for effort in (0, 1))
-        begun = time.process_time()
-        forest = cesf.solve(points, labels, method="ptas")
-        seconds, report = time.process_time() - begun, forest.report
-        ratios = " | ".join(f"{length / searched:.3f}" for length in (greedy, report["shortest_given"], forest.length))
-        print(f"| {count:,} | {colors} | {ratios} | {report['runs']:,} | {report['states']:.1e} | {seconds:.1f} |")
-    print(f"\nLengths are over the search's. Peak memory: {resource.getrusage(0).ru_maxrss / 2**20:.2f} GB\n")
+        case = instance("uniform", count, colors)
+        searched = timed(case)[0].length
+        for polish in (False, True):
+            forest, seconds = timed(case, method="ptas", polish=polish)
+            report = forest.report
+            given = f"{report['shortest_given'] / searched:.3f}" if report["shortest_given"] else "none"
+            resolution = f"{report['portals']}, {report['passes']}{', exhaustive' * report['exhaustive']}"
+            work = f"{report['runs']:,}", f"{report['states'] / 1e6:.1f}", f"{seconds:.1f}"
+            rows.append(
+                [f"{count:,}, {colors}", f"{polish}", resolution, given, f"{forest.length / searched:.3f}", *work]
+            )
+    table(["n, k", "`polish`", "portals, passes", "best given", "length", "runs", "million states", "seconds"], rows)
+    print(f"Lengths are over the search's. Peak memory: {resource.getrusage(0).ru_maxrss / 2**20:.2f} GB\n")
 
 
 def stage_once(count: int, colors: int, seed: int) -> tuple[float, ...]:
@@ -46,19 +54,19 @@ def stage_once(count: int, colors: int, seed: int) -> tuple[float, ...]:
 
 
 def stage() -> None:
-    print(
-        "| points | colours | forests shortened | mean gain | runs that beat both inputs | gain on all inputs | time |"
-    )
-    print("|--:|--:|--:|--:|--:|--:|--:|")
+    stage_once(100, 3, 0)  # compiles
+    rows = []
     for count, colors, cases in ((100, 2, 10), (100, 3, 10), (1000, 2, 3), (1000, 3, 3)):
         often, gain, runs, own, extra = np.mean([stage_once(count, colors, seed) for seed in range(cases)], axis=0)
         shortened = f"{round(often * cases)} of {cases}"
-        print(f"| {count:,} | {colors} | {shortened} | {gain:.2%} | {runs:.0%} | {own:.3%} | +{extra:.0%} |")
+        rows.append([f"{count:,}, {colors}", shortened, f"{gain:.2%}", f"{runs:.0%}", f"{own:.3%}", f"+{extra:.0%}"])
+    table(["n, k", "forests shortened", "mean gain", "runs that beat both inputs", "gain on all inputs", "time"], rows)
 
 
 if __name__ == "__main__":
-    cesf.solve(*instance("uniform", 30, 3), method="ptas", state_budget=100_000)
-    cesf.solve(*instance("uniform", 30, 3))
-    stage_once(30, 3, 0)
-    method()
-    stage()
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("only", nargs="?", choices=("method", "stage"))
+    only = parser.parse_args().only
+    for part in (method, stage):
+        if only in (None, part.__name__):
+            part()
