@@ -1,13 +1,14 @@
 """The examples of the README, the docs and the docstrings run, and the docs cover the whole interface.
 
 A page's `python` blocks run in order in one namespace, and so do the `cesf` lines of its `sh` blocks. They start in a
-folder that holds points.csv. A block below the line `<!-- not run -->` is left out.
+folder that holds points.csv and plots/example.csv. A block below the line `<!-- not run -->` is left out.
 """
 
 import doctest
 import inspect
 import re
 import shlex
+import shutil
 from pathlib import Path
 
 import matplotlib
@@ -35,8 +36,8 @@ def test_examples_run(page, tmp_path, monkeypatch):
     matplotlib.use("agg")
     monkeypatch.chdir(tmp_path)
     (tmp_path / "points.csv").write_text(POINTS)
-    if (ROOT / "examples").is_dir():
-        (tmp_path / "examples").symlink_to(ROOT / "examples")
+    (tmp_path / "plots").mkdir()
+    shutil.copy(ROOT / "plots/example.csv", tmp_path / "plots")
     namespace = {"__name__": "example", "cesf": cesf}
     for language, code in BLOCK.findall(page.read_text("utf-8")):
         if code.startswith(">>>"):
