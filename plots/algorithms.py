@@ -1,6 +1,5 @@
 """The pictures of the paper's constructions in docs/algorithms.md. Run `python -m plots.algorithms`."""
 
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ import cesf_nb as cesf
 from bench.instances import instance
 from cesf_nb.bounds.trees import separate_trees
 from cesf_nb.paper.hilbert import low_stretch_curve
+from plots.compact import save_compact
 
 Case = tuple[np.ndarray, np.ndarray]
 
@@ -24,13 +24,13 @@ def save(figure: Figure, name: str) -> None:
     for ax in figure.axes:
         ax.set(aspect="equal", xlim=(-0.06, 1.06), ylim=(-0.06, 1.06))
         ax.set_axis_off()
-    figure.savefig(Path(__file__).with_name(name), dpi=110)
+    save_compact(figure, name, dpi=130, bbox_inches="tight")
 
 
-def draw_forest(ax: Any, title: str, case: Case, **options: Any) -> Any:
-    """Returns the colour in which each terminal is drawn."""
+def draw_forest(ax: Any, title: str, case: Case, clearance: float = 0.02, **options: Any) -> Any:
+    """Returns the colour of each terminal. An unpolished forest keeps its shape only under a small clearance."""
     forest = cesf.solve(*case, **options)
-    artists = forest.plot(ax, clearance=0.012, labels=None)
+    artists = forest.plot(ax, clearance=clearance, labels=None)
     ax.set_title(f"{title}: {forest.length:.2f}")
     return artists.terminals.get_facecolor()
 
@@ -50,25 +50,25 @@ def methods() -> None:
         draw_forest(ax, method, case, method=method)
     draw_forest(axes[4], "auto, anchored", case, anchored=True)
     draw_forest(axes[5], "ptas, in two colours", two, method="ptas")
-    save(figure, "methods.png")
+    save(figure, "methods")
 
 
 def shell() -> None:
     case = instance("uniform", 16, 2, seed=5)
     figure, axes = panels(1, 3)
-    inks = draw_forest(axes[1], "the shell", case, method="shell", polish=False)
+    inks = draw_forest(axes[1], "the shell", case, clearance=0.012, method="shell", polish=False)
     draw_guide(axes[0], "separate trees", case[0], inks, separate_trees(cesf.make_terminals(*case)), colored=True)
     draw_forest(axes[2], "polished", case, method="shell")
-    save(figure, "shell.png")
+    save(figure, "shell")
 
 
 def curve() -> None:
-    case = instance("uniform", 30, 3, seed=2)
+    case = instance("uniform", 24, 3, seed=76)
     figure, axes = panels(1, 3)
-    inks = draw_forest(axes[1], "wrapped paths", case, method="curve", polish=False)
+    inks = draw_forest(axes[1], "wrapped paths", case, clearance=0.008, method="curve", polish=False)
     draw_guide(axes[0], "the curve", case[0], inks, low_stretch_curve(cesf.make_terminals(*case), 0)[:2], colored=False)
     draw_forest(axes[2], "polished", case, method="curve")
-    save(figure, "curve.png")
+    save(figure, "curve")
 
 
 if __name__ == "__main__":

@@ -16,6 +16,7 @@ from sklearn.preprocessing import scale
 
 import cesf_nb as cesf
 from bench.instances import instance
+from plots.compact import save_compact
 
 
 def panels(name: str, forest: cesf.Forest, size: tuple[float, float], views: dict[str, dict[str, Any]]) -> None:
@@ -27,7 +28,7 @@ def panels(name: str, forest: cesf.Forest, size: tuple[float, float], views: dic
         ax.margins(0.01)
         ax.set_title(title, family="monospace", size=10)
         forest.plot(ax, **options)
-    figure.savefig(Path(__file__).with_name(f"{name}.png"), dpi=140)
+    save_compact(figure, name, dpi=140)
 
 
 def digits() -> None:
@@ -63,6 +64,14 @@ def many() -> None:
     panels("many", cesf.solve(points, distances.argmin(axis=1)), (12, 7.2), {"": {"style": "map"}})
 
 
+def example() -> None:
+    """A small file of points to try the command on."""
+    names = "alder", "birch", "cedar", "hazel"
+    rows = [f"{x:.4f},{y:.4f},{names[color]}\n" for (x, y), color in zip(*instance("clusters", 160, len(names)))]
+    Path(__file__).with_name("example.csv").write_text("x,y,color\n" + "".join(rows))
+
+
 if __name__ == "__main__":
+    example()
     for picture in (digits, wines, clearances, mixed, many):
         picture()

@@ -1,17 +1,17 @@
 """Draw quadtree.png: the dynamic program on regular portals, and on portals drawn from two greedy forests.
 
-Run `python -m plots.quadtree`.
+Run `python -m plots.quadtree`. It needs shapely.
 """
 
-from pathlib import Path
-
 import numpy as np
+import shapely
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from bench.instances import instance
-from cesf_nb import make_terminals
+from cesf_nb import Forest, make_terminals
+from cesf_nb.drawing.palette import INKS
 from cesf_nb.geometry.delaunay import triangulate
 from cesf_nb.geometry.plane import bounding_box, forest_length
 from cesf_nb.geometry.records import Array
@@ -23,10 +23,11 @@ from cesf_nb.paper.ptas.portals import PORTAL_OFFSET
 from cesf_nb.paper.ptas.program import PLAN, run_program
 from cesf_nb.paper.ptas.quadtree import shifted_quadtree
 from cesf_nb.search.starts import grown
+from plots.compact import save_compact
 
-COLORS = np.array(["#d1495b", "#00798c"])
 GRID, PORTALS, PASSES, SEED = 1024, 1, 3, 2
 SPREAD = 0.012  # between the passes of one portal, which really all but touch
+CLEARANCE = 0.022
 
 
 def places(nodes: Array) -> Array:
@@ -48,18 +49,27 @@ def draw_cuts(ax: Axes, terminals: Array, known: Pool) -> tuple[Array, Array]:
     ax.add_collection(LineCollection(list(ends), colors="0.72", linewidths=0.4 + 0.9 * cuts["size"], zorder=0))
     ax.set(xlim=(root["left"], root["right"]), ylim=(root["bottom"], root["top"]), xticks=[], yticks=[], aspect=1)
     ax.spines[:].set_color("0.72")
-    ax.scatter(*places(terminals).T, c=COLORS[terminals["color"]], s=34, edgecolors="white", linewidths=0.6, zorder=4)
+    ax.scatter(*places(terminals).T, c=INKS[terminals["color"]], s=34, edgecolors="white", linewidths=0.6, zorder=4)
     return cuts, ends
 
 
+def lines_of(nodes: Array, segments: Array) -> Array:
+    return places(nodes)[np.column_stack([segments["u"], segments["v"]])]
+
+
+def apart(terminals: Array, nodes: Array, segments: Array) -> tuple[Array, Array]:
+    """A forest with its strands moved apart, so that they do not seem to cross."""
+    forest = Forest(nodes=nodes, segments=segments, labels=(0, 1), n_terminals=len(terminals), length=0, lower_bound=0)
+    wide = forest.with_clearance(CLEARANCE)
+    return wide.nodes, wide.segments
+
+
 def draw_forest(ax: Axes, nodes: Array, segments: Array, **style: object) -> None:
-    lines = np.stack([places(nodes)[segments["u"]], places(nodes)[segments["v"]]], axis=1)
-    ax.add_collection(LineCollection(list(lines), colors=COLORS[segments["color"]], **style))
+    ax.add_collection(LineCollection(list(lines_of(nodes, segments)), colors=INKS[segments["color"]], **style))
 
 
-def mark_passes(ax: Axes, nodes: Array, cuts: Array) -> None:
-    passes = nodes[np.isin(nodes["x"], cuts["cut"]) | np.isin(nodes["y"], cuts["cut"])]
-    ax.scatter(*places(passes).T, c=COLORS[passes["color"]], s=9, marker="D", linewidths=0, zorder=3)
+def mark_passes(ax: Axes, passes: Array, colors: Array) -> None:
+    ax.scatter(*passes.T, c=INKS[colors], s=9, marker="D", linewidths=0, zorder=3)
 
 
 def solved(terminals: Array, known: Pool, portals: int) -> tuple[Array, Array, str]:
@@ -79,8 +89,8 @@ def regular(ax: Axes, terminals: Array) -> None:
             ax.scatter(*portal, s=170, facecolors="white", edgecolors="0.45", linewidths=0.8, zorder=1)
             here = np.flatnonzero(np.hypot(*(places(nodes) - portal).T) < 1e-4)
             nodes[along][here[np.argsort(nodes[along][here])]] += SPREAD * (np.arange(len(here)) - (len(here) - 1) / 2)
+            mark_passes(ax, places(nodes[here]), nodes["color"][here])
     draw_forest(ax, nodes, segments, linewidths=1.3)
-    mark_passes(ax, nodes, cuts)
     ax.set_title(f"Regular portals: {PORTALS} on a cut, up to {PASSES} passes in each\n{summary}", fontsize=10)
 
 
@@ -91,14 +101,17 @@ def drawn(given: Axes, ax: Axes, terminals: Array) -> None:
         relax_all(layout, 1e-6)
         known = with_forest(known, *embed(layout)[:2], -1)
     draw_cuts(given, terminals, known)
-    draw_forest(given, *forest_at(known, 0), linewidths=1.1)
-    draw_forest(given, *forest_at(known, 1), linewidths=4, alpha=0.25)
+    draw_forest(given, *apart(terminals, *forest_at(known, 0)), linewidths=1.1)
+    draw_forest(given, *apart(terminals, *forest_at(known, 1)), linewidths=4, alpha=0.25)
     first, second = known.entries["length"]
     given.set_title(f"Two greedy forests, thin and wide\nlengths {first:.2f} and {second:.2f}", fontsize=10)
-    cuts, _ = draw_cuts(ax, terminals, known)
+    _, ends = draw_cuts(ax, terminals, known)
     nodes, segments, summary = solved(terminals, known, 0)
+    nodes, segments = apart(terminals, nodes, segments)
     draw_forest(ax, nodes, segments, linewidths=1.3)
-    mark_passes(ax, nodes, cuts)
+    crossings = shapely.intersection(shapely.linestrings(lines_of(nodes, segments)), shapely.multilinestrings(ends))
+    passes, owners = shapely.get_coordinates(crossings, return_index=True)
+    mark_passes(ax, passes, segments["color"][owners])
     ax.set_title(f"Portals drawn from those two\n{summary}", fontsize=10)
 
 
@@ -108,4 +121,4 @@ if __name__ == "__main__":
     example = make_terminals(*instance("uniform", 18, 2, seed=17))
     regular(left, example)
     drawn(middle, right, example)
-    figure.savefig(Path(__file__).with_suffix(".png"), dpi=120, bbox_inches="tight")
+    save_compact(figure, "quadtree", dpi=120, bbox_inches="tight")
