@@ -15,8 +15,9 @@ from cesf_nb.search.router import Router, add_star, clear_site
 from cesf_nb.search.routes import add_site, add_terminal_source, find_route, start_query
 
 _TOLERANCE = 1e-3
-_PATIENCE = 1.25  # a pair may cost this many times its key
-_DELAY = 1.4  # or else its key grows by this factor
+_PATIENCE = 1.5  # a pair may cost this many times its key
+_DELAY = 2.0  # or else its key grows by this factor
+_KEPT = 0.5  # and it has this chance to stay in the queue, unless it is on its colour's spanning tree
 
 
 @inner
@@ -47,18 +48,18 @@ def grow(
     """
     layout, router, parts = borrow(arrays), borrow(router_arrays), borrow(part_arrays)
     query, end = router.query[0], layout.totals[0]["work"] + work
-    query["toll"], query["blink"], query["noise"], query["thorough"], query["full"] = math.inf, 0.0, 0.0, True, False
+    query["toll"], query["noise"], query["thorough"], query["full"] = math.inf, 0.0, True, False
     while size > 0 and layout.totals[0]["work"] < end and not query["full"]:
         key, item = queue[0]["key"], queue[0]["item"]
         u, v, color = pairs[item >> 1]["u"], pairs[item >> 1]["v"], pairs[item >> 1]["color"]
         layout.totals[0]["work"] += 2
         if part_of(parts, u) == part_of(parts, v):
             size = pop(queue, size)
-        elif _search(layout, router, parts, u, v, color, key * router.tune[15]):
+        elif _search(layout, router, parts, u, v, color, key * _PATIENCE):
             if lay_route(layout, router, parts, color, _TOLERANCE):
                 relax(layout, _TOLERANCE, 0 if color == GUIDE else 30)
         elif not query["full"]:
             size = pop(queue, size)
-            if item & 1 or uniform(router.rng) < router.tune[13]:
-                size = push(queue, size, key * router.tune[14], item)
+            if item & 1 or uniform(router.rng) < _KEPT:
+                size = push(queue, size, key * _DELAY, item)
     return size

@@ -34,7 +34,6 @@ QUERY = np.dtype(
         ("color", "i8"),
         ("part", "i8"),  # where the route starts; it ends on any other part of the colour
         ("toll", "f8"),  # for crossing another colour's link; infinite in a route that is to be laid
-        ("blink", "f8"),  # the chance of overlooking a gap
         ("noise", "f8"),  # the relative noise on the cost of each ending
         ("thorough", "?"),  # whether to find a route wherever there is one
         ("left", "f8"),  # the box that the search heads for
@@ -53,7 +52,16 @@ QUERY = np.dtype(
         ("site", "i8"),
         ("site_stamp", "i8"),
         ("stamp", "i8"),
-        ("turn", "i8"),  # the terminal at which the last move took place
+    ],
+    align=True,
+)
+
+_MOVE = np.dtype(
+    [
+        ("turn", "i8"),  # the terminal at which it takes place
+        ("trees", "i8"),  # how many the forest had before it
+        ("limit", "f8"),  # the length at which it is given up
+        ("expected", "f8"),  # the cost of a join that is still to come
     ],
     align=True,
 )
@@ -67,9 +75,8 @@ class Router(NamedTuple):
     site_stamps: Array  # by triangle
     stamps: Array  # by vertex: whether this search has started from it
     query: Array
+    move: Array
     rng: Array
-    tune: Array
-    stats: Array
 
 
 @kernel
@@ -83,9 +90,8 @@ def new_router(layout: Layout, seed: int) -> Router:
         np.zeros(triangles, np.int64),
         np.zeros(layout.totals[0]["vertices"], np.int64),
         np.zeros(1, QUERY),
+        np.zeros(1, _MOVE),
         new_rng(seed),
-        np.array([0.0, 0.3, 0.5, 0.1, 1, 3, 0.5, 0.2, 3.5, 0.03, 1.0, 5e-3, 0.0, 0.5, 2, 1.5, 1, 1, 1, 0, 1000, 1000, 50, 0.8, 0.3]),
-        np.zeros(80),
     )
 
 

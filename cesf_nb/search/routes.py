@@ -138,7 +138,7 @@ def _cross(layout: Layout, router: Router, index: int, dart: int) -> None:
     if twin < 0 or _labelled(layout, router, dart) >= 0 or not _has_room(router):
         return
     rival = _labelled(layout, router, twin)
-    if (rival >= 0 and router.labels[rival]["key"] < 0) or uniform(router.rng) < query["blink"]:
+    if rival >= 0 and router.labels[rival]["key"] < 0:
         return
     layout.totals[0]["work"] += 4
     source, label = router.labels[index], router.labels[query["labels"]]

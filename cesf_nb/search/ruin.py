@@ -5,15 +5,18 @@ import math
 from cesf_nb.geometry.records import Array
 from cesf_nb.geometry.rng import below, uniform
 from cesf_nb.jit import inner
-from cesf_nb.mesh.darts import anticlockwise, clockwise, edge_beside, is_link, next_gap, onward, path_of
+from cesf_nb.mesh.darts import anticlockwise, clockwise, edge_beside, is_link, onward, path_of
 from cesf_nb.mesh.funnel import tighten
 from cesf_nb.mesh.journal import free_junction
-from cesf_nb.mesh.layout import PASS, Layout, is_junction
+from cesf_nb.mesh.layout import Layout, is_junction
 from cesf_nb.mesh.paths import far_dart, far_end, fuse_paths, path_ends, remove_path, terminal_near
 from cesf_nb.mesh.relax import enqueue_ends
 from cesf_nb.search.parts import Parts, add_cut, part_of, part_of_path
 from cesf_nb.search.router import Router, add_neighbors, add_path, add_star, add_triangle, clear_site
 from cesf_nb.search.routes import add_site, find_route, head_nowhere, start_query
+
+_FARTHEST = 20.0  # paths along the tree, from a cut to the start of its bridge
+_TOLL = 0.03  # of the cut path's length: the most that a bridge pays for each path across it
 
 
 @inner
@@ -63,26 +66,6 @@ def cut_nearby(layout: Layout, router: Router, parts: Parts, terminal: int, coun
 
 
 @inner
-def cut_around(layout: Layout, parts: Parts, terminal: int) -> None:
-    """Cut the paths that end at a terminal or bend round it, which frees it to join its colour somewhere else."""
-    dart = first = layout.nodes[terminal]["dart"]
-    while True:
-        if is_link(layout, dart):
-            add_cut(layout, parts, path_of(layout, dart))
-        else:
-            gap = next_gap(layout, dart)
-            while layout.darts[gap]["node"] == PASS:
-                link = layout.darts[anticlockwise(layout, gap)]
-                if link["bend"] != terminal and layout.darts[link["twin"]]["bend"] != terminal:
-                    break
-                add_cut(layout, parts, ~link["tag"])
-                gap = next_gap(layout, gap)
-        dart = anticlockwise(layout, dart)
-        if dart == first:
-            return
-
-
-@inner
 def _walk(layout: Layout, link: int, forwards: bool, steps: int) -> int:
     """Walk round a tree from the start of a cut path's `link`, on that side of it. Returns the last path's far dart."""
     path, back = path_of(layout, link), link
@@ -98,7 +81,7 @@ def _walk(layout: Layout, link: int, forwards: bool, steps: int) -> int:
 
 
 @inner
-def cut_for_bridge(layout: Layout, router: Router, parts: Parts, path: int, allowance: float, tune: Array) -> int:
+def cut_for_bridge(layout: Layout, router: Router, parts: Parts, path: int, allowance: float) -> int:
     """Seek a short bridge between the two sides of a cut path, and cut what lies across that bridge.
 
     The bridge starts some way along the tree from the cut. Returns a terminal on that side, with the bridge's
@@ -106,22 +89,17 @@ def cut_for_bridge(layout: Layout, router: Router, parts: Parts, path: int, allo
     """
     query, record = router.query[0], layout.paths[path]
     link = record["start"] if uniform(router.rng) < 0.5 else record["end"]
-    back = _walk(layout, link, uniform(router.rng) < 0.5, int(math.exp(uniform(router.rng) * tune[8])))
+    back = _walk(layout, link, uniform(router.rng) < 0.5, int(_FARTHEST ** uniform(router.rng)))
     node = layout.darts[back]["node"]
     clear_site(router)
     if path_of(layout, back) != path:
         add_path(layout, router, path_of(layout, back))
         part = part_of_path(layout, parts, path_of(layout, back))
-        if query["site"] > tune[20]:
-            first = below(router.rng, query["site"] - int(tune[20]) + 1)
-            query["site"] = int(tune[20])
-            for i in range(query["site"]):
-                router.site[i] = router.site[first + i]
     else:
         add_star(layout, router, node)
         part = part_of(parts, node)
-    query["toll"] = tune[9] * record["length"] * uniform(router.rng)
-    start_query(router, record["color"], part, min(record["length"] * tune[10] + allowance, tune[21] * layout.totals[0]["length"] / layout.pools[2]["used"]), layout.nodes[node])
+    query["toll"] = _TOLL * record["length"] * uniform(router.rng)
+    start_query(router, record["color"], part, record["length"] + allowance, layout.nodes[node])
     head_nowhere(query)
     add_site(layout, router, parts, query["site"], False)
     found = find_route(layout, router, parts)
@@ -132,7 +110,7 @@ def cut_for_bridge(layout: Layout, router: Router, parts: Parts, path: int, allo
         add_triangle(router, edge_beside(layout, dart))
         if index >= 0 and is_link(layout, dart):
             add_cut(layout, parts, path_of(layout, dart))
-    return part if found and parts.state[0]["cuts"] <= tune[22] else -1
+    return part if found else -1
 
 
 @inner
