@@ -11,6 +11,7 @@ _HOMES = {
     "lower_bound": "cesf_nb.solvers.bounding",
     "make_terminals": "cesf_nb.solvers.terminals",
     "solve": "cesf_nb.solvers.api",
+    "solve_many": "cesf_nb.solvers.many",
     "solve_2cesf": "cesf_nb.solvers.jitted",
     "solve_3cesf": "cesf_nb.solvers.jitted",
     "solve_kcesf": "cesf_nb.solvers.jitted",

@@ -10,7 +10,8 @@ from cesf_nb.search.router import new_router
 from cesf_nb.search.starts import SLICE
 
 _STEPS = 64
-_COLD = 0.02
+_FALL = 0.12  # the share of its heat that is left near the end of a run
+_QUENCH = 0.1  # the share of a run in which the rest goes
 
 
 @driver
@@ -28,7 +29,7 @@ def with_room(layout: Layout) -> Layout:
 def temperature_at(layout: Layout, heat: float, done: float) -> float:
     """The temperature when a share of a run is `done`. It falls from `heat` mean path lengths, and ends at zero."""
     mean = length_of(layout) / max(layout.pools[PATHS]["used"], 1)
-    return mean * heat * (_COLD / heat) ** done * min(1.0, 20 * (1 - done)) if heat > _COLD else 0.0
+    return mean * heat * _FALL**done * min(max((0.99 - done) / _QUENCH, 0.0), 1.0)
 
 
 @driver

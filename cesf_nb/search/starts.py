@@ -24,6 +24,7 @@ SLICE = 1_000_000
 """The most work between two looks at the watch: about 30 ms."""
 MOST_DARTS = 64_000_000
 """The memory limit. A pass takes four darts of 32 bytes, and a terminal about eight."""
+_DARTS_TO_PASS = 7  # about what a lane takes for each terminal along it
 
 
 @kernel
@@ -74,13 +75,20 @@ def snake(mesh: Mesh, strips: int, upright: bool) -> Array:
 
 
 @kernel
-def _guide_of(mesh: Mesh, order: Array) -> tuple[Array, Array, Array, Array]:
-    """The pairs of a guide through `order`, each terminal's rank on it, and the terminals by colour and rank."""
-    pairs, ranks, points = np.empty(len(order) - 1, SEGMENT), np.empty(len(order), np.int32), np.empty(len(order), NODE)
-    for i in range(len(order)):
+def _guide_of(mesh: Mesh, order: Array, strips: int) -> tuple[Array, Array, Array, Array]:
+    """The pairs of a guide along a snake, each terminal's rank on it, and the terminals by colour and rank.
+
+    The turns between strips come last. Laid earlier, they would cut terminals off from the rest of their strip.
+    """
+    count, turns = len(order), 0
+    pairs, ranks, points = np.empty(count - 1, SEGMENT), np.empty(count, np.int32), np.empty(count, NODE)
+    for i in range(count):
         ranks[order[i]], points[i] = i, mesh.vertices[order[i]]
         if i > 0:
-            pairs[i - 1]["u"], pairs[i - 1]["v"], pairs[i - 1]["color"] = order[i - 1], order[i], GUIDE
+            is_turn = i * strips // count != (i - 1) * strips // count
+            turns += is_turn
+            pair = pairs[count - 1 - turns if is_turn else i - 1 - turns]
+            pair["u"], pair["v"], pair["color"] = order[i - 1], order[i], GUIDE
     starts, members = group_by_color(points)
     for i in range(len(members)):
         members[i] = order[members[i]]
@@ -88,10 +96,13 @@ def _guide_of(mesh: Mesh, order: Array) -> tuple[Array, Array, Array, Array]:
 
 
 @driver
-def in_lanes(mesh: Mesh, order: Array, watch: Any) -> tuple[Layout, bool]:
-    """The layout with the colours in lanes along `order`, and whether it keeps within the memory limit."""
-    pairs, ranks, starts, members = _guide_of(mesh, order)
-    layout, fits = grown(mesh, pairs, 0.0, 0, math.inf, watch)
+def in_lanes(mesh: Mesh, strips: int, upright: bool, watch: Any) -> tuple[Layout, bool]:
+    """The layout with the colours in lanes along a snake, and whether it keeps within the memory limit."""
+    pairs, ranks, starts, members = _guide_of(mesh, snake(mesh, strips, upright), strips)
+    passed = 0
+    for color in range(len(starts) - 1):
+        passed += int(ranks[members[starts[color + 1] - 1]]) - int(ranks[members[starts[color]]])
+    layout, fits = grown(mesh, pairs, 0.0, 0, math.inf if _DARTS_TO_PASS * passed <= MOST_DARTS else 0.0, watch)
     lane = 2 * layout.pools[DARTS]["used"]  # no lane and its lifts take more
     for color in range(len(starts) - 1):
         if fits and layout.pools[DARTS]["used"] + lane > len(layout.darts):

@@ -1,16 +1,17 @@
 """`solve`, the entry point for callers in Python."""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from concurrent.futures import Executor
 from typing import Any
 
 from cesf_nb.forest import Forest
-from cesf_nb.maps.scales import check_distance
+from cesf_nb.geometry.records import Array
 from cesf_nb.solvers.answer import conclude
 from cesf_nb.solvers.constructions import anchor
 from cesf_nb.solvers.methods import METHODS
 from cesf_nb.solvers.options import Options
+from cesf_nb.solvers.problem import Problem
 from cesf_nb.solvers.terminals import labelled_rows, separated
 from cesf_nb.solvers.watch import Progress, Watch
 
@@ -63,16 +64,14 @@ def solve(
     >>> round(solve([(-1, 0), (1, 0), (0, -1), (0, 1)], ["red", "red", "blue", "blue"]).length, 4)
     4.8284
     """
-    if not isinstance(method, str) or method not in METHODS:
-        raise ValueError(f"method must be one of {', '.join(map(repr, METHODS))}, not {method!r}")
-    if method != "ptas" and not (portals is passes is state_budget is None):
-        raise ValueError(f"portals, passes and state_budget apply only to method='ptas', not to {method!r}")
     options = Options(
+        method=method,
         eps=eps,
         time_limit=time_limit,
         effort=effort,
         seed=seed,
         threads=threads,
+        clearance=clearance,
         coincident=coincident,
         polish=polish,
         anchored=anchored,
@@ -82,19 +81,25 @@ def solve(
         executor=executor,
         progress=progress,
     )
-    check_distance("clearance", clearance)
     watch = Watch(options)
     with watch.running():
         rows, labels = labelled_rows(points, colors)
-        problem = separated(rows, coincident)
-        watch.exponent = problem.exponent
-        try:
-            answer = METHODS[method](problem.terminals, watch)
-            answer = anchor(problem.terminals, answer) if options.anchored else answer
-            result = conclude(rows, problem, answer, options.eps or 0.0)
-        except ValueError as error:  # jitted code cannot put row numbers into a message
-            raise ValueError(f"{error.args[0]} {' and '.join(map(str, error.args[1:]))}".strip()) from None
-    forest = Forest(
+        forest = forest_of(rows, labels, separated(rows, coincident), watch)
+    if doubt := doubt_about(forest):
+        warnings.warn(doubt, stacklevel=2)
+    return forest
+
+
+def forest_of(rows: Array, labels: tuple[Hashable, ...], problem: Problem, watch: Watch) -> Forest:
+    """Solve a problem under a watch that is running."""
+    options, watch.exponent = watch.options, problem.exponent
+    try:
+        answer = METHODS[options.method](problem.terminals, watch)
+        answer = anchor(problem.terminals, answer) if options.anchored else answer
+        result = conclude(rows, problem, answer, options.eps or 0.0)
+    except ValueError as error:  # jitted code cannot put row numbers into a message
+        raise ValueError(f"{error.args[0]} {' and '.join(map(str, error.args[1:]))}".strip()) from None
+    return Forest(
         nodes=result.nodes,
         segments=result.segments,
         labels=labels,
@@ -102,12 +107,16 @@ def solve(
         length=result.length,
         lower_bound=result.lower_bound,
         eps=options.eps,
-        method=method,
+        method=options.method,
         interrupted=watch.interrupted,
         report=watch.report,
-    ).with_clearance(clearance)
+    ).with_clearance(options.clearance)
+
+
+def doubt_about(forest: Forest) -> str:
+    """What the caller should be warned of, if anything."""
     if forest.interrupted:
-        warnings.warn("interrupted: this is the best forest found so far", stacklevel=2)
-    elif eps is not None and not forest.certified:
-        warnings.warn(f"eps={eps:g} is not proven: the forest is within {forest.ratio:.4f} of the bound", stacklevel=2)
-    return forest
+        return "interrupted: this is the best forest found so far"
+    if forest.eps is not None and not forest.certified:
+        return f"eps={forest.eps:g} is not proven: the forest is within {forest.ratio:.4f} of the bound"
+    return ""

@@ -7,14 +7,17 @@ from cesf_nb.solvers.answer import Answer
 from cesf_nb.solvers.auto import solve_auto
 from cesf_nb.solvers.constructions import by_curve, by_halves, by_shells
 from cesf_nb.solvers.ptas import ptas_method
-from cesf_nb.solvers.spreading import warm_search
+from cesf_nb.solvers.warming import warm_search, warm_trees
 from cesf_nb.solvers.watch import Watch
 
 
 def _auto(terminals: Array, watch: Watch) -> Answer:
     options = watch.options
     warm_search()
-    return solve_auto(terminals, options.eps or 0.0, options.effort, options.seed, watch)
+    answer = solve_auto(terminals, options.eps or 0.0, options.effort, options.seed, watch)
+    if not watch.interrupted:
+        warm_trees()
+    return answer
 
 
 def _shell(terminals: Array, watch: Watch) -> Answer:

@@ -10,6 +10,9 @@ from typing import Any
 
 import numpy as np
 
+from cesf_nb.maps.scales import check_distance
+
+METHOD_NAMES = ("auto", "shell", "halves", "curve", "ptas")
 MOST_PORTALS, MOST_PASSES = 1024, 10
 
 
@@ -34,16 +37,18 @@ def _cores() -> int:
 
 @dataclass(kw_only=True)
 class Options:
-    eps: float | None
-    time_limit: float | None
-    effort: float
-    seed: int
-    threads: Any
-    coincident: str
-    polish: bool
-    anchored: bool
-    executor: Executor | None
-    progress: Callable[[Any], object] | None
+    method: str = "auto"
+    eps: float | None = None
+    time_limit: float | None = None
+    effort: float = 1.0
+    seed: int = 0
+    threads: Any = None
+    clearance: float = 0.0
+    coincident: str = "move"
+    polish: bool = True
+    anchored: bool = False
+    executor: Executor | None = None
+    progress: Callable[[Any], object] | None = None
     portals: int | None = None
     passes: int | None = None
     state_budget: int | None = None
@@ -55,13 +60,8 @@ class Options:
         self.seed = _number("seed", self.seed, whole=True, zero=True) % 2**62
         self.threads = _cores() if self.threads is None else min(_number("threads", self.threads, whole=True), 256)
         self.polish, self.anchored = _flag("polish", self.polish), _flag("anchored", self.anchored)
-        for name in ("portals", "passes", "state_budget"):
-            if getattr(self, name) is not None:
-                setattr(self, name, _number(name, getattr(self, name), whole=True))
-        if self.portals and (self.portals > MOST_PORTALS or self.portals.bit_count() > 1):
-            raise ValueError(f"portals must be a power of two up to {MOST_PORTALS}, not {self.portals}")
-        if self.passes and self.passes > MOST_PASSES:
-            raise ValueError(f"passes must be at most {MOST_PASSES}, not {self.passes}")
+        check_distance("clearance", self.clearance)
+        self._check_method()
         if self.coincident not in ("move", "error"):
             raise ValueError(f"coincident must be 'move' or 'error', not {self.coincident!r}")
         if hasattr(self.executor, "get_executor"):  # a Dask client
@@ -70,3 +70,16 @@ class Options:
             raise ValueError(f"executor must be a concurrent.futures.Executor, not {self.executor!r}")
         if not (self.progress is None or callable(self.progress)):
             raise ValueError(f"progress must be callable, not {self.progress!r}")
+
+    def _check_method(self) -> None:
+        if not isinstance(self.method, str) or self.method not in METHOD_NAMES:
+            raise ValueError(f"method must be one of {', '.join(map(repr, METHOD_NAMES))}, not {self.method!r}")
+        if self.method != "ptas" and not (self.portals is self.passes is self.state_budget is None):
+            raise ValueError(f"portals, passes and state_budget apply only to method='ptas', not to {self.method!r}")
+        for name in ("portals", "passes", "state_budget"):
+            if getattr(self, name) is not None:
+                setattr(self, name, _number(name, getattr(self, name), whole=True))
+        if self.portals and (self.portals > MOST_PORTALS or self.portals.bit_count() > 1):
+            raise ValueError(f"portals must be a power of two up to {MOST_PORTALS}, not {self.portals}")
+        if self.passes and self.passes > MOST_PASSES:
+            raise ValueError(f"passes must be at most {MOST_PASSES}, not {self.passes}")

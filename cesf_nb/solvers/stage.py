@@ -18,7 +18,7 @@ from cesf_nb.paper.ptas.pool import empty_pool, with_forest
 from cesf_nb.paper.ptas.runs import NO_LIMIT, Report, note_given, report_of, run_drawn
 from cesf_nb.search.cooling import cool
 from cesf_nb.solvers.answer import SOLVED, Answer, Result
-from cesf_nb.solvers.auto import default_work
+from cesf_nb.solvers.budget import default_work
 
 _SHARE = 0.3  # of the search's budget, for further annealing
 _RUN_WORK = 1500  # what a run of the program costs for each terminal, in the search's units

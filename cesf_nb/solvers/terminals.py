@@ -122,6 +122,8 @@ def separated(rows: Array, coincident: str) -> Problem:
         return problem
     moved = np.flatnonzero(rows["color"] != rows["color"][problem.firsts])
     where = in_rows(np.union1d(moved, problem.firsts[moved]))
+    if (rows[["x", "y"]][moved] != rows[["x", "y"]][problem.firsts[moved]]).any():
+        raise ValueError(f"points of different colors are too close together for float64 to route between: {where}")
     if coincident == "error":
         raise ValueError(f"points of different colors are coincident, so no valid forest exists: {where}")
 

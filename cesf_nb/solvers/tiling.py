@@ -2,8 +2,7 @@
 
 import collections
 import math
-from concurrent.futures import Executor, Future, wait
-from typing import Any
+from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
 
 import numpy as np
 
@@ -16,6 +15,7 @@ from cesf_nb.search.cooling import length_of, temperature_at, with_room
 from cesf_nb.search.parts import new_parts
 from cesf_nb.search.router import new_router
 from cesf_nb.search.starts import SLICE
+from cesf_nb.solvers.run import Run
 
 _ROUND = 1200  # the most work for each terminal in a round: two or three moves
 _FEWEST_ROUNDS = 6
@@ -75,12 +75,12 @@ def _pasted(layout: Layout, origins: Origins, packed: Packed) -> Layout:
     return layout
 
 
-def _round(layout: Layout, temperature: float, work: float, seed: int, executor: Executor, watch: Any) -> Layout:
+def _round(layout: Layout, temperature: float, work: float, seed: int, executor: Executor, run: Run) -> Layout:
     """Anneal every tile once. Results are pasted in a fixed order, so that the workers' timing does not matter."""
-    in_flight = watch.options.threads if watch.options.executor is None else math.inf
+    in_flight = run.options.threads if run.options.executor is None else math.inf
     waiting: collections.deque[tuple[Origins, Future[Packed]]] = collections.deque()
     tiles, scratch = collections.deque(sorted(_tiles(layout, seed), key=len, reverse=True)), new_origins(layout)
-    while (tiles or waiting) and watch.elapsed(0.0) < 1:
+    while (tiles or waiting) and run.elapsed(0.0) < 1:
         if tiles and len(waiting) <= in_flight:
             members, scratch.sizes[:] = tiles.popleft(), 0
             tile, share = cut_tile(layout, scratch, members), 3 * len(members) / layout.totals[0]["edges"]
@@ -90,29 +90,32 @@ def _round(layout: Layout, temperature: float, work: float, seed: int, executor:
         elif wait([waiting[0][1]], timeout=0.1).done:
             origins, future = waiting.popleft()
             layout = _pasted(layout, origins, future.result())
-            watch.found(layout)
-            watch.tell("searching", watch.elapsed(watch.done))
+            run.searching(0.0, layout)
     for _, future in waiting:
         future.cancel()
     return layout
 
 
-def cool_in_tiles(
-    start: Layout, heat: float, work: float, goal: float, seed: int, executor: Executor, watch: Any
-) -> Layout:
+def _anneal_whole(layout: Layout, temperature: float, work: float, seed: int, run: Run) -> None:
+    router, parts = new_router(layout, seed), new_parts(layout)
+    for _ in range(math.ceil(work / SLICE)):
+        if run.searching(0.0, layout) < 1:
+            anneal(layout, router, parts, temperature, int(min(work, SLICE)))
+
+
+def cool_in_tiles(start: Layout, heat: float, work: float, goal: float, seed: int, run: Run) -> Layout:
     """Like `cool`. With a time limit, `work` is a first guess, which each round corrects."""
     layout, begun, done, number = with_room(start), start.totals[0]["work"], 0.0, 0
-    while done < 1 and length_of(layout) > goal:
-        share = min(_ROUND * layout.totals[0]["vertices"] / work, 1 / _FEWEST_ROUNDS, 1.001 - done)
-        temperature, number = temperature_at(layout, heat, min(done + share / 2, 0.99)), number + 1
-        if number % 4 == 3:
-            router, parts = new_router(layout, scramble(seed, -number)), new_parts(layout)
-            for _ in range(math.ceil(4 * _WHOLE * share * work / SLICE)):
-                if watch.elapsed(0.0) < 1:
-                    anneal(layout, router, parts, temperature, SLICE)
-            del router, parts
-        layout = _round(layout, temperature, share * work, scramble(seed, number), executor, watch)
-        spent = layout.totals[0]["work"] - begun
-        done = watch.searching(spent / work, layout)
-        work = max(spent, 1) / done if watch.options.time_limit is not None else work
+    with ThreadPoolExecutor(run.options.threads) as pool:  # starts no thread until it is given a task
+        while done < 1 and length_of(layout) > goal:
+            share = min(_ROUND * layout.totals[0]["vertices"] / work, 1 / _FEWEST_ROUNDS, 1.001 - done)
+            temperature, number = temperature_at(layout, heat, min(done + share / 2, 0.99)), number + 1
+            if number % 4 == 3:
+                _anneal_whole(layout, temperature, 4 * _WHOLE * share * work, scramble(seed, -number), run)
+            layout = _round(
+                layout, temperature, share * work, scramble(seed, number), run.options.executor or pool, run
+            )
+            spent = layout.totals[0]["work"] - begun
+            done = run.searching(spent / work, layout)
+            work = max(spent, 1) / done if run.options.time_limit is not None else work
     return layout

@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+import threading
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -9,9 +10,10 @@ from cesf_nb.mesh.layout import DARTS, Layout, copy_layout
 from cesf_nb.search.cooling import length_of
 from cesf_nb.solvers.clock import Clock, on_interrupt
 from cesf_nb.solvers.options import Options
-from cesf_nb.solvers.spreading import cool_anywhere
+from cesf_nb.solvers.spreading import cool_anywhere, cool_each
 
-_PACE = 2.5e7  # work in a second, roughly; a timed run uses it only to size its first steps
+_PACE = 4e7  # work in a second, roughly; a timed search uses it only to lay its plans
+_MOST_COPIED = 2_000_000  # darts; a larger layout is annealed so gently that its last state is about its best
 _FINISHING = 2.5e-7  # seconds for each dart, kept back from a time limit for the last tightening and embedding
 
 
@@ -29,11 +31,11 @@ class Watch:
         self.options, self.clock = options, Clock()
         self.exponent = 0
         self.interrupted = False
-        self.done = 0.0
         self.report: dict[str, Any] = {"work": 0}
         self._best: Layout | None = None
         self._length = math.inf
-        self._began, self._ends, self._next_copy = 0.0, math.inf, 0.0
+        self._planned, self._next_copy = 1.0, 0.0
+        self._caller, self._lock = threading.get_ident(), threading.Lock()
 
     @contextlib.contextmanager
     def running(self) -> Iterator[None]:
@@ -51,7 +53,8 @@ class Watch:
         return length * 2.0 ** (self.exponent - 1) * 2
 
     def tell(self, stage: str, fraction: float) -> None:
-        if self.options.progress is not None:
+        """Report progress, but only ever on the caller's thread."""
+        if self.options.progress is not None and threading.get_ident() == self._caller:
             try:
                 self.options.progress(Progress(stage, min(fraction, 1.0), self.unscaled(self._length)))
             except KeyboardInterrupt:
@@ -64,7 +67,22 @@ class Watch:
 
     def found(self, layout: Layout) -> None:
         """Note a whole forest, so that Ctrl-C has something to keep."""
-        self.found_length(length_of(layout))
+        if length_of(layout) >= self._length:
+            return
+        if layout.pools[DARTS]["size"] > _MOST_COPIED:
+            self.found_length(length_of(layout))
+        elif (began := self.clock.now()) >= self._next_copy:
+            copy = copy_layout(layout, 0)
+            with self._lock:
+                if length_of(copy) < self._length:
+                    self._best, self._length = copy, length_of(copy)
+                self._next_copy = began + 20 * (self.clock.now() - began)
+
+    def best_with(self, layout: Layout) -> Layout:
+        """The layout to finish. Those noted on the way depend on timing, so they count only if it matters anyway."""
+        if self._best is None or not (self.interrupted or self.options.time_limit is not None):
+            return layout
+        return min(layout, self._best, key=length_of)
 
     def found_length(self, length: float) -> None:
         self._length = min(self._length, length)
@@ -78,32 +96,29 @@ class Watch:
             raise KeyboardInterrupt
         return True
 
+    def plan(self, work: float) -> float:
+        """The budget of the search: `work`, or what can be done in the time that is left."""
+        if self.options.time_limit is not None and work > 0:
+            work = self.seconds_left() * _PACE * self.options.threads
+        self._planned = max(work, 1.0)
+        return work
+
+    def searched(self, work: int) -> None:
+        """Count some more work, and report the progress of the whole search."""
+        with self._lock:
+            self.report["work"] += work
+        limit = self.options.time_limit
+        self.tell("searching", self.clock.now() / limit if limit else self.report["work"] / self._planned)
+
+    def _seconds_for(self, share: float, layout: Layout) -> float:
+        return share * (self.seconds_left() - _FINISHING * layout.pools[DARTS]["used"])
+
     def cool(self, layout: Layout, heat: float, share: float, work: float, goal: float, seed: int) -> Layout:
-        """The best layout met in a run of the annealing, on a share of `work` or of the time that is left."""
-        seconds = share * (self.seconds_left() - _FINISHING * layout.pools[DARTS]["used"])
-        if seconds <= 0:
-            return layout
-        self._began, self._best, self.done = self.clock.now(), layout, 0.0
-        self._ends, self._next_copy = self._began + seconds, 0.0
-        budget = share * work if seconds == math.inf else seconds * _PACE
-        last, spent = cool_anywhere(layout, heat, budget, goal, seed, self)
-        self.report["work"] += spent
-        self.found(last)
-        return min(last, self._best, key=length_of)
+        """One run of the annealing, on `work` or on a share of the time that is left."""
+        return cool_anywhere(layout, heat, self._seconds_for(share, layout), work, goal, seed, self)
 
-    def elapsed(self, done: float) -> float:
-        """The share of the current run that is over, given the share of its work that is done."""
-        if self.interrupted:
-            return 1.0
-        return done if self._ends == math.inf else (self.clock.now() - self._began) / (self._ends - self._began)
-
-    def searching(self, done: float, layout: Layout) -> float:
-        """Note the state of the current run, and return `elapsed`."""
-        assert self._best is not None
-        if length_of(layout) < length_of(self._best) and layout.totals[0]["work"] >= self._next_copy:
-            self._best = copy_layout(layout, 0)
-            self._next_copy = layout.totals[0]["work"] + 30 * layout.pools[DARTS]["size"]
-        self.found(layout)
-        self.done = self.elapsed(done)
-        self.tell("searching", self.done)
-        return self.done
+    def cool_each(
+        self, layouts: list[Layout], heat: float, share: float, work: float, goal: float, seed: int
+    ) -> list[Layout]:
+        """A run from each layout: each on `work`, or all on a share of the time that is left."""
+        return cool_each(layouts, heat, self._seconds_for(share, layouts[0]), work, goal, seed, self)

@@ -19,7 +19,7 @@ def test_lanes_are_valid_and_no_longer_than_their_stretch_of_the_snake(case, str
     points, colors = case
     mesh = triangulate(records(*case))
     order = snake(mesh, strips, upright)
-    answer = finish(in_lanes(mesh, order, None)[0], 0.0)
+    answer = finish(in_lanes(mesh, strips, upright, None)[0], 0.0)
     assert_valid(answer.nodes, answer.segments, *case)
     if strips == 1:  # only then is the snake sure not to cross itself
         along = np.r_[0, np.hypot(*np.diff(points[order], axis=0).T).cumsum()]

@@ -66,7 +66,7 @@ def test_the_smallest_inputs(points, colors, length):
         (POINTS[:2], [1.0, np.nan], {}, "NaN in row 1"),
         (POINTS[:2], pd.array(["a", None]), {}, "NaN in row 1"),
         ([(-1e308, 0), (1e308, 0), (0, 1)], [0, 0, 1], {}, "overflows"),
-        ([(0, 0), (1e-300, 0), (1, 1)], [0, 1, 0], {}, "too close.*rows 0 and 1"),
+        ([(0, 0), (1e-300, 0), (1, 1)], [0, 1, 0], {}, "too close.*rows 0, 1"),
         (POINTS, None, {"eps": 0}, "eps must be"),
         (POINTS, None, {"eps": np.nan}, "eps must be"),
         (POINTS, None, {"time_limit": -1}, "time_limit must be"),

@@ -1,0 +1,75 @@
+"""`solve_many`: whole instances on threads, or on any executor."""
+
+import contextlib
+import dataclasses
+import threading
+import warnings
+from collections.abc import Hashable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+from cesf_nb.forest import Forest
+from cesf_nb.geometry.records import Array
+from cesf_nb.solvers.api import doubt_about, forest_of
+from cesf_nb.solvers.options import Options
+from cesf_nb.solvers.problem import prepare
+from cesf_nb.solvers.terminals import labelled_rows, separated
+from cesf_nb.solvers.watch import Watch
+
+
+def solve_many(instances: Iterable[tuple[Any, Any]], **options: Any) -> list[Forest]:
+    """`solve` for each pair `(points, colors)`, several at a time. The forests come in the same order.
+
+    It takes the options of `solve` except `progress`, and they hold for each instance. Each instance gets one thread,
+    of `threads` or of the `executor`. All are checked before any is solved.
+
+    >>> [forest.length for forest in solve_many([([(0, 0), (3, 4)], None), ([(0, 0), (1, 0)], "ab")])]
+    [5.0, 0.0]
+    """
+    if unknown := options.keys() - ({field.name for field in dataclasses.fields(Options)} - {"progress"}):
+        raise TypeError(f"solve_many() got an unexpected keyword argument {min(unknown)!r}")
+    given, tasks = Options(**options), []
+    for number, instance in enumerate(instances):
+        with _named(number):
+            if not (isinstance(instance, tuple | list) and len(instance) == 2):
+                raise ValueError("each instance must be a pair (points, colors)")
+            rows, labels = labelled_rows(*instance)
+            separated(rows, given.coincident)
+        tasks.append((rows, labels))
+    forests = _solve_all(tasks, given)
+    for number, forest in enumerate(forests):
+        if doubt := doubt_about(forest):
+            warnings.warn(f"instance {number}: {doubt}", stacklevel=2)
+    return forests
+
+
+@contextlib.contextmanager
+def _named(number: int) -> Iterator[None]:
+    try:
+        yield
+    except ValueError as error:
+        raise ValueError(f"instance {number}: {error}") from None
+
+
+def _solve_all(tasks: list[tuple[Array, tuple[Hashable, ...]]], given: Options) -> list[Forest]:
+    """On an error or Ctrl-C, waiting tasks are cancelled, and those on our own threads are cut short."""
+    abandoned = threading.Event()
+
+    def heed(_: Any) -> None:
+        if abandoned.is_set():
+            raise KeyboardInterrupt
+
+    each = dataclasses.replace(given, threads=1, executor=None, progress=None if given.executor else heed)
+    with ThreadPoolExecutor(given.threads) as pool, contextlib.ExitStack() as cleanup:
+        cleanup.callback(abandoned.set)
+        futures = [(given.executor or pool).submit(solve_one, number, *task, each) for number, task in enumerate(tasks)]
+        for future in futures:
+            cleanup.callback(future.cancel)
+        return [future.result() for future in futures]
+
+
+def solve_one(number: int, rows: Array, labels: tuple[Hashable, ...], options: Options) -> Forest:
+    """A worker's task."""
+    watch = Watch(options)
+    with _named(number), watch.running():
+        return forest_of(rows, labels, prepare(rows), watch)

@@ -1,0 +1,32 @@
+"""Compiling the kernels that only some inputs reach, so that only the first call of `solve` ever waits."""
+
+import functools
+
+import numpy as np
+
+from cesf_nb.bounds.lone import exchanged, forgo, lone_terminals, savings_by_color
+from cesf_nb.bounds.tight import tight_bound
+from cesf_nb.geometry.delaunay import triangulate
+from cesf_nb.geometry.records import NODE
+from cesf_nb.geometry.sweep import contacts
+from cesf_nb.mesh.tiles import cut_tile, new_origins, paste_tile
+from cesf_nb.search.cooling import cool
+from cesf_nb.search.starts import in_lanes
+
+_PAIR = np.array([(0, 0, 0), (1, 0, 0)], NODE)
+
+
+@functools.cache
+def warm_search() -> None:
+    layout = cool(in_lanes(triangulate(_PAIR), 1, False, None)[0], 0.0, 0.0, 1.0, 1.0, 0.0, 0, None)
+    origins = new_origins(layout)
+    paste_tile(layout, origins, cut_tile(layout, origins, np.arange(1)))
+
+
+@functools.cache
+def warm_trees() -> None:
+    """The kernels for colours that meet no other."""
+    forest = tight_bound(_PAIR, np.zeros(1, np.int32), np.inf).trees[:2]
+    faults, savings = contacts(*forest), savings_by_color(2, forest, forest)
+    lone_terminals(_PAIR, forest[1], faults, 2)
+    forgo(savings, faults, *exchanged(2, forest, forest, savings))
