@@ -10,7 +10,7 @@ from cesf_nb.search.router import new_router
 from cesf_nb.search.starts import SLICE
 
 _STEPS = 64
-_FALL = 0.12  # the share of its heat that is left near the end of a run
+_FALL = 0.05  # the share of its heat that is left near the end of a run
 _QUENCH = 0.1  # the share of a run in which the rest goes
 
 
@@ -26,10 +26,16 @@ def with_room(layout: Layout) -> Layout:
 
 
 @driver
+def _spacing(layout: Layout) -> float:
+    """About the distance between terminals where the trees run: twice the mean length of a link."""
+    links = (layout.pools[DARTS]["used"] - layout.totals[0]["edges"] + 2 * layout.pools[PATHS]["used"]) / 4
+    return 2 * length_of(layout) / max(links, 1.0)
+
+
+@driver
 def temperature_at(layout: Layout, heat: float, done: float) -> float:
-    """The temperature when a share of a run is `done`. It falls from `heat` mean path lengths, and ends at zero."""
-    mean = length_of(layout) / max(layout.pools[PATHS]["used"], 1)
-    return mean * heat * _FALL**done * min(max((0.99 - done) / _QUENCH, 0.0), 1.0)
+    """The temperature when a share of a run is `done`. It falls from `heat` spacings, and ends at zero."""
+    return _spacing(layout) * heat * _FALL**done * min(max((0.99 - done) / _QUENCH, 0.0), 1.0)
 
 
 @driver

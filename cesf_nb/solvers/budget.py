@@ -4,10 +4,10 @@ import math
 
 from cesf_nb.jit import driver
 
-_HEAT = 1.0  # in mean path lengths, for a rugged input and a run with 1,000 work for each terminal
-_MOST_HEAT = 2.5
-_SMOOTH_HEAT = 0.17  # the share of that which suits a smooth input
-_RUNNER, _SMOOTH_RUNNER = 1e4, 1e5  # the work for each terminal that pays for one more runner in the race
+_HEAT = 1.4  # in spacings, for a rugged input and a run with 1,000 work for each terminal
+_MOST_HEAT = 3.5
+_SMOOTH_HEAT = 0.15  # the share of that which suits a smooth input
+_RUNNER, _SMOOTH_RUNNER = 6e3, 1e5  # the work for each terminal that pays for one more runner in the race
 _MOST_RUNNERS = 64
 
 
