@@ -5,6 +5,8 @@ import numpy as np
 from cesf_nb.geometry.records import Array
 from cesf_nb.jit import inner, kernel
 
+_SIGN = -(2**63)
+
 
 @kernel
 def identity(count: int) -> Array:
@@ -15,26 +17,39 @@ def identity(count: int) -> Array:
     return numbers
 
 
+@inner
+def _deal(codes: Array, order: Array, new_codes: Array, new_order: Array, starts: Array, shift: int) -> bool:
+    """Copy in the order of the digit at `shift`, which has `len(starts)` values. False if all have the same digit."""
+    mask, total = len(starts) - 1, 0
+    for digit in range(len(starts)):
+        starts[digit] = 0
+    for i in range(len(codes)):
+        starts[((codes[i] ^ _SIGN) >> shift) & mask] += 1
+    for digit in range(len(starts)):
+        if starts[digit] == len(codes):
+            return False
+        starts[digit], total = total, total + starts[digit]
+    for i in range(len(codes)):
+        digit = ((codes[i] ^ _SIGN) >> shift) & mask
+        new_codes[starts[digit]], new_order[starts[digit]] = codes[i], order[i]
+        starts[digit] += 1
+    return True
+
+
 @kernel
 def sorted_by(keys: Array, items: Array) -> Array:
-    """The int32 `items` in ascending order of the float64 `keys[item]`. The sort is stable, so calls can be chained."""
+    """The int32 `items` in ascending order of the float64 `keys[item]`. The radix sort is stable, so calls chain."""
     count = len(items)
     order, spare_order = np.empty(count, np.int32), np.empty(count, np.int32)
-    values, spare_values = np.empty(count), np.empty(count)
+    codes, spare_codes = np.empty(count, np.int64), np.empty(count, np.int64)
     for i in range(count):
-        order[i], values[i] = items[i], keys[items[i]]
-    width = 1
-    while width < count:
-        for start in range(0, count, 2 * width):
-            middle, end = min(start + width, count), min(start + 2 * width, count)
-            left, right = start, middle
-            for out in range(start, end):
-                from_left = right == end or (left < middle and values[left] <= values[right])
-                taken = left if from_left else right
-                spare_order[out], spare_values[out] = order[taken], values[taken]
-                left, right = left + from_left, right + (not from_left)
-        order, spare_order, values, spare_values = spare_order, order, spare_values, values
-        width *= 2
+        bits = np.float64(keys[items[i]] + 0.0).view(np.int64)
+        order[i], codes[i] = items[i], bits if bits >= 0 else bits ^ ~_SIGN
+    width = 5 if count < 64 else 8 if count < 4096 else 11
+    starts = np.empty(1 << width, np.int32)
+    for shift in range(0, 64, width):
+        if _deal(codes, order, spare_codes, spare_order, starts, shift):
+            order, spare_order, codes, spare_codes = spare_order, order, spare_codes, codes
     return order
 
 

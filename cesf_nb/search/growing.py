@@ -1,12 +1,26 @@
-"""Growing a forest from a queue of pairs of terminals that want to be joined."""
+"""Growing a forest from pairs of terminals that want to be joined: Kruskal's algorithm, with routes for edges.
+
+Instead of a heap, it sweeps over the pairs again and again, and each time takes those up to a higher cost. The pairs
+stand in the order of their terminals, so a sweep moves through memory as it moves through the plane.
+"""
 
 import math
+from typing import Any
 
-from cesf_nb.geometry.heap import pop, push
+import numpy as np
+
+from cesf_nb.geometry.delaunay import Mesh
+from cesf_nb.geometry.disjoint import union
+from cesf_nb.geometry.plane import distance
 from cesf_nb.geometry.records import Array
-from cesf_nb.geometry.rng import uniform
+from cesf_nb.geometry.rng import scramble, uniform
+from cesf_nb.geometry.sorting import argsort, identity
 from cesf_nb.jit import borrow, inner, kernel
-from cesf_nb.mesh.layout import Layout
+from cesf_nb.mesh.darts import anticlockwise, connect, head, is_link
+from cesf_nb.mesh.funnel import tighten
+from cesf_nb.mesh.journal import new_path
+from cesf_nb.mesh.layout import Layout, has_room
+from cesf_nb.mesh.paths import claim
 from cesf_nb.mesh.relax import relax
 from cesf_nb.search.lanes import GUIDE
 from cesf_nb.search.laying import lay_route
@@ -14,10 +28,53 @@ from cesf_nb.search.parts import Parts, part_of
 from cesf_nb.search.router import Router, add_star, clear_site
 from cesf_nb.search.routes import add_site, add_terminal_source, find_route, start_query
 
-_TOLERANCE = 1e-3
-_PATIENCE = 1.5  # a pair may cost this many times its key
+TOLERANCE = 1e-3
+_RISE = 1.25  # of the cost from one sweep to the next
+_PATIENCE = 1.5  # a pair's route may cost this many times its key
 _DELAY = 2.0  # or else its key grows by this factor
-_KEPT = 0.5  # and it has this chance to stay in the queue, unless it is on its colour's spanning tree
+_KEPT = 0.4  # and it has this chance to stay, unless it is firm
+
+_WISH = np.dtype([("key", "f8"), ("u", "i4"), ("v", "i4"), ("color", "i4"), ("firm", "?")], align=True)
+"""A pair that waits. It is firm if it is on its colour's spanning tree."""
+_SWEEP = np.dtype([("cost", "f8"), ("least", "f8"), ("read", "i8"), ("kept", "i8"), ("size", "i8")], align=True)
+"""The sweep has read so many of the `size` wishes, and kept so many, of which `least` is the least key."""
+
+
+@kernel
+def new_wishes(mesh: Mesh, pairs: Array, noise: float, seed: int) -> tuple[Array, Array]:
+    """The wishes of some pairs that come shortest first, and the state of the sweep. A guide's pairs keep their order.
+
+    Each length grows by up to `noise` times itself, and by up to twice that for its colour, so that over several seeds
+    the colours take turns at having the right of way.
+    """
+    places, firm, parents = np.empty(len(pairs)), np.empty(len(pairs), np.bool_), identity(len(mesh.vertices))
+    for i in range(len(pairs)):
+        places[i] = i if pairs[i]["color"] == GUIDE else pairs[i]["u"]
+        firm[i] = union(parents, pairs[i]["u"], pairs[i]["v"])
+    wishes, sweep = np.empty(len(pairs), _WISH), np.zeros(1, _SWEEP)
+    for place, i in enumerate(argsort(places)):
+        wish, pair = wishes[place], pairs[i]
+        wish["u"], wish["v"], wish["color"], wish["firm"] = pair["u"], pair["v"], pair["color"], firm[i]
+        error = (scramble(seed, i) + 2 * scramble(seed, -1 - pair["color"])) / 2**31 if noise else 0.0
+        cost = distance(mesh.vertices[pair["u"]], mesh.vertices[pair["v"]]) * (1 + noise * error)
+        wish["key"] = 0.0 if pair["color"] == GUIDE else cost if firm[i] else cost * _RISE
+    sweep[0]["size"], sweep[0]["least"] = len(pairs), math.inf
+    return wishes, sweep
+
+
+@inner
+def _join_directly(layout: Layout, parts: Parts, u: int, v: int, color: int) -> bool:
+    """Join u and v beside their mesh edge, if they have one that nothing crosses."""
+    gap = first = layout.nodes[u]["dart"]
+    while is_link(layout, gap) or head(layout, gap) != v:
+        gap = anticlockwise(layout, gap)
+        if gap == first:
+            return False
+    path = new_path(layout, color)
+    claim(layout, connect(layout, gap, layout.darts[gap]["next"], path), path)
+    tighten(layout, path)
+    union(parts.parents, u, v)
+    return True
 
 
 @inner
@@ -37,29 +94,43 @@ def _search(layout: Layout, router: Router, parts: Parts, u: int, v: int, color:
     return found
 
 
-@kernel
-def grow(
-    arrays: Layout, router_arrays: Router, part_arrays: Parts, pairs: Array, queue: Array, size: int, work: int
-) -> int:
-    """Join pairs in the order of the heap `queue[:size]`, until it is empty, `work` is done, or room runs out.
+@inner
+def _grant(layout: Layout, router: Router, parts: Parts, wish: Any) -> bool:
+    """Try to join a pair, by way of any other parts of its colour. False if it is too dear, or room has run out."""
+    u, v, color = wish["u"], wish["v"], wish["color"]
+    while part_of(parts, u) != part_of(parts, v):
+        layout.totals[0]["work"] += 10
+        if has_room(layout, 0) and _join_directly(layout, parts, u, v, color):
+            break
+        if not _search(layout, router, parts, u, v, color, wish["key"] * _PATIENCE):
+            return False
+        if not lay_route(layout, router, parts, color, TOLERANCE):
+            return False
+        relax(layout, TOLERANCE, 0 if color == GUIDE else 30)
+    return True
 
-    Keys are costs, and a pair that is dearer than its key goes back in the queue: Kruskal's algorithm. Pairs of the
-    colour GUIDE are joined at any cost, and without junctions. Returns the size of the queue.
+
+@kernel
+def grow(arrays: Layout, router_arrays: Router, part_arrays: Parts, wishes: Array, sweeps: Array, work: int) -> int:
+    """Go on until no wish is left, `work` is done, or room runs out. Returns how many wishes are left.
+
+    Pairs of the colour GUIDE are joined at any cost, and without junctions.
     """
-    layout, router, parts = borrow(arrays), borrow(router_arrays), borrow(part_arrays)
+    layout, router, parts, sweep = borrow(arrays), borrow(router_arrays), borrow(part_arrays), sweeps[0]
     query, end = router.query[0], layout.totals[0]["work"] + work
     query["toll"], query["noise"], query["thorough"], query["full"] = math.inf, 0.0, True, False
-    while size > 0 and layout.totals[0]["work"] < end and not query["full"]:
-        key, item = queue[0]["key"], queue[0]["item"]
-        u, v, color = pairs[item >> 1]["u"], pairs[item >> 1]["v"], pairs[item >> 1]["color"]
-        layout.totals[0]["work"] += 2
-        if part_of(parts, u) == part_of(parts, v):
-            size = pop(queue, size)
-        elif _search(layout, router, parts, u, v, color, key * _PATIENCE):
-            if lay_route(layout, router, parts, color, _TOLERANCE):
-                relax(layout, _TOLERANCE, 0 if color == GUIDE else 30)
-        elif not query["full"]:
-            size = pop(queue, size)
-            if item & 1 or uniform(router.rng) < _KEPT:
-                size = push(queue, size, key * _DELAY, item)
-    return size
+    while sweep["size"] > 0 and layout.totals[0]["work"] < end:
+        wish, stays = wishes[sweep["read"]], True
+        if wish["key"] <= sweep["cost"]:
+            stays = not _grant(layout, router, parts, wish)
+            if stays and query["full"]:
+                break
+            stays = stays and (wish["firm"] or uniform(router.rng) < _KEPT)
+            wish["key"] *= _DELAY
+        if stays:
+            wishes[sweep["kept"]], sweep["least"] = wish, min(sweep["least"], wish["key"])
+        sweep["kept"], sweep["read"] = sweep["kept"] + stays, sweep["read"] + 1
+        if sweep["read"] == sweep["size"]:
+            sweep["cost"], sweep["size"] = sweep["least"] * _RISE, sweep["kept"]
+            sweep["least"], sweep["read"], sweep["kept"] = math.inf, 0, 0
+    return sweep["size"] - sweep["read"] + sweep["kept"]

@@ -6,16 +6,12 @@ from typing import Any
 import numpy as np
 
 from cesf_nb.geometry.delaunay import FRAME, Mesh
-from cesf_nb.geometry.disjoint import union
-from cesf_nb.geometry.heap import ENTRY
-from cesf_nb.geometry.plane import distance
 from cesf_nb.geometry.records import NODE, SEGMENT, Array
-from cesf_nb.geometry.rng import scramble
-from cesf_nb.geometry.sorting import argsort, group_by_color, identity, sorted_by
+from cesf_nb.geometry.sorting import argsort, group_by_color, sorted_by
 from cesf_nb.jit import driver, kernel
 from cesf_nb.mesh.layout import DARTS, Layout, copy_layout, new_layout
 from cesf_nb.mesh.relax import relax_all
-from cesf_nb.search.growing import grow
+from cesf_nb.search.growing import TOLERANCE, grow, new_wishes
 from cesf_nb.search.lanes import GUIDE, lay_lane
 from cesf_nb.search.parts import new_parts
 from cesf_nb.search.router import new_router
@@ -27,37 +23,27 @@ MOST_DARTS = 64_000_000
 _DARTS_TO_PASS = 7  # about what a lane takes for each terminal along it
 
 
-@kernel
-def _queue_of(mesh: Mesh, pairs: Array, noise: float, seed: int) -> Array:
-    """A heap of the pairs by their length or, for a guide, in their order.
-
-    Each length grows by up to `noise` times itself, and by up to twice that for its colour, so that over several seeds
-    the colours take turns at having the right of way.
-    """
-    keys, queue = np.empty(len(pairs)), np.empty(len(pairs), ENTRY)
-    for i in range(len(pairs)):
-        length = distance(mesh.vertices[pairs[i]["u"]], mesh.vertices[pairs[i]["v"]])
-        error = (scramble(seed, i) + 2 * scramble(seed, -1 - pairs[i]["color"])) / 2**31
-        keys[i] = i if pairs[i]["color"] == GUIDE else length * (1 + noise * error)
-    parents = identity(len(mesh.vertices))
-    for i, pair in enumerate(argsort(keys)):
-        queue[i]["key"], queue[i]["item"] = keys[pair], 2 * pair + union(parents, pairs[pair]["u"], pairs[pair]["v"])
-    return queue
-
-
 @driver
-def grown(mesh: Mesh, pairs: Array, noise: float, seed: int, work: float, watch: Any) -> tuple[Layout, bool]:
-    """The layout that joins `pairs` greedily, and whether that was done within `work` and the memory limit."""
-    layout, queue = new_layout(mesh, 16 * len(mesh.vertices)), _queue_of(mesh, pairs, noise, seed)
+def _joined(mesh: Mesh, pairs: Array, noise: float, seed: int, work: float, watch: Any) -> tuple[Layout, bool]:
+    layout, (wishes, sweep) = new_layout(mesh, 16 * len(mesh.vertices)), new_wishes(mesh, pairs, noise, seed)
     router, parts, size = new_router(layout, seed), new_parts(layout), len(pairs)
     while size > 0 and layout.totals[0]["work"] < work and len(layout.darts) <= MOST_DARTS:
-        size = grow(layout, router, parts, pairs, queue, size, SLICE)
+        size = grow(layout, router, parts, wishes, sweep, SLICE)
         if router.query[0]["full"]:
             layout = copy_layout(layout, len(layout.darts))
             router = new_router(layout, seed)
         if watch is not None and not watch.starting(1 - size / len(pairs)):
             break
     return layout, size == 0
+
+
+@driver
+def grown(mesh: Mesh, pairs: Array, noise: float, seed: int, work: float, watch: Any) -> tuple[Layout, bool]:
+    """The taut layout that joins `pairs` greedily, and whether that was done within `work` and the memory limit."""
+    layout, done = _joined(mesh, pairs, noise, seed, work, watch)
+    if done:
+        relax_all(layout, TOLERANCE)
+    return layout, done
 
 
 @kernel
@@ -102,7 +88,7 @@ def in_lanes(mesh: Mesh, strips: int, upright: bool, watch: Any) -> tuple[Layout
     passed = 0
     for color in range(len(starts) - 1):
         passed += int(ranks[members[starts[color + 1] - 1]]) - int(ranks[members[starts[color]]])
-    layout, fits = grown(mesh, pairs, 0.0, 0, math.inf if _DARTS_TO_PASS * passed <= MOST_DARTS else 0.0, watch)
+    layout, fits = _joined(mesh, pairs, 0.0, 0, math.inf if _DARTS_TO_PASS * passed <= MOST_DARTS else 0.0, watch)
     lane = 2 * layout.pools[DARTS]["used"]  # no lane and its lifts take more
     for color in range(len(starts) - 1):
         if fits and layout.pools[DARTS]["used"] + lane > len(layout.darts):
@@ -112,5 +98,5 @@ def in_lanes(mesh: Mesh, strips: int, upright: bool, watch: Any) -> tuple[Layout
         if watch is not None:
             fits = watch.starting(color / len(starts)) and fits
     if fits:
-        relax_all(layout, 1e-3)
+        relax_all(layout, TOLERANCE)
     return layout, fits

@@ -19,6 +19,7 @@ from cesf_nb.solvers.racing import first_starts, line_up, race, shortest
 
 OPTIMAL = 1e-7
 """A forest this close to its bound counts as the shortest. The gaps between strands add less."""
+_LARGE = 10_000  # from so many terminals on, the last digits of the length are not worth their time
 
 
 @driver
@@ -35,12 +36,17 @@ def _anneal(layout: Layout, rugged: float, share: float, work: float, goal: floa
 
 
 @driver
+def _drawn(layout: Layout, bound: float) -> Answer:
+    nodes, segments, valid = embed(layout)
+    return Answer(nodes, segments, bound, SOLVED if valid else TOO_CLOSE)
+
+
+@driver
 def finish(layout: Layout, bound: float) -> Answer:
     """Pull a layout fully taut, and give it coordinates."""
     taut = with_room(layout)
-    relax_all(taut, 1e-11 if len(layout.nodes) < 20_000 else 1e-6)
-    nodes, segments, valid = embed(taut)
-    return Answer(nodes, segments, bound, SOLVED if valid else TOO_CLOSE)
+    relax_all(taut, 1e-11 if layout.totals[0]["vertices"] < _LARGE else 1e-6)
+    return _drawn(taut, bound)
 
 
 @driver
@@ -73,5 +79,5 @@ def solve_auto(terminals: Array, eps: float, effort: float, seed: int, watch: An
         layout = winner if length_of(winner) < length_of(layout) else layout
     if watch is not None:
         layout = watch.best_with(layout)
-    answer = finish(layout, proof.bound)
+    answer = _drawn(layout, proof.bound) if work == 0 and count >= _LARGE else finish(layout, proof.bound)
     return with_own_trees(count, answer if answer.status == SOLVED else finish(start, proof.bound), proof)
