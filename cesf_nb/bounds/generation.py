@@ -41,6 +41,10 @@ _PROOF_WORK, _QUICK_WORK = 250_000, 40_000
 _HEAD_START = 1000
 """The work of this many terminals may be spent in advance, on a hard spot."""
 
+_CROWD, _CROWD_WORK = 4000, 12
+"""In a large proof, each list entry that one branch sees beyond so many costs this much. Such crowds form where many
+stems cross one wide gap, as in a ring round a centre. They miss the cache, and grow with every terminal."""
+
 
 @inner
 def _leaves_of_stem(site: Site, branch: Any) -> int:
@@ -73,6 +77,7 @@ def _settle(site: Site, index: int) -> bool:
     """Try a branch with the roots and the earlier branches near its stem, and list it there. False if room ran out."""
     tally, branch = site.tally[0], site.branches[index]
     low, high, last = branch["low"], branch["high"], site.members[branch["first"] + branch["count"] - 1]
+    crowd, crowd_work = 0, _CROWD_WORK if tally["complete"] and len(site.points) > _HEAD_START else 1
     for i in range(_leaves_of_stem(site, branch)):
         leaf = site.leaves[i]
         tally["work"] += 10
@@ -86,8 +91,8 @@ def _settle(site: Site, index: int) -> bool:
             at = site.lists[lists + (branch["heading"] + turn) % 6]
             while at:
                 entry = site.entries[at]
-                at, other = entry["next"], entry["branch"]
-                tally["work"] += 1
+                at, other, crowd = entry["next"], entry["branch"], crowd + 1
+                tally["work"] += crowd_work if crowd > _CROWD else 1
                 if entry["low"] > high or entry["high"] < low or site.branches[other]["seen"] == index:
                     continue
                 site.branches[other]["seen"] = index

@@ -1,5 +1,6 @@
 import itertools
 import math
+import time
 
 import numpy as np
 import pytest
@@ -109,6 +110,17 @@ def test_only_the_lattice_falls_back_to_its_spanning_tree():
     assert found.trees.bounds == pytest.approx([0.824 * 63, 1 + ROOT_3])
     assert length_of(found.trees.nodes, found.trees.segments) < 0.94 * 66
     assert_each_valid(found.trees.nodes, found.trees.segments, points, colors)
+
+
+def test_a_large_ring_round_a_centre_gives_up_about_as_soon_as_uniform_points_finish():
+    def seconds(points):
+        began = time.process_time()
+        bound_of(points)
+        return time.process_time() - began
+
+    ring = np.column_stack([f(np.arange(2000) * np.pi / 1000) for f in (np.cos, np.sin)])
+    bound_of(ring[:3])  # compiles
+    assert seconds(np.vstack([ring, (0, 0)])) < 4 * seconds(instance("uniform", 2000, 1)[0])
 
 
 def test_a_stopped_run_is_still_valid():
