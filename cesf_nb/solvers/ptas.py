@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from cesf_nb.bounds.trees import separate_trees
 from cesf_nb.geometry.plane import forest_length
 from cesf_nb.geometry.records import SEGMENT, Array
 from cesf_nb.geometry.verify import faults
@@ -25,7 +24,7 @@ from cesf_nb.solvers.answer import SOLVED, TOO_CLOSE, Answer, conclude
 from cesf_nb.solvers.auto import OPTIMAL
 from cesf_nb.solvers.jitted import checked
 from cesf_nb.solvers.options import MOST_PASSES, MOST_PORTALS
-from cesf_nb.solvers.proving import bound_for
+from cesf_nb.solvers.proving import bound_for, quick_trees
 from cesf_nb.solvers.stage import ReportedResult, reported
 from cesf_nb.solvers.watch import Watch
 
@@ -65,7 +64,8 @@ def _scheme(
     if len(terminals) == count_colors(terminals):
         return Answer(terminals, np.empty(0, SEGMENT), 0.0, SOLVED)
     if boxes_are_disjoint(terminals):
-        nodes, segments = separate_trees(terminals)
+        trees = quick_trees(terminals, watch)
+        nodes, segments = trees.nodes, trees.segments
         if len(faults(nodes, segments)) == 0:
             return Answer(nodes, segments, bound_for(terminals, forest_length(nodes, segments), eps, watch), SOLVED)
     (portals, passes), (share, shifts) = resolution, (budget // 8, 1) if polish else (budget, SHIFTS)

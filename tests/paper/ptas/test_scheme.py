@@ -49,6 +49,19 @@ def test_colours_in_disjoint_boxes_need_no_table():
     assert forest.length == pytest.approx(2 + 2 * math.sqrt(3)) and forest.report["runs"] == 0
 
 
+def test_an_interrupt_cuts_short_the_trees_of_disjoint_boxes():
+    def interrupt(progress):
+        if progress.stage == "joining":
+            raise KeyboardInterrupt
+
+    points, colors = instance("uniform", 5000, 2)
+    points[colors == 1] += 2
+    with pytest.warns(UserWarning, match="interrupted"):
+        forest = ptas(points, colors, progress=interrupt)
+    assert_valid(forest.nodes, forest.segments, points, colors)
+    assert forest.interrupted and forest.report["runs"] == 0
+
+
 @pytest.mark.parametrize(("k", "slack"), [(2, 1.03), (3, 1.15)])
 def test_the_program_beats_every_forest_it_is_given_and_comes_near_the_search(k, slack):
     points, colors = instance("uniform", 80, k)
