@@ -16,6 +16,7 @@ from cesf_nb.mesh.layout import NODES, PATHS, Layout
 from cesf_nb.mesh.spacing import Spacing, new_spacing, space
 
 _ROUNDS = 14
+_LARGE = 50_000  # vertices; from there on, rounds are so dear that the first two levels are skipped
 
 
 @inner
@@ -87,7 +88,8 @@ def _raise_levels(arrays: Layout, spacing_arrays: Spacing, links: Array, faulty:
             _blame(layout, spacing, links[i], blamed)
             found = True
     for vertex in range(len(blamed)):
-        spacing.levels[vertex] += blamed[vertex]
+        if blamed[vertex]:
+            spacing.levels[vertex] = max(spacing.levels[vertex] + 1, 3 if len(blamed) >= _LARGE else 1)
     return found
 
 

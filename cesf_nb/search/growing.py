@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from cesf_nb.geometry.delaunay import Mesh
+from cesf_nb.geometry.delaunay import FRAME, Mesh, following
 from cesf_nb.geometry.disjoint import union
 from cesf_nb.geometry.plane import distance
 from cesf_nb.geometry.records import Array
@@ -33,11 +33,28 @@ _RISE = 1.25  # of the cost from one sweep to the next
 _PATIENCE = 1.5  # a pair's route may cost this many times its key
 _DELAY = 2.0  # or else its key grows by this factor
 _KEPT = 0.4  # and it has this chance to stay, unless it is firm
+_LONG = 3.0  # times the mesh edges at one of its ends: from there on, a firm pair has the right of way
+_MAZE = 4000  # but only if the mean tree has so many terminals
+_EARLY = 2.0**-100
 
-_WISH = np.dtype([("key", "f8"), ("u", "i4"), ("v", "i4"), ("color", "i4"), ("firm", "?")], align=True)
-"""A pair that waits. It is firm if it is on its colour's spanning tree."""
+_WISH = np.dtype([("key", "f8"), ("u", "i4"), ("v", "i4"), ("color", "i4"), ("firm", "?"), ("early", "?")], align=True)
+"""A pair that waits. It is firm if it is on its colour's spanning tree. If early, its key is scaled by `_EARLY`.
+
+Long pairs go early: a large dense tree grows round a sparse one at little cost, but is a maze to a later one.
+"""
 _SWEEP = np.dtype([("cost", "f8"), ("least", "f8"), ("read", "i8"), ("kept", "i8"), ("size", "i8")], align=True)
 """The sweep has read so many of the `size` wishes, and kept so many, of which `least` is the least key."""
+
+
+@inner
+def _mean_edges(mesh: Mesh) -> Array:
+    """For each vertex, the mean length of its mesh edges."""
+    means, degrees = np.zeros(len(mesh.vertices)), np.zeros(len(mesh.vertices))
+    for edge in range(len(mesh.origins)):
+        u, v = mesh.origins[edge], mesh.origins[following(edge)]
+        degrees[u] += 1
+        means[u] += (distance(mesh.vertices[u], mesh.vertices[v]) - means[u]) / degrees[u]
+    return means
 
 
 @kernel
@@ -48,16 +65,20 @@ def new_wishes(mesh: Mesh, pairs: Array, noise: float, seed: int) -> tuple[Array
     the colours take turns at having the right of way.
     """
     places, firm, parents = np.empty(len(pairs)), np.empty(len(pairs), np.bool_), identity(len(mesh.vertices))
+    trees = len(mesh.vertices) - FRAME
     for i in range(len(pairs)):
         places[i] = i if pairs[i]["color"] == GUIDE else pairs[i]["u"]
         firm[i] = union(parents, pairs[i]["u"], pairs[i]["v"])
-    wishes, sweep = np.empty(len(pairs), _WISH), np.zeros(1, _SWEEP)
+        trees -= firm[i]
+    mazes = len(mesh.vertices) >= _MAZE * trees
+    wishes, sweep, means = np.empty(len(pairs), _WISH), np.zeros(1, _SWEEP), _mean_edges(mesh)
     for place, i in enumerate(argsort(places)):
         wish, pair = wishes[place], pairs[i]
         wish["u"], wish["v"], wish["color"], wish["firm"] = pair["u"], pair["v"], pair["color"], firm[i]
         error = (scramble(seed, i) + 2 * scramble(seed, -1 - pair["color"])) / 2**31 if noise else 0.0
         cost = distance(mesh.vertices[pair["u"]], mesh.vertices[pair["v"]]) * (1 + noise * error)
-        wish["key"] = 0.0 if pair["color"] == GUIDE else cost if firm[i] else cost * _RISE
+        wish["early"] = mazes and firm[i] and cost > _LONG * min(means[pair["u"]], means[pair["v"]])
+        wish["key"] = 0.0 if pair["color"] == GUIDE else cost * (_EARLY if wish["early"] else 1 if firm[i] else _RISE)
     sweep[0]["size"], sweep[0]["least"] = len(pairs), math.inf
     return wishes, sweep
 
@@ -102,7 +123,7 @@ def _grant(layout: Layout, router: Router, parts: Parts, wish: Any) -> bool:
         layout.totals[0]["work"] += 10
         if has_room(layout, 0) and _join_directly(layout, parts, u, v, color):
             break
-        if not _search(layout, router, parts, u, v, color, wish["key"] * _PATIENCE):
+        if not _search(layout, router, parts, u, v, color, _PATIENCE * wish["key"] / (_EARLY if wish["early"] else 1)):
             return False
         if not lay_route(layout, router, parts, color, TOLERANCE):
             return False

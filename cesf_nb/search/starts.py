@@ -54,10 +54,11 @@ def snake(mesh: Mesh, strips: int, upright: bool) -> Array:
     for i in range(count):
         x, y = mesh.vertices[i]["x"], mesh.vertices[i]["y"]
         along[i], across[i] = (y, x) if upright else (x, y)
-    for rank, terminal in enumerate(sorted_by(across, argsort(along))):
+    order = sorted_by(across, argsort(along))
+    for rank, terminal in enumerate(order):
         strip = rank * strips // count
         along[terminal], across[terminal] = -along[terminal] if strip % 2 else along[terminal], strip
-    return sorted_by(across, argsort(along))
+    return sorted_by(across, sorted_by(along, order))  # ties keep their order across, lest the snake double back
 
 
 @kernel
