@@ -6,6 +6,8 @@ Names are imported on first use, so that `cesf --help` need not load numba.
 import importlib
 from typing import Any
 
+__version__ = "0.1.0"
+
 _HOMES = {
     "Forest": "cesf_nb.forest",
     "lower_bound": "cesf_nb.solvers.bounding",

@@ -5,6 +5,8 @@ import math
 from collections.abc import Callable
 from typing import Any, NoReturn
 
+from cesf_nb import __version__
+
 METHODS = ("auto", "shell", "halves", "curve", "ptas")
 
 _EXAMPLES = """\
@@ -49,17 +51,6 @@ class _Parser(argparse.ArgumentParser):
         self.exit(2, f"cesf: error: {message}\nSee `{self.prog} --help`.\n")
 
 
-class _Version(argparse.Action):
-    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> NoReturn:
-        from importlib import metadata
-
-        try:
-            print("cesf_nb", metadata.version("cesf_nb"))
-        except metadata.PackageNotFoundError:
-            print("cesf_nb, run from its source folder")
-        parser.exit()
-
-
 def _number(kind: type, *, zero: bool = False) -> Callable[[str], Any]:
     """A converter to a finite number above zero, or from zero."""
 
@@ -83,7 +74,7 @@ def parser() -> argparse.ArgumentParser:
         description="Join the points of each colour by a short tree, so that no two trees cross.",
         epilog=_EXAMPLES,
     )
-    top.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    top.add_argument("--version", action="version", version=f"cesf_nb {__version__}", help="show the version and exit")
     commands = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
     def command(name: str, summary: str, examples: str) -> argparse.ArgumentParser:

@@ -13,7 +13,7 @@ from cesf_nb.mesh.layout import Layout
 from cesf_nb.mesh.relax import relax_all
 from cesf_nb.search.cooling import cool, length_of, with_room
 from cesf_nb.solvers.answer import SOLVED, TOO_CLOSE, TOO_LARGE, Answer
-from cesf_nb.solvers.budget import default_work, heat_for, ruggedness, runners_for
+from cesf_nb.solvers.budget import heat_for, ruggedness, runners_for, work_for
 from cesf_nb.solvers.proving import first_proof, tightened, with_own_trees
 from cesf_nb.solvers.racing import first_starts, line_up, race, shortest
 
@@ -36,17 +36,17 @@ def _anneal(layout: Layout, rugged: float, share: float, work: float, goal: floa
 
 
 @driver
-def _drawn(layout: Layout, bound: float) -> Answer:
+def _embedded(layout: Layout, bound: float) -> Answer:
     nodes, segments, valid = embed(layout)
     return Answer(nodes, segments, bound, SOLVED if valid else TOO_CLOSE)
 
 
 @driver
-def finish(layout: Layout, bound: float) -> Answer:
+def taut_answer(layout: Layout, bound: float) -> Answer:
     """Pull a layout fully taut, and give it coordinates."""
     taut = with_room(layout)
     relax_all(taut, 1e-11 if layout.totals[0]["vertices"] < _LARGE else 1e-6)
-    return _drawn(taut, bound)
+    return _embedded(taut, bound)
 
 
 @driver
@@ -59,7 +59,7 @@ def solve_auto(terminals: Array, eps: float, effort: float, seed: int, watch: An
     proof, settled = first_proof(terminals, trees, margin, eps, effort, watch)
     if settled:
         return Answer(proof.nodes, proof.segments, proof.bound, SOLVED)
-    mesh, work, goal = triangulate(terminals), effort * default_work(count), proof.bound * margin
+    mesh, work, goal = triangulate(terminals), work_for(count, effort), proof.bound * margin
     if watch is not None:
         work = watch.plan(work)
     greedy, lanes = first_starts(mesh, pairs, spanning, work, goal, watch)
@@ -79,5 +79,6 @@ def solve_auto(terminals: Array, eps: float, effort: float, seed: int, watch: An
         layout = winner if length_of(winner) < length_of(layout) else layout
     if watch is not None:
         layout = watch.best_with(layout)
-    answer = _drawn(layout, proof.bound) if work == 0 and count >= _LARGE else finish(layout, proof.bound)
-    return with_own_trees(count, answer if answer.status == SOLVED else finish(start, proof.bound), proof)
+        watch.tell("finishing", 0.0)
+    answer = _embedded(layout, proof.bound) if work == 0 and count >= _LARGE else taut_answer(layout, proof.bound)
+    return with_own_trees(count, answer if answer.status == SOLVED else taut_answer(start, proof.bound), proof)

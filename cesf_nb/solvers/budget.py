@@ -9,12 +9,14 @@ _MOST_HEAT = 3.5
 _SMOOTH_HEAT = 0.15  # the share of that which suits a smooth input
 _RUNNER, _SMOOTH_RUNNER = 6e3, 1e5  # the work for each terminal that pays for one more runner in the race
 _MOST_RUNNERS = 64
+MOST_WORK = 1e18
+"""Centuries, and still an int64."""
 
 
 @driver
-def default_work(count: int) -> float:
-    """The budget at effort 1: about a second for 1,000 terminals, and a little less for each terminal beyond."""
-    return min(6e4 * count, max(4e7 * (count / 1000) ** 0.6, 3e3 * count))
+def work_for(count: int, effort: float) -> float:
+    """The budget. At effort 1 it is about a second for 1,000 terminals, and a little less for each terminal beyond."""
+    return min(effort * min(6e4 * count, max(4e7 * (count / 1000) ** 0.6, 3e3 * count)), MOST_WORK)
 
 
 @driver

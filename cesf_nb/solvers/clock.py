@@ -10,19 +10,19 @@ from typing import Any
 from numba.core import event
 
 
-class Clock(event.Listener):
+class Clock:
     """Seconds since it was made, less those in which numba compiled kernels or loaded them from its cache."""
 
     def __init__(self) -> None:
         self._start, self._depth, self._paused_at = time.perf_counter(), 0, 0.0
         self._lock = threading.Lock()
 
-    def on_start(self, _: Any) -> None:
+    def pause(self) -> None:
         with self._lock:
             self._paused_at = self._paused_at if self._depth else time.perf_counter()
             self._depth += 1
 
-    def on_end(self, _: Any) -> None:
+    def resume(self) -> None:
         with self._lock:
             if self._depth == 1:
                 self._start += time.perf_counter() - self._paused_at
@@ -36,8 +36,29 @@ class Clock(event.Listener):
         with self._lock:
             return (self._paused_at if self._depth else time.perf_counter()) - self._start
 
-    def running(self) -> contextlib.AbstractContextManager[Any]:
-        return event.install_listener("numba:compiler_lock", self)
+    @contextlib.contextmanager
+    def running(self) -> Iterator[None]:
+        _RUNNING.add(self)
+        try:
+            yield
+        finally:
+            _RUNNING.discard(self)
+
+
+class _Compiler(event.Listener):
+    """One listener serves all clocks: numba skips listeners if another thread removes one during an event."""
+
+    def on_start(self, _: Any) -> None:
+        for clock in _RUNNING.copy():
+            clock.pause()
+
+    def on_end(self, _: Any) -> None:
+        for clock in _RUNNING.copy():
+            clock.resume()
+
+
+_RUNNING: set[Clock] = set()
+event.register("numba:compiler_lock", _Compiler())
 
 
 @contextlib.contextmanager

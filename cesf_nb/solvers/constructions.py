@@ -1,6 +1,5 @@
 """The paper's constructions and its anchored variant, as methods of `solve` and as solvers for jitted code."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -24,7 +23,7 @@ from cesf_nb.paper.shell import count_colors, shells, shortest_first
 from cesf_nb.paper.strays import without_stray_nodes
 from cesf_nb.solvers.answer import SOLVED, TOO_CLOSE, TOO_LARGE, Answer, Result, conclude
 from cesf_nb.solvers.auto import solve_auto
-from cesf_nb.solvers.jitted import checked
+from cesf_nb.solvers.jitted import checked, checked_effort
 from cesf_nb.solvers.proving import bound_for, quick_trees
 
 
@@ -123,13 +122,6 @@ def anchor(terminals: Array, free: Answer) -> Answer:
 
 
 @driver
-def _checked_effort(effort: float) -> float:
-    if not 0 <= effort < math.inf:
-        raise ValueError("effort must be a finite number from 0")
-    return float(effort)
-
-
-@driver
 def solve_shell(arrays: Array, eps: float, polish: bool = True) -> Result:
     """Each colour's own Steiner tree, rerouted along shells round the shorter ones: at most k times their sum.
 
@@ -144,7 +136,7 @@ def solve_shell(arrays: Array, eps: float, polish: bool = True) -> Result:
 def solve_halves(arrays: Array, eps: float, polish: bool = True, effort: float = 1.0, seed: int = 0) -> Result:
     """For even k, nested shells round a two-colour forest from `solve_2cesf`: at most k - 1 times that forest."""
     rows, problem = checked(arrays, float(eps), len(arrays))
-    answer = by_halves(problem.terminals, float(eps), bool(polish), _checked_effort(effort), seed, None)
+    answer = by_halves(problem.terminals, float(eps), bool(polish), checked_effort(effort), seed, None)
     return conclude(rows, problem, answer, float(eps))
 
 
@@ -159,5 +151,5 @@ def solve_curve(arrays: Array, eps: float, polish: bool = True, seed: int = 0) -
 def solve_anchored(arrays: Array, eps: float, effort: float = 1.0, seed: int = 0) -> Result:
     """`solve_kcesf`, with trees that bend and branch only at input points."""
     rows, problem = checked(arrays, float(eps), len(arrays))
-    free = solve_auto(problem.terminals, float(eps), _checked_effort(effort), seed, None)
+    free = solve_auto(problem.terminals, float(eps), checked_effort(effort), seed, None)
     return conclude(rows, problem, anchor(problem.terminals, free), float(eps))

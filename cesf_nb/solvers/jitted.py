@@ -36,11 +36,16 @@ def checked(arrays: Array, eps: float, most_colors: int) -> tuple[Array, Problem
 
 
 @driver
-def _search(arrays: Array, eps: float, effort: float, seed: int, most_colors: int) -> tuple[Array, Problem, Answer]:
+def checked_effort(effort: float) -> float:
     if not 0 <= effort < math.inf:
         raise ValueError("effort must be a finite number from 0")
+    return float(effort)
+
+
+@driver
+def _search(arrays: Array, eps: float, effort: float, seed: int, most_colors: int) -> tuple[Array, Problem, Answer]:
     rows, problem = checked(arrays, eps, most_colors)
-    return rows, problem, solve_auto(problem.terminals, eps, effort, seed, None)
+    return rows, problem, solve_auto(problem.terminals, eps, checked_effort(effort), seed, None)
 
 
 @driver

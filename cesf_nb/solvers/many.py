@@ -5,7 +5,7 @@ import dataclasses
 import threading
 import warnings
 from collections.abc import Hashable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from typing import Any
 
 from cesf_nb.forest import Forest
@@ -21,7 +21,7 @@ def solve_many(instances: Iterable[tuple[Any, Any]], **options: Any) -> list[For
     """`solve` for each pair `(points, colors)`, several at a time. The forests come in the same order.
 
     It takes the options of `solve` except `progress`, and they hold for each instance. Each instance gets one thread,
-    of `threads` or of the `executor`. All are checked before any is solved.
+    of `threads` or of the `executor`. All are checked before any is solved. An error or Ctrl-C ends the whole call.
 
     >>> [forest.length for forest in solve_many([([(0, 0), (3, 4)], None), ([(0, 0), (1, 0)], "ab")])]
     [5.0, 0.0]
@@ -65,6 +65,12 @@ def _solve_all(tasks: list[tuple[Array, tuple[Hashable, ...]]], given: Options) 
         futures = [(given.executor or pool).submit(solve_one, number, *task, each) for number, task in enumerate(tasks)]
         for future in futures:
             cleanup.callback(future.cancel)
+        waiting = set(futures)
+        while waiting:
+            waiting = wait(waiting, 1.0, FIRST_EXCEPTION).not_done
+            for future in futures:
+                if future.done():  # also if it was cancelled, which `wait` misses
+                    future.result()
         return [future.result() for future in futures]
 
 

@@ -32,6 +32,13 @@ def _lanes(mesh: Mesh, variant: int, watch: Any) -> tuple[Layout, bool]:
 
 
 @driver
+def _has_time(watch: Any) -> bool:
+    if watch is None:
+        return True
+    return watch.seconds_left() > 0
+
+
+@driver
 def _enter(field: list[Layout], start: tuple[Layout, bool], watch: Any) -> None:
     if start[1]:
         field.append(start[0])
@@ -72,14 +79,16 @@ def line_up(
 ) -> list[Layout]:
     """About `size` runners: variants of the first starts, with more of the kind that promises more."""
     lead = 0.0 if len(lanes) == 0 else math.inf if len(greedy) == 0 else length_of(greedy[0]) / length_of(lanes[0])
-    with_lanes = size if lead > 2 else size // 2 if lead > 1.6 else max(size // 8, 1) if lead > 0.9 else 0
+    with_lanes = size if lead > 2 else max(size // 2, 1) if lead > 1.6 else max(size // 8, 1) if lead > 0.9 else 0
     field = (lanes if with_lanes else lanes[:0]) + (greedy if lead <= 2 else greedy[:0])
     for variant in range(1, min(with_lanes, 6)):
-        _enter(field, _lanes(mesh, variant, watch), watch)
+        if _has_time(watch):
+            _enter(field, _lanes(mesh, variant, watch), watch)
     if lead <= 2:
         cost = greedy[0].totals[0]["work"] + 1.0
         for variant in range(1, min(size - with_lanes, int(0.1 * work / cost))):
-            _enter(field, grown(mesh, pairs, _NOISE, scramble(seed, -variant), 3 * cost, watch), watch)
+            if _has_time(watch):
+                _enter(field, grown(mesh, pairs, _NOISE, scramble(seed, -variant), 3 * cost, watch), watch)
     return [field[i % len(field)] for i in range(max(size, len(field)))]
 
 

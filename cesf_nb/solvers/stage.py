@@ -18,7 +18,7 @@ from cesf_nb.paper.ptas.pool import empty_pool, with_forest
 from cesf_nb.paper.ptas.runs import NO_LIMIT, Report, note_given, report_of, run_drawn
 from cesf_nb.search.cooling import cool
 from cesf_nb.solvers.answer import SOLVED, Answer, Result
-from cesf_nb.solvers.budget import default_work
+from cesf_nb.solvers.budget import work_for
 
 _SHARE = 0.3  # of the search's budget, for further annealing
 _RUN_WORK = 1500  # what a run of the program costs for each terminal, in the search's units
@@ -48,7 +48,7 @@ def reported(result: Result, logs: Array, exponent: int) -> ReportedResult:
 def combine_stage(terminals: Array, searched: Answer, eps: float, effort: float, logs: Array) -> Answer:
     """An answer for up to three colours that is no longer than the search's. It stops once `eps` is proven."""
     nodes, segments, goal = searched.nodes, searched.segments, (1 + eps) * searched.lower_bound
-    length, work = forest_length(nodes, segments), _SHARE * effort * default_work(len(terminals))
+    length, work = forest_length(nodes, segments), _SHARE * work_for(len(terminals), effort)
     if searched.status != SOLVED or length <= goal or work == 0:
         return searched
     note_given(logs, length)

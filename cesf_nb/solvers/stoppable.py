@@ -69,6 +69,6 @@ def watched_bound(terminals: Array, enough: float, watch: Any) -> TightBound:
     found = stoppable_bound(terminals, enough, _pacer("bounding", len(terminals) / PROOF_PACE, watch))
     watch.report["tight_bound"] = {
         "fallback_colors": np.flatnonzero(~found.trees.complete).tolist(),
-        "crossing_charge": found.charge * 2.0 ** (watch.exponent - 1) * 2,
+        "crossing_charge": watch.unscaled(found.charge),
     }
     return found

@@ -28,6 +28,8 @@ def _coordinates(points: Any) -> Array:
         array = np.asarray(points)
         if array.dtype.kind in "cmM":
             raise TypeError(f"they are of type {array.dtype}")
+        if array.dtype.names:
+            raise TypeError("they are records; pass their columns, as in np.c_[rows['x'], rows['y']], rows['color']")
         array = array.astype(np.float64)
     except (TypeError, ValueError, OverflowError) as error:
         raise ValueError(f"points must be real numbers in an array of shape (n, 2): {error}") from None
@@ -121,7 +123,7 @@ def separated(rows: Array, coincident: str) -> Problem:
     if problem.clash < 0:
         return problem
     moved = np.flatnonzero(rows["color"] != rows["color"][problem.firsts])
-    where = in_rows(np.union1d(moved, problem.firsts[moved]))
+    where = in_rows(np.union1d(moved, problem.firsts[moved])) + " of the points, counted from 0"
     if (rows[["x", "y"]][moved] != rows[["x", "y"]][problem.firsts[moved]]).any():
         raise ValueError(f"points of different colors are too close together for float64 to route between: {where}")
     if coincident == "error":

@@ -66,6 +66,13 @@ def _grouped(keys: Array) -> list[Array]:
     return [group for group in groups if len(group)]
 
 
+def _cut(layout: Layout, scratch: Origins, triangles: Array) -> tuple[Origins, Packed]:
+    scratch.sizes[:] = 0
+    tile = cut_tile(layout, scratch, triangles)
+    kept = (rows[:size].copy() for rows, size in zip(scratch, scratch.sizes))
+    return Origins._make([*kept, scratch.sizes.copy()]), pack(tile)
+
+
 def _pasted(layout: Layout, origins: Origins, packed: Packed) -> Layout:
     tile = unpack(packed)
     if layout.pools[DARTS]["used"] + len(tile.darts) > len(layout.darts):
@@ -80,19 +87,20 @@ def _round(layout: Layout, temperature: float, work: float, seed: int, executor:
     in_flight = run.options.threads if run.options.executor is None else math.inf
     waiting: collections.deque[tuple[Origins, Future[Packed]]] = collections.deque()
     tiles, scratch = collections.deque(sorted(_tiles(layout, seed), key=len, reverse=True)), new_origins(layout)
-    while (tiles or waiting) and run.elapsed(0.0) < 1:
-        if tiles and len(waiting) <= in_flight:
-            members, scratch.sizes[:] = tiles.popleft(), 0
-            tile, share = cut_tile(layout, scratch, members), 3 * len(members) / layout.totals[0]["edges"]
-            kept = (rows[:size].copy() for rows, size in zip(scratch, scratch.sizes))
-            task = pack(tile), temperature, int(work * share), scramble(seed, len(tiles))
-            waiting.append((Origins._make([*kept, scratch.sizes.copy()]), executor.submit(anneal_tile, *task)))
-        elif wait([waiting[0][1]], timeout=0.1).done:
-            origins, future = waiting.popleft()
-            layout = _pasted(layout, origins, future.result())
-            run.searching(0.0, layout)
-    for _, future in waiting:
-        future.cancel()
+    try:
+        while (tiles or waiting) and run.elapsed(0.0) < 1:
+            if tiles and len(waiting) <= in_flight:
+                origins, tile = _cut(layout, scratch, members := tiles.popleft())
+                share = 3 * len(members) / layout.totals[0]["edges"]
+                task = tile, temperature, int(work * share) + 1, scramble(seed, len(tiles))
+                waiting.append((origins, executor.submit(anneal_tile, *task)))
+            elif waiting[0][1].cancelled() or wait([waiting[0][1]], timeout=0.1).done:  # `wait` misses cancelled ones
+                origins, future = waiting.popleft()
+                layout = _pasted(layout, origins, future.result())
+                run.searching(0.0, layout)
+    finally:
+        for _, future in waiting:
+            future.cancel()
     return layout
 
 

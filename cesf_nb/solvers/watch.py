@@ -8,13 +8,14 @@ from typing import Any, NamedTuple
 
 from cesf_nb.mesh.layout import DARTS, Layout, copy_layout
 from cesf_nb.search.cooling import length_of
+from cesf_nb.solvers.budget import MOST_WORK
 from cesf_nb.solvers.clock import Clock, on_interrupt
 from cesf_nb.solvers.options import Options
 from cesf_nb.solvers.spreading import cool_anywhere, cool_each
 
 _PACE = 4e7  # work in a second, roughly; a timed search uses it only to lay its plans
 _MOST_COPIED = 2_000_000  # darts; a larger layout is annealed so gently that its last state is about its best
-_FINISHING = 2.5e-7  # seconds for each dart, kept back from a time limit for the last tightening and embedding
+_FINISHING = 8e-7  # seconds for each dart, kept back from a time limit for the last tightening and embedding
 
 
 class Progress(NamedTuple):
@@ -34,7 +35,7 @@ class Watch:
         self.report: dict[str, Any] = {"work": 0}
         self._best: Layout | None = None
         self._length = math.inf
-        self._planned, self._next_copy = 1.0, 0.0
+        self._planned, self._next_copy, self._kept_back = 1.0, 0.0, 0.0
         self._caller, self._lock = threading.get_ident(), threading.Lock()
 
     @contextlib.contextmanager
@@ -61,14 +62,17 @@ class Watch:
                 self.interrupted = True
 
     def seconds_left(self) -> float:
+        """Until the best forest so far has to be finished."""
         if self.interrupted:
             return 0.0
-        return math.inf if self.options.time_limit is None else max(self.options.time_limit - self.clock.now(), 0.0)
+        limit = self.options.time_limit
+        return math.inf if limit is None else max(limit - self._kept_back - self.clock.now(), 0.0)
 
     def found(self, layout: Layout) -> None:
         """Note a whole forest, so that Ctrl-C has something to keep."""
         if length_of(layout) >= self._length:
             return
+        self._kept_back = _FINISHING * int(layout.pools[DARTS]["used"])
         if layout.pools[DARTS]["size"] > _MOST_COPIED:
             self.found_length(length_of(layout))
         elif (began := self.clock.now()) >= self._next_copy:
@@ -99,7 +103,7 @@ class Watch:
     def plan(self, work: float) -> float:
         """The budget of the search: `work`, or what can be done in the time that is left."""
         if self.options.time_limit is not None and work > 0:
-            work = self.seconds_left() * _PACE * self.options.threads
+            work = min(self.seconds_left() * _PACE * self.options.threads, MOST_WORK)
         self._planned = max(work, 1.0)
         return work
 
@@ -110,15 +114,12 @@ class Watch:
         limit = self.options.time_limit
         self.tell("searching", self.clock.now() / limit if limit else self.report["work"] / self._planned)
 
-    def _seconds_for(self, share: float, layout: Layout) -> float:
-        return share * (self.seconds_left() - _FINISHING * layout.pools[DARTS]["used"])
-
     def cool(self, layout: Layout, heat: float, share: float, work: float, goal: float, seed: int) -> Layout:
         """One run of the annealing, on `work` or on a share of the time that is left."""
-        return cool_anywhere(layout, heat, self._seconds_for(share, layout), work, goal, seed, self)
+        return cool_anywhere(layout, heat, share * self.seconds_left(), work, goal, seed, self)
 
     def cool_each(
         self, layouts: list[Layout], heat: float, share: float, work: float, goal: float, seed: int
     ) -> list[Layout]:
         """A run from each layout: each on `work`, or all on a share of the time that is left."""
-        return cool_each(layouts, heat, self._seconds_for(share, layouts[0]), work, goal, seed, self)
+        return cool_each(layouts, heat, share * self.seconds_left(), work, goal, seed, self)

@@ -1,7 +1,7 @@
 """Budgets, progress, Ctrl-C, threads and executors."""
 
 import signal
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -9,7 +9,7 @@ import pytest
 import cesf_nb as cesf
 from bench.instances import instance
 from cesf_nb.search import starts
-from cesf_nb.solvers import spreading
+from cesf_nb.solvers import racing, spreading
 from tests.oracles import assert_valid
 
 
@@ -53,6 +53,52 @@ def test_ctrl_c_keeps_the_best_forest():
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
 
 
+def test_ctrl_c_ends_the_line_up_of_start_forests(monkeypatch):
+    begun, real = [], racing.grown
+
+    def grown(*arguments):
+        begun.append(arguments)
+        if len(begun) == 2:
+            signal.raise_signal(signal.SIGINT)
+        return real(*arguments)
+
+    monkeypatch.setattr(racing, "grown", grown)
+    with pytest.warns(UserWarning, match="interrupted"):
+        cesf.solve(*instance("uniform", 300, 2), effort=100)
+    assert len(begun) == 2
+
+
+@pytest.mark.parametrize("options", [{"effort": 1e308}, {"time_limit": 1e308}])
+def test_a_huge_budget_is_no_overflow(options):
+    def interrupt_search(progress):
+        if progress.stage == "searching":
+            raise KeyboardInterrupt
+
+    with pytest.warns(UserWarning, match="interrupted"):
+        assert cesf.verify(cesf.solve(*instance("uniform", 40, 3), progress=interrupt_search, **options))
+
+
+def test_tiles_end_on_a_tiny_budget(monkeypatch):
+    monkeypatch.setattr(spreading, "TILED", 100)
+    assert cesf.verify(cesf.solve(*instance("uniform", 400, 2), effort=1e-7))
+
+
+class Cancelling(Executor):
+    def submit(self, *_):
+        future = Future()
+        future.cancel()
+        return future
+
+
+def test_an_executor_that_cancels_ends_the_call(monkeypatch):
+    monkeypatch.setattr(spreading, "TILED", 100)
+    case = instance("uniform", 400, 2)
+    with pytest.raises(CancelledError):
+        cesf.solve(*case, executor=Cancelling())
+    with pytest.raises(CancelledError):
+        cesf.solve_many([case], executor=Cancelling())
+
+
 def test_too_many_strands_are_refused(monkeypatch):
     monkeypatch.setattr(starts, "MOST_DARTS", 40_000)
     with pytest.raises(ValueError, match="memory limit"):
@@ -76,6 +122,12 @@ def test_solve_many_equals_solve():
     cases = [instance("uniform", 30 + seed, 3, seed) for seed in range(5)]
     for forest, case in zip(cesf.solve_many(cases, effort=0.1, seed=4), cases, strict=True):
         np.testing.assert_array_equal(forest.nodes, cesf.solve(*case, effort=0.1, seed=4).nodes)
+
+
+def test_solve_many_does_not_wait_for_others_after_an_error(monkeypatch):
+    monkeypatch.setattr(starts, "MOST_DARTS", 40_000)
+    with pytest.raises(ValueError, match=r"instance 1: .*memory limit"):
+        cesf.solve_many([instance("uniform", 40, 3), instance("uniform", 1000, 500)], effort=1e9, threads=2)
 
 
 def test_solve_many_names_the_bad_instance():

@@ -61,6 +61,7 @@ def test_the_smallest_inputs(points, colors, length):
         (POINTS.T, None, {}, r"shape \(n, 2\), not \(2, 7\)"),
         ([(0, 0), (1,)], None, {}, r"shape \(n, 2\)"),
         (POINTS * 1j, None, {}, "real numbers"),
+        (cesf.make_terminals(POINTS), None, {}, "pass their columns"),
         (POINTS, POINTS, {}, "one label for each point"),
         (POINTS, POINTS.tolist(), {}, "hashable"),
         (POINTS[:2], [1.0, np.nan], {}, "NaN in row 1"),
