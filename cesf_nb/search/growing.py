@@ -22,7 +22,7 @@ from cesf_nb.mesh.journal import new_path
 from cesf_nb.mesh.layout import Layout, has_room
 from cesf_nb.mesh.paths import claim
 from cesf_nb.mesh.relax import relax
-from cesf_nb.search.lanes import GUIDE
+from cesf_nb.search.guides import GUIDE
 from cesf_nb.search.laying import lay_route
 from cesf_nb.search.parts import Parts, part_of
 from cesf_nb.search.router import Router, add_star, clear_site

@@ -12,9 +12,7 @@ from cesf_nb.mesh.journal import new_path
 from cesf_nb.mesh.junctions import sprout
 from cesf_nb.mesh.layout import PASS, Layout, has_room
 from cesf_nb.mesh.paths import claim, far_end, fuse_paths, remove_path, straighten
-
-GUIDE = 2**30
-"""The colour of the guide's paths."""
+from cesf_nb.search.guides import GUIDE
 
 
 @inner

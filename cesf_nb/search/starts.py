@@ -1,18 +1,19 @@
-"""Start forests: the greedy one, and lanes along snakes where colours mix."""
+"""Start forests: the greedy one, and lanes along a guide where colours mix."""
 
 import math
 from typing import Any
 
 import numpy as np
 
-from cesf_nb.geometry.delaunay import FRAME, Mesh
-from cesf_nb.geometry.records import NODE, SEGMENT, Array
-from cesf_nb.geometry.sorting import argsort, group_by_color, sorted_by
+from cesf_nb.geometry.delaunay import Mesh
+from cesf_nb.geometry.records import NODE, Array
+from cesf_nb.geometry.sorting import group_by_color
 from cesf_nb.jit import driver, kernel
 from cesf_nb.mesh.layout import DARTS, Layout, copy_layout, new_layout
 from cesf_nb.mesh.relax import relax_all
 from cesf_nb.search.growing import TOLERANCE, grow, new_wishes
-from cesf_nb.search.lanes import GUIDE, lay_lane
+from cesf_nb.search.guides import guide_pairs, ranks_in
+from cesf_nb.search.lanes import lay_lane
 from cesf_nb.search.parts import new_parts
 from cesf_nb.search.router import new_router
 
@@ -47,57 +48,33 @@ def grown(mesh: Mesh, pairs: Array, noise: float, seed: int, work: float, watch:
 
 
 @kernel
-def snake(mesh: Mesh, strips: int, upright: bool) -> Array:
-    """The terminals in the order of a snake through strips that hold equally many."""
-    count = len(mesh.vertices) - FRAME
-    along, across = np.empty(count), np.empty(count)
-    for i in range(count):
-        x, y = mesh.vertices[i]["x"], mesh.vertices[i]["y"]
-        along[i], across[i] = (y, x) if upright else (x, y)
-    order = sorted_by(across, argsort(along))
-    for rank, terminal in enumerate(order):
-        strip = rank * strips // count
-        along[terminal], across[terminal] = -along[terminal] if strip % 2 else along[terminal], strip
-    return sorted_by(across, sorted_by(along, order))  # ties keep their order across, lest the snake double back
-
-
-@kernel
-def _guide_of(mesh: Mesh, order: Array, strips: int) -> tuple[Array, Array, Array, Array]:
-    """The pairs of a guide along a snake, each terminal's rank on it, and the terminals by colour and rank.
-
-    The turns between strips come last. Laid earlier, they would cut terminals off from the rest of their strip.
-    """
-    count, turns = len(order), 0
-    pairs, ranks, points = np.empty(count - 1, SEGMENT), np.empty(count, np.int32), np.empty(count, NODE)
-    for i in range(count):
-        ranks[order[i]], points[i] = i, mesh.vertices[order[i]]
-        if i > 0:
-            is_turn = i * strips // count != (i - 1) * strips // count
-            turns += is_turn
-            pair = pairs[count - 1 - turns if is_turn else i - 1 - turns]
-            pair["u"], pair["v"], pair["color"] = order[i - 1], order[i], GUIDE
+def _along(mesh: Mesh, order: Array) -> tuple[Array, Array, Array]:
+    """Each terminal's rank in an order, and the terminals by colour and rank."""
+    points = np.empty(len(order), NODE)
+    for i in range(len(order)):
+        points[i] = mesh.vertices[order[i]]
     starts, members = group_by_color(points)
     for i in range(len(members)):
         members[i] = order[members[i]]
-    return pairs, ranks, starts, members
+    return ranks_in(order), starts, members
 
 
 @driver
-def in_lanes(mesh: Mesh, strips: int, upright: bool, watch: Any) -> tuple[Layout, bool]:
-    """The layout with the colours in lanes along a snake, and whether it keeps within the memory limit."""
-    pairs, ranks, starts, members = _guide_of(mesh, snake(mesh, strips, upright), strips)
+def in_lanes(mesh: Mesh, order: Array, colors: Array, watch: Any) -> tuple[Layout, bool]:
+    """The layout with `colors` side by side along a guide's `order`, and whether it keeps within the memory limit."""
+    pairs, (ranks, starts, members) = guide_pairs(mesh, order), _along(mesh, order)
     passed = 0
     for color in range(len(starts) - 1):
         passed += int(ranks[members[starts[color + 1] - 1]]) - int(ranks[members[starts[color]]])
     layout, fits = _joined(mesh, pairs, 0.0, 0, math.inf if _DARTS_TO_PASS * passed <= MOST_DARTS else 0.0, watch)
     lane = 2 * layout.pools[DARTS]["used"]  # no lane and its lifts take more
-    for color in range(len(starts) - 1):
+    for done, color in enumerate(colors):
         if fits and layout.pools[DARTS]["used"] + lane > len(layout.darts):
             layout = copy_layout(layout, layout.pools[DARTS]["used"] + lane)
         fits = fits and layout.pools[DARTS]["used"] <= MOST_DARTS
         fits = fits and lay_lane(layout, members[starts[color] : starts[color + 1]], ranks)
         if watch is not None:
-            fits = watch.starting(color / len(starts)) and fits
+            fits = watch.starting(done / len(colors)) and fits
     if fits:
         relax_all(layout, TOLERANCE)
     return layout, fits

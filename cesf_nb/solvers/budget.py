@@ -26,6 +26,12 @@ def ruggedness(greedy: float, spanning: float) -> float:
 
 
 @driver
+def lead_for_lanes(work: float, count: int) -> float:
+    """How much longer than lanes a greedy start must be to end longer too. It gains more from a long run."""
+    return 1.4 * max(work / count / 2e5, 1.0) ** 0.12
+
+
+@driver
 def heat_for(rugged: float, work: float, count: int) -> float:
     """The heat at which a run starts. A long run has the time to melt more, and to let it set again."""
     return min(_HEAT * (work / count / 1000) ** 0.2, _MOST_HEAT) * (_SMOOTH_HEAT + (1 - _SMOOTH_HEAT) * rugged)

@@ -9,33 +9,23 @@ from typing import Any
 
 import numpy as np
 
-from cesf_nb.geometry.delaunay import FRAME, Mesh
+from cesf_nb.geometry.delaunay import Mesh
 from cesf_nb.geometry.records import Array
 from cesf_nb.geometry.rng import scramble
 from cesf_nb.geometry.sorting import argsort
 from cesf_nb.jit import driver
 from cesf_nb.mesh.layout import Layout
 from cesf_nb.search.cooling import cool, length_of
-from cesf_nb.search.starts import grown, in_lanes
-from cesf_nb.solvers.budget import heat_for
+from cesf_nb.search.screening import first_lanes, screened_lanes
+from cesf_nb.search.starts import grown
+from cesf_nb.solvers.budget import heat_for, lead_for_lanes
 
 _MIXED = 1.3  # a greedy forest this much longer than the spanning trees has lanes to beat
 _GREEDY_WORK, _MOST_GREEDY_WORK = 3_000, 20_000  # for each terminal: at first, and where lanes are poor
+_LANE_SHARE, _GREEDY_SHARE = 0.25, 0.1  # the most of the budget that making such starts takes
+_LANE_RUNNERS = 4
 _NOISE = 0.5
 _ROUND, _RACE = 0.14, 0.6  # the most of the budget that one round and all rounds take
-
-
-@driver
-def _lanes(mesh: Mesh, variant: int, watch: Any) -> tuple[Layout, bool]:
-    strips = (0.4, 0.33, 0.47)[variant // 2 % 3] * math.sqrt(len(mesh.vertices) - FRAME)
-    return in_lanes(mesh, max(1, int(strips + 0.5)), variant % 2 == 1, watch)
-
-
-@driver
-def _has_time(watch: Any) -> bool:
-    if watch is None:
-        return True
-    return watch.seconds_left() > 0
 
 
 @driver
@@ -57,10 +47,10 @@ def first_starts(
     greedy, lanes = [start[0]][:0], [start[0]][:0]
     _enter(greedy, start, watch)
     if not (start[1] and length_of(start[0]) <= max(goal, _MIXED * spanning)):
-        _enter(lanes, _lanes(mesh, 0, watch), watch)
+        _enter(lanes, first_lanes(mesh, watch), watch)
     if not start[1]:
         poor = len(lanes) == 0 or length_of(lanes[0]) > 4 * max(spanning, length_of(start[0]))
-        if poor or work > 10 * limit:
+        if poor or (work > 10 * limit and length_of(start[0]) < length_of(lanes[0])):
             _enter(greedy, grown(mesh, pairs, 0.0, 0, max(poor * _MOST_GREEDY_WORK * count, work / 5), watch), watch)
     return greedy, lanes
 
@@ -77,19 +67,17 @@ def shortest(layouts: list[Layout], count: int) -> list[Layout]:
 def line_up(
     mesh: Mesh, pairs: Array, greedy: list[Layout], lanes: list[Layout], size: int, work: float, seed: int, watch: Any
 ) -> list[Layout]:
-    """About `size` runners: variants of the first starts, with more of the kind that promises more."""
+    """Up to `size` runners: variants of the kind of start that promises more."""
     lead = 0.0 if len(lanes) == 0 else math.inf if len(greedy) == 0 else length_of(greedy[0]) / length_of(lanes[0])
-    with_lanes = size if lead > 2 else max(size // 2, 1) if lead > 1.6 else max(size // 8, 1) if lead > 0.9 else 0
-    field = (lanes if with_lanes else lanes[:0]) + (greedy if lead <= 2 else greedy[:0])
-    for variant in range(1, min(with_lanes, 6)):
-        if _has_time(watch):
-            _enter(field, _lanes(mesh, variant, watch), watch)
-    if lead <= 2:
-        cost = greedy[0].totals[0]["work"] + 1.0
-        for variant in range(1, min(size - with_lanes, int(0.1 * work / cost))):
-            if _has_time(watch):
-                _enter(field, grown(mesh, pairs, _NOISE, scramble(seed, -variant), 3 * cost, watch), watch)
-    return [field[i % len(field)] for i in range(max(size, len(field)))]
+    work = work if watch is None else watch.for_one_thread(work)
+    if lead > lead_for_lanes(work, len(mesh.vertices)):
+        return [screened_lanes(mesh, lanes[0], _LANE_SHARE * work, seed, watch)] * min(size, _LANE_RUNNERS)
+    field, cost = greedy[:], greedy[0].totals[0]["work"] + 1.0
+    for variant in range(1, int(min(size, _GREEDY_SHARE * work / cost))):
+        if watch is not None and watch.seconds_left() == 0:
+            break
+        _enter(field, grown(mesh, pairs, _NOISE, scramble(seed, -variant), 3 * cost, watch), watch)
+    return [field[i % len(field)] for i in range(size)]
 
 
 @driver

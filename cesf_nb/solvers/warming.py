@@ -11,14 +11,16 @@ from cesf_nb.geometry.records import NODE
 from cesf_nb.geometry.sweep import contacts
 from cesf_nb.mesh.tiles import cut_tile, new_origins, paste_tile
 from cesf_nb.search.cooling import cool
-from cesf_nb.search.starts import in_lanes
+from cesf_nb.search.screening import first_lanes, screened_lanes
 
 _PAIR = np.array([(0, 0, 0), (1, 0, 0)], NODE)
 
 
 @functools.cache
 def warm_search() -> None:
-    layout = cool(in_lanes(triangulate(_PAIR), 1, False, None)[0], 0.0, 0.0, 1.0, 1.0, 0.0, 0, None)
+    mesh = triangulate(_PAIR)
+    lanes = screened_lanes(mesh, first_lanes(mesh, None)[0], 1e4, 0, None)
+    layout = cool(lanes, 0.0, 0.0, 1.0, 1.0, 0.0, 0, None)
     origins = new_origins(layout)
     paste_tile(layout, origins, cut_tile(layout, origins, np.arange(1)))
 

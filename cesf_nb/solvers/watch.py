@@ -107,6 +107,10 @@ class Watch:
         self._planned = max(work, 1.0)
         return work
 
+    def for_one_thread(self, work: float) -> float:
+        """As much of a planned budget as one thread does in the same time."""
+        return work if self.options.time_limit is None else work / self.options.threads
+
     def searched(self, work: int) -> None:
         """Count some more work, and report the progress of the whole search."""
         with self._lock:

@@ -1,12 +1,17 @@
 import numpy as np
 import pytest
-from hypothesis import example, given
+from hypothesis import given
 from hypothesis import strategies as st
+from shapely import LineString
 
+from bench.instances import instance
+from bench.measuring import spanning_sum
 from cesf_nb.geometry.delaunay import triangulate
 from cesf_nb.geometry.spanning import neighbor_pairs
 from cesf_nb.search import cooling
-from cesf_nb.search.starts import grown, in_lanes, snake
+from cesf_nb.search.guides import guide_order
+from cesf_nb.search.screening import first_lanes, screened_lanes
+from cesf_nb.search.starts import grown, in_lanes
 from cesf_nb.solvers.auto import taut_answer
 from tests.oracles import assert_valid, length_of, records
 from tests.strategies import instances
@@ -14,18 +19,39 @@ from tests.strategies import instances
 pytestmark = pytest.mark.checked
 
 
-@given(instances(min_colors=2, max_colors=8), st.integers(1, 5), st.booleans())
-@example((np.c_[[12, 7, 14, 1, 10, 3, 8, 15, 13], np.zeros(9)] / 18, np.arange(9) % 2), 1, True)
-def test_lanes_are_valid_and_no_longer_than_their_stretch_of_the_snake(case, strips, upright):
-    points, colors = case
-    mesh = triangulate(records(*case))
-    order = snake(mesh, strips, upright)
-    answer = taut_answer(in_lanes(mesh, strips, upright, None)[0], 0.0)
+@given(instances(min_colors=2, max_colors=8), st.randoms(use_true_random=False))
+def test_lanes_along_any_guide_are_valid(case, random):
+    mesh, (count, colors) = triangulate(records(*case)), (len(case[1]), len(set(case[1])))
+    orders = (np.array(random.sample(range(size), size), np.int32) for size in (count, colors))
+    answer = taut_answer(in_lanes(mesh, *orders, None)[0], 0.0)
     assert_valid(answer.nodes, answer.segments, *case)
-    if strips == 1:  # only then is the snake sure not to cross itself
-        along = np.r_[0, np.hypot(*np.diff(points[order], axis=0).T).cumsum()]
-        stretches = sum(np.ptp(along[colors[order] == color]) for color in set(colors))
-        assert length_of(answer.nodes, answer.segments) <= stretches * (1 + 1e-6)
+
+
+@given(instances(shapes=("uniform", "clusters"), min_colors=2, max_colors=8), st.integers(0, 99))
+def test_the_guide_is_simple_and_no_lane_is_longer_than_its_stretch_of_it(case, seed):
+    (points, colors), mesh = case, triangulate(records(*case))
+    order = guide_order(mesh, 10, seed, None)
+    assert sorted(order) == list(range(len(points))) and LineString(points[order]).is_simple
+    answer = taut_answer(in_lanes(mesh, order, np.unique(colors).astype(np.int32), None)[0], 0.0)
+    along = np.r_[0, np.hypot(*np.diff(points[order], axis=0).T).cumsum()]
+    stretches = sum(np.ptp(along[colors[order] == color]) for color in set(colors))
+    assert length_of(answer.nodes, answer.segments) <= stretches * (1 + 1e-6)
+
+
+def test_a_long_guide_is_simple_and_not_much_longer_than_the_spanning_tree():
+    points, colors = instance("uniform", 8000, 1)
+    line = LineString(points[guide_order(triangulate(records(points, colors)), 100, 0, None)])
+    assert line.is_simple and line.length < 1.2 * spanning_sum(points, colors)
+
+
+def test_screening_finds_shorter_lanes():
+    case = instance("uniform", 200, 8)
+    mesh = triangulate(records(*case))
+    first = first_lanes(mesh, None)[0]
+    assert screened_lanes(mesh, first, 0.0, 0, None) is first
+    answer = taut_answer(screened_lanes(mesh, first, 1e7, 0, None), 0.0)
+    assert_valid(answer.nodes, answer.segments, *case)
+    assert length_of(answer.nodes, answer.segments) < 0.97 * cooling.length_of(first)
 
 
 @given(instances(shapes=("uniform", "lattice", "decimals", "line", "circle")))
