@@ -1,14 +1,12 @@
-"""The figures in docs/bounds.md: `python -m bench.bounds`. Times are CPU seconds, without compilation."""
+"""The figures in docs/bounds.md: `python -m bench.bounds`. Times leave out compilation."""
 
 import math
-import time
-from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
 import cesf_nb as cesf
 from bench.instances import instance
+from bench.measuring import timed
 from cesf_nb.bounds.tight import tight_bound
 from cesf_nb.bounds.trees import separate_trees
 from cesf_nb.geometry.plane import forest_length
@@ -31,11 +29,6 @@ MIXED = [
     ("clusters", 1000, 9, 0.03),
     ("uniform", 1000, 3, 0.1),
 ]
-
-
-def timed(function: Callable[..., Any], *arguments: Any) -> tuple[Any, float]:
-    began = time.process_time()
-    return function(*arguments), time.process_time() - began
 
 
 def terminals_of(shape: str, count: int, colors: int) -> np.ndarray:

@@ -1,16 +1,16 @@
 """Length and time of the paper's constructions: the tables of docs/algorithms.md.
 
-Run `python -m bench.paper`. Times are CPU seconds on one thread, with compilation left out.
+Run `python -m bench.paper`. Times are seconds on one thread, with compilation left out.
 """
 
 import math
-import time
 from typing import Any
 
 import numpy as np
 
 import cesf_nb as cesf
 from bench.instances import instance
+from bench.measuring import Case, table, timed
 
 CHOICES: dict[str, dict[str, Any]] = {
     "auto": {},
@@ -23,16 +23,8 @@ CHOICES: dict[str, dict[str, Any]] = {
 }
 
 
-def timed(case: tuple[np.ndarray, np.ndarray], **options: Any) -> tuple[cesf.Forest, float]:
-    start = time.process_time()
-    forest = cesf.solve(*case, threads=1, **options)
-    return forest, time.process_time() - start
-
-
-def table(header: list[str], rows: list[list[str]]) -> None:
-    for row in (header, ["---"] * len(header), *rows):
-        print(f"| {' | '.join(row)} |")
-    print(flush=True)
+def solved(case: Case, **options: Any) -> tuple[cesf.Forest, float]:
+    return timed(cesf.solve, *case, threads=1, **options)
 
 
 def compare() -> None:
@@ -40,7 +32,7 @@ def compare() -> None:
     cases = [("uniform", 1000, 2), ("uniform", 1000, 4), ("uniform", 500, 10), ("clusters", 1000, 10)]
     rows = [[name] for name in CHOICES]
     for case in cases:
-        results = [timed(instance(*case), **options) for options in CHOICES.values()]
+        results = [solved(instance(*case), **options) for options in CHOICES.values()]
         for row, (forest, seconds) in zip(rows, results):
             row.append(f"{forest.length / results[0][0].length:.2f} in {seconds:.2f} s")
     table(["method", *(f"{shape}, n={count}, k={colors}" for shape, count, colors in cases)], rows)
@@ -62,14 +54,14 @@ def growth() -> None:
 
 def scale() -> None:
     case = instance("uniform", 100_000, 3)
-    results = {method: timed(case, method=method) for method in ("shell", "curve")}
+    results = {method: solved(case, method=method) for method in ("shell", "curve")}
     rows = [[method, f"{forest.length:.0f}", f"{seconds:.1f}"] for method, (forest, seconds) in results.items()]
     table(["n=100,000, k=3", "length", "seconds"], rows)
 
 
 def main() -> None:
     for options in CHOICES.values():
-        timed(instance("uniform", 60, 4), **options)
+        solved(instance("uniform", 60, 4), **options)
     compare()
     growth()
     scale()

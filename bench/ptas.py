@@ -1,6 +1,6 @@
 """The dynamic program: as the method "ptas", and as the stage of `solve_2cesf` and `solve_3cesf`.
 
-Run `python -m bench.ptas` for both tables, or add `method` or `stage` for one. Times are CPU seconds on one thread,
+Run `python -m bench.ptas` for both tables, or add `method` or `stage` for one. Times are seconds on one thread,
 without compilation.
 """
 
@@ -12,7 +12,8 @@ import numpy as np
 
 import cesf_nb as cesf
 from bench.instances import instance
-from bench.paper import table, timed
+from bench.measuring import table
+from bench.paper import solved
 from cesf_nb.geometry.plane import forest_length
 from cesf_nb.paper.ptas.runs import new_log, report_of
 from cesf_nb.solvers.auto import solve_auto
@@ -23,13 +24,13 @@ EPS = 1e-3  # out of reach on mixed colours, so that the stage always runs
 
 
 def method() -> None:
-    timed(instance("uniform", 60, 3), method="ptas", state_budget=100_000)  # compiles
+    solved(instance("uniform", 60, 3), method="ptas", state_budget=100_000)  # compiles
     rows = []
     for count, colors in ((20, 2), (100, 2), (100, 3), (1000, 2)):
         case = instance("uniform", count, colors)
-        searched = timed(case)[0].length
+        searched = solved(case)[0].length
         for polish in (False, True):
-            forest, seconds = timed(case, method="ptas", polish=polish)
+            forest, seconds = solved(case, method="ptas", polish=polish)
             report = forest.report
             given = f"{report['shortest_given'] / searched:.3f}" if report["shortest_given"] else "none"
             resolution = f"{report['portals']}, {report['passes']}{', exhaustive' * report['exhaustive']}"

@@ -8,7 +8,7 @@ _HEAT = 1.4  # in spacings, for a rugged input and a run with 1,000 work for eac
 _MOST_HEAT = 3.5
 _SMOOTH_HEAT = 0.15  # the share of that which suits a smooth input
 _RUNNER, _SMOOTH_RUNNER = 6e3, 1e5  # the work for each terminal that pays for one more runner in the race
-_MOST_RUNNERS = 64
+_MOST_RUNNERS, _MOST_LARGE_RUNNERS, _LARGE = 64, 16, 200  # a large input needs long runs to show its promise
 MOST_WORK = 1e18
 """Centuries, and still an int64."""
 
@@ -41,4 +41,4 @@ def heat_for(rugged: float, work: float, count: int) -> float:
 def runners_for(rugged: float, work: float, count: int) -> int:
     """How many start forests it pays to race: a power of two."""
     price = count * _SMOOTH_RUNNER * (_RUNNER / _SMOOTH_RUNNER) ** rugged + 2e5
-    return 1 << int(math.log2(min(max(work / price, 1.0), _MOST_RUNNERS)))
+    return 1 << int(math.log2(min(max(work / price, 1.0), _MOST_RUNNERS if count < _LARGE else _MOST_LARGE_RUNNERS)))
