@@ -26,7 +26,7 @@ from cesf_nb.search.guides import GUIDE
 from cesf_nb.search.laying import lay_route
 from cesf_nb.search.parts import Parts, part_of
 from cesf_nb.search.router import Router, add_star, clear_site
-from cesf_nb.search.routes import add_site, add_terminal_source, find_route, start_query
+from cesf_nb.search.routes import add_site, add_terminal_source, find_route, head_nowhere, start_query
 
 TOLERANCE = 1e-3
 _RISE = 1.25  # of the cost from one sweep to the next
@@ -42,8 +42,18 @@ _WISH = np.dtype([("key", "f8"), ("u", "i4"), ("v", "i4"), ("color", "i4"), ("fi
 
 Long pairs go early: a large dense tree grows round a sparse one at little cost, but is a maze to a later one.
 """
-_SWEEP = np.dtype([("cost", "f8"), ("least", "f8"), ("read", "i8"), ("kept", "i8"), ("size", "i8")], align=True)
-"""The sweep has read so many of the `size` wishes, and kept so many, of which `least` is the least key."""
+_SWEEP = np.dtype(
+    [
+        ("cost", "f8"),  # up to which it takes wishes
+        ("least", "f8"),  # of the keys that it has kept
+        ("read", "i8"),
+        ("kept", "i8"),
+        ("size", "i8"),
+        ("joins", "i8"),  # that the whole forest takes
+        ("lost", "f8"),  # the work from which a failed search counts as lost in a maze
+    ],
+    align=True,
+)
 
 
 @inner
@@ -65,12 +75,12 @@ def new_wishes(mesh: Mesh, pairs: Array, noise: float, seed: int) -> tuple[Array
     the colours take turns at having the right of way.
     """
     places, firm, parents = np.empty(len(pairs)), np.empty(len(pairs), np.bool_), identity(len(mesh.vertices))
-    trees = len(mesh.vertices) - FRAME
+    joins = 0
     for i in range(len(pairs)):
         places[i] = i if pairs[i]["color"] == GUIDE else pairs[i]["u"]
         firm[i] = union(parents, pairs[i]["u"], pairs[i]["v"])
-        trees -= firm[i]
-    mazes = len(mesh.vertices) >= _MAZE * trees
+        joins += firm[i]
+    mazes = len(mesh.vertices) >= _MAZE * (len(mesh.vertices) - FRAME - joins)
     wishes, sweep, means = np.empty(len(pairs), _WISH), np.zeros(1, _SWEEP), _mean_edges(mesh)
     for place, i in enumerate(argsort(places)):
         wish, pair = wishes[place], pairs[i]
@@ -80,6 +90,7 @@ def new_wishes(mesh: Mesh, pairs: Array, noise: float, seed: int) -> tuple[Array
         wish["early"] = mazes and firm[i] and cost > _LONG * min(means[pair["u"]], means[pair["v"]])
         wish["key"] = 0.0 if pair["color"] == GUIDE else cost * (_EARLY if wish["early"] else 1 if firm[i] else _RISE)
     sweep[0]["size"], sweep[0]["least"] = len(pairs), math.inf
+    sweep[0]["joins"], sweep[0]["lost"] = joins, 20_000 + len(mesh.vertices) / 16 if mazes else math.inf
     return wishes, sweep
 
 
@@ -131,6 +142,27 @@ def _grant(layout: Layout, router: Router, parts: Parts, wish: Any) -> bool:
     return True
 
 
+@inner
+def _join_smaller_part(layout: Layout, router: Router, parts: Parts, wish: Any) -> None:
+    """Join the smaller of a pair's parts to its nearest neighbour, by a search from all its terminals at once.
+
+    Two vast parts can lie side by side for long, with a tree between them that ends far from this pair.
+    """
+    first, second, balance = part_of(parts, wish["u"]), part_of(parts, wish["v"]), 0
+    count = layout.totals[0]["vertices"]
+    for terminal in range(count):
+        balance += (part_of(parts, terminal) == first) - (part_of(parts, terminal) == second)
+    part = first if balance < 0 else second
+    start_query(router, wish["color"], part, math.inf, layout.nodes[part])
+    head_nowhere(router.query[0])
+    for terminal in range(count):
+        if part_of(parts, terminal) == part:
+            add_terminal_source(layout, router, terminal)
+    layout.totals[0]["work"] += count // 2
+    if find_route(layout, router, parts) and lay_route(layout, router, parts, wish["color"], TOLERANCE):
+        relax(layout, TOLERANCE, 30)
+
+
 @kernel
 def grow(arrays: Layout, router_arrays: Router, part_arrays: Parts, wishes: Array, sweeps: Array, work: int) -> int:
     """Go on until no wish is left, `work` is done, or room runs out. Returns how many wishes are left.
@@ -141,9 +173,11 @@ def grow(arrays: Layout, router_arrays: Router, part_arrays: Parts, wishes: Arra
     query, end = router.query[0], layout.totals[0]["work"] + work
     query["toll"], query["noise"], query["thorough"], query["full"] = math.inf, 0.0, True, False
     while sweep["size"] > 0 and layout.totals[0]["work"] < end:
-        wish, stays = wishes[sweep["read"]], True
+        wish, stays, before = wishes[sweep["read"]], True, layout.totals[0]["work"]
         if wish["key"] <= sweep["cost"]:
             stays = not _grant(layout, router, parts, wish)
+            if stays and not query["full"] and layout.totals[0]["work"] - before > sweep["lost"]:
+                _join_smaller_part(layout, router, parts, wish)
             if stays and query["full"]:
                 break
             stays = stays and (wish["firm"] or uniform(router.rng) < _KEPT)

@@ -9,7 +9,7 @@ from cesf_nb.geometry.delaunay import Mesh
 from cesf_nb.geometry.records import NODE, Array
 from cesf_nb.geometry.sorting import group_by_color
 from cesf_nb.jit import driver, kernel
-from cesf_nb.mesh.layout import DARTS, Layout, copy_layout, new_layout
+from cesf_nb.mesh.layout import DARTS, NODES, PATHS, Layout, copy_layout, new_layout
 from cesf_nb.mesh.relax import relax_all
 from cesf_nb.search.growing import TOLERANCE, grow, new_wishes
 from cesf_nb.search.guides import guide_pairs, ranks_in
@@ -25,10 +25,17 @@ _DARTS_TO_PASS = 7  # about what a lane takes for each terminal along it
 
 
 @driver
+def _is_on_course(layout: Layout, joins: int, work: float) -> bool:
+    """Whether a growing forest may yet be whole within `work`. Joins get dearer, so a slow start is hopeless."""
+    joined = layout.totals[0]["vertices"] - layout.pools[NODES]["used"] + layout.pools[PATHS]["used"]
+    return layout.totals[0]["work"] < min(work, work * max(joined / joins, 0.1) ** 2 + 3 * SLICE)
+
+
+@driver
 def _joined(mesh: Mesh, pairs: Array, noise: float, seed: int, work: float, watch: Any) -> tuple[Layout, bool]:
     layout, (wishes, sweep) = new_layout(mesh, 16 * len(mesh.vertices)), new_wishes(mesh, pairs, noise, seed)
     router, parts, size = new_router(layout, seed), new_parts(layout), len(pairs)
-    while size > 0 and layout.totals[0]["work"] < work and len(layout.darts) <= MOST_DARTS:
+    while size > 0 and _is_on_course(layout, sweep[0]["joins"], work) and len(layout.darts) <= MOST_DARTS:
         size = grow(layout, router, parts, wishes, sweep, SLICE)
         if router.query[0]["full"]:
             layout = copy_layout(layout, len(layout.darts))

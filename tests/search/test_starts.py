@@ -1,3 +1,5 @@
+from unittest import mock
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -9,6 +11,7 @@ from bench.measuring import spanning_sum
 from cesf_nb.geometry.delaunay import triangulate
 from cesf_nb.geometry.spanning import neighbor_pairs
 from cesf_nb.search import cooling
+from cesf_nb.search.growing import new_wishes
 from cesf_nb.search.guides import guide_order
 from cesf_nb.search.screening import first_lanes, screened_lanes
 from cesf_nb.search.starts import grown, in_lanes
@@ -62,3 +65,22 @@ def test_the_length_kept_through_many_hot_moves_is_the_true_one(case):
     assert_valid(answer.nodes, answer.segments, *case)
     assert 0.97 * cooling.length_of(layout) <= length_of(answer.nodes, answer.segments) + 1e-12
     assert length_of(answer.nodes, answer.segments) <= cooling.length_of(layout) * (1 + 1e-6) + 1e-12
+
+
+@given(instances(min_colors=2, max_colors=5))
+def test_joins_from_whole_parts_give_a_valid_forest(case):
+    def always_lost(*arguments):
+        wishes, sweep = new_wishes(*arguments)
+        sweep["lost"] = 0
+        return wishes, sweep
+
+    terminals = records(*case)
+    with mock.patch("cesf_nb.search.starts.new_wishes", always_lost):
+        answer = taut_answer(grown(triangulate(terminals), neighbor_pairs(terminals), 0.0, 0, np.inf, None)[0], 0.0)
+    assert_valid(answer.nodes, answer.segments, *case)
+
+
+def test_a_hopeless_start_is_given_up_early():
+    terminals = records(*instance("uniform", 10_000, 5000))
+    layout, done = grown(triangulate(terminals), neighbor_pairs(terminals), 0.0, 0, 1e8, None)
+    assert not done and layout.totals[0]["work"] < 1e7
