@@ -15,7 +15,7 @@ from cesf_nb.solvers.spreading import cool_anywhere, cool_each
 
 _PACE = 4e7  # work in a second, roughly; a timed search uses it only to lay its plans
 _MOST_COPIED = 2_000_000  # darts; a larger layout is annealed so gently that its last state is about its best
-_FINISHING = 8e-7  # seconds for each dart, kept back from a time limit for the last tightening and embedding
+_FINISHING = 1.2e-6  # seconds for each dart, kept back from a time limit for the last tightening and embedding
 
 
 class Progress(NamedTuple):
