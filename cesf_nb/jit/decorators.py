@@ -1,14 +1,15 @@
 """The decorators that every jitted function of the package uses."""
 
+import gc
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 from numba import config, types
-from numba.core.compiler import Compiler
+from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
 
 from cesf_nb.jit.cache import cache_for
-from cesf_nb.jit.linking import LinkOnlyCompiler
+from cesf_nb.jit.linking import EntryCompiler, KernelCompiler, LinkOnlyCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -30,6 +31,16 @@ class _Kernel(CPUDispatcher):
     def get_call_template(self, args: Any, kws: Any) -> Any:
         return super().get_call_template([_widened(a) for a in args], {k: _widened(a) for k, a in dict(kws).items()})
 
+    @global_compiler_lock
+    def compile(self, signature: Any) -> Any:
+        """numba makes millions of objects that last, so the garbage collector is told to look less often."""
+        thresholds = gc.get_threshold()
+        gc.set_threshold(thresholds[0] and max(thresholds[0], 200_000))
+        try:
+            return super().compile(signature)
+        finally:
+            gc.set_threshold(*thresholds)
+
 
 class _Inner(_Kernel):
     def __call__(self, *args: Any, **kwargs: Any) -> Any:
@@ -45,7 +56,8 @@ def _jitted(function: Function, dispatcher_class: type[_Kernel], compiler: type,
     if config.DISABLE_JIT:
         return function
     dispatcher = dispatcher_class(function, locals={}, targetoptions=_OPTIONS | options, pipeline_class=compiler)
-    dispatcher._cache = cache_for(function)
+    if compiler is not LinkOnlyCompiler:  # such code is cached as part of its callers
+        dispatcher._cache = cache_for(function)
     return cast(Function, dispatcher)
 
 
@@ -54,7 +66,12 @@ def kernel(function: Function) -> Function:
 
     Division by zero follows IEEE rules instead of raising.
     """
-    return _jitted(function, _Kernel, Compiler, nogil=True)
+    return _jitted(function, _Kernel, KernelCompiler, nogil=True)
+
+
+def entry(function: Function) -> Function:
+    """A `kernel` that only calls drivers and kernels, and so needs no optimising of its own."""
+    return _jitted(function, _Kernel, EntryCompiler, nogil=True)
 
 
 def inner(function: Function) -> Function:

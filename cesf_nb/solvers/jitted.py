@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from cesf_nb.geometry.records import NODE, Array
-from cesf_nb.jit import driver, kernel
+from cesf_nb.jit import driver, entry
 from cesf_nb.paper.ptas.runs import new_log
 from cesf_nb.solvers.answer import Answer, Result, conclude
 from cesf_nb.solvers.auto import solve_auto
@@ -56,7 +56,7 @@ def _search_and_combine(arrays: Array, eps: float, effort: float, seed: int, mos
     return reported(conclude(rows, problem, answer, eps), logs, problem.exponent)
 
 
-@kernel
+@entry
 def solve_kcesf(arrays: Array, eps: float, effort: float = 1.0, seed: int = 0) -> Result:
     """A short valid forest over the terminals from `make_terminals`, in any number of colours.
 
@@ -67,7 +67,7 @@ def solve_kcesf(arrays: Array, eps: float, effort: float = 1.0, seed: int = 0) -
     return conclude(rows, problem, answer, float(eps))
 
 
-@kernel
+@entry
 def solve_2cesf(arrays: Array, eps: float, effort: float = 1.0, seed: int = 0) -> ReportedResult:
     """`solve_kcesf` for at most two colours, and then, unless that proves eps, the paper's dynamic program.
 
@@ -76,7 +76,7 @@ def solve_2cesf(arrays: Array, eps: float, effort: float = 1.0, seed: int = 0) -
     return _search_and_combine(arrays, float(eps), float(effort), seed, 2)
 
 
-@kernel
+@entry
 def solve_3cesf(arrays: Array, eps: float, effort: float = 1.0, seed: int = 0) -> ReportedResult:
     """Like `solve_2cesf`, for at most three colours."""
     return _search_and_combine(arrays, float(eps), float(effort), seed, 3)
