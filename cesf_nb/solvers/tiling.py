@@ -84,7 +84,7 @@ def _pasted(layout: Layout, origins: Origins, packed: Packed) -> Layout:
 
 def _round(layout: Layout, temperature: float, work: float, seed: int, executor: Executor, run: Run) -> Layout:
     """Anneal every tile once. Results are pasted in a fixed order, so that the workers' timing does not matter."""
-    in_flight = run.options.threads if run.options.executor is None else math.inf
+    in_flight = 4 * run.options.threads if run.options.executor is None else math.inf  # so none waits for a slow tile
     waiting: collections.deque[tuple[Origins, Future[Packed]]] = collections.deque()
     tiles, scratch = collections.deque(sorted(_tiles(layout, seed), key=len, reverse=True)), new_origins(layout)
     try:
