@@ -2,15 +2,21 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint bench
+.PHONY: demo test test-all test-checked lint bench
 
 demo: $(VENV)/installed
 	$(BIN)/cesf solve plots/example.csv -o demo.png
 
-# The second run checks every array index, which takes kernels of its own.
+# Both runs spend most of their time compiling, so they go side by side.
 test: $(VENV)/tools
+	$(MAKE) -j2 test-all test-checked
+
+test-all: $(VENV)/tools
 	$(BIN)/python -m pytest
-	NUMBA_BOUNDSCHECK=1 $(BIN)/python -m pytest -m checked
+
+# This one checks every array index, which takes kernels of its own.
+test-checked: $(VENV)/tools
+	NUMBA_BOUNDSCHECK=1 $(BIN)/python -m pytest -q -m checked
 
 lint: $(VENV)/tools
 	$(BIN)/ruff check .

@@ -28,7 +28,7 @@ def ruggedness(greedy: float, spanning: float) -> float:
 @driver
 def lead_for_lanes(work: float, count: int) -> float:
     """How much longer than lanes a greedy start must be to end longer too. It gains more from a long run."""
-    return 1.4 * max(work / count / 2e5, 1.0) ** 0.12
+    return (1 + 0.4 * min(work / count / 2e4, 1.0)) * max(work / count / 2e5, 1.0) ** 0.12
 
 
 @driver
