@@ -1,14 +1,14 @@
 """The public check of a forest."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from numba.extending import overload
 
 from cesf_nb.geometry.plane import forest_length
-from cesf_nb.geometry.records import NODE, SEGMENT, Array
+from cesf_nb.geometry.records import NODE, SEGMENT, Array, Nodes, Segments
 from cesf_nb.geometry.verify import describe, faults
+from cesf_nb.jit import entry, jitted_as
 
 _MOST_SHOWN = 10
 
@@ -36,6 +36,20 @@ def faults_of(forest: Any) -> list[str]:
     return ["its lower bound exceeds its length"] if getattr(forest, "lower_bound", 0) > length * (1 + 1e-9) else []
 
 
+class _Drawn(NamedTuple):
+    nodes: Nodes
+    segments: Segments
+
+
+@entry
+def _verify(forest: _Drawn) -> bool:
+    found = faults(forest.nodes, forest.segments)
+    if len(found):
+        raise ValueError("invalid forest, at the segments or nodes", found[0]["a"], found[0]["b"])
+    return True
+
+
+@jitted_as(_verify)
 def verify(forest: Any) -> bool:
     """Return True if a forest is valid, and raise ValueError naming the segments or nodes at fault if it is not.
 
@@ -47,14 +61,3 @@ def verify(forest: Any) -> bool:
         more = [f"and {len(found) - _MOST_SHOWN:,} more"] if len(found) > _MOST_SHOWN else []
         raise ValueError("invalid forest: " + "; ".join(found[:_MOST_SHOWN] + more))
     return True
-
-
-@overload(verify)
-def _jitted_verify(forest: Any) -> Any:
-    def implementation(forest: Any) -> Any:
-        found = faults(forest.nodes, forest.segments)
-        if len(found):
-            raise ValueError("invalid forest, at the segments or nodes", found[0]["a"], found[0]["b"])
-        return True
-
-    return implementation

@@ -16,6 +16,7 @@ import pytest
 
 import cesf_nb as cesf
 from cesf_nb.command import main
+from tests.processes import run
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -47,6 +48,13 @@ def test_examples_run(page, tmp_path, monkeypatch):
         else:
             for line in re.findall(r"^(?:\$ )?cesf (.*)", code.replace("\\\n", " "), re.MULTILINE):
                 assert main(shlex.split(line, comments=True)) == 0, line
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md"])
+def test_jitted_examples_run_in_a_fresh_process(page, tmp_path):
+    blocks = [code for language, code in BLOCK.findall((ROOT / page).read_text("utf-8")) if language == "python"]
+    assert "njit" in blocks[-1]
+    run(tmp_path, "\n".join(blocks), MPLBACKEND="agg")
 
 
 @pytest.mark.parametrize("name", cesf.__all__)

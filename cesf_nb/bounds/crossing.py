@@ -13,12 +13,12 @@ ways to share them between the two sides are tried.
 """
 
 import math
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
 from cesf_nb.bounds.hulls import convex_hull, heaviest_runs
-from cesf_nb.geometry.records import NODE, Array
+from cesf_nb.geometry.records import NODE, Array, Floats, Ints, Nodes
 from cesf_nb.geometry.sorting import argsort, group_by_color, sorted_by
 from cesf_nb.jit import inner, kernel
 
@@ -33,9 +33,9 @@ _SPARE_POINTS = 2500  # small instances may plan this many terminals beyond thei
 
 
 class Detours(NamedTuple):
-    terminals: Array
-    pairs: Array
-    sides: Array
+    terminals: Nodes
+    pairs: Annotated[Array, PAIR]
+    sides: Ints
     """Side i has the colours `sides[i]` to `sides[i + 1]` of `terminals`, two for each way. None: it rounds nothing."""
 
 
@@ -153,7 +153,7 @@ def _items_of_side(terminals: Array, own: Array, corners: Array, runs: int, spli
 
 
 @kernel
-def plan_detours(terminals: Array, bounds: Array) -> Detours:
+def plan_detours(terminals: Nodes, bounds: Floats) -> Detours:
     """The splits of the most promising pairs, as far as three times the terminals, and some to spare, will go."""
     colors = _hulls(terminals)
     candidates, order = _promising_pairs(terminals, colors, bounds)
@@ -182,7 +182,7 @@ def plan_detours(terminals: Array, bounds: Array) -> Detours:
 
 
 @kernel
-def detour_charge(detours: Detours, detour_bounds: Array, bounds: Array) -> float:
+def detour_charge(detours: Detours, detour_bounds: Floats, bounds: Floats) -> float:
     """What any valid forest must add to the sum of `bounds`. Each colour pays in one pair only."""
     pairs, sides, keys = detours.pairs, detours.sides, np.empty(len(detours.pairs))
     for i in range(len(pairs)):

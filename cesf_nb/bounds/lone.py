@@ -1,12 +1,12 @@
 """Colours that meet no other, and can simply have their own shortest trees."""
 
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 
 from cesf_nb.geometry.plane import distance
-from cesf_nb.geometry.records import NODE, SEGMENT, Array
-from cesf_nb.geometry.sweep import CROSSING, SAME_PLACE
+from cesf_nb.geometry.records import NODE, SEGMENT, Array, Floats, Nodes, Segments
+from cesf_nb.geometry.sweep import CROSSING, FAULT, SAME_PLACE
 from cesf_nb.jit import inner, kernel
 
 
@@ -18,7 +18,9 @@ def _colors_at_fault(fault: Any, nodes: Array, segments: Array) -> tuple[int, in
 
 
 @kernel
-def lone_terminals(terminals: Array, spanning: Array, faults: Array, fewest: int) -> tuple[Array, int]:
+def lone_terminals(
+    terminals: Nodes, spanning: Segments, faults: Annotated[Array, FAULT], fewest: int
+) -> tuple[Nodes, int]:
     """A copy in which only the colours clear of the `contacts` of their `spanning` trees, and of at least `fewest`
     terminals, hold together. Also returns how many terminals those have. Every other gets a new colour to itself."""
     sizes, lone = np.zeros(len(terminals), np.int32), np.empty(len(terminals), NODE)
@@ -38,7 +40,7 @@ def lone_terminals(terminals: Array, spanning: Array, faults: Array, fewest: int
 
 
 @kernel
-def savings_by_color(count: int, forest: tuple[Array, Array], own: tuple[Array, Array]) -> Array:
+def savings_by_color(count: int, forest: tuple[Nodes, Segments], own: tuple[Nodes, Segments]) -> Floats:
     """How much shorter each colour's `own` tree is than its tree in a forest on `count` terminals; 0 if it has none."""
     savings = np.zeros(count)
     for i in range(len(own[1])):
@@ -52,7 +54,9 @@ def savings_by_color(count: int, forest: tuple[Array, Array], own: tuple[Array, 
 
 
 @kernel
-def exchanged(count: int, forest: tuple[Array, Array], own: tuple[Array, Array], savings: Array) -> tuple[Array, Array]:
+def exchanged(
+    count: int, forest: tuple[Nodes, Segments], own: tuple[Nodes, Segments], savings: Floats
+) -> tuple[Nodes, Segments]:
     """The forest in which each colour with positive `savings` has its `own` tree instead."""
     room = len(forest[0]) + len(own[0])
     nodes, segments, moved = np.empty(room, NODE), np.empty(room, SEGMENT), np.empty(room, np.int32)
@@ -74,7 +78,7 @@ def exchanged(count: int, forest: tuple[Array, Array], own: tuple[Array, Array],
 
 
 @kernel
-def forgo(savings: Array, faults: Array, nodes: Array, segments: Array) -> None:
+def forgo(savings: Floats, faults: Annotated[Array, FAULT], nodes: Nodes, segments: Segments) -> None:
     """Give up the savings of the colours at fault in an `exchanged` forest."""
     for i in range(len(faults)):
         a, b = _colors_at_fault(faults[i], nodes, segments)

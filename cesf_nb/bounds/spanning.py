@@ -3,7 +3,7 @@
 import numpy as np
 
 from cesf_nb.geometry.plane import distance
-from cesf_nb.geometry.records import Array
+from cesf_nb.geometry.records import Array, Nodes, Segments
 from cesf_nb.geometry.sorting import group_by_color
 from cesf_nb.jit import inner, kernel
 
@@ -21,7 +21,7 @@ def _farthest(terminals: Array, members: Array, start: int) -> int:
 
 
 @kernel
-def spanning_bound(terminals: Array, trees: Array) -> float:
+def spanning_bound(terminals: Nodes, trees: Segments) -> float:
     """A length that no forest falls below, from the segments of the `spanning_trees`.
 
     A tree is also at least as long as any two of its terminals are apart, which is exact for collinear colours.

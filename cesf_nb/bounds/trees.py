@@ -10,7 +10,7 @@ from cesf_nb.bounds.generation import generate, new_site
 from cesf_nb.bounds.sharing import share_lengths
 from cesf_nb.bounds.spanning import STEINER_RATIO
 from cesf_nb.geometry.plane import distance
-from cesf_nb.geometry.records import NODE, SEGMENT, Array
+from cesf_nb.geometry.records import NODE, SEGMENT, Array, Flags, Floats, Ints, Nodes, Segments
 from cesf_nb.geometry.sorting import group_by_color
 from cesf_nb.geometry.spanning import neighbor_pairs, spanning_trees
 from cesf_nb.jit import driver, inner, kernel
@@ -24,12 +24,12 @@ _PROOF_ROUNDS, _QUICK_ROUNDS = 300, 48
 
 
 class SteinerTrees(NamedTuple):
-    nodes: Array
-    segments: Array
+    nodes: Nodes
+    segments: Segments
     """One tree for each colour. Each is valid by itself, but colours may cross."""
-    bounds: Array
+    bounds: Floats
     """For each colour, no tree over its terminals is shorter."""
-    complete: Array
+    complete: Flags
     """For each colour, True if the bound rests on all full Steiner trees, False if on its spanning tree alone."""
     total: float
     """The sum of the bounds."""
@@ -85,7 +85,7 @@ def _copy_out(tree: tuple[Array, Array], names: Array, color: int, used: int, no
 
 
 @kernel
-def steiner_trees(terminals: Array, prove: bool, stop: Array) -> SteinerTrees:
+def steiner_trees(terminals: Nodes, prove: bool, stop: Ints) -> SteinerTrees:
     """Each colour's tree and bound. Without `prove`, only full trees of up to four terminals are used: that is several
     times faster, but proves nothing.
 

@@ -3,27 +3,20 @@
 import contextlib
 import signal
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 from numba.core import event
 
 from cesf_nb.command.console import Console
-from cesf_nb.geometry.verify import faults
-
-NO_CACHE = "no folder for compiled code can be written; set NUMBA_CACHE_DIR to one that can"
-
-
-def is_cached() -> bool:
-    """Whether compiled kernels are kept for later runs."""
-    return hasattr(faults, "stats") and faults.stats.cache_path is not None
+from cesf_nb.jit import NO_CACHE, is_cached, policy
 
 
 class Compilation(event.Listener):
-    """numba sends these events only for kernels that it does not find in its cache."""
+    """These events come only for kernels that are not found on disk."""
 
-    def __init__(self, console: Console, at_first: Callable[[], None]) -> None:
-        self.console, self.count, self._depth, self._at_first = console, 0, 0, at_first
+    def __init__(self, console: Console) -> None:
+        self.console, self.count, self._depth = console, 0, 0
         self.has_forest = False
         """Whether Ctrl-C would have a forest to keep."""
         self._handler: Any = None
@@ -31,7 +24,6 @@ class Compilation(event.Listener):
     def on_start(self, _: Any) -> None:
         if not self.count:
             self.console.note("compiling, once for this machine" if is_cached() else f"compiling, since {NO_CACHE}")
-            self._at_first()
         self.count, self._depth = self.count + 1, self._depth + 1
         self.console.status(f"compiling, {self.count} functions so far")
         # LLVM holds off Python's handler for seconds at a time, so with nothing to keep the signal ends the process.
@@ -47,7 +39,12 @@ class Compilation(event.Listener):
 
 
 @contextlib.contextmanager
-def announced(console: Console, at_first: Callable[[], None] = lambda: None) -> Iterator[Compilation]:
-    """While this lasts, compilation is reported on `console`, and `at_first` is called when it begins."""
-    with event.install_listener("numba:compile", Compilation(console, at_first)) as compilation:
-        yield compilation
+def announced(console: Console, processes: int | None = None) -> Iterator[Compilation]:
+    """While this lasts, compilation is reported on `console` alone, and takes at most so many processes."""
+    usual = policy.processes, policy.is_announced
+    policy.processes, policy.is_announced = processes, True
+    try:
+        with event.install_listener("numba:compile", Compilation(console)) as compilation:
+            yield compilation
+    finally:
+        policy.processes, policy.is_announced = usual

@@ -10,6 +10,7 @@ from cesf_nb.command.console import Console
 from cesf_nb.files.outputs import PICTURES, check_writable, suffix_of, target_of
 from cesf_nb.files.saving import check_options, options_for
 from cesf_nb.forest import Forest
+from cesf_nb.jit import expect
 
 
 def check_outputs(arguments: argparse.Namespace) -> None:
@@ -19,6 +20,10 @@ def check_outputs(arguments: argparse.Namespace) -> None:
             raise ValueError(f"{path} is the input; write to another file")
         check_writable(path)
         check_options(path, **options_for(path, given(arguments, DRAWING_FLAGS)))
+        if suffix_of(path) in PICTURES:
+            from cesf_nb.drawing.plot import render
+
+            expect(render)
 
 
 def _is_input(output: str, source: str) -> bool:

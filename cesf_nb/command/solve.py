@@ -7,7 +7,6 @@ import time
 from typing import Any
 
 import cesf_nb
-from cesf_nb.command.ahead import helper
 from cesf_nb.command.arguments import READING_FLAGS, SOLVER_FLAGS, given
 from cesf_nb.command.compiling import Compilation, announced
 from cesf_nb.command.console import Console, Exit
@@ -21,7 +20,7 @@ def run(arguments: argparse.Namespace, console: Console) -> Exit:
     else:
         console.status(f"reading {arguments.file}")
     points, labels = cesf_nb.read(arguments.file, **given(arguments, READING_FLAGS))
-    with helper(getattr(arguments, "threads", None)) as start_helper, announced(console, start_helper) as compilation:
+    with announced(console, getattr(arguments, "threads", None)) as compilation:
         started = time.perf_counter()
         forest = _solve(points, labels, given(arguments, SOLVER_FLAGS), compilation)
         seconds = time.perf_counter() - started

@@ -16,7 +16,7 @@ import numpy as np
 
 from cesf_nb.geometry.plane import bounding_box
 from cesf_nb.geometry.predicates import orient, surely_in_circle
-from cesf_nb.geometry.records import NODE, Array
+from cesf_nb.geometry.records import NODE, Array, Ints, Nodes
 from cesf_nb.geometry.rng import scramble
 from cesf_nb.geometry.sorting import argsort, hilbert_order
 from cesf_nb.jit import borrow, inner, kernel
@@ -26,9 +26,9 @@ FRAME = 4
 
 
 class Mesh(NamedTuple):
-    vertices: Array
-    origins: Array
-    twins: Array
+    vertices: Nodes
+    origins: Ints
+    twins: Ints
 
 
 @inner
@@ -150,7 +150,7 @@ def _insertion_order(points: Array) -> Array:
 
 
 @kernel
-def triangulate(points: Array) -> Mesh:
+def triangulate(points: Nodes) -> Mesh:
     """The mesh of distinct NODE records and a frame. The frame is so far out that every Gabriel edge is in the mesh."""
     count = len(points)
     left, bottom, right, top = bounding_box(points) if count else (0.0, 0.0, 0.0, 0.0)

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from cesf_nb.geometry.records import Array
+from cesf_nb.geometry.records import Nodes, Segments
 from cesf_nb.jit import inner, kernel
 
 SIN_60 = math.sqrt(3) / 2
@@ -65,7 +65,7 @@ def fermat_point(ax: float, ay: float, bx: float, by: float, cx: float, cy: floa
 
 
 @kernel
-def forest_length(nodes: Array, segments: Array) -> float:
+def forest_length(nodes: Nodes, segments: Segments) -> float:
     """The total length of the segments, at any scale of coordinates."""
     total = 0.0
     for i in range(len(segments)):
@@ -75,7 +75,7 @@ def forest_length(nodes: Array, segments: Array) -> float:
 
 
 @kernel
-def bounding_box(points: Array) -> tuple[float, float, float, float]:
+def bounding_box(points: Nodes) -> tuple[float, float, float, float]:
     """The least x, least y, greatest x and greatest y of some records."""
     left, bottom, right, top = math.inf, math.inf, -math.inf, -math.inf
     for i in range(len(points)):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cesf_nb.geometry.records import Array
+from cesf_nb.geometry.records import Array, Longs
 from cesf_nb.jit import inner, kernel
 
 _MASK = 2**31 - 1
@@ -18,7 +18,7 @@ def scramble(seed: int, salt: int) -> int:
 
 
 @kernel
-def new_rng(seed: int) -> Array:
+def new_rng(seed: int) -> Longs:
     rng = np.empty(1, np.int64)
     rng[0] = ((scramble(seed, 1) + 1) << 30) + scramble(seed, 2)
     return rng

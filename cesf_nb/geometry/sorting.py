@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from cesf_nb.geometry.records import Array
+from cesf_nb.geometry.records import Array, Floats, Ints, Nodes
 from cesf_nb.jit import inner, kernel
 
 _SIGN = -(2**63)
 
 
 @kernel
-def identity(count: int) -> Array:
+def identity(count: int) -> Ints:
     """The int32 array 0, 1, ..., count - 1."""
     numbers = np.empty(count, np.int32)
     for i in range(count):
@@ -37,7 +37,7 @@ def _deal(codes: Array, order: Array, new_codes: Array, new_order: Array, starts
 
 
 @kernel
-def sorted_by(keys: Array, items: Array) -> Array:
+def sorted_by(keys: Floats, items: Ints) -> Ints:
     """The int32 `items` in ascending order of the float64 `keys[item]`. The radix sort is stable, so calls chain."""
     count = len(items)
     order, spare_order = np.empty(count, np.int32), np.empty(count, np.int32)
@@ -54,13 +54,13 @@ def sorted_by(keys: Array, items: Array) -> Array:
 
 
 @kernel
-def argsort(keys: Array) -> Array:
+def argsort(keys: Floats) -> Ints:
     """The stable int32 order of some float64 keys."""
     return sorted_by(keys, identity(len(keys)))
 
 
 @kernel
-def group_by_color(points: Array) -> tuple[Array, Array]:
+def group_by_color(points: Nodes) -> tuple[Ints, Ints]:
     """`(starts, members)`, where `members[starts[c] : starts[c + 1]]` are the points of colour c, in order."""
     colors = 0
     for i in range(len(points)):
@@ -89,7 +89,7 @@ def hilbert_index(x: int, y: int, bits: int) -> int:
 
 
 @kernel
-def hilbert_order(points: Array) -> Array:
+def hilbert_order(points: Nodes) -> Ints:
     """An order in which near points mostly stand together. It goes by rank, so outliers do not disturb it."""
     count, bits = len(points), 1
     while 1 << bits < count:

@@ -5,13 +5,13 @@ import numpy as np
 from cesf_nb.geometry.delaunay import following, triangulate
 from cesf_nb.geometry.disjoint import union
 from cesf_nb.geometry.plane import distance
-from cesf_nb.geometry.records import NODE, SEGMENT, Array
+from cesf_nb.geometry.records import NODE, SEGMENT, Nodes, Segments
 from cesf_nb.geometry.sorting import argsort, group_by_color, identity
 from cesf_nb.jit import kernel
 
 
 @kernel
-def neighbor_pairs(terminals: Array) -> Array:
+def neighbor_pairs(terminals: Nodes) -> Segments:
     """The Delaunay edges of each colour taken alone, as SEGMENT records, shortest first."""
     starts, members = group_by_color(terminals)
     pairs, lengths, count = np.empty(3 * len(terminals), SEGMENT), np.empty(3 * len(terminals)), 0
@@ -35,7 +35,7 @@ def neighbor_pairs(terminals: Array) -> Array:
 
 
 @kernel
-def spanning_trees(count: int, pairs: Array) -> Array:
+def spanning_trees(count: int, pairs: Segments) -> Segments:
     """The segments of each colour's minimum spanning tree, shortest first, from the `neighbor_pairs` of terminals."""
     parents, tree, size = identity(count), np.empty(count, SEGMENT), 0
     for i in range(len(pairs)):

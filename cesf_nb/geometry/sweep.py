@@ -5,13 +5,13 @@ bottom up. Neighbours in that order are tested as soon as they become neighbours
 dropped at once, so the order stays true and the sweep carries on.
 """
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
 from cesf_nb.geometry.any_scale import orient_at_any_scale
 from cesf_nb.geometry.disjoint import find, union
-from cesf_nb.geometry.records import Array
+from cesf_nb.geometry.records import Array, Nodes, Segments
 from cesf_nb.geometry.sorting import argsort, identity, sorted_by
 from cesf_nb.geometry.splay import LINKS, insert, remove, splay
 from cesf_nb.jit import borrow, inner, kernel
@@ -185,7 +185,7 @@ def _run(arrays: _Sweep, nodes: Array, segments: Array, order: Array, repeats: A
 
 
 @kernel
-def contacts(nodes: Array, segments: Array) -> Array:
+def contacts(nodes: Nodes, segments: Segments) -> Annotated[Array, FAULT]:
     """FAULT records of places where a drawing touches itself: empty if and only if there is no such place.
 
     Every record is a true fault, but as each costs the sweep one segment, faults that involve the same segment may go

@@ -1,12 +1,12 @@
 """Whether a forest is valid, exactly, and if not then why."""
 
 import math
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 
 from cesf_nb.geometry.disjoint import union
-from cesf_nb.geometry.records import Array
+from cesf_nb.geometry.records import Array, Nodes, Segments
 from cesf_nb.geometry.sorting import identity, sorted_by
 from cesf_nb.geometry.sweep import CROSSING, FAULT, NODE_ON_SEGMENT, SAME_PLACE, contacts
 from cesf_nb.jit import inner, kernel
@@ -75,7 +75,7 @@ def _check_trees(nodes: Array, segments: Array, found: Array) -> int:
 
 
 @kernel
-def faults(nodes: Array, segments: Array) -> Array:
+def faults(nodes: Nodes, segments: Segments) -> Annotated[Array, FAULT]:
     """FAULT records for any NODE and SEGMENT arrays: empty if and only if they are a valid forest.
 
     It reports the first of three checks that fails: the records one by one, one tree for each colour, and `contacts`.

@@ -1,6 +1,19 @@
-"""How kernels are compiled, cached and handed their arrays."""
+"""How kernels are compiled, kept and handed their arrays. docs/compilation.md tells the whole story."""
 
-from cesf_nb.jit.borrowing import borrow
-from cesf_nb.jit.decorators import driver, entry, inner, kernel
+from cesf_nb.jit.decorators import borrow, compile_all, driver, entry, inner, jitted_as, kernel, stage
+from cesf_nb.jit.waiting import NO_CACHE, expect, is_cached, policy
 
-__all__ = ["borrow", "driver", "entry", "inner", "kernel"]
+__all__ = [
+    "NO_CACHE",
+    "borrow",
+    "compile_all",
+    "driver",
+    "entry",
+    "expect",
+    "inner",
+    "is_cached",
+    "jitted_as",
+    "kernel",
+    "policy",
+    "stage",
+]

@@ -1,89 +1,86 @@
 """The decorators that every jitted function of the package uses."""
 
-import gc
+import warnings
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
-from numba import config, types
-from numba.core.compiler_lock import global_compiler_lock
-from numba.core.registry import CPUDispatcher
+from numba import config, typeof
 
-from cesf_nb.jit.cache import cache_for
-from cesf_nb.jit.linking import EntryCompiler, KernelCompiler, LinkOnlyCompiler
+from cesf_nb.jit.internals import check_internals
+
+__all__ = ["borrow", "compile_all", "driver", "entry", "inner", "jitted_as", "kernel", "stage"]
+
+try:
+    check_internals()
+    from cesf_nb.jit.borrowing import borrow
+    from cesf_nb.jit.dispatchers import compile_kernels, dispatcher_for
+except (ImportError, AttributeError) as error:
+    from cesf_nb.jit.plain import borrow, compile_kernels, dispatcher_for
+
+    warnings.warn(f"cesf_nb does not know this numba, so it will compile and run slowly: {error}", stacklevel=1)
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # fastmath is spelled out because an unset flag is inherited from the first caller, and would break the predicates.
-_OPTIONS = {"nopython": True, "fastmath": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS = {"nopython": True, "fastmath": False, "error_model": "numpy"}
+_KERNELS: list[Any] = []
 
 
-_SHORT = 330  # bytes of bytecode. LLVM overrates numba's calling convention, and would not inline these by itself
-
-
-def _widened(argument: Any) -> Any:
-    argument = types.unliteral(argument)
-    return types.int64 if isinstance(argument, types.Integer) and argument.bitwidth < 64 else argument
-
-
-class _Kernel(CPUDispatcher):
-    """A dispatcher that compiles once for all widths and literal values of its integer arguments."""
-
-    def get_call_template(self, args: Any, kws: Any) -> Any:
-        return super().get_call_template([_widened(a) for a in args], {k: _widened(a) for k, a in dict(kws).items()})
-
-    @global_compiler_lock
-    def compile(self, signature: Any) -> Any:
-        """numba makes millions of objects that last, so the garbage collector is told to look less often."""
-        thresholds = gc.get_threshold()
-        gc.set_threshold(thresholds[0] and max(thresholds[0], 200_000))
-        try:
-            return super().compile(signature)
-        finally:
-            gc.set_threshold(*thresholds)
-
-
-class _Inner(_Kernel):
-    def __call__(self, *args: Any, **kwargs: Any) -> Any:
-        raise TypeError(f"{self.py_func.__name__} can only be called from jitted code")
-
-
-class _Driver(_Kernel):
-    def __call__(self, *args: Any, **kwargs: Any) -> Any:
-        return self.py_func(*args, **kwargs)
-
-
-def _jitted(function: Function, dispatcher_class: type[_Kernel], compiler: type, **options: bool) -> Function:
+def _jitted(function: Function, kind: str, **options: bool) -> Function:
     if config.DISABLE_JIT:
         return function
-    dispatcher = dispatcher_class(function, locals={}, targetoptions=_OPTIONS | options, pipeline_class=compiler)
-    if compiler is not LinkOnlyCompiler:  # such code is cached as part of its callers
-        dispatcher._cache = cache_for(function)
+    dispatcher = dispatcher_for(function, kind, _OPTIONS | options)
+    if kind not in ("inner", "driver"):
+        _KERNELS.append(dispatcher)
     return cast(Function, dispatcher)
 
 
-def kernel(function: Function) -> Function:
-    """Compile on first use, cached and without the GIL, for callers in Python and in jitted code.
+def compile_all() -> int:
+    """Compile each kernel that has been imported, and return how many needed that."""
+    return compile_kernels(_KERNELS)
 
-    Division by zero follows IEEE rules instead of raising.
+
+def kernel(function: Function) -> Function:
+    """Compile to machine code of its own, kept on disk and run without the GIL, for callers in Python and jitted code.
+
+    The annotations are its signature. Division by zero follows IEEE rules instead of raising.
     """
-    return _jitted(function, _Kernel, KernelCompiler, nogil=True)
+    return _jitted(function, "kernel", nogil=True)
 
 
 def entry(function: Function) -> Function:
-    """A `kernel` that only calls drivers and kernels, and so needs no optimising of its own."""
-    return _jitted(function, _Kernel, EntryCompiler, nogil=True)
+    """A `kernel` for users. Other types than the declared ones compile it again, so it leaves the work to others."""
+    return _jitted(function, "entry", nogil=True)
 
 
 def inner(function: Function) -> Function:
-    """Like `kernel`, but for jitted callers only, and much quicker to compile."""
-    short = len(function.__code__.co_code) < _SHORT
-    return _jitted(function, _Inner, LinkOnlyCompiler, no_cpython_wrapper=True, forceinline=short)
+    """A helper that is compiled into each kernel that calls it. Python cannot call it."""
+    return _jitted(function, "inner")
 
 
 def driver(function: Function) -> Function:
-    """A loop over kernels that is compiled for jitted callers, and interpreted for callers in Python.
+    """A loop over kernels that is compiled into jitted callers, and interpreted for callers in Python.
 
-    Python callers thus wait only for the kernels that they reach, and get control back between them. A driver takes a
-    `watch`, which is None in jitted code: numba drops the branches under `if watch is not None`.
+    Python callers thus get control back between kernels. A driver takes a `watch`, which is None in jitted code: numba
+    drops the branches under `if watch is not None`.
     """
-    return _jitted(function, _Driver, LinkOnlyCompiler, no_cpython_wrapper=True)
+    return _jitted(function, "driver")
+
+
+def stage(function: Function) -> Function:
+    """A large `driver`, which jitted callers reach like a kernel instead of each compiling it again."""
+    return _jitted(function, "stage")
+
+
+def jitted_as(twin: Callable[..., Any]) -> Callable[[Function], Function]:
+    """Let jitted code call an entry in a Python function's place.
+
+    numba would miss an `overload` that is imported while it compiles the caller, as the package's public names are.
+    """
+
+    def decorate(function: Function) -> Function:
+        if not config.DISABLE_JIT:
+            function._numba_type_ = typeof(twin)  # type: ignore[attr-defined]
+        return function
+
+    return decorate

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from cesf_nb.geometry.records import Array
+from cesf_nb.geometry.records import Array, Flags, Longs
 from cesf_nb.jit import kernel
 
 
 @kernel
-def _follow(ends: Array, onward: Array, starts: Array, seen: Array, stops: Array, lines: Array) -> int:
+def _follow(ends: Longs, onward: Longs, starts: Longs, seen: Flags, stops: Longs, lines: Longs) -> int:
     size = line = 0
     for end in starts:
         if not seen[end >> 1]:

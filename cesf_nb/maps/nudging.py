@@ -4,11 +4,12 @@ Points and vectors are complex numbers, which also keeps these kernels quick to 
 """
 
 import math
+from typing import Annotated
 
 import numpy as np
 
 from cesf_nb.geometry.delaunay import FRAME, Mesh, following, previous
-from cesf_nb.geometry.records import Array
+from cesf_nb.geometry.records import Array, Flags
 from cesf_nb.jit import borrow, inner, kernel
 from cesf_nb.maps.web import OPEN, Web, settle, side, suspect, turned
 
@@ -161,7 +162,7 @@ def _step(behind: float, ahead: float, force: float, stiffness: float, clearance
 
 
 @kernel
-def nudge(mesh_arrays: Mesh, web_arrays: Web, fixed: int, clearance: float, sweeps: int, awake: Array) -> None:
+def nudge(mesh_arrays: Mesh, web_arrays: Web, fixed: int, clearance: float, sweeps: int, awake: Flags) -> None:
     """Sweep back and forth over all vertices but the first `fixed` and the frame, and move those that are `awake`.
 
     A bend moves across its strand, and a junction in three directions in turn.
@@ -184,7 +185,7 @@ def nudge(mesh_arrays: Mesh, web_arrays: Web, fixed: int, clearance: float, swee
 
 
 @kernel
-def survey(mesh_arrays: Mesh, web_arrays: Web, reach: float, feet: Array) -> None:
+def survey(mesh_arrays: Mesh, web_arrays: Web, reach: float, feet: Annotated[Array, FOOT]) -> None:
     """For each half-edge, the FOOT of its start on the wall that it faces within `reach`. The wall is -1 if none."""
     mesh, web = borrow(mesh_arrays), borrow(web_arrays)
     for edge in range(len(feet)):

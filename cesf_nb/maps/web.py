@@ -9,7 +9,7 @@ import numpy as np
 
 from cesf_nb.geometry.delaunay import Mesh, flip, following, previous, should_flip, triangulate
 from cesf_nb.geometry.predicates import orient
-from cesf_nb.geometry.records import Array
+from cesf_nb.geometry.records import Array, Flags, Ints, Segments
 from cesf_nb.jit import borrow, inner, kernel
 
 OPEN = -1
@@ -17,10 +17,10 @@ OPEN = -1
 
 
 class Web(NamedTuple):
-    walls: Array  # by half-edge: its segment, or OPEN
-    leaving: Array  # by vertex: a half-edge that starts there
-    pending: Array  # scratch: half-edges to look at
-    is_pending: Array
+    walls: Ints  # by half-edge: its segment, or OPEN
+    leaving: Ints  # by vertex: a half-edge that starts there
+    pending: Ints  # scratch: half-edges to look at
+    is_pending: Flags
 
 
 def weave(nodes: Array, segments: Array) -> tuple[Mesh, Web]:
@@ -122,7 +122,7 @@ def _crossed_edges(mesh: Mesh, web: Web, u: int, v: int, lefts: Array, rights: A
 
 
 @kernel
-def _build_walls(mesh_arrays: Mesh, web_arrays: Web, segments: Array, lefts: Array, rights: Array) -> bool:
+def _build_walls(mesh_arrays: Mesh, web_arrays: Web, segments: Segments, lefts: Ints, rights: Ints) -> bool:
     """Make each segment an edge, by flipping those across it in turn until none is left (Sloan's method)."""
     mesh, web = borrow(mesh_arrays), borrow(web_arrays)
     for segment in range(len(segments)):

@@ -4,6 +4,8 @@ In a draft, a link's `tag` is ~colour and its `bend` is the stop that its segmen
 all called `LOOSE`, and `places[dart]` is the point at which each dart starts. `finish` makes a proper layout of it.
 """
 
+from typing import Annotated
+
 import numpy as np
 
 from cesf_nb.geometry.delaunay import Mesh
@@ -139,7 +141,7 @@ def _resolve(layout: Layout, link: int, x: float, y: float) -> None:
 
 
 @kernel
-def finish(arrays: Layout, places: Array) -> None:
+def finish(arrays: Layout, places: Annotated[Array, PLACE]) -> None:
     """Turn a draft of disjoint trees into a layout. Its paths are not yet taut: their lengths and bends are not set."""
     layout = borrow(arrays)
     for dart in range(layout.pools[DARTS]["size"]):

@@ -7,7 +7,7 @@ bends, and after that their spacing grows, until no fault is left.
 import numpy as np
 
 from cesf_nb.geometry.delaunay import following
-from cesf_nb.geometry.records import NODE, SEGMENT, Array
+from cesf_nb.geometry.records import NODE, SEGMENT, Array, Nodes, Segments
 from cesf_nb.geometry.sweep import CROSSING, SAME_PLACE, contacts
 from cesf_nb.jit import borrow, inner, kernel
 from cesf_nb.mesh.darts import edge_beside, onward
@@ -94,7 +94,7 @@ def _raise_levels(arrays: Layout, spacing_arrays: Spacing, links: Array, faulty:
 
 
 @kernel
-def embed(layout: Layout) -> tuple[Array, Array, bool]:
+def embed(layout: Layout) -> tuple[Nodes, Segments, bool]:
     """The nodes and segments of a layout that `relax_all` has pulled taut, and whether they are free of contacts.
 
     They are not only where terminals lie too close for float64 to fit the strands between them.

@@ -6,14 +6,14 @@ one, so the trees may also cross each other.
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
 from cesf_nb.geometry.delaunay import Mesh, following, previous, triangulate
 from cesf_nb.geometry.plane import bounding_box, nearest_on_segment, turn
 from cesf_nb.geometry.predicates import orient
-from cesf_nb.geometry.records import NODE, Array
+from cesf_nb.geometry.records import NODE, Array, Ints, Nodes, Segments
 from cesf_nb.geometry.sweep import sweep_order
 from cesf_nb.jit import borrow, inner, kernel
 
@@ -28,13 +28,13 @@ terminal, the half-edge `start` or `end` leaves it in the triangle in which the 
 
 
 class Itinerary(NamedTuple):
-    stops: Array
-    legs: Array  # tree by tree, outwards from a terminal
-    exits: Array
+    stops: Annotated[Array, STOP]
+    legs: Annotated[Array, LEG]  # tree by tree, outwards from a terminal
+    exits: Ints
 
 
 @kernel
-def mesh_around(terminals: Array, nodes: Array) -> Mesh:
+def mesh_around(terminals: Nodes, nodes: Nodes) -> Mesh:
     """The terminals' mesh. If some `nodes` lie far out, two more vertices of colour -1 widen its frame to hold them."""
     count = len(terminals)
     left, bottom, right, top = bounding_box(terminals)
@@ -165,7 +165,7 @@ def _follow_all(arrays: Mesh, stops: Array, legs: Array, exits: Array) -> int:
 
 
 @kernel
-def itinerary_of(mesh: Mesh, nodes: Array, segments: Array) -> tuple[Itinerary, bool]:
+def itinerary_of(mesh: Mesh, nodes: Nodes, segments: Segments) -> tuple[Itinerary, bool]:
     """The way of some trees through a mesh that holds them, and whether it keeps within `MOST_PASSES`.
 
     Terminals are recognised by place and colour. If it does not keep within the limit, the itinerary has no legs.

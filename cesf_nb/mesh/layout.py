@@ -14,12 +14,12 @@ No coordinates are involved, so no edit of the map can make two trees cross. Dar
 is that half-edge's first gap and is never freed. Darts on the border of the mesh have twin -1.
 """
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
 from cesf_nb.geometry.delaunay import Mesh, following, previous
-from cesf_nb.geometry.records import Array
+from cesf_nb.geometry.records import Array, Flags, Ints
 from cesf_nb.jit import inner, kernel
 
 PASS = -1
@@ -72,19 +72,19 @@ BEND = np.dtype([("x", "f8"), ("y", "f8"), ("node", "i4"), ("step", "i4")], alig
 
 
 class Layout(NamedTuple):
-    darts: Array
-    nodes: Array
-    paths: Array
-    pools: Array  # one for each of the three above, then the journal's copies
-    totals: Array
-    dart_log: Array
-    node_log: Array
-    path_log: Array
-    windows: Array  # the rest is scratch
-    bends: Array
-    funnel: Array
-    queue: Array
-    queued: Array
+    darts: Annotated[Array, DART]
+    nodes: Annotated[Array, KNOT]
+    paths: Annotated[Array, PATH]
+    pools: Annotated[Array, POOL]  # one for each of the three above, then the journal's copies
+    totals: Annotated[Array, TOTALS]
+    dart_log: Annotated[Array, DART]
+    node_log: Annotated[Array, KNOT]
+    path_log: Annotated[Array, PATH]
+    windows: Annotated[Array, WINDOW]  # the rest is scratch
+    bends: Annotated[Array, BEND]
+    funnel: Annotated[Array, BEND]
+    queue: Ints
+    queued: Flags
 
 
 @kernel

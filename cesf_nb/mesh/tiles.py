@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cesf_nb.geometry.disjoint import find, union
-from cesf_nb.geometry.records import Array
+from cesf_nb.geometry.records import Array, Ints, Longs
 from cesf_nb.geometry.sorting import identity
 from cesf_nb.jit import borrow, inner, kernel
 from cesf_nb.mesh.darts import clockwise, edge_ends, is_link, path_of
@@ -22,10 +22,10 @@ from cesf_nb.mesh.paths import path_ends
 class Origins(NamedTuple):
     """For each record of a tile, its index in the whole layout."""
 
-    darts: Array
-    nodes: Array
-    paths: Array
-    sizes: Array  # how many of each there were when the tile was cut
+    darts: Ints
+    nodes: Ints
+    paths: Ints
+    sizes: Longs  # how many of each there were when the tile was cut
 
 
 @inner
@@ -151,7 +151,7 @@ def _fill(whole: Layout, origins: Origins, arrays: Layout, vertices: int, edges:
 
 
 @kernel
-def cut_tile(whole_arrays: Layout, origin_arrays: Origins, triangles: Array) -> Layout:
+def cut_tile(whole_arrays: Layout, origin_arrays: Origins, triangles: Longs) -> Layout:
     """The tile of some triangles, with no room for more darts. Fills in `new_origins` for `paste_tile`."""
     whole, origins = borrow(whole_arrays), borrow(origin_arrays)
     vertices = _survey(whole, origins, triangles)

@@ -10,7 +10,7 @@ import numpy as np
 
 from cesf_nb.geometry.delaunay import Mesh, following
 from cesf_nb.geometry.predicates import orient
-from cesf_nb.geometry.records import Array
+from cesf_nb.geometry.records import Array, Nodes, Segments
 from cesf_nb.jit import borrow, driver, inner, kernel
 from cesf_nb.mesh.darts import attach
 from cesf_nb.mesh.draft import finish, new_draft, new_link, split_at
@@ -138,7 +138,7 @@ def darts_for(way: Itinerary) -> int:
 
 
 @kernel
-def trace(mesh: Mesh, nodes: Array, segments: Array, spare_darts: int) -> tuple[Layout, bool]:
+def trace(mesh: Mesh, nodes: Nodes, segments: Segments, spare_darts: int) -> tuple[Layout, bool]:
     """The layout that winds round the terminals as a forest does, and True; or a bare one and False if it is too large.
 
     The forest must be free of `contacts` and cycles, and lie inside the mesh's frame (see `mesh_around`). Its nodes may

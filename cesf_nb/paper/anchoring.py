@@ -10,7 +10,7 @@ import numpy as np
 
 from cesf_nb.geometry.delaunay import following
 from cesf_nb.geometry.plane import bounding_box, distance
-from cesf_nb.geometry.records import Array
+from cesf_nb.geometry.records import Array, Nodes
 from cesf_nb.jit import borrow, inner, kernel
 from cesf_nb.mesh.darts import anticlockwise, clockwise, edge_beside, edge_ends, head, path_of
 from cesf_nb.mesh.funnel import same_place, tighten
@@ -122,7 +122,7 @@ def _link_to_terminal(layout: Layout, junction: int) -> int:
 
 
 @kernel
-def anchor_gap(terminals: Array) -> float:
+def anchor_gap(terminals: Nodes) -> float:
     """How far from a terminal a node may be drawn and still count as at it."""
     left, bottom, right, top = bounding_box(terminals)
     return 1e-6 * max(right - left, top - bottom) + 1e-11 * max(-left, -bottom, right, top)

@@ -4,11 +4,14 @@ Each colour keeps its own lane beside the curve, from its first terminal to its 
 side of its own pass on that side of it.
 """
 
+from typing import Annotated
+
 import numpy as np
 
-from cesf_nb.geometry.records import SEGMENT, Array
+from cesf_nb.geometry.records import SEGMENT, Array, Nodes, Segments
 from cesf_nb.jit import borrow, inner, kernel
 from cesf_nb.mesh.darts import clockwise, head
+from cesf_nb.mesh.draft import PLACE
 from cesf_nb.mesh.funnel import same_place, tighten
 from cesf_nb.mesh.junctions import dissolve
 from cesf_nb.mesh.layout import NODES, PATHS, Layout
@@ -37,7 +40,9 @@ def _lift_off_all(arrays: Layout, places: Array, terminals: Array, segments: Arr
 
 
 @kernel
-def wrapped_paths(terminals: Array, nodes: Array, segments: Array, pinned: bool) -> tuple[Layout, Array, bool]:
+def wrapped_paths(
+    terminals: Nodes, nodes: Nodes, segments: Segments, pinned: bool
+) -> tuple[Layout, Annotated[Array, PLACE], bool]:
     """The draft of the paths round a `low_stretch_curve`, its places, and whether it keeps within the limits."""
     guide, spare_color = np.empty(len(segments), SEGMENT), count_colors(terminals)  # it joins nothing, so is pruned
     for i in range(len(guide)):

@@ -5,12 +5,14 @@ result is at most k - 1 times as long as the two-colour forest.
 """
 
 import math
+from typing import Annotated
 
 import numpy as np
 
-from cesf_nb.geometry.records import NODE, SEGMENT, Array
+from cesf_nb.geometry.records import NODE, SEGMENT, Array, Nodes, Segments
 from cesf_nb.geometry.sorting import identity
 from cesf_nb.jit import borrow, inner, kernel
+from cesf_nb.mesh.draft import PLACE
 from cesf_nb.mesh.layout import Layout
 from cesf_nb.paper.guide import draft_guide
 from cesf_nb.paper.peeling import attachments_of, lift_off, next_link, peel
@@ -18,7 +20,7 @@ from cesf_nb.paper.shell import count_colors
 
 
 @kernel
-def halved(terminals: Array) -> Array:
+def halved(terminals: Nodes) -> Nodes:
     """The terminals with the lower half of the colours merged into 0, and the upper half into 1."""
     merged, half = np.zeros(len(terminals), NODE), count_colors(terminals) // 2
     for i in range(len(terminals)):
@@ -52,7 +54,9 @@ def _lift_off_all(arrays: Layout, places: Array, stops: Array, terminals: Array,
 
 
 @kernel
-def nested_shells(terminals: Array, nodes: Array, segments: Array, pinned: bool) -> tuple[Layout, Array, bool]:
+def nested_shells(
+    terminals: Nodes, nodes: Nodes, segments: Segments, pinned: bool
+) -> tuple[Layout, Annotated[Array, PLACE], bool]:
     """The draft for an even number of colours, its places, and whether it keeps within the limits.
 
     `nodes` and `segments` are a valid forest of the `halved` terminals.

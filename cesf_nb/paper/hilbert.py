@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from cesf_nb.geometry.plane import bounding_box
-from cesf_nb.geometry.records import NODE, SEGMENT, Array
+from cesf_nb.geometry.records import NODE, SEGMENT, Array, Nodes, Segments
 from cesf_nb.geometry.rng import new_rng, uniform
 from cesf_nb.geometry.sorting import identity
 from cesf_nb.geometry.sweep import CROSSING, SAME_PLACE, contacts
@@ -118,7 +118,7 @@ def _polyline(points: Array, waypoints: Array, winding: Array) -> tuple[Array, A
 
 
 @kernel
-def low_stretch_curve(points: Array, seed: int) -> tuple[Array, Array, bool]:
+def low_stretch_curve(points: Nodes, seed: int) -> tuple[Nodes, Segments, bool]:
     """The nodes and segments, of colour 0, of a curve through at least one point, and whether it is simple.
 
     The points come first among the nodes, and each segment starts where the last ended. The curve is simple unless

@@ -1,11 +1,14 @@
 """The (k + eps) algorithm: the colours' own trees, shortest first, each rerouted along a shell round those before."""
 
+from typing import Annotated
+
 import numpy as np
 
 from cesf_nb.geometry.plane import distance
-from cesf_nb.geometry.records import Array
+from cesf_nb.geometry.records import Array, Ints, Nodes, Segments
 from cesf_nb.geometry.sorting import argsort
 from cesf_nb.jit import kernel
+from cesf_nb.mesh.draft import PLACE
 from cesf_nb.mesh.itinerary import itinerary_of, mesh_around
 from cesf_nb.mesh.layout import Layout
 from cesf_nb.paper.overlay import skeleton_of
@@ -14,7 +17,7 @@ from cesf_nb.paper.pins import with_pins
 
 
 @kernel
-def count_colors(terminals: Array) -> int:
+def count_colors(terminals: Nodes) -> int:
     colors = 0
     for i in range(len(terminals)):
         colors = max(colors, terminals[i]["color"] + 1)
@@ -22,7 +25,7 @@ def count_colors(terminals: Array) -> int:
 
 
 @kernel
-def shortest_first(nodes: Array, segments: Array) -> Array:
+def shortest_first(nodes: Nodes, segments: Segments) -> Ints:
     """The colours in order of the length of their trees."""
     lengths = np.zeros(count_colors(nodes))
     for i in range(len(segments)):
@@ -31,7 +34,9 @@ def shortest_first(nodes: Array, segments: Array) -> Array:
 
 
 @kernel
-def shells(terminals: Array, nodes: Array, segments: Array, order: Array, pinned: bool) -> tuple[Layout, Array, bool]:
+def shells(
+    terminals: Nodes, nodes: Nodes, segments: Segments, order: Ints, pinned: bool
+) -> tuple[Layout, Annotated[Array, PLACE], bool]:
     """The draft of one tree for each colour made non-crossing, its places, and whether it keeps within the limits.
 
     The given trees may cross and overlap. Each grows by at most twice the length of those before it in `order`.

@@ -3,7 +3,7 @@
 import numpy as np
 
 from cesf_nb.geometry.plane import distance
-from cesf_nb.geometry.records import NODE, SEGMENT, Array
+from cesf_nb.geometry.records import NODE, SEGMENT, Array, Nodes, Segments
 from cesf_nb.geometry.sorting import argsort
 from cesf_nb.geometry.sweep import CROSSING, contacts
 from cesf_nb.jit import inner, kernel
@@ -50,7 +50,7 @@ def _without(nodes: Array, segments: Array, dropped: Array) -> tuple[Array, Arra
 
 
 @kernel
-def without_stray_nodes(terminals: Array, nodes: Array, segments: Array, gap: float) -> tuple[Array, Array]:
+def without_stray_nodes(terminals: Nodes, nodes: Nodes, segments: Segments, gap: float) -> tuple[Nodes, Segments]:
     """A forest from `embed`, less every node of degree two away from the terminals that it stays valid without."""
     dropped = _strays(terminals, nodes, segments, gap)
     for _ in range(_ROUNDS):

@@ -5,14 +5,14 @@ stand in the order of their terminals, so a sweep moves through memory as it mov
 """
 
 import math
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 
 from cesf_nb.geometry.delaunay import FRAME, Mesh, following
 from cesf_nb.geometry.disjoint import union
 from cesf_nb.geometry.plane import distance
-from cesf_nb.geometry.records import Array
+from cesf_nb.geometry.records import Array, Segments
 from cesf_nb.geometry.rng import scramble, uniform
 from cesf_nb.geometry.sorting import argsort, identity
 from cesf_nb.jit import borrow, inner, kernel
@@ -68,7 +68,9 @@ def _mean_edges(mesh: Mesh) -> Array:
 
 
 @kernel
-def new_wishes(mesh: Mesh, pairs: Array, noise: float, seed: int) -> tuple[Array, Array]:
+def new_wishes(
+    mesh: Mesh, pairs: Segments, noise: float, seed: int
+) -> tuple[Annotated[Array, _WISH], Annotated[Array, _SWEEP]]:
     """The wishes of some pairs that come shortest first, and the state of the sweep. A guide's pairs keep their order.
 
     Each length grows by up to `noise` times itself, and by up to twice that for its colour, so that over several seeds
@@ -164,7 +166,14 @@ def _join_smaller_part(layout: Layout, router: Router, parts: Parts, wish: Any) 
 
 
 @kernel
-def grow(arrays: Layout, router_arrays: Router, part_arrays: Parts, wishes: Array, sweeps: Array, work: int) -> int:
+def grow(
+    arrays: Layout,
+    router_arrays: Router,
+    part_arrays: Parts,
+    wishes: Annotated[Array, _WISH],
+    sweeps: Annotated[Array, _SWEEP],
+    work: int,
+) -> int:
     """Go on until no wish is left, `work` is done, or room runs out. Returns how many wishes are left.
 
     Pairs of the colour GUIDE are joined at any cost, and without junctions.

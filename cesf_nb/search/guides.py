@@ -1,15 +1,15 @@
 """A short path through all terminals, for lanes to follow: the Hilbert order, annealed by reversing stretches."""
 
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 
 from cesf_nb.geometry.delaunay import FRAME, Mesh, following
 from cesf_nb.geometry.plane import distance
-from cesf_nb.geometry.records import SEGMENT, Array
+from cesf_nb.geometry.records import SEGMENT, Array, Ints, Nodes, Segments
 from cesf_nb.geometry.rng import new_rng, scramble, uniform
 from cesf_nb.geometry.sorting import argsort, hilbert_order
-from cesf_nb.geometry.sweep import CROSSING, contacts
+from cesf_nb.geometry.sweep import CROSSING, FAULT, contacts
 from cesf_nb.jit import driver, inner, kernel
 
 GUIDE = 2**30
@@ -39,7 +39,7 @@ def _try_reversal(vertices: Array, order: Array, ranks: Array, i: int, j: int, l
 
 
 @kernel
-def ranks_in(order: Array) -> Array:
+def ranks_in(order: Ints) -> Ints:
     ranks = np.empty(len(order), np.int32)
     for i in range(len(order)):
         ranks[order[i]] = i
@@ -47,7 +47,7 @@ def ranks_in(order: Array) -> Array:
 
 
 @kernel
-def _sweep(mesh: Mesh, order: Array, heat: float, seed: int) -> None:
+def _sweep(mesh: Mesh, order: Ints, heat: float, seed: int) -> None:
     """For each half-edge, try the reversal that makes it a step of the path."""
     ranks, rng = ranks_in(order), new_rng(seed)
     for edge in range(len(mesh.origins)):
@@ -58,7 +58,7 @@ def _sweep(mesh: Mesh, order: Array, heat: float, seed: int) -> None:
 
 
 @kernel
-def _steps_of(order: Array) -> Array:
+def _steps_of(order: Ints) -> Segments:
     steps = np.empty(len(order) - 1, SEGMENT)
     for i in range(len(steps)):
         steps[i]["u"], steps[i]["v"], steps[i]["color"] = order[i], order[i + 1], GUIDE
@@ -66,7 +66,7 @@ def _steps_of(order: Array) -> Array:
 
 
 @kernel
-def _uncross(vertices: Array, order: Array, steps: Array, faults: Array) -> bool:
+def _uncross(vertices: Nodes, order: Ints, steps: Segments, faults: Annotated[Array, FAULT]) -> bool:
     """Reverse what lies between steps that cross. True if that changed the order."""
     ranks, changed = ranks_in(order), False
     for fault in range(len(faults)):
@@ -94,7 +94,7 @@ def guide_order(mesh: Mesh, sweeps: int, seed: int, watch: Any) -> Array:
 
 
 @kernel
-def guide_pairs(mesh: Mesh, order: Array) -> Array:
+def guide_pairs(mesh: Mesh, order: Ints) -> Segments:
     """The steps of a guide. Those that are mesh edges come first, so that no other cuts them off."""
     ranks, steps, indirect = ranks_in(order), _steps_of(order), np.ones(len(order) - 1)
     for edge in range(len(mesh.origins)):

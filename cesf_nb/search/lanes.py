@@ -4,7 +4,7 @@ The lanes are laid one after the other on the guide's left. After each, the guid
 to their right, so that later lanes pass them on that side. The forest is at most k times as long as the guide.
 """
 
-from cesf_nb.geometry.records import Array
+from cesf_nb.geometry.records import Array, Ints
 from cesf_nb.jit import borrow, inner, kernel
 from cesf_nb.mesh.darts import anticlockwise, clockwise, connect, is_link, path_of, split
 from cesf_nb.mesh.funnel import tighten
@@ -70,7 +70,7 @@ def _lift_guide(layout: Layout, terminal: int, ranks: Array) -> bool:
 
 
 @kernel
-def lay_lane(arrays: Layout, members: Array, ranks: Array) -> bool:
+def lay_lane(arrays: Layout, members: Ints, ranks: Ints) -> bool:
     """Join `members`, the terminals of one colour in the order of their `ranks` along the guide.
 
     False if room ran out, which leaves the layout of no use.

@@ -5,12 +5,12 @@ on which side of each cut path a terminal lies, and the disjoint sets record onl
 for the terminals that it asks about, and the tours change only when it is accepted.
 """
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
 from cesf_nb.geometry.disjoint import find
-from cesf_nb.geometry.records import Array
+from cesf_nb.geometry.records import Array, Ints, Longs
 from cesf_nb.geometry.rng import scramble
 from cesf_nb.geometry.sorting import identity
 from cesf_nb.jit import inner, kernel
@@ -29,12 +29,12 @@ _STATE = np.dtype([("cuts", "i8"), ("stamp", "i8")], align=True)
 
 
 class Parts(NamedTuple):
-    parents: Array  # by vertex
-    stamps: Array  # by vertex: its parent counts if this is the current stamp
-    stops: Array
-    linked: Array  # by path: the nodes that the tours have it between, or -1
-    cuts: Array
-    state: Array
+    parents: Ints  # by vertex
+    stamps: Longs  # by vertex: its parent counts if this is the current stamp
+    stops: Annotated[Array, STOP]
+    linked: Annotated[Array, _ENDS]  # by path: the nodes that the tours have it between, or -1
+    cuts: Annotated[Array, _CUT]
+    state: Annotated[Array, _STATE]
 
 
 @kernel

@@ -1,12 +1,12 @@
 """The working memory of the route search, and the *site*: the triangles round which a move takes place."""
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
 from cesf_nb.geometry.delaunay import following
 from cesf_nb.geometry.heap import ENTRY
-from cesf_nb.geometry.records import Array
+from cesf_nb.geometry.records import Array, Ints, Longs
 from cesf_nb.geometry.rng import new_rng
 from cesf_nb.jit import inner, kernel
 from cesf_nb.mesh.darts import anticlockwise, edge_beside, is_link, onward
@@ -68,15 +68,15 @@ _MOVE = np.dtype(
 
 
 class Router(NamedTuple):
-    labels: Array
-    heap: Array
-    steps: Array  # the labels of the route found
-    site: Array
-    site_stamps: Array  # by triangle
-    stamps: Array  # by vertex: whether this search has started from it
-    query: Array
-    move: Array
-    rng: Array
+    labels: Annotated[Array, LABEL]
+    heap: Annotated[Array, ENTRY]
+    steps: Ints  # the labels of the route found
+    site: Ints
+    site_stamps: Longs  # by triangle
+    stamps: Longs  # by vertex: whether this search has started from it
+    query: Annotated[Array, QUERY]
+    move: Annotated[Array, _MOVE]
+    rng: Longs
 
 
 @kernel

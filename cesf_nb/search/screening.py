@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from cesf_nb.geometry.delaunay import FRAME, Mesh
-from cesf_nb.geometry.records import Array
+from cesf_nb.geometry.records import Ints
 from cesf_nb.geometry.rng import scramble
 from cesf_nb.geometry.sorting import argsort, group_by_color
 from cesf_nb.jit import driver, kernel
@@ -19,7 +19,7 @@ _ORDERS = 4  # of the lanes, that are tried along each guide
 
 
 @kernel
-def _shuffled_colors(mesh: Mesh, seed: int) -> Array:
+def _shuffled_colors(mesh: Mesh, seed: int) -> Ints:
     keys = np.empty(len(group_by_color(mesh.vertices[:-FRAME])[0]) - 1)
     for color in range(len(keys)):
         keys[color] = scramble(seed, color)
@@ -27,7 +27,7 @@ def _shuffled_colors(mesh: Mesh, seed: int) -> Array:
 
 
 @kernel
-def _swapped(colors: Array, seed: int) -> Array:
+def _swapped(colors: Ints, seed: int) -> Ints:
     i, j, swapped = scramble(seed, 0) % len(colors), scramble(seed, 1) % len(colors), colors.copy()
     swapped[i], swapped[j] = colors[j], colors[i]
     return swapped

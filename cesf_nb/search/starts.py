@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from cesf_nb.geometry.delaunay import Mesh
-from cesf_nb.geometry.records import NODE, Array
+from cesf_nb.geometry.records import NODE, Array, Ints
 from cesf_nb.geometry.sorting import group_by_color
 from cesf_nb.jit import driver, kernel
 from cesf_nb.mesh.layout import DARTS, NODES, PATHS, Layout, copy_layout, new_layout
@@ -55,7 +55,7 @@ def grown(mesh: Mesh, pairs: Array, noise: float, seed: int, work: float, watch:
 
 
 @kernel
-def _along(mesh: Mesh, order: Array) -> tuple[Array, Array, Array]:
+def _along(mesh: Mesh, order: Ints) -> tuple[Ints, Ints, Ints]:
     """Each terminal's rank in an order, and the terminals by colour and rank."""
     points = np.empty(len(order), NODE)
     for i in range(len(order)):

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from cesf_nb.geometry.delaunay import following, triangulate
 from cesf_nb.geometry.plane import distance, forest_length
-from cesf_nb.geometry.records import Array
+from cesf_nb.geometry.records import Nodes, Segments
 from cesf_nb.geometry.sweep import contacts
-from cesf_nb.jit import driver, kernel
+from cesf_nb.jit import kernel, stage
 from cesf_nb.solvers.problem import Problem, restore
 
 SOLVED, TOO_CLOSE, TOO_LARGE = 0, 1, 2
@@ -16,8 +16,8 @@ SOLVED, TOO_CLOSE, TOO_LARGE = 0, 1, 2
 class Answer(NamedTuple):
     """A forest over a problem's terminals, in the problem's scale."""
 
-    nodes: Array
-    segments: Array
+    nodes: Nodes
+    segments: Segments
     lower_bound: float
     status: int
 
@@ -25,8 +25,8 @@ class Answer(NamedTuple):
 class Result(NamedTuple):
     """What a jitted solver returns. The fields are those of a `Forest`."""
 
-    nodes: Array
-    segments: Array
+    nodes: Nodes
+    segments: Segments
     length: float
     lower_bound: float
     certified: bool
@@ -34,7 +34,7 @@ class Result(NamedTuple):
 
 
 @kernel
-def _tightest_pair(terminals: Array) -> tuple[int, int]:
+def _tightest_pair(terminals: Nodes) -> tuple[int, int]:
     """The two terminals that are closest together, measured in the rounding of their coordinates."""
     origins, best, pair = triangulate(terminals).origins, math.inf, (0, 0)
     for edge in range(len(origins)):
@@ -46,8 +46,8 @@ def _tightest_pair(terminals: Array) -> tuple[int, int]:
     return pair
 
 
-@driver
-def conclude(rows: Array, problem: Problem, answer: Answer, eps: float) -> Result:
+@stage
+def conclude(rows: Nodes, problem: Problem, answer: Answer, eps: float) -> Result:
     """The answer in the caller's rows and scale, or ValueError if there is no valid forest to give."""
     if answer.status == TOO_LARGE:
         raise ValueError(

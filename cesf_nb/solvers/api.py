@@ -7,11 +7,13 @@ from typing import Any
 
 from cesf_nb.forest import Forest
 from cesf_nb.geometry.records import Array
+from cesf_nb.jit import expect
 from cesf_nb.solvers.answer import conclude
 from cesf_nb.solvers.constructions import anchor
 from cesf_nb.solvers.methods import METHODS
 from cesf_nb.solvers.options import Options
 from cesf_nb.solvers.problem import Problem
+from cesf_nb.solvers.spreading import cool_anywhere
 from cesf_nb.solvers.terminals import labelled_rows, separated
 from cesf_nb.solvers.watch import Progress, Watch
 
@@ -82,12 +84,22 @@ def solve(
         progress=progress,
     )
     watch = Watch(options)
+    expect_kernels(options)
     with watch.running():
         rows, labels = labelled_rows(points, colors)
         forest = forest_of(rows, labels, separated(rows, coincident), watch)
     if doubt := doubt_about(forest):
         warnings.warn(doubt, stacklevel=2)
     return forest
+
+
+def expect_kernels(options: Options) -> None:
+    """Only the first call with a method waits for the compiler, whatever kernels its input reaches."""
+    expect(METHODS[options.method], conclude)
+    if options.method in ("auto", "halves"):
+        expect(cool_anywhere)
+    if options.anchored:
+        expect(anchor)
 
 
 def forest_of(rows: Array, labels: tuple[Hashable, ...], problem: Problem, watch: Watch) -> Forest:

@@ -4,10 +4,10 @@ from typing import Any
 
 from cesf_nb.geometry.delaunay import triangulate
 from cesf_nb.geometry.plane import forest_length
-from cesf_nb.geometry.records import Array
+from cesf_nb.geometry.records import Nodes
 from cesf_nb.geometry.rng import scramble
 from cesf_nb.geometry.spanning import neighbor_pairs, spanning_trees
-from cesf_nb.jit import driver
+from cesf_nb.jit import driver, stage
 from cesf_nb.mesh.embed import embed
 from cesf_nb.mesh.layout import Layout
 from cesf_nb.mesh.relax import relax_all
@@ -49,8 +49,8 @@ def taut_answer(layout: Layout, bound: float) -> Answer:
     return _embedded(taut, bound)
 
 
-@driver
-def solve_auto(terminals: Array, eps: float, effort: float, seed: int, watch: Any) -> Answer:
+@stage
+def solve_auto(terminals: Nodes, eps: float, effort: float, seed: int, watch: Any) -> Answer:
     """`eps` is 0 if none was asked for."""
     pairs = neighbor_pairs(terminals)
     trees = spanning_trees(len(terminals), pairs)

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from cesf_nb.geometry.plane import forest_length
-from cesf_nb.geometry.records import SEGMENT, Array
+from cesf_nb.geometry.records import SEGMENT, Array, Nodes
 from cesf_nb.geometry.spanning import neighbor_pairs, spanning_trees
 from cesf_nb.geometry.sweep import contacts
-from cesf_nb.jit import driver
+from cesf_nb.jit import driver, entry, stage
 from cesf_nb.mesh.draft import finish
 from cesf_nb.mesh.embed import embed
 from cesf_nb.mesh.itinerary import mesh_around
@@ -55,8 +55,8 @@ def _finished(terminals: Array, draft: tuple[Layout, Array, bool], eps: float, w
     return _drawn(terminals, layout, eps, watch)
 
 
-@driver
-def by_shells(terminals: Array, eps: float, polish: bool, watch: Any) -> Answer:
+@stage
+def by_shells(terminals: Nodes, eps: float, polish: bool, watch: Any) -> Answer:
     trees = quick_trees(terminals, watch)
     nodes, segments = trees.nodes, trees.segments
     if watch is not None:
@@ -66,8 +66,8 @@ def by_shells(terminals: Array, eps: float, polish: bool, watch: Any) -> Answer:
     return _finished(terminals, draft, eps, watch)
 
 
-@driver
-def by_halves(terminals: Array, eps: float, polish: bool, effort: float, seed: int, watch: Any) -> Answer:
+@stage
+def by_halves(terminals: Nodes, eps: float, polish: bool, effort: float, seed: int, watch: Any) -> Answer:
     colors = count_colors(terminals)
     if colors % 2:
         raise ValueError("the method 'halves' needs an even number of colors, but there are", colors)
@@ -79,8 +79,8 @@ def by_halves(terminals: Array, eps: float, polish: bool, effort: float, seed: i
     return _finished(terminals, nested_shells(terminals, two.nodes, two.segments, not polish), eps, watch)
 
 
-@driver
-def by_curve(terminals: Array, eps: float, polish: bool, seed: int, watch: Any) -> Answer:
+@stage
+def by_curve(terminals: Nodes, eps: float, polish: bool, seed: int, watch: Any) -> Answer:
     if len(terminals) == 0:
         return _bare(terminals, SOLVED)
     nodes, segments, simple = low_stretch_curve(terminals, seed)
@@ -99,8 +99,8 @@ def by_curve(terminals: Array, eps: float, polish: bool, seed: int, watch: Any) 
     return _drawn(terminals, layout, eps, watch)
 
 
-@driver
-def anchor(terminals: Array, free: Answer) -> Answer:
+@stage
+def anchor(terminals: Nodes, free: Answer) -> Answer:
     """An answer whose trees bend and branch only at terminals. The bound for free trees holds for it too."""
     if free.status != SOLVED:
         return free
@@ -121,8 +121,8 @@ def anchor(terminals: Array, free: Answer) -> Answer:
     return Answer(nodes, segments, free.lower_bound, SOLVED)
 
 
-@driver
-def solve_shell(arrays: Array, eps: float, polish: bool = True) -> Result:
+@entry
+def solve_shell(arrays: Nodes, eps: float, polish: bool = True) -> Result:
     """Each colour's own Steiner tree, rerouted along shells round the shorter ones: at most k times their sum.
 
     `arrays`, `eps` and the result are as for `solve_kcesf`, but nothing is searched: `eps` only decides `certified`.
@@ -132,23 +132,23 @@ def solve_shell(arrays: Array, eps: float, polish: bool = True) -> Result:
     return conclude(rows, problem, by_shells(problem.terminals, float(eps), bool(polish), None), float(eps))
 
 
-@driver
-def solve_halves(arrays: Array, eps: float, polish: bool = True, effort: float = 1.0, seed: int = 0) -> Result:
+@entry
+def solve_halves(arrays: Nodes, eps: float, polish: bool = True, effort: float = 1.0, seed: int = 0) -> Result:
     """For even k, nested shells round a two-colour forest from `solve_2cesf`: at most k - 1 times that forest."""
     rows, problem = checked(arrays, float(eps), len(arrays))
     answer = by_halves(problem.terminals, float(eps), bool(polish), checked_effort(effort), seed, None)
     return conclude(rows, problem, answer, float(eps))
 
 
-@driver
-def solve_curve(arrays: Array, eps: float, polish: bool = True, seed: int = 0) -> Result:
+@entry
+def solve_curve(arrays: Nodes, eps: float, polish: bool = True, seed: int = 0) -> Result:
     """One path for each colour, wrapped round a random low-stretch curve, and no longer than its stretch of that."""
     rows, problem = checked(arrays, float(eps), len(arrays))
     return conclude(rows, problem, by_curve(problem.terminals, float(eps), bool(polish), seed, None), float(eps))
 
 
-@driver
-def solve_anchored(arrays: Array, eps: float, effort: float = 1.0, seed: int = 0) -> Result:
+@entry
+def solve_anchored(arrays: Nodes, eps: float, effort: float = 1.0, seed: int = 0) -> Result:
     """`solve_kcesf`, with trees that bend and branch only at input points."""
     rows, problem = checked(arrays, float(eps), len(arrays))
     free = solve_auto(problem.terminals, float(eps), checked_effort(effort), seed, None)

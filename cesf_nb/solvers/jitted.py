@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from cesf_nb.geometry.records import NODE, Array
-from cesf_nb.jit import driver, entry
+from cesf_nb.geometry.records import NODE, Array, Nodes
+from cesf_nb.jit import driver, entry, kernel
 from cesf_nb.paper.ptas.runs import new_log
 from cesf_nb.solvers.answer import Answer, Result, conclude
 from cesf_nb.solvers.auto import solve_auto
@@ -13,26 +13,32 @@ from cesf_nb.solvers.problem import Problem, prepare
 from cesf_nb.solvers.stage import ReportedResult, combine_stage, reported
 
 
-@driver
-def checked(arrays: Array, eps: float, most_colors: int) -> tuple[Array, Problem]:
-    """The arguments of a jitted solver as NODE records and their problem, or ValueError."""
+@kernel
+def _problem_of(rows: Nodes, eps: float, most_colors: int) -> Problem:
     if not eps > 0:
         raise ValueError("eps must be greater than 0")
-    for i in range(len(arrays)):
-        if not (math.isfinite(arrays[i]["x"]) and math.isfinite(arrays[i]["y"])):
+    for i in range(len(rows)):
+        if not (math.isfinite(rows[i]["x"]) and math.isfinite(rows[i]["y"])):
             raise ValueError("a coordinate is NaN or infinite, in the row", i)
-        if not 0 <= arrays[i]["color"] < 2**31:
+        if rows[i]["color"] < 0:
             raise ValueError("a color is negative or too large, in the row", i)
-    rows = np.zeros(len(arrays), NODE)
-    for i in range(len(arrays)):
-        rows[i]["x"], rows[i]["y"], rows[i]["color"] = arrays[i]["x"], arrays[i]["y"], arrays[i]["color"]
     problem = prepare(rows)
     if len(problem.colors) > most_colors:
         raise ValueError("too many colors; use solve_kcesf. Allowed and found:", most_colors, len(problem.colors))
     if problem.clash >= 0:
         first = int(problem.firsts[problem.clash])
         raise ValueError("points of different colors are coincident, in the rows", first, problem.clash)
-    return rows, problem
+    return problem
+
+
+@driver
+def checked(arrays: Array, eps: float, most_colors: int) -> tuple[Nodes, Problem]:
+    """The arguments of a jitted solver as NODE records and their problem, or ValueError."""
+    rows = np.zeros(len(arrays), NODE)
+    for i in range(len(arrays)):
+        rows[i]["x"], rows[i]["y"] = arrays[i]["x"], arrays[i]["y"]
+        rows[i]["color"] = arrays[i]["color"] if 0 <= arrays[i]["color"] < 2**31 else -1
+    return rows, _problem_of(rows, eps, most_colors)
 
 
 @driver
@@ -57,7 +63,7 @@ def _search_and_combine(arrays: Array, eps: float, effort: float, seed: int, mos
 
 
 @entry
-def solve_kcesf(arrays: Array, eps: float, effort: float = 1.0, seed: int = 0) -> Result:
+def solve_kcesf(arrays: Nodes, eps: float, effort: float = 1.0, seed: int = 0) -> Result:
     """A short valid forest over the terminals from `make_terminals`, in any number of colours.
 
     The search ends when `length <= (1 + eps) * lower_bound` or when its budget, which `effort` scales, is spent.
@@ -68,7 +74,7 @@ def solve_kcesf(arrays: Array, eps: float, effort: float = 1.0, seed: int = 0) -
 
 
 @entry
-def solve_2cesf(arrays: Array, eps: float, effort: float = 1.0, seed: int = 0) -> ReportedResult:
+def solve_2cesf(arrays: Nodes, eps: float, effort: float = 1.0, seed: int = 0) -> ReportedResult:
     """`solve_kcesf` for at most two colours, and then, unless that proves eps, the paper's dynamic program.
 
     The result's `report` says what that stage did.
@@ -77,6 +83,6 @@ def solve_2cesf(arrays: Array, eps: float, effort: float = 1.0, seed: int = 0) -
 
 
 @entry
-def solve_3cesf(arrays: Array, eps: float, effort: float = 1.0, seed: int = 0) -> ReportedResult:
+def solve_3cesf(arrays: Nodes, eps: float, effort: float = 1.0, seed: int = 0) -> ReportedResult:
     """Like `solve_2cesf`, for at most three colours."""
     return _search_and_combine(arrays, float(eps), float(effort), seed, 3)

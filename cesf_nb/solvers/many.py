@@ -10,7 +10,7 @@ from typing import Any
 
 from cesf_nb.forest import Forest
 from cesf_nb.geometry.records import Array
-from cesf_nb.solvers.api import doubt_about, forest_of
+from cesf_nb.solvers.api import doubt_about, expect_kernels, forest_of
 from cesf_nb.solvers.options import Options
 from cesf_nb.solvers.problem import prepare
 from cesf_nb.solvers.terminals import labelled_rows, separated
@@ -29,6 +29,8 @@ def solve_many(instances: Iterable[tuple[Any, Any]], **options: Any) -> list[For
     if unknown := options.keys() - ({field.name for field in dataclasses.fields(Options)} - {"progress"}):
         raise TypeError(f"solve_many() got an unexpected keyword argument {min(unknown)!r}")
     given, tasks = Options(**options), []
+    if given.executor is None:
+        expect_kernels(given)
     for number, instance in enumerate(instances):
         with _named(number):
             if not (isinstance(instance, tuple | list) and len(instance) == 2):
@@ -77,5 +79,6 @@ def _solve_all(tasks: list[tuple[Array, tuple[Hashable, ...]]], given: Options) 
 def solve_one(number: int, rows: Array, labels: tuple[Hashable, ...], options: Options) -> Forest:
     """A worker's task."""
     watch = Watch(options)
+    expect_kernels(options)
     with _named(number), watch.running():
         return forest_of(rows, labels, prepare(rows), watch)

@@ -7,17 +7,12 @@ from cesf_nb.solvers.answer import Answer
 from cesf_nb.solvers.auto import solve_auto
 from cesf_nb.solvers.constructions import by_curve, by_halves, by_shells
 from cesf_nb.solvers.ptas import ptas_method
-from cesf_nb.solvers.warming import warm_search, warm_trees
 from cesf_nb.solvers.watch import Watch
 
 
 def _auto(terminals: Array, watch: Watch) -> Answer:
     options = watch.options
-    warm_search()
-    answer = solve_auto(terminals, options.eps or 0.0, options.effort, options.seed, watch)
-    if not watch.interrupted:
-        warm_trees()
-    return answer
+    return solve_auto(terminals, options.eps or 0.0, options.effort, options.seed, watch)
 
 
 def _shell(terminals: Array, watch: Watch) -> Answer:
@@ -26,7 +21,6 @@ def _shell(terminals: Array, watch: Watch) -> Answer:
 
 def _halves(terminals: Array, watch: Watch) -> Answer:
     options = watch.options
-    warm_search()
     return by_halves(terminals, options.eps or 0.0, options.polish, options.effort, options.seed, watch)
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cesf_nb.geometry.plane import bounding_box
-from cesf_nb.geometry.records import NODE, SEGMENT, Array
+from cesf_nb.geometry.records import NODE, SEGMENT, Floats, Ints, Nodes, Segments
 from cesf_nb.geometry.sorting import argsort, hilbert_order, sorted_by
 from cesf_nb.jit import inner, kernel
 
@@ -14,17 +14,17 @@ _NEGLIGIBLE = 2.0**-200  # of the largest coordinate; products of smaller number
 
 
 class Problem(NamedTuple):
-    terminals: Array  # distinct, with colours 0..k-1, and coordinates times 2**-exponent
-    rows: Array  # by terminal: its first row
-    firsts: Array  # by row: the first row at the same place
-    colors: Array  # the caller's colour numbers
+    terminals: Nodes  # distinct, with colours 0..k-1, and coordinates times 2**-exponent
+    rows: Ints  # by terminal: its first row
+    firsts: Ints  # by row: the first row at the same place
+    colors: Ints  # the caller's colour numbers
     exponent: int
     exact: bool  # whether scaling there and back loses nothing
     clash: int  # a row at the place of `firsts[clash]` but of another colour, or -1
 
 
 @kernel
-def ranks_of(values: Array) -> tuple[Array, Array]:
+def ranks_of(values: Floats) -> tuple[Ints, Ints]:
     """Each float's rank among the distinct values, and an index at which each of those stands."""
     ranks, examples, count = np.empty(len(values), np.int32), np.empty(len(values), np.int32), 0
     for i in argsort(values):
@@ -42,7 +42,7 @@ def _scaled(value: float, exponent: int) -> float:
 
 
 @kernel
-def prepare(rows: Array) -> Problem:
+def prepare(rows: Nodes) -> Problem:
     """The problem of some NODE records with finite coordinates."""
     count = len(rows)
     left, bottom, right, top = bounding_box(rows)
@@ -70,7 +70,7 @@ def prepare(rows: Array) -> Problem:
 
 
 @kernel
-def restore(rows: Array, problem: Problem, nodes: Array, segments: Array) -> tuple[Array, Array]:
+def restore(rows: Nodes, problem: Problem, nodes: Nodes, segments: Segments) -> tuple[Nodes, Segments]:
     """A forest over a problem's terminals, as a forest over its rows. Each repeated row hangs on the first."""
     distinct, repeats = len(problem.rows), len(rows) - len(problem.rows)
     new_nodes, new_segments = np.zeros(len(nodes) + repeats, NODE), np.empty(len(segments) + repeats, SEGMENT)

@@ -10,10 +10,10 @@ from cesf_nb.bounds.spanning import spanning_bound
 from cesf_nb.bounds.tight import TightBound, tight_bound
 from cesf_nb.bounds.trees import SteinerTrees, steiner_trees
 from cesf_nb.geometry.plane import forest_length
-from cesf_nb.geometry.records import Array
+from cesf_nb.geometry.records import Array, Nodes
 from cesf_nb.geometry.spanning import neighbor_pairs, spanning_trees
 from cesf_nb.geometry.sweep import contacts
-from cesf_nb.jit import driver
+from cesf_nb.jit import driver, stage
 from cesf_nb.solvers.answer import SOLVED, Answer
 from cesf_nb.solvers.stoppable import PROOF_PACE, QUICK_PACE, has_time, watched_bound, watched_trees
 
@@ -71,8 +71,8 @@ def cheap_bound(terminals: Array) -> float:
     return spanning_bound(terminals, spanning_trees(len(terminals), neighbor_pairs(terminals)))
 
 
-@driver
-def bound_for(terminals: Array, length: float, eps: float, watch: Any) -> float:
+@stage
+def bound_for(terminals: Nodes, length: float, eps: float, watch: Any) -> float:
     """The cheap bound if it proves a forest's `length` within `eps`, or `eps` is 0; or else the tight one."""
     if watch is not None:
         watch.report.pop("tight_bound", None)  # that of an earlier stage, on other colours

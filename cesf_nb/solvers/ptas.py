@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 
 from cesf_nb.geometry.plane import forest_length
-from cesf_nb.geometry.records import SEGMENT, Array
+from cesf_nb.geometry.records import SEGMENT, Array, Nodes
 from cesf_nb.geometry.verify import faults
-from cesf_nb.jit import driver, kernel
+from cesf_nb.jit import entry, stage
 from cesf_nb.mesh.trace import polish as polished
 from cesf_nb.paper.ptas.pool import Pool, forest_at
-from cesf_nb.paper.ptas.runs import NO_LIMIT, new_log, report_of
+from cesf_nb.paper.ptas.runs import NO_LIMIT, Logs, new_log, report_of
 from cesf_nb.paper.ptas.scheme import (
     SHIFTS,
     boxes_are_disjoint,
@@ -49,14 +49,14 @@ class _Pace:
         return 1.0 if self.watch.interrupted else done
 
 
-@driver
+@stage
 def _scheme(
-    terminals: Array,
+    terminals: Nodes,
     eps: float,
     resolution: tuple[int, int],
     budget: int,
     polish: bool,
-    logs: Array,
+    logs: Logs,
     watch: Any,
     pace: Any,
 ) -> Answer:
@@ -107,9 +107,9 @@ def ptas_method(terminals: Array, watch: Watch) -> Answer:
     return answer
 
 
-@kernel
+@entry
 def solve_ptas(
-    arrays: Array,
+    arrays: Nodes,
     eps: float,
     portals: int = 0,
     passes: int = 0,

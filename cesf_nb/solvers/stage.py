@@ -7,15 +7,15 @@ before and after, the program keeps only the changes that pay.
 from typing import NamedTuple
 
 from cesf_nb.geometry.plane import forest_length
-from cesf_nb.geometry.records import Array
+from cesf_nb.geometry.records import Array, Nodes, Segments
 from cesf_nb.geometry.rng import scramble
-from cesf_nb.jit import driver
+from cesf_nb.jit import driver, stage
 from cesf_nb.mesh.embed import embed
 from cesf_nb.mesh.itinerary import mesh_around
 from cesf_nb.mesh.relax import relax_all
 from cesf_nb.mesh.trace import polish, room_to_relax, trace
 from cesf_nb.paper.ptas.pool import empty_pool, with_forest
-from cesf_nb.paper.ptas.runs import NO_LIMIT, Report, note_given, report_of, run_drawn
+from cesf_nb.paper.ptas.runs import NO_LIMIT, Logs, Report, note_given, report_of, run_drawn
 from cesf_nb.search.cooling import cool
 from cesf_nb.solvers.answer import SOLVED, Answer, Result
 from cesf_nb.solvers.budget import work_for
@@ -29,8 +29,8 @@ _HEATS = (0.6, 0.3, 0.15)
 class ReportedResult(NamedTuple):
     """A `Result`, and what the dynamic program did for it."""
 
-    nodes: Array
-    segments: Array
+    nodes: Nodes
+    segments: Segments
     length: float
     lower_bound: float
     certified: bool
@@ -44,8 +44,8 @@ def reported(result: Result, logs: Array, exponent: int) -> ReportedResult:
     return ReportedResult(nodes, segments, length, lower_bound, certified, ratio, report_of(logs, exponent))
 
 
-@driver
-def combine_stage(terminals: Array, searched: Answer, eps: float, effort: float, logs: Array) -> Answer:
+@stage
+def combine_stage(terminals: Nodes, searched: Answer, eps: float, effort: float, logs: Logs) -> Answer:
     """An answer for up to three colours that is no longer than the search's. It stops once `eps` is proven."""
     nodes, segments, goal = searched.nodes, searched.segments, (1 + eps) * searched.lower_bound
     length, work = forest_length(nodes, segments), _SHARE * work_for(len(terminals), effort)

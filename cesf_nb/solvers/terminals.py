@@ -3,13 +3,12 @@
 import math
 import warnings
 from collections.abc import Hashable, Mapping, Set
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
-from numba import types
-from numba.extending import overload
 
-from cesf_nb.geometry.records import NODE, Array
+from cesf_nb.geometry.records import NODE, Array, Longs, Nodes
+from cesf_nb.jit import entry, jitted_as
 from cesf_nb.solvers.problem import Problem, prepare, ranks_of
 
 _MOST_SHOWN = 8
@@ -83,38 +82,33 @@ def labelled_rows(points: Any, colors: Any) -> tuple[Array, tuple[Hashable, ...]
     return rows, labels
 
 
+@entry
+def _make_terminals(points: Annotated[Array, np.float64, 2], colors: Longs = None) -> Nodes:  # type: ignore[assignment]
+    if points.shape[1] != 2:
+        raise ValueError("points must have shape (n, 2), not", points.shape[0], points.shape[1])
+    for i in range(len(points)):
+        if not (math.isfinite(points[i, 0]) and math.isfinite(points[i, 1])):
+            raise ValueError("a coordinate is NaN or infinite, in the row", i)
+    rows, shades = np.zeros(len(points), NODE), np.zeros(len(points))
+    if colors is not None:
+        if len(colors) != len(points):
+            raise ValueError("points and colors differ in length:", len(points), len(colors))
+        for i in range(len(points)):
+            shades[i] = colors[i]
+            if not abs(shades[i]) < 2**53:
+                raise ValueError("a color is NaN, or too large for jitted code, in the row", i)
+    for i, rank in enumerate(ranks_of(shades)[0]):
+        rows[i]["x"], rows[i]["y"], rows[i]["color"] = points[i, 0], points[i, 1], rank
+    return rows
+
+
+@jitted_as(_make_terminals)
 def make_terminals(points: Any, colors: Any = None) -> Array:
     """The struct array (x, y, color) that the jitted solvers take. Colours are 0..k-1, in sorted order of the labels.
 
     Jitted code can call it too, with an array of shape (n, 2) and an array of integer colours.
     """
     return labelled_rows(points, colors)[0]
-
-
-@overload(make_terminals)
-def _jitted_make_terminals(points: Any, colors: Any = None) -> Any:
-    if not (isinstance(points, types.Array) and points.ndim == 2):
-        return None
-
-    def implementation(points: Any, colors: Any = None) -> Any:
-        if points.shape[1] != 2:
-            raise ValueError("points must have shape (n, 2), not", points.shape[0], points.shape[1])
-        for i in range(len(points)):
-            if not (math.isfinite(points[i, 0]) and math.isfinite(points[i, 1])):
-                raise ValueError("a coordinate is NaN or infinite, in the row", i)
-        rows, shades = np.zeros(len(points), NODE), np.zeros(len(points))
-        if colors is not None:
-            if len(colors) != len(points):
-                raise ValueError("points and colors differ in length:", len(points), len(colors))
-            for i in range(len(points)):
-                shades[i] = colors[i]
-                if not abs(shades[i]) < 2**53:
-                    raise ValueError("a color is NaN, or too large for jitted code, in the row", i)
-        for i, rank in enumerate(ranks_of(shades)[0]):
-            rows[i]["x"], rows[i]["y"], rows[i]["color"] = points[i, 0], points[i, 1], rank
-        return rows
-
-    return implementation
 
 
 def separated(rows: Array, coincident: str) -> Problem:

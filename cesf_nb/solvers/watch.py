@@ -116,7 +116,8 @@ class Watch:
         with self._lock:
             self.report["work"] += work
         limit = self.options.time_limit
-        self.tell("searching", self.clock.now() / limit if limit else self.report["work"] / self._planned)
+        if not self.interrupted:
+            self.tell("searching", self.clock.now() / limit if limit else self.report["work"] / self._planned)
 
     def cool(self, layout: Layout, heat: float, share: float, work: float, goal: float, seed: int) -> Layout:
         """One run of the annealing, on `work` or on a share of the time that is left."""

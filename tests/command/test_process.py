@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 import cesf_nb as cesf
-from cesf_nb.command import ahead, main, warmup
+from cesf_nb.command import main, warmup
 from cesf_nb.command.compiling import announced
 from cesf_nb.command.console import Console
 
@@ -57,28 +57,7 @@ def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_best_forest(tmp_path):
     assert process.returncode == 130 and forest.interrupted and forest.n_terminals == 300
 
 
-def test_the_second_process_runs_to_its_end():
-    with ahead._spawn() as process:
-        assert process.wait() == 0
-
-
-@pytest.mark.parametrize(("threads", "started"), [(None, 1), (1, 0)])
-def test_the_second_process_needs_a_core_and_ends_with_the_command(monkeypatch, threads, started):
-    processes = []
-
-    def spawn():
-        processes.append(subprocess.Popen([sys.executable, "-c", "input()"], stdin=subprocess.PIPE))
-        return processes[-1]
-
-    monkeypatch.setattr(ahead, "_spawn", spawn)
-    monkeypatch.setattr(numba.config, "NUMBA_DEFAULT_NUM_THREADS", 2)
-    with ahead.helper(threads) as start:
-        start()
-    assert [process.returncode not in (None, 0) for process in processes] == [True] * started
-
-
-def test_after_warmup_a_new_process_compiles_nothing(tmp_path, monkeypatch):
-    monkeypatch.delitem(warmup._STEPS, "the jitted solvers")  # slow to compile, and the command calls none of them
+def test_after_warmup_a_new_process_compiles_nothing(tmp_path):
     assert main(["warmup", "--quiet"]) == 0
     np.savez(tmp_path / "points.npz", np.random.default_rng(1).random((40, 2)), np.arange(40) % 3)
     line = ["solve", tmp_path / "points.npz", "--eps", "0.001", "--style", "map", "-o", tmp_path / "map.png"]

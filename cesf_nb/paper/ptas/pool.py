@@ -1,11 +1,11 @@
 """Several forests over the same terminals, end to end in flat arrays."""
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
 from cesf_nb.geometry.plane import forest_length
-from cesf_nb.geometry.records import NODE, SEGMENT, Array
+from cesf_nb.geometry.records import NODE, SEGMENT, Array, Nodes, Segments
 from cesf_nb.jit import kernel
 
 ENTRY = np.dtype([("length", "f8"), *[(name, "i8") for name in ("node", "nodes", "segment", "segments")]], align=True)
@@ -13,9 +13,9 @@ ENTRY = np.dtype([("length", "f8"), *[(name, "i8") for name in ("node", "nodes",
 
 
 class Pool(NamedTuple):
-    nodes: Array
-    segments: Array
-    entries: Array
+    nodes: Nodes
+    segments: Segments
+    entries: Annotated[Array, ENTRY]
 
 
 @kernel
@@ -24,14 +24,14 @@ def empty_pool() -> Pool:
 
 
 @kernel
-def forest_at(pool: Pool, index: int) -> tuple[Array, Array]:
+def forest_at(pool: Pool, index: int) -> tuple[Nodes, Segments]:
     entry = pool.entries[index]
     node, segment = entry["node"], entry["segment"]
     return pool.nodes[node : node + entry["nodes"]], pool.segments[segment : segment + entry["segments"]]
 
 
 @kernel
-def with_forest(pool: Pool, nodes: Array, segments: Array, replaced: int) -> Pool:
+def with_forest(pool: Pool, nodes: Nodes, segments: Segments, replaced: int) -> Pool:
     """A pool with one more forest, in place of number `replaced` unless that is -1. Pools are kept shortest first."""
     length, count, place = forest_length(nodes, segments), len(pool.entries) + (replaced < 0), 0
     for i in range(len(pool.entries)):

@@ -6,12 +6,12 @@ time is linear in the input and the table never holds more than one tile.
 """
 
 import math
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 
 from cesf_nb.geometry.plane import bounding_box
-from cesf_nb.geometry.records import NODE, SEGMENT, Array
+from cesf_nb.geometry.records import NODE, SEGMENT, Array, Nodes, Segments
 from cesf_nb.jit import borrow, inner, kernel
 from cesf_nb.paper.ptas.base import fill_leaf, price_leaves, wanted_color
 from cesf_nb.paper.ptas.crossings import known_passes
@@ -176,7 +176,7 @@ def _run(
 
 
 @kernel
-def run_program(terminals: Array, forests: Pool, plans: Array) -> tuple[Array, Array]:
+def run_program(terminals: Nodes, forests: Pool, plans: Annotated[Array, PLAN]) -> tuple[Nodes, Segments]:
     """The shortest forest in the table for `plans[0]`, a `PLAN` that also receives the outcome. No nodes if none.
 
     There must be at least two terminals, of at most three colours. Portals are drawn from all the known `forests`, and

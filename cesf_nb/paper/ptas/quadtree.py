@@ -5,11 +5,11 @@ program only ever joins two cells. Cutting stops at one terminal. Cells are clip
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
-from cesf_nb.geometry.records import Array
+from cesf_nb.geometry.records import Array, Ints, Nodes
 from cesf_nb.geometry.rng import new_rng, uniform
 from cesf_nb.geometry.sorting import argsort, identity, sorted_by
 from cesf_nb.jit import inner, kernel
@@ -47,10 +47,10 @@ RIM = np.dtype([("wall", "i4"), ("side", "i4")], align=True)
 
 
 class Quadtree(NamedTuple):
-    cells: Array  # parents before children; empty if float64 cannot part the terminals
-    walls: Array
-    rims: Array
-    members: Array
+    cells: Annotated[Array, CELL]  # parents before children; empty if float64 cannot part the terminals
+    walls: Annotated[Array, WALL]
+    rims: Annotated[Array, RIM]
+    members: Ints
 
 
 @inner
@@ -190,7 +190,7 @@ def _find_rims(cells: Array, walls: Array) -> Array:
 
 
 @kernel
-def shifted_quadtree(terminals: Array, box: tuple[float, float, float, float], grid: int, seed: int) -> Quadtree:
+def shifted_quadtree(terminals: Nodes, box: tuple[float, float, float, float], grid: int, seed: int) -> Quadtree:
     """The quadtree over terminals of up to three colours in `box` (left, bottom, right, top), shifted at random.
 
     Its root square is twice as wide as the box with its margin, which has `grid` grid points a side (a power of two).

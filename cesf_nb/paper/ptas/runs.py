@@ -1,7 +1,7 @@
 """Checked runs of the dynamic program, and the count of what they did."""
 
 import math
-from typing import NamedTuple
+from typing import Annotated, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -28,6 +28,7 @@ LOG = np.dtype(
     align=True,
 )
 """A `Report` in the making, and the seed of the shifts."""
+Logs: TypeAlias = Annotated[Array, LOG]
 
 
 class Report(NamedTuple):
@@ -54,20 +55,20 @@ class Report(NamedTuple):
 
 
 @driver
-def new_log(seed: int) -> Array:
+def new_log(seed: int) -> Logs:
     logs = np.zeros(1, LOG)
     logs[0]["seed"] = seed
     return logs
 
 
 @driver
-def note_given(logs: Array, length: float) -> None:
+def note_given(logs: Logs, length: float) -> None:
     shortest = logs[0]["shortest_given"]
     logs[0]["shortest_given"] = min(shortest, length) if shortest > 0 else length
 
 
 @driver
-def report_of(logs: Array, exponent: int) -> Report:
+def report_of(logs: Logs, exponent: int) -> Report:
     """The report, with its length scaled by 2**exponent."""
     log = logs[0]
     return Report(
@@ -84,7 +85,7 @@ def report_of(logs: Array, exponent: int) -> Report:
 
 
 @driver
-def _run(terminals: Array, known: Pool, plans: Array, logs: Array) -> tuple[Array, Array]:
+def _run(terminals: Array, known: Pool, plans: Array, logs: Logs) -> tuple[Array, Array]:
     """The program's forest over the next shift if it is valid and shorter; else the shortest known, or no nodes."""
     log = logs[0]
     plans[0]["seed"] = scramble(log["seed"], log["runs"])
@@ -100,7 +101,7 @@ def _run(terminals: Array, known: Pool, plans: Array, logs: Array) -> tuple[Arra
 
 
 @driver
-def run_regular(terminals: Array, known: Pool, width: int, budget: int, logs: Array) -> tuple[Array, Array]:
+def run_regular(terminals: Array, known: Pool, width: int, budget: int, logs: Logs) -> tuple[Array, Array]:
     """The paper's run, at the resolution in the log. With no `known` forest, the table may come up empty."""
     plans, log = np.zeros(1, PLAN), logs[0]
     plan = plans[0]
@@ -112,7 +113,7 @@ def run_regular(terminals: Array, known: Pool, width: int, budget: int, logs: Ar
 
 
 @driver
-def run_drawn(terminals: Array, known: Pool, budget: int, logs: Array) -> tuple[Array, Array]:
+def run_drawn(terminals: Array, known: Pool, budget: int, logs: Logs) -> tuple[Array, Array]:
     """A run over portals drawn from the `known` forests, which puts together their best parts and some new ones."""
     plans = np.zeros(1, PLAN)
     plan = plans[0]

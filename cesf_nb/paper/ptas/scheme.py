@@ -9,7 +9,7 @@ from typing import Any
 
 from cesf_nb.geometry.delaunay import Mesh, triangulate
 from cesf_nb.geometry.plane import bounding_box, forest_length
-from cesf_nb.geometry.records import Array
+from cesf_nb.geometry.records import Array, Nodes
 from cesf_nb.geometry.rng import scramble
 from cesf_nb.geometry.sorting import group_by_color
 from cesf_nb.geometry.spanning import neighbor_pairs
@@ -39,7 +39,7 @@ def default_budget(count: int) -> int:
 
 
 @kernel
-def boxes_are_disjoint(terminals: Array) -> bool:
+def boxes_are_disjoint(terminals: Nodes) -> bool:
     """Whether there are several colours and no two of their bounding boxes meet, so that each can be solved alone."""
     starts, members = group_by_color(terminals)
     rows = terminals.copy()

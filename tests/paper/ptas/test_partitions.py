@@ -3,25 +3,26 @@ import math
 
 import numpy as np
 import pytest
+from numba import njit
 from scipy.cluster.hierarchy import DisjointSet
 
-from cesf_nb.jit import borrow, kernel
+from cesf_nb.jit import borrow
 from cesf_nb.paper.ptas.partitions import MOST_PASSES, PARTITION, decode, glue, list_partitions, new_blocks
 from cesf_nb.paper.ptas.steiner import SPOT
 from tests.paper.ptas.brute_force import colored_partitions
 
 
-@kernel
+@njit
 def scratch():
     return new_blocks()
 
 
-@kernel
+@njit
 def listed(blocks, passes, singles, found):
     return list_partitions(borrow(blocks), passes, len(passes), 0, singles, found)
 
 
-@kernel
+@njit
 def glued(blocks, first, second, at, other_at, shared):
     view = borrow(blocks)
     decode(view, first[0], first[1], first[2], 0)

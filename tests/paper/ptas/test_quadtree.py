@@ -5,9 +5,9 @@ import pytest
 import shapely
 from hypothesis import given
 from hypothesis import strategies as st
+from numba import njit
 
 from cesf_nb.geometry.plane import bounding_box
-from cesf_nb.jit import kernel
 from cesf_nb.paper.ptas.crossings import PASS
 from cesf_nb.paper.ptas.portals import is_reduced
 from cesf_nb.paper.ptas.quadtree import MARGIN, shifted_quadtree
@@ -69,7 +69,7 @@ def test_terminals_that_float64_cannot_part_give_no_cells():
     assert len(quadtree([(1, 1), (np.nextafter(1, 2), 1), (0, 0)], 0, 64, 0).cells) == 0
 
 
-@kernel
+@njit
 def all_reduced(passes, most):
     reduced = True
     for last in range(len(passes)):

@@ -1,0 +1,83 @@
+"""Compiled code on disk is used where it fits, and never where it does not."""
+
+import shutil
+import signal
+
+import pytest
+
+from tests.processes import ROOT, words_of
+
+
+def test_an_edit_compiles_only_what_holds_the_edited_code(project):
+    assert project.run() == "210 total hundreds"
+    project.edit("@inner", "# a remark\n@inner")
+    assert project.run() == "210"
+    project.edit("100 * count", "200 * count")
+    assert project.run() == "410 hundreds"
+    project.edit("STEP = 1", "STEP = 3")
+    assert project.run() == "430 total"
+    project.edit("count: int", "count: bool")
+    assert project.run() == "230 total hundreds"
+
+
+def test_damaged_or_swapped_files_are_compiled_again(project):
+    project.run()
+    first, second = project.cache.glob("*-*")
+    second.write_bytes(first.read_bytes())
+    first.write_bytes(first.read_bytes()[:-9])
+    assert project.run() == "210 total hundreds"
+
+
+@pytest.mark.parametrize(
+    ("fate", "code"), [("raise OSError(28, 'disk full')", 0), ("os.kill(os.getpid(), 9)", -signal.SIGKILL)]
+)
+def test_a_write_that_ends_halfway_leaves_no_stale_code(project, fate, code):
+    project.run()
+    project.edit("STEP = 1", "STEP = 2")
+    process = project.start(f"""
+        import os, pathlib
+        write = pathlib.Path.write_bytes
+        def halfway(path, data):
+            write(path, data[: len(data) // 2])
+            {fate}
+        pathlib.Path.write_bytes = halfway
+    """)
+    assert (process.communicate()[0].split(), process.returncode) == ([] if code else ["220", "total"], code)
+    assert project.run() == "220 total"
+
+
+def test_two_processes_fill_one_cache_and_compile_nothing_twice(project):
+    together = """
+        import glob, os, time, whole
+        open(f"ready-{os.getpid()}", "w").close()
+        while len(glob.glob("ready-*")) < 2:
+            time.sleep(0.01)
+    """
+    first, second = map(words_of, [project.start(together), project.start(together)])
+    assert sorted(first + second) == ["210", "210", "hundreds", "total"]
+    assert project.run() == "210"
+
+
+def test_code_in_the_package_moves_with_it_and_is_loaded_only_where_it_fits(project):
+    project.run()
+    elsewhere = project.folder / "elsewhere"
+    shutil.copytree(ROOT / "cesf_nb", elsewhere / "cesf_nb", ignore=shutil.ignore_patterns("__pycache__"))
+    shutil.move(project.cache, elsewhere / "cesf_nb" / "jit" / "compiled")
+    for name in ("parts.py", "whole.py"):
+        shutil.move(project.folder / name, elsewhere)
+    project.variables["PYTHONPATH"] = str(elsewhere)
+    assert project.run() == "210"
+    for stranger in (
+        "import numba; numba.__version__ = '0.99.0'",
+        "import sys; sys.implementation.cache_tag = 'cpython-399'",
+        "import llvmlite.binding as b, os; os.environ['NUMBA_CPU_NAME'] = b.get_host_cpu_name()",
+    ):
+        assert project.run(stranger) == "210 total hundreds"
+
+
+def test_kernels_run_where_no_cache_can_be_written(project):
+    shutil.copytree(ROOT / "cesf_nb", project.folder / "cesf_nb", ignore=shutil.ignore_patterns("__pycache__"))
+    blocked = project.folder / "cesf_nb" / "__pycache__"
+    blocked.touch()  # a file in the folder's place stops even the superuser
+    project.variables |= dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), str(blocked))
+    assert [project.run(), project.run()] == ["210 total hundreds"] * 2
