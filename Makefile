@@ -1,22 +1,27 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+OLDEST := build/oldest
+WHEEL := build/wheel
 
-.PHONY: demo test test-all test-checked lint bench
+.PHONY: demo test test-oldest test-plain lint bench wheel
 
 demo: $(VENV)/installed
 	$(BIN)/cesf solve plots/example.csv -o demo.png
 
-# Both runs spend most of their time compiling, so they go side by side.
+# The second run checks every array index, which takes kernels of its own.
 test: $(VENV)/tools
-	$(MAKE) -j2 test-all test-checked
+	$(BIN)/cesf warmup
+	$(BIN)/python -m pytest -n 2
+	NUMBA_BOUNDSCHECK=1 $(BIN)/python -m pytest -q -n 2 -m checked
 
-test-all: $(VENV)/tools
-	$(BIN)/python -m pytest
+test-oldest:
+	$(MAKE) VENV=$(OLDEST) PINNED=numba==0.61.2 test
 
-# This one checks every array index, which takes kernels of its own.
-test-checked: $(VENV)/tools
-	NUMBA_BOUNDSCHECK=1 $(BIN)/python -m pytest -q -m checked
+# As if numba's internals had changed.
+test-plain: $(VENV)/tools
+	CESF_PLAIN_JIT=1 $(BIN)/cesf warmup
+	CESF_PLAIN_JIT=1 $(BIN)/python -m pytest -n 2
 
 lint: $(VENV)/tools
 	$(BIN)/ruff check .
@@ -26,11 +31,21 @@ lint: $(VENV)/tools
 bench: $(VENV)/tools
 	$(BIN)/python -m bench
 
+# The copy compiles into an empty cache, which then becomes a part of it.
+wheel: $(VENV)/installed
+	rm -rf $(WHEEL) && mkdir -p $(WHEEL)
+	cp -R pyproject.toml README.md cesf_nb $(WHEEL)
+	rm -rf $(WHEEL)/cesf_nb/__pycache__
+	cd $(WHEEL) && NUMBA_CACHE_DIR=cache $(abspath $(BIN))/python -m cesf_nb warmup
+	rm -f $(WHEEL)/cache/cesf_nb/claims
+	mv $(WHEEL)/cache/cesf_nb $(WHEEL)/cesf_nb/jit/compiled
+	$(BIN)/python -m pip wheel --quiet --no-deps --wheel-dir dist ./$(WHEEL)
+
 $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet --editable ".[maps]"
+	$(BIN)/python -m pip install --quiet --editable ".[maps]" $(PINNED)
 	touch $@
 
 $(VENV)/tools: $(VENV)/installed
-	$(BIN)/python -m pip install --quiet --editable ".[test,lint]"
+	$(BIN)/python -m pip install --quiet --editable ".[test,lint]" $(PINNED)
 	touch $@

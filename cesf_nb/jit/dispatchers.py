@@ -95,13 +95,16 @@ class Kernel(_Named):
         if args not in self._addresses:
             code = self._code(args)
             for callee in code.callees:
-                binding.add_symbol(callee.symbol, callee.address(callee.declared.args))
+                callee.define_symbol()
             address, wrapper = load(code, self.__module__)
             signature = self.declared.return_type(*args)
             if wrapper:
                 self.add_overload(compiler.compile_result(signature=signature, entry_point=wrapper, objectmode=False))
             self._addresses[args] = address
         return self._addresses[args]
+
+    def define_symbol(self) -> None:
+        binding.add_symbol(self.symbol, self.address(self.declared.args))
 
     def _fitted(self, args: Any) -> tuple[Any, ...]:
         """The declared type of each argument that converts to it without loss, or else its own."""

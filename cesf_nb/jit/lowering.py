@@ -51,7 +51,7 @@ class Part(JITCodeLibrary):
         """For a caller that numba compiles in its own way, as in tests."""
         whole, kernels = self.linked()
         for kernel in kernels:
-            kernel.compile(kernel.declared.args)
+            kernel.define_symbol()
         for function in whole.functions:
             if not function.is_declaration and function.linkage == binding.Linkage.external:
                 function.linkage = "linkonce_odr"
