@@ -16,7 +16,7 @@ def main() -> None:
         "refusal": scale.refusal,
         "threads": threads.threads,
         "calls": startup.calls,
-        "startup": startup.startup,
+        "startup": lambda: startup.startup(arguments.against, arguments.quick),
     }
     parser = argparse.ArgumentParser("python -m bench", description=__doc__)
     parser.add_argument("sections", nargs="*", help=f"any of {', '.join(sections)}; by default all")
@@ -24,6 +24,8 @@ def main() -> None:
         "--folder", type=Path, help="measure quality on these CSV files, and on their reference.csv if any"
     )
     parser.add_argument("--pictures", type=Path, default=Path(__file__).parents[1] / "plots", help="where plots go")
+    parser.add_argument("--against", default=startup.FIRST_RELEASE, help="the commit that `startup` compares with")
+    parser.add_argument("--quick", action="store_true", help="leave the wheel and `make test` out of `startup`")
     arguments = parser.parse_args()
     if unknown := set(arguments.sections) - sections.keys():
         parser.error(f"no section is called {min(unknown)}")
