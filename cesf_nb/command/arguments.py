@@ -103,7 +103,7 @@ def parser() -> argparse.ArgumentParser:
     return top
 
 
-READING_FLAGS = ("x", "y", "color", "ignore", "encoding", "decimal", "sheet")
+READING_FLAGS = ("x", "y", "color", "ignore", "encoding", "decimal", "sheet", "header")
 SOLVER_FLAGS = (
     *("method", "eps", "time_limit", "effort", "seed", "threads", "coincident", "polish", "anchored"),
     *("portals", "passes", "state_budget"),
@@ -150,6 +150,7 @@ def _add_reading_flags(command: argparse.ArgumentParser) -> None:
     add("--encoding", metavar="NAME", help="the code page of the text, such as cp1251")
     add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark: . or ,")
     add("--sheet", metavar="NAME", help="the sheet of a workbook")
+    add("--header", action=argparse.BooleanOptionalAction, help="whether the first row, such as 0,1, names the columns")
 
 
 def _add_solver_flags(command: argparse.ArgumentParser) -> None:

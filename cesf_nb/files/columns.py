@@ -5,7 +5,7 @@ import shlex
 from collections.abc import Sequence
 from typing import Any
 
-from cesf_nb.files.numbers import is_number, whole_number
+from cesf_nb.files.numbers import is_fraction, is_number, whole_number
 from cesf_nb.files.table import Row, Table, Wanted, is_blank, key, listing
 
 _AXES = [
@@ -19,7 +19,7 @@ _AXES = [
 _AXIS_ENDINGS = [("x", "y"), ("0", "1"), ("1", "2")]
 _COLOR = {"color", "colour", "colors", "colours"}
 LABEL_NAMES = _COLOR | {"label", "labels", "cluster", "clusters", "class", "group", "category", "species", "target"}
-_INDEX_NAMES = {"", "id", "index", "unnamed0", "row", "fid", "objectid"}
+INDEX_NAMES = {"", "id", "index", "unnamed0", "row", "fid", "objectid"}
 
 
 def named(names: Sequence[Any], name: Any) -> list[int]:
@@ -30,20 +30,28 @@ def named(names: Sequence[Any], name: Any) -> list[int]:
 
 def axes_by_name(names: Sequence[Any]) -> list[tuple[int, int]]:
     """The pairs of columns whose names mark them as x and y, such as `lon, lat`, `X (m), Y (m)` or `UMAP_1, UMAP_2`."""
-    keys = [key(re.sub(r"[(\[][^()\[\]]*[)\]]\s*$", "", str(name))) for name in names]
+    columns: dict[str, list[int]] = {}
+    for column, name in enumerate(names):
+        if not is_number(name):
+            columns.setdefault(key(re.sub(r"[(\[][^()\[\]]*[)\]]\s*$", "", str(name))), []).append(column)
     for x, y in _AXES:
-        if x in keys and y in keys:
-            return [(i, keys.index(y)) for i, name in enumerate(keys) if name == x]
-    columns = {name: column for column, name in enumerate(keys) if not is_number(names[column])}
-    stems: dict[str, tuple[int, int]] = {}
+        if x in columns and y in columns:
+            exact = [[column for column in columns[axis] if str(names[column]).strip() == axis] for axis in (x, y)]
+            return _pairs(*exact) if all(exact) else _pairs(columns[x], columns[y])
+    stems: dict[str, list[tuple[int, int]]] = {}
     for x, y in _AXIS_ENDINGS:
-        for name, column in columns.items():
+        for name, found in columns.items():
             if name.endswith(x) and name[-2:-1].isalpha() and name[:-1] + y in columns:
-                stems.setdefault(name[:-1], (column, columns[name[:-1] + y]))
-    return list(stems.values())
+                stems.setdefault(name[:-1], _pairs(found, columns[name[:-1] + y]))
+    return [pair for pairs in stems.values() for pair in pairs]
 
 
-def choose(table: Table, sample: list[Row], wanted: Wanted) -> tuple[int, int, int | None]:
+def _pairs(xs: list[int], ys: list[int]) -> list[tuple[int, int]]:
+    """One pair if there is one column of each, and otherwise enough to show that there is a choice."""
+    return [(x, y) for x in xs[:2] for y in ys[:2]]
+
+
+def choose(table: Table, sample: list[Row], wanted: Wanted, notes: list[str]) -> tuple[int, int, int | None]:
     """The columns of x, y and the label, if there is one. `sample` holds the first rows."""
     x, y = (None if name is None else _asked(table, name, flag) for name, flag in zip(wanted, ("--x", "--y")))
     if x is None or y is None:
@@ -55,7 +63,10 @@ def choose(table: Table, sample: list[Row], wanted: Wanted) -> tuple[int, int, i
         return x, y, None
     if wanted.color is not None:
         return x, y, _asked(table, wanted.color, "--color")
-    return x, y, _usual_label(table, sample, {x, y, *(table.axes or ())})
+    label = _usual_label(table, sample, {x, y, *(table.axes or ())})
+    if label == 0 and any(table.names) and not table.names[0]:
+        notes.append("the nameless first column gave the labels, but may be an index; give --color 1 or --one-color")
+    return x, y, label
 
 
 def _shown(table: Table, columns: Sequence[int] | None = None) -> str:
@@ -67,7 +78,10 @@ def _asked(table: Table, name: str | int, flag: str) -> int:
     found = named(table.names, name) if isinstance(name, str) else []
     if len(found) > 1:
         numbers = listing([column + 1 for column in found])
-        raise ValueError(f"columns {numbers} are all called {name!r}; give {flag} one of those numbers")
+        raise ValueError(
+            f"{name!r} fits the columns {numbers}, called {_shown(table, found)}; "
+            f"give {flag} an exact name or one of those numbers"
+        )
     if found:
         return found[0]
     if str(name).isdecimal() and 1 <= int(name) <= len(table.names):
@@ -86,7 +100,7 @@ def _usual_axes(table: Table, sample: list[Row], x: int | None, y: int | None) -
     numeric = [
         shlex.quote(name)
         for column, name in enumerate(table.names)
-        if key(name) not in _INDEX_NAMES and name.isprintable() and any(is_number(cells[column]) for _, cells in sample)
+        if key(name) not in INDEX_NAMES and name.isprintable() and any(is_number(cells[column]) for _, cells in sample)
     ]
     example = f", as in --x {numeric[0]} --y {numeric[1]}" if len(numeric) > 1 else ""
     raise ValueError(
@@ -98,6 +112,11 @@ def counts_rows(cells: list[Any]) -> bool:
     """Whether `cells` go 0, 1, 2, ... or 1, 2, 3, ..., as an index column does."""
     numbers = [whole_number(str(cell).strip()) for cell in cells]
     return any(numbers == list(range(first, first + len(cells))) for first in (0, 1))
+
+
+def numbers_rows(cells: list[Any]) -> bool:
+    """Whether `cells` are integers that all differ, as an index is after rows were filtered or sorted."""
+    return all(str(cell).strip().isdecimal() for cell in cells) and len(set(cells)) == len(cells)
 
 
 def _usual_label(table: Table, sample: list[Row], taken: set[int]) -> int | None:
@@ -116,7 +135,7 @@ def _usual_label(table: Table, sample: list[Row], taken: set[int]) -> int | None
         return None
     if len(others) == 1:
         texts = values[others[0]]
-        measured = any(is_number(text) and whole_number(text.strip()) is None for text in texts)
+        measured = any(map(is_fraction, texts))
         all_differ = len(set(texts)) == len(texts) > 10 and any(table.names)
         if not (measured and all(map(is_number, texts))) and not all_differ:
             return others[0]
@@ -127,6 +146,6 @@ def _usual_label(table: Table, sample: list[Row], taken: set[int]) -> int | None
 
 def _is_index(table: Table, column: int, values: list[str]) -> bool:
     if not any(table.names):
-        return column == 0 and counts_rows(values)
+        return column == 0 and (counts_rows(values) or numbers_rows(values))
     name = key(table.names[column])
-    return name in _INDEX_NAMES and (name != "" or column == 0) and len(set(values)) == len(values)
+    return name in INDEX_NAMES and (name != "" or column == 0) and len(set(values)) == len(values)

@@ -32,6 +32,8 @@ def _choose_sheet(sheets: list[Any], name: str | None, wanted: Wanted) -> Any:
     if name is not None:
         if not (found := named(titles, name)):
             raise ValueError(f"--sheet {name!r} is not one of its sheets, which are {listing(titles)}")
+        if len(found) > 1:
+            raise ValueError(f"--sheet {name!r} fits {listing([titles[index] for index in found])}; give an exact name")
         return sheets[found[0]]
     if not sheets:
         raise ValueError("it has no sheet of cells")

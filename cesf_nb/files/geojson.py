@@ -34,7 +34,7 @@ def _positions(geometry: Any) -> list[Any]:
         return []
     kind, coordinates, parts = key(geometry.get("type")), geometry.get("coordinates"), geometry.get("geometries")
     if kind == "geometrycollection" and isinstance(parts, list):
-        return [position for part in parts for position in _positions(part)]
+        return [position for part in parts for position in _positions(part) or [[]]]
     if kind == "multipoint" and isinstance(coordinates, list):
         return coordinates
     return [coordinates] if kind == "point" else []

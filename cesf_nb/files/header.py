@@ -1,25 +1,32 @@
 """Where the table starts in a grid of cells, below whatever title stands over it."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 from typing import Any
 
 from cesf_nb.files import limits
-from cesf_nb.files.columns import LABEL_NAMES, axes_by_name, counts_rows, named
-from cesf_nb.files.numbers import is_number, whole_number
-from cesf_nb.files.table import Row, Table, Wanted, is_blank, key, quoted
+from cesf_nb.files.columns import INDEX_NAMES, LABEL_NAMES, axes_by_name, counts_rows, named, numbers_rows
+from cesf_nb.files.numbers import is_fraction, is_number
+from cesf_nb.files.table import Row, Table, Wanted, is_blank, key, places_of, quoted
 
 HEAD = 200
 """How many filled rows are searched for the header."""
 
+_HEADINGS = (*LABEL_NAMES, "kind", "type", "name")
+
 
 def filled(rows: Iterable[Row]) -> Iterator[Row]:
-    """The rows that hold something, without the empty cells at their ends."""
-    for place, cells in rows:
-        while cells and is_blank(cells[-1]):
-            cells.pop()
-        if cells:
-            yield place, cells
+    """The rows that hold something."""
+    return (row for row in rows if row[1] and not (is_blank(row[1][0]) and all(map(is_blank, row[1]))))
+
+
+def trimmed(cells: list[Any]) -> list[Any]:
+    """`cells` without the empty ones at their end."""
+    end = len(cells)
+    while end and is_blank(cells[end - 1]):
+        end -= 1
+    return cells[:end]
 
 
 def is_data(cells: list[Any]) -> bool:
@@ -34,48 +41,93 @@ def is_header(cells: list[Any], wanted: Wanted) -> bool:
     return bool(axes_by_name(cells))
 
 
-def from_grid(grid: Iterable[Row], wanted: Wanted, unit: str, notes: list[str]) -> Table:
-    """The table in a grid, with or without a header."""
+def from_grid(grid: Iterable[Row], wanted: Wanted, unit: str, notes: list[str], row_names: bool = False) -> Table:
+    """The table in a grid, with or without a header. `row_names` tells that the first cells are text, not numbers."""
     rows = filled(grid)
-    head = list(islice(rows, HEAD))
+    whole = list(islice(rows, HEAD))
+    head = [(place, trimmed(cells)) for place, cells in whole]
     if not head:
         raise ValueError("it is empty")
     limits.refuse_above(limits.MAX_COLUMNS, max(len(cells) for _, cells in head), "columns")
     first = next((index for index, (_, cells) in enumerate(head) if is_data(cells)), len(head))
-    top = next((index for index, (_, cells) in enumerate(head) if _heads(cells, index <= first, wanted)), None)
-    axes = None
+    top, axes = (None, None) if wanted.header is False else _find_header(head, first, wanted, unit, notes)
     if top is None and first == len(head):
         raise ValueError(f"no {unit} holds two numbers; {unit} {head[0][0]} is {quoted(head[0][1])}")
-    if top is None and (axes := _numbered_header(head[first][1])):
-        top = first
     if top is None:
-        top = _widest_above(head, first)
-    if top is None:
-        return _headless(head[first:], rows, unit, notes, head[:first])
+        width = max(len(cells) for _, cells in head[first:])
+        # Rows above that only lack a coordinate are kept, so that they get their warning.
+        partial = [row for row in whole[:first] if len(trimmed(row[1])) == width or _is_half_a_point(row[1], width)]
+        axes = _first_numbers(head[first:], row_names, wanted, notes)
+        return Table([""] * width, _padded(chain(partial, head[first:], rows), width, unit), unit, axes)
 
-    names = ["" if cell is None else str(cell).strip() for cell in head[top][1]]
-    body = head[top + 1 :]
-    if _has_unnamed_index(names, body):
+    names, body = [_text(cell) for cell in head[top][1]], whole[top + 1 :]
+    data = [cells for _, cells in body if is_data(cells)]
+    if names[0] == "#" and data and all(len(cells) < len(names) for cells in data):
+        names.pop(0)
+    elif _has_row_names(len(names), data, row_names, wanted, notes):
         names.insert(0, "")
+        axes = axes and (axes[0] + 1, axes[1] + 1)
+    shapes = {tuple(_numeric(cells)) for cells in data}
+    if lost := [place for place, cells in head[:top] if tuple(_numeric(cells)) in shapes]:
+        notes.append(f"skipped {places_of(unit, lost)}, above the header; --no-header reads from the first numbers")
     return Table(names, _padded(chain(body, rows), len(names), unit), unit, axes)
 
 
-def _heads(cells: list[Any], above_data: bool, wanted: Wanted) -> bool:
-    """Below the first numbers, which may be export details, only a row without numbers can be the header."""
-    return (above_data or not any(map(is_number, cells))) and is_header(cells, wanted)
+def _text(cell: Any) -> str:
+    return "" if cell is None else str(cell).strip()
 
 
-def _numbered_header(cells: list[Any]) -> tuple[int, int] | None:
-    """The axes under a header that pandas gives to unnamed columns: `,0,1` or `0,1,label`."""
-    keys = ["" if cell is None else str(cell).strip() for cell in cells]
-    if keys[:3] == ["", "0", "1"] and "3" not in keys:
-        return 1, 2
-    return (0, 1) if keys[:2] == ["0", "1"] and len(keys) == 3 and key(keys[2]) in LABEL_NAMES else None
+def _numeric(cells: list[Any]) -> list[int]:
+    return [column for column, cell in enumerate(cells) if is_number(cell)]
+
+
+def _is_half_a_point(cells: list[Any], width: int) -> bool:
+    return len(cells) >= width >= len(trimmed(cells)) and any(map(is_number, cells))
+
+
+def _find_header(
+    head: list[Row], first: int, wanted: Wanted, unit: str, notes: list[str]
+) -> tuple[int | None, tuple[int, int] | None]:
+    """Which row of `head` is the header, and the axes if their names are numbers. `first` is the first with numbers."""
+    for index, (_, cells) in enumerate(head):
+        # Below the first numbers, which may be export details, only a row without numbers can be the header.
+        if (index <= first or not any(map(is_number, cells))) and is_header(cells, wanted):
+            return index, None
+    if first == len(head):
+        return None, None
+    (place, cells), above = head[first], _widest_above(head, first)
+    likely, sure = _is_numbered_header(cells, [row for _, row in head[first + 1 :]])
+    if above is not None and not (likely and sure):
+        return above, None
+    if not sure and not wanted.header:
+        reading = "the header" if likely else "a point"
+        notes.append(f"{unit} {place}, {quoted(cells)}, was read as {reading}; settle it with --header or --no-header")
+    x, y, *_ = _numeric(cells)
+    return (first, (x, y)) if likely or wanted.header else (None, None)
+
+
+def _is_numbered_header(cells: list[Any], below: list[list[Any]]) -> tuple[bool, bool]:
+    """Whether `cells` are a header such as `0,1`, `0,1,kind` or `,0,1` from pandas, and whether that answer is sure."""
+    names, numeric = [_text(cell) for cell in cells], _numeric(cells)
+    if not below or not all(names[column].isdecimal() for column in numeric):
+        return False, True
+    columns = [{_text(row[column]) for row in below if column < len(row)} - {""} for column in range(len(names))]
+    words = {column: name for column, name in enumerate(names) if columns[column] and not is_number(name)}
+    if any(word in columns[column] for column, word in words.items()):
+        return False, True  # a label that comes again
+    counted = [names[column] for column in numeric] == [str(number) for number in range(len(numeric))]
+    indexed = (0 in words and key(words[0]) in INDEX_NAMES) or (
+        counted and all(len(row) == len(names) + 1 for row in below) and counts_rows([row[0] for row in below])
+    )
+    headed = indexed or any(key(word).endswith(_HEADINGS) for word in words.values())
+    if counted == headed:
+        return headed, True
+    return indexed or any(not any(text.lstrip("-").isdecimal() for text in columns[c]) for c in numeric), False
 
 
 def _widest_above(head: list[Row], first: int) -> int | None:
     """The header among the rows above the first numbers: the fullest, if it is about as wide as they are."""
-    x, y, *_ = (column for column, cell in enumerate(head[first][1]) if is_number(cell))
+    x, y, *_ = _numeric(head[first][1])
     fits = [
         index
         for index, (_, cells) in enumerate(head[:first])
@@ -86,34 +138,46 @@ def _widest_above(head: list[Row], first: int) -> int | None:
     return max(fits, key=lambda index: sum(not is_blank(cell) for cell in head[index][1]), default=None)
 
 
-def _has_unnamed_index(names: list[str], body: list[Row]) -> bool:
+def _has_row_names(width: int, data: list[list[Any]], as_text: bool, wanted: Wanted, notes: list[str]) -> bool:
     """R writes row names without a heading, so that every row is one cell longer than the header."""
-    if not body or any(len(cells) != len(names) + 1 for _, cells in body):
+    if not data or min(map(len, data)) <= width or max(len(trimmed(cells)) for cells in data) != width + 1:
         return False
-    firsts = [cells[0] for _, cells in body]
-    return counts_rows(firsts) or (len(set(firsts)) == len(firsts) and not any(map(is_number, firsts)))
+    firsts = [cells[0] for cells in data]
+    if len(set(firsts)) < len(firsts) or not any(is_data(cells[1:]) for cells in data):
+        return False
+    if as_text or counts_rows(firsts) or not all(map(is_number, firsts)):
+        return True
+    if not numbers_rows(firsts):
+        return False
+    if not str(wanted.x).isdecimal() and not any(is_fraction(cell) for cells in data for cell in cells[2:]):
+        notes.append(
+            "the header is one cell short, so the first column was read as row names; "
+            "settle it by giving --x, --y and --color as numbers"
+        )
+    return True
 
 
-def _headless(head: list[Row], rest: Iterator[Row], unit: str, notes: list[str], above: list[Row]) -> Table:
+def _first_numbers(head: list[Row], row_names: bool, wanted: Wanted, notes: list[str]) -> tuple[int, int]:
     """Without a header, x and y are the first two columns of numbers, after an index if there is one."""
-    width = max(len(cells) for _, cells in head)
-    start, cells = head[0]
-    numeric = [column for column, cell in enumerate(cells) if is_number(cell)]
-    lasts = [str(cells[-1]).strip() for _, cells in head]
-    may_be_labels = width == 3 and not any(is_number(last) and whole_number(last) is None for last in lasts)
-    if len(numeric) > 2 and not may_be_labels and counts_rows([cells[0] for _, cells in head]):
-        numeric.pop(0)
-    counts_columns = [str(cell) for cell in cells] == [str(column) for column in range(width)]
-    if counts_columns and len(head) > 10 and all(whole_number(str(cells[0])) is None for _, cells in head[1:]):
-        notes.append(f"{unit} {start} was read as a point; if it is a header, name its columns x, y and color")
-    partial = [row for row in above if len(row[1]) == width]  # rows without coordinates, which get their warning
-    return Table([""] * width, _padded(chain(partial, head, rest), width, unit), unit, (numeric[0], numeric[1]))
+    data = [cells for _, cells in head]
+    # A first row such as `NA,2.5,7` lacks a number, and does not say where the numbers are.
+    numeric = _numeric(data[0])
+    usual = Counter(tuple(_numeric(cells)) for cells in data).most_common(1)[0][0]
+    numeric = list(usual) if set(usual) > set(numeric) else numeric
+    if len(numeric) > 2 and numeric[0] == 0:
+        firsts = [cells[0] for cells in data]
+        may_be_labels = max(map(len, data)) == 3 and not any(is_fraction(cells[-1]) for cells in data)
+        if row_names or (counts_rows(firsts) and not may_be_labels):
+            return numeric[1], numeric[2]
+        if numbers_rows(firsts) and not may_be_labels and wanted.x is None:
+            notes.append("the first column was read as x, but may be an index; settle it with --x and --y")
+    return numeric[0], numeric[1]
 
 
 def _padded(rows: Iterable[Row], width: int, unit: str) -> Iterator[Row]:
     for count, (place, cells) in enumerate(rows, 1):
         limits.refuse_above(limits.MAX_CELLS, count * width, "cells")
-        if len(cells) > width and unit == "line" and is_data(cells):
+        if len(cells) > width and unit == "line" and len(cells := trimmed(cells)) > width and is_data(cells):
             raise ValueError(
                 f"line {place} has {len(cells)} cells but the table has {width} columns; "
                 "put quotes round a label or a number that holds the separator"

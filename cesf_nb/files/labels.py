@@ -11,6 +11,7 @@ from cesf_nb.files.table import key, listing
 _NO_NUMBER = {"na", "n/a", "nan", "null", "none", "<na>"}
 _TERMINAL_NOISE = re.compile(r"\x1b\[[\d;]*m|\x00")
 _NO_BREAK_SPACE = re.compile("[\u00a0\u2007\u202f]")
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]000")
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|VALUE!|REF!|DIV/0!|NAME\?|NUM!|NULL!)")
 
 
@@ -28,19 +29,24 @@ def as_text(cell: Any) -> str:
     return "" if _SPREADSHEET_ERROR.fullmatch(text.strip()) else text.strip()
 
 
-def column_as_text(cells: list[Any]) -> list[str]:
-    """A column of labels. Among whole numbers, `3.0` is `3` and `NA` is missing; among words, `NA` is a word."""
+def column_as_text(cells: list[Any], decimal: str | None) -> list[str]:
+    """A column of labels. Among whole numbers, `3.0` is `3` and `NA` is missing; among words, `NA` is a word.
+
+    `decimal` is the decimal mark, if it is known.
+    """
     texts = [cell if type(cell) is str else as_text(cell) for cell in cells]
     spelling = {text: as_text(text) for text in set(texts)}
     present = [text for text in spelling.values() if text and text.casefold() not in _NO_NUMBER]
     if present and all(whole_number(text) is not None for text in present):
-        spelling = {cell: _as_integer(text) for cell, text in spelling.items()}
+        # `1,000` and `1.000` may be a thousand, unless every label is written with the decimal mark.
+        grouped = any(map(_GROUPED.fullmatch, present)) and not all(decimal and decimal in text for text in present)
+        spelling = {cell: _as_integer(text, grouped) for cell, text in spelling.items()}
     return [spelling[text] for text in texts]
 
 
-def _as_integer(text: str) -> str:
+def _as_integer(text: str, grouped: bool) -> str:
     number = whole_number(text)
-    return "" if number is None else str(number) if "." in text or "," in text else text
+    return "" if number is None else str(number) if ("." in text or "," in text) and not grouped else text
 
 
 def doubts(labels: set[str]) -> list[str]:

@@ -11,6 +11,9 @@ MAX_COLUMNS = 100_000
 MAX_CELLS = 200_000_000
 """Rows times columns of a text table or a sheet."""
 
+MAX_ATTRIBUTES = 50_000_000
+"""Of all nodes of a DOT file together."""
+
 MAX_DEPTH = 100
 """Nested brackets in JSON, and nested subgraphs in DOT."""
 

@@ -46,6 +46,11 @@ def whole_number(text: str) -> int | None:
     return int(value) if value is not None and value.is_integer() and abs(value) < 2**53 else None
 
 
+def is_fraction(cell: Any) -> bool:
+    """Whether `cell` is a number but not a whole one."""
+    return is_number(cell) and whole_number(_tidy(cell)) is None
+
+
 def coordinates(cells: list[Any], decimal: str | None, usual: str | None, place: Callable[[int], str]) -> Array:
     """Cells x, y, x, y, ... as an (n, 2) array, with NaN where there is no number.
 

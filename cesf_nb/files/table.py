@@ -7,6 +7,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeAlias
 
+from cesf_nb.files import limits
+
 Row: TypeAlias = tuple[int, Any]
 """Where a row stands in its file, and its cells, indexed by column."""
 
@@ -26,11 +28,12 @@ class Table:
 
 
 class Wanted(NamedTuple):
-    """The columns that the caller asked for, by name or by number from 1."""
+    """The columns that the caller asked for, by name or by number from 1, and whether a header names them."""
 
     x: str | int | None = None
     y: str | int | None = None
     color: str | int | bool | None = None
+    header: bool | None = None
 
 
 def key(name: Any) -> str:
@@ -44,23 +47,26 @@ def is_blank(cell: Any) -> bool:
 
 def from_records(records: Iterable[tuple[int, Sequence[Any], dict[str, Any]]], unit: str) -> Table:
     """A table of `(place, position, attributes)`. The position fills two nameless columns."""
-    names, rows = ["", ""], []
     columns: dict[str, int] = {}
+    rows = []
     for place, position, attributes in records:
         cells: dict[int, Any] = defaultdict(lambda: None, enumerate(position[:2]))
         for name, value in attributes.items():
-            column = columns.setdefault(name.strip().casefold(), len(names))
-            if column == len(names):
-                names.append(name)
-            cells[column] = value
+            cells[columns.setdefault(name.strip(), len(columns) + 2)] = value
+        limits.refuse_above(limits.MAX_COLUMNS, len(columns), "names of attributes")
         rows.append((place, cells))
-    return Table(names, rows, unit, axes=(0, 1))
+    return Table(["", "", *columns], rows, unit, axes=(0, 1))
 
 
 def listing(items: Sequence[Any], most: int = 12) -> str:
     """The first few of `items`, for a message."""
     more = f" and {len(items) - most:,} more" if len(items) > most else ""
     return ", ".join(map(quoted, items[:most])) + more
+
+
+def places_of(unit: str, places: Sequence[int]) -> str:
+    """Such as `lines 2, 5`, for a message."""
+    return f"{unit}{'s' * (len(places) > 1)} {listing(places, most=20)}"
 
 
 def quoted(value: Any) -> str:
