@@ -53,16 +53,17 @@ def _pairs(xs: list[int], ys: list[int]) -> list[tuple[int, int]]:
 
 def choose(table: Table, sample: list[Row], wanted: Wanted, notes: list[str]) -> tuple[int, int, int | None]:
     """The columns of x, y and the label, if there is one. `sample` holds the first rows."""
-    x, y = (None if name is None else _asked(table, name, flag) for name, flag in zip(wanted, ("--x", "--y")))
+    doubts = [] if "0" in wanted else notes  # there is no column number 0, so this caller goes by names
+    x, y = (None if name is None else _asked(table, name, flag, doubts) for name, flag in zip(wanted, ("--x", "--y")))
     if x is None or y is None:
         usual_x, usual_y = table.axes or _usual_axes(table, sample, x, y)
         x, y = usual_x if x is None else x, usual_y if y is None else y
     if x == y:
-        raise ValueError("x and y are the same column; give both --x and --y")
+        raise ValueError(f"x and y are the same column, {_shown(table, [x]) or x + 1}; give both --x and --y")
     if wanted.color is False:
         return x, y, None
     if wanted.color is not None:
-        return x, y, _asked(table, wanted.color, "--color")
+        return x, y, _asked(table, wanted.color, "--color", doubts)
     label = _usual_label(table, sample, {x, y, *(table.axes or ())})
     if label == 0 and any(table.names) and not table.names[0]:
         notes.append("the nameless first column gave the labels, but may be an index; give --color 1 or --one-color")
@@ -74,7 +75,7 @@ def _shown(table: Table, columns: Sequence[int] | None = None) -> str:
     return listing([table.names[c] or c + 1 for c in columns if table.names[c] or not any(table.names)], most=20)
 
 
-def _asked(table: Table, name: str | int, flag: str) -> int:
+def _asked(table: Table, name: str | int, flag: str, notes: list[str]) -> int:
     found = named(table.names, name) if isinstance(name, str) else []
     if len(found) > 1:
         numbers = listing([column + 1 for column in found])
@@ -82,10 +83,11 @@ def _asked(table: Table, name: str | int, flag: str) -> int:
             f"{name!r} fits the columns {numbers}, called {_shown(table, found)}; "
             f"give {flag} an exact name or one of those numbers"
         )
-    if found:
-        return found[0]
-    if str(name).isdecimal() and 1 <= int(name) <= len(table.names):
-        return int(name) - 1
+    numbered = [int(name) - 1] if str(name).isdecimal() and 1 <= int(name) <= len(table.names) else []
+    if found and numbered and found != numbered:
+        notes.append(f"{flag} {name} was read as a name, that of column {found[0] + 1}, and not as a number")
+    if found or numbered:
+        return (found or numbered)[0]
     raise ValueError(f"{flag} {name!r} is not one of its columns, which are {_shown(table)}")
 
 

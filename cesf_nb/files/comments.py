@@ -6,9 +6,9 @@ from collections import deque
 from collections.abc import Iterator
 from itertools import islice
 
-from cesf_nb.files.columns import LABEL_NAMES
-from cesf_nb.files.header import HEAD, filled, is_data, is_header, trimmed
-from cesf_nb.files.numbers import is_number
+from cesf_nb.files.columns import LABEL_NAMES, axes_by_name, numbers_rows
+from cesf_nb.files.header import HEAD, filled, is_data, is_header, trimmed, with_whole_label
+from cesf_nb.files.numbers import is_missing, is_number
 from cesf_nb.files.records import cells_of, records
 from cesf_nb.files.table import Row, Wanted, key, places_of
 
@@ -37,7 +37,7 @@ class _Comments:
                     self.data.append(cells)
                 else:
                     continue
-                self.widths |= {len(trimmed(cells)), len(trimmed(cells) if separator == " " else cells)}
+                self.widths |= {len(trimmed(cells)), len(with_whole_label(cells) if separator == " " else cells)}
 
     def set_aside(self, place: int, line: str) -> str:
         if not self.data:
@@ -46,7 +46,7 @@ class _Comments:
 
     def rows(self, notes: list[str]) -> Iterator[Row]:
         top, header = (self.top, "") if self.top or self.wanted.header is False else self.header(notes)
-        numbers_lead = bool(self.data) and all(is_number(cells[0]) for cells in self.data)
+        numbers_lead = bool(self.data) and all(is_number(cells[0]) or is_missing(cells[0]) for cells in self.data)
         kept, skipped = list[int](), list[int]()
 
         def uncomment(place: int, line: str) -> str:
@@ -83,12 +83,13 @@ class _Comments:
         """Each way to read `line` as a header as wide as the rows, and whether that way leaves no doubt."""
         cells, words = cells_of(line, self.separator), re.findall(r'[^\s,;|"]+', line[1:])
         names_axes, spaced = is_header(cells, self.wanted), self.separator == " "
-        if not spaced and len(cells) in self.widths and (names_axes or not is_data(cells)):
+        if not spaced and len(cells) in self.widths and (names_axes or not any(map(is_number, [cells[0][1:], *cells]))):
             yield line, names_axes
         if spaced and len(trimmed(cells)) - 1 in self.widths and (names_axes or self.wanted.header):
             yield line[1:], names_axes  # as numpy.savetxt writes it
         if len(words) in self.widths and is_header(words, self.wanted):  # with another separator than the rows
             yield self.separator.join(words) + "\n", True
-        if spaced and len(trimmed(cells)) in self.widths and names_axes:  # the `#` may head the numbers of the rows
-            numbered = all(sum(map(is_number, row)) > 2 for row in self.data)
-            yield line, numbered and not LABEL_NAMES.isdisjoint(map(key, cells))
+        if spaced and len(trimmed(cells)) in self.widths and numbers_rows([row[0] for row in self.data]):
+            for x, y in axes_by_name(cells):  # the `#` may head the numbers of the rows
+                if any(is_data(row[x : x + 1] + row[y : y + 1]) for row in self.data):
+                    yield line, not LABEL_NAMES.isdisjoint(map(key, cells))

@@ -6,7 +6,7 @@ from itertools import islice
 
 from cesf_nb.files import limits
 from cesf_nb.files.comments import without_comments
-from cesf_nb.files.header import HEAD, filled, from_grid, is_data, is_header, trimmed
+from cesf_nb.files.header import HEAD, filled, from_grid, is_data, is_header, trimmed, with_whole_label
 from cesf_nb.files.numbers import is_number
 from cesf_nb.files.records import with_doubled_quotes
 from cesf_nb.files.table import Row, Table, Wanted
@@ -24,7 +24,7 @@ def read_delimited(text: str, wanted: Wanted, notes: list[str]) -> Table:
     if declared := _DECLARED.match(text):
         separators, text = declared[1], "\n" * declared[0].count("\n") + text[declared.end() :]
     start = text.lstrip()[: 2**20]
-    separator = max(separators, key=lambda candidate: _fitness(start, candidate, wanted))
+    separator = _best(separators, start, wanted)
     row_names = bool(_ROW_NAME.search(start))
     rows = without_comments(with_doubled_quotes(text, separator), separator, wanted, notes)
     if separator == " " and not row_names:
@@ -32,6 +32,16 @@ def read_delimited(text: str, wanted: Wanted, notes: list[str]) -> Table:
     table = from_grid(rows, wanted, "line", notes, row_names)
     table.decimal = "," if separator == ";" else None
     return table
+
+
+def _best(separators: str, text: str, wanted: Wanted) -> str:
+    fitness = {separator: _fitness(text, separator, wanted) for separator in separators}
+    best = max(separators, key=fitness.__getitem__)
+    if best == " " and "\t" in fitness and fitness["\t"] > (fitness[" "][0], 2**-20):
+        # Spaces find more numbers than tabs in cells such as `Cluster 1`, but even tabs are no accident.
+        tabs = {line.count("\t") for line in text.split("\n", HEAD)[:HEAD] if line[:1] != "#" and is_data(line.split())}
+        return "\t" if len(tabs) == 1 else best
+    return best
 
 
 def _fitness(text: str, separator: str, wanted: Wanted) -> tuple[bool, float]:
@@ -52,12 +62,10 @@ def _fitness(text: str, separator: str, wanted: Wanted) -> tuple[bool, float]:
 
 
 def _with_whole_labels(rows: Iterator[Row], wanted: Wanted) -> Iterator[Row]:
-    """In `x y color` text the label is the rest of the line, spaces and all."""
+    """Join the words of each label, until a row shows that there are more than three columns."""
     three_columns = True
     for place, cells in rows:
-        if three_columns and len(cells) > 3 and len(words := trimmed(cells)) > 3:
-            if is_number(words[0]) and is_number(words[1]) and not is_number(words[2]):
-                cells = [*words[:2], " ".join(words[2:])]
-            elif is_header(words, wanted) or (words[0].isdecimal() and all(map(is_number, words[1:3]))):
-                three_columns = False
+        if three_columns and len(cells) > 3 and len(cells := with_whole_label(cells)) > 3:
+            indexed = cells[0].isdecimal() and all(map(is_number, cells[1:3]))
+            three_columns = not (indexed or is_header(cells, wanted))
         yield place, cells

@@ -38,7 +38,9 @@ def read_dot(text: str, wanted: Wanted, notes: list[str]) -> Table:
     found = {name: clusters for name, clusters in found.items() if not graph.nodes[name].attributes.get("cluster")}
     for name, clusters in found.items():
         graph.nodes[name].attributes["cluster"] = clusters[0]
-    if wanted.color in (None, "cluster") and (shared := [name for name in graph.nodes if len(found.get(name, ())) > 1]):
+    if wanted.color in (None, "cluster") and (
+        shared := [name for name in graph.nodes if len({*found.get(name, ())}) > 1]
+    ):
         notes.append(f"nodes in several clusters count for the first, unless they have a `cluster`: {listing(shared)}")
     nodes = graph.nodes.values()
     return from_records(((line, cells.get("pos", "").rstrip("! ").split(","), cells) for line, cells in nodes), "line")

@@ -1,13 +1,12 @@
 """Where the table starts in a grid of cells, below whatever title stands over it."""
 
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 from typing import Any
 
 from cesf_nb.files import limits
 from cesf_nb.files.columns import INDEX_NAMES, LABEL_NAMES, axes_by_name, counts_rows, named, numbers_rows
-from cesf_nb.files.numbers import is_fraction, is_number
+from cesf_nb.files.numbers import is_fraction, is_missing, is_number
 from cesf_nb.files.table import Row, Table, Wanted, is_blank, key, places_of, quoted
 
 HEAD = 200
@@ -29,6 +28,13 @@ def trimmed(cells: list[Any]) -> list[Any]:
     return cells[:end]
 
 
+def with_whole_label(words: list[str]) -> list[str]:
+    """In `x y color` text the label is the rest of the line, spaces and all."""
+    words = trimmed(words)
+    labelled = len(words) > 3 and is_number(words[0]) and is_number(words[1]) and not is_number(words[2])
+    return [*words[:2], " ".join(words[2:])] if labelled else words
+
+
 def is_data(cells: list[Any]) -> bool:
     return len(list(islice(filter(is_number, cells), 2))) == 2
 
@@ -47,7 +53,7 @@ def from_grid(grid: Iterable[Row], wanted: Wanted, unit: str, notes: list[str], 
     whole = list(islice(rows, HEAD))
     head = [(place, trimmed(cells)) for place, cells in whole]
     if not head:
-        raise ValueError("it is empty")
+        raise ValueError("it is empty, or holds only comments")
     limits.refuse_above(limits.MAX_COLUMNS, max(len(cells) for _, cells in head), "columns")
     first = next((index for index, (_, cells) in enumerate(head) if is_data(cells)), len(head))
     top, axes = (None, None) if wanted.header is False else _find_header(head, first, wanted, unit, notes)
@@ -109,16 +115,16 @@ def _find_header(
 def _is_numbered_header(cells: list[Any], below: list[list[Any]]) -> tuple[bool, bool]:
     """Whether `cells` are a header such as `0,1`, `0,1,kind` or `,0,1` from pandas, and whether that answer is sure."""
     names, numeric = [_text(cell) for cell in cells], _numeric(cells)
-    if not below or not all(names[column].isdecimal() for column in numeric):
+    over_index = not names[0] and counts_rows([row[0] for row in below])
+    if not below or not (over_index or all(names[column].isdecimal() for column in numeric)):
         return False, True
     columns = [{_text(row[column]) for row in below if column < len(row)} - {""} for column in range(len(names))]
     words = {column: name for column, name in enumerate(names) if columns[column] and not is_number(name)}
     if any(word in columns[column] for column, word in words.items()):
         return False, True  # a label that comes again
     counted = [names[column] for column in numeric] == [str(number) for number in range(len(numeric))]
-    indexed = (0 in words and key(words[0]) in INDEX_NAMES) or (
-        counted and all(len(row) == len(names) + 1 for row in below) and counts_rows([row[0] for row in below])
-    )
+    short = len(columns[0]) == len(below) and all(len(row) == len(names) + 1 and is_data(row[1:]) for row in below)
+    indexed = (0 in words and key(words[0]) in INDEX_NAMES) or (counted and short)
     headed = indexed or any(key(word).endswith(_HEADINGS) for word in words.values())
     if counted == headed:
         return headed, True
@@ -147,7 +153,7 @@ def _has_row_names(width: int, data: list[list[Any]], as_text: bool, wanted: Wan
         return False
     if as_text or counts_rows(firsts) or not all(map(is_number, firsts)):
         return True
-    if not numbers_rows(firsts):
+    if not numbers_rows([cell for cell in firsts if str(cell).rpartition(".")[0] not in firsts]):  # 7.1 repeats row 7
         return False
     if not str(wanted.x).isdecimal() and not any(is_fraction(cell) for cells in data for cell in cells[2:]):
         notes.append(
@@ -160,10 +166,9 @@ def _has_row_names(width: int, data: list[list[Any]], as_text: bool, wanted: Wan
 def _first_numbers(head: list[Row], row_names: bool, wanted: Wanted, notes: list[str]) -> tuple[int, int]:
     """Without a header, x and y are the first two columns of numbers, after an index if there is one."""
     data = [cells for _, cells in head]
-    # A first row such as `NA,2.5,7` lacks a number, and does not say where the numbers are.
-    numeric = _numeric(data[0])
-    usual = Counter(tuple(_numeric(cells)) for cells in data).most_common(1)[0][0]
-    numeric = list(usual) if set(usual) > set(numeric) else numeric
+    # A first row such as `NA,2.5,7` lacks a number where the rows below have one.
+    usual = {column for cells in data for column in _numeric(cells)}
+    numeric = [c for c, cell in enumerate(data[0]) if is_number(cell) or (c in usual and is_missing(cell))]
     if len(numeric) > 2 and numeric[0] == 0:
         firsts = [cells[0] for cells in data]
         may_be_labels = max(map(len, data)) == 3 and not any(is_fraction(cells[-1]) for cells in data)

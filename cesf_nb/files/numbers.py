@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from cesf_nb.files.table import quoted
+from cesf_nb.files.table import key, quoted
 from cesf_nb.geometry.records import Array
 
 _THOUSANDS = {".": ", '\u2019", ",": ". '\u2019"}
@@ -44,6 +44,11 @@ def whole_number(text: str) -> int | None:
     """The integer that `text` spells, also as `3.0` or `3.000e+00`."""
     value = _value(text.replace(",", "."), ".")
     return int(value) if value is not None and value.is_integer() and abs(value) < 2**53 else None
+
+
+def is_missing(cell: Any) -> bool:
+    """Whether `cell` is how pandas, R or a spreadsheet writes a number that is not there."""
+    return cell is None or key(cell) in ("", "na", "nan")
 
 
 def is_fraction(cell: Any) -> bool:

@@ -145,6 +145,12 @@ def test_labels_stay_text():
         assert labels_of("Gentoo", "gentoo") == ["Gentoo", "gentoo"]
 
 
+@pytest.mark.parametrize("labels", [["2,000", "2"], ["2.000", "2"], ["-40,000", "5,000"]])
+def test_labels_that_look_like_grouped_numbers_stay_as_written(labels):
+    assert labels_of(*(f'"{label}"' for label in labels)) == labels
+    assert labels_of("1.000", "2.000") == ["1", "2"]
+
+
 def test_ignore():
     assert labels_of(0, -1, 1, ignore=-1) == labels_of("0.0", "-1.0", "1.0", ignore=["-1"]) == ["0", "1"]
     assert labels_of("noise", "n", ignore="noise") == ["n"]

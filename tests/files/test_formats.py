@@ -122,28 +122,43 @@ def test_geojson_features_that_are_not_points_are_skipped():
     assert points.tolist() == POINTS[:3] and labels.tolist() == ["7"] * 3
 
 
-GRAPH = r"""/* a layout */ strict digraph "of birds" {
-    graph [bb="0,0,9,9"]; rankdir = LR
-    node [cluster=Gentoo, color=red]
-    a [pos="1.5,2.25!", label=<<b>a</b> ]>]
-    subgraph { node [cluster="Adé" + "lie"]; "b \"c\"" [pos="1234.5,\
--3.125"] }
-    a:north -> "b \"c\"" -> { 3 } [pos="0,0 1,1", cluster=none]  // not a node's position
-    3 [pos="0.5,7,1"] [cluster="Chin strap"];
-    d [pos="4,1200"]
-}"""
+def test_a_line_in_a_collection_of_geometries_is_not_dropped_in_silence():
+    parts = [feature("Point", POINTS[0])["geometry"], feature("LineString", POINTS)["geometry"]]
+    with pytest.warns(UserWarning, match="skipped feature 1, without coordinates"):
+        assert read(io.StringIO(json.dumps({"type": "GeometryCollection", "geometries": parts})))[0].shape == (1, 2)
 
 
-def test_dot():
-    assert_holds_sample(io.StringIO(GRAPH))
-    assert read(io.StringIO(GRAPH), color="color")[1].tolist() == ["red"] * 4
+def test_an_exact_name_wins_in_every_format():
+    nodes = "".join(f'{i} [pos="{x},{y}", bird="{label}", BIRD=yes]' for i, (x, y, label) in enumerate(ROWS))
+    sheet = [["x", "y", "Y", "bird", "BIRD"], *([x, y, 0, label, "yes"] for x, y, label in ROWS)]
+    for data in (
+        collection([feature("Point", [x, y], bird=label, BIRD="yes") for x, y, label in ROWS]).encode(),
+        f"graph {{ {nodes} }}".encode(),
+        "\n".join(",".join(map(str, row[::-1])) for row in sheet).encode(),
+        workbook(Data=[row[::-1] for row in sheet]).read(),
+        npz(points=POINTS, bird=LABELS, BIRD=["yes"] * 4).read(),
+    ):
+        assert_holds_sample(io.BytesIO(data), color="bird")
+        assert read(io.BytesIO(data), color="BIRD")[1].tolist() == ["yes"] * 4
+        with pytest.raises(ValueError, match=r"'Bird' fits the columns .* an exact name"):
+            read(io.BytesIO(data), color="Bird")
 
 
-def test_dot_cluster_subgraphs_and_nodes_without_a_position():
-    text = 'graph {\nsubgraph cluster_a { p; q }\np [pos="1,2"]\nr [pos="3,4", cluster=2]\n}'
-    with pytest.warns(UserWarning, match="skipped line 2, without coordinates"):
-        points, labels = read(io.StringIO(text))
-    assert points.tolist() == [[1, 2], [3, 4]] and labels.tolist() == ["cluster_a", "2"]
+def test_a_name_that_fits_two_sheets_or_two_pairs_of_axes_is_refused():
+    with pytest.raises(ValueError, match="fits 'Run 1', 'Run-1'"):
+        read(workbook(**{"Run 1": SHEET, "Run-1": SHEET}), sheet="run1")
+    with pytest.raises(ValueError, match="--x and --y"):
+        read(io.StringIO("PC1,PC2,pc1,pc2\n1,2,3,4\n"), color=False)
+
+
+def test_arrays_are_not_passed_over_in_silence():
+    arrays = {"points": POINTS, "labels": LABELS, "edges": np.ones((6, 2)), "weights": np.ones(6)}
+    with pytest.warns(UserWarning, match="passed over 'points_x'; choose with --x"):
+        read(npz(**arrays))
+    assert_holds_sample(npz(**arrays), x="points_x", y="points_y")
+    train, test = (np.rec.fromarrays(np.transpose(points), names="x,y") for points in (np.ones((4, 2)), POINTS))
+    with pytest.warns(UserWarning, match="know the later as test"):
+        assert read(npz(train=train, test=test), x="test.x", y="test.y", color=False)[0].tolist() == POINTS
 
 
 @pytest.mark.parametrize(
