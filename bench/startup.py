@@ -5,7 +5,7 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from bench.measuring import table, timed
 
 FIRST_RELEASE = "6b6c7fa"
 _ROOT = Path(__file__).parents[1]
-_ROUNDS = 7
+_ROUNDS = 5
 _POINTS = """
 import numpy as np
 import cesf_nb as cesf
@@ -30,15 +30,18 @@ inner = njit(lambda points, colors: solve_2cesf(make_terminals(points, colors), 
 njit(lambda points, colors: inner(points, colors))(points, colors)
 """
 _SPEEDS = f"""{_POINTS}
-import time, timeit
-arrays = cesf.make_terminals(points, colors)
-call = min(timeit.repeat(lambda: cesf.solve_2cesf(arrays, 0.5), number=100, repeat=10)) / 100
-points, colors, rates = np.random.default_rng(0).random((1500, 2)), np.arange(1500) % 3, []
-for _ in range(4):
-    began = time.process_time()
-    work = cesf.solve(points, colors, effort=0.3, threads=1).report["work"]
-    rates.append(work / (time.process_time() - began))
-print(max(rates) / 1e6, call * 1e6)
+import os, time
+small = [cesf.make_terminals(np.random.default_rng(seed).random((20, 2)), colors) for seed in range(200)]
+points, colors = np.random.default_rng(0).random((1500, 2)), np.arange(1500) % 3
+calls = lambda: len([cesf.solve_2cesf(arrays, 0.5) for arrays in small]) / 1e3
+search = lambda: cesf.solve(points, colors, effort=0.1, threads=1).report["work"] / 1e6
+os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])
+for task in (search, calls):
+    print(task(), flush=True), input()
+    done, began, end = 0, time.process_time(), time.monotonic() + 15
+    while time.monotonic() < end:
+        done += task()
+    print(done / (time.process_time() - began), flush=True)
 """
 
 
@@ -48,17 +51,20 @@ class _Tree(NamedTuple):
     source: Path
     scratch: Path
 
-    def run(self, cache: str, *command: object, in_source: bool = False) -> tuple[str, float]:
+    def setting(self, cache: str, in_source: bool = False) -> dict[str, Any]:
         variables = os.environ | {"NUMBA_CACHE_DIR": str(self.scratch / cache), "PYTHONPATH": str(self.source)}
-        options = {"cwd": self.source if in_source else self.scratch, "env": variables, "stderr": subprocess.PIPE}
-        return timed(subprocess.check_output, list(map(str, command)), text=True, **options)
+        return {"cwd": self.source if in_source else self.scratch, "env": variables, "text": True}
+
+    def run(self, cache: str, *command: object, in_source: bool = False) -> float:
+        options = self.setting(cache, in_source) | {"stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE}
+        return timed(subprocess.run, list(map(str, command)), check=True, **options)[1]
 
     def python(self, cache: str, *arguments: object) -> float:
-        return self.run(cache, sys.executable, *arguments)[1]
+        return self.run(cache, sys.executable, *arguments)
 
     def make(self, target: object) -> float:
         settings = f"PYTHON={sys.executable}", f"VENV={self.scratch}/venv"
-        return self.run("make", "make", *settings, target, in_source=True)[1]
+        return self.run("make", "make", *settings, target, in_source=True)
 
 
 def _trees(folder: Path, commit: str) -> list[_Tree]:
@@ -75,24 +81,35 @@ def _row(name: str, first: float, second: float) -> list[str]:
 
 def _first_runs(trees: list[_Tree], commit: str) -> None:
     picture = "-m", "cesf_nb", "solve", _ROOT / "plots" / "example.csv", "-o", "forest.png"
-    rows = []
-    for name, cache, command in (
-        ("`cesf solve -o forest.png`, empty cache", "command", picture),
-        ("the same, warm", "command", picture),
-        ("`solve_2cesf`, empty cache", "jitted", ("-c", _JITTED)),
-        ("the same, warm", "jitted", ("-c", _JITTED)),
-        ("the same under two levels of jitted callers", "jitted", ("-c", _NESTED)),
-    ):
-        rows.append(_row(name, *(tree.python(cache, *command) for tree in trees)))
+    jitted, nested = ("-c", _JITTED), ("-c", _NESTED)
+    cases = [(tree, "command", picture) for tree in trees] + [(tree, "jitted", jitted) for tree in trees]
+    cold = [tree.python(cache, *command) for tree, cache, command in cases]
+    cases.append((trees[1], "jitted", nested))
+    warm = np.median([[tree.python(cache, *command) for tree, cache, command in cases] for _ in range(_ROUNDS)], 0)
+    rows = [
+        _row("`cesf solve -o forest.png`, empty cache", *cold[:2]),
+        _row("the same, warm", *warm[:2]),
+        _row("`solve_2cesf`, empty cache", *cold[2:]),
+        _row("the same, warm", *warm[2:4]),
+        _row("the same under two levels of jitted callers", trees[0].python("jitted", *nested), warm[4]),
+    ]
     table(["seconds", commit, "now", "now / then"], rows)
+    print(f"Jitted callers take {warm[4] / warm[3]:.2f} times as long as a call from Python.\n")
 
 
 def _speeds(trees: list[_Tree], commit: str) -> None:
-    """The trees take turns, and the best round of each counts, since a busy machine only ever slows a run."""
-    rounds = [[tree.run("jitted", sys.executable, "-c", _SPEEDS)[0].split() for tree in trees] for _ in range(_ROUNDS)]
-    rates, calls = np.array(rounds, float).T
-    rows = _row("search, millions of work a second", *rates.max(1)), _row("small jitted call, µs", *calls.min(1))
-    table(["speed", commit, "now", "now / then"], list(rows))
+    """Both trees run at once on one core, so that a busy machine slows them alike."""
+    pipes, rows = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}, []
+    both: list[Any] = [subprocess.Popen([sys.executable, "-c", _SPEEDS], **pipes, **t.setting("jitted")) for t in trees]
+    for name in ("search, millions of work", "small jitted calls, thousands"):
+        for process in both:
+            process.stdout.readline()
+        for process in both:
+            print(file=process.stdin, flush=True)
+        rows.append(_row(name, *(float(process.stdout.readline()) for process in both)))
+    for process in both:
+        process.communicate()
+    table(["in a second of CPU", commit, "now", "now / then"], rows)
 
 
 def _wheel(tree: _Tree) -> None:
@@ -103,7 +120,7 @@ def _wheel(tree: _Tree) -> None:
         python = tree.scratch / name / "bin" / "python", "-I"
         tree.python("unused", "-m", "venv", name)
         tree.run("unused", *python, "-m", "pip", "install", wheel)
-        first, second = (tree.run(f"{name}/cache", *python, "-c", script)[1] for _ in range(2))
+        first, second = (tree.run(f"{name}/cache", *python, "-c", script) for _ in range(2))
         rows.append(_row(f"`{name}`", second, first))
     table(["seconds, from the wheel", "second run", "first run", "first / second"], rows)
 

@@ -52,7 +52,7 @@ def _sign(value: float) -> int:
     return int(value > 0) - int(value < 0)
 
 
-@inner
+@kernel
 def _exact_orient(ax: float, ay: float, bx: float, by: float, cx: float, cy: float) -> int:
     (ux, e0), (uy, e1) = _two_sum(bx, -ax), _two_sum(by, -ay)
     (vx, e2), (vy, e3) = _two_sum(cx, -ax), _two_sum(cy, -ay)
@@ -66,7 +66,7 @@ def _exact_orient(ax: float, ay: float, bx: float, by: float, cx: float, cy: flo
     return _sign(terms[count - 1]) if count else 0
 
 
-@kernel
+@inner
 def orient(ax: float, ay: float, bx: float, by: float, cx: float, cy: float) -> int:
     """1 if c lies left of the line from a to b, -1 if it lies right, 0 if on it."""
     left, right = (bx - ax) * (cy - ay), (by - ay) * (cx - ax)

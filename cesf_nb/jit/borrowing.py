@@ -59,7 +59,9 @@ class _RowsModel(models.StructModel):
 @register_model(Bundle)
 class _BundleModel(models.PrimitiveModel):
     def __init__(self, manager: Any, bundle: Bundle) -> None:
-        super().__init__(manager, bundle, manager.lookup(bundle.members).get_value_type().as_pointer())
+        pointer = manager.lookup(bundle.members).get_value_type().as_pointer()
+        pointer.is_bundle = True
+        super().__init__(manager, bundle, pointer)
 
 
 # Not an inlined overload: inlining runs numba's dead code pass, which drops writes to arrays that it takes for local.

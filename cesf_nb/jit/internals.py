@@ -21,6 +21,7 @@ _NEEDED = {
     "numba.core.codegen:JITCodeLibrary._get_module_for_linking": "self",
     "numba.core.codegen:JITCodeLibrary._optimize_final_module": "self",
     "numba.core.codegen:JITCodeLibrary._optimize_functions": "self ll_module",
+    "numba.core.codegen:JITCodeLibrary.add_ir_module": "self ir_module",
     "numba.core.compiler:Compiler.define_pipelines": "self",
     "numba.core.compiler:Flags.no_compile": "",
     "numba.core.compiler:compile_extra": "typingctx targetctx func args return_type flags locals library",

@@ -29,6 +29,13 @@ class Part(JITCodeLibrary):
         self.kernels: list[Any] = []
         """Those that it calls by symbol."""
 
+    def add_ir_module(self, ir_module: Any) -> None:
+        """No write changes what `borrow` points to. Told so, LLVM keeps the arrays' addresses in registers."""
+        for argument in (argument for function in ir_module.functions for argument in function.args):
+            if getattr(argument.type, "is_bundle", False):
+                argument.add_attribute("noalias")
+        super().add_ir_module(ir_module)
+
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout
 

@@ -3,9 +3,11 @@ from fractions import Fraction
 import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from numba import njit
 
-from cesf_nb.geometry.predicates import orient
+from cesf_nb.geometry import predicates
 
+orient = njit(lambda ax, ay, bx, by, cx, cy: predicates.orient(ax, ay, bx, by, cx, cy))
 coordinate = st.floats(-1e6, 1e6).filter(lambda value: value == 0 or abs(value) > 1e-30)
 
 
