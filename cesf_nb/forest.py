@@ -42,7 +42,7 @@ class Forest:
     @property
     def certified(self) -> bool:
         """Whether `ratio <= 1 + eps` is proven. False when no `eps` was asked for."""
-        return self.eps is not None and self.ratio <= 1 + self.eps
+        return self.eps is not None and self.lower_bound <= self.length and self.ratio <= 1 + self.eps
 
     def with_clearance(self, clearance: float) -> "Forest":
         """A valid forest over the same terminals whose trees keep `clearance` apart wherever there is room.

@@ -33,7 +33,7 @@ def dumps(forest: Forest) -> bytes:
         "method": forest.method,
         "eps": values.encode(forest.eps),
         "length": float(forest.length),
-        "lower_bound": float(forest.lower_bound),
+        "lower_bound": float(forest.lower_bound if forest.lower_bound <= forest.length else 0),  # or it would not load
         "interrupted": bool(forest.interrupted),
         "report": values.encode(forest.report),
         "n_terminals": int(forest.n_terminals),

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cesf_nb.geometry.plane import bounding_box
-from cesf_nb.geometry.predicates import orient, surely_in_circle
+from cesf_nb.geometry.predicates import NEGLIGIBLE, in_circle, orient
 from cesf_nb.geometry.records import NODE, Array, Ints, Nodes
 from cesf_nb.geometry.rng import scramble
 from cesf_nb.geometry.sorting import argsort, hilbert_order
@@ -60,7 +60,7 @@ def _locate(mesh: Mesh, edge: int, vertex: int) -> int:
     steps = 0
     while True:
         steps += 1
-        if steps > 64:  # only a random walk is sure to end in a mesh that is Delaunay to within rounding
+        if steps > 64:  # where products underflow the mesh need not be Delaunay, and only a random walk is sure to end
             edge = edge - edge % 3 + scramble(vertex, steps) % 3
         found = edge
         for _ in range(3):
@@ -96,7 +96,7 @@ def should_flip(mesh: Mesh, edge: int) -> bool:
         return False
     a, b = mesh.vertices[mesh.origins[edge]], mesh.vertices[mesh.origins[following(edge)]]
     c, d = mesh.vertices[mesh.origins[previous(edge)]], mesh.vertices[mesh.origins[previous(mesh.twins[edge])]]
-    return surely_in_circle(a["x"], a["y"], b["x"], b["y"], c["x"], c["y"], d["x"], d["y"])
+    return in_circle(a["x"], a["y"], b["x"], b["y"], c["x"], c["y"], d["x"], d["y"])
 
 
 @inner
@@ -155,7 +155,7 @@ def triangulate(points: Nodes) -> Mesh:
     count = len(points)
     left, bottom, right, top = bounding_box(points) if count else (0.0, 0.0, 0.0, 0.0)
     reach = max(abs(left), abs(right), abs(bottom), abs(top))
-    margin = max(math.hypot(right - left, top - bottom), 1e-12 * reach) if count > 1 else reach + 1.0
+    margin = max(math.hypot(right - left, top - bottom), 1e-12 * reach, NEGLIGIBLE) if count > 1 else reach + 1.0
     vertices = np.zeros(count + FRAME, NODE)
     for i in range(count):
         vertices[i] = points[i]

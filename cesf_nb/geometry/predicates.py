@@ -4,11 +4,17 @@ They are exact as long as no product of coordinates overflows or underflows. The
 of two to stay clear of that.
 """
 
+from typing import Any
+
 import numpy as np
 
 from cesf_nb.geometry.records import Array
 from cesf_nb.jit import inner, kernel
 
+NEGLIGIBLE = 2.0**-200
+"""Where no coordinate lies between 0 and this, all are multiples of 2**-252, and no product of four underflows."""
+
+_UNDERFLOW = 2.0**-1020  # less than any such product, and more than all that underflow can lose
 _SPLITTER = 2.0**27 + 1
 _ORIENT_ERROR = 4e-16
 _CIRCLE_ERROR = 2e-15
@@ -76,14 +82,42 @@ def orient(ax: float, ay: float, bx: float, by: float, cx: float, cy: float) -> 
 
 
 @inner
-def surely_in_circle(ax: float, ay: float, bx: float, by: float, cx: float, cy: float, px: float, py: float) -> bool:
-    """Whether p lies inside the circle through the anticlockwise a, b, c by more than rounding could explain.
+def _add_product(terms: Array, count: int, left: Any, right: Any) -> int:
+    """Add the product of two exact sums to a third."""
+    for p in left:
+        for q in right:
+            if p != 0 and q != 0:
+                product, lost = _two_product(p, q)
+                count = _add(terms, _add(terms, count, lost) if lost != 0 else count, product)
+    return count
 
-    True is always right. That is all the mesh needs: where four points are cocircular to within rounding, either
-    diagonal will do.
+
+@kernel
+def _exact_in_circle(ax: float, ay: float, bx: float, by: float, cx: float, cy: float, px: float, py: float) -> bool:
+    if (cx == ax and cy == by and px == bx and py == ay) or (cx == bx and cy == ay and px == ax and py == by):
+        return False  # a cell of a lattice
+    xs = _two_sum(ax, -px), _two_sum(bx, -px), _two_sum(cx, -px)
+    ys = _two_sum(ay, -py), _two_sum(by, -py), _two_sum(cy, -py)
+    room, count = np.empty(32 + 3 * 2 * 16 * 16), 0
+    lift, area, terms = room[:16], room[16:32], room[32:]
+    for a in range(3):
+        b, c = (a + 1) % 3, (a + 2) % 3
+        lifts = _add_product(lift, _add_product(lift, 0, xs[a], xs[a]), ys[a], ys[a])
+        areas = _add_product(area, _add_product(area, 0, xs[b], ys[c]), (-ys[b][0], -ys[b][1]), xs[c])
+        count = _add_product(terms, count, lift[:lifts], area[:areas])
+    return count > 0 and terms[count - 1] > _UNDERFLOW
+
+
+@inner
+def in_circle(ax: float, ay: float, bx: float, by: float, cx: float, cy: float, px: float, py: float) -> bool:
+    """Whether p lies strictly inside the circle through the anticlockwise a, b, c.
+
+    True is right even where products underflow, so that no mesh is ever flipped out of shape.
     """
-    ax, ay, bx, by, cx, cy = ax - px, ay - py, bx - px, by - py, cx - px, cy - py
-    a, b, c = ax * ax + ay * ay, bx * bx + by * by, cx * cx + cy * cy
-    volume = a * (bx * cy - by * cx) + b * (cx * ay - cy * ax) + c * (ax * by - ay * bx)
-    size = a * (abs(bx * cy) + abs(by * cx)) + b * (abs(cx * ay) + abs(cy * ax)) + c * (abs(ax * by) + abs(ay * bx))
-    return volume > _CIRCLE_ERROR * size + 1e-300
+    ux, uy, vx, vy, wx, wy = ax - px, ay - py, bx - px, by - py, cx - px, cy - py
+    u, v, w = ux * ux + uy * uy, vx * vx + vy * vy, wx * wx + wy * wy
+    volume = u * (vx * wy - vy * wx) + v * (wx * uy - wy * ux) + w * (ux * vy - uy * vx)
+    size = u * (abs(vx * wy) + abs(vy * wx)) + v * (abs(wx * uy) + abs(wy * ux)) + w * (abs(ux * vy) + abs(uy * vx))
+    if abs(volume) > _CIRCLE_ERROR * size + _UNDERFLOW:
+        return volume > 0
+    return _exact_in_circle(ax, ay, bx, by, cx, cy, px, py)

@@ -13,6 +13,9 @@ SEGMENT = np.dtype([("u", "i4"), ("v", "i4"), ("color", "i4")], align=True)
 Array: TypeAlias = np.ndarray[Any, Any]
 """Any array. To a kernel, `Annotated[Array, dtype]` is a contiguous one with one axis."""
 
+Record: TypeAlias = Any
+"""One row of a struct array, with fields by name. Type checkers have no type for that."""
+
 Nodes: TypeAlias = Annotated[Array, NODE]
 Segments: TypeAlias = Annotated[Array, SEGMENT]
 Ints: TypeAlias = Annotated[Array, np.int32]

@@ -25,6 +25,11 @@ _DARTS_TO_PASS = 7  # about what a lane takes for each terminal along it
 
 
 @driver
+def is_too_large(layout: Layout) -> bool:
+    return len(layout.darts) > MOST_DARTS
+
+
+@driver
 def _is_on_course(layout: Layout, joins: int, work: float) -> bool:
     """Whether a growing forest may yet be whole within `work`. Joins get dearer, so a slow start is hopeless."""
     joined = layout.totals[0]["vertices"] - layout.pools[NODES]["used"] + layout.pools[PATHS]["used"]
@@ -35,7 +40,7 @@ def _is_on_course(layout: Layout, joins: int, work: float) -> bool:
 def _joined(mesh: Mesh, pairs: Array, noise: float, seed: int, work: float, watch: Any) -> tuple[Layout, bool]:
     layout, (wishes, sweep) = new_layout(mesh, 16 * len(mesh.vertices)), new_wishes(mesh, pairs, noise, seed)
     router, parts, size = new_router(layout, seed), new_parts(layout), len(pairs)
-    while size > 0 and _is_on_course(layout, sweep[0]["joins"], work) and len(layout.darts) <= MOST_DARTS:
+    while size > 0 and _is_on_course(layout, sweep[0]["joins"], work) and not is_too_large(layout):
         size = grow(layout, router, parts, wishes, sweep, SLICE)
         if router.query[0]["full"]:
             layout = copy_layout(layout, len(layout.darts))
@@ -79,7 +84,10 @@ def in_lanes(mesh: Mesh, order: Array, colors: Array, watch: Any) -> tuple[Layou
         if fits and layout.pools[DARTS]["used"] + lane > len(layout.darts):
             layout = copy_layout(layout, layout.pools[DARTS]["used"] + lane)
         fits = fits and layout.pools[DARTS]["used"] <= MOST_DARTS
-        fits = fits and lay_lane(layout, members[starts[color] : starts[color + 1]], ranks)
+        if fits and not lay_lane(layout, members[starts[color] : starts[color + 1]], ranks):
+            fits = False
+            if watch is not None:
+                watch.fell_back("a lane outgrew its room, so that start was dropped")
         if watch is not None:
             fits = watch.starting(done / len(colors)) and fits
     if fits:

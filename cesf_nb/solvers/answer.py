@@ -8,9 +8,9 @@ from cesf_nb.geometry.plane import distance, forest_length
 from cesf_nb.geometry.records import Nodes, Segments
 from cesf_nb.geometry.sweep import contacts
 from cesf_nb.jit import kernel, stage
-from cesf_nb.solvers.problem import Problem, restore
+from cesf_nb.solvers.problem import Problem, restore, restored_bound, restores_exactly
 
-SOLVED, TOO_CLOSE, TOO_LARGE = 0, 1, 2
+SOLVED, TOO_CLOSE, TOO_LARGE, TOO_SLOW = range(4)
 
 
 class Answer(NamedTuple):
@@ -48,17 +48,26 @@ def _tightest_pair(terminals: Nodes) -> tuple[int, int]:
 
 @stage
 def conclude(rows: Nodes, problem: Problem, answer: Answer, eps: float) -> Result:
-    """The answer in the caller's rows and scale, or ValueError if there is no valid forest to give."""
+    """The answer in the caller's rows and scale, or ValueError if there is no valid forest to give.
+
+    A bound above the length can only be a bug. It is left for all to see, and certifies nothing.
+    """
     if answer.status == TOO_LARGE:
         raise ValueError(
             "these colours are so many and so mixed that their strands would exceed the memory limit of 16 million "
             "passes; solve fewer points or colours at a time"
         )
+    if answer.status == TOO_SLOW:
+        raise ValueError(
+            "these colours are so many and so mixed that no first forest was found: the greedy one was given up as too "
+            "slow for its budget, and lanes would exceed the memory limit of 16 million passes; raise the effort, or "
+            "solve fewer points or colours at a time"
+        )
     nodes, segments = restore(rows, problem, answer.nodes, answer.segments)
     length = forest_length(nodes, segments)
     if not math.isfinite(length):
         raise ValueError("the coordinates are so large that the forest's length overflows float64; scale them down")
-    if answer.status == TOO_CLOSE or not (problem.exact or len(contacts(nodes, segments)) == 0):
+    if answer.status == TOO_CLOSE or not (restores_exactly(problem) or len(contacts(nodes, segments)) == 0):
         u, v = _tightest_pair(problem.terminals)
         raise ValueError(
             "some points are too close together for float64 to route between them; merge them or subtract a common "
@@ -66,6 +75,6 @@ def conclude(rows: Nodes, problem: Problem, answer: Answer, eps: float) -> Resul
             int(min(problem.rows[u], problem.rows[v])),
             int(max(problem.rows[u], problem.rows[v])),
         )
-    bound = min(math.ldexp(answer.lower_bound, problem.exponent), length)
+    bound = restored_bound(problem, answer.lower_bound, len(segments))
     ratio = length / bound if bound > 0 else 1.0 if length == 0 else math.inf
-    return Result(nodes, segments, length, bound, ratio <= 1 + eps, ratio)
+    return Result(nodes, segments, length, bound, bound <= length and ratio <= 1 + eps, ratio)

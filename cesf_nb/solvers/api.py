@@ -14,8 +14,10 @@ from cesf_nb.solvers.methods import METHODS
 from cesf_nb.solvers.options import Options
 from cesf_nb.solvers.problem import Problem
 from cesf_nb.solvers.spreading import cool_anywhere
+from cesf_nb.solvers.stoppable import with_tight_bound
 from cesf_nb.solvers.terminals import labelled_rows, separated
 from cesf_nb.solvers.watch import Progress, Watch
+from cesf_nb.solvers.workers import EXECUTOR_FAILED
 
 
 def solve(
@@ -95,7 +97,7 @@ def solve(
 
 def expect_kernels(options: Options) -> None:
     """Only the first call with a method waits for the compiler, whatever kernels its input reaches."""
-    expect(METHODS[options.method], conclude)
+    expect(METHODS[options.method], with_tight_bound, conclude)
     if options.method in ("auto", "halves"):
         expect(cool_anywhere)
     if options.anchored:
@@ -106,7 +108,7 @@ def forest_of(rows: Array, labels: tuple[Hashable, ...], problem: Problem, watch
     """Solve a problem under a watch that is running."""
     options, watch.exponent = watch.options, problem.exponent
     try:
-        answer = METHODS[options.method](problem.terminals, watch)
+        answer = with_tight_bound(METHODS[options.method], problem.terminals, watch)
         answer = anchor(problem.terminals, answer) if options.anchored else answer
         result = conclude(rows, problem, answer, options.eps or 0.0)
     except ValueError as error:  # jitted code cannot put row numbers into a message
@@ -127,8 +129,10 @@ def forest_of(rows: Array, labels: tuple[Hashable, ...], problem: Problem, watch
 
 def doubt_about(forest: Forest) -> str:
     """What the caller should be warned of, if anything."""
+    if forest.lower_bound > forest.length:
+        return "the lower bound exceeds the length of a valid forest. That is a bug in cesf_nb; do not rely on it"
     if forest.interrupted:
         return "interrupted: this is the best forest found so far"
     if forest.eps is not None and not forest.certified:
         return f"eps={forest.eps:g} is not proven: the forest is within {forest.ratio:.4f} of the bound"
-    return ""
+    return next((cause for cause in forest.report.get("fallbacks", ()) if cause.startswith(EXECUTOR_FAILED)), "")

@@ -12,7 +12,7 @@ from cesf_nb.mesh.embed import embed
 from cesf_nb.mesh.layout import Layout
 from cesf_nb.mesh.relax import relax_all
 from cesf_nb.search.cooling import cool, length_of, with_room
-from cesf_nb.solvers.answer import SOLVED, TOO_CLOSE, TOO_LARGE, Answer
+from cesf_nb.solvers.answer import SOLVED, TOO_CLOSE, TOO_LARGE, TOO_SLOW, Answer
 from cesf_nb.solvers.budget import heat_for, ruggedness, runners_for, work_for
 from cesf_nb.solvers.proving import first_proof, tightened, with_own_trees
 from cesf_nb.solvers.racing import first_starts, line_up, race, shortest
@@ -62,9 +62,9 @@ def solve_auto(terminals: Nodes, eps: float, effort: float, seed: int, watch: An
     mesh, work, goal = triangulate(terminals), work_for(count, effort), proof.bound * margin
     if watch is not None:
         work = watch.plan(work)
-    greedy, lanes = first_starts(mesh, pairs, spanning, work, goal, watch)
+    greedy, lanes, too_large = first_starts(mesh, pairs, spanning, work, goal, watch)
     if len(greedy) + len(lanes) == 0:
-        return Answer(terminals, trees, proof.bound, TOO_LARGE)
+        return Answer(terminals, trees, proof.bound, TOO_LARGE if too_large else TOO_SLOW)
     rugged = ruggedness(length_of(greedy[0]), spanning) if len(greedy) else 1.0
     layout = start = shortest(greedy + lanes, 1)[0]
     if eps > 0:  # short runs first, as they often prove enough
@@ -81,4 +81,8 @@ def solve_auto(terminals: Nodes, eps: float, effort: float, seed: int, watch: An
         layout = watch.best_with(layout)
         watch.tell("finishing", 0.0)
     answer = _embedded(layout, proof.bound) if work == 0 and count >= _LARGE else taut_answer(layout, proof.bound)
-    return with_own_trees(count, answer if answer.status == SOLVED else taut_answer(start, proof.bound), proof)
+    if answer.status != SOLVED:
+        answer = taut_answer(start, proof.bound)
+        if watch is not None:
+            watch.fell_back("the searched forest could not be drawn in float64, so this is its start")
+    return with_own_trees(count, answer, proof)

@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+from cesf_nb.solvers.problem import restored_bound
 from cesf_nb.solvers.proving import cheap_bound
 from cesf_nb.solvers.stoppable import stoppable_bound
 from cesf_nb.solvers.terminals import labelled_rows, separated
@@ -19,7 +20,6 @@ def lower_bound(points: Any, colors: Any = None) -> float:
     """
     problem = separated(labelled_rows(points, colors)[0], "move")
     bound = max(cheap_bound(problem.terminals), stoppable_bound(problem.terminals, math.inf, lambda: False).total)
-    try:
-        return math.ldexp(bound, problem.exponent)
-    except OverflowError:
-        raise ValueError("the coordinates are so large that the bound overflows float64; scale them down") from None
+    if (bound := restored_bound(problem, bound, len(problem.terminals))) == math.inf:
+        raise ValueError("the coordinates are so large that the bound overflows float64; scale them down")
+    return bound

@@ -6,11 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from cesf_nb.geometry.plane import bounding_box
+from cesf_nb.geometry.predicates import NEGLIGIBLE
 from cesf_nb.geometry.records import NODE, SEGMENT, Floats, Ints, Nodes, Segments
 from cesf_nb.geometry.sorting import argsort, hilbert_order, sorted_by
-from cesf_nb.jit import inner, kernel
+from cesf_nb.jit import driver, inner, kernel
+from cesf_nb.solvers.twins import Twins, folded, outermost
 
-_NEGLIGIBLE = 2.0**-200  # of the largest coordinate; products of smaller numbers would underflow in the predicates
+_SNAPPING = 2.0**-130  # more than all strands of any forest can gain as terminals snap to an axis
 
 
 class Problem(NamedTuple):
@@ -19,7 +21,8 @@ class Problem(NamedTuple):
     firsts: Ints  # by row: the first row at the same place
     colors: Ints  # the caller's colour numbers
     exponent: int
-    exact: bool  # whether scaling there and back loses nothing
+    snapped: bool  # whether a coordinate was so small beside the largest that it became 0
+    twins: Twins
     clash: int  # a row at the place of `firsts[clash]` but of another colour, or -1
 
 
@@ -38,7 +41,7 @@ def ranks_of(values: Floats) -> tuple[Ints, Ints]:
 @inner
 def _scaled(value: float, exponent: int) -> float:
     value = math.ldexp(value, -exponent)
-    return value if abs(value) >= _NEGLIGIBLE else 0.0
+    return value if abs(value) >= NEGLIGIBLE else 0.0
 
 
 @kernel
@@ -47,10 +50,10 @@ def prepare(rows: Nodes) -> Problem:
     count = len(rows)
     left, bottom, right, top = bounding_box(rows)
     exponent = math.frexp(max(-left, -bottom, right, top, 0.0))[1] + 0
-    xs, ys, shades, exact = np.empty(count), np.empty(count), np.empty(count), abs(exponent) < 500
+    xs, ys, shades, snapped = np.empty(count), np.empty(count), np.empty(count), False
     for i in range(count):
         xs[i], ys[i], shades[i] = _scaled(rows[i]["x"], exponent), _scaled(rows[i]["y"], exponent), rows[i]["color"]
-        exact &= (xs[i] == 0) == (rows[i]["x"] == 0) and (ys[i] == 0) == (rows[i]["y"] == 0)
+        snapped |= xs[i] == 0 != rows[i]["x"] or ys[i] == 0 != rows[i]["y"]
     ranks, examples = ranks_of(shades)
     colors = np.empty(len(examples), np.int32)
     for color in range(len(colors)):
@@ -66,7 +69,22 @@ def prepare(rows: Nodes) -> Problem:
     terminals, origins = np.empty(size, NODE), np.empty(size, np.int32)
     for i, point in enumerate(hilbert_order(points[:size])):
         terminals[i], origins[i] = points[point], kept[point]
-    return Problem(terminals, origins, firsts, colors, exponent, exact, clash)
+    terminals, origins, twins = folded(terminals, origins, count)
+    return Problem(terminals, origins, firsts, colors, exponent, snapped, twins, clash)
+
+
+@driver
+def restores_exactly(problem: Problem) -> bool:
+    """Whether a forest that is valid over the terminals is sure to be valid over the rows."""
+    return not problem.snapped and len(problem.twins.links) == 0 and abs(problem.exponent) < 500
+
+
+@driver
+def restored_bound(problem: Problem, bound: float, segments: int) -> float:
+    """A bound for the terminals as one for the rows, less all that a sum of so many segments' lengths can be off."""
+    bound = bound * (1 - 2.3e-16 * segments) - _SNAPPING * problem.snapped
+    half = problem.exponent // 2  # Python's own ldexp would raise instead of giving infinity
+    return max(float(bound) * math.ldexp(1.0, half) * math.ldexp(1.0, problem.exponent - half) - 5e-324 * segments, 0.0)
 
 
 @kernel
@@ -89,4 +107,11 @@ def restore(rows: Nodes, problem: Problem, nodes: Nodes, segments: Segments) -> 
         if problem.firsts[i] != i:
             segment, size = new_segments[size], size + 1
             segment["u"], segment["v"], segment["color"] = problem.firsts[i], i, rows[i]["color"]
+    for i in range(len(segments)):
+        segment, rings = new_segments[i], problem.twins.rings
+        u, v = segment["u"], segment["v"]
+        segment["u"], segment["v"] = outermost(new_nodes, rings, u, v), outermost(new_nodes, rings, v, u)
+    for i in range(len(problem.twins.links)):
+        new_segments[size + i] = problem.twins.links[i]
+        new_segments[size + i]["color"] = rows[new_segments[size + i]["u"]]["color"]
     return new_nodes, new_segments

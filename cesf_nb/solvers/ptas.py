@@ -80,7 +80,8 @@ def _scheme(
         nodes, segments = forest_at(
             on_drawn_portals(terminals, pool, budget, bound * (1 + (eps or OPTIMAL)), logs, pace), 0
         )
-        nodes, segments, _ = polished(terminals, nodes, segments)
+        nodes, segments, valid = polished(terminals, nodes, segments)
+        logs[0]["dropped"] += not valid
     return Answer(nodes, segments, bound, SOLVED)
 
 
@@ -104,6 +105,8 @@ def ptas_method(terminals: Array, watch: Watch) -> Answer:
         pace,
     )
     watch.report |= report_of(logs, watch.exponent)._asdict()
+    if logs[0]["dropped"]:
+        watch.fell_back("the scheme dropped forests that were not valid in float64")
     return answer
 
 

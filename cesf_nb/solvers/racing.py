@@ -17,7 +17,7 @@ from cesf_nb.jit import driver
 from cesf_nb.mesh.layout import Layout
 from cesf_nb.search.cooling import cool, length_of
 from cesf_nb.search.screening import first_lanes, screened_lanes
-from cesf_nb.search.starts import grown
+from cesf_nb.search.starts import grown, is_too_large
 from cesf_nb.solvers.budget import heat_for, lead_for_lanes
 
 _MIXED = 1.3  # a greedy forest this much longer than the spanning trees has lanes to beat
@@ -39,8 +39,11 @@ def _enter(field: list[Layout], start: tuple[Layout, bool], watch: Any) -> None:
 @driver
 def first_starts(
     mesh: Mesh, pairs: Array, spanning: float, work: float, goal: float, watch: Any
-) -> tuple[list[Layout], list[Layout]]:
-    """The greedy forest and the lanes, each in a list that is empty if it is not needed or exceeds its limit."""
+) -> tuple[list[Layout], list[Layout], bool]:
+    """The greedy forest and the lanes, each in a list that is empty if it is not needed or exceeds its limit.
+
+    Last comes whether the greedy one outgrew the memory limit.
+    """
     count = len(mesh.vertices)
     limit = _GREEDY_WORK * count + 3e6
     start = grown(mesh, pairs, 0.0, 0, limit, watch)
@@ -51,8 +54,9 @@ def first_starts(
     if not start[1]:
         poor = len(lanes) == 0 or length_of(lanes[0]) > 4 * max(spanning, length_of(start[0]))
         if poor or (work > 10 * limit and length_of(start[0]) < length_of(lanes[0])):
-            _enter(greedy, grown(mesh, pairs, 0.0, 0, max(poor * _MOST_GREEDY_WORK * count, work / 5), watch), watch)
-    return greedy, lanes
+            start = grown(mesh, pairs, 0.0, 0, max(poor * _MOST_GREEDY_WORK * count, work / 5), watch)
+            _enter(greedy, start, watch)
+    return greedy, lanes, is_too_large(start[0])
 
 
 @driver

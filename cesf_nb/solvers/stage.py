@@ -63,11 +63,13 @@ def combine_stage(terminals: Nodes, searched: Answer, eps: float, effort: float,
         relax_all(layout, 1e-5)
         known = with_forest(empty_pool(), nodes, segments, -1)
         nodes, segments, valid = embed(layout)
+        logs[0]["dropped"] += not valid
         if valid:
             known = with_forest(known, nodes, segments, -1)
             note_given(logs, forest_length(nodes, segments))
         nodes, segments = run_drawn(terminals, known, NO_LIMIT, logs)
-    nodes, segments, _ = polish(terminals, nodes, segments)
+    nodes, segments, valid = polish(terminals, nodes, segments)
+    logs[0]["dropped"] += not valid
     return (
         Answer(nodes, segments, searched.lower_bound, SOLVED) if forest_length(nodes, segments) < length else searched
     )

@@ -111,26 +111,38 @@ def make_terminals(points: Any, colors: Any = None) -> Array:
     return labelled_rows(points, colors)[0]
 
 
+def _clashing(rows: Array, problem: Problem) -> Array:
+    return np.flatnonzero(rows["color"] != rows["color"][problem.firsts])
+
+
+def _hair(problem: Problem) -> float:
+    x, y = problem.terminals["x"], problem.terminals["y"]
+    return math.ldexp(max(1e-9 * math.hypot(np.ptp(x), np.ptp(y)), 2.0**-38), problem.exponent)
+
+
+def moved_apart(rows: Array) -> Array:
+    """A copy in which each further colour at a place takes its own point of a tiny sunflower spiral round it."""
+    problem, rows = prepare(rows), rows.copy()
+    moved, hair = _clashing(rows, problem), _hair(problem)
+    groups, group_of = np.unique(np.c_[problem.firsts[moved], rows["color"][moved]], axis=0, return_inverse=True)
+    turns = (np.arange(len(groups)) - np.searchsorted(groups[:, 0], groups[:, 0]) + 1)[group_of.ravel()]
+    rows["x"][moved] += hair * np.sqrt(turns) * np.cos(2.399963 * turns)
+    rows["y"][moved] += hair * np.sqrt(turns) * np.sin(2.399963 * turns)
+    return rows
+
+
 def separated(rows: Array, coincident: str) -> Problem:
     """The problem of `rows`, after points of different colours at one place were moved apart in them, or refused."""
     problem = prepare(rows)
     if problem.clash < 0:
         return problem
-    moved = np.flatnonzero(rows["color"] != rows["color"][problem.firsts])
+    moved = _clashing(rows, problem)
     where = in_rows(np.union1d(moved, problem.firsts[moved])) + " of the points, counted from 0"
     if (rows[["x", "y"]][moved] != rows[["x", "y"]][problem.firsts[moved]]).any():
         raise ValueError(f"points of different colors are too close together for float64 to route between: {where}")
     if coincident == "error":
         raise ValueError(f"points of different colors are coincident, so no valid forest exists: {where}")
-
-    # Each further colour at a place takes its own point of a sunflower spiral round it.
-    groups, group_of = np.unique(np.c_[problem.firsts[moved], rows["color"][moved]], axis=0, return_inverse=True)
-    turns = (np.arange(len(groups)) - np.searchsorted(groups[:, 0], groups[:, 0]) + 1)[group_of.ravel()]
-    x, y = problem.terminals["x"], problem.terminals["y"]
-    hair = math.ldexp(max(1e-9 * math.hypot(np.ptp(x), np.ptp(y)), 2.0**-38), problem.exponent)
-    rows["x"][moved] += hair * np.sqrt(turns) * np.cos(2.399963 * turns)
-    rows["y"][moved] += hair * np.sqrt(turns) * np.sin(2.399963 * turns)
-    warnings.warn(
-        f"points of different colors are coincident, and were moved about {hair:.2g} apart: {where}", stacklevel=3
-    )
+    rows[:] = moved_apart(rows)
+    message = f"points of different colors are coincident, and were moved about {_hair(problem):.2g} apart: {where}"
+    warnings.warn(message, stacklevel=3)
     return separated(rows, "error")

@@ -2,7 +2,6 @@
 
 import collections
 import math
-from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
 
 import numpy as np
 
@@ -16,6 +15,7 @@ from cesf_nb.search.parts import new_parts
 from cesf_nb.search.router import new_router
 from cesf_nb.search.starts import SLICE
 from cesf_nb.solvers.run import Run
+from cesf_nb.solvers.workers import Task, Workers
 
 _ROUND = 1200  # the most work for each terminal in a round: two or three moves
 _FEWEST_ROUNDS = 6
@@ -82,25 +82,24 @@ def _pasted(layout: Layout, origins: Origins, packed: Packed) -> Layout:
     return layout
 
 
-def _round(layout: Layout, temperature: float, work: float, seed: int, executor: Executor, run: Run) -> Layout:
+def _round(layout: Layout, temperature: float, work: float, seed: int, workers: Workers, run: Run) -> Layout:
     """Anneal every tile once. Results are pasted in a fixed order, so that the workers' timing does not matter."""
-    in_flight = 4 * run.options.threads if run.options.executor is None else math.inf  # so none waits for a slow tile
-    waiting: collections.deque[tuple[Origins, Future[Packed]]] = collections.deque()
+    waiting: collections.deque[tuple[Origins, Task]] = collections.deque()
     tiles, scratch = collections.deque(sorted(_tiles(layout, seed), key=len, reverse=True)), new_origins(layout)
     try:
         while (tiles or waiting) and run.elapsed(0.0) < 1:
-            if tiles and len(waiting) <= in_flight:
+            if tiles and len(waiting) <= workers.capacity:
                 origins, tile = _cut(layout, scratch, members := tiles.popleft())
                 share = 3 * len(members) / layout.totals[0]["edges"]
-                task = tile, temperature, int(work * share) + 1, scramble(seed, len(tiles))
-                waiting.append((origins, executor.submit(anneal_tile, *task)))
-            elif waiting[0][1].cancelled() or wait([waiting[0][1]], timeout=0.1).done:  # `wait` misses cancelled ones
-                origins, future = waiting.popleft()
-                layout = _pasted(layout, origins, future.result())
+                task = workers.start(anneal_tile, tile, temperature, int(work * share) + 1, scramble(seed, len(tiles)))
+                waiting.append((origins, task))
+            elif workers.has_finished(waiting[0][1], [task for _, task in waiting]):
+                origins, task = waiting.popleft()
+                layout = _pasted(layout, origins, task.future.result())
                 run.searching(0.0, layout)
     finally:
-        for _, future in waiting:
-            future.cancel()
+        for _, task in waiting:
+            workers.drop(task)
     return layout
 
 
@@ -114,15 +113,13 @@ def _anneal_whole(layout: Layout, temperature: float, work: float, seed: int, ru
 def cool_in_tiles(start: Layout, heat: float, work: float, goal: float, seed: int, run: Run) -> Layout:
     """Like `cool`. With a time limit, `work` is a first guess, which each round corrects."""
     layout, begun, done, number = with_room(start), start.totals[0]["work"], 0.0, 0
-    with ThreadPoolExecutor(run.options.threads) as pool:  # starts no thread until it is given a task
+    with Workers(run.watch) as workers:
         while done < 1 and length_of(layout) > goal:
             share = min(_ROUND * layout.totals[0]["vertices"] / work, 1 / _FEWEST_ROUNDS, 1.001 - done)
             temperature, number = temperature_at(layout, heat, min(done + share / 2, 0.99)), number + 1
             if number % 4 == 3:
                 _anneal_whole(layout, temperature, 4 * _WHOLE * share * work, scramble(seed, -number), run)
-            layout = _round(
-                layout, temperature, share * work, scramble(seed, number), run.options.executor or pool, run
-            )
+            layout = _round(layout, temperature, share * work, scramble(seed, number), workers, run)
             spent = layout.totals[0]["work"] - begun
             done = run.searching(spent / work, layout)
             work = max(spent, 1) / done if run.options.time_limit is not None else work

@@ -31,6 +31,8 @@ class Watch:
     def __init__(self, options: Options) -> None:
         self.options, self.clock = options, Clock()
         self.exponent = 0
+        self.executor = options.executor
+        """The caller's, until it fails."""
         self.interrupted = False
         self.report: dict[str, Any] = {"work": 0}
         self._best: Layout | None = None
@@ -48,6 +50,12 @@ class Watch:
         if self.interrupted or (self.clock.paused and self._length == math.inf):
             raise KeyboardInterrupt
         self.interrupted = True
+
+    def fell_back(self, cause: str) -> None:
+        """Say in the report that a step failed, and that a worse or slower way was taken."""
+        with self._lock:
+            if cause not in (causes := self.report.setdefault("fallbacks", [])):
+                causes.append(cause)
 
     def unscaled(self, length: float) -> float:
         """A length in the caller's units."""

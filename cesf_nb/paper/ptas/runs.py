@@ -22,12 +22,12 @@ _VARIANTS = 0.1
 LOG = np.dtype(
     [
         *[(name, "i8") for name in ("seed", "grid", "portals", "passes", "exhaustive")],
-        *[(name, "i8") for name in ("states", "runs", "pruned_runs", "better_runs")],
+        *[(name, "i8") for name in ("states", "runs", "pruned_runs", "better_runs", "dropped")],
         ("shortest_given", "f8"),
     ],
     align=True,
 )
-"""A `Report` in the making, and the seed of the shifts."""
+"""A `Report` in the making, the seed of the shifts, and how many forests were dropped because they were not valid."""
 Logs: TypeAlias = Annotated[Array, LOG]
 
 
@@ -94,9 +94,11 @@ def _run(terminals: Array, known: Pool, plans: Array, logs: Logs) -> tuple[Array
     log["pruned_runs"] += 1 - plans[0]["exhaustive"]
     log["states"] += plans[0]["visited"]
     given, length = known.entries[0]["length"] if len(known.entries) else math.inf, forest_length(nodes, segments)
-    if len(nodes) and length < given and len(faults(nodes, segments)) == 0:
-        log["better_runs"] += length < given * (1 - 1e-6) < math.inf
-        return nodes, segments
+    if len(nodes) and length < given:
+        if len(faults(nodes, segments)) == 0:
+            log["better_runs"] += length < given * (1 - 1e-6) < math.inf
+            return nodes, segments
+        log["dropped"] += 1
     return forest_at(known, 0) if len(known.entries) else (nodes[:0], segments[:0])
 
 

@@ -66,6 +66,7 @@ def _with_greedy(pool: Pool, mesh: Mesh, pairs: Array, first: bool, seed: int, l
         if valid:
             note_given(logs, forest_length(nodes, segments))
             return with_forest(pool, nodes, segments, -1)
+        logs[0]["dropped"] += 1
     return pool
 
 
