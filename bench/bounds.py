@@ -5,13 +5,13 @@ import math
 import numpy as np
 
 import cesf_nb as cesf
-from bench.instances import instance
 from bench.measuring import timed
 from cesf_nb.bounds.tight import tight_bound
 from cesf_nb.bounds.trees import separate_trees
 from cesf_nb.geometry.plane import forest_length
 from cesf_nb.solvers.problem import prepare
 from cesf_nb.solvers.proving import cheap_bound
+from cesf_nb.testing.shapes import instance
 
 ONE_COLOR = [
     ("uniform", 1000),

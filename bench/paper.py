@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 import cesf_nb as cesf
-from bench.instances import instance
 from bench.measuring import Case, table, timed
+from cesf_nb.testing.shapes import instance
 
 CHOICES: dict[str, dict[str, Any]] = {
     "auto": {},

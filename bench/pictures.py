@@ -6,7 +6,7 @@ from itertools import pairwise
 from pathlib import Path
 
 import cesf_nb as cesf
-from bench.instances import instance
+from cesf_nb.testing.shapes import instance
 
 CASES = (("clusters", 100, 3), ("uniform", 1000, 3), ("clusters", 100_000, 50), ("uniform", 100_000, 2))
 

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import cesf_nb as cesf
-from bench.instances import instance
 from bench.measuring import table, timed
+from cesf_nb.testing.shapes import instance
 
 FIRST_RELEASE = "6b6c7fa"
 _ROOT = Path(__file__).parents[1]

@@ -1,8 +1,8 @@
 """The work that two threads do in the time of one."""
 
 import cesf_nb as cesf
-from bench.instances import instance
 from bench.measuring import table, timed
+from cesf_nb.testing.shapes import instance
 
 
 def threads() -> None:

@@ -4,7 +4,20 @@ Names are imported on first use, so that `cesf --help` need not load numba.
 """
 
 import importlib
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from cesf_nb.files.reading import read
+    from cesf_nb.files.saved import load
+    from cesf_nb.forest import Forest
+    from cesf_nb.solvers.api import solve
+    from cesf_nb.solvers.bounding import lower_bound
+    from cesf_nb.solvers.constructions import solve_anchored, solve_curve, solve_halves, solve_shell
+    from cesf_nb.solvers.jitted import solve_2cesf, solve_3cesf, solve_kcesf
+    from cesf_nb.solvers.many import solve_many
+    from cesf_nb.solvers.ptas import solve_ptas
+    from cesf_nb.solvers.terminals import make_terminals
+    from cesf_nb.validity import verify
 
 __version__ = "0.1.0"
 
@@ -27,14 +40,35 @@ _HOMES = {
     "read": "cesf_nb.files.reading",
 }
 
-__all__ = sorted(_HOMES)
+__all__ = [
+    "Forest",
+    "load",
+    "lower_bound",
+    "make_terminals",
+    "read",
+    "solve",
+    "solve_2cesf",
+    "solve_3cesf",
+    "solve_anchored",
+    "solve_curve",
+    "solve_halves",
+    "solve_kcesf",
+    "solve_many",
+    "solve_ptas",
+    "solve_shell",
+    "verify",
+]
 
 
-def __getattr__(name: str) -> Any:
+def _imported(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'cesf_nb' has no attribute {name!r}")
     value = globals()[name] = getattr(importlib.import_module(_HOMES[name]), name)
     return value
+
+
+if not TYPE_CHECKING:  # or a misspelt name would pass
+    __getattr__ = _imported
 
 
 def __dir__() -> list[str]:

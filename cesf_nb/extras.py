@@ -3,7 +3,7 @@
 import importlib
 from typing import Any
 
-_EXTRAS = {"shapely": "maps", "networkx": "graphs", "openpyxl": "excel"}
+_EXTRAS = {"shapely": "maps", "networkx": "graphs", "openpyxl": "excel", "hypothesis": "testing"}
 
 
 def require(library: str) -> Any:

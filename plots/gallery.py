@@ -15,7 +15,7 @@ from sklearn.manifold import TSNE
 from sklearn.preprocessing import scale
 
 import cesf_nb as cesf
-from bench.instances import instance
+from cesf_nb.testing.shapes import instance
 from plots.compact import save_compact
 
 

@@ -9,7 +9,6 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from bench.instances import instance
 from cesf_nb import Forest, make_terminals
 from cesf_nb.drawing.palette import INKS
 from cesf_nb.geometry.delaunay import triangulate
@@ -23,6 +22,7 @@ from cesf_nb.paper.ptas.portals import PORTAL_OFFSET
 from cesf_nb.paper.ptas.program import PLAN, run_program
 from cesf_nb.paper.ptas.quadtree import shifted_quadtree
 from cesf_nb.search.starts import grown
+from cesf_nb.testing.shapes import instance
 from plots.compact import save_compact
 
 GRID, PORTALS, PASSES, SEED = 1024, 1, 3, 2

@@ -3,15 +3,16 @@
 import numpy as np
 from hypothesis import strategies as st
 
-from bench.instances import SHAPES, instance
+from cesf_nb.testing.shapes import SHAPES
+from cesf_nb.testing.strategies import shaped
+
+ROOMY = tuple(shape for shape in SHAPES if shape != "near_twins")
+"""The shapes that the kernels can take as they are. Twins are folded before they get there."""
 
 
-@st.composite
-def instances(draw, max_points=40, min_colors=1, max_colors=6, shapes=tuple(SHAPES)):
+def instances(max_points=40, min_colors=1, max_colors=6, shapes=ROOMY):
     """`(points, colors)`, of random, clustered or degenerate shape."""
-    colors = draw(st.integers(min_colors, max_colors))
-    count = draw(st.integers(colors, max(colors, max_points)))
-    return instance(draw(st.sampled_from(shapes)), count, colors, seed=draw(st.integers(0, 2**16)))
+    return shaped(max_points, min_colors, max_colors, shapes)
 
 
 @st.composite

@@ -4,6 +4,8 @@ import functools
 
 import numpy as np
 
+import cesf_nb as cesf
+
 
 @functools.cache
 def topologies(count):
@@ -39,3 +41,18 @@ def shortest_tree(points):
         free, fixed, lengths = free[order], fixed[order], lengths[order]
         best = min(best, lengths[0].sum())
     return float(best * scale)
+
+
+def upper_bound(points):
+    """The length of a real tree over one colour: that of its points without their near twins, and a link to each twin.
+
+    It comes from brute force on up to five points, and else from the solver.
+    """
+    points, kept, links = np.unique(points, axis=0), [], 0.0
+    for point in points:
+        apart = [np.hypot(*(point - other)) for other in kept]
+        if min(apart, default=np.inf) < 1e-8 * np.ptp(points, axis=0).max():
+            links += min(apart)
+        else:
+            kept.append(point)
+    return ((shortest_tree(kept) if len(kept) <= 5 else cesf.solve(kept, threads=1).length) + links) * (1 + 1e-12)

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 
 import cesf_nb as cesf
-from bench.instances import instance
+from cesf_nb.testing.shapes import instance
 from tests.bounds.helpers import grid
 from tests.oracles import assert_valid, length_of, spanning_length
 from tests.strategies import instances, placed_instances
@@ -56,11 +56,22 @@ def test_crossing_pairs_are_certified():
 def test_the_tight_bound_is_paid_for_only_when_needed():
     points, colors = instance("uniform", 300, 2)
     plain, loose, tight = (cesf.solve(points, colors, eps=eps, effort=0.5) for eps in (None, 0.6, 0.15))
-    assert "tight_bound" not in plain.report and "tight_bound" not in loose.report
-    assert plain.lower_bound == loose.lower_bound == pytest.approx(0.824 * spanning_length(points, colors))
+    for forest in (loose, cesf.solve(points, colors, effort=0)):
+        assert "tight_bound" not in forest.report
+        assert forest.lower_bound == pytest.approx(0.824 * spanning_length(points, colors))
+    assert "tight_bound" not in cesf.solve(*instance("uniform", 1001, 2), effort=0.01).report
     assert loose.certified and tight.certified
-    assert tight.lower_bound > 1.15 * plain.lower_bound
+    assert tight.lower_bound > 1.15 * loose.lower_bound
     assert tight.report["work"] < plain.report["work"] / 2
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+@pytest.mark.parametrize("options", [{}, {"method": "curve"}, {"method": "halves"}, {"time_limit": 1}])
+def test_small_input_gets_the_tight_bound_unasked(options, threads):
+    case = instance("clusters", 40, 4)
+    forest = cesf.solve(*case, effort=0.1, threads=threads, **options)
+    assert forest.lower_bound == pytest.approx(cesf.lower_bound(*case), rel=1e-12)
+    assert forest.report["tight_bound"]["fallback_colors"] == []
 
 
 def test_the_report_names_colors_that_fell_back():

@@ -8,7 +8,6 @@ from hypothesis import strategies as st
 from scipy.spatial.distance import pdist
 
 import cesf_nb as cesf
-from bench.instances import instance
 from cesf_nb.bounds.trees import separate_trees
 from cesf_nb.geometry.records import SEGMENT
 from cesf_nb.mesh.draft import finish
@@ -16,6 +15,7 @@ from cesf_nb.mesh.embed import embed
 from cesf_nb.mesh.layout import PATHS
 from cesf_nb.mesh.relax import relax_all
 from cesf_nb.paper.shell import shells
+from cesf_nb.testing.shapes import instance
 from tests.oracles import assert_valid, coordinates, records, spanning_length
 from tests.paper.helpers import GAPS, lengths_by_color, valid
 from tests.strategies import instances, placed_instances

@@ -2,11 +2,10 @@ from unittest import mock
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from shapely import LineString
 
-from bench.instances import instance
 from bench.measuring import spanning_sum
 from cesf_nb.geometry.delaunay import triangulate
 from cesf_nb.geometry.spanning import neighbor_pairs
@@ -16,6 +15,7 @@ from cesf_nb.search.guides import guide_order
 from cesf_nb.search.screening import first_lanes, screened_lanes
 from cesf_nb.search.starts import grown, in_lanes
 from cesf_nb.solvers.auto import taut_answer
+from cesf_nb.testing.shapes import instance
 from tests.oracles import assert_valid, length_of, records
 from tests.strategies import instances
 
@@ -30,15 +30,23 @@ def test_lanes_along_any_guide_are_valid(case, random):
     assert_valid(answer.nodes, answer.segments, *case)
 
 
-@given(instances(shapes=("uniform", "clusters"), min_colors=2, max_colors=8), st.integers(0, 99))
-def test_the_guide_is_simple_and_no_lane_is_longer_than_its_stretch_of_it(case, seed):
+@given(instances(shapes=("uniform", "clusters")).filter(lambda case: len(case[1]) > 1), st.integers(0, 99))
+def test_the_guide_is_simple_in_general_position(case, seed):
+    order = guide_order(triangulate(records(*case)), 10, seed, None)
+    assert sorted(order) == list(range(len(order))) and LineString(case[0][order]).is_simple
+
+
+@settings(max_examples=400)
+@given(instances(min_colors=2, max_colors=8), st.integers(0, 99))
+def test_no_lane_is_longer_than_its_stretch_of_a_simple_guide(case, seed):
     (points, colors), mesh = case, triangulate(records(*case))
     order = guide_order(mesh, 10, seed, None)
-    assert sorted(order) == list(range(len(points))) and LineString(points[order]).is_simple
+    assume(LineString(points[order]).is_simple)
     answer = taut_answer(in_lanes(mesh, order, np.unique(colors).astype(np.int32), None)[0], 0.0)
     along = np.r_[0, np.hypot(*np.diff(points[order], axis=0).T).cumsum()]
-    stretches = sum(np.ptp(along[colors[order] == color]) for color in set(colors))
-    assert length_of(answer.nodes, answer.segments) <= stretches * (1 + 1e-6)
+    for color in set(colors):
+        lane = length_of(answer.nodes, answer.segments[answer.segments["color"] == color])
+        assert lane <= np.ptp(along[colors[order] == color]) + 1e-6 * along[-1]
 
 
 def test_a_long_guide_is_simple_and_not_much_longer_than_the_spanning_tree():

@@ -1,15 +1,16 @@
 """Budgets, progress, Ctrl-C, threads and executors."""
 
+import itertools
 import signal
-from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
 
 import cesf_nb as cesf
-from bench.instances import instance
 from cesf_nb.search import starts
-from cesf_nb.solvers import racing, spreading
+from cesf_nb.solvers import auto, racing, spreading
+from cesf_nb.testing.shapes import instance
 from tests.oracles import assert_valid
 
 
@@ -83,25 +84,27 @@ def test_tiles_end_on_a_tiny_budget(monkeypatch):
     assert cesf.verify(cesf.solve(*instance("uniform", 400, 2), effort=1e-7))
 
 
-class Cancelling(Executor):
-    def submit(self, *_):
-        future = Future()
-        future.cancel()
-        return future
+def test_a_start_that_is_too_slow_is_not_blamed_on_memory(monkeypatch):
+    monkeypatch.setattr(starts, "MOST_DARTS", 400_000)
+    monkeypatch.setattr(starts, "_is_on_course", lambda *_: False)
+    with pytest.raises(ValueError, match=r"too slow.*raise the effort"):
+        cesf.solve(*instance("uniform", 1000, 500))
 
 
-def test_an_executor_that_cancels_ends_the_call(monkeypatch):
-    monkeypatch.setattr(spreading, "TILED", 100)
-    case = instance("uniform", 400, 2)
-    with pytest.raises(CancelledError):
-        cesf.solve(*case, executor=Cancelling())
-    with pytest.raises(CancelledError):
-        cesf.solve_many([case], executor=Cancelling())
+@pytest.mark.falls_back
+def test_a_searched_forest_that_cannot_be_drawn_is_reported(monkeypatch):
+    real, calls, case = auto.embed, itertools.count(), instance("uniform", 60, 3)
+    searched = cesf.solve(*case, effort=0.1)
+    monkeypatch.setattr(auto, "embed", lambda layout: (*real(layout)[:2], next(calls) > 0))
+    forest = cesf.solve(*case, effort=0.1)
+    assert_valid(forest.nodes, forest.segments, *case)
+    assert forest.length > searched.length and "fallbacks" not in searched.report
+    assert "could not be drawn" in forest.report["fallbacks"][0]
 
 
 def test_too_many_strands_are_refused(monkeypatch):
     monkeypatch.setattr(starts, "MOST_DARTS", 40_000)
-    with pytest.raises(ValueError, match="memory limit"):
+    with pytest.raises(ValueError, match="strands would exceed the memory limit"):
         cesf.solve(*instance("uniform", 1000, 500))
 
 

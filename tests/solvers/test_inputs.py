@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 import cesf_nb as cesf
+from cesf_nb.testing.shapes import instance
 from tests.oracles import assert_valid, coordinates
 
 POINTS = np.array([(0, 0), (4, 1), (2, 5), (7, 3), (1, 8), (6, 6), (3, 3)])
@@ -97,6 +98,16 @@ def test_coincident_colours_are_moved_apart_or_refused(offset):
     assert 0 < np.abs(moved - points).max() < 1e-4
 
 
+@pytest.mark.parametrize("method", ["auto", "shell", "curve"])
+def test_points_of_one_color_a_rounding_step_apart_cost_nothing(method):
+    for seed in range(40):
+        points, colors = instance("near_twins", 8 + seed, 1 + seed % 3, seed)
+        forest = cesf.solve(points, colors, method=method, effort=0)
+        assert_valid(forest.nodes, forest.segments, points, colors)
+        assert method != "auto" or forest.length < 1.3 * cesf.solve(points.round(9), colors, effort=0).length
+
+
+@pytest.mark.falls_back
 def test_points_one_rounding_step_apart_are_refused():
     steps = np.array([(x, y) for x in range(4) for y in range(4)])
     with pytest.raises(ValueError, match="too close together for float64"):

@@ -6,12 +6,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import cesf_nb as cesf
-from bench.instances import instance
 from cesf_nb.geometry.plane import bounding_box
 from cesf_nb.geometry.records import SEGMENT
 from cesf_nb.paper.ptas.pool import empty_pool, forest_at, with_forest
 from cesf_nb.paper.ptas.program import PLAN, run_program
 from cesf_nb.paper.ptas.quadtree import shifted_quadtree
+from cesf_nb.testing.shapes import instance
 from tests.oracles import assert_valid, coordinates, length_of, records
 from tests.paper.ptas.brute_force import length_of_tree, portals_of, shortest_forest
 from tests.strategies import instances

@@ -52,6 +52,36 @@ def twins(rng: np.random.Generator, colors: np.ndarray) -> np.ndarray:
     return points
 
 
+def near_twins(rng: np.random.Generator, colors: np.ndarray) -> np.ndarray:
+    """Points with two decimals. Up to half lie a few rounding steps from another of their colour."""
+    points = np.column_stack(np.divmod(rng.choice(99 * 99 + len(colors), len(colors), False), 99)) / 100 + 0.01
+    for color in np.unique(colors):
+        members = rng.permutation(np.flatnonzero(colors == color))
+        for twin, other in zip(members[::2], members[1::2]):
+            if rng.random() < 0.6:
+                steps = rng.permutation([rng.choice([-2, -1, 1, 2]), rng.integers(-1, 2)])
+                points[twin] = points[other] + steps * np.spacing(points[other])
+    return points
+
+
+def _blurred(rng: np.random.Generator, points: np.ndarray) -> np.ndarray:
+    return points + rng.normal(0, 10 ** rng.uniform(-16.5, -11), points.shape)
+
+
+def near_line(rng: np.random.Generator, colors: np.ndarray) -> np.ndarray:
+    return _blurred(rng, line(rng, colors))
+
+
+def near_circle(rng: np.random.Generator, colors: np.ndarray) -> np.ndarray:
+    """A ring or a lattice, with the last digits changed."""
+    return _blurred(rng, (circle if rng.random() < 0.5 else lattice)(rng, colors))
+
+
+def magnitudes(rng: np.random.Generator, colors: np.ndarray) -> np.ndarray:
+    """Points at distances from the origin that span up to 12 powers of ten."""
+    return rng.uniform(-1, 1, (len(colors), 2)) * 10 ** rng.uniform(-rng.uniform(3, 12), 0, (len(colors), 1))
+
+
 def outlier(rng: np.random.Generator, colors: np.ndarray) -> np.ndarray:
     """Uniform points in a box of side 1e-6, and one far away."""
     points = uniform(rng, colors) * 1e-6
@@ -59,9 +89,11 @@ def outlier(rng: np.random.Generator, colors: np.ndarray) -> np.ndarray:
     return points
 
 
-SHAPES: dict[str, Shape] = {
-    shape.__name__: shape for shape in (uniform, clusters, lattice, decimals, line, circle, twins, outlier)
-}
+_SHAPES = uniform, clusters, lattice, decimals, line, circle, twins, outlier
+_HOSTILE = near_twins, near_line, near_circle, magnitudes
+SHAPES: dict[str, Shape] = {shape.__name__: shape for shape in _SHAPES + _HOSTILE}
+HOSTILE = tuple(shape.__name__ for shape in _HOSTILE)
+"""The shapes that are degenerate but for their last digits."""
 
 
 def instance(shape: str, count: int, colors: int, seed: int = 0) -> tuple[np.ndarray, np.ndarray]:

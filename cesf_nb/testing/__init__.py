@@ -1,0 +1,6 @@
+"""Helpers for your own tests: generated instances, and a check of a forest against them. See docs/testing.md."""
+
+from cesf_nb.testing.assertions import assert_valid
+from cesf_nb.testing.strategies import instances
+
+__all__ = ["assert_valid", "instances"]

@@ -1,0 +1,49 @@
+"""Checking a forest against the input that it is meant to solve."""
+
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+
+from cesf_nb.geometry.records import Array
+from cesf_nb.solvers.terminals import in_rows, labelled_rows, moved_apart
+from cesf_nb.validity import verify
+
+
+def _check_places(nodes: Array, rows: Array) -> None:
+    if len(nodes) < len(rows):
+        raise AssertionError(f"the forest has {len(nodes)} nodes, which is too few for {len(rows)} points")
+    x, y = nodes["x"][: len(rows)], nodes["y"][: len(rows)]
+    if len(moved := np.flatnonzero((x != rows["x"]) | (y != rows["y"]))):
+        apart = moved_apart(rows)
+        if len(moved := moved[(x[moved] != apart["x"][moved]) | (y[moved] != apart["y"][moved])]):
+            raise AssertionError(f"the forest's first nodes are not the points: they differ in {in_rows(moved)}")
+
+
+def _check_colors(forest: Any, rows: Array, labels: tuple[Hashable, ...] | None) -> None:
+    """A jitted result has no labels, so its colours need only group and order the points as the given ones do."""
+    colors = forest.nodes["color"]
+    used, ranks = np.unique(colors[: len(rows)], return_inverse=True)
+    if len(wrong := np.flatnonzero((colors[: len(rows)] if hasattr(forest, "labels") else ranks) != rows["color"])):
+        raise AssertionError(f"the forest's colors are not those of the points: they differ in {in_rows(wrong)}")
+    if len(extra := np.flatnonzero(~np.isin(colors, used))):
+        raise AssertionError(f"node {extra[0]} has the color {colors[extra[0]]}, which no point has")
+    if labels is not None and tuple(getattr(forest, "labels", labels)) != labels:
+        raise AssertionError(f"the forest's labels are {forest.labels!r}, not {labels!r}")
+    if getattr(forest, "n_terminals", len(rows)) != len(rows):
+        raise AssertionError(f"the forest has {forest.n_terminals} terminals, but there are {len(rows)} points")
+
+
+def assert_valid(forest: Any, points: Any, colors: Any = None) -> None:
+    """Raise an AssertionError that names the fault, unless `forest` is a valid forest over these points and colours.
+
+    It takes a `Forest` or the result of a jitted solver. Beyond what `verify` checks, node i must be point i with its
+    colour, and no other colour may have a tree.
+    """
+    rows, labels = labelled_rows(points, colors)
+    try:
+        verify(forest)
+    except ValueError as error:
+        raise AssertionError(str(error)) from None
+    _check_places(forest.nodes, rows)
+    _check_colors(forest, rows, None if colors is None else labels)
