@@ -1,15 +1,18 @@
 """The shortest portal-respecting forest, by trying everything. It takes only the cells from the package.
 
-Every sequence of colours goes through every portal, reduced or not; every leaf takes every partition; trees come from
-numerical minimisation over all topologies; and only whole forests are checked for being one tree a colour.
+Every sequence of colours goes through every portal, reduced or not; every leaf takes every partition; and trees come
+from numerical minimisation over all topologies. Leaves are filled one after another. A partial forest is dropped only
+if a shorter one has the same loose ends and joins the same things, or if it could not be finished within the limit even
+with the colours free to cross.
 """
 
+import collections
 import functools
 import itertools
 import math
+from typing import NamedTuple
 
 import numpy as np
-from scipy.cluster.hierarchy import DisjointSet
 
 
 def set_partitions(items):
@@ -22,21 +25,18 @@ def set_partitions(items):
             yield [*rest[:i], [items[0], *block], *rest[i + 1 :]]
 
 
-def crosses(partition):
-    return any(
-        a < b < c < d
-        for one, other in itertools.permutations(partition, 2)
-        for a, c in itertools.combinations(sorted(one), 2)
-        for b, d in itertools.combinations(sorted(other), 2)
-    )
-
-
 @functools.cache
 def colored_partitions(colors):
     """The non-crossing partitions of passes of these colours into blocks of one colour."""
-    groups = [[i for i, color in enumerate(colors) if color == wanted] for wanted in set(colors)]
-    merged = (list(itertools.chain(*parts)) for parts in itertools.product(*map(set_partitions, groups)))
-    return [partition for partition in merged if not crosses(partition)]
+    if not colors:
+        return [[]]
+    last, partitions = len(colors) - 1, []
+    for rest in colored_partitions(colors[:-1]):
+        partitions.append([*rest, [last]])
+        for i, block in enumerate(rest):
+            if colors[block[0]] == colors[last] and not any(other[0] < block[-1] < other[-1] for other in rest):
+                partitions.append([*rest[:i], [*block, last], *rest[i + 1 :]])
+    return partitions
 
 
 def full_topologies(count):
@@ -123,39 +123,113 @@ def portals_of(cells, count):
             yield from cell["cut"] + 1j * (cell["bottom"] + shares * (cell["top"] - cell["bottom"]))
 
 
-def shortest_forest(points, colors, cells, portals, passes, limit):
-    """The least length of a forest with so many portals a cut and passes a portal, or `limit` if none is shorter."""
-    terminals, places, leaves = points @ [1, 1j], list(portals_of(cells, portals)), []
-    sequences = [s for size in range(passes + 1) for s in itertools.product(range(max(colors) + 1), repeat=size)]
+def subsets(items):
+    return [subset for size in range(len(items) + 1) for subset in itertools.combinations(items, size)]
+
+
+def joined(parts, blocks, finished):
+    """The disjoint sets that `parts` and `blocks` make together, without the `finished` items."""
+    for block in blocks:
+        met = [part for part in parts if not part.isdisjoint(block)]
+        parts = [*(part for part in parts if part not in met), frozenset(block).union(*met)]
+    return frozenset(part.difference(finished) for part in parts) - {frozenset()}
+
+
+class Leaf(NamedTuple):
+    rim: list  # (portal, whether its passes are met backwards), anticlockwise from due west of the centre
+    fresh: list  # its portals that no earlier leaf has
+    centre: complex
+    terminal: int | None  # the one at the centre, unless it is alone in its colour
+    color: int | None
+
+
+def leaves_of(points, colors, cells, portals):
+    terminals, places, seen = points @ [1, 1j], list(portals_of(cells, portals)), set()
     for cell in cells[cells["high"] < 0]:
         left, bottom, right, top = (cell[side] for side in ("left", "bottom", "right", "top"))
         holds = lambda p: left <= p.real <= right and bottom <= p.imag <= top  # noqa: B023, E731
         inside = [i for i, p in enumerate(terminals) if holds(p)]
         centre = terminals[inside[0]] if inside else complex(left + right, bottom + top) / 2
-        rim = sorted((np.angle(p - centre), p, p.imag == top or p.real == left) for p in places if holds(p))
+        rim = sorted((np.angle(p - centre), complex(p), p.imag == top or p.real == left) for p in places if holds(p))
+        fresh = [place for _, place, _ in rim if place not in seen]
+        seen.update(fresh)
         joins = inside and list(colors).count(colors[inside[0]]) > 1
-        leaves.append((rim, centre, inside[0] if joins else None))
+        terminal, color = (inside[0], int(colors[inside[0]])) if joins else (None, None)
+        yield Leaf([entry[1:] for entry in rim], fresh, centre, terminal, color)
 
-    def is_forest(joined):
-        parts = DisjointSet([*range(len(points)), *itertools.chain(*joined)])
-        for block in joined:
-            for item in block:
-                parts.merge(block[0], item)
-        return parts.n_subsets == max(colors) + 1  # a cycle does no harm: without it the forest is shorter
 
-    def search(index, chosen, joined, length, best):
+def lower_bound(leaves):
+    """A function for the least length that finishes one colour from leaf `index` on, if nothing is in its way.
+
+    Its `parts` are the sets of terminals and open portals that the colour has joined so far. All passes through a
+    portal count as joined, and may lead nowhere. With `opened`, the colour takes just these fresh portals.
+    """
+
+    @functools.cache
+    def least(index, color, parts, opened=None):
         if index == len(leaves):
-            return length if is_forest(joined) else best
-        rim, centre, terminal = leaves[index]
-        fresh = [place for _, place, _ in rim if place not in chosen]
-        for choice in itertools.product(sequences, repeat=len(fresh)):
-            now = chosen | dict(zip(fresh, choice))
-            names = [(p, i) for _, p, back in rim for i in range(len(now[p]))[:: -1 if back else 1]]
-            color = None if terminal is None else colors[terminal]
-            for cost, partition, owner in leaf_choices(tuple((p, now[p][i]) for p, i in names), centre, color):
-                if length + cost < best:
-                    blocks = [[names[i] for i in block] + [terminal] * (block is owner) for block in partition]
-                    best = search(index + 1, now, joined + blocks, length + cost, best)
+            return 0.0 if len(parts) <= 1 else math.inf
+        leaf, best = leaves[index], math.inf
+        if opened is None:
+            return min(least(index, color, parts, subset) for subset in subsets(leaf.fresh))
+        entered = [place for place, _ in leaf.rim if any(place in part for part in parts)]
+        places = {place: place for place in (*entered, *opened)}
+        if leaf.color == color:
+            places[leaf.terminal] = leaf.centre
+        for partition in set_partitions(list(places)):
+            rest = least(index + 1, color, joined(parts, partition, entered))
+            if rest < best:
+                best = min(best, rest + sum(length_of_tree(*map(places.get, block)) for block in partition))
         return best
 
-    return search(0, {}, [], 0.0, limit)
+    return least
+
+
+def shortest_forest(points, colors, cells, portals, passes, limit):
+    """The least length of a forest with so many portals a cut and passes a portal, or `limit` if none is shorter.
+
+    A partial forest is, for each colour, the sets of terminals and loose ends that it joins. A loose end is a pass
+    (portal, rank in the portal) into a leaf that is still to be filled.
+    """
+    leaves, palette = list(leaves_of(points, colors, cells, portals)), range(max(colors) + 1)
+    least, sequences = lower_bound(leaves), collections.defaultdict(list)
+    for size in range(passes + 1):
+        for sequence in itertools.product(palette, repeat=size):
+            sequences[frozenset(sequence)].append(sequence)
+
+    @functools.cache
+    def by_portal(parts):
+        return joined([], [[item[0] if isinstance(item, tuple) else item for item in part] for part in parts], [])
+
+    def openings(index, forest, room):
+        """The sequences for a leaf's fresh portals with which the forest might be finished in less than `room`."""
+        fresh = leaves[index].fresh
+        for opened in itertools.product(subsets(fresh), repeat=len(palette)):
+            if sum(least(index, c, by_portal(forest[c]), opened[c]) for c in palette) < room:
+                present = [frozenset(c for c in palette if place in opened[c]) for place in fresh]
+                yield from itertools.product(*(sequences[these] for these in present))
+
+    def extensions(index, forest, room):
+        """(forest, added length) for the ways to fill a leaf."""
+        leaf = leaves[index]
+        ends = {item: c for c in palette for part in forest[c] for item in part if isinstance(item, tuple)}
+        for opening in openings(index, forest, room):
+            color_of = ends | {(p, i): c for p, sequence in zip(leaf.fresh, opening) for i, c in enumerate(sequence)}
+            ring = [(p, i) for p, back in leaf.rim for i in range(passes)[:: -1 if back else 1] if (p, i) in color_of]
+            finished = [end for end in ring if end in ends]
+            laid = tuple((end[0], color_of[end]) for end in ring)
+            for cost, partition, owner in leaf_choices(laid, leaf.centre, leaf.color):
+                if cost < room:
+                    blocks = [[ring[i] for i in block] + [leaf.terminal] * (block is owner) for block in partition]
+                    owned = ([block for block in blocks if color_of[block[0]] == c] for c in palette)
+                    yield tuple(joined(parts, new, finished) for parts, new in zip(forest, owned)), cost
+
+    forests = {(frozenset(),) * len(palette): 0.0}
+    for index in range(len(leaves)):
+        earlier, forests = forests, {}
+        for forest, length in earlier.items():
+            for grown, cost in extensions(index, forest, limit - length):
+                if length + cost + sum(least(index + 1, c, by_portal(grown[c])) for c in palette) < limit:
+                    forests[grown] = min(length + cost, forests.get(grown, math.inf))
+    # A cycle does no harm: without it the forest is shorter.
+    return min((length for forest, length in forests.items() if max(map(len, forest)) <= 1), default=limit)

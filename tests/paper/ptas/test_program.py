@@ -44,21 +44,54 @@ def greedy(points, colors):
     return forest.nodes, forest.segments
 
 
+def runs_through_an_empty_leaf(nodes, segments, cells):
+    places, empty = coordinates(nodes), cells[cells["count"] == 0, None]
+    x, y = (places[segments["u"]] + places[segments["v"]]).T / 2
+    depths = [x - empty["left"], empty["right"] - x, y - empty["bottom"], empty["top"] - y]
+    return (np.min(depths, axis=0) > 1e-3).any()
+
+
+def checked_optimum(points, colors, portals, passes, seed):
+    """The program's forest, once brute force has confirmed that none is shorter."""
+    nodes, segments, plan = run(points, colors, portals=portals, passes=passes, seed=seed)
+    best = shortest_forest(points, colors, cells_of(points, colors, seed), portals, passes, plan["length"] + 0.01)
+    assert plan["exhaustive"] and plan["length"] == pytest.approx(best, abs=1e-5)
+    if best < math.inf:
+        assert_valid(nodes, segments, points, colors)
+        assert length_of(nodes, segments) == pytest.approx(best, abs=1e-5)
+    return nodes, segments
+
+
 @pytest.mark.parametrize(
-    ("count", "k", "portals", "passes", "cases"),
-    [(4, 1, 2, 1, 3), (5, 2, 1, 2, 12), (4, 2, 2, 1, 4), (4, 2, 1, 3, 2), (3, 2, 1, 4, 1), (5, 3, 1, 2, 2)],
+    ("count", "k", "portals", "passes", "seeds"),
+    [
+        (4, 1, 2, 1, (1, 3, 7, 8)),
+        (5, 2, 1, 2, (3, 4, 5, 7, 8, 9, 10, 12, 13, 16, 17, 29, 32, 47, 48, 53, 59)),
+        (4, 2, 2, 1, (1, 3, 7, 8, 9, 12)),
+        (4, 2, 1, 3, (1, 3, 6, 7)),
+        (3, 2, 1, 4, (1, 24)),
+        (5, 3, 1, 2, (3, 4, 5, 8, 10, 13)),
+    ],
 )
-def test_an_exhaustive_table_equals_brute_force(count, k, portals, passes, cases):
+def test_an_exhaustive_table_equals_brute_force(count, k, portals, passes, seeds):
     """Brute force also tries the sequences that the portal-crossing reduction rules out."""
-    seeds = (seed for seed in range(999) if len(cells_of(*instance("uniform", count, k, seed), seed)) < 2 * count)
-    for _, seed in zip(range(cases), seeds):
+    has_empty_leaf, uses_empty_leaf = [], []
+    for seed in seeds:
         points, colors = instance("uniform", count, k, seed)
-        nodes, segments, plan = run(points, colors, portals=portals, passes=passes, seed=seed)
-        best = shortest_forest(points, colors, cells_of(points, colors, seed), portals, passes, plan["length"] + 0.01)
-        assert plan["exhaustive"] and plan["length"] == pytest.approx(best, abs=1e-5)
-        if best < math.inf:
-            assert_valid(nodes, segments, points, colors)
-            assert length_of(nodes, segments) == pytest.approx(best, abs=1e-5)
+        cells = cells_of(points, colors, seed)
+        has_empty_leaf.append((cells["count"] == 0).any())
+        uses_empty_leaf.append(
+            runs_through_an_empty_leaf(*checked_optimum(points, colors, portals, passes, seed), cells)
+        )
+    assert any(has_empty_leaf) and any(uses_empty_leaf)
+
+
+@pytest.mark.parametrize(("passes", "seed"), [(3, 505), (3, 894), (4, 693)])
+def test_three_colours_gain_from_a_third_and_a_fourth_pass(passes, seed):
+    """Such seeds are rare: with a pass fewer there is still a forest, but a longer one."""
+    points, colors = instance("uniform", 6, 3, seed)
+    best, fewer = (length_of(*checked_optimum(points, colors, 1, most, seed)) for most in (passes, passes - 1))
+    assert best + 0.05 < fewer
 
 
 @pytest.mark.parametrize("seed", range(5))
