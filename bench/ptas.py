@@ -13,11 +13,11 @@ import numpy as np
 import cesf_nb as cesf
 from bench.measuring import table
 from bench.paper import solved
+from cesf_nb.api.problem import prepare
 from cesf_nb.geometry.plane import forest_length
 from cesf_nb.paper.ptas.runs import new_log, report_of
-from cesf_nb.solvers.auto import solve_auto
-from cesf_nb.solvers.problem import prepare
-from cesf_nb.solvers.stage import combine_stage
+from cesf_nb.paper.ptas.stage import combine_stage
+from cesf_nb.search.auto import solve_auto
 from cesf_nb.testing.shapes import instance
 
 EPS = 1e-3  # out of reach on mixed colours, so that the stage always runs

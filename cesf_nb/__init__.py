@@ -7,36 +7,34 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from cesf_nb.api.bounding import lower_bound
+    from cesf_nb.api.jitted import solve_2cesf, solve_3cesf, solve_kcesf
+    from cesf_nb.api.jitted_paper import solve_anchored, solve_curve, solve_halves, solve_ptas, solve_shell
+    from cesf_nb.api.many import solve_many
+    from cesf_nb.api.solving import solve
+    from cesf_nb.api.terminals import make_terminals
     from cesf_nb.files.reading import read
-    from cesf_nb.files.saved import load
-    from cesf_nb.forest import Forest
-    from cesf_nb.solvers.api import solve
-    from cesf_nb.solvers.bounding import lower_bound
-    from cesf_nb.solvers.constructions import solve_anchored, solve_curve, solve_halves, solve_shell
-    from cesf_nb.solvers.jitted import solve_2cesf, solve_3cesf, solve_kcesf
-    from cesf_nb.solvers.many import solve_many
-    from cesf_nb.solvers.ptas import solve_ptas
-    from cesf_nb.solvers.terminals import make_terminals
+    from cesf_nb.forest import Forest, load
     from cesf_nb.validity import verify
 
 __version__ = "0.1.0"
 
 _HOMES = {
     "Forest": "cesf_nb.forest",
-    "lower_bound": "cesf_nb.solvers.bounding",
-    "make_terminals": "cesf_nb.solvers.terminals",
-    "solve": "cesf_nb.solvers.api",
-    "solve_many": "cesf_nb.solvers.many",
-    "solve_2cesf": "cesf_nb.solvers.jitted",
-    "solve_3cesf": "cesf_nb.solvers.jitted",
-    "solve_kcesf": "cesf_nb.solvers.jitted",
-    "solve_shell": "cesf_nb.solvers.constructions",
-    "solve_halves": "cesf_nb.solvers.constructions",
-    "solve_curve": "cesf_nb.solvers.constructions",
-    "solve_anchored": "cesf_nb.solvers.constructions",
-    "solve_ptas": "cesf_nb.solvers.ptas",
+    "lower_bound": "cesf_nb.api.bounding",
+    "make_terminals": "cesf_nb.api.terminals",
+    "solve": "cesf_nb.api.solving",
+    "solve_many": "cesf_nb.api.many",
+    "solve_2cesf": "cesf_nb.api.jitted",
+    "solve_3cesf": "cesf_nb.api.jitted",
+    "solve_kcesf": "cesf_nb.api.jitted",
+    "solve_shell": "cesf_nb.api.jitted_paper",
+    "solve_halves": "cesf_nb.api.jitted_paper",
+    "solve_curve": "cesf_nb.api.jitted_paper",
+    "solve_anchored": "cesf_nb.api.jitted_paper",
+    "solve_ptas": "cesf_nb.api.jitted_paper",
     "verify": "cesf_nb.validity",
-    "load": "cesf_nb.files.saved",
+    "load": "cesf_nb.forest",
     "read": "cesf_nb.files.reading",
 }
 

@@ -1,4 +1,4 @@
-"""The answer that `solve` returns."""
+"""The answer that `solve` returns. Pickles name this class, so it must stay here."""
 
 import os
 from collections.abc import Hashable
@@ -6,7 +6,14 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from cesf_nb.extras import require
-from cesf_nb.geometry.records import Array
+from cesf_nb.files import exports, saved
+from cesf_nb.files.outputs import PICTURES, check_options, check_writable, replacing, suffix_of
+from cesf_nb.files.source import Source, blaming
+from cesf_nb.geometry.records import Array, Labelled
+from cesf_nb.maps.clearance import cleared
+from cesf_nb.maps.scaled import length_of, restored, scaled_forest
+from cesf_nb.maps.scales import check_distance
+from cesf_nb.validity import faults_of
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -49,15 +56,11 @@ class Forest:
 
         It is somewhat longer, and its `length` says so. Pictures and regions of it add no clearance of their own.
         """
-        from cesf_nb.maps.clearance import cleared
-        from cesf_nb.maps.scales import check_distance
-        from cesf_nb.maps.sketch import length_of, restored, sketch_of
-
         check_distance("clearance", clearance)
         if clearance == 0:
             return self
-        sketch = cleared(sketch_of(self.nodes, self.segments, self.n_terminals), clearance)
-        nodes, segments = restored(sketch, self.nodes[: self.n_terminals])
+        shown = cleared(scaled_forest(self.nodes, self.segments, self.n_terminals), clearance)
+        nodes, segments = restored(shown, self.nodes[: self.n_terminals])
         report = self.report | {"clearance": float(clearance)}
         return replace(self, nodes=nodes, segments=segments, length=length_of(nodes, segments), report=report)
 
@@ -68,12 +71,10 @@ class Forest:
         a map, to widen the necks. With `clearance=0` the regions hold this forest's very segments.
         """
         require("shapely")
-        from cesf_nb.maps.clearance import cleared
         from cesf_nb.maps.regions import regions_of
-        from cesf_nb.maps.sketch import sketch_of
 
-        sketch = cleared(sketch_of(self.nodes, self.segments, self.n_terminals), self._to_add(clearance), "map")
-        return dict(zip(self.labels, regions_of(sketch, radius)))
+        shown = cleared(scaled_forest(self.nodes, self.segments, self.n_terminals), self._to_add(clearance), "map")
+        return dict(zip(self.labels, regions_of(shown, radius)))
 
     def plot(
         self,
@@ -92,7 +93,7 @@ class Forest:
         """
         from cesf_nb.drawing.plot import plot
 
-        return plot(self, ax, style, self._to_add(clearance), radius, labels)
+        return plot(self._labelled, ax, style, self._to_add(clearance), radius, labels)
 
     def _to_add(self, clearance: float | None) -> float | None:
         return 0 if clearance is None and "clearance" in self.report else clearance
@@ -105,34 +106,64 @@ class Forest:
         - `.geojson`: the trees, with `clearance` if given, or with `style="map"` the regions, with `radius` if given.
         - `.csv`: the segments, with `clearance` if given.
         """
-        from cesf_nb.files.saving import save
+        check_options(path, **options)
+        check_writable(path)
+        data = self._as_file(suffix_of(path), **options)  # first, so that a process killed at work leaves no draft
+        with replacing(path) as file:
+            file.write(data)
 
-        save(self, path, **options)
+    def _as_file(self, suffix: str, clearance: float | None = None, **options: Any) -> bytes:
+        if suffix in PICTURES:
+            from cesf_nb.drawing.plot import render
+
+            return render(self._labelled, suffix[1:], clearance=self._to_add(clearance), **options)
+        if suffix == ".json":
+            return saved.dumps(self._labelled, vars(self))
+        if suffix == ".csv":
+            return exports.segments_csv(self.with_clearance(clearance or 0)._labelled)
+        if options.get("style") == "map":
+            regions = self.regions(radius=options.get("radius"), clearance=clearance)
+            return exports.as_json(exports.region_features(self._labelled, regions))
+        return exports.as_json(self.with_clearance(clearance or 0).__geo_interface__)
+
+    @property
+    def _labelled(self) -> Labelled:
+        return Labelled(self.nodes, self.segments, self.labels, self.n_terminals)
 
     def to_shapely(self) -> dict[Hashable, Any]:
         """Each label's tree as a shapely MultiLineString, or as a Point if its terminals are all at one place."""
-        from cesf_nb.files.exports import to_shapely
-
-        return to_shapely(self)
+        return exports.to_shapely(self._labelled)
 
     def to_networkx(self) -> Any:
         """A networkx Graph over the node indices.
 
         Nodes have `pos`, `color`, `label` and `terminal`. Edges have `color`, `label` and their length as `weight`.
         """
-        from cesf_nb.files.exports import to_networkx
-
-        return to_networkx(self)
+        return exports.to_networkx(self._labelled)
 
     @property
     def __geo_interface__(self) -> dict[str, Any]:
         """The trees as a GeoJSON FeatureCollection, with the properties `label` and `length`."""
-        from cesf_nb.files.exports import tree_features
-
-        return tree_features(self)
+        return exports.tree_features(self._labelled)
 
     def __repr__(self) -> str:
         return (
             f"Forest({self.n_terminals} terminals, {len(self.labels)} colors, length={self.length:.6g}, "
             f"lower_bound={self.lower_bound:.6g}, ratio={self.ratio:.4f})"
         )
+
+
+def load(path: Source) -> Forest:
+    """Restore exactly the forest that `forest.save("name.json")` wrote, from a path or an open file.
+
+    A file that is damaged, or whose forest is not valid, raises ValueError.
+    """
+    forest = load_unverified(path)
+    with blaming(path):
+        if found := faults_of(forest):
+            raise ValueError(f"the saved forest is damaged: {found[0]}")
+    return forest
+
+
+def load_unverified(path: Source) -> Forest:
+    return Forest(**saved.fields_in(path))

@@ -15,13 +15,13 @@ from cesf_nb.geometry.delaunay import triangulate
 from cesf_nb.geometry.plane import bounding_box, forest_length
 from cesf_nb.geometry.records import Array
 from cesf_nb.geometry.spanning import neighbor_pairs
-from cesf_nb.mesh.embed import embed
-from cesf_nb.mesh.relax import relax_all
+from cesf_nb.layout.embed import embed
+from cesf_nb.layout.relax import relax_all
 from cesf_nb.paper.ptas.pool import Pool, empty_pool, forest_at, with_forest
 from cesf_nb.paper.ptas.portals import PORTAL_OFFSET
 from cesf_nb.paper.ptas.program import PLAN, run_program
 from cesf_nb.paper.ptas.quadtree import shifted_quadtree
-from cesf_nb.search.starts import grown
+from cesf_nb.search.starts.greedy import grown
 from cesf_nb.testing.shapes import instance
 from plots.compact import save_compact
 

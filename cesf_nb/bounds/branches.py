@@ -13,11 +13,11 @@ with the tilt, and so does the length of every edge. Lengths there are `stretch(
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from cesf_nb.geometry.records import Array
+from cesf_nb.geometry.records import Array, Record
 from cesf_nb.jit import inner
 
 HEADINGS = np.exp(1j * (0.2 + np.arange(6) * np.pi / 3))
@@ -111,18 +111,18 @@ def unturned(z: complex, tilt: float) -> complex:
 
 
 @inner
-def length_at(branch: Any, tilt: float) -> float:
+def length_at(branch: Record, tilt: float) -> float:
     """The turned length of a branch without its stem."""
     return branch["base"] + branch["slope"] * tilt
 
 
 @inner
-def apex_from(site: Site, branch: Any, origin: complex) -> complex:
+def apex_from(site: Site, branch: Record, origin: complex) -> complex:
     return (site.points[branch["anchor"]] - origin) + branch["apex"]
 
 
 @inner
-def top_at(site: Site, branch: Any, origin: complex, tilt: float) -> complex:
+def top_at(site: Site, branch: Record, origin: complex, tilt: float) -> complex:
     """Where the stem starts, in the turned plane."""
     return turned(apex_from(site, branch, origin), tilt) + length_at(branch, tilt) * HEADINGS[branch["heading"]]
 

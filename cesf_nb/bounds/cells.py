@@ -6,10 +6,10 @@ coordinates.
 """
 
 import math
-from typing import Any
 
 import numpy as np
 
+from cesf_nb.bounds.branches import Site
 from cesf_nb.geometry.records import Array
 from cesf_nb.geometry.sorting import identity, sorted_by
 from cesf_nb.jit import inner
@@ -67,7 +67,7 @@ def build_cells(points: Array) -> tuple[Array, Array]:
 
 
 @inner
-def _descend(site: Any, index: int, towards: complex, depth: int) -> int:
+def _descend(site: Site, index: int, towards: complex, depth: int) -> int:
     """Stack both halves of a cell, the nearer on top."""
     cell = site.cells[index]
     nearer = 2 * index + ((towards.real if cell["upright"] else towards.imag) > cell["split"])
@@ -77,7 +77,7 @@ def _descend(site: Any, index: int, towards: complex, depth: int) -> int:
 
 
 @inner
-def deepest_in_lune(site: Any, origin: complex, p: complex, q: complex, radius: float) -> int:
+def deepest_in_lune(site: Site, origin: complex, p: complex, q: complex, radius: float) -> int:
     """The terminal whose greater distance to p and q is least, if that is under `radius`, or else -1."""
     found, best, depth, middle = -1, radius * radius, 1, origin + 0.5 * (p + q)
     site.stack[0] = 1
@@ -106,8 +106,11 @@ def _box_reaches(low: complex, high: complex, normal: complex) -> float:
     return max(low.real * normal.real, high.real * normal.real) + max(low.imag * normal.imag, high.imag * normal.imag)
 
 
+Side = tuple[complex, complex, complex]
+
+
 @inner
-def any_in_cone(site: Any, origin: complex, near: complex, sides: Any) -> bool:
+def any_in_cone(site: Site, origin: complex, near: complex, sides: tuple[Side, Side]) -> bool:
     """Whether a terminal, not stamped as a member, lies inside both `sides` of a cone. The search starts at `near`.
 
     A side is `(point, normal, other_normal)`, and stands for the union of two half-planes through the point.
@@ -137,7 +140,7 @@ def any_in_cone(site: Any, origin: complex, near: complex, sides: Any) -> bool:
 
 
 @inner
-def leaves_meeting(site: Any, origin: complex, low: complex, high: complex) -> int:
+def leaves_meeting(site: Site, origin: complex, low: complex, high: complex) -> int:
     """List in `site.leaves` the leaves whose part of the plane meets a box, and return how many there are."""
     count, depth = 0, 1
     site.stack[0] = 1

@@ -6,7 +6,6 @@ terminals are passed over while even that takes too long.
 """
 
 import math
-from typing import Any
 
 import numpy as np
 
@@ -26,7 +25,7 @@ from cesf_nb.bounds.branches import (
 )
 from cesf_nb.bounds.cells import build_cells, leaves_meeting, size
 from cesf_nb.bounds.growth import add_terminal, try_pair, try_root
-from cesf_nb.geometry.records import Array
+from cesf_nb.geometry.records import Array, Record
 from cesf_nb.jit import borrow, inner
 
 _FEW_MEMBERS = 3
@@ -47,7 +46,7 @@ stems cross one wide gap, as in a ring round a centre. They miss the cache, and 
 
 
 @inner
-def _leaves_of_stem(site: Site, branch: Any) -> int:
+def _leaves_of_stem(site: Site, branch: Record) -> int:
     """List the leaves that the stem may enter. It stays in a trapezoid between its first and last direction."""
     low, high, heading = branch["low"], branch["high"], HEADINGS[branch["heading"]]
     bulge = 2 / (1 + (1 + low * high) / (stretch(low) * stretch(high)))

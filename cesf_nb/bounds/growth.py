@@ -1,7 +1,6 @@
 """The three steps that build a full Steiner tree: a terminal, the meeting of two branches, and the root."""
 
 import math
-from typing import Any
 
 from cesf_nb.bounds.bottleneck import bottleneck
 from cesf_nb.bounds.branches import (
@@ -20,6 +19,7 @@ from cesf_nb.bounds.branches import (
 )
 from cesf_nb.bounds.cells import deepest_in_lune, dot, size
 from cesf_nb.bounds.pruning import fails_lune, fails_rebuilding, fails_wedge, margin_of, reach_of, trim, trim_above
+from cesf_nb.geometry.records import Record
 from cesf_nb.jit import inner
 
 _CHORD = 2 / math.sqrt(3)
@@ -44,7 +44,7 @@ def add_terminal(site: Site, terminal: int) -> None:
 
 
 @inner
-def _merge_members(site: Site, branch: Any, left: Any, right: Any) -> tuple[float, float]:
+def _merge_members(site: Site, branch: Record, left: Record, right: Record) -> tuple[float, float]:
     """List the members. Returns the children's bottleneck distance (-1 if they overlap) and the sum of all gaps."""
     i, j, left_end, right_end = (
         left["first"],

@@ -1,17 +1,17 @@
 """Colours that meet no other, and can simply have their own shortest trees."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 
 from cesf_nb.geometry.plane import distance
-from cesf_nb.geometry.records import NODE, SEGMENT, Array, Floats, Nodes, Segments
+from cesf_nb.geometry.records import NODE, SEGMENT, Array, Floats, Nodes, Record, Segments
 from cesf_nb.geometry.sweep import CROSSING, FAULT, SAME_PLACE
 from cesf_nb.jit import inner, kernel
 
 
 @inner
-def _colors_at_fault(fault: Any, nodes: Array, segments: Array) -> tuple[int, int]:
+def _colors_at_fault(fault: Record, nodes: Array, segments: Array) -> tuple[int, int]:
     a = segments[fault["a"]]["u"] if fault["kind"] == CROSSING else fault["a"]
     b = fault["b"] if fault["kind"] == SAME_PLACE else segments[fault["b"]]["u"]
     return nodes[a]["color"], nodes[b]["color"]

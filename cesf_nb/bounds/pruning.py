@@ -6,7 +6,6 @@ therefore needs it only at two tilts, and no equation is solved.
 """
 
 import math
-from typing import Any
 
 from cesf_nb.bounds.bottleneck import bottleneck
 from cesf_nb.bounds.branches import (
@@ -23,16 +22,17 @@ from cesf_nb.bounds.branches import (
     unturned,
 )
 from cesf_nb.bounds.cells import any_in_cone, deepest_in_lune, dot, size, square
+from cesf_nb.geometry.records import Record
 from cesf_nb.jit import inner
 
 
 @inner
-def margin_of(branch: Any) -> float:
+def margin_of(branch: Record) -> float:
     return MARGIN * (abs(branch["base"]) + abs(branch["slope"]))
 
 
 @inner
-def trim(branch: Any, low: float, high: float, at_low: float, at_high: float) -> bool:
+def trim(branch: Record, low: float, high: float, at_low: float, at_high: float) -> bool:
     """Drop the tilts at which the chord of a saving, known at `low` and `high`, is positive. True if none is left."""
     margin = margin_of(branch)
     at_low, at_high = at_low - margin, at_high - margin
@@ -46,7 +46,7 @@ def trim(branch: Any, low: float, high: float, at_low: float, at_high: float) ->
 
 
 @inner
-def trim_above(branch: Any, base: float, slope: float, limit: float) -> bool:
+def trim_above(branch: Record, base: float, slope: float, limit: float) -> bool:
     """Drop the tilts at which the turned length `base + slope * tilt` is truly longer than `limit`."""
     low, high = branch["low"], branch["high"]
     at_low, at_high = base + slope * low - limit * stretch(low), base + slope * high - limit * stretch(high)
@@ -54,7 +54,7 @@ def trim_above(branch: Any, base: float, slope: float, limit: float) -> bool:
 
 
 @inner
-def fails_lune(site: Site, branch: Any, child: Any) -> bool:
+def fails_lune(site: Site, branch: Record, child: Record) -> bool:
     """No terminal may be nearer to both ends of the child's stem than they are to each other."""
     origin = site.points[branch["anchor"]]
     for end in range(2):
@@ -80,7 +80,7 @@ def fails_lune(site: Site, branch: Any, child: Any) -> bool:
 
 
 @inner
-def _gap_to_rest(site: Site, branch: Any, part: Any) -> float:
+def _gap_to_rest(site: Site, branch: Record, part: Record) -> float:
     """The least bottleneck distance from a member of `part` to another member of `branch`."""
     gap, at, was_inside = math.inf, part["first"], False
     for i in range(branch["first"], branch["first"] + branch["count"]):
@@ -120,7 +120,7 @@ def fails_rebuilding(site: Site, index: int) -> bool:
 
 
 @inner
-def fails_wedge(site: Site, branch: Any) -> bool:
+def fails_wedge(site: Site, branch: Record) -> bool:
     """Beyond the stem, paths that zigzag to the left and to the right each end at a terminal within 60 degrees."""
     origin, heading = site.points[branch["anchor"]], HEADINGS[branch["heading"]]
     site.tally[0]["stamp"] += 1
@@ -150,7 +150,7 @@ def _stem_limit(offset: complex, heading: complex, margin: float) -> float:
 
 
 @inner
-def reach_of(site: Site, branch: Any, guess: float) -> float:
+def reach_of(site: Site, branch: Record, guess: float) -> float:
     """A limit on the turned length of the stem: from a terminal ahead, or else the longest spanning edge."""
     origin, heading, low, high = (
         site.points[branch["anchor"]],

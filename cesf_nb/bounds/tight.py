@@ -16,7 +16,7 @@ class TightBound(NamedTuple):
 
 
 @driver
-def tight_bound(terminals: Array, stop: Array, enough: float) -> TightBound:
+def tight_bound(terminals: Array, enough: float, stop: Array) -> TightBound:
     """The bound, with the separate trees that come with it. If their sum is `enough`, crossings are not charged.
 
     Another thread may set `stop[0]`, an int32, to get a valid but weaker answer soon.

@@ -5,7 +5,7 @@ import argparse
 from cesf_nb.command.compiling import announced
 from cesf_nb.command.console import Console, Exit
 from cesf_nb.command.results import check_outputs, in_words, summary, write_outputs
-from cesf_nb.files.saved import load
+from cesf_nb.forest import load
 
 
 def run(arguments: argparse.Namespace, console: Console) -> Exit:

@@ -7,8 +7,7 @@ from typing import Any
 
 from cesf_nb.command.arguments import DRAWING_FLAGS, given
 from cesf_nb.command.console import Console
-from cesf_nb.files.outputs import PICTURES, check_writable, suffix_of, target_of
-from cesf_nb.files.saving import check_options, options_for
+from cesf_nb.files.outputs import PICTURES, check_options, check_writable, options_for, suffix_of, target_of
 from cesf_nb.forest import Forest
 from cesf_nb.jit import expect
 

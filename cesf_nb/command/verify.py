@@ -5,7 +5,7 @@ import argparse
 from cesf_nb.command.compiling import announced
 from cesf_nb.command.console import Console, Exit
 from cesf_nb.command.results import in_words, summary
-from cesf_nb.files.saved import load_unverified
+from cesf_nb.forest import load_unverified
 from cesf_nb.validity import faults_of
 
 _MOST_SHOWN = 20

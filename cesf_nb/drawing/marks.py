@@ -7,7 +7,7 @@ from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.path import Path
 
 from cesf_nb.geometry.records import Array
-from cesf_nb.maps.sketch import pairs, places
+from cesf_nb.maps.scaled import pairs, places
 
 _STROKE = 2000  # segments: Agg refuses a much longer path
 _MOST_VECTOR_DOTS = 50_000

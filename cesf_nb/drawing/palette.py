@@ -6,8 +6,8 @@ import numpy as np
 
 from cesf_nb.extras import require
 from cesf_nb.geometry.records import Array
-from cesf_nb.maps.sketch import Sketch
-from cesf_nb.maps.web import heads_of, weave
+from cesf_nb.maps.cdt import constrained_mesh, heads_of
+from cesf_nb.maps.scaled import ScaledForest
 
 # Blue, vermilion, green, amber, purple, sky, pink, brown, olive, slate, crimson, teal, indigo, lime.
 _HEX = "2369b0 dc5429 1d9a6c e5a50a 8452b5 45b0dd e06ca8 8a5a34 8a9420 56616e a81e45 0c7480 3a3590 6cc04a"
@@ -33,8 +33,8 @@ def _lists(a: Array, b: Array, count: int) -> list[Array]:
     return np.split(b, np.searchsorted(a, np.arange(1, count)))
 
 
-def _in_sight(sketch: Sketch, count: int) -> list[Array]:
-    mesh = weave(sketch.nodes, sketch.segments)[0]
+def _in_sight(forest: ScaledForest, count: int) -> list[Array]:
+    mesh = constrained_mesh(forest.nodes, forest.segments)[0]
     colors = mesh.vertices["color"].astype(np.int64)
     return _lists(colors[mesh.origins], colors[heads_of(mesh)], count)
 
@@ -50,7 +50,7 @@ def _least_like(taken: Array, unlikeness: Array, uses: Array) -> int:
     return int(np.argmin((likeness[taken[taken >= 0]].sum(axis=0) + likeness.min()) * (1 + uses) ** 3))
 
 
-def inks_for(sketch: Sketch, polygons: list[Any], count: int) -> Array:
+def inks_for(forest: ScaledForest, polygons: list[Any], count: int) -> Array:
     """RGB rows. A few colours take the `INKS` in order. More reuse them, each as unlike its neighbours as can be.
 
     A map has the inks of its trees, but for regions that would touch one of a like ink.
@@ -59,7 +59,7 @@ def inks_for(sketch: Sketch, polygons: list[Any], count: int) -> Array:
         return INKS[:count]
     lab = _oklab(tints(INKS, 0.6))
     unlikeness = np.linalg.norm(lab[:, None] - lab, axis=2)
-    neighbours, chosen, uses = _in_sight(sketch, count), np.full(count, -1), np.zeros(len(INKS))
+    neighbours, chosen, uses = _in_sight(forest, count), np.full(count, -1), np.zeros(len(INKS))
     for color in 2 * sorted(range(count), key=lambda color: -len(neighbours[color])):
         chosen[color] = _least_like(chosen[neighbours[color]], unlikeness, uses)
         uses[chosen[color]] += 1

@@ -1,8 +1,9 @@
 """`forest.plot`, and pictures for `forest.save`."""
 
+import io
 import math
 from collections.abc import Hashable
-from typing import Any, BinaryIO, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib import rc_context
@@ -13,11 +14,10 @@ from cesf_nb.drawing.naming import add_legend, add_names
 from cesf_nb.drawing.palette import INKS, inks_for, tints
 from cesf_nb.drawing.spots import spots_in_regions, spots_on_trees
 from cesf_nb.extras import require
-from cesf_nb.forest import Forest
-from cesf_nb.geometry.records import Array
+from cesf_nb.geometry.records import Array, Labelled
 from cesf_nb.maps.clearance import cleared
+from cesf_nb.maps.scaled import extent_of, pairs, places, scaled, scaled_forest
 from cesf_nb.maps.scales import pitch_of
-from cesf_nb.maps.sketch import extent_of, pairs, places, scaled, sketch_of
 
 _INCHES = 8
 _DPI = 200
@@ -89,17 +89,22 @@ def _add_labels(
 
 
 def plot(
-    forest: Forest, ax: Any, style: str, clearance: float | None, radius: float | None, labels: str | None
+    forest: Labelled,
+    ax: Any,
+    style: str = "trees",
+    clearance: float | None = None,
+    radius: float | None = None,
+    labels: str | None = "auto",
 ) -> Artists:
     _check(style, radius, labels)
-    exact = sketch_of(forest.nodes, forest.segments, forest.n_terminals)
-    pitch, sketch = math.ldexp(pitch_of(exact), exact.exponent), cleared(exact, clearance, style)
-    nodes, count = scaled(sketch.nodes, sketch.exponent), len(forest.labels)
+    exact = scaled_forest(forest.nodes, forest.segments, forest.n_terminals)
+    pitch, shown = math.ldexp(pitch_of(exact), exact.exponent), cleared(exact, clearance, style)
+    nodes, count = scaled(shown.nodes, shown.exponent), len(forest.labels)
     in_view, polygons = pairs(places(nodes)), []
     if style == "map":
         from cesf_nb.maps.regions import regions_of
 
-        polygons = regions_of(sketch, radius)
+        polygons = regions_of(shown, radius)
         in_view = np.reshape([polygon.bounds for polygon in polygons], (-1, 2))
     if ax is None:
         from matplotlib import pyplot
@@ -108,24 +113,25 @@ def plot(
 
     inks, point = inks_for(exact, polygons, count), _frame(ax, in_view)
     dot, line = np.clip(0.85 * (pitch / point) ** 0.6, 0.9, 7), np.clip(0.24 * (pitch / point) ** 0.6, 0.3, 1.8)
-    dot = max(dot, min(45 / math.sqrt(sketch.terminals + 1), 3))
+    dot = max(dot, min(45 / math.sqrt(shown.terminals + 1), 3))
     regions, tree_inks = None, inks
     if style == "map":
         regions = add_regions(ax, polygons, tints(inks, 0.36), 0.6 * line)
         tree_inks, dot, line = tints(inks, 0.72), 0.8 * dot, 0.55 * line
-    trees = add_trees(ax, nodes, sketch.segments, tree_inks, line)
+    trees = add_trees(ax, nodes, shown.segments, tree_inks, line)
     terminals = add_terminals(ax, forest.nodes[: forest.n_terminals], inks, dot)
 
-    names, legend = _add_labels(ax, forest.labels, labels, nodes[: sketch.terminals], polygons, inks, point)
+    names, legend = _add_labels(ax, forest.labels, labels, nodes[: shown.terminals], polygons, inks, point)
     return Artists(trees, terminals, regions, names, legend)
 
 
-def render(forest: Forest, file: BinaryIO, kind: str, **options: Any) -> None:
-    """Write a picture in the format `kind`, without pyplot and so without a display. It holds no date."""
-    figure = Figure()
+def render(forest: Labelled, kind: str, **options: Any) -> bytes:
+    """A picture in the format `kind`, without pyplot and so without a display. It holds no date."""
+    figure, file = Figure(), io.BytesIO()
     ax = _own_axes(figure, forest.nodes)
     ax.set_position((0, 0, 1, 1))
-    forest.plot(ax, **options)
+    plot(forest, ax, **options)
     undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(kind)
     with rc_context({"svg.hashsalt": "cesf", "pdf.fonttype": 42}):
         figure.savefig(file, format=kind, dpi=_DPI, bbox_inches="tight", metadata=undated)
+    return file.getvalue()

@@ -6,7 +6,7 @@ import numpy as np
 
 from cesf_nb.extras import require
 from cesf_nb.geometry.records import Array
-from cesf_nb.maps.sketch import places
+from cesf_nb.maps.scaled import places
 
 _TRIES = 12
 

@@ -13,7 +13,7 @@ _GAP = r"(?:\s++|//[^\n]*+|#[^\n]*+|/\*.*?\*/)*+"
 _STRING = r'"(?:[^"\\]++|\\.)*+"'
 _WORD = r"-?[\w.\x80-\U0010ffff]++"
 _TOKEN = re.compile(
-    rf"{_GAP}(?:(?P<string>{_STRING})|(?P<mark>--|->|[{{}}\[\]=;,:+<]|\Z)|(?P<word>{_WORD})|(?P<stray>.))", re.DOTALL
+    rf"{_GAP}(?:(?P<string>{_STRING})|(?P<mark>--|->|[{{}}\[\]=;,:+<]|\Z)|(?P<word>{_WORD})|(?P<unknown>.))", re.DOTALL
 )
 _TITLE = rf"(?>{_STRING}|{_WORD}|<[^{{]*>){_GAP}"
 _OPENING = re.compile(
@@ -24,7 +24,7 @@ _KEYWORDS = {"graph", "node", "edge", "subgraph"}
 
 class _Token(NamedTuple):
     kind: str
-    """`name`, a keyword, a punctuation mark, `stray`, or empty at the end."""
+    """`name`, a keyword, a punctuation mark, `unknown`, or empty at the end."""
     text: str
     line: int
 
@@ -66,8 +66,8 @@ def _tokens(text: str, at: int) -> Iterator[_Token]:
         elif match["mark"] == "<":
             end = _end_of_html(text, start, line)
             yield _Token("name", text[start + 1 : end - 1], line)
-        elif match["stray"]:
-            yield _Token("stray", text[start : start + 20], line)
+        elif match["unknown"]:
+            yield _Token("unknown", text[start : start + 20], line)
         else:
             yield _Token(match["mark"], match["mark"], line)
         line += text.count("\n", start, end)

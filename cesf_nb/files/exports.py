@@ -2,6 +2,7 @@
 
 import csv
 import io
+import json
 import math
 import re
 from collections.abc import Hashable, Iterator
@@ -10,14 +11,13 @@ from typing import Any
 import numpy as np
 
 from cesf_nb.extras import require
-from cesf_nb.forest import Forest
-from cesf_nb.geometry.records import Array
+from cesf_nb.geometry.records import Array, Labelled
 
 _FORMULA = re.compile(r"\s*[=+@-]|[\t\r]")
 _SIGNED_NUMBER = re.compile(r"[+-]\d+(\.\d*)?")
 
 
-def _ends(forest: Forest) -> Array:
+def _ends(forest: Labelled) -> Array:
     """The coordinates of every segment, of shape (m, 2, 2)."""
     xy = np.column_stack([forest.nodes["x"], forest.nodes["y"]])
     return np.stack([xy[forest.segments["u"]], xy[forest.segments["v"]]], axis=1)
@@ -27,7 +27,7 @@ def _lengths(ends: Array) -> Array:
     return np.hypot(*(ends[:, 1] - ends[:, 0]).T)
 
 
-def _trees(forest: Forest) -> Iterator[tuple[Array, list[float]]]:
+def _trees(forest: Labelled) -> Iterator[tuple[Array, list[float]]]:
     """For each colour, the ends of its segments (but for those between repeats of a point) and one of its terminals."""
     ends = _ends(forest)
     order = np.argsort(forest.segments["color"], kind="stable")
@@ -38,7 +38,7 @@ def _trees(forest: Forest) -> Iterator[tuple[Array, list[float]]]:
         yield lines, [float(node["x"]), float(node["y"])]
 
 
-def to_shapely(forest: Forest) -> dict[Hashable, Any]:
+def to_shapely(forest: Labelled) -> dict[Hashable, Any]:
     shapely = require("shapely")
     return {
         label: shapely.multilinestrings(shapely.linestrings(lines)) if len(lines) else shapely.Point(point)
@@ -46,7 +46,7 @@ def to_shapely(forest: Forest) -> dict[Hashable, Any]:
     }
 
 
-def to_networkx(forest: Forest) -> Any:
+def to_networkx(forest: Labelled) -> Any:
     graph = require("networkx").Graph()
     graph.add_nodes_from(
         (node, {"pos": (x, y), "color": color, "label": forest.labels[color], "terminal": node < forest.n_terminals})
@@ -59,7 +59,7 @@ def to_networkx(forest: Forest) -> Any:
     return graph
 
 
-def _feature(forest: Forest, color: int, geometry: dict[str, Any], **properties: float) -> dict[str, Any]:
+def _feature(forest: Labelled, color: int, geometry: dict[str, Any], **properties: float) -> dict[str, Any]:
     label: Any = forest.labels[color]
     label = label.item() if isinstance(label, np.generic) else label
     if not (label is None or isinstance(label, str | int) or (isinstance(label, float) and math.isfinite(label))):
@@ -67,7 +67,7 @@ def _feature(forest: Forest, color: int, geometry: dict[str, Any], **properties:
     return {"type": "Feature", "id": color, "properties": {"label": label, **properties}, "geometry": geometry}
 
 
-def tree_features(forest: Forest) -> dict[str, Any]:
+def tree_features(forest: Labelled) -> dict[str, Any]:
     """A GeoJSON FeatureCollection with a MultiLineString for each colour, or a Point where it is at one place."""
     features = []
     for color, (lines, point) in enumerate(_trees(forest)):
@@ -77,7 +77,7 @@ def tree_features(forest: Forest) -> dict[str, Any]:
     return {"type": "FeatureCollection", "features": features}
 
 
-def region_features(forest: Forest, regions: dict[Hashable, Any]) -> dict[str, Any]:
+def region_features(forest: Labelled, regions: dict[Hashable, Any]) -> dict[str, Any]:
     """A GeoJSON FeatureCollection with a Polygon for each colour, its outer ring counter-clockwise."""
     shapely = require("shapely")
     polygons = (shapely.orient_polygons(regions[label]) for label in forest.labels)
@@ -87,7 +87,7 @@ def region_features(forest: Forest, regions: dict[Hashable, Any]) -> dict[str, A
     return {"type": "FeatureCollection", "features": features}
 
 
-def segments_csv(forest: Forest) -> bytes:
+def segments_csv(forest: Labelled) -> bytes:
     """A row for each segment. A label that a spreadsheet would run as a formula gets an apostrophe in front."""
     texts = [str(label) for label in forest.labels]
     texts = ["'" + text if _FORMULA.match(text) and not _SIGNED_NUMBER.fullmatch(text) else text for text in texts]
@@ -97,3 +97,7 @@ def segments_csv(forest: Forest) -> bytes:
     rows = zip(_ends(forest).reshape(-1, 4).tolist(), forest.segments.tolist())
     writer.writerows([*ends, texts[color], u, v] for ends, (u, v, color) in rows)
     return file.getvalue().encode(errors="backslashreplace")
+
+
+def as_json(features: dict[str, Any]) -> bytes:
+    return json.dumps(features, allow_nan=False).encode() + b"\n"

@@ -7,7 +7,9 @@ import secrets
 import shutil
 from collections.abc import Iterator
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
+
+from cesf_nb.extras import require
 
 PICTURES = (".png", ".svg", ".pdf")
 SUFFIXES = (*PICTURES, ".json", ".geojson", ".csv")
@@ -65,3 +67,24 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
         if target.exists():
             shutil.copymode(target, file.name)
         os.replace(file.name, target)
+
+
+_GEOMETRY_OPTIONS = {".json": (), ".csv": ("clearance",), ".geojson": ("style", "clearance", "radius")}
+
+
+def options_for(path: str | os.PathLike[str], options: dict[str, Any]) -> dict[str, Any]:
+    """Those of `options` that apply to the format of `path`. A picture takes all that `plot` does."""
+    return {name: value for name, value in options.items() if name in _GEOMETRY_OPTIONS.get(suffix_of(path), options)}
+
+
+def check_options(path: str | os.PathLike[str], **options: Any) -> None:
+    """Raise for options that cannot be met, a missing library included."""
+    for name in options.keys() - options_for(path, options).keys():
+        raise ValueError(f"{name}={options[name]!r} does not apply to a {suffix_of(path)} file")
+    style = options.get("style", "trees")
+    if style not in ("trees", "map"):
+        raise ValueError(f"style must be 'trees' or 'map', not {style!r}")
+    if style == "map":
+        require("shapely")
+    elif options.get("radius") is not None:
+        raise ValueError("a radius applies only to the style 'map'")

@@ -14,28 +14,26 @@ import numpy as np
 from cesf_nb.files import limits, values
 from cesf_nb.files.source import Source, blaming, contents, decode, parse_json
 from cesf_nb.files.table import quoted
-from cesf_nb.forest import Forest
-from cesf_nb.geometry.records import NODE, SEGMENT, Array
-from cesf_nb.validity import faults_of
+from cesf_nb.geometry.records import NODE, SEGMENT, Array, Labelled
 
 FORMAT = "cesf_nb.forest"
 VERSION = 1
 
 
-def dumps(forest: Forest) -> bytes:
-    """The file, with one key on each line."""
-    labels = values.encode(list(forest.labels))
+def dumps(forest: Labelled, figures: dict[str, Any]) -> bytes:
+    """The file, with one key on each line. The `figures` are the forest's other fields."""
+    labels, bound = values.encode(list(forest.labels)), figures["lower_bound"]
     if len(set(values.decode(labels))) < len(labels):
         raise ValueError("two labels would be saved as the same text; use strings, numbers or tuples as labels")
     document = {
         "format": FORMAT,
         "version": VERSION,
-        "method": forest.method,
-        "eps": values.encode(forest.eps),
-        "length": float(forest.length),
-        "lower_bound": float(forest.lower_bound if forest.lower_bound <= forest.length else 0),  # or it would not load
-        "interrupted": bool(forest.interrupted),
-        "report": values.encode(forest.report),
+        "method": figures["method"],
+        "eps": values.encode(figures["eps"]),
+        "length": float(figures["length"]),
+        "lower_bound": float(bound if bound <= figures["length"] else 0),  # or it would not load
+        "interrupted": bool(figures["interrupted"]),
+        "report": values.encode(figures["report"]),
         "n_terminals": int(forest.n_terminals),
         "labels": labels,
         "nodes": {name: forest.nodes[name].tolist() for name in ("x", "y", "color")},
@@ -47,20 +45,8 @@ def dumps(forest: Forest) -> bytes:
     return data
 
 
-def load(path: Source) -> Forest:
-    """Restore exactly the forest that `forest.save("name.json")` wrote, from a path or an open file.
-
-    A file that is damaged, or whose forest is not valid, raises ValueError.
-    """
-    forest = load_unverified(path)
-    with blaming(path):
-        if found := faults_of(forest):
-            raise ValueError(f"the saved forest is damaged: {found[0]}")
-    return forest
-
-
-def load_unverified(path: Source) -> Forest:
-    """The saved forest with every type, index and number checked, so that `verify` can safely look at it."""
+def fields_in(path: Source) -> dict[str, Any]:
+    """The fields of a saved forest, with every type, index and number checked, so that `verify` can look at them."""
     with blaming(path):
         data = contents(path)
         text = decode(data, "utf-8", []) if FORMAT.encode() in data.replace(b"\0", b"") else "{}"
@@ -78,7 +64,7 @@ def load_unverified(path: Source) -> Forest:
             raise ValueError(f"the saved forest is damaged: {error}") from None
 
 
-def _version_1(document: dict[str, Any]) -> Forest:
+def _version_1(document: dict[str, Any]) -> dict[str, Any]:
     if _entry(document, "version", int) != 1:
         raise ValueError("`version` is not 1")
     labels = tuple(_entry(document, "labels", list))
@@ -102,7 +88,7 @@ def _version_1(document: dict[str, Any]) -> Forest:
     eps = _entry(document, "eps", float, int, type(None))
     if eps is not None and not eps > 0:
         raise ValueError("`eps` is not positive")
-    return Forest(
+    return dict(
         nodes=nodes,
         segments=segments,
         labels=labels,

@@ -23,8 +23,8 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_STRAY = re.compile("[\udc80-\udcff]")
-_STRAYS_AS_WESTERN = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+_UNDECODED = re.compile("[\udc80-\udcff]")
+_UNDECODED_AS_WESTERN = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 _FENCED = re.compile(r"\s*```\w*\n")
 _JSON_STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?')
 
@@ -116,12 +116,12 @@ def _wide_encoding(data: bytes) -> str | None:
 
 def _mend_code_page(text: str, notes: list[str]) -> str:
     """Read bytes that are not UTF-8 as cp1252, unless they run together as the letters of other scripts do."""
-    stray = _STRAY.search(text)
-    if not stray:
+    undecoded = _UNDECODED.search(text)
+    if not undecoded:
         return text
-    line = text.count("\n", 0, stray.start()) + 1
+    line = text.count("\n", 0, undecoded.start()) + 1
     for run in re.findall("[^\0-\x7f]+", text):
-        if _STRAY.search(run) and (len(run) > 2 or "\ufffd" in run.translate(_STRAYS_AS_WESTERN)):
+        if _UNDECODED.search(run) and (len(run) > 2 or "\ufffd" in run.translate(_UNDECODED_AS_WESTERN)):
             raise ValueError(
                 f"line {line} is not UTF-8, and the file does not say which code page it uses; "
                 "name it, as in --encoding cp1251 (Cyrillic), cp1250, cp1252, gbk, cp932 or cp949"
@@ -129,7 +129,7 @@ def _mend_code_page(text: str, notes: list[str]) -> str:
     notes.append(
         f"line {line} is not UTF-8 and was read as Western European cp1252; --encoding names another code page"
     )
-    return text.translate(_STRAYS_AS_WESTERN)
+    return text.translate(_UNDECODED_AS_WESTERN)
 
 
 def parse_json(text: str) -> Any:

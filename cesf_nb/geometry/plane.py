@@ -1,9 +1,8 @@
 """Lengths, turns and Fermat points, in plain floating point."""
 
 import math
-from typing import Any
 
-from cesf_nb.geometry.records import Nodes, Segments
+from cesf_nb.geometry.records import Nodes, Record, Segments
 from cesf_nb.jit import inner, kernel
 
 SIN_60 = math.sqrt(3) / 2
@@ -15,7 +14,7 @@ def norm(x: float, y: float) -> float:
 
 
 @inner
-def distance(a: Any, b: Any) -> float:
+def distance(a: Record, b: Record) -> float:
     """The distance between two records with fields x and y."""
     return norm(a["x"] - b["x"], a["y"] - b["y"])
 

@@ -4,13 +4,14 @@ They are exact as long as no product of coordinates overflows or underflows. The
 of two to stay clear of that.
 """
 
-from typing import Any
+from collections.abc import Iterable
 
 import numpy as np
 
 from cesf_nb.geometry.records import Array
 from cesf_nb.jit import inner, kernel
 
+Terms = Iterable[float]
 NEGLIGIBLE = 2.0**-200
 """Where no coordinate lies between 0 and this, all are multiples of 2**-252, and no product of four underflows."""
 
@@ -82,7 +83,7 @@ def orient(ax: float, ay: float, bx: float, by: float, cx: float, cy: float) -> 
 
 
 @inner
-def _add_product(terms: Array, count: int, left: Any, right: Any) -> int:
+def _add_product(terms: Array, count: int, left: Terms, right: Terms) -> int:
     """Add the product of two exact sums to a third."""
     for p in left:
         for q in right:

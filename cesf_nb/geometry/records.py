@@ -1,6 +1,7 @@
 """The struct arrays that cross the public interface, and the annotations that give a kernel its signature."""
 
-from typing import Annotated, Any, TypeAlias
+from collections.abc import Hashable
+from typing import Annotated, Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -22,3 +23,12 @@ Ints: TypeAlias = Annotated[Array, np.int32]
 Longs: TypeAlias = Annotated[Array, np.int64]
 Floats: TypeAlias = Annotated[Array, np.float64]
 Flags: TypeAlias = Annotated[Array, np.bool_]
+
+
+class Labelled(NamedTuple):
+    """As much of a `Forest` as drawing and writing need."""
+
+    nodes: Array
+    segments: Array
+    labels: tuple[Hashable, ...]
+    n_terminals: int

@@ -60,11 +60,17 @@ def argsort(keys: Floats) -> Ints:
 
 
 @kernel
-def group_by_color(points: Nodes) -> tuple[Ints, Ints]:
-    """`(starts, members)`, where `members[starts[c] : starts[c + 1]]` are the points of colour c, in order."""
+def count_colors(points: Nodes) -> int:
     colors = 0
     for i in range(len(points)):
         colors = max(colors, points[i]["color"] + 1)
+    return colors
+
+
+@kernel
+def group_by_color(points: Nodes) -> tuple[Ints, Ints]:
+    """`(starts, members)`, where `members[starts[c] : starts[c + 1]]` are the points of colour c, in order."""
+    colors = count_colors(points)
     starts, members = np.zeros(colors + 1, np.int32), np.empty(len(points), np.int32)
     for i in range(len(points)):
         starts[points[i]["color"]] += 1

@@ -1,12 +1,12 @@
 """Whether a forest is valid, exactly, and if not then why."""
 
 import math
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 
 from cesf_nb.geometry.disjoint import union
-from cesf_nb.geometry.records import Array, Nodes, Segments
+from cesf_nb.geometry.records import Array, Nodes, Record, Segments
 from cesf_nb.geometry.sorting import identity, sorted_by
 from cesf_nb.geometry.sweep import CROSSING, FAULT, NODE_ON_SEGMENT, SAME_PLACE, contacts
 from cesf_nb.jit import inner, kernel
@@ -26,7 +26,7 @@ _WORDS = {
 }
 
 
-def describe(fault: Any) -> str:
+def describe(fault: Record) -> str:
     """One FAULT record in words."""
     return _WORDS[int(fault["kind"])].format(a=int(fault["a"]), b=int(fault["b"]))
 

@@ -15,7 +15,7 @@ _SIMPLE = {int: types.int64, float: types.float64, bool: types.boolean, None: ty
 def type_of(annotation: Any) -> Any:
     """`Annotated[Array, dtype]` is a contiguous array, with one axis unless a number follows.
 
-    What is `Any` is an object of Python's, such as a watch, for which jitted callers pass None.
+    What may be None is an object of Python's, such as a watch, for which jitted callers pass None.
     """
     origin, members = typing.get_origin(annotation), typing.get_args(annotation)
     if origin is Annotated:
@@ -25,7 +25,7 @@ def type_of(annotation: Any) -> Any:
         return types.Tuple([type_of(member) for member in members])
     if hasattr(annotation, "_fields"):
         return types.BaseTuple.from_types([type_of(field) for field in annotation.__annotations__.values()], annotation)
-    if annotation is Any:
+    if type(None) in members:
         return types.none
     if annotation not in _SIMPLE:
         raise TypeError(f"a kernel's annotations must each name one numba type, and {annotation} does not")

@@ -41,8 +41,17 @@ def _codes(code: CodeType) -> Iterator[CodeType]:
 @functools.cache
 def globals_of(function: Function) -> dict[str, Any]:
     """The globals that a function names, as first seen. It is stamped and compiled with these, so the two agree."""
-    names = (name for code in _codes(function.__code__) for name in code.co_names)
-    return {name: function.__globals__[name] for name in names if name in function.__globals__}
+    names = [name for code in _codes(function.__code__) for name in code.co_names]
+    return {name: _frozen(function.__globals__[name], names) for name in names if name in function.__globals__}
+
+
+def _frozen(value: Any, names: list[str]) -> Any:
+    """A module of the package as a copy with only those constants that are named."""
+    if not (isinstance(value, ModuleType) and value.__name__.startswith("cesf_nb.")):
+        return value
+    copy = ModuleType(value.__name__)
+    vars(copy).update({name: vars(value)[name] for name in names if name in vars(value)})
+    return copy
 
 
 def named_by(function: Function) -> Iterable[Any]:
@@ -81,8 +90,8 @@ def _described(value: Any) -> object:
         return sorted(map(repr, value))
     if isinstance(value, np.ndarray):
         return value.dtype, value.shape, value.tobytes()
-    if isinstance(value, ModuleType) and value.__name__.startswith("cesf_nb"):
-        raise TypeError(f"jitted code must import names from {value.__name__}, or edits to them would be missed")
+    if isinstance(value, ModuleType) and value.__name__.startswith("cesf_nb."):
+        return [(name, _described(member)) for name, member in vars(value).items()]
     if isinstance(value, type | FunctionType | ModuleType):
         return getattr(value, "__module__", ""), value.__name__, getattr(value, "_fields", ())
     return value

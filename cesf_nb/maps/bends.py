@@ -1,12 +1,12 @@
-"""Adding bends where a strand needs them, and dropping those that it does not. Both keep a sketch valid."""
+"""Adding bends where a strand needs them, and dropping those that it does not. Both keep a forest valid."""
 
 import numpy as np
 
 from cesf_nb.geometry.delaunay import Mesh
 from cesf_nb.geometry.records import Array
+from cesf_nb.maps.cdt import CDT, OPEN, apexes_of, heads_of
 from cesf_nb.maps.nudging import FOOT, OWN_TREE, survey
-from cesf_nb.maps.sketch import Sketch, cross, places, segments_between, with_bends
-from cesf_nb.maps.web import OPEN, Web, apexes_of, heads_of
+from cesf_nb.maps.scaled import ScaledForest, cross, places, segments_between, with_bends
 
 _ROUNDING = 8 * 2.0**-52
 _NEAR_ENOUGH = 0.98  # of the gap at a segment's ends: corners of arcs then turn by some 20 degrees
@@ -20,26 +20,26 @@ def _is_left(a: Array, b: Array, points: Array) -> Array:
     return cross(b - a, points - a) > _ROUNDING * size * np.abs(b - a)
 
 
-def split(sketch: Sketch, mesh: Mesh, web: Web, owners: Array, shares: Array) -> Sketch:
+def split(forest: ScaledForest, mesh: Mesh, cdt: CDT, owners: Array, shares: Array) -> ScaledForest:
     """Put bends on the segments `owners`, at these `shares` of the way from u to v, where float64 has room for them.
 
     They must be sorted by segment and share.
     """
-    z, apexes, walls = places(mesh.vertices), apexes_of(mesh), np.flatnonzero(web.walls != OPEN)
-    forward = walls[mesh.origins[walls] == sketch.segments["u"][web.walls[walls]]]
-    edges = forward[np.argsort(web.walls[forward])][owners]
-    u, v = z[sketch.segments["u"][owners]], z[sketch.segments["v"][owners]]
+    z, apexes, walls = places(mesh.vertices), apexes_of(mesh), np.flatnonzero(cdt.walls != OPEN)
+    forward = walls[mesh.origins[walls] == forest.segments["u"][cdt.walls[walls]]]
+    edges = forward[np.argsort(cdt.walls[forward])][owners]
+    u, v = z[forest.segments["u"][owners]], z[forest.segments["v"][owners]]
     points, left, right = u + shares * (v - u), z[apexes[edges]], z[apexes[mesh.twins[edges]]]
     fits = _is_left(u, right, points) & _is_left(right, v, points)
     fits &= _is_left(v, left, points) & _is_left(left, u, points)
     fits[1:] &= np.abs(np.diff(points)) > _ROUNDING * np.abs(points[1:])
-    return with_bends(sketch, owners[fits], points[fits])
+    return with_bends(forest, owners[fits], points[fits])
 
 
-def _survey(mesh: Mesh, web: Web, clearance: float) -> tuple[Array, Array]:
+def _survey(mesh: Mesh, cdt: CDT, clearance: float) -> tuple[Array, Array]:
     """The FOOT records, and each vertex's distance from its nearest obstacle, both up to the clearance."""
     feet, gaps = np.empty(len(mesh.origins), FOOT), np.full(len(mesh.vertices), clearance)
-    survey(mesh, web, clearance, feet)
+    survey(mesh, cdt, clearance, feet)
     z, tails, heads, colors = places(mesh.vertices), mesh.origins, heads_of(mesh), mesh.vertices["color"]
     facing = np.flatnonzero((feet["wall"] >= 0) & (colors[tails] >= 0))
     walls = feet["wall"][facing]
@@ -53,11 +53,11 @@ def _survey(mesh: Mesh, web: Web, clearance: float) -> tuple[Array, Array]:
     return feet[facing], gaps
 
 
-def wanted_bends(sketch: Sketch, mesh: Mesh, web: Web, clearance: float) -> tuple[Array, Array]:
+def wanted_bends(forest: ScaledForest, mesh: Mesh, cdt: CDT, clearance: float) -> tuple[Array, Array]:
     """The segments and shares for `split`: where another colour comes nearer to a segment than to its ends."""
-    feet, gaps = _survey(mesh, web, _IN_TOUCH * clearance)
-    z, owners = places(sketch.nodes), web.walls[feet["wall"]]
-    u, v = sketch.segments["u"][owners], sketch.segments["v"][owners]
+    feet, gaps = _survey(mesh, cdt, _IN_TOUCH * clearance)
+    z, owners = places(forest.nodes), cdt.walls[feet["wall"]]
+    u, v = forest.segments["u"][owners], forest.segments["v"][owners]
     shares = np.where(mesh.origins[feet["wall"]] == u, feet["share"], 1 - feet["share"])
     apart = feet["gap"] / np.abs(z[v] - z[u])
     pinched = feet["gap"] < _NEAR_ENOUGH * (gaps[u] + shares * (gaps[v] - gaps[u]))
@@ -67,7 +67,7 @@ def wanted_bends(sketch: Sketch, mesh: Mesh, web: Web, clearance: float) -> tupl
     found = [(owners[wanted], shares[wanted], apart[wanted])]
 
     # A long segment that leaves a tight place needs a bend nearby to fan out at.
-    u, v = sketch.segments["u"], sketch.segments["v"]
+    u, v = forest.segments["u"], forest.segments["v"]
     step = clearance / np.abs(z[v] - z[u])
     for end, share in ((u, step), (v, 1 - step)):
         owners = np.flatnonzero((gaps[end] < 0.5 * clearance) & (step < 1 / _LONGEST))
@@ -79,15 +79,15 @@ def wanted_bends(sketch: Sketch, mesh: Mesh, web: Web, clearance: float) -> tupl
     return owners[kept], shares[kept]
 
 
-def idle_bends(sketch: Sketch, mesh: Mesh, web: Web, clearance: float) -> Array:
+def idle_bends(forest: ScaledForest, mesh: Mesh, cdt: CDT, clearance: float) -> Array:
     """Rows (before, bend, after) for bends, no two of them neighbours, that a straight segment can replace."""
     z, heads, count, colors = places(mesh.vertices), heads_of(mesh), len(mesh.vertices), mesh.vertices["color"]
-    walls, gaps = np.flatnonzero(web.walls != OPEN), _survey(mesh, web, clearance)[1]
+    walls, gaps = np.flatnonzero(cdt.walls != OPEN), _survey(mesh, cdt, clearance)[1]
     before, after = np.full(count, count - 1, np.int32), np.zeros(count, np.int32)
     np.minimum.at(before, mesh.origins[walls], heads[walls])
     np.maximum.at(after, mesh.origins[walls], heads[walls])
     idle = np.bincount(mesh.origins[walls], minlength=count) == 2
-    idle[: sketch.terminals] = False
+    idle[: forest.terminals] = False
     back, ahead = z[before] - z, z[after] - z
     chords, sharp = np.abs(ahead - back), (back * ahead.conj()).real > 0
     huddled = np.minimum(np.abs(back), np.abs(ahead)) < 0.5 * _SHORTEST * gaps
@@ -95,7 +95,7 @@ def idle_bends(sketch: Sketch, mesh: Mesh, web: Web, clearance: float) -> Array:
     idle &= huddled | sharp | (gaps > _CROWDED * clearance) | (chords < _LONGEST * gaps)
 
     # The corner that would be cut off is empty if no neighbour of the bend lies in it.
-    edges = np.flatnonzero(idle[mesh.origins] & (web.walls == OPEN))
+    edges = np.flatnonzero(idle[mesh.origins] & (cdt.walls == OPEN))
     bends, others = mesh.origins[edges], heads[edges]
     a, c, other = back[bends], ahead[bends], z[others] - z[bends]
     seen, bulges = (other - a) / (c - a), (a / (a - c)).imag
@@ -112,11 +112,11 @@ def idle_bends(sketch: Sketch, mesh: Mesh, web: Web, clearance: float) -> Array:
     return np.column_stack([before[bends], bends, after[bends]])
 
 
-def without_bends(sketch: Sketch, idle: Array) -> Sketch:
+def without_bends(forest: ScaledForest, idle: Array) -> ScaledForest:
     """Replace the two segments at each of the `idle_bends` by one."""
-    kept = np.ones(len(sketch.nodes), np.bool_)
+    kept = np.ones(len(forest.nodes), np.bool_)
     kept[idle[:, 1]] = False
-    u, v, numbers, nodes = sketch.segments["u"], sketch.segments["v"], np.cumsum(kept) - 1, sketch.nodes[kept]
+    u, v, numbers, nodes = forest.segments["u"], forest.segments["v"], np.cumsum(kept) - 1, forest.nodes[kept]
     stay = kept[u] & kept[v]
     u, v = numbers[np.r_[u[stay], idle[:, 0]]], numbers[np.r_[v[stay], idle[:, 2]]]
-    return sketch._replace(nodes=nodes, segments=segments_between(nodes, u, v))
+    return forest._replace(nodes=nodes, segments=segments_between(nodes, u, v))

@@ -1,7 +1,7 @@
-"""The borders between the colours of a sketch.
+"""The borders between the colours of a forest.
 
 Points are strewn along the trees and over the open land, where each takes the colour of a neighbour nearer to a tree.
-A border crosses every edge of their web whose ends differ in colour. No wall is such an edge, so each colour keeps its
+A border crosses every edge of their cdt whose ends differ in colour. No wall is such an edge, so each colour keeps its
 whole tree on its side, in one piece, wherever on those edges the borders cross.
 """
 
@@ -10,8 +10,8 @@ import numpy as np
 from cesf_nb.geometry.delaunay import FRAME, Mesh
 from cesf_nb.geometry.records import Array
 from cesf_nb.maps.bends import split
-from cesf_nb.maps.sketch import Sketch, counted, joined, nodes_at, places
-from cesf_nb.maps.web import OPEN, apexes_of, heads_of, weave
+from cesf_nb.maps.cdt import OPEN, apexes_of, constrained_mesh, heads_of
+from cesf_nb.maps.scaled import ScaledForest, counted, joined, nodes_at, places
 
 _CELLS = 160  # across the map
 _MOST_NODES = 300_000  # no round of sampling starts with more
@@ -20,29 +20,29 @@ _MOST_SMOOTHING = 3_000_000  # steps times points
 _LEEWAY = 0.3  # a border between two trees stays this share of their distance away from both
 
 
-def _sampled(sketch: Sketch, cell: float) -> Sketch:
+def _sampled(forest: ScaledForest, cell: float) -> ScaledForest:
     """Cut segments to the size of a cell, and then towards their distance from other colours."""
     for most in (1, 4, 3):
-        if most > 1 and len(sketch.nodes) > _MOST_NODES:
+        if most > 1 and len(forest.nodes) > _MOST_NODES:
             break
-        mesh, web = weave(sketch.nodes, sketch.segments)
-        z, colors, walls = places(mesh.vertices), mesh.vertices["color"], np.flatnonzero(web.walls != OPEN)
+        mesh, cdt = constrained_mesh(forest.nodes, forest.segments)
+        z, colors, walls = places(mesh.vertices), mesh.vertices["color"], np.flatnonzero(cdt.walls != OPEN)
         u, v, apexes = mesh.origins[walls], heads_of(mesh)[walls], apexes_of(mesh)[walls]
         seen = (z[apexes] - z[u]) / (z[v] - z[u])
         gaps = np.abs(seen - np.clip(seen.real, 0, 1))  # in lengths of the wall
         wanted = np.where((colors[apexes] != colors[u]) & (colors[apexes] >= 0), 2 / np.maximum(gaps, 2 / most), 1)
-        pieces = np.ones(len(sketch.segments), int)
-        np.maximum.at(pieces, web.walls[walls], np.ceil(np.maximum(wanted, np.abs(z[v] - z[u]) / cell)).astype(int))
+        pieces = np.ones(len(forest.segments), int)
+        np.maximum.at(pieces, cdt.walls[walls], np.ceil(np.maximum(wanted, np.abs(z[v] - z[u]) / cell)).astype(int))
         owners, steps = counted(pieces - 1)
-        sketch = split(sketch, mesh, web, owners, (steps + 1) / pieces[owners])
-    return sketch
+        forest = split(forest, mesh, cdt, owners, (steps + 1) / pieces[owners])
+    return forest
 
 
-def _open_land(sketch: Sketch, corner: complex, size: complex, cell: float) -> Array:
+def _open_land(forest: ScaledForest, corner: complex, size: complex, cell: float) -> Array:
     """The points of a staggered grid over a box, but for those beside a tree."""
     fine, corner = cell / 2, corner - 3 * cell * (1 + 1j)
     taken = np.zeros((int(size.real / fine) + 16, int(size.imag / fine) + 16), np.bool_)
-    at = (places(sketch.nodes) - corner) / fine
+    at = (places(forest.nodes) - corner) / fine
     for dx in (-1, 0, 1):
         for dy in (-1, 0, 1):
             taken[np.rint(at.real).astype(int) + dx, np.rint(at.imag).astype(int) + dy] = True
@@ -87,24 +87,24 @@ def _smoothed(starts: Array, spans: Array, shares: Array, leeway: Array, links: 
     return points
 
 
-def _colored_mesh(sketch: Sketch, land: Array, cell: float) -> tuple[Mesh, Array]:
+def _colored_mesh(forest: ScaledForest, land: Array, cell: float) -> tuple[Mesh, Array]:
     """The mesh of the trees and the open land, and its `_sources`. A strip along the borders is left bare for them."""
-    known = len(sketch.nodes)
-    mesh = weave(joined(sketch.nodes, nodes_at(land, 0)), sketch.segments)[0]
+    known = len(forest.nodes)
+    mesh = constrained_mesh(joined(forest.nodes, nodes_at(land, 0)), forest.segments)[0]
     z, sources = places(mesh.vertices), _sources(mesh, known, cell)
     colors, tails, heads = mesh.vertices["color"][sources], mesh.origins, heads_of(mesh)
     kept = np.ones(len(z), np.bool_)
     kept[tails[(colors[tails] != colors[heads]) & (colors[heads] >= 0)]] = False
     kept[tails[colors[heads] < 0]] = True
-    mesh = weave(joined(sketch.nodes, nodes_at(land[kept[known:-FRAME]], 0)), sketch.segments)[0]
+    mesh = constrained_mesh(joined(forest.nodes, nodes_at(land[kept[known:-FRAME]], 0)), forest.segments)[0]
     return mesh, _sources(mesh, known, cell)
 
 
-def borders(sketch: Sketch, corner: complex, size: complex) -> tuple[Array, Array]:
-    """The points of all borders, and rows of two that are joined. They reach just beyond a box round the sketch."""
+def borders(forest: ScaledForest, corner: complex, size: complex) -> tuple[Array, Array]:
+    """The points of all borders, and rows of two that are joined. They reach just beyond a box round the forest."""
     cell = max(size.real, size.imag) / _CELLS
-    sketch = _sampled(sketch, cell)
-    mesh, sources = _colored_mesh(sketch, _open_land(sketch, corner, size, cell), cell)
+    forest = _sampled(forest, cell)
+    mesh, sources = _colored_mesh(forest, _open_land(forest, corner, size, cell), cell)
     z, colors, tails, heads = places(mesh.vertices), mesh.vertices["color"][sources], mesh.origins, heads_of(mesh)
     crossed = (colors[tails] != colors[heads]) & (colors[tails].reshape(-1, 3).min(axis=1) >= 0).repeat(3)
     if not crossed.any():
@@ -119,6 +119,6 @@ def borders(sketch: Sketch, corner: complex, size: complex) -> tuple[Array, Arra
     a, b = z[sources[u]], z[sources[v]]
     before, after = 0.5 - ((z[u] - a) / (b - a)).real, ((z[v] - a) / (b - a)).real - 0.5
     gaps = np.abs(b - a) / np.abs(z[v] - z[u])
-    leeway = np.where(np.stack([u, v]) < len(sketch.nodes), _LEEWAY * np.minimum(gaps, 1), 0.02)
+    leeway = np.where(np.stack([u, v]) < len(forest.nodes), _LEEWAY * np.minimum(gaps, 1), 0.02)
     shares = np.clip(before / np.maximum(before + after, 1e-9), leeway[0], 1 - leeway[1])
     return _smoothed(z[u], z[v] - z[u], shares, leeway, links, forks), links

@@ -8,8 +8,8 @@ import numpy as np
 from cesf_nb.geometry.delaunay import triangulate
 from cesf_nb.geometry.records import Array
 from cesf_nb.geometry.sweep import CROSSING, SAME_PLACE, contacts
-from cesf_nb.maps.sketch import Sketch, nodes_at, places
-from cesf_nb.maps.web import heads_of
+from cesf_nb.maps.cdt import heads_of
+from cesf_nb.maps.scaled import ScaledForest, nodes_at, places
 
 _RETREATS = (2, 2, 2, 2, 4, 4, 16, 256, np.inf, np.inf, np.inf, np.inf)
 
@@ -22,11 +22,11 @@ def _edges(nodes: Array) -> tuple[Array, Array, Array]:
     return tails[real], heads[real], np.abs(z[heads[real]] - z[tails[real]])
 
 
-def _centres(sketch: Sketch, reach: Array) -> Array:
+def _centres(forest: ScaledForest, reach: Array) -> Array:
     """For each node, the first node that has it within its `reach`, or else itself. Terminals are their own."""
-    z, centres = places(sketch.nodes), np.arange(len(sketch.nodes))
-    tails, heads, lengths = _edges(sketch.nodes)
-    short = (lengths < 2 * reach.max()) & (heads >= sketch.terminals)
+    z, centres = places(forest.nodes), np.arange(len(forest.nodes))
+    tails, heads, lengths = _edges(forest.nodes)
+    short = (lengths < 2 * reach.max()) & (heads >= forest.terminals)
     tails, heads = tails[short], heads[short]
     while True:
         offers = centres[tails]
@@ -43,13 +43,13 @@ def _nodes_at_fault(nodes: Array, segments: Array) -> Array:
     return np.r_[faulty["u"], faulty["v"], a[kinds != CROSSING], b[kinds == SAME_PLACE]]
 
 
-def loosened(sketch: Sketch, clearance: float, hair: float) -> Sketch:
+def loosened(forest: ScaledForest, clearance: float, hair: float) -> ScaledForest:
     """Magnify what lies within `hair` of the room round a node, until it fills that room or keeps the clearance."""
-    z, room = places(sketch.nodes), np.full(len(sketch.nodes), clearance)
-    room[: sketch.terminals] = np.inf
-    tails, _, lengths = _edges(sketch.nodes[: sketch.terminals])
+    z, room = places(forest.nodes), np.full(len(forest.nodes), clearance)
+    room[: forest.terminals] = np.inf
+    tails, _, lengths = _edges(forest.nodes[: forest.terminals])
     np.minimum.at(room, tails, 0.4 * lengths)
-    centres = _centres(sketch, hair * np.minimum(room, 10 * clearance))
+    centres = _centres(forest, hair * np.minimum(room, 10 * clearance))
     tied = np.flatnonzero(centres != np.arange(len(z)))
     centres = centres[tied]
     offsets, factors, members = z[tied] - z[centres], np.full(len(z), np.inf), np.bincount(centres)[centres]
@@ -62,9 +62,9 @@ def loosened(sketch: Sketch, clearance: float, hair: float) -> Sketch:
     for retreat in _RETREATS:
         moved = z.copy()
         moved[tied] += np.maximum(factors[centres] - 1, 0) * offsets
-        nodes = nodes_at(moved, sketch.nodes["color"])
-        blamed = knots[_nodes_at_fault(nodes, sketch.segments)]
+        nodes = nodes_at(moved, forest.nodes["color"])
+        blamed = knots[_nodes_at_fault(nodes, forest.segments)]
         if not len(blamed):
-            return sketch._replace(nodes=nodes)
+            return forest._replace(nodes=nodes)
         factors[np.intersect1d(blamed, centres)] /= retreat
-    return sketch
+    return forest

@@ -11,7 +11,7 @@ import numpy as np
 from cesf_nb.geometry.delaunay import FRAME, Mesh, following, previous
 from cesf_nb.geometry.records import Array, Flags
 from cesf_nb.jit import borrow, inner, kernel
-from cesf_nb.maps.web import OPEN, Web, settle, side, suspect, turned
+from cesf_nb.maps.cdt import CDT, OPEN, settle, side, suspect, turned
 
 FOOT = np.dtype([("wall", "i8"), ("share", "f8"), ("gap", "f8")], align=True)
 """The point of a wall (a half-edge) that is nearest to some vertex, as a share of its length, and their distance."""
@@ -55,7 +55,7 @@ def _foot(mesh: Mesh, edge: int, point: complex) -> tuple[float, complex]:
 
 
 @inner
-def _facing_wall(mesh: Mesh, web: Web, edge: int, reach: float) -> int:
+def _facing_wall(mesh: Mesh, cdt: CDT, edge: int, reach: float) -> int:
     """The wall that the start of `edge` faces squarely within `reach`, through the edge's triangle, or -1."""
     point, edge = _start(mesh, edge), following(edge)
     for _ in range(32):
@@ -63,7 +63,7 @@ def _facing_wall(mesh: Mesh, web: Web, edge: int, reach: float) -> int:
         twin = mesh.twins[edge]
         if (share <= 0) | (share >= 1) | (_dot(away, away) >= reach * reach) | (twin < 0):
             break
-        if web.walls[edge] != OPEN:
+        if cdt.walls[edge] != OPEN:
             return edge
         edge = following(twin) if share < _foot(mesh, edge, _start(mesh, previous(twin)))[0] else previous(twin)
     return -1
@@ -77,14 +77,14 @@ def _narrowed(room: tuple[float, float], away: complex, heading: complex, least:
 
 
 @inner
-def _room(mesh: Mesh, web: Web, first: int, heading: complex, reach: float, own: float) -> tuple[float, float]:
+def _room(mesh: Mesh, cdt: CDT, first: int, heading: complex, reach: float, own: float) -> tuple[float, float]:
     """How near obstacles come to the start of `first` and to its walls, behind it and ahead of it.
 
     Its own tree counts only where the cosine to the heading is over `own`.
     """
     point, color, edge, room = _start(mesh, first), _color(mesh, first), first, (reach, reach)
     while True:
-        wall, is_open = _facing_wall(mesh, web, edge, reach), web.walls[edge] == OPEN
+        wall, is_open = _facing_wall(mesh, cdt, edge, reach), cdt.walls[edge] == OPEN
         for obstacle in (wall, following(edge) if is_open else previous(edge), previous(mesh.twins[edge])):
             if obstacle < 0 or _color(mesh, obstacle) < 0:
                 continue
@@ -103,12 +103,12 @@ def _room(mesh: Mesh, web: Web, first: int, heading: complex, reach: float, own:
 
 
 @inner
-def _tension(mesh: Mesh, web: Web, first: int) -> tuple[int, complex, complex, float]:
+def _tension(mesh: Mesh, cdt: CDT, first: int) -> tuple[int, complex, complex, float]:
     """Of the walls at the start of `first`: their number, the sum of their directions, the difference of the directions
     (if there are two), and the sum of one over their lengths."""
     point, edge, count, total, difference, stiffness = _start(mesh, first), first, 0, 0j, 0j, 0.0
     while True:
-        if web.walls[edge] != OPEN:
+        if cdt.walls[edge] != OPEN:
             along = _start(mesh, following(edge)) - point
             weight = 1 / _norm(along)
             count, stiffness = count + 1, stiffness + weight
@@ -119,7 +119,7 @@ def _tension(mesh: Mesh, web: Web, first: int) -> tuple[int, complex, complex, f
 
 
 @inner
-def _move(mesh: Mesh, web: Web, first: int, step: complex, awake: Array) -> None:
+def _move(mesh: Mesh, cdt: CDT, first: int, step: complex, awake: Array) -> None:
     """Move the start of `first` by `step`, or by as much of it as turns no triangle over, and wake its neighbours."""
     vertex, point, edge, count = mesh.origins[first], _start(mesh, first), first, 0
     while True:
@@ -127,7 +127,7 @@ def _move(mesh: Mesh, web: Web, first: int, step: complex, awake: Array) -> None
         if -_dot(away, step) > 0.8 * _dot(away, away):
             step *= -0.8 * _dot(away, away) / _dot(away, step)
         awake[mesh.origins[following(edge)]] = True
-        count, edge = suspect(web, following(edge), suspect(web, edge, count)), turned(mesh, edge)
+        count, edge = suspect(cdt, following(edge), suspect(cdt, edge, count)), turned(mesh, edge)
         if edge == first:
             break
     node, awake[vertex] = mesh.vertices[vertex], True
@@ -138,7 +138,7 @@ def _move(mesh: Mesh, web: Web, first: int, step: complex, awake: Array) -> None
         edge = turned(mesh, edge)
         if edge == first:
             break
-    settle(mesh, web, count)
+    settle(mesh, cdt, count)
 
 
 @inner
@@ -162,35 +162,35 @@ def _step(behind: float, ahead: float, force: float, stiffness: float, clearance
 
 
 @kernel
-def nudge(mesh_arrays: Mesh, web_arrays: Web, fixed: int, clearance: float, sweeps: int, awake: Flags) -> None:
+def nudge(mesh_arrays: Mesh, cdt_arrays: CDT, fixed: int, clearance: float, sweeps: int, awake: Flags) -> None:
     """Sweep back and forth over all vertices but the first `fixed` and the frame, and move those that are `awake`.
 
     A bend moves across its strand, and a junction in three directions in turn.
     """
-    mesh, web = borrow(mesh_arrays), borrow(web_arrays)
+    mesh, cdt = borrow(mesh_arrays), borrow(cdt_arrays)
     free = len(mesh.vertices) - FRAME - fixed
     for visit in range(sweeps * free):
         vertex = fixed + min(visit % (2 * free), (-1 - visit) % (2 * free))
         tries, heading, awake[vertex] = 3 * awake[vertex], 1j, False
         while tries:
-            first = web.leaving[vertex]
-            walls, force, along, stiffness = _tension(mesh, web, first)
+            first = cdt.leaving[vertex]
+            walls, force, along, stiffness = _tension(mesh, cdt, first)
             tries, heading, own = tries - 1, heading * _THIRD_TURN, 1.0
             if walls == 2:
                 tries, heading, own = 0, along * complex(0, 1 / _norm(along)), 0.75
-            behind, ahead = _room(mesh, web, first, heading, _SLACK * clearance, own)
+            behind, ahead = _room(mesh, cdt, first, heading, _SLACK * clearance, own)
             step = _step(behind, ahead, _dot(force, heading), stiffness, clearance)
             if _norm(step * heading) > _REST * min(behind, ahead):  # false for the NaN of a strand that doubles back
-                _move(mesh, web, first, step * heading, awake)
+                _move(mesh, cdt, first, step * heading, awake)
 
 
 @kernel
-def survey(mesh_arrays: Mesh, web_arrays: Web, reach: float, feet: Annotated[Array, FOOT]) -> None:
+def survey(mesh_arrays: Mesh, cdt_arrays: CDT, reach: float, feet: Annotated[Array, FOOT]) -> None:
     """For each half-edge, the FOOT of its start on the wall that it faces within `reach`. The wall is -1 if none."""
-    mesh, web = borrow(mesh_arrays), borrow(web_arrays)
+    mesh, cdt = borrow(mesh_arrays), borrow(cdt_arrays)
     for edge in range(len(feet)):
         foot = feet[edge]
-        foot["wall"] = wall = _facing_wall(mesh, web, edge, reach)
+        foot["wall"] = wall = _facing_wall(mesh, cdt, edge, reach)
         if wall >= 0:
             foot["share"], away = _foot(mesh, wall, _start(mesh, edge))
             foot["gap"] = _norm(away)

@@ -8,8 +8,8 @@ import shapely
 
 from cesf_nb.geometry.records import Array
 from cesf_nb.maps.chains import chains
+from cesf_nb.maps.scaled import ScaledForest, counted, extent_of, pairs, places
 from cesf_nb.maps.scales import pitch_of
-from cesf_nb.maps.sketch import Sketch, counted, extent_of, pairs, places
 
 _FINEST = 1e-11  # of the largest coordinate: float64 can draw no smaller shape
 
@@ -20,25 +20,25 @@ def lines_of(points: Array, links: Array) -> Array:
     return shapely.linestrings(pairs(points[stops]), indices=lines) if len(links) else np.empty(0, object)
 
 
-def _trees(sketch: Sketch) -> Any:
+def _trees(forest: ScaledForest) -> Any:
     """All trees as few long lines, and the terminals that are alone in their colour."""
-    z, links = places(sketch.nodes), np.column_stack([sketch.segments["u"], sketch.segments["v"]])
+    z, links = places(forest.nodes), np.column_stack([forest.segments["u"], forest.segments["v"]])
     return np.r_[lines_of(z, links), shapely.points(pairs(np.delete(z, links.ravel())))]
 
 
-def hugging(sketch: Sketch, radius: float) -> Any:
+def hugging(forest: ScaledForest, radius: float) -> Any:
     """Everything within `radius` of a tree."""
     radius = max(radius, _FINEST)
-    return shapely.union_all(shapely.buffer(shapely.simplify(_trees(sketch), radius / 100), radius, quad_segs=12))
+    return shapely.union_all(shapely.buffer(shapely.simplify(_trees(forest), radius / 100), radius, quad_segs=12))
 
 
-def coast(sketch: Sketch) -> Any:
+def coast(forest: ScaledForest) -> Any:
     """A smooth outline without holes, a margin away from the trees. Groups of trees that lie far apart are islands."""
-    extent = max(extent_of(sketch.nodes) or 1.0, 100 * _FINEST)
-    widest = min(max(0.4 / math.sqrt(sketch.terminals), 0.025), 0.12)
-    margin = min(max(3 * pitch_of(sketch), 0.012 * extent), widest * extent)
-    z = places(sketch.nodes)
-    u, v = z[sketch.segments["u"]], z[sketch.segments["v"]]
+    extent = max(extent_of(forest.nodes) or 1.0, 100 * _FINEST)
+    widest = min(max(0.4 / math.sqrt(forest.terminals), 0.025), 0.12)
+    margin = min(max(3 * pitch_of(forest), 0.012 * extent), widest * extent)
+    z = places(forest.nodes)
+    u, v = z[forest.segments["u"]], z[forest.segments["v"]]
     owners, steps = counted((np.abs(v - u) / (margin / 4)).astype(int))
     z = np.r_[z, u[owners] + (steps + 1) * (margin / 4) * ((v - u) / np.abs(v - u))[owners]]
     cells, firsts = np.unique(np.round((z - z[0]) / (margin / 2)), return_index=True)

@@ -7,25 +7,25 @@ from typing import Any
 import numpy as np
 
 from cesf_nb.geometry.delaunay import triangulate
-from cesf_nb.maps.sketch import Sketch, extent_of, length_of, places
-from cesf_nb.maps.web import heads_of
+from cesf_nb.maps.cdt import heads_of
+from cesf_nb.maps.scaled import ScaledForest, extent_of, length_of, places
 
 
-def pitch_of(sketch: Sketch) -> float:
-    """The typical distance between neighbouring strands if they shared the room evenly, in the sketch's units."""
-    count, extent = sketch.terminals, extent_of(sketch.nodes) or 1.0
+def pitch_of(forest: ScaledForest) -> float:
+    """The typical distance between neighbouring strands if they shared the room evenly, in the forest's units."""
+    count, extent = forest.terminals, extent_of(forest.nodes) or 1.0
     if count < 2:
         return extent
-    mesh = triangulate(sketch.nodes[:count])
+    mesh = triangulate(forest.nodes[:count])
     z, tails, heads = places(mesh.vertices), mesh.origins, heads_of(mesh)
     spacing = np.median(np.abs(z[heads] - z[tails])[np.maximum(tails, heads) < count])
-    strands = length_of(sketch.nodes, sketch.segments) / (count * spacing)
+    strands = length_of(forest.nodes, forest.segments) / (count * spacing)
     return float(spacing / np.clip(strands, 1, 8) ** 0.7)
 
 
-def default_clearance(sketch: Sketch, style: str) -> float:
-    """For the style "trees" enough to see, and for "map" enough for a corridor. In the sketch's units."""
-    pitch, extent = pitch_of(sketch), extent_of(sketch.nodes)
+def default_clearance(forest: ScaledForest, style: str) -> float:
+    """For the style "trees" enough to see, and for "map" enough for a corridor. In the forest's units."""
+    pitch, extent = pitch_of(forest), extent_of(forest.nodes)
     if style == "trees":
         return min(max(0.25 * pitch, min(0.006 * extent, 0.6 * pitch)), 0.03 * extent)
     return min(max(0.5 * pitch, min(0.01 * extent, pitch)), 0.08 * extent)
@@ -39,8 +39,8 @@ def check_distance(name: str, distance: Any) -> None:
         raise ValueError(f"{name} must be a finite number {least}, not {distance!r}")
 
 
-def in_units(sketch: Sketch, name: str, distance: float) -> float:
-    """A clearance or radius that the caller gave in data units, checked and in the sketch's units."""
+def in_units(forest: ScaledForest, name: str, distance: float) -> float:
+    """A clearance or radius that the caller gave in data units, checked and in the forest's units."""
     check_distance(name, distance)
     fraction, exponent = math.frexp(distance)
-    return math.ldexp(fraction, min(exponent - sketch.exponent, 100))
+    return math.ldexp(fraction, min(exponent - forest.exponent, 100))

@@ -12,13 +12,13 @@ from cesf_nb.geometry.delaunay import following
 from cesf_nb.geometry.plane import bounding_box, distance
 from cesf_nb.geometry.records import Array, Nodes
 from cesf_nb.jit import borrow, inner, kernel
-from cesf_nb.mesh.darts import anticlockwise, clockwise, edge_beside, edge_ends, head, path_of
-from cesf_nb.mesh.funnel import same_place, tighten
-from cesf_nb.mesh.junctions import carry_across, dissolve
-from cesf_nb.mesh.layout import NODES, PASS, Layout, has_room, is_junction
-from cesf_nb.mesh.paths import far_dart, far_end
-from cesf_nb.mesh.relax import dequeue, enqueue, enqueue_neighbors, straighten_all
-from cesf_nb.mesh.spacing import new_spacing, space
+from cesf_nb.layout.darts import anticlockwise, clockwise, edge_beside, edge_ends, head, path_of
+from cesf_nb.layout.funnel import same_place, tighten
+from cesf_nb.layout.junctions import carry_across, dissolve
+from cesf_nb.layout.layout import NODES, PASS, Layout, has_room, is_junction
+from cesf_nb.layout.paths import far_dart, far_end
+from cesf_nb.layout.relax import dequeue, enqueue, enqueue_neighbors, straighten_all
+from cesf_nb.layout.spacing import new_spacing, space
 
 _PATIENCE = 6  # rounds, after which a loose junction goes all the way to a terminal of its own
 _ROUNDS = 30

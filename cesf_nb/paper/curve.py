@@ -9,16 +9,16 @@ from typing import Annotated
 import numpy as np
 
 from cesf_nb.geometry.records import SEGMENT, Array, Nodes, Segments
+from cesf_nb.geometry.sorting import count_colors
 from cesf_nb.jit import borrow, inner, kernel
-from cesf_nb.mesh.darts import clockwise, head
-from cesf_nb.mesh.draft import PLACE
-from cesf_nb.mesh.funnel import same_place, tighten
-from cesf_nb.mesh.junctions import dissolve
-from cesf_nb.mesh.layout import NODES, PATHS, Layout
-from cesf_nb.mesh.relax import straighten_all
+from cesf_nb.layout.darts import clockwise, head
+from cesf_nb.layout.draft import PLACE
+from cesf_nb.layout.funnel import same_place, tighten
+from cesf_nb.layout.junctions import dissolve
+from cesf_nb.layout.layout import NODES, PATHS, Layout
+from cesf_nb.layout.relax import straighten_all
 from cesf_nb.paper.guide import draft_guide
 from cesf_nb.paper.peeling import ATTACHMENT, lift_off, next_link, peel
-from cesf_nb.paper.shell import count_colors
 
 
 @inner

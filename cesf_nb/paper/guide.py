@@ -4,10 +4,10 @@ import numpy as np
 
 from cesf_nb.geometry.records import Array
 from cesf_nb.jit import inner
-from cesf_nb.mesh.draft import new_draft
-from cesf_nb.mesh.itinerary import Itinerary, itinerary_of, mesh_around
-from cesf_nb.mesh.layout import Layout
-from cesf_nb.mesh.trace import darts_for, draft_forest
+from cesf_nb.layout.draft import new_draft
+from cesf_nb.layout.itinerary import Itinerary, itinerary_of, mesh_around
+from cesf_nb.layout.layout import Layout
+from cesf_nb.layout.trace import darts_for, draft_forest
 from cesf_nb.paper.pins import with_pins
 
 

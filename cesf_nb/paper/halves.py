@@ -10,13 +10,12 @@ from typing import Annotated
 import numpy as np
 
 from cesf_nb.geometry.records import NODE, SEGMENT, Array, Nodes, Segments
-from cesf_nb.geometry.sorting import identity
+from cesf_nb.geometry.sorting import count_colors, identity
 from cesf_nb.jit import borrow, inner, kernel
-from cesf_nb.mesh.draft import PLACE
-from cesf_nb.mesh.layout import Layout
+from cesf_nb.layout.draft import PLACE
+from cesf_nb.layout.layout import Layout
 from cesf_nb.paper.guide import draft_guide
 from cesf_nb.paper.peeling import attachments_of, lift_off, next_link, peel
-from cesf_nb.paper.shell import count_colors
 
 
 @kernel

@@ -6,21 +6,20 @@ so the skeleton is plane whatever the rounding, also where trees overlap or run 
 """
 
 import math
-from typing import Any
 
 import numpy as np
 
 from cesf_nb.geometry.delaunay import Mesh
 from cesf_nb.geometry.disjoint import union
 from cesf_nb.geometry.plane import nearest_on_segment, norm, turn
-from cesf_nb.geometry.records import Array
+from cesf_nb.geometry.records import Array, Record
 from cesf_nb.geometry.sorting import identity
 from cesf_nb.jit import borrow, inner
-from cesf_nb.mesh.darts import anticlockwise, attach, edge_ends, is_link
-from cesf_nb.mesh.draft import can_take, color_of, join, loosen, new_draft, new_link, prune, split_at
-from cesf_nb.mesh.itinerary import MOST_PASSES, Itinerary, exit_point
-from cesf_nb.mesh.layout import Layout
-from cesf_nb.mesh.trace import darts_for
+from cesf_nb.layout.darts import anticlockwise, attach, edge_ends, is_link
+from cesf_nb.layout.draft import can_take, color_of, join, loosen, new_draft, new_link, prune, split_at
+from cesf_nb.layout.itinerary import MOST_PASSES, Itinerary, exit_point
+from cesf_nb.layout.layout import Layout
+from cesf_nb.layout.trace import darts_for
 
 _TIE = 1e-6
 
@@ -40,7 +39,7 @@ def _nearest_on(layout: Layout, places: Array, dart: int, x: float, y: float) ->
 
 
 @inner
-def _first_hit(layout: Layout, places: Array, pen: Any) -> tuple[int, float, float]:
+def _first_hit(layout: Layout, places: Array, pen: Record) -> tuple[int, float, float]:
     """The link of another colour by which the pen leaves its face, and where. -1 if there is none."""
     dx, dy = pen["to_x"] - pen["x"], pen["to_y"] - pen["y"]
     dart, hit, least, hit_x, hit_y = pen["corner"], -1, 1.0, 0.0, 0.0
@@ -63,7 +62,7 @@ def _first_hit(layout: Layout, places: Array, pen: Any) -> tuple[int, float, flo
 
 
 @inner
-def _goal_in_face(layout: Layout, places: Array, pen: Any, corner: int, edge: int, at_start: bool) -> int:
+def _goal_in_face(layout: Layout, places: Array, pen: Record, corner: int, edge: int, at_start: bool) -> int:
     """The gap of a face on a half-edge that is nearest to where the pen is going, or only the first gap. Else -1."""
     dart, best, least = corner, -1, math.inf
     while True:
@@ -77,7 +76,7 @@ def _goal_in_face(layout: Layout, places: Array, pen: Any, corner: int, edge: in
 
 
 @inner
-def _link_towards(layout: Layout, places: Array, pen: Any, edge: int, at_start: bool) -> int:
+def _link_towards(layout: Layout, places: Array, pen: Record, edge: int, at_start: bool) -> int:
     """The first of the fewest links that part the pen from its goal, by a breadth-first search over faces."""
     queue, done, size = layout.windows, 0, 1  # `edge` is a dart of the face, and `step` the first link towards it
     queue[0]["edge"], queue[0]["step"] = pen["corner"], -1
@@ -95,14 +94,16 @@ def _link_towards(layout: Layout, places: Array, pen: Any, edge: int, at_start: 
 
 
 @inner
-def _draw_to(layout: Layout, places: Array, pen: Any, corner: int) -> int:
+def _draw_to(layout: Layout, places: Array, pen: Record, corner: int) -> int:
     back = join(layout, places, pen["corner"], corner, pen["color"])
     layout.darts[back]["bend"], layout.darts[layout.darts[back]["twin"]]["bend"] = pen["u"], pen["v"]
     return back
 
 
 @inner
-def _cross(layout: Layout, places: Array, pen: Any, link: int, x: float, y: float, parts: Array, cuts: Array) -> None:
+def _cross(
+    layout: Layout, places: Array, pen: Record, link: int, x: float, y: float, parts: Array, cuts: Array
+) -> None:
     """End a piece on a link, and start the next on its other side."""
     twin, ahead = layout.darts[link]["twin"], split_at(layout, places, link, x, y)
     end = _draw_to(layout, places, pen, ahead)
@@ -117,7 +118,7 @@ def _cross(layout: Layout, places: Array, pen: Any, link: int, x: float, y: floa
 
 @inner
 def _cross_triangle(
-    layout: Layout, places: Array, pen: Any, edge: int, at_start: bool, parts: Array, cuts: Array
+    layout: Layout, places: Array, pen: Record, edge: int, at_start: bool, parts: Array, cuts: Array
 ) -> int:
     """Cross all links on the way to a half-edge, or with -1 to a point inside. Returns the goal, or -1 without room."""
     pen["x"], pen["y"], pen["done"] = places[pen["corner"]]["x"], places[pen["corner"]]["y"], 0.0
@@ -154,7 +155,7 @@ def _corner_towards(layout: Layout, stops: Array, first: int, u: int, v: int) ->
 
 
 @inner
-def _lay_leg(layout: Layout, places: Array, way: Itinerary, leg: Any, pen: Any, parts: Array, cuts: Array) -> int:
+def _lay_leg(layout: Layout, places: Array, way: Itinerary, leg: Record, pen: Record, parts: Array, cuts: Array) -> int:
     """Draw a leg from the pen's corner. Returns its dart at the far end, or -1 without room."""
     u, v = way.stops[leg["u"]], way.stops[leg["v"]]
     for step in range(leg["first"], leg["last"]):

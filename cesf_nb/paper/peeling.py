@@ -15,10 +15,10 @@ from cesf_nb.geometry.plane import distance
 from cesf_nb.geometry.records import Array
 from cesf_nb.geometry.sorting import argsort
 from cesf_nb.jit import borrow, inner
-from cesf_nb.mesh.darts import anticlockwise, clockwise, is_link, reattach
-from cesf_nb.mesh.draft import LOOSE, can_take, color_of, join, loosen, roomier, split_at
-from cesf_nb.mesh.itinerary import MOST_PASSES
-from cesf_nb.mesh.layout import DARTS, Layout
+from cesf_nb.layout.darts import anticlockwise, clockwise, is_link, reattach
+from cesf_nb.layout.draft import LOOSE, can_take, color_of, join, loosen, roomier, split_at
+from cesf_nb.layout.itinerary import MOST_PASSES
+from cesf_nb.layout.layout import DARTS, Layout
 
 ATTACHMENT = np.dtype([("dart", "i4"), ("count", "i4")], align=True)
 """The dart by which a piece leaves the skeleton. If `count` is positive, the shell starts there and joins so many

@@ -13,9 +13,9 @@ from cesf_nb.geometry.records import NODE, Array
 from cesf_nb.geometry.rng import scramble
 from cesf_nb.geometry.sweep import sweep_order
 from cesf_nb.jit import borrow, inner
-from cesf_nb.mesh.darts import is_link
-from cesf_nb.mesh.draft import LOOSE
-from cesf_nb.mesh.layout import DARTS, FOREIGN, Layout
+from cesf_nb.layout.darts import is_link
+from cesf_nb.layout.draft import LOOSE
+from cesf_nb.layout.layout import DARTS, FOREIGN, Layout
 from cesf_nb.paper.peeling import next_link
 
 _DEPTH = 5e-4  # of the corner's shorter arm, and up to twice that at random so that symmetry brings no two together

@@ -6,22 +6,14 @@ import numpy as np
 
 from cesf_nb.geometry.plane import distance
 from cesf_nb.geometry.records import Array, Ints, Nodes, Segments
-from cesf_nb.geometry.sorting import argsort
+from cesf_nb.geometry.sorting import argsort, count_colors
 from cesf_nb.jit import kernel
-from cesf_nb.mesh.draft import PLACE
-from cesf_nb.mesh.itinerary import itinerary_of, mesh_around
-from cesf_nb.mesh.layout import Layout
+from cesf_nb.layout.draft import PLACE
+from cesf_nb.layout.itinerary import itinerary_of, mesh_around
+from cesf_nb.layout.layout import Layout
 from cesf_nb.paper.overlay import skeleton_of
 from cesf_nb.paper.peeling import attachments_of, peel
 from cesf_nb.paper.pins import with_pins
-
-
-@kernel
-def count_colors(terminals: Nodes) -> int:
-    colors = 0
-    for i in range(len(terminals)):
-        colors = max(colors, terminals[i]["color"] + 1)
-    return colors
 
 
 @kernel

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from cesf_nb.api.terminals import in_rows, labelled_rows, moved_apart
 from cesf_nb.geometry.records import Array
-from cesf_nb.solvers.terminals import in_rows, labelled_rows, moved_apart
 from cesf_nb.validity import verify
 
 

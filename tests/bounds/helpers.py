@@ -5,7 +5,7 @@ from tests.oracles import assert_valid, coordinates, records
 
 
 def bound_of(points, colors=0, stop=0):
-    return tight_bound(records(points, colors), np.array([stop], np.int32), np.inf)
+    return tight_bound(records(points, colors), np.inf, np.array([stop], np.int32))
 
 
 def assert_each_valid(nodes, segments, points, colors):

@@ -10,9 +10,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import cesf_nb as cesf
-from cesf_nb.solvers import proving
-from cesf_nb.solvers.answer import SOLVED, Answer, conclude
-from cesf_nb.solvers.problem import prepare
+from cesf_nb.api.problem import prepare
+from cesf_nb.api.results import conclude
+from cesf_nb.layout.answer import SOLVED, Answer
+from cesf_nb.search import proving
 from cesf_nb.testing.shapes import HOSTILE, instance
 from tests.bounds.brute import upper_bound
 from tests.strategies import instances

@@ -16,7 +16,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import cesf_nb as cesf
-from cesf_nb.files import saved
 from tests.files.samples import crossing_pairs
 from tests.oracles import assert_valid, coordinates
 
@@ -25,7 +24,7 @@ VERSION_1 = Path(__file__).with_name("forest_v1.json")
 
 
 def reloaded(forest):
-    return cesf.load(io.BytesIO(saved.dumps(forest)))
+    return cesf.load(io.BytesIO(forest._as_file(".json")))
 
 
 def test_a_version_1_file_opens_whole():
@@ -76,7 +75,7 @@ def test_a_label_of_another_type_is_saved_as_text_with_a_warning():
     with pytest.warns(UserWarning, match="type Side are saved as text"):
         assert reloaded(crossing_pairs((side.LEFT, 1, 2))).labels == ("Side.LEFT", 1, 2)
     with pytest.warns(UserWarning), pytest.raises(ValueError, match="the same text"):
-        saved.dumps(crossing_pairs((side.LEFT, "Side.LEFT", 2)))
+        crossing_pairs((side.LEFT, "Side.LEFT", 2))._as_file(".json")
 
 
 def edited(path, value):
@@ -114,7 +113,7 @@ def test_unknown_keys_and_an_editor_s_encoding_do_no_harm():
     ],
 )
 def test_damaged_structure_never_reaches_a_kernel(monkeypatch, path, value, message):
-    monkeypatch.setattr(saved, "faults_of", lambda *_: pytest.fail("a kernel was called"))
+    monkeypatch.setattr("cesf_nb.forest.faults_of", lambda *_: pytest.fail("a kernel was called"))
     with pytest.raises(ValueError, match=message):
         cesf.load(edited(path, value))
 

@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 from cesf_nb.geometry import verify
 from cesf_nb.geometry.records import SEGMENT
 from cesf_nb.geometry.spanning import neighbor_pairs, spanning_trees
-from cesf_nb.geometry.verify import contacts, describe, faults
+from cesf_nb.geometry.sweep import contacts
+from cesf_nb.geometry.verify import describe, faults
 from tests.oracles import records
 from tests.strategies import placed_instances
 

@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import cesf_nb as cesf
+from cesf_nb.paper.constructions import by_curve
 from cesf_nb.paper.hilbert import low_stretch_curve
-from cesf_nb.solvers.constructions import by_curve
 from cesf_nb.testing.shapes import instance
 from tests.oracles import assert_valid, coordinates, records
 from tests.paper.helpers import GAPS, degrees, lengths_by_color, valid

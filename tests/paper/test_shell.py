@@ -10,10 +10,10 @@ from scipy.spatial.distance import pdist
 import cesf_nb as cesf
 from cesf_nb.bounds.trees import separate_trees
 from cesf_nb.geometry.records import SEGMENT
-from cesf_nb.mesh.draft import finish
-from cesf_nb.mesh.embed import embed
-from cesf_nb.mesh.layout import PATHS
-from cesf_nb.mesh.relax import relax_all
+from cesf_nb.layout.draft import finish
+from cesf_nb.layout.embed import embed
+from cesf_nb.layout.layout import PATHS
+from cesf_nb.layout.relax import relax_all
 from cesf_nb.paper.shell import shells
 from cesf_nb.testing.shapes import instance
 from tests.oracles import assert_valid, coordinates, records, spanning_length

@@ -10,11 +10,11 @@ from bench.measuring import spanning_sum
 from cesf_nb.geometry.delaunay import triangulate
 from cesf_nb.geometry.spanning import neighbor_pairs
 from cesf_nb.search import cooling
-from cesf_nb.search.growing import new_wishes
-from cesf_nb.search.guides import guide_order
-from cesf_nb.search.screening import first_lanes, screened_lanes
-from cesf_nb.search.starts import grown, in_lanes
-from cesf_nb.solvers.auto import taut_answer
+from cesf_nb.search.auto import taut_answer
+from cesf_nb.search.starts.candidates import new_candidates
+from cesf_nb.search.starts.greedy import grown, in_lanes
+from cesf_nb.search.starts.guides import guide_order
+from cesf_nb.search.starts.screening import first_lanes, screened_lanes
 from cesf_nb.testing.shapes import instance
 from tests.oracles import assert_valid, length_of, records
 from tests.strategies import instances
@@ -78,12 +78,12 @@ def test_the_length_kept_through_many_hot_moves_is_the_true_one(case):
 @given(instances(min_colors=2, max_colors=5))
 def test_joins_from_whole_parts_give_a_valid_forest(case):
     def always_lost(*arguments):
-        wishes, sweep = new_wishes(*arguments)
+        candidates, sweep = new_candidates(*arguments)
         sweep["lost"] = 0
-        return wishes, sweep
+        return candidates, sweep
 
     terminals = records(*case)
-    with mock.patch("cesf_nb.search.starts.new_wishes", always_lost):
+    with mock.patch("cesf_nb.search.starts.greedy.new_candidates", always_lost):
         answer = taut_answer(grown(triangulate(terminals), neighbor_pairs(terminals), 0.0, 0, np.inf, None)[0], 0.0)
     assert_valid(answer.nodes, answer.segments, *case)
 

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numba import njit
 
-from cesf_nb.search import tours
+from cesf_nb.search.routing import tours
 
 NODES = 12
 link = njit(lambda stops, u, v, path: tours.link(stops, u, v, path))

@@ -1,23 +1,22 @@
 """The states of the leaves, and the lower bound that ranks them."""
 
 import math
-from typing import Any
 
-from cesf_nb.geometry.records import Array
+from cesf_nb.geometry.records import Array, Record
 from cesf_nb.jit import inner
 from cesf_nb.paper.ptas.leaves import best_owner
 from cesf_nb.paper.ptas.partitions import MOST_PASSES, Blocks, decode, glue, list_partitions
 from cesf_nb.paper.ptas.portals import Portals
 from cesf_nb.paper.ptas.quadtree import EAST, NORTH, SOUTH, Quadtree
-from cesf_nb.paper.ptas.steiner import Sketch
+from cesf_nb.paper.ptas.steiner import LeafTrees
 from cesf_nb.paper.ptas.table import Table, all_round, allowance
 
 _SWEEPS = 4
 
 
 @inner
-def lay_passes(tree: Quadtree, portals: Portals, sketch: Sketch, leaf: Any, state: Any) -> int:
-    """Put the chosen passes round a leaf into the sketch, and their integers into `state`. Returns their number.
+def lay_passes(tree: Quadtree, portals: Portals, local: LeafTrees, leaf: Record, state: Record) -> int:
+    """Put the chosen passes round a leaf into the leaf trees, and their integers into `state`. Returns their number.
 
     A spot's `node` is that of its pass in the forest, and its `mark` the part of a known forest that it leads to.
     """
@@ -33,7 +32,7 @@ def lay_passes(tree: Quadtree, portals: Portals, sketch: Sketch, leaf: Any, stat
             return -1
         for step in range(sequence["count"]):
             i = step if side < NORTH else sequence["count"] - 1 - step
-            crossing, spot = portals.passes[sequence["first"] + i], sketch.spots[count + step]
+            crossing, spot = portals.passes[sequence["first"] + i], local.spots[count + step]
             spot["x"], spot["y"] = (crossing["at"], wall["cut"]) if wall["axis"] else (wall["cut"], crossing["at"])
             spot["color"], spot["side"], spot["node"] = crossing["color"], side, menu["node"] + i
             spot["mark"] = crossing["low"] if EAST <= side <= NORTH else crossing["high"]
@@ -52,29 +51,29 @@ def lay_passes(tree: Quadtree, portals: Portals, sketch: Sketch, leaf: Any, stat
 
 
 @inner
-def wanted_color(tree: Quadtree, terminals: Array, leaf: Any) -> int:
+def wanted_color(tree: Quadtree, terminals: Array, leaf: Record) -> int:
     """The colour of the terminal that a block of this leaf has to take, or -1."""
     return terminals[tree.members[leaf["start"]]]["color"] if leaf["count"] > leaf["whole"] else -1
 
 
 @inner
-def _known_partition(sketch: Sketch, blocks: Blocks, count: int) -> tuple[int, int, bool]:
+def _known_partition(local: LeafTrees, blocks: Blocks, count: int) -> tuple[int, int, bool]:
     """The partition that the known forest makes of the passes just laid, and whether rounding left it non-crossing."""
     for i in range(count):
         first = 0
-        while sketch.spots[first]["mark"] != sketch.spots[i]["mark"]:
+        while local.spots[first]["mark"] != local.spots[i]["mark"]:
             first += 1
         blocks.labels[i] = first
     opens, closes, _ = glue(blocks, count, 0, count, 0, 0)
     decode(blocks, opens, closes, count, 0)
     sound = True
     for i in range(count):
-        sound &= sketch.spots[blocks.labels[i]]["mark"] == sketch.spots[i]["mark"]
+        sound &= local.spots[blocks.labels[i]]["mark"] == local.spots[i]["mark"]
     return opens, closes, sound
 
 
 @inner
-def _next_choices(tree: Quadtree, portals: Portals, leaf: Any) -> bool:
+def _next_choices(tree: Quadtree, portals: Portals, leaf: Record) -> bool:
     """Count the choices of a leaf's walls up like an odometer. False when they are all back at 0."""
     for rim in range(leaf["first"], leaf["last"]):
         menu = portals.menus[tree.rims[rim]["wall"]]
@@ -87,7 +86,14 @@ def _next_choices(tree: Quadtree, portals: Portals, leaf: Any) -> bool:
 
 @inner
 def fill_leaf(
-    tree: Quadtree, portals: Portals, table: Table, sketch: Sketch, blocks: Blocks, index: int, color: int, known: bool
+    tree: Quadtree,
+    portals: Portals,
+    table: Table,
+    local: LeafTrees,
+    blocks: Blocks,
+    index: int,
+    color: int,
+    known: bool,
 ) -> bool:
     """Give a leaf a state for every choice of passes and every partition of them. False if the known one is unsound.
 
@@ -97,23 +103,23 @@ def fill_leaf(
     shelf["first"], shelf["count"], laid, found = ledger["rows"], 0, table.spare[0], table.partitions
     more = True
     while more:
-        count = lay_passes(tree, portals, sketch, leaf, laid) if shelf["count"] < most else -1
+        count = lay_passes(tree, portals, local, leaf, laid) if shelf["count"] < most else -1
         total, complete = 0, False
         if known:
-            found[0]["opens"], found[0]["closes"], sound = _known_partition(sketch, blocks, count)
+            found[0]["opens"], found[0]["closes"], sound = _known_partition(local, blocks, count)
             if count < 0 or not sound:
                 return False
             total, complete = 1, True
         elif count >= 0:
-            total, complete = list_partitions(blocks, sketch.spots, count, color, 1, found)
+            total, complete = list_partitions(blocks, local.spots, count, color, 1, found)
             ledger["visited"] += 1 + (0 if complete else len(found))
         ledger["pruned"] |= not complete or shelf["count"] + total > most
-        sketch.spots[max(count, 0)]["x"], sketch.spots[max(count, 0)]["y"] = leaf["x"], leaf["y"]
-        sketch.spots[max(count, 0)]["color"] = color
+        local.spots[max(count, 0)]["x"], local.spots[max(count, 0)]["y"] = leaf["x"], leaf["y"]
+        local.spots[max(count, 0)]["color"] = color
         for i in range(min(total, most - shelf["count"])):
             opens, closes = found[i]["opens"], found[i]["closes"]
             trees = decode(blocks, opens, closes, count, 0)
-            _, length = best_owner(sketch, blocks.labels, count, opens & closes, color)
+            _, length = best_owner(local, blocks.labels, count, opens & closes, color)
             ledger["visited"] += 1
             if length < math.inf:
                 table.states[shelf["first"] + shelf["count"]] = laid

@@ -17,7 +17,7 @@ from cesf_nb.geometry.plane import distance, nearest_on_segment, norm, turn
 from cesf_nb.geometry.records import Array
 from cesf_nb.jit import inner
 from cesf_nb.paper.ptas.quadtree import SOUTH
-from cesf_nb.paper.ptas.steiner import Sketch, add_spot, add_stroke, draw_tree, plan_trees, span
+from cesf_nb.paper.ptas.steiner import LeafTrees, add_spot, add_stroke, draw_tree, plan_trees, span
 
 NOBODY = -1
 """The owner in a leaf with no terminal, or with the only terminal of a colour."""
@@ -25,42 +25,42 @@ _GROWTH = 1.5  # of the room between nested wraps: more than sqrt(2), so that a 
 
 
 @inner
-def _gather(sketch: Sketch, labels: Array, count: int, block: int, start: int, size: int) -> int:
+def _gather(local: LeafTrees, labels: Array, count: int, block: int, start: int, size: int) -> int:
     """Append the passes of `block` to the first `size` points of the ring, going round from pass `start`."""
     for step in range(start, start + count):
         i = step - count if step >= count else step
         if labels[i] == block:
-            sketch.ring[size] = i
+            local.ring[size] = i
             size += 1
     return size
 
 
 @inner
-def _own(sketch: Sketch, labels: Array, count: int, block: int, draw: bool) -> float:
+def _own(local: LeafTrees, labels: Array, count: int, block: int, draw: bool) -> float:
     """The Steiner tree of a block and the terminal, which may come anywhere in the ring."""
     best, best_start, size = math.inf, block, 0
-    sketch.ring[0] = count
+    local.ring[0] = count
     for start in range(block, count):
         if labels[start] == block and (size == 0 or size > 3):
-            size = _gather(sketch, labels, count, block, start, 1)
-            plan_trees(sketch, size, size)
-            if span(sketch, 0, size - 1)["length"] < best:
-                best, best_start = span(sketch, 0, size - 1)["length"], start
+            size = _gather(local, labels, count, block, start, 1)
+            plan_trees(local, size, size)
+            if span(local, 0, size - 1)["length"] < best:
+                best, best_start = span(local, 0, size - 1)["length"], start
     if draw:
-        plan_trees(sketch, _gather(sketch, labels, count, block, best_start, 1), size)
-        draw_tree(sketch, 0, size - 1)
+        plan_trees(local, _gather(local, labels, count, block, best_start, 1), size)
+        draw_tree(local, 0, size - 1)
     return best
 
 
 @inner
-def _is_clear(sketch: Sketch, count: int, size: int, first_stroke: int, room: float) -> bool:
+def _is_clear(local: LeafTrees, count: int, size: int, first_stroke: int, room: float) -> bool:
     """Whether the last tree keeps `room` from the terminal, and has it in the face between the two ends of the ring.
 
     The face is bounded by a path of the tree and an arc of the leaf's border. A ray down from the terminal crosses
     those an odd number of times if it starts inside.
     """
-    spots, strokes, last_stroke = sketch.spots, sketch.strokes, sketch.used[0]["strokes"]
-    x, y, first, last = spots[count]["x"], spots[count]["y"], sketch.ring[0], sketch.ring[size - 1]
+    spots, strokes, last_stroke = local.spots, local.strokes, local.used[0]["strokes"]
+    x, y, first, last = spots[count]["x"], spots[count]["y"], local.ring[0], local.ring[size - 1]
     for i in range(first_stroke, last_stroke):
         u, v = spots[strokes[i]["u"]], spots[strokes[i]["v"]]
         u["mark"] = v["mark"] = -1
@@ -85,37 +85,37 @@ def _is_clear(sketch: Sketch, count: int, size: int, first_stroke: int, room: fl
 
 
 @inner
-def _heading(sketch: Sketch, spot: int) -> tuple[float, float]:
+def _heading(local: LeafTrees, spot: int) -> tuple[float, float]:
     """The direction in which the latest stroke at a spot leaves it. At an end of the ring, that is the outermost."""
-    i = sketch.used[0]["strokes"] - 1
-    while sketch.strokes[i]["u"] != spot and sketch.strokes[i]["v"] != spot:
+    i = local.used[0]["strokes"] - 1
+    while local.strokes[i]["u"] != spot and local.strokes[i]["v"] != spot:
         i -= 1
-    far, near = sketch.spots[sketch.strokes[i]["u"] + sketch.strokes[i]["v"] - spot], sketch.spots[spot]
+    far, near = local.spots[local.strokes[i]["u"] + local.strokes[i]["v"] - spot], local.spots[spot]
     return (far["x"] - near["x"]) / distance(far, near), (far["y"] - near["y"]) / distance(far, near)
 
 
 @inner
-def _wrap(sketch: Sketch, labels: Array, count: int, block: int, owner: int, radius: float) -> float:
+def _wrap(local: LeafTrees, labels: Array, count: int, block: int, owner: int, radius: float) -> float:
     """Two trees that share out a block and meet behind the terminal. With a `radius`, draw them at that distance."""
-    x, y, color = sketch.spots[count]["x"], sketch.spots[count]["y"], sketch.spots[block]["color"]
-    last = _gather(sketch, labels, count, block, owner, 1)
-    sketch.ring[0] = left = add_spot(sketch, x, y, color)
-    sketch.ring[last] = right = add_spot(sketch, x, y, color)
-    plan_trees(sketch, last + 1, last - 1)
+    x, y, color = local.spots[count]["x"], local.spots[count]["y"], local.spots[block]["color"]
+    last = _gather(local, labels, count, block, owner, 1)
+    local.ring[0] = left = add_spot(local, x, y, color)
+    local.ring[last] = right = add_spot(local, x, y, color)
+    plan_trees(local, last + 1, last - 1)
     best, split = math.inf, 1
     for i in range(1, last - 1):
-        length = span(sketch, 0, i)["length"] + span(sketch, i + 1, last)["length"]
+        length = span(local, 0, i)["length"] + span(local, i + 1, last)["length"]
         if length < best:
             best, split = length, i
     if radius > 0:
-        draw_tree(sketch, 0, split)
-        draw_tree(sketch, split + 1, last)
-        (ux, uy), (vx, vy) = _heading(sketch, left), _heading(sketch, right)
+        draw_tree(local, 0, split)
+        draw_tree(local, split + 1, last)
+        (ux, uy), (vx, vy) = _heading(local, left), _heading(local, right)
         dx, dy = ux + vx + uy - vy, uy + vy + vx - ux  # into the owner's face, whether its corner is sharp or flat
         dx, dy = dx * radius / norm(dx, dy), dy * radius / norm(dx, dy)
-        sketch.spots[left]["x"], sketch.spots[left]["y"] = x - dx - dy, y - dy + dx
-        sketch.spots[right]["x"], sketch.spots[right]["y"] = x - dx + dy, y - dy - dx
-        add_stroke(sketch, left, right)
+        local.spots[left]["x"], local.spots[left]["y"] = x - dx - dy, y - dy + dx
+        local.spots[right]["x"], local.spots[right]["y"] = x - dx + dy, y - dy - dx
+        add_stroke(local, left, right)
     return best
 
 
@@ -134,34 +134,34 @@ def _blocks_beyond(labels: Array, count: int, block: int, owner: int) -> int:
 
 
 @inner
-def sketch_trees(sketch: Sketch, labels: Array, count: int, owner: int, room: float) -> float:
+def draw_leaf(local: LeafTrees, labels: Array, count: int, owner: int, room: float) -> float:
     """The length of the trees over the first `count` spots, with the terminal as the next spot.
 
-    `labels` is their decoded partition. With `room` above 0 the trees are left in the sketch, and wraps keep within
+    `labels` is their decoded partition. With `room` above 0 the trees are left in the leaf trees, and wraps keep within
     that distance of the terminal.
     """
-    used, total = sketch.used[0], 0.0
+    used, total = local.used[0], 0.0
     used["spots"], used["strokes"] = count + 1, 0
     for block in range(count):
         if block == owner:
-            total += _own(sketch, labels, count, block, room > 0)
+            total += _own(local, labels, count, block, room > 0)
         elif labels[block] == block:
-            size = _gather(sketch, labels, count, block, max(owner, 0), 0)
+            size = _gather(local, labels, count, block, max(owner, 0), 0)
             spots, strokes = used["spots"], used["strokes"]
-            plan_trees(sketch, size, size)
-            length = span(sketch, 0, size - 1)["length"]
+            plan_trees(local, size, size)
+            length = span(local, 0, size - 1)["length"]
             if size > 1 and (owner != NOBODY or room > 0):
-                draw_tree(sketch, 0, size - 1)
-                if owner != NOBODY and not _is_clear(sketch, count, size, strokes, room):
+                draw_tree(local, 0, size - 1)
+                if owner != NOBODY and not _is_clear(local, count, size, strokes, room):
                     used["spots"], used["strokes"] = spots, strokes
                     radius = room / _GROWTH ** float(_blocks_beyond(labels, count, block, owner)) if room > 0 else 0.0
-                    length = _wrap(sketch, labels, count, block, owner, radius)
+                    length = _wrap(local, labels, count, block, owner, radius)
             total += length
     return total
 
 
 @inner
-def best_owner(sketch: Sketch, labels: Array, count: int, alone: int, color: int) -> tuple[int, float]:
+def best_owner(local: LeafTrees, labels: Array, count: int, alone: int, color: int) -> tuple[int, float]:
     """The block that takes a terminal of `color` (-1 for none) most cheaply, and the length of all the trees then.
 
     The bits of `alone` mark the passes that are a block by themselves. One of that colour has to take the terminal, or
@@ -169,10 +169,10 @@ def best_owner(sketch: Sketch, labels: Array, count: int, alone: int, color: int
     """
     owner, best = NOBODY, math.inf
     for i in range(count):
-        alone &= ~(int(sketch.spots[i]["color"] != color) << i)
+        alone &= ~(int(local.spots[i]["color"] != color) << i)
     for block in range(count if color >= 0 else 0):
-        if labels[block] == block and sketch.spots[block]["color"] == color and (alone == 0 or alone >> block & 1):
-            length = sketch_trees(sketch, labels, count, block, 0.0)
+        if labels[block] == block and local.spots[block]["color"] == color and (alone == 0 or alone >> block & 1):
+            length = draw_leaf(local, labels, count, block, 0.0)
             if length < best:
                 owner, best = block, length
-    return owner, best if color >= 0 else sketch_trees(sketch, labels, count, NOBODY, 0.0)
+    return owner, best if color >= 0 else draw_leaf(local, labels, count, NOBODY, 0.0)

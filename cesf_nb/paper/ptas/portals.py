@@ -4,11 +4,11 @@ Regular portals are the paper's: so many to a cut, evenly spaced. A known forest
 wall. The first known forest's own sequence is first on every menu.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from cesf_nb.geometry.records import Array
+from cesf_nb.geometry.records import Array, Record
 from cesf_nb.geometry.rng import below, new_rng, uniform
 from cesf_nb.jit import borrow, inner
 from cesf_nb.paper.ptas.crossings import PASS
@@ -51,13 +51,13 @@ def is_reduced(passes: Array, first: int, last: int, most: int) -> bool:
 
 
 @inner
-def _end(portals: Portals, menu: Any) -> int:
+def _end(portals: Portals, menu: Record) -> int:
     """The first unused pass, while `menu` is the last one."""
     return portals.sequences[menu["first"] + menu["count"]]["first"]
 
 
 @inner
-def _append(portals: Portals, wall: Any, menu: Any, count: int) -> None:
+def _append(portals: Portals, wall: Record, menu: Record, count: int) -> None:
     """Make the next `count` passes a sequence on the menu, a gap apart from each other and from the wall's ends."""
     first, passes, length = _end(portals, menu), portals.passes, wall["end"] - wall["start"]
     gap = min(max(GAP * length, 1e-14 * abs(wall["end"])), length / (count + 2))
@@ -72,7 +72,7 @@ def _append(portals: Portals, wall: Any, menu: Any, count: int) -> None:
 
 
 @inner
-def _offer(portals: Portals, wall: Any, menu: Any, count: int) -> None:
+def _offer(portals: Portals, wall: Record, menu: Record, count: int) -> None:
     """Like `_append`, unless the menu has a sequence much like it."""
     first, near = _end(portals, menu), _ALIKE * (wall["end"] - wall["start"])
     for index in range(menu["first"], menu["first"] + menu["count"]):
@@ -87,14 +87,14 @@ def _offer(portals: Portals, wall: Any, menu: Any, count: int) -> None:
 
 
 @inner
-def _add_known(portals: Portals, wall: Any, menu: Any, known: Array, first: int, count: int) -> None:
+def _add_known(portals: Portals, wall: Record, menu: Record, known: Array, first: int, count: int) -> None:
     for i in range(count):
         portals.passes[_end(portals, menu) + i] = known[first + i]
     _offer(portals, wall, menu, count)
 
 
 @inner
-def _add_variant(portals: Portals, wall: Any, menu: Any, colors: int, rng: Array) -> None:
+def _add_variant(portals: Portals, wall: Record, menu: Record, colors: int, rng: Array) -> None:
     """Offer the first sequence with a pass taken out, a pass put in, or both."""
     known, passes, out = portals.sequences[menu["first"]], portals.passes, _end(portals, menu)
     dropped = below(rng, known["count"]) if uniform(rng) < 0.6 else -1
@@ -112,7 +112,7 @@ def _add_variant(portals: Portals, wall: Any, menu: Any, colors: int, rng: Array
 
 @inner
 def _add_regular(
-    portals: Portals, wall: Any, menu: Any, cell: Any, colors: int, count: int, most: int, room: int
+    portals: Portals, wall: Record, menu: Record, cell: Record, colors: int, count: int, most: int, room: int
 ) -> bool:
     """Add the reduced sequences through a wall's share of its cut's `count` portals, shortest first.
 
@@ -145,7 +145,7 @@ def _add_regular(
 
 @inner
 def _fill(
-    arrays: Portals, tree: Quadtree, known: Array, forests: int, colors: int, plan: Any, room: int, rng: Array
+    arrays: Portals, tree: Quadtree, known: Array, forests: int, colors: int, plan: Record, room: int, rng: Array
 ) -> bool:
     portals, cells, walls = borrow(arrays), tree.cells, tree.walls
     read, sequences, complete = 0, 0, True
@@ -169,7 +169,7 @@ def _fill(
 
 
 @inner
-def open_portals(tree: Quadtree, known: Array, forests: int, colors: int, plan: Any) -> tuple[Portals, bool]:
+def open_portals(tree: Quadtree, known: Array, forests: int, colors: int, plan: Record) -> tuple[Portals, bool]:
     """The menus for a `PLAN` and the `known_passes` of so many forests, and whether no sequence had to be left out."""
     walls = len(tree.walls)
     room = max(min(plan["width"], _MOST_SEQUENCES // (walls + 1)), 1) if plan["portals"] else 1

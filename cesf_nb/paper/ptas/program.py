@@ -6,12 +6,13 @@ time is linear in the input and the table never holds more than one tile.
 """
 
 import math
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 
 from cesf_nb.geometry.plane import bounding_box
-from cesf_nb.geometry.records import NODE, SEGMENT, Array, Nodes, Segments
+from cesf_nb.geometry.records import NODE, SEGMENT, Array, Nodes, Record, Segments
+from cesf_nb.geometry.sorting import count_colors
 from cesf_nb.jit import borrow, inner, kernel
 from cesf_nb.paper.ptas.base import fill_leaf, price_leaves, wanted_color
 from cesf_nb.paper.ptas.crossings import known_passes
@@ -20,9 +21,8 @@ from cesf_nb.paper.ptas.partitions import MOST_PASSES, Blocks, new_blocks
 from cesf_nb.paper.ptas.pool import Pool
 from cesf_nb.paper.ptas.portals import Portals, open_portals
 from cesf_nb.paper.ptas.quadtree import Quadtree, shifted_quadtree
-from cesf_nb.paper.ptas.steiner import Sketch, new_sketch
+from cesf_nb.paper.ptas.steiner import LeafTrees, new_leaf_trees
 from cesf_nb.paper.ptas.table import Table, all_round, allowance, joined_tally, keep_best, merge, new_table, on_side
-from cesf_nb.paper.shell import count_colors
 
 PLAN = np.dtype(
     [
@@ -42,11 +42,11 @@ PLAN = np.dtype(
 
 _TILE = 128  # the most terminals in a tile
 _PRICE = 2.5  # of a tree that is not yet joined up, and
-_STRAY = 0.3  # of a wall that strays from the known forest, both in the tile's length for each terminal
+_DEPARTURE = 0.3  # of a wall that departs from the known forest, both in the tile's length for each terminal
 
 
 @inner
-def _shorten_menus(tree: Quadtree, portals: Portals, leaf: Any, most: int) -> bool:
+def _shorten_menus(tree: Quadtree, portals: Portals, leaf: Record, most: int) -> bool:
     """Drop the last sequences of a leaf's longest menus until it has at most so many choices. True if any went."""
     dropped = False
     while True:
@@ -109,7 +109,7 @@ def _solve_tile(
     tree: Quadtree,
     portals: Portals,
     table: Table,
-    sketch: Sketch,
+    local: LeafTrees,
     blocks: Blocks,
     terminals: Array,
     tile: int,
@@ -122,7 +122,7 @@ def _solve_tile(
         if cells[index]["high"] < 0:
             color = wanted_color(tree, terminals, cells[index])
             if (
-                not fill_leaf(tree, portals, table, sketch, blocks, index, color, known)
+                not fill_leaf(tree, portals, table, local, blocks, index, color, known)
                 or not table.shelves[index]["count"]
             ):
                 return math.inf
@@ -130,7 +130,7 @@ def _solve_tile(
     area = (top["right"] - top["left"]) * (top["top"] - top["bottom"])
     edge = length / (top["count"] + 1) if known else math.sqrt(area / (top["count"] + 1))
     excess = price_leaves(tree, portals, table, tile, _PRICE * edge)
-    ledger["bound"], ledger["stray"] = (excess, _STRAY * edge) if known else (math.inf, 0.0)
+    ledger["bound"], ledger["departure"] = (excess, _DEPARTURE * edge) if known else (math.inf, 0.0)
     for index in range(top["end"] - 1, tile - 1, -1):
         if cells[index]["high"] < 0:
             keep_best(table, table.shelves[index], allowance(table))
@@ -148,13 +148,13 @@ def _run(
     quadtree: Quadtree,
     menus: Portals,
     rows: Table,
-    paper: Sketch,
+    paper: LeafTrees,
     scratch: Blocks,
     terminals: Array,
     known: bool,
-    plan: Any,
+    plan: Record,
 ) -> tuple[Array, Array]:
-    tree, portals, table, sketch, blocks = borrow(quadtree), borrow(menus), borrow(rows), borrow(paper), borrow(scratch)
+    tree, portals, table, local, blocks = borrow(quadtree), borrow(menus), borrow(rows), borrow(paper), borrow(scratch)
     cells, ledger = tree.cells, table.ledger[0]
     for index in range(len(cells)):
         if cells[index]["high"] < 0:
@@ -166,12 +166,12 @@ def _run(
         if table.shelves[index]["pinned"]:
             index += 1
         else:
-            length += _solve_tile(tree, portals, table, sketch, blocks, terminals, index, known)
+            length += _solve_tile(tree, portals, table, local, blocks, terminals, index, known)
             index = cells[index]["end"]
     plan["visited"], plan["length"] = ledger["visited"], length
     plan["exhaustive"] &= not (ledger["pruned"] or table.shelves[0]["pinned"])
     if length < math.inf:
-        return draw_forest(tree, portals, table, sketch, blocks, terminals)
+        return draw_forest(tree, portals, table, local, blocks, terminals)
     return np.zeros(0, NODE), np.empty(0, SEGMENT)
 
 
@@ -189,4 +189,4 @@ def run_program(terminals: Nodes, forests: Pool, plans: Annotated[Array, PLAN]) 
         return np.zeros(0, NODE), np.empty(0, SEGMENT)
     portals, plan["exhaustive"] = open_portals(tree, known_passes(tree, forests), known, colors, plan)
     table = new_table(len(tree.cells), plan["width"], plan["budget"])
-    return _run(tree, portals, table, new_sketch(), new_blocks(), terminals, known > 0, plan)
+    return _run(tree, portals, table, new_leaf_trees(), new_blocks(), terminals, known > 0, plan)

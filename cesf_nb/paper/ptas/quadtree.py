@@ -5,11 +5,11 @@ program only ever joins two cells. Cutting stops at one terminal. Cells are clip
 """
 
 import math
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from cesf_nb.geometry.records import Array, Ints, Nodes
+from cesf_nb.geometry.records import Array, Ints, Nodes, Record
 from cesf_nb.geometry.rng import new_rng, uniform
 from cesf_nb.geometry.sorting import argsort, identity, sorted_by
 from cesf_nb.jit import inner, kernel
@@ -54,7 +54,7 @@ class Quadtree(NamedTuple):
 
 
 @inner
-def _perturb(cell: Any, terminal: Any, step: float) -> None:
+def _perturb(cell: Record, terminal: Record, step: float) -> None:
     """Snap a leaf's terminal to a grid point whose row and column have the parity of its colour.
 
     Grid points are the centres of grid squares, so none lies on a cut. Where terminals are so close that the paper
@@ -67,7 +67,7 @@ def _perturb(cell: Any, terminal: Any, step: float) -> None:
 
 
 @inner
-def _halve(cell: Any, high: bool) -> None:
+def _halve(cell: Record, high: bool) -> None:
     """Move on to one half of the cell's square."""
     if cell["axis"] == 0:
         cell["x"] = cell["cut"] if high else cell["x"]
@@ -78,7 +78,7 @@ def _halve(cell: Any, high: bool) -> None:
 
 
 @inner
-def _place_cut(cell: Any) -> bool:
+def _place_cut(cell: Record) -> bool:
     """Find the next cut that meets the clipped cell. False if float64 has no room for one."""
     while cell["size"] > 2e-14 * max(abs(cell["x"]), abs(cell["y"]), 1e-3):
         level = cell["axis"] == 1

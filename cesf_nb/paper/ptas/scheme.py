@@ -5,23 +5,22 @@ each later run draws its portals from two forests instead: one of the best so fa
 """
 
 import math
-from typing import Any
 
 from cesf_nb.geometry.delaunay import Mesh, triangulate
 from cesf_nb.geometry.plane import bounding_box, forest_length
 from cesf_nb.geometry.records import Array, Nodes
 from cesf_nb.geometry.rng import scramble
-from cesf_nb.geometry.sorting import group_by_color
+from cesf_nb.geometry.sorting import count_colors, group_by_color
 from cesf_nb.geometry.spanning import neighbor_pairs
 from cesf_nb.jit import driver, kernel
-from cesf_nb.mesh.embed import embed
-from cesf_nb.mesh.relax import relax_all
+from cesf_nb.layout.embed import embed
+from cesf_nb.layout.relax import relax_all
 from cesf_nb.paper.ptas.pool import Pool, empty_pool, forest_at, with_forest
 from cesf_nb.paper.ptas.resolution import affordable_resolution
 from cesf_nb.paper.ptas.runs import NARROW, NO_LIMIT, note_given, run_drawn, run_regular
 from cesf_nb.paper.ptas.table import MOST_WIDTH
-from cesf_nb.paper.shell import count_colors
-from cesf_nb.search.starts import grown
+from cesf_nb.search.starts.greedy import grown
+from cesf_nb.watch import Timer
 
 SHIFTS = 8
 """The runs on regular portals, if no others follow."""
@@ -77,7 +76,14 @@ def with_first_greedy(terminals: Array, pool: Pool, logs: Array) -> Pool:
 
 @driver
 def on_regular_portals(
-    terminals: Array, eps: float, portals: int, passes: int, budget: int, shifts: int, logs: Array, pace: Any
+    terminals: Array,
+    eps: float,
+    portals: int,
+    passes: int,
+    budget: int,
+    shifts: int,
+    logs: Array,
+    timer: Timer[float] | None,
 ) -> Pool:
     """The paper's scheme over up to so many shifts: a pool of its shortest forest, or an empty one.
 
@@ -92,8 +98,8 @@ def on_regular_portals(
     for shift in range(shifts):
         share = (budget - log["states"]) // min(shifts - shift, 2)
         done = max(shift / shifts, log["states"] / max(budget, 1))
-        if pace is not None:
-            done = max(done, pace.share_done(0.0, pool))
+        if timer is not None:
+            done = max(done, timer.advance(0.0, pool.entries[0]["length"] if len(pool.entries) else math.inf))
         if done >= 0.5 and len(pool.entries) == 0:
             pool = known = with_first_greedy(terminals, pool, logs)
         if done >= 1 or (done >= 0.5 and len(pool.entries) == 0):
@@ -110,7 +116,9 @@ def on_regular_portals(
 
 
 @driver
-def on_drawn_portals(terminals: Array, pool: Pool, budget: int, goal: float, logs: Array, pace: Any) -> Pool:
+def on_drawn_portals(
+    terminals: Array, pool: Pool, budget: int, goal: float, logs: Array, timer: Timer[float] | None
+) -> Pool:
     """Improve a pool of forests until the budget is spent, or the shortest is down to `goal`.
 
     Forests take turns, and the longer ones lose theirs as the end draws near.
@@ -121,8 +129,8 @@ def on_drawn_portals(terminals: Array, pool: Pool, budget: int, goal: float, log
     turn = 0
     while pool.entries[0]["length"] > goal:
         done = max(log["states"] / max(budget, 1), turn / most_runs) if budget else 1.0
-        if pace is not None:
-            done = pace.share_done(done, pool)
+        if timer is not None:
+            done = timer.advance(done, pool.entries[0]["length"])
         if done >= 1:
             break
         turn, known, member = turn + 1, empty_pool(), -1

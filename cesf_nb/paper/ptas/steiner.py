@@ -5,12 +5,12 @@ points: the tree is optimal for up to four, and beyond that unless the optimum h
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from cesf_nb.geometry.plane import distance, equilateral_point, fermat_point, norm
-from cesf_nb.geometry.records import Array
+from cesf_nb.geometry.records import Array, Record
 from cesf_nb.jit import inner
 from cesf_nb.paper.ptas.partitions import MOST_PASSES
 
@@ -30,7 +30,7 @@ and the least length of two trees `apart` that hold one end each, the first of t
 USED = np.dtype([("spots", "i8"), ("strokes", "i8")], align=True)
 
 
-class Sketch(NamedTuple):
+class LeafTrees(NamedTuple):
     """The trees inside one leaf."""
 
     spots: Array
@@ -42,8 +42,8 @@ class Sketch(NamedTuple):
 
 
 @inner
-def new_sketch() -> Sketch:
-    return Sketch(
+def new_leaf_trees() -> LeafTrees:
+    return LeafTrees(
         np.empty(4 * _ROW, SPOT),
         np.empty(4 * _ROW, STROKE),
         np.zeros(1, USED),
@@ -54,112 +54,112 @@ def new_sketch() -> Sketch:
 
 
 @inner
-def add_spot(sketch: Sketch, x: float, y: float, color: int) -> int:
-    index = sketch.used[0]["spots"]
-    spot, sketch.used[0]["spots"] = sketch.spots[index], index + 1
+def add_spot(local: LeafTrees, x: float, y: float, color: int) -> int:
+    index = local.used[0]["spots"]
+    spot, local.used[0]["spots"] = local.spots[index], index + 1
     spot["x"], spot["y"], spot["color"], spot["side"] = x, y, color, -1
     return index
 
 
 @inner
-def add_stroke(sketch: Sketch, u: int, v: int) -> None:
-    stroke = sketch.strokes[sketch.used[0]["strokes"]]
+def add_stroke(local: LeafTrees, u: int, v: int) -> None:
+    stroke = local.strokes[local.used[0]["strokes"]]
     stroke["u"], stroke["v"] = u, v
-    sketch.used[0]["strokes"] += 1
+    local.used[0]["strokes"] += 1
 
 
 @inner
-def span(sketch: Sketch, first: int, last: int) -> Any:
-    return sketch.spans[first * _ROW + last]
+def span(local: LeafTrees, first: int, last: int) -> Record:
+    return local.spans[first * _ROW + last]
 
 
 @inner
-def _fork(p: Any, q: Any, x: float, y: float) -> tuple[float, float, float]:
+def _fork(p: Record, q: Record, x: float, y: float) -> tuple[float, float, float]:
     """The junction of p, q and (x, y), and its distance to p and q together: infinite if it is one of the three."""
     fx, fy, corner = fermat_point(p["x"], p["y"], q["x"], q["y"], x, y)
     return fx, fy, math.inf if corner >= 0 else norm(p["x"] - fx, p["y"] - fy) + norm(q["x"] - fx, q["y"] - fy)
 
 
 @inner
-def _pairs(sketch: Sketch, i: int, j: int, k: int, m: int, draw: bool) -> float:
+def _pairs(local: LeafTrees, i: int, j: int, k: int, m: int, draw: bool) -> float:
     """The length of the full tree that pairs ring points i with j and k with m, by Melzak's construction."""
-    ring, spots = sketch.ring, sketch.spots
+    ring, spots = local.ring, local.spots
     p, q, r, s = spots[ring[i]], spots[ring[j]], spots[ring[k]], spots[ring[m]]
     x, y = equilateral_point(r["x"], r["y"], s["x"], s["y"])
     ux, uy, near = _fork(p, q, x, y)
     x, y = equilateral_point(p["x"], p["y"], q["x"], q["y"])
     vx, vy, far = _fork(r, s, x, y)
     if draw:
-        u, v = add_spot(sketch, ux, uy, p["color"]), add_spot(sketch, vx, vy, p["color"])
-        add_stroke(sketch, u, v)
+        u, v = add_spot(local, ux, uy, p["color"]), add_spot(local, vx, vy, p["color"])
+        add_stroke(local, u, v)
         for junction, end in ((u, i), (u, j), (v, k), (v, m)):
-            add_stroke(sketch, junction, ring[end])
+            add_stroke(local, junction, ring[end])
     return near + far + norm(ux - vx, uy - vy)
 
 
 @inner
-def _consider(best: Any, length: float, shape: int, a: int, b: int) -> None:
+def _consider(best: Record, length: float, shape: int, a: int, b: int) -> None:
     if length < best["length"]:
         best["length"], best["shape"], best["a"], best["b"] = length, shape, a, b
 
 
 @inner
-def plan_trees(sketch: Sketch, count: int, widest: int) -> None:
+def plan_trees(local: LeafTrees, count: int, widest: int) -> None:
     """Fill the spans of the first `count` points of the ring, for intervals of up to `widest` points."""
-    ring, spots = sketch.ring, sketch.spots
+    ring, spots = local.ring, local.spots
     for j in range(count):
-        span(sketch, j, j)["length"] = 0.0
+        span(local, j, j)["length"] = 0.0
         for i in range(j - 1, max(j - widest, -1), -1):
-            best, p, q = span(sketch, i, j), spots[ring[i]], spots[ring[j]]
+            best, p, q = span(local, i, j), spots[ring[i]], spots[ring[j]]
             best["apart"], best["split"] = math.inf, i
             for a in range(i, j):
-                length = span(sketch, i, a)["length"] + span(sketch, a + 1, j)["length"]
+                length = span(local, i, a)["length"] + span(local, a + 1, j)["length"]
                 if length < best["apart"]:
                     best["apart"], best["split"] = length, a
             best["length"], best["shape"] = best["apart"] + distance(p, q), _EDGE
             for a in range(i + 1, j):
-                before, after, r = span(sketch, i, a), span(sketch, a, j), spots[ring[a]]
+                before, after, r = span(local, i, a), span(local, a, j), spots[ring[a]]
                 _consider(best, before["length"] + after["length"], _CHAIN, a, a)
                 x, y, length = _fork(p, q, r["x"], r["y"])
                 length += norm(r["x"] - x, r["y"] - y)
                 _consider(best, length * _WORTH + before["apart"] + after["apart"], _TRIPOD, a, a)
                 for b in range(a + 1, j if j - i < _WIDEST else 0):
-                    rest = before["apart"] + span(sketch, a, b)["apart"] + span(sketch, b, j)["apart"]
-                    _consider(best, _pairs(sketch, i, a, b, j, False) * _WORTH**2 + rest, _PAIRS, a, b)
-                    _consider(best, _pairs(sketch, a, b, j, i, False) * _WORTH**2 + rest, _TURNED_PAIRS, a, b)
+                    rest = before["apart"] + span(local, a, b)["apart"] + span(local, b, j)["apart"]
+                    _consider(best, _pairs(local, i, a, b, j, False) * _WORTH**2 + rest, _PAIRS, a, b)
+                    _consider(best, _pairs(local, a, b, j, i, False) * _WORTH**2 + rest, _TURNED_PAIRS, a, b)
 
 
 @inner
-def _postpone(sketch: Sketch, waiting: int, first: int, last: int) -> int:
-    sketch.pending[waiting]["u"], sketch.pending[waiting]["v"] = first, last
+def _postpone(local: LeafTrees, waiting: int, first: int, last: int) -> int:
+    local.pending[waiting]["u"], local.pending[waiting]["v"] = first, last
     return waiting + (first < last)
 
 
 @inner
-def draw_tree(sketch: Sketch, first: int, last: int) -> None:
+def draw_tree(local: LeafTrees, first: int, last: int) -> None:
     """Add the junctions and strokes of the planned tree over ring points `first` to `last`."""
-    ring, spots, waiting = sketch.ring, sketch.spots, _postpone(sketch, 0, first, last)
+    ring, spots, waiting = local.ring, local.spots, _postpone(local, 0, first, last)
     while waiting:
         waiting -= 1
-        i, j = sketch.pending[waiting]["u"], sketch.pending[waiting]["v"]
-        best = span(sketch, i, j)
+        i, j = local.pending[waiting]["u"], local.pending[waiting]["v"]
+        best = span(local, i, j)
         shape, a, b = best["shape"], best["a"], best["b"]
         if shape == _CHAIN:
-            waiting = _postpone(sketch, _postpone(sketch, waiting, i, a), a, j)
+            waiting = _postpone(local, _postpone(local, waiting, i, a), a, j)
             continue
         if shape == _EDGE:
             a = b = j
-            add_stroke(sketch, ring[i], ring[j])
+            add_stroke(local, ring[i], ring[j])
         elif shape == _TRIPOD:
             x, y, _ = _fork(spots[ring[i]], spots[ring[j]], spots[ring[a]]["x"], spots[ring[a]]["y"])
-            junction = add_spot(sketch, x, y, spots[ring[i]]["color"])
+            junction = add_spot(local, x, y, spots[ring[i]]["color"])
             for end in (i, a, j):
-                add_stroke(sketch, junction, ring[end])
+                add_stroke(local, junction, ring[end])
         elif shape == _PAIRS:
-            _pairs(sketch, i, a, b, j, True)
+            _pairs(local, i, a, b, j, True)
         else:
-            _pairs(sketch, a, b, j, i, True)
+            _pairs(local, a, b, j, i, True)
         for start, end in ((i, a), (a, b), (b, j)):
             if start < end:
-                split = span(sketch, start, end)["split"]
-                waiting = _postpone(sketch, _postpone(sketch, waiting, start, split), split + 1, end)
+                split = span(local, start, end)["split"]
+                waiting = _postpone(local, _postpone(local, waiting, start, split), split + 1, end)

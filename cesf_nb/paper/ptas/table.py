@@ -6,11 +6,11 @@ cells fit together if two integers are equal. With a known forest, row 0 of ever
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from cesf_nb.geometry.records import Array
+from cesf_nb.geometry.records import Array, Record
 from cesf_nb.geometry.sorting import argsort
 from cesf_nb.jit import inner
 from cesf_nb.paper.ptas.partitions import MOST_PASSES, PARTITION, Blocks, decode, glue
@@ -46,7 +46,7 @@ SHELF = np.dtype(
 passes of choice 0, then a byte a side for the bits of the side's integer."""
 LEDGER = np.dtype(
     [
-        ("stray", "f8"),  # what a straying wall adds to a state's rank
+        ("departure", "f8"),  # what a departing wall adds to a state's rank
         ("bound", "f8"),  # the excess of the known forest
         *[(name, "i8") for name in ("rows", "visited", "budget", "width", "pruned")],
     ],
@@ -113,13 +113,13 @@ def joined_tally(low: int, high: int, axis: int) -> int:
 
 
 @inner
-def _rank(table: Table, state: Any) -> float:
-    """The lower, the likelier a state is to be of use. One that strays from the known forest needs luck to fit."""
-    return state["excess"] + table.ledger[0]["stray"] * all_round(state["tally"] >> 32)
+def _rank(table: Table, state: Record) -> float:
+    """The lower, the likelier a state is to be of use. One that departs from the known forest needs luck to fit."""
+    return state["excess"] + table.ledger[0]["departure"] * all_round(state["tally"] >> 32)
 
 
 @inner
-def keep_best(table: Table, shelf: Any, most: int) -> None:
+def keep_best(table: Table, shelf: Record, most: int) -> None:
     """Sort a cell's states by rank, but for row 0, and keep at most so many. Those beyond the bound go in any case."""
     first, ranks, count = shelf["first"], np.empty(shelf["count"]), 0
     for i in range(len(ranks)):
@@ -159,7 +159,7 @@ def _file(table: Table, row: int, mask: int) -> bool:
 
 
 @inner
-def _refile(table: Table, shelf: Any, mask: int) -> None:
+def _refile(table: Table, shelf: Record, mask: int) -> None:
     for slot in range(mask + 1):
         table.slots[slot] = -1
     for row in range(shelf["first"], shelf["first"] + shelf["count"]):
@@ -175,7 +175,7 @@ def _mask_for(count: int) -> int:
 
 
 @inner
-def _join(table: Table, blocks: Blocks, cell: Any, bits: int, low: int, high: int, row: int) -> bool:
+def _join(table: Table, blocks: Blocks, cell: Record, bits: int, low: int, high: int, row: int) -> bool:
     """Write to `row` the state that two fitting states make, unless they make a cycle or cut off part of a tree."""
     a, b, state, axis = table.states[low], table.states[high], table.states[row], cell["axis"]
     count, other = all_round(a["tally"]), all_round(b["tally"])
@@ -201,7 +201,7 @@ def _join(table: Table, blocks: Blocks, cell: Any, bits: int, low: int, high: in
 
 
 @inner
-def merge(table: Table, blocks: Blocks, cell: Any, index: int) -> None:
+def merge(table: Table, blocks: Blocks, cell: Record, index: int) -> None:
     """Fill the shelf of cell `index` from every pair of its children's states that agree on the cut."""
     ledger, states, most, axis = table.ledger[0], table.states, allowance(table), cell["axis"]
     shelf, low, high = table.shelves[index], table.shelves[index + 1], table.shelves[cell["high"]]
@@ -219,7 +219,7 @@ def merge(table: Table, blocks: Blocks, cell: Any, index: int) -> None:
     for i in range(low["count"]):
         a = states[low["first"] + i]
         cut = a["north"] if axis else a["east"]
-        rank = _rank(table, a) - 2 * ledger["stray"] * on_side(a["tally"] >> 32, NORTH if axis else EAST)
+        rank = _rank(table, a) - 2 * ledger["departure"] * on_side(a["tally"] >> 32, NORTH if axis else EAST)
         following = table.heads[_mix(0, cut) & heads]
         while following >= 0:
             j, following = following, table.chain[following]

@@ -1,0 +1,54 @@
+"""The tight bound where no `eps` calls for it: by itself, or beside a small forest."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+from cesf_nb.api.problem import restored_bound
+from cesf_nb.api.terminals import labelled_rows, separated
+from cesf_nb.bounds.tight import tight_bound
+from cesf_nb.control.background import Background
+from cesf_nb.control.control import Control
+from cesf_nb.geometry.records import Array
+from cesf_nb.layout.answer import SOLVED, Answer
+from cesf_nb.search import tuning
+from cesf_nb.search.proving import cheap_bound, has_time, noted
+
+
+def lower_bound(points: Any, colors: Any = None) -> float:
+    """A proven length that no valid forest over these points falls below.
+
+    It is the sum of near-exact bounds on each colour's own Steiner tree, and a charge where two colours must go round
+    each other. A colour on a lattice gets a weaker bound. `points` and `colors` are as for `solve`.
+
+    >>> round(lower_bound([(-1, 0), (1, 0), (0, -1), (0, 1)], ["red", "red", "blue", "blue"]), 4)
+    4.8284
+    """
+    problem = separated(labelled_rows(points, colors)[0], "move")
+    with Background(tight_bound, problem.terminals, math.inf) as bounding:
+        bound = max(cheap_bound(problem.terminals), bounding.finish(lambda: False).total)
+    if (bound := restored_bound(problem, bound, len(problem.terminals))) == math.inf:
+        raise ValueError("the coordinates are so large that the bound overflows float64; scale them down")
+    return bound
+
+
+def with_tight_bound(method: Callable[[Array, Control], Answer], terminals: Array, watch: Control) -> Answer:
+    """A method's answer. Small input with no `eps` to stop at gets the tight bound unasked; the forest is the same."""
+    options, seconds = watch.options, len(terminals) / tuning.PROOF_RATE
+    if (
+        options.eps
+        or not options.effort
+        or not 2 < len(terminals) <= tuning.MOST_BOUNDED_UNASKED
+        or not has_time(seconds, watch)
+    ):
+        return method(terminals, watch)
+    with Background(tight_bound, terminals, math.inf) as bounding:
+        if options.threads > 1:
+            bounding.start()
+        elif watch.is_timed:  # the search will leave no time
+            bounding.finish(watch.deadline("bounding", seconds))
+        answer = method(terminals, watch)
+        if answer.status != SOLVED or "tight_bound" in watch.report:
+            return answer
+        found = noted(bounding.finish(watch.deadline("bounding", seconds)), watch)
+    return answer._replace(lower_bound=max(answer.lower_bound, found.total))

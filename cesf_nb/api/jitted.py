@@ -1,0 +1,89 @@
+"""The solvers for jitted code: nopython throughout, serial, and free of the GIL."""
+
+import math
+
+import numpy as np
+
+from cesf_nb.api.problem import Problem, prepare
+from cesf_nb.api.results import ReportedResult, Result, conclude, reported
+from cesf_nb.geometry.records import NODE, Array, Nodes
+from cesf_nb.jit import driver, entry, kernel
+from cesf_nb.layout.answer import Answer
+from cesf_nb.paper.ptas.runs import new_log
+from cesf_nb.paper.ptas.stage import combine_stage
+from cesf_nb.search.auto import solve_auto
+
+
+@kernel
+def _problem_of(rows: Nodes, eps: float, most_colors: int) -> Problem:
+    if not eps > 0:
+        raise ValueError("eps must be greater than 0")
+    for i in range(len(rows)):
+        if not (math.isfinite(rows[i]["x"]) and math.isfinite(rows[i]["y"])):
+            raise ValueError("a coordinate is NaN or infinite, in the row", i)
+        if rows[i]["color"] < 0:
+            raise ValueError("a color is negative or too large, in the row", i)
+    problem = prepare(rows)
+    if len(problem.colors) > most_colors:
+        raise ValueError("too many colors; use solve_kcesf. Allowed and found:", most_colors, len(problem.colors))
+    if problem.clash >= 0:
+        first = int(problem.firsts[problem.clash])
+        raise ValueError("points of different colors are coincident, in the rows", first, problem.clash)
+    return problem
+
+
+@driver
+def checked(arrays: Array, eps: float, most_colors: int) -> tuple[Nodes, Problem]:
+    """The arguments of a jitted solver as NODE records and their problem, or ValueError."""
+    rows = np.zeros(len(arrays), NODE)
+    for i in range(len(arrays)):
+        rows[i]["x"], rows[i]["y"] = arrays[i]["x"], arrays[i]["y"]
+        rows[i]["color"] = arrays[i]["color"] if 0 <= arrays[i]["color"] < 2**31 else -1
+    return rows, _problem_of(rows, eps, most_colors)
+
+
+@driver
+def checked_effort(effort: float) -> float:
+    if not 0 <= effort < math.inf:
+        raise ValueError("effort must be a finite number from 0")
+    return float(effort)
+
+
+@driver
+def _search(arrays: Array, eps: float, effort: float, seed: int, most_colors: int) -> tuple[Array, Problem, Answer]:
+    rows, problem = checked(arrays, eps, most_colors)
+    return rows, problem, solve_auto(problem.terminals, eps, checked_effort(effort), seed, None)
+
+
+@driver
+def _search_and_combine(arrays: Array, eps: float, effort: float, seed: int, most_colors: int) -> ReportedResult:
+    rows, problem, answer = _search(arrays, eps, effort, seed, most_colors)
+    logs = new_log(seed)
+    answer = combine_stage(problem.terminals, answer, eps, effort, logs)
+    return reported(conclude(rows, problem, answer, eps), logs, problem.exponent)
+
+
+@entry
+def solve_kcesf(arrays: Nodes, eps: float, effort: float = 1.0, seed: int = 0) -> Result:
+    """A short valid forest over the terminals from `make_terminals`, in any number of colours.
+
+    The search ends when `length <= (1 + eps) * lower_bound` or when its budget, which `effort` scales, is spent.
+    `certified` says which. The result has `nodes`, `segments`, `length`, `lower_bound`, `certified` and `ratio`.
+    """
+    rows, problem, answer = _search(arrays, float(eps), float(effort), seed, len(arrays))
+    return conclude(rows, problem, answer, float(eps))
+
+
+@entry
+def solve_2cesf(arrays: Nodes, eps: float, effort: float = 1.0, seed: int = 0) -> ReportedResult:
+    """`solve_kcesf` for at most two colours, and then, unless that proves eps, the paper's dynamic program.
+
+    The result's `report` says what that stage did.
+    """
+    return _search_and_combine(arrays, float(eps), float(effort), seed, 2)
+
+
+@entry
+def solve_3cesf(arrays: Nodes, eps: float, effort: float = 1.0, seed: int = 0) -> ReportedResult:
+    """Like `solve_2cesf`, for at most three colours."""
+    return _search_and_combine(arrays, float(eps), float(effort), seed, 3)

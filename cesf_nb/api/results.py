@@ -1,0 +1,89 @@
+"""From an answer to the result in the caller's coordinates. Pickles name these classes, so they must stay here."""
+
+import math
+from typing import NamedTuple
+
+from cesf_nb.api.problem import Problem, restore, restored_bound, restores_exactly
+from cesf_nb.geometry.delaunay import following, triangulate
+from cesf_nb.geometry.plane import distance, forest_length
+from cesf_nb.geometry.records import Array, Nodes, Segments
+from cesf_nb.geometry.sweep import contacts
+from cesf_nb.jit import driver, kernel, stage
+from cesf_nb.layout.answer import TOO_CLOSE, TOO_LARGE, TOO_SLOW, Answer
+from cesf_nb.paper.ptas.runs import Report, report_of
+
+
+class Result(NamedTuple):
+    """What a jitted solver returns. The fields are those of a `Forest`."""
+
+    nodes: Nodes
+    segments: Segments
+    length: float
+    lower_bound: float
+    certified: bool
+    ratio: float
+
+
+@kernel
+def _tightest_pair(terminals: Nodes) -> tuple[int, int]:
+    """The two terminals that are closest together, measured in the rounding of their coordinates."""
+    origins, best, pair = triangulate(terminals).origins, math.inf, (0, 0)
+    for edge in range(len(origins)):
+        u, v = origins[edge] + 0, origins[following(edge)] + 0
+        if u < v < len(terminals):
+            apart = distance(terminals[u], terminals[v]) / (abs(terminals[u]["x"]) + abs(terminals[u]["y"]) + 1e-50)
+            if apart < best:
+                best, pair = apart, (u, v)
+    return pair
+
+
+@stage
+def conclude(rows: Nodes, problem: Problem, answer: Answer, eps: float) -> Result:
+    """The answer in the caller's rows and scale, or ValueError if there is no valid forest to give.
+
+    A bound above the length can only be a bug. It is left for all to see, and certifies nothing.
+    """
+    if answer.status == TOO_LARGE:
+        raise ValueError(
+            "these colours are so many and so mixed that their strands would exceed the memory limit of 16 million "
+            "passes; solve fewer points or colours at a time"
+        )
+    if answer.status == TOO_SLOW:
+        raise ValueError(
+            "these colours are so many and so mixed that no first forest was found: the greedy one was given up as too "
+            "slow for its budget, and lanes would exceed the memory limit of 16 million passes; raise the effort, or "
+            "solve fewer points or colours at a time"
+        )
+    nodes, segments = restore(rows, problem, answer.nodes, answer.segments)
+    length = forest_length(nodes, segments)
+    if not math.isfinite(length):
+        raise ValueError("the coordinates are so large that the forest's length overflows float64; scale them down")
+    if answer.status == TOO_CLOSE or not (restores_exactly(problem) or len(contacts(nodes, segments)) == 0):
+        u, v = _tightest_pair(problem.terminals)
+        raise ValueError(
+            "some points are too close together for float64 to route between them; merge them or subtract a common "
+            "offset. The closest are the rows",
+            int(min(problem.rows[u], problem.rows[v])),
+            int(max(problem.rows[u], problem.rows[v])),
+        )
+    bound = restored_bound(problem, answer.lower_bound, len(segments))
+    ratio = length / bound if bound > 0 else 1.0 if length == 0 else math.inf
+    return Result(nodes, segments, length, bound, bound <= length and ratio <= 1 + eps, ratio)
+
+
+class ReportedResult(NamedTuple):
+    """A `Result`, and what the dynamic program did for it."""
+
+    nodes: Nodes
+    segments: Segments
+    length: float
+    lower_bound: float
+    certified: bool
+    ratio: float
+    report: Report
+
+
+@driver
+def reported(result: Result, logs: Array, exponent: int) -> ReportedResult:
+    nodes, segments, length, lower_bound, certified, ratio = result
+    return ReportedResult(nodes, segments, length, lower_bound, certified, ratio, report_of(logs, exponent))

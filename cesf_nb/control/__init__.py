@@ -1,0 +1,1 @@
+"""What Python adds to a driver: time limits, progress, Ctrl-C, threads and executors."""

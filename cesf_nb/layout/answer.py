@@ -1,0 +1,24 @@
+"""What every method returns: a forest with coordinates, or why there is none."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cesf_nb.geometry.records import SEGMENT, Array, Nodes, Segments
+from cesf_nb.jit import driver
+
+SOLVED, TOO_CLOSE, TOO_LARGE, TOO_SLOW = range(4)
+
+
+class Answer(NamedTuple):
+    """A forest over a problem's terminals, in the problem's scale."""
+
+    nodes: Nodes
+    segments: Segments
+    lower_bound: float
+    status: int
+
+
+@driver
+def bare(terminals: Array, status: int) -> Answer:
+    return Answer(terminals, np.empty(0, SEGMENT), 0.0, status)

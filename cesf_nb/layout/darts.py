@@ -1,0 +1,149 @@
+"""Reading and editing the planar map, one gap or link at a time.
+
+A *corner* is the place between two neighbouring darts at a node. It is named by the dart that leaves it along its face.
+"""
+
+from cesf_nb.geometry.delaunay import following
+from cesf_nb.jit import inner
+from cesf_nb.layout.journal import edit_dart, edit_node, free_dart, new_dart
+from cesf_nb.layout.layout import PASS, Layout, is_junction
+
+
+@inner
+def is_link(layout: Layout, dart: int) -> bool:
+    return layout.darts[dart]["tag"] < 0
+
+
+@inner
+def path_of(layout: Layout, link: int) -> int:
+    return ~layout.darts[link]["tag"]
+
+
+@inner
+def head(layout: Layout, dart: int) -> int:
+    """The node at which a dart ends, or PASS."""
+    return layout.darts[layout.darts[dart]["next"]]["node"]
+
+
+@inner
+def anticlockwise(layout: Layout, dart: int) -> int:
+    """The next dart out of the same node."""
+    return layout.darts[layout.darts[dart]["prev"]]["twin"]
+
+
+@inner
+def clockwise(layout: Layout, dart: int) -> int:
+    return layout.darts[layout.darts[dart]["twin"]]["next"]
+
+
+@inner
+def onward(layout: Layout, link: int) -> int:
+    """The next link of a path, or -1 at its end."""
+    gap = layout.darts[link]["next"]
+    return clockwise(layout, gap) if layout.darts[gap]["node"] == PASS else -1
+
+
+@inner
+def edge_ends(layout: Layout, edge: int) -> tuple[int, int]:
+    """The vertices at which a half-edge of the mesh starts and ends."""
+    return layout.darts[edge]["node"], layout.darts[following(edge)]["node"]
+
+
+@inner
+def edge_beside(layout: Layout, dart: int) -> int:
+    """A half-edge of the triangle in which a dart lies."""
+    while is_link(layout, dart):
+        dart = layout.darts[dart]["next"]
+    return layout.darts[dart]["tag"]
+
+
+@inner
+def next_gap(layout: Layout, gap: int) -> int:
+    """The next gap along the border of a triangle."""
+    dart = layout.darts[gap]["next"]
+    while is_link(layout, dart):
+        dart = clockwise(layout, dart)
+    return dart
+
+
+@inner
+def chain(layout: Layout, first: int, second: int) -> None:
+    """Make `second` follow `first` round their face."""
+    edit_dart(layout, first)["next"] = second
+    edit_dart(layout, second)["prev"] = first
+
+
+@inner
+def pair(layout: Layout, first: int, second: int) -> None:
+    """Make two darts each other's twin."""
+    edit_dart(layout, first)["twin"] = second
+    edit_dart(layout, second)["twin"] = first
+
+
+@inner
+def _extend(layout: Layout, dart: int, node: int) -> int:
+    added = new_dart(layout, node, layout.darts[dart]["tag"])
+    chain(layout, added, layout.darts[dart]["next"])
+    chain(layout, dart, added)
+    return added
+
+
+@inner
+def split(layout: Layout, dart: int, node: int) -> int:
+    """Put `node` (or a PASS) on a gap or link. Returns the new dart that leaves it and continues `dart`."""
+    twin = layout.darts[dart]["twin"]
+    ahead, back = _extend(layout, dart, node), _extend(layout, twin, node)
+    pair(layout, dart, back)
+    pair(layout, twin, ahead)
+    return ahead
+
+
+@inner
+def _retract(layout: Layout, dart: int) -> int:
+    kept = layout.darts[dart]["prev"]
+    chain(layout, kept, layout.darts[dart]["next"])
+    free_dart(layout, dart)
+    return kept
+
+
+@inner
+def merge(layout: Layout, dart: int) -> None:
+    """Undo a `split`: free `dart` and the only other dart that leaves the same place."""
+    back = clockwise(layout, dart)
+    pair(layout, _retract(layout, dart), _retract(layout, back))
+
+
+@inner
+def attach(layout: Layout, link: int, corner: int) -> None:
+    """Fix the loose start of a link in a corner."""
+    chain(layout, layout.darts[corner]["prev"], link)
+    chain(layout, layout.darts[link]["twin"], corner)
+    edit_dart(layout, link)["node"] = layout.darts[corner]["node"]
+
+
+@inner
+def detach(layout: Layout, link: int) -> int:
+    """Loosen the start of a link. Returns the corner that it leaves behind."""
+    corner, node = clockwise(layout, link), layout.darts[link]["node"]
+    chain(layout, layout.darts[link]["prev"], corner)
+    chain(layout, layout.darts[link]["twin"], link)
+    if is_junction(layout, node):
+        edit_node(layout, node)["dart"] = corner if corner != link else -1
+    return corner
+
+
+@inner
+def reattach(layout: Layout, link: int, corner: int) -> None:
+    """Move the start of a link to a corner of one of the two faces beside it."""
+    detach(layout, link)
+    attach(layout, link, corner)
+
+
+@inner
+def connect(layout: Layout, start: int, end: int, path: int) -> int:
+    """Draw a link of `path` between two corners of one face. Returns its dart from `start` to `end`."""
+    link, twin = new_dart(layout, PASS, ~path), new_dart(layout, PASS, ~path)
+    pair(layout, link, twin)
+    attach(layout, link, start)
+    attach(layout, twin, end)
+    return link

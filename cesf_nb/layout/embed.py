@@ -1,0 +1,108 @@
+"""From a taut layout to a forest that is valid in float64.
+
+The forest first bends only where it touches a terminal. It is then checked exactly. Round each fault, all passes become
+bends, and after that their spacing grows, until no fault is left.
+"""
+
+import numpy as np
+
+from cesf_nb.geometry.delaunay import following
+from cesf_nb.geometry.records import NODE, SEGMENT, Array, Nodes, Segments
+from cesf_nb.geometry.sweep import CROSSING, SAME_PLACE, contacts
+from cesf_nb.jit import borrow, inner, kernel
+from cesf_nb.layout.darts import edge_beside, onward
+from cesf_nb.layout.funnel import same_place
+from cesf_nb.layout.layout import NODES, PATHS, Layout
+from cesf_nb.layout.spacing import Spacing, new_spacing, space
+
+_ROUNDS = 14
+_LARGE = 50_000  # vertices; from there on, rounds are so dear that the first two levels are skipped
+
+
+@inner
+def _add_node(nodes: Array, count: int, spacing: Spacing, spot: int, color: int) -> int:
+    nodes[count]["x"], nodes[count]["y"] = spacing.spots[spot]["x"], spacing.spots[spot]["y"]
+    nodes[count]["color"] = color
+    return count
+
+
+@inner
+def draw(arrays: Layout, spacing_arrays: Spacing) -> tuple[Array, Array, Array]:
+    """The nodes and segments through the kept spots, and the link with which each segment starts."""
+    layout, spacing = borrow(arrays), borrow(spacing_arrays)
+    nodes, segments = np.zeros(len(spacing.spots), NODE), np.empty(len(spacing.spots), SEGMENT)
+    links, numbers = np.empty(len(segments), np.int32), np.empty(layout.pools[NODES]["size"], np.int32)
+    count = size = 0
+    for node in range(len(numbers)):
+        if layout.nodes[node]["color"] >= 0:
+            numbers[node] = _add_node(nodes, count, spacing, node, layout.nodes[node]["color"])
+            count += 1
+    for path in range(layout.pools[PATHS]["size"]):
+        color, link = layout.paths[path]["color"], layout.paths[path]["start"]
+        if color < 0:
+            continue
+        u, first = numbers[layout.darts[link]["node"]], link
+        while link >= 0:
+            spot, link = spacing.spot_of[layout.darts[link]["twin"]], onward(layout, link)
+            if spacing.spots[spot]["kept"]:
+                v = numbers[spot] if link < 0 else _add_node(nodes, count, spacing, spot, color)
+                segments[size]["u"], segments[size]["v"], segments[size]["color"], links[size] = u, v, color, first
+                u, first, count, size = v, link, count + (link >= 0), size + 1
+    return nodes[:count], segments[:size], links
+
+
+@inner
+def _blame(layout: Layout, spacing: Spacing, link: int, blamed: Array) -> None:
+    """Mark the corners of the triangles that the segment starting with `link` runs through."""
+    while True:
+        edge = edge_beside(layout, link)
+        for _ in range(3):
+            blamed[layout.darts[edge]["node"]], edge = True, following(edge)
+        if spacing.spots[spacing.spot_of[layout.darts[link]["twin"]]]["kept"]:
+            return
+        link = onward(layout, link)
+
+
+@inner
+def _faulty_segments(nodes: Array, segments: Array) -> Array:
+    """A mask of the segments that touch something or have no length."""
+    faults = contacts(nodes, segments)
+    faulty, crowded = np.zeros(len(segments), np.bool_), np.zeros(len(nodes), np.bool_)
+    for i in range(len(faults)):
+        kind, a, b = faults[i]["kind"], faults[i]["a"], faults[i]["b"]
+        (faulty if kind == CROSSING else crowded)[a] = True
+        (crowded if kind == SAME_PLACE else faulty)[b] = True
+    for i in range(len(segments)):
+        u, v = segments[i]["u"], segments[i]["v"]
+        faulty[i] |= crowded[u] or crowded[v] or same_place(nodes[u], nodes[v])
+    return faulty
+
+
+@inner
+def _raise_levels(arrays: Layout, spacing_arrays: Spacing, links: Array, faulty: Array) -> bool:
+    """Raise the level of the vertices round faulty segments. False if there are none."""
+    layout, spacing = borrow(arrays), borrow(spacing_arrays)
+    blamed, found = np.zeros(len(spacing.levels), np.bool_), False
+    for i in range(len(faulty)):
+        if faulty[i]:
+            _blame(layout, spacing, links[i], blamed)
+            found = True
+    for vertex in range(len(blamed)):
+        if blamed[vertex]:
+            spacing.levels[vertex] = max(spacing.levels[vertex] + 1, 3 if len(blamed) >= _LARGE else 1)
+    return found
+
+
+@kernel
+def embed(layout: Layout) -> tuple[Nodes, Segments, bool]:
+    """The nodes and segments of a layout that `relax_all` has pulled taut, and whether they are free of contacts.
+
+    They are not only where terminals lie too close for float64 to fit the strands between them.
+    """
+    spacing = new_spacing(layout)
+    for _ in range(_ROUNDS):
+        space(layout, spacing)
+        nodes, segments, links = draw(layout, spacing)
+        if not _raise_levels(layout, spacing, links, _faulty_segments(nodes, segments)):
+            return nodes, segments, True
+    return nodes, segments, False

@@ -1,0 +1,131 @@
+"""Handing out, editing and freeing the records of a layout, so that a move can be undone.
+
+Every write to a dart, node or path goes through `edit_*`, which logs the record the first time that a move touches it.
+A record's `saved` is its place in the log, and the logged copy's `saved` points back, so nothing needs clearing.
+"""
+
+from cesf_nb.geometry.records import Array, Record
+from cesf_nb.jit import inner
+from cesf_nb.layout.layout import DARTS, NODES, PATHS, POOLS, UNUSED, Layout
+
+
+@inner
+def _edit(rows: Array, log: Array, pool: Record, index: int) -> Record:
+    row, logged = rows[index], pool["logged"]
+    if logged >= 0 and (row["saved"] >= logged or log[row["saved"]]["saved"] != index):
+        log[logged] = row
+        log[logged]["saved"], row["saved"], pool["logged"] = index, logged, logged + 1
+    return row
+
+
+@inner
+def edit_dart(layout: Layout, dart: int) -> Record:
+    return _edit(layout.darts, layout.dart_log, layout.pools[DARTS], dart)
+
+
+@inner
+def edit_node(layout: Layout, node: int) -> Record:
+    return _edit(layout.nodes, layout.node_log, layout.pools[NODES], node)
+
+
+@inner
+def edit_path(layout: Layout, path: int) -> Record:
+    return _edit(layout.paths, layout.path_log, layout.pools[PATHS], path)
+
+
+@inner
+def _take(rows: Array, pool: Record) -> int:
+    index = pool["free"]
+    if index >= 0:
+        pool["free"] = rows[index]["next"]
+    else:
+        index = pool["size"]
+        pool["size"], rows[index]["saved"] = index + 1, 0
+    pool["used"] += 1
+    return index
+
+
+@inner
+def _give_back(row: Record, pool: Record, index: int) -> None:
+    row["next"], pool["free"] = pool["free"], index
+    pool["used"] -= 1
+
+
+@inner
+def new_dart(layout: Layout, node: int, tag: int) -> int:
+    index = _take(layout.darts, layout.pools[DARTS])
+    dart = edit_dart(layout, index)
+    dart["node"], dart["tag"], dart["bend"], dart["label"] = node, tag, 0, 0
+    return index
+
+
+@inner
+def new_junction(layout: Layout, x: float, y: float, color: int) -> int:
+    index = _take(layout.nodes, layout.pools[NODES])
+    node = edit_node(layout, index)
+    node["x"], node["y"], node["color"], node["dart"] = x, y, color, -1
+    return index
+
+
+@inner
+def new_path(layout: Layout, color: int) -> int:
+    index = _take(layout.paths, layout.pools[PATHS])
+    path = edit_path(layout, index)
+    path["length"], path["color"] = 0.0, color
+    return index
+
+
+@inner
+def free_dart(layout: Layout, index: int) -> None:
+    dart = edit_dart(layout, index)
+    dart["node"] = UNUSED
+    _give_back(dart, layout.pools[DARTS], index)
+
+
+@inner
+def free_junction(layout: Layout, index: int) -> None:
+    node = edit_node(layout, index)
+    node["color"] = UNUSED
+    _give_back(node, layout.pools[NODES], index)
+
+
+@inner
+def free_path(layout: Layout, index: int) -> None:
+    path = edit_path(layout, index)
+    path["color"] = UNUSED
+    layout.totals[0]["length"] -= path["length"]
+    _give_back(path, layout.pools[PATHS], index)
+
+
+@inner
+def begin(layout: Layout) -> None:
+    """Start a move, which `commit` or `undo` ends."""
+    for pool in range(POOLS):
+        layout.pools[POOLS + pool] = layout.pools[pool]
+        layout.pools[pool]["logged"] = 0
+    layout.totals[0]["saved_length"] = layout.totals[0]["length"]
+
+
+@inner
+def commit(layout: Layout) -> None:
+    for pool in range(POOLS):
+        layout.pools[pool]["logged"] = -1
+
+
+@inner
+def _restore(rows: Array, log: Array, count: int) -> None:
+    for i in range(count):
+        rows[log[i]["saved"]] = log[i]
+
+
+@inner
+def undo(layout: Layout) -> None:
+    """Go back to `begin`, if a move has begun."""
+    if layout.pools[DARTS]["logged"] < 0:
+        return
+    _restore(layout.darts, layout.dart_log, layout.pools[DARTS]["logged"])
+    _restore(layout.nodes, layout.node_log, layout.pools[NODES]["logged"])
+    _restore(layout.paths, layout.path_log, layout.pools[PATHS]["logged"])
+    for pool in range(POOLS):
+        layout.pools[pool] = layout.pools[POOLS + pool]
+    layout.totals[0]["length"] = layout.totals[0]["saved_length"]

@@ -1,0 +1,156 @@
+"""Editing whole paths: removing, splitting, fusing and straightening them."""
+
+from cesf_nb.jit import inner
+from cesf_nb.layout.darts import (
+    anticlockwise,
+    chain,
+    clockwise,
+    detach,
+    head,
+    is_link,
+    merge,
+    onward,
+    path_of,
+    reattach,
+    split,
+)
+from cesf_nb.layout.journal import (
+    edit_dart,
+    edit_node,
+    edit_path,
+    free_dart,
+    free_junction,
+    free_path,
+    new_junction,
+    new_path,
+)
+from cesf_nb.layout.layout import PASS, Layout, is_junction
+
+
+@inner
+def path_ends(layout: Layout, path: int) -> tuple[int, int]:
+    return layout.darts[layout.paths[path]["start"]]["node"], layout.darts[layout.paths[path]["end"]]["node"]
+
+
+@inner
+def far_dart(layout: Layout, link: int) -> int:
+    """Given the dart that leads into a path from one end, the dart that does so from the other."""
+    path = layout.paths[path_of(layout, link)]
+    return path["end"] if path["start"] == link else path["start"]
+
+
+@inner
+def far_end(layout: Layout, link: int) -> int:
+    return layout.darts[far_dart(layout, link)]["node"]
+
+
+@inner
+def terminal_near(layout: Layout, node: int) -> int:
+    """A terminal in the same tree as `node`, a few paths away. No junction may be a leaf."""
+    link = layout.nodes[node]["dart"]
+    while is_junction(layout, node):
+        back = far_dart(layout, link)
+        node, link = layout.darts[back]["node"], anticlockwise(layout, back)
+    return node
+
+
+@inner
+def claim(layout: Layout, link: int, path: int) -> None:
+    """Make `path` start with `link` and hold every link from there to the next node."""
+    record = edit_path(layout, path)
+    record["start"] = link
+    while link >= 0:
+        record["end"] = layout.darts[link]["twin"]
+        edit_dart(layout, link)["tag"] = edit_dart(layout, record["end"])["tag"] = ~path
+        link = onward(layout, link)
+
+
+@inner
+def remove_path(layout: Layout, path: int) -> None:
+    """Erase a path. Junctions at its ends stay, with one path fewer."""
+    link = layout.paths[path]["start"]
+    detach(layout, link)
+    while link >= 0:
+        after, twin = onward(layout, link), layout.darts[link]["twin"]
+        gap = detach(layout, twin)
+        free_dart(layout, link)
+        free_dart(layout, twin)
+        if after >= 0:
+            detach(layout, after)
+            merge(layout, gap)
+        link = after
+        layout.totals[0]["work"] += 2
+    free_path(layout, path)
+
+
+@inner
+def split_path(layout: Layout, link: int, x: float, y: float) -> int:
+    """Put a new junction on a link, and return its corner in the link's face. Both halves are left to be tightened."""
+    path = path_of(layout, link)
+    color, end = layout.paths[path]["color"], layout.paths[path]["end"]
+    junction = new_junction(layout, x, y, color)
+    corner = split(layout, link, junction)
+    edit_node(layout, junction)["dart"] = corner
+    claim(layout, layout.paths[path]["start"], path)
+    claim(layout, end, new_path(layout, color))
+    return corner
+
+
+@inner
+def fuse_paths(layout: Layout, junction: int) -> int:
+    """Free a junction that has only two paths left. Returns the one path that they become, to be tightened."""
+    link = layout.nodes[junction]["dart"]
+    path, start = path_of(layout, link), far_dart(layout, link)
+    free_path(layout, path_of(layout, clockwise(layout, link)))
+    merge(layout, link)
+    free_junction(layout, junction)
+    claim(layout, start, path)
+    return path
+
+
+@inner
+def _hugs_gap(layout: Layout, link: int) -> bool:
+    gap = layout.darts[link]["next"]
+    return not is_link(layout, gap) and layout.darts[gap]["next"] == link
+
+
+@inner
+def _lift_off(layout: Layout, link: int) -> None:
+    """Drop the pass at the head of `link`, both of whose links lie on the same side of the mesh edge."""
+    after, twin = layout.darts[link]["next"], layout.darts[link]["twin"]
+    gap = clockwise(layout, after)
+    chain(layout, layout.darts[twin]["prev"], gap)
+    chain(layout, layout.darts[after]["twin"], twin)
+    merge(layout, gap)
+    merge(layout, after)
+
+
+@inner
+def _pull_across(layout: Layout, link: int) -> int:
+    """Move a link over the gap that it hugs, dropping its passes. Returns the link that results, in its direction."""
+    beyond = layout.darts[layout.darts[link]["next"]]["twin"]
+    reattach(layout, layout.darts[link]["twin"], layout.darts[beyond]["next"])
+    reattach(layout, link, beyond)
+    if head(layout, link) == PASS:
+        _lift_off(layout, link)
+    if layout.darts[link]["node"] == PASS:
+        link = layout.darts[link]["prev"]
+        _lift_off(layout, link)
+    return link
+
+
+@inner
+def straighten(layout: Layout, path: int) -> bool:
+    """Drop a path's U-turns and its passes beside its own terminals, where nothing lies between. True if any went."""
+    link, changed = layout.paths[path]["start"], False
+    while link >= 0:
+        twin = layout.darts[link]["twin"]
+        if layout.darts[link]["node"] != PASS and layout.darts[twin]["node"] != PASS:
+            break
+        if _hugs_gap(layout, link):
+            link, changed = _pull_across(layout, link), True
+        elif _hugs_gap(layout, twin):
+            link, changed = layout.darts[_pull_across(layout, twin)]["twin"], True
+        else:
+            link = onward(layout, link)
+    return changed

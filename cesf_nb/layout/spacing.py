@@ -1,0 +1,189 @@
+"""Coordinates for the passes and junctions of a taut layout.
+
+Taut strands touch each other and the terminals that they bend round. Here the passes on each mesh edge are moved apart
+in their order, by a step far below any length that matters and far above rounding. Each vertex has a `level`, and every
+level above 1 widens the steps beside it 16-fold.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cesf_nb.geometry.delaunay import following, previous
+from cesf_nb.geometry.plane import distance, norm
+from cesf_nb.geometry.records import Array, Record
+from cesf_nb.jit import borrow, inner
+from cesf_nb.layout.darts import anticlockwise, clockwise, edge_beside, edge_ends, head, next_gap
+from cesf_nb.layout.funnel import turn_of
+from cesf_nb.layout.layout import DARTS, NODES, PASS, Layout
+
+_STEP = 1e-8  # of the shortest mesh edge at a vertex
+_ROUNDING = 64 * 2.0**-52
+_SWEEPS = 40
+
+SPOT = np.dtype([("x", "f8"), ("y", "f8"), ("kept", "?")], align=True)
+"""The place of a node or pass. A pass is `kept` if the forest needs a bend there."""
+_CROSSING = np.dtype([("at", "f8"), ("step", "f8")], align=True)
+
+
+class Spacing(NamedTuple):
+    spots: Array  # first the layout's nodes, then its passes
+    spot_of: Array  # by link dart: the spot where it starts
+    levels: Array  # by vertex
+    shortest: Array  # by vertex: its shortest mesh edge
+    crossings: Array  # scratch: the passes of one edge
+
+
+@inner
+def new_spacing(layout: Layout) -> Spacing:
+    darts, vertices = layout.pools[DARTS], layout.totals[0]["vertices"]
+    passes = (darts["used"] - layout.totals[0]["edges"]) // 4 + 1
+    return Spacing(
+        np.empty(layout.pools[NODES]["size"] + passes, SPOT),
+        np.empty(darts["size"], np.int32),
+        np.zeros(vertices, np.int32),
+        np.empty(vertices),
+        np.empty(passes, _CROSSING),
+    )
+
+
+@inner
+def _step_at(layout: Layout, spacing: Spacing, vertex: int, away: float, sine: float) -> float:
+    """The step between strands at a distance `away` from a vertex, in a corner whose angle has this sine."""
+    size = abs(layout.nodes[vertex]["x"]) + abs(layout.nodes[vertex]["y"]) + away
+    step = max(_STEP * spacing.shortest[vertex], _ROUNDING * size / sine)
+    return step * float(1 << 4 * max(spacing.levels[vertex] - 1, 0))
+
+
+@inner
+def _sine(here: Record, a: Record, b: Record) -> float:
+    return abs(turn_of(here, a, b)) / (distance(here, a) * distance(here, b)) + 1e-30
+
+
+@inner
+def taut_distance(layout: Layout, link: int, a: Record, b: Record) -> float:
+    """How far along the mesh edge from a to b the taut path through a link crosses it."""
+    p, q = layout.nodes[layout.darts[link]["bend"]], layout.nodes[layout.darts[layout.darts[link]["twin"]]["bend"]]
+    dx, dy, length = b["x"] - a["x"], b["y"] - a["y"], distance(a, b)
+    along_p = ((p["x"] - a["x"]) * dx + (p["y"] - a["y"]) * dy) / length
+    along_q = ((q["x"] - a["x"]) * dx + (q["y"] - a["y"]) * dy) / length
+    side_a, side_b = turn_of(a, p, q), turn_of(b, p, q)
+    at = length * side_a / (side_a - side_b) if side_a != side_b else 0.5 * (along_p + along_q)
+    at = min(max(at, min(along_p, along_q)), max(along_p, along_q))
+    return min(max(at, 0.0), length)
+
+
+@inner
+def _grazing_step(layout: Layout, link: int, a: Record, b: Record, at: float, step: float, share: float) -> float:
+    """A strand that runs almost along the edge must move further along it to move `step` aside."""
+    length, bend = distance(a, b), layout.nodes[layout.darts[link]["bend"]]
+    ahead = ((bend["x"] - a["x"]) * (b["x"] - a["x"]) + (bend["y"] - a["y"]) * (b["y"] - a["y"])) / length - at
+    aside = abs(turn_of(a, b, bend)) / length
+    return step if ahead <= aside else max(step, ahead * min(step / (aside + 1e-300), share))
+
+
+@inner
+def _space_half(layout: Layout, spacing: Spacing, edge: int, other: int, count: int, total: int, spot: int) -> None:
+    """Place the first `count` of the `total` passes of a half-edge in its first half, as spots from `spot` on."""
+    darts, crossings = layout.darts, spacing.crossings
+    start, end = edge_ends(layout, edge)
+    a, b = layout.nodes[start], layout.nodes[end]
+    left, right = layout.nodes[darts[previous(edge)]["node"]], layout.nodes[darts[previous(other)]["node"]]
+    length, sine, share = distance(a, b), min(_sine(a, b, left), _sine(a, b, right)), 0.5 / (total + 1)
+    gap, reached = edge, 0.0
+    for i in range(count):
+        gap = next_gap(layout, gap)
+        inside, outside = anticlockwise(layout, gap), clockwise(layout, gap)
+        spacing.spot_of[inside] = spacing.spot_of[outside] = spot + i
+        at = taut_distance(layout, inside, a, b)
+        step = _step_at(layout, spacing, start, at, sine)
+        step = max(
+            _grazing_step(layout, inside, a, b, at, step, share), _grazing_step(layout, outside, a, b, at, step, share)
+        )
+        step = min(step, share * length)
+        spacing.spots[spot + i]["kept"] = at <= 4 * total * step or spacing.levels[start] + spacing.levels[end] > 0
+        reached = max(at, reached + step)
+        crossings[i]["at"], crossings[i]["step"] = reached, step
+    reached = 0.5 * (length - crossings[count - 1]["step"])
+    for i in range(count - 1, -1, -1):
+        reached = min(reached, crossings[i]["at"])
+        spacing.spots[spot + i]["x"] = a["x"] + (b["x"] - a["x"]) * (reached / length)
+        spacing.spots[spot + i]["y"] = a["y"] + (b["y"] - a["y"]) * (reached / length)
+        reached -= crossings[i]["step"]
+
+
+@inner
+def _space_edge(layout: Layout, spacing: Spacing, edge: int, other: int, spot: int) -> int:
+    """Place the passes of a mesh edge, each measured from its nearer end. Returns their number."""
+    start, end = edge_ends(layout, edge)
+    a, b = layout.nodes[start], layout.nodes[end]
+    gap, total, near = next_gap(layout, edge), 0, 0
+    while layout.darts[gap]["node"] == PASS:
+        near += 2 * taut_distance(layout, anticlockwise(layout, gap), a, b) <= distance(a, b)
+        gap, total = next_gap(layout, gap), total + 1
+    if near > 0:
+        _space_half(layout, spacing, edge, other, near, total, spot)
+    if near < total:
+        _space_half(layout, spacing, other, edge, total - near, total, spot + near)
+    return total
+
+
+@inner
+def _junction_step(layout: Layout, spacing: Spacing, junction: int) -> float:
+    edge, step, nearest, level = edge_beside(layout, layout.nodes[junction]["dart"]), 0.0, np.inf, 0
+    for _ in range(3):
+        vertex = layout.darts[edge]["node"]
+        away, level = distance(layout.nodes[vertex], layout.nodes[junction]), max(level, spacing.levels[vertex])
+        if away < nearest:
+            step, nearest = _step_at(layout, spacing, vertex, away, 1.0), away
+        edge = following(edge)
+    return step * float(1 << 2 * level)
+
+
+@inner
+def _center_junction(layout: Layout, spacing: Spacing, junction: int) -> bool:
+    """Put a junction strictly between its three neighbours. True if one of them is a junction too.
+
+    The weights are one over the distance, which leaves a Fermat point where it is. Any positive weights give a drawing
+    without crossings once all junctions of a triangle have come to rest (Tutte, Floater).
+    """
+    node, step = layout.nodes[junction], _junction_step(layout, spacing, junction)
+    link, x, y, total, coupled = node["dart"], 0.0, 0.0, 0.0, False
+    for _ in range(3):
+        other, spot = head(layout, link), spacing.spots[spacing.spot_of[layout.darts[link]["twin"]]]
+        dx, dy = spot["x"] - node["x"], spot["y"] - node["y"]
+        weight = 1 / max(step, norm(dx, dy) if other == PASS else distance(node, layout.nodes[other]))
+        x, y, total = x + weight * dx, y + weight * dy, total + weight
+        link, coupled = anticlockwise(layout, link), coupled or other >= layout.totals[0]["vertices"]
+    spacing.spots[junction]["x"], spacing.spots[junction]["y"] = node["x"] + x / total, node["y"] + y / total
+    return coupled
+
+
+@inner
+def space(arrays: Layout, spacing_arrays: Spacing) -> None:
+    """Fill in the spots of a taut layout."""
+    layout, spacing = borrow(arrays), borrow(spacing_arrays)
+    nodes, vertices = layout.pools[NODES]["size"], layout.totals[0]["vertices"]
+    for node in range(nodes):
+        spot = spacing.spots[node]
+        spot["x"], spot["y"], spot["kept"] = layout.nodes[node]["x"], layout.nodes[node]["y"], True
+    for dart in range(layout.pools[DARTS]["size"]):
+        spacing.spot_of[dart] = layout.darts[dart]["node"]
+    for vertex in range(vertices):
+        spacing.shortest[vertex] = np.inf
+    for edge in range(layout.totals[0]["edges"]):
+        start, end = edge_ends(layout, edge)
+        spacing.shortest[start] = min(spacing.shortest[start], distance(layout.nodes[start], layout.nodes[end]))
+    count = nodes
+    for edge in range(layout.totals[0]["edges"]):
+        twin = layout.darts[edge]["twin"]
+        if twin >= 0 and layout.darts[twin]["node"] == PASS and edge < layout.darts[twin]["tag"]:
+            count += _space_edge(layout, spacing, edge, layout.darts[twin]["tag"], count)
+    coupled = 0
+    for junction in range(vertices, nodes):
+        if layout.nodes[junction]["color"] >= 0 and _center_junction(layout, spacing, junction):
+            layout.queue[coupled] = junction
+            coupled += 1
+    for _ in range(_SWEEPS):
+        for i in range(coupled):
+            _center_junction(layout, spacing, layout.queue[i])

@@ -1,0 +1,92 @@
+"""The default method: build start forests, anneal the best, and stop when the bound proves enough."""
+
+from cesf_nb.geometry.delaunay import triangulate
+from cesf_nb.geometry.plane import forest_length
+from cesf_nb.geometry.records import Nodes
+from cesf_nb.geometry.rng import scramble
+from cesf_nb.geometry.spanning import neighbor_pairs, spanning_trees
+from cesf_nb.jit import driver, stage
+from cesf_nb.layout.answer import SOLVED, TOO_CLOSE, TOO_LARGE, TOO_SLOW, Answer
+from cesf_nb.layout.embed import embed
+from cesf_nb.layout.layout import Layout, length_of, with_room
+from cesf_nb.layout.relax import relax_all
+from cesf_nb.search import tuning
+from cesf_nb.search.budget import heat_for, ruggedness, runners_for, work_for
+from cesf_nb.search.cooling import cool
+from cesf_nb.search.proving import first_proof, tightened, with_own_trees
+from cesf_nb.search.racing import first_starts, line_up, race, shortest
+from cesf_nb.watch import Watch
+
+OPTIMAL = 1e-7
+"""A forest this close to its bound counts as the shortest. The gaps between strands add less."""
+
+
+@driver
+def _anneal(
+    layout: Layout, rugged: float, share: float, work: float, goal: float, seed: int, watch: Watch | None
+) -> Layout:
+    """The better of a layout and its annealed copy, on a share of the budget."""
+    if work == 0 or length_of(layout) <= goal:
+        return layout
+    heat = heat_for(rugged, share * work, layout.totals[0]["vertices"])
+    if watch is None:
+        cooled = cool(layout, heat, 0.0, 1.0, share * work, goal, scramble(seed, 0), None)
+    else:
+        cooled = watch.cool([layout], heat, share, share * work, goal, seed)[0]
+    return cooled if length_of(cooled) < length_of(layout) else layout
+
+
+@driver
+def _embedded(layout: Layout, bound: float) -> Answer:
+    nodes, segments, valid = embed(layout)
+    return Answer(nodes, segments, bound, SOLVED if valid else TOO_CLOSE)
+
+
+@driver
+def taut_answer(layout: Layout, bound: float) -> Answer:
+    """Pull a layout fully taut, and give it coordinates."""
+    taut = with_room(layout)
+    relax_all(taut, 1e-11 if layout.totals[0]["vertices"] < tuning.ROUGH_FINISH else 1e-6)
+    return _embedded(taut, bound)
+
+
+@stage
+def solve_auto(terminals: Nodes, eps: float, effort: float, seed: int, watch: Watch | None) -> Answer:
+    """`eps` is 0 if none was asked for."""
+    pairs = neighbor_pairs(terminals)
+    trees = spanning_trees(len(terminals), pairs)
+    spanning = forest_length(terminals, trees)
+    count, margin = len(terminals), 1 + (max(eps - OPTIMAL, min(eps / 2, OPTIMAL)) if eps else OPTIMAL)
+    proof, settled = first_proof(terminals, trees, margin, eps, effort, watch)
+    if settled:
+        return Answer(proof.nodes, proof.segments, proof.bound, SOLVED)
+    mesh, work, goal = triangulate(terminals), work_for(count, effort), proof.bound * margin
+    if watch is not None:
+        work = watch.plan(work)
+    greedy, lanes, too_large = first_starts(mesh, pairs, spanning, work, goal, watch)
+    if len(greedy) + len(lanes) == 0:
+        return Answer(terminals, trees, proof.bound, TOO_LARGE if too_large else TOO_SLOW)
+    rugged = ruggedness(length_of(greedy[0]), spanning) if len(greedy) else 1.0
+    layout = start = shortest(greedy + lanes, 1)[0]
+    if eps > 0:  # short runs first, as they often prove enough
+        layout = _anneal(layout, 0.0, tuning.PROOF_RUNS[0], work, goal, scramble(seed, 1), watch)
+        proof = tightened(terminals, proof, length_of(layout) / margin, watch)
+        goal = proof.bound * margin
+        layout = _anneal(layout, rugged, tuning.PROOF_RUNS[1], work, goal, scramble(seed, 2), watch)
+    if work > 0 and length_of(layout) > goal:
+        field = line_up(mesh, pairs, greedy, lanes, runners_for(rugged, work, count), work, seed, watch)
+        winner, left = race(field, rugged, work, goal, scramble(seed, 3), watch)
+        winner = _anneal(winner, rugged, 1.0, left * work, goal, scramble(seed, 4), watch)
+        layout = winner if length_of(winner) < length_of(layout) else layout
+    if watch is not None:
+        layout = watch.finishing(layout)
+    answer = (
+        _embedded(layout, proof.bound)
+        if work == 0 and count >= tuning.ROUGH_FINISH
+        else taut_answer(layout, proof.bound)
+    )
+    if answer.status != SOLVED:
+        answer = taut_answer(start, proof.bound)
+        if watch is not None:
+            watch.fell_back("the searched forest could not be drawn in float64, so this is its start")
+    return with_own_trees(count, answer, proof)

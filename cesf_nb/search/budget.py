@@ -1,0 +1,51 @@
+"""How much work a search gets, and how it is best spent."""
+
+import math
+
+from cesf_nb.jit import driver
+from cesf_nb.search import tuning
+
+MOST_WORK = 1e18
+"""Centuries, and still an int64."""
+
+
+@driver
+def work_for(count: int, effort: float) -> float:
+    """The budget. At effort 1 it is about a second for 1,000 terminals, and a little less for each terminal beyond."""
+    usual = tuning.WORK_RATE * (count / 1000) ** tuning.WORK_GROWTH
+    return min(effort * min(tuning.MOST_WORK_EACH * count, max(usual, tuning.LEAST_WORK_EACH * count)), MOST_WORK)
+
+
+@driver
+def ruggedness(greedy: float, spanning: float) -> float:
+    """From 0, where the greedy forest is about as long as the spanning trees, to 1 where colours mix thoroughly."""
+    return min(max((greedy - tuning.SMOOTH * spanning) / (tuning.RUGGED * spanning + 1e-300), 0.0), 1.0)
+
+
+@driver
+def lead_for_lanes(work: float, count: int) -> float:
+    """How much longer than lanes a greedy start must be to end longer too. It gains more from a long run."""
+    each = work / count / tuning.LEAD_WORK
+    return (1 + tuning.LEAD * min(each, 1.0)) * max(each / 10, 1.0) ** tuning.LEAD_GROWTH
+
+
+@driver
+def heat_for(rugged: float, work: float, count: int) -> float:
+    """The heat at which a run starts. A long run has the time to melt more, and to let it set again."""
+    return min(tuning.HEAT * (work / count / 1000) ** tuning.HEAT_GROWTH, tuning.MOST_HEAT) * (
+        tuning.SMOOTH_HEAT + (1 - tuning.SMOOTH_HEAT) * rugged
+    )
+
+
+@driver
+def runners_for(rugged: float, work: float, count: int) -> int:
+    """How many start forests it pays to race: a power of two."""
+    price = (
+        count * tuning.SMOOTH_RUNNER_WORK * (tuning.RUNNER_WORK / tuning.SMOOTH_RUNNER_WORK) ** rugged
+        + tuning.RUNNER_OVERHEAD
+    )
+    return 1 << int(
+        math.log2(
+            min(max(work / price, 1.0), tuning.MOST_RUNNERS if count < tuning.LARGE_RACE else tuning.MOST_LARGE_RUNNERS)
+        )
+    )

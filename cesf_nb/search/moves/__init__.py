@@ -1,0 +1,1 @@
+"""The moves of the annealing, one to a file. docs/contributing.md tells how to add one."""

@@ -1,0 +1,94 @@
+"""The hop: a terminal leaves its tree, passes under a bundle of strands, and joins its colour on the other side.
+
+Removing the bundle and routing it again would do the same, at the price of one search for each strand.
+"""
+
+from cesf_nb.geometry.rng import below
+from cesf_nb.jit import inner
+from cesf_nb.layout.darts import anticlockwise, clockwise, connect, is_link, merge, next_gap, path_of, reattach, split
+from cesf_nb.layout.funnel import tighten
+from cesf_nb.layout.layout import PASS, Layout, has_room
+from cesf_nb.layout.relax import enqueue_ends
+from cesf_nb.search import tuning
+from cesf_nb.search.moves.rebuilding import is_worth_cutting, rejoin, take_out_cuts
+from cesf_nb.search.routing.parts import Parts, add_cut, is_cut
+from cesf_nb.search.routing.router import Router, add_star
+
+
+@inner
+def _strands_in_the_way(layout: Layout, parts: Parts, edge: int, color: int) -> int:
+    """How many strands cross a half-edge before its start's colour is met again. 0 if that hop cannot be made."""
+    gap, count = next_gap(layout, edge), 0
+    while layout.darts[gap]["node"] == PASS:
+        path = path_of(layout, clockwise(layout, gap))
+        if layout.paths[path]["color"] < 0 or count == tuning.MOST_HOPPED:
+            return 0
+        if layout.paths[path]["color"] == color and not is_cut(parts, path):
+            return count
+        gap, count = next_gap(layout, gap), count + 1
+    return count if layout.nodes[layout.darts[gap]["node"]]["color"] == color else 0
+
+
+@inner
+def _cut_loose(layout: Layout, router: Router, parts: Parts, terminal: int) -> int:
+    """Cut the paths of a terminal, and choose the half-edge along which it hops. Returns that, or -1."""
+    dart = first = layout.nodes[terminal]["dart"]
+    while True:
+        if is_link(layout, dart) and not add_cut(layout, parts, path_of(layout, dart)):
+            return -1
+        dart = anticlockwise(layout, dart)
+        if dart == first:
+            break
+    edge, choices = -1, 0
+    while True:
+        layout.totals[0]["work"] += 3
+        if not is_link(layout, dart) and _strands_in_the_way(layout, parts, dart, layout.nodes[terminal]["color"]):
+            choices += 1
+            edge = dart if below(router.rng, choices) == 0 else edge
+        dart = anticlockwise(layout, dart)
+        if dart == first:
+            return edge if parts.state[0]["cuts"] else -1
+
+
+@inner
+def _flip(layout: Layout, edge: int) -> None:
+    """Lead the first strand on a half-edge round the other side of its start, a terminal without paths."""
+    gap = next_gap(layout, edge)
+    left, right = anticlockwise(layout, gap), clockwise(layout, gap)
+    path, spoke = path_of(layout, left), anticlockwise(layout, edge)
+    split(layout, spoke, PASS)
+    reattach(layout, left, layout.darts[spoke]["twin"])
+    while anticlockwise(layout, spoke) != edge:
+        tip, spoke = layout.darts[spoke]["next"], anticlockwise(layout, spoke)
+        split(layout, spoke, PASS)
+        connect(layout, tip, layout.darts[spoke]["twin"], path)
+    reattach(layout, right, layout.darts[spoke]["next"])
+    merge(layout, gap)
+
+
+@inner
+def _flip_all(layout: Layout, edge: int) -> None:
+    """Flip the strands on a half-edge over its start, a terminal without paths, until its own colour is next."""
+    terminal, spokes, spoke = layout.darts[edge]["node"], 1, anticlockwise(layout, edge)
+    while spoke != edge:
+        spokes, spoke = spokes + 1, anticlockwise(layout, spoke)
+    while layout.darts[next_gap(layout, edge)]["node"] == PASS and has_room(layout, spokes):
+        path = path_of(layout, clockwise(layout, next_gap(layout, edge)))
+        color = layout.paths[path]["color"]
+        if color < 0 or color == layout.nodes[terminal]["color"]:
+            return
+        _flip(layout, edge)
+        tighten(layout, path)
+        enqueue_ends(layout, path)
+        layout.totals[0]["work"] += 6 * spokes
+
+
+@inner
+def hop(layout: Layout, router: Router, parts: Parts, terminal: int) -> bool:
+    edge = _cut_loose(layout, router, parts, terminal)
+    if edge < 0 or not is_worth_cutting(layout, router, parts, True):
+        return False
+    take_out_cuts(layout, router, parts, -1)
+    _flip_all(layout, edge)
+    add_star(layout, router, terminal)
+    return rejoin(layout, router, parts, -1, 0)

@@ -1,0 +1,252 @@
+"""The search for a short route from one part of a colour to another: A* over the gaps of the layout.
+
+The complement of a forest is connected, so a thorough search always finds one.
+"""
+
+import math
+
+from cesf_nb.geometry.heap import pop, push
+from cesf_nb.geometry.plane import nearest_on_segment, norm
+from cesf_nb.geometry.records import Record
+from cesf_nb.geometry.rng import uniform
+from cesf_nb.jit import inner
+from cesf_nb.layout.darts import anticlockwise, clockwise, edge_ends, head, is_link, path_of
+from cesf_nb.layout.layout import PASS, Layout, is_junction
+from cesf_nb.search.routing.parts import Parts, is_cut, part_of, part_of_path
+from cesf_nb.search.routing.router import Router
+from cesf_nb.search.routing.sight import crossing_point, joining_cost, link_start, look_through, reach
+
+
+@inner
+def start_query(router: Router, color: int, part: int, budget: float, goal: Record) -> None:
+    """Begin a search that heads for the node `goal`. Add sources, then call `find_route`."""
+    query = router.query[0]
+    query["color"], query["part"], query["best"], query["last"] = color, part, budget, -1
+    query["labels"], query["heap"], query["full"] = 0, 0, False
+    query["left"], query["right"], query["bottom"], query["top"] = goal["x"], goal["x"], goal["y"], goal["y"]
+    query["stamp"] += 1
+
+
+@inner
+def head_also_for(query: Record, x: float, y: float) -> None:
+    query["left"], query["right"] = min(query["left"], x), max(query["right"], x)
+    query["bottom"], query["top"] = min(query["bottom"], y), max(query["top"], y)
+
+
+@inner
+def head_nowhere(query: Record) -> None:
+    query["left"], query["bottom"], query["right"], query["top"] = -math.inf, -math.inf, math.inf, math.inf
+
+
+@inner
+def _in_box(query: Record, x: float, y: float) -> tuple[float, float]:
+    return min(max(x, query["left"]), query["right"]), min(max(y, query["bottom"]), query["top"])
+
+
+@inner
+def _has_room(router: Router) -> bool:
+    query = router.query[0]
+    query["full"] |= max(query["labels"] + 1, query["heap"]) >= len(router.labels)
+    return not query["full"]
+
+
+@inner
+def _add_source(layout: Layout, router: Router, dart: int, a: int, b: int) -> None:
+    if _has_room(router):
+        label = router.labels[router.query[0]["labels"]]
+        label["cost"], label["key"], label["x"], label["y"] = 0.0, 0.0, layout.nodes[a]["x"], layout.nodes[a]["y"]
+        label["a"], label["b"], label["left"], label["dart"], label["parent"] = a, b, -1, dart, -1
+        router.query[0]["labels"] += 1
+
+
+@inner
+def add_terminal_source(layout: Layout, router: Router, terminal: int) -> None:
+    """Let the route start in any corner of a terminal."""
+    if router.stamps[terminal] != router.query[0]["stamp"]:
+        router.stamps[terminal] = router.query[0]["stamp"]
+        dart = first = layout.nodes[terminal]["dart"]
+        while True:
+            _add_source(layout, router, dart, terminal, terminal)
+            dart = anticlockwise(layout, dart)
+            if dart == first:
+                return
+
+
+@inner
+def _add_link_source(layout: Layout, router: Router, link: int) -> None:
+    _add_source(layout, router, link, layout.darts[link]["bend"], layout.darts[layout.darts[link]["twin"]]["bend"])
+
+
+@inner
+def _part_of_link(layout: Layout, router: Router, parts: Parts, link: int) -> int:
+    """The part of a link of the query's colour. In a search with tolls, cut paths are still there, and have none."""
+    path = path_of(layout, link)
+    return -1 if router.query[0]["toll"] < math.inf and is_cut(parts, path) else part_of_path(layout, parts, path)
+
+
+@inner
+def add_site(layout: Layout, router: Router, parts: Parts, triangles: int, steer: bool) -> None:
+    """Let the route start wherever its part is in the first triangles of the site. If `steer`, head for other parts."""
+    query, darts = router.query[0], layout.darts
+    for i in range(triangles):
+        dart = first = 3 * router.site[i]
+        while True:
+            node = darts[dart]["node"]
+            layout.totals[0]["work"] += 1
+            if not is_link(layout, dart):
+                if node != PASS and layout.nodes[node]["color"] == query["color"]:
+                    if part_of(parts, node) == query["part"]:
+                        add_terminal_source(layout, router, node)
+                    elif steer:
+                        head_also_for(query, layout.nodes[node]["x"], layout.nodes[node]["y"])
+                dart = darts[dart]["next"]
+            else:
+                if layout.paths[path_of(layout, dart)]["color"] == query["color"]:
+                    if _part_of_link(layout, router, parts, dart) == query["part"]:
+                        _add_link_source(layout, router, dart)
+                        if is_junction(layout, head(layout, dart)):
+                            _add_link_source(layout, router, darts[dart]["twin"])
+                    elif steer:
+                        x, y = link_start(layout, dart)
+                        head_also_for(query, x, y)
+                dart = clockwise(layout, dart)
+            if dart == first:
+                break
+
+
+@inner
+def _face_towards(layout: Layout, label: Record, x: float, y: float) -> None:
+    """Slide the eye of a source on a link to where it is nearest to (x, y)."""
+    if label["left"] < 0 and label["a"] != label["b"] and label["parent"] < 0:
+        ax, ay = link_start(layout, label["dart"])
+        bx, by = link_start(layout, layout.darts[label["dart"]]["twin"])
+        label["x"], label["y"] = nearest_on_segment(x, y, ax, ay, bx, by)
+
+
+@inner
+def _labelled(layout: Layout, router: Router, dart: int) -> int:
+    """The label that enters a face by `dart`, or -1."""
+    index = layout.darts[dart]["label"]
+    found = index < router.query[0]["labels"] and router.labels[index]["dart"] == dart
+    return index if found and router.labels[index]["parent"] >= 0 else -1
+
+
+@inner
+def _cross(layout: Layout, router: Router, index: int, dart: int) -> None:
+    """Continue the route of a label across a gap, or at a toll across a link."""
+    query, twin = router.query[0], layout.darts[dart]["twin"]
+    if twin < 0 or _labelled(layout, router, dart) >= 0 or not _has_room(router):
+        return
+    rival = _labelled(layout, router, twin)
+    if rival >= 0 and router.labels[rival]["key"] < 0:
+        return
+    layout.totals[0]["work"] += 4
+    source, label = router.labels[index], router.labels[query["labels"]]
+    if is_link(layout, dart):
+        x, y = link_start(layout, dart)
+        _face_towards(layout, source, x, y)
+        router.labels[query["labels"]] = source
+        label["cost"] += query["toll"]
+        key = max(label["cost"], -source["key"] + query["toll"])
+    else:
+        right, left = edge_ends(layout, layout.darts[dart]["tag"])
+        a, b = layout.nodes[left], layout.nodes[right]
+        _face_towards(layout, source, 0.5 * (a["x"] + b["x"]), 0.5 * (a["y"] + b["y"]))
+        router.labels[query["labels"]] = source
+        look_through(layout, label, left, right)
+        x, y = nearest_on_segment(label["x"], label["y"], a["x"], a["y"], b["x"], b["y"])
+        goal_x, goal_y = _in_box(query, x, y)
+        key = 0.0
+        if goal_x != x or goal_y != y:
+            x, y = crossing_point(label, a, b, goal_x, goal_y)
+            goal_x, goal_y = _in_box(query, x, y)
+            key = norm(goal_x - x, goal_y - y)
+        key += reach(layout, label, x, y)
+    if key >= query["best"] or (rival >= 0 and key >= router.labels[rival]["key"]):
+        return
+    label["key"], label["dart"], label["parent"] = max(key, 1e-300), twin, index
+    if rival >= 0:
+        router.labels[rival] = label
+    else:
+        rival = layout.darts[twin]["label"] = query["labels"]
+        query["labels"] += 1
+    query["heap"] = push(router.heap, query["heap"], key, rival)
+
+
+@inner
+def _offer(layout: Layout, router: Router, index: int, dart: int, at_node: bool) -> None:
+    """Consider ending the route of a label in a terminal's corner, or on a link."""
+    query, label = router.query[0], router.labels[index]
+    layout.totals[0]["work"] += 4
+    x, y = link_start(layout, dart)
+    if at_node:
+        _face_towards(layout, label, x, y)
+        cost = reach(layout, label, x, y)
+    else:
+        twin = layout.darts[dart]["twin"]
+        end_x, end_y = link_start(layout, twin)
+        _face_towards(layout, label, 0.5 * (x + end_x), 0.5 * (y + end_y))
+        x, y = nearest_on_segment(label["x"], label["y"], x, y, end_x, end_y)
+        cost, direct = reach(layout, label, x, y), norm(x - label["x"], y - label["y"]) + 1e-300
+        joined = joining_cost(
+            layout, layout.darts[dart]["bend"], layout.darts[twin]["bend"], label["x"], label["y"], direct
+        )
+        cost -= min(cost - label["cost"], direct) * max(1 - joined / direct, 0.0)
+    cost *= 1 + query["noise"] * uniform(router.rng)
+    if cost < query["best"]:
+        query["best"], query["last"], query["target"], query["at_node"] = cost, index, dart, at_node
+        query["x"], query["y"] = x, y
+
+
+@inner
+def _may_end(query: Record, part: int) -> bool:
+    return part >= 0 and part != query["part"]
+
+
+@inner
+def _expand(layout: Layout, router: Router, parts: Parts, index: int) -> None:
+    """Go round the face that a label enters, looking for endings and for ways on."""
+    query, label, darts = router.query[0], router.labels[index], layout.darts
+    entry = label["dart"]
+    label["key"] = -label["key"]
+    # A source need not cross the gaps that touch it, as the face beyond has a source of its own.
+    skipped, also_skipped = entry, entry
+    if label["parent"] < 0 and label["a"] == label["b"]:
+        also_skipped = darts[entry]["prev"]
+    elif label["parent"] < 0 and not query["thorough"]:
+        skipped, also_skipped = darts[entry]["next"], darts[entry]["prev"]
+    dart = entry
+    while True:
+        layout.totals[0]["work"] += 1
+        node = darts[dart]["node"]
+        if node != PASS and not is_junction(layout, node) and layout.nodes[node]["color"] == query["color"]:  # noqa: SIM102
+            if _may_end(query, part_of(parts, node)):
+                _offer(layout, router, index, dart, True)
+        if not is_link(layout, dart):
+            if dart != skipped and dart != also_skipped:
+                _cross(layout, router, index, dart)
+        elif dart != entry:
+            color = layout.paths[path_of(layout, dart)]["color"]
+            if color == query["color"]:
+                if _may_end(query, _part_of_link(layout, router, parts, dart)):
+                    _offer(layout, router, index, dart, False)
+            elif color >= 0 and query["toll"] < math.inf:
+                _cross(layout, router, index, dart)
+        dart = darts[dart]["next"]
+        if dart == entry:
+            return
+
+
+@inner
+def find_route(layout: Layout, router: Router, parts: Parts) -> bool:
+    """Search from the sources given. True if a route within the budget was found; the query then describes its end."""
+    query, sources, index = router.query[0], router.query[0]["labels"], 0
+    while index < sources or (query["heap"] > 0 and router.heap[0]["key"] < query["best"]):
+        if index < sources:
+            label, index = index, index + 1
+        else:
+            label = router.heap[0]["item"]
+            query["heap"] = pop(router.heap, query["heap"])
+        if router.labels[label]["key"] >= 0:
+            _expand(layout, router, parts, label)
+    return query["last"] >= 0

@@ -1,0 +1,215 @@
+"""Growing a forest from pairs of terminals that want to be joined: Kruskal's algorithm, with routes for edges.
+
+Instead of a heap, it sweeps over the pairs again and again, and each time takes those up to a higher cost. The pairs
+stand in the order of their terminals, so a sweep moves through memory as it moves through the plane.
+"""
+
+import math
+from typing import Annotated
+
+import numpy as np
+
+from cesf_nb.geometry.delaunay import FRAME, Mesh, following
+from cesf_nb.geometry.disjoint import union
+from cesf_nb.geometry.plane import distance
+from cesf_nb.geometry.records import Array, Record, Segments
+from cesf_nb.geometry.rng import scramble, uniform
+from cesf_nb.geometry.sorting import argsort, identity
+from cesf_nb.jit import borrow, inner, kernel
+from cesf_nb.layout.darts import anticlockwise, connect, head, is_link
+from cesf_nb.layout.funnel import tighten
+from cesf_nb.layout.journal import new_path
+from cesf_nb.layout.layout import Layout, has_room
+from cesf_nb.layout.paths import claim
+from cesf_nb.layout.relax import relax
+from cesf_nb.search import tuning
+from cesf_nb.search.routing.laying import lay_route
+from cesf_nb.search.routing.parts import Parts, part_of
+from cesf_nb.search.routing.router import Router, add_star, clear_site
+from cesf_nb.search.routing.routes import add_site, add_terminal_source, find_route, head_nowhere, start_query
+from cesf_nb.search.starts.guides import GUIDE
+
+_EARLY = 2.0**-100
+
+_CANDIDATE = np.dtype(
+    [("key", "f8"), ("u", "i4"), ("v", "i4"), ("color", "i4"), ("firm", "?"), ("early", "?")], align=True
+)
+"""A pair that waits. It is firm if it is on its colour's spanning tree. If early, its key is scaled by `_EARLY`.
+
+Long pairs go early: a large dense tree grows round a sparse one at little cost, but blocks a later one's way.
+"""
+_SWEEP = np.dtype(
+    [
+        ("cost", "f8"),  # up to which it takes candidates
+        ("least", "f8"),  # of the keys that it has kept
+        ("read", "i8"),
+        ("kept", "i8"),
+        ("size", "i8"),
+        ("joins", "i8"),  # that the whole forest takes
+        ("lost", "f8"),  # the work from which a failed search counts as lost
+    ],
+    align=True,
+)
+
+
+@inner
+def _mean_edges(mesh: Mesh) -> Array:
+    """For each vertex, the mean length of its mesh edges."""
+    means, degrees = np.zeros(len(mesh.vertices)), np.zeros(len(mesh.vertices))
+    for edge in range(len(mesh.origins)):
+        u, v = mesh.origins[edge], mesh.origins[following(edge)]
+        degrees[u] += 1
+        means[u] += (distance(mesh.vertices[u], mesh.vertices[v]) - means[u]) / degrees[u]
+    return means
+
+
+@kernel
+def new_candidates(
+    mesh: Mesh, pairs: Segments, noise: float, seed: int
+) -> tuple[Annotated[Array, _CANDIDATE], Annotated[Array, _SWEEP]]:
+    """The candidates of pairs that come shortest first, and the state of the sweep. A guide's keep their order.
+
+    Each length grows by up to `noise` times itself, and by up to twice that for its colour, so that over several seeds
+    the colours take turns at having the right of way.
+    """
+    places, firm, parents = np.empty(len(pairs)), np.empty(len(pairs), np.bool_), identity(len(mesh.vertices))
+    joins = 0
+    for i in range(len(pairs)):
+        places[i] = i if pairs[i]["color"] == GUIDE else pairs[i]["u"]
+        firm[i] = union(parents, pairs[i]["u"], pairs[i]["v"])
+        joins += firm[i]
+    is_dense = len(mesh.vertices) >= tuning.DENSE_TREE * (len(mesh.vertices) - FRAME - joins)
+    candidates, sweep, means = np.empty(len(pairs), _CANDIDATE), np.zeros(1, _SWEEP), _mean_edges(mesh)
+    for place, i in enumerate(argsort(places)):
+        candidate, pair = candidates[place], pairs[i]
+        candidate["u"], candidate["v"], candidate["color"], candidate["firm"] = (
+            pair["u"],
+            pair["v"],
+            pair["color"],
+            firm[i],
+        )
+        error = (scramble(seed, i) + 2 * scramble(seed, -1 - pair["color"])) / 2**31 if noise else 0.0
+        cost = distance(mesh.vertices[pair["u"]], mesh.vertices[pair["v"]]) * (1 + noise * error)
+        candidate["early"] = is_dense and firm[i] and cost > tuning.LONG_EDGE * min(means[pair["u"]], means[pair["v"]])
+        candidate["key"] = (
+            0.0
+            if pair["color"] == GUIDE
+            else cost * (_EARLY if candidate["early"] else 1 if firm[i] else tuning.SWEEP_RISE)
+        )
+    sweep[0]["size"], sweep[0]["least"] = len(pairs), math.inf
+    sweep[0]["joins"], sweep[0]["lost"] = joins, 20_000 + len(mesh.vertices) / 16 if is_dense else math.inf
+    return candidates, sweep
+
+
+@inner
+def _join_directly(layout: Layout, parts: Parts, u: int, v: int, color: int) -> bool:
+    """Join u and v beside their mesh edge, if they have one that nothing crosses."""
+    gap = first = layout.nodes[u]["dart"]
+    while is_link(layout, gap) or head(layout, gap) != v:
+        gap = anticlockwise(layout, gap)
+        if gap == first:
+            return False
+    path = new_path(layout, color)
+    claim(layout, connect(layout, gap, layout.darts[gap]["next"], path), path)
+    tighten(layout, path)
+    union(parts.parents, u, v)
+    return True
+
+
+@inner
+def _search(layout: Layout, router: Router, parts: Parts, u: int, v: int, color: int, budget: float) -> bool:
+    """Find a route from near u towards v. For the guide, it is from u itself to v itself."""
+    if color != GUIDE:
+        start_query(router, color, part_of(parts, u), budget, layout.nodes[v])
+        clear_site(router)
+        add_star(layout, router, u)
+        add_site(layout, router, parts, router.query[0]["site"], False)
+        return find_route(layout, router, parts)
+    own, layout.nodes[v]["color"] = layout.nodes[v]["color"], GUIDE + 1  # so that nothing else counts as an ending
+    start_query(router, GUIDE + 1, part_of(parts, u), math.inf, layout.nodes[v])
+    add_terminal_source(layout, router, u)
+    found = find_route(layout, router, parts)
+    layout.nodes[v]["color"] = own
+    return found
+
+
+@inner
+def _join_pair(layout: Layout, router: Router, parts: Parts, candidate: Record) -> bool:
+    """Try to join a pair, by way of any other parts of its colour. False if it is too dear, or room has run out."""
+    u, v, color = candidate["u"], candidate["v"], candidate["color"]
+    while part_of(parts, u) != part_of(parts, v):
+        layout.totals[0]["work"] += 10
+        if has_room(layout, 0) and _join_directly(layout, parts, u, v, color):
+            break
+        if not _search(
+            layout,
+            router,
+            parts,
+            u,
+            v,
+            color,
+            tuning.PATIENCE * candidate["key"] / (_EARLY if candidate["early"] else 1),
+        ):
+            return False
+        if not lay_route(layout, router, parts, color, tuning.START_TOLERANCE):
+            return False
+        relax(layout, tuning.START_TOLERANCE, 0 if color == GUIDE else tuning.MOST_SETTLED)
+    return True
+
+
+@inner
+def _join_smaller_part(layout: Layout, router: Router, parts: Parts, candidate: Record) -> None:
+    """Join the smaller of a pair's parts to its nearest neighbour, by a search from all its terminals at once.
+
+    Two vast parts can lie side by side for long, with a tree between them that ends far from this pair.
+    """
+    first, second, balance = part_of(parts, candidate["u"]), part_of(parts, candidate["v"]), 0
+    count = layout.totals[0]["vertices"]
+    for terminal in range(count):
+        balance += (part_of(parts, terminal) == first) - (part_of(parts, terminal) == second)
+    part = first if balance < 0 else second
+    start_query(router, candidate["color"], part, math.inf, layout.nodes[part])
+    head_nowhere(router.query[0])
+    for terminal in range(count):
+        if part_of(parts, terminal) == part:
+            add_terminal_source(layout, router, terminal)
+    layout.totals[0]["work"] += count // 2
+    if find_route(layout, router, parts) and lay_route(
+        layout, router, parts, candidate["color"], tuning.START_TOLERANCE
+    ):
+        relax(layout, tuning.START_TOLERANCE, tuning.MOST_SETTLED)
+
+
+@kernel
+def grow(
+    arrays: Layout,
+    router_arrays: Router,
+    part_arrays: Parts,
+    candidates: Annotated[Array, _CANDIDATE],
+    sweeps: Annotated[Array, _SWEEP],
+    work: int,
+) -> int:
+    """Go on until no candidate is left, `work` is done, or room runs out. Returns how many candidates are left.
+
+    Pairs of the colour GUIDE are joined at any cost, and without junctions.
+    """
+    layout, router, parts, sweep = borrow(arrays), borrow(router_arrays), borrow(part_arrays), sweeps[0]
+    query, end = router.query[0], layout.totals[0]["work"] + work
+    query["toll"], query["noise"], query["thorough"], query["full"] = math.inf, 0.0, True, False
+    while sweep["size"] > 0 and layout.totals[0]["work"] < end:
+        candidate, stays, before = candidates[sweep["read"]], True, layout.totals[0]["work"]
+        if candidate["key"] <= sweep["cost"]:
+            stays = not _join_pair(layout, router, parts, candidate)
+            if stays and not query["full"] and layout.totals[0]["work"] - before > sweep["lost"]:
+                _join_smaller_part(layout, router, parts, candidate)
+            if stays and query["full"]:
+                break
+            stays = stays and (candidate["firm"] or uniform(router.rng) < tuning.KEPT)
+            candidate["key"] *= tuning.DELAY
+        if stays:
+            candidates[sweep["kept"]], sweep["least"] = candidate, min(sweep["least"], candidate["key"])
+        sweep["kept"], sweep["read"] = sweep["kept"] + stays, sweep["read"] + 1
+        if sweep["read"] == sweep["size"]:
+            sweep["cost"], sweep["size"] = sweep["least"] * tuning.SWEEP_RISE, sweep["kept"]
+            sweep["least"], sweep["read"], sweep["kept"] = math.inf, 0, 0
+    return sweep["size"] - sweep["read"] + sweep["kept"]

@@ -1,0 +1,85 @@
+"""A start for many mixed colours: each colour in its own lane along one *guide* through all terminals.
+
+The lanes are laid one after the other on the guide's left. After each, the guide is lifted off that colour's terminals
+to their right, so that later lanes pass them on that side. The forest is at most k times as long as the guide.
+"""
+
+from cesf_nb.geometry.records import Array, Ints
+from cesf_nb.jit import borrow, inner, kernel
+from cesf_nb.layout.darts import anticlockwise, clockwise, connect, is_link, path_of, split
+from cesf_nb.layout.funnel import tighten
+from cesf_nb.layout.journal import new_path
+from cesf_nb.layout.junctions import sprout
+from cesf_nb.layout.layout import PASS, Layout, has_room
+from cesf_nb.layout.paths import claim, far_end, fuse_paths, remove_path, straighten
+from cesf_nb.search.starts.guides import GUIDE
+
+
+@inner
+def _guide_link(layout: Layout, terminal: int, ranks: Array, forwards: bool) -> int:
+    """The link by which the guide leaves a terminal, forwards or backwards, or -1."""
+    dart = first = layout.nodes[terminal]["dart"]
+    while True:
+        if is_link(layout, dart) and layout.paths[path_of(layout, dart)]["color"] == GUIDE:  # noqa: SIM102
+            if (ranks[far_end(layout, dart)] > ranks[terminal]) == forwards:
+                return dart
+        dart = anticlockwise(layout, dart)
+        if dart == first:
+            return -1
+
+
+@inner
+def _hug(layout: Layout, link: int, goal: int) -> bool:
+    """Lay a path on the left of the guide, from the start of `link` to the terminal `goal`. False if out of room."""
+    path, tip, dart, first = new_path(layout, layout.nodes[goal]["color"]), link, layout.darts[link]["next"], -1
+    while has_room(layout, 1):
+        layout.totals[0]["work"] += 2
+        arrived = layout.darts[dart]["node"] == goal
+        if not arrived and is_link(layout, dart):
+            dart = layout.darts[dart]["next"]
+            continue
+        link = connect(layout, tip, dart if arrived else split(layout, dart, PASS), path)
+        first = link if first < 0 else first
+        if arrived:
+            claim(layout, first, path)
+            tighten(layout, path)
+            return True
+        tip, dart = layout.darts[dart]["twin"], clockwise(layout, dart)
+    return False
+
+
+@inner
+def _lift_guide(layout: Layout, terminal: int, ranks: Array) -> bool:
+    """Lead the guide past a terminal on its right, or shorten it if it ends there. False if out of room."""
+    back, ahead = _guide_link(layout, terminal, ranks, False), _guide_link(layout, terminal, ranks, True)
+    if back < 0 or ahead < 0:
+        if max(back, ahead) >= 0:
+            remove_path(layout, path_of(layout, max(back, ahead)))
+        return True
+    dart, gaps = back, 0
+    while dart != ahead:
+        dart, gaps = anticlockwise(layout, dart), gaps + 1
+    if not has_room(layout, gaps):
+        return False
+    junction = sprout(layout, back, ahead)
+    remove_path(layout, path_of(layout, back))
+    path = fuse_paths(layout, junction)
+    layout.paths[path]["color"] = GUIDE
+    straighten(layout, path)
+    return True
+
+
+@kernel
+def lay_lane(arrays: Layout, members: Ints, ranks: Ints) -> bool:
+    """Join `members`, the terminals of one colour in the order of their `ranks` along the guide.
+
+    False if room ran out, which leaves the layout of no use.
+    """
+    layout = borrow(arrays)
+    for i in range(1, len(members)):
+        if not _hug(layout, _guide_link(layout, members[i - 1], ranks, True), members[i]):
+            return False
+    for i in range(len(members)):  # noqa: SIM110 (numba has no generator expressions)
+        if not _lift_guide(layout, members[i], ranks):
+            return False
+    return True

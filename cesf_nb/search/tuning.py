@@ -1,0 +1,88 @@
+"""The fitted constants of the search and its drivers. None affects validity or the bound's proof.
+
+They were fitted to uniform and clustered inputs; docs/contributing.md tells how to measure a change.
+"""
+
+# The budget. Work is counted in steps of the kernels, of which a core does 30 to 40 million in a second.
+WORK_RATE = 4e7  # in a second, roughly; a timed search uses it only to lay its plans
+MOST_WORK_EACH, LEAST_WORK_EACH = 6e4, 3e3  # for each terminal: small inputs gain no more, large ones need this
+WORK_GROWTH = 0.6  # 1,000 terminals get a second, and the budget grows as this power of their number
+SLICE = 1_000_000  # the most work between two looks at the watch: about 30 ms
+PROOF_RUNS = 0.03, 0.15  # with an eps, runs on these shares come first, as they often prove enough
+ROUGH_FINISH = 10_000  # from so many terminals on, the last digits of the length are not worth their time
+
+# The greedy start.
+START_TOLERANCE = 1e-3  # the relative gain down to which a start's junctions move; annealing does the rest
+SWEEP_RISE = 1.25  # of the cost from one sweep to the next: near enough to Kruskal's order
+PATIENCE = 1.5  # a candidate's route may cost this many times its key
+DELAY = 2.0  # or else its key grows by this factor, since another may do the job for less
+KEPT = 0.4  # and it has this chance to stay unless it is firm, as most fail again
+LONG_EDGE = 3.0  # times the mesh edges at one of its ends: from there on, a firm candidate goes early
+DENSE_TREE = 4000  # but only if the mean tree has so many terminals, and is a long way round
+GREEDY_WORK, MOST_GREEDY_WORK = 3_000, 20_000  # for each terminal: at first, and where lanes are poor
+GREEDY_NOISE = 0.5  # on the candidates' lengths, so that further greedy starts wind differently
+
+# Lanes.
+MIXED = 1.3  # a greedy forest this much longer than the spanning trees has lanes to beat
+LEAD, LEAD_WORK = 0.4, 2e4  # greedy starts anneal better: on so much work a terminal they make up this lead
+LEAD_GROWTH = 0.12  # and from ten times that work on, this power of it
+GUIDE_HEAT = 0.45  # at first, a guide's new steps may be longer than the old by up to this share
+COLD_SWEEPS, UNCROSSINGS = 4, 30  # last rounds, which settle the guide and make it simple
+LONGEST_REVERSAL = 1000  # in terminals, so that a sweep takes linear time
+QUICK_SWEEPS, SWEEPS = 20, 100  # over the first guide, which must come soon, and over later ones
+LANE_ORDERS = 4  # that are tried along each guide, as an order costs less than a guide
+
+# The race of starts.
+SMOOTH, RUGGED = 1.1, 0.4  # greedy length over spanning trees: up to the first is smooth, so much more rugged
+RUNNER_WORK, SMOOTH_RUNNER_WORK = 6e3, 1e5  # the work for each terminal that pays for one more runner
+RUNNER_OVERHEAD = 2e5  # and what any runner costs besides
+MOST_RUNNERS, MOST_LARGE_RUNNERS, LARGE_RACE = 64, 16, 200  # more terminals need long runs to show promise
+LANE_RUNNERS = 4  # they all start alike, so few are enough
+LANE_SHARE, GREEDY_SHARE = 0.25, 0.1  # the most of the budget that making such starts takes
+ROUND_SHARE, RACE_SHARE = 0.14, 0.6  # the most that one round and all rounds take; the winner needs the rest
+
+# Cooling. Heat is in spacings between terminals.
+HEAT = 1.4  # for a rugged input and a run with 1,000 work for each terminal
+MOST_HEAT = 3.5  # any more only destroys the start
+HEAT_GROWTH = 0.2  # a longer run has the time to melt more: this power of its work
+SMOOTH_HEAT = 0.15  # the share that suits a smooth input, whose start is nearly right
+COOLING_STEPS = 64  # the fewest temperatures in a run, so that it cools evenly
+FALL = 0.05  # the share of its heat that is left near the end of a run
+QUENCH = 0.1  # the share of a run in which the rest goes, so that it ends at a local optimum
+
+# Moves.
+MOVE_SHARES = 0.6, 0.2, 0.2  # hop, reroute and bridge. Hops are cheap, so they get the most
+MOST_REROUTED = 3  # paths in one move; more are seldom all joined again for less
+ROUTE_NOISE = 0.3  # the most relative noise on the cost of a route, or a cut would only be undone
+EXPECTED_JOIN = 0.8  # of the mean cut length: what each join to come is taken to cost, to give up early
+SLACK = 0.5  # of the mean cut length: what relaxing may yet gain
+MOVE_TOLERANCE = 5e-3  # the relative gain down to which junctions move; heat swamps anything less
+MOST_SETTLED = 30  # junctions that move after one join, so that its cost is bounded
+FARTHEST_BRIDGE = 20.0  # paths along the tree, from a cut to the start of its bridge
+TOLL = 0.03  # of the cut path's length: the most that a bridge pays for each path across it
+MOST_HOPPED = 40  # strands; each grows a little, so a thicker bundle never pays
+JUNCTION_YIELD = 0.8  # the share of a junction's gain that is left, on average, when terminals are in its way
+
+# Cores.
+TILED = 20_000  # from so many terminals on, a work budget goes by tiles on any threads, so they do not matter
+TILED_IF_TIMED, TILED_IF_ALONE = 6_000, 100_000  # under a time limit: with several workers, and with one
+STRETCHES = 8  # how often threads that each make a small timed run go on from the best
+TILE = 5000  # terminals: its borders are a small part of it, and it fits the cache
+TILE_WORK = 1200  # the most for each terminal before the borders move: two or three moves
+FEWEST_ROUNDS = 6  # of tiles, as each has one temperature
+WHOLE_SHARE = 0.04  # of the work goes to the whole layout, for moves that change how tiles connect
+MOST_COPIED = 2_000_000  # darts; a larger layout is annealed so gently that its last state is about its best
+FINISHING = 1.2e-6  # seconds for each dart, kept back from a time limit for tightening and embedding
+
+# Bounds and the dynamic program.
+QUICK_RATE, PROOF_RATE = 7000, 1200  # terminals in a second, for the progress and for what a timed run attempts
+BOUND_SHARE = 0.6  # of the time that is left; the search needs the rest
+MOST_BOUNDED_UNASKED = 1000  # terminals up to which the tight bound costs about as much as the search
+FEW_FOR_PROOF = 3000  # terminals whose full Steiner trees cost no more than a search of default effort
+FEWEST_LONE = 12  # the search finds the shortest tree over fewer terminals by itself
+EXCHANGES = 8  # tries at swapping in separate trees, each with a sweep of the forest
+STATE_RATE = 3e6  # states in a second; it only sizes the tables and the pool of a timed run
+STAGE_SHARE = 0.3  # of the search's budget, for the annealing that feeds the program
+STAGE_RUN_WORK = 1500  # what a run of the program costs for each terminal
+STAGE_ROUNDS = 24  # the most; later ones find nothing new
+STAGE_HEATS = 0.6, 0.3, 0.15  # in turn, so that both large and small changes come up

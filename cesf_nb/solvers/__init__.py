@@ -1,1 +1,0 @@
-"""From the caller's input to a finished forest: `solve`, and the solvers for jitted code."""

@@ -1,0 +1,30 @@
+import numpy as np
+import pytest
+import shapely
+from hypothesis import given
+
+import cesf_nb as cesf
+from cesf_nb.maps.cdt import OPEN, constrained_mesh, heads_of
+from cesf_nb.maps.scaled import pairs, places, segments_between
+from tests.oracles import records
+from tests.strategies import instances
+
+
+@given(instances())
+def test_triangles_tile_the_frame_and_the_walls_are_the_segments(instance):
+    forest = cesf.solve(*instance, effort=0)
+    mesh, cdt = constrained_mesh(forest.nodes, forest.segments)
+    rings = shapely.linearrings(pairs(places(mesh.vertices))[mesh.origins.reshape(-1, 3)])
+    assert shapely.is_ccw(rings).all()
+    assert shapely.area(shapely.polygons(rings)).sum() == pytest.approx(
+        shapely.GeometryCollection(list(rings)).envelope.area
+    )
+    found = {wall for wall in zip(cdt.walls, mesh.origins, heads_of(mesh)) if wall[0] != OPEN}
+    assert found == {(i, *ends) for i, (u, v, _) in enumerate(forest.segments.tolist()) for ends in ((u, v), (v, u))}
+
+
+@pytest.mark.parametrize("third", [(0, -1), (0, 0)], ids=["crossing", "touching"])
+def test_an_invalid_forest_is_refused(third):
+    nodes = records([(-1, 0), (1, 0), third, (0, 1)], [0, 0, 1, 1])
+    with pytest.raises(ValueError, match="not valid"):
+        constrained_mesh(nodes, segments_between(nodes, np.array([0, 2]), np.array([1, 3])))
