@@ -4,6 +4,8 @@ Nodes wait in a queue. A junction goes to its best place, and a terminal sprouts
 at less than 120 degrees. A change that gains enough queues the neighbours, so the work ends.
 """
 
+import math
+
 from cesf_nb.geometry.plane import distance, fermat_point, norm
 from cesf_nb.jit import borrow, inner, kernel
 from cesf_nb.layout.darts import anticlockwise, clockwise, edge_ends, is_link, onward, path_of
@@ -201,13 +203,16 @@ def straighten_all(layout: Layout) -> None:
 
 @kernel
 def relax_all(arrays: Layout, tolerance: float) -> None:
-    """Pull a whole layout taut. Its lengths and bends need not be set yet, but each junction must have three paths."""
+    """Pull a whole layout taut. Its lengths and bends need not be set yet, but each junction must have three paths.
+
+    At an infinite `tolerance`, no junction moves or sprouts.
+    """
     layout = borrow(arrays)
     straighten_all(layout)
     for path in range(layout.pools[PATHS]["size"]):
         if layout.paths[path]["color"] >= 0:
             tighten(layout, path)
-    for node in range(layout.pools[NODES]["size"]):
+    for node in range(layout.pools[NODES]["size"] if tolerance < math.inf else 0):
         begin(layout)
         enqueue(layout, node)
         relax(layout, tolerance, 400)

@@ -1,8 +1,10 @@
 """The drivers of the paper's constructions, and of its anchored variant."""
 
+import math
+
 from cesf_nb.geometry.plane import forest_length
 from cesf_nb.geometry.records import Array, Nodes
-from cesf_nb.geometry.sorting import count_colors
+from cesf_nb.geometry.sorting import count_colors, identity
 from cesf_nb.geometry.spanning import neighbor_pairs, spanning_trees
 from cesf_nb.geometry.sweep import contacts
 from cesf_nb.jit import driver, stage
@@ -14,13 +16,14 @@ from cesf_nb.layout.layout import Layout
 from cesf_nb.layout.relax import relax_all
 from cesf_nb.layout.trace import TOLERANCE, room_to_relax, trace
 from cesf_nb.paper.anchoring import anchor_gap, anchor_junctions
-from cesf_nb.paper.curve import thread_paths, wrapped_paths
+from cesf_nb.paper.curve import curve_as_guide
 from cesf_nb.paper.halves import halved, nested_shells
 from cesf_nb.paper.hilbert import low_stretch_curve
 from cesf_nb.paper.idle_nodes import without_idle_nodes
 from cesf_nb.paper.shell import shells, shortest_first
 from cesf_nb.search.auto import solve_auto
 from cesf_nb.search.proving import bound_for, quick_trees
+from cesf_nb.search.starts.lanes import in_lanes
 from cesf_nb.watch import Watch
 
 
@@ -81,13 +84,12 @@ def by_curve(terminals: Nodes, eps: float, polish: bool, seed: int, watch: Watch
     if watch is not None:
         watch.report["curve_length"] = watch.unscaled(forest_length(nodes, segments))
         watch.starting(0.2)
-    layout, places, fits = wrapped_paths(terminals, nodes, segments, not polish)
+    layout, order, fits = curve_as_guide(terminals, nodes, segments, not polish)
+    if fits:
+        layout, fits = in_lanes(layout, order, identity(count_colors(terminals)), watch)
     if not fits:
         return bare(terminals, TOO_LARGE)
-    finish(layout, places)
-    thread_paths(layout)
-    if polish:
-        relax_all(layout, TOLERANCE)
+    relax_all(layout, TOLERANCE if polish else math.inf)
     return _drawn(terminals, layout, eps, watch)
 
 

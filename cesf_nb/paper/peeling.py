@@ -13,16 +13,12 @@ import numpy as np
 
 from cesf_nb.geometry.plane import distance
 from cesf_nb.geometry.records import Array
-from cesf_nb.geometry.sorting import argsort
+from cesf_nb.geometry.sorting import sorted_by
 from cesf_nb.jit import borrow, inner
 from cesf_nb.layout.darts import anticlockwise, clockwise, is_link, reattach
 from cesf_nb.layout.draft import LOOSE, can_take, color_of, join, loosen, roomier, split_at
 from cesf_nb.layout.itinerary import MOST_PASSES
 from cesf_nb.layout.layout import DARTS, Layout
-
-ATTACHMENT = np.dtype([("dart", "i4"), ("count", "i4")], align=True)
-"""The dart by which a piece leaves the skeleton. If `count` is positive, the shell starts there and joins so many
-pieces. If it is 0, the shell joins all of its colour round that tree, and leaves out the longest stretch."""
 
 _MOST_STEPS = 2_000_000_000
 
@@ -37,11 +33,10 @@ def next_link(layout: Layout, link: int) -> int:
 
 
 @inner
-def lift_off(layout: Layout, places: Array, link: int, color: int) -> int:
+def lift_off(layout: Layout, places: Array, link: int, color: int) -> None:
     """Move the skeleton a hair off the terminal at which `link` starts, and hang the terminal on a piece of `color`.
 
     The terminal ends up on the right of `link`. Each other link costs a pass for each gap that it is moved over.
-    Returns the dart by which the piece leaves the skeleton.
     """
     x, y = places[link]["x"], places[link]["y"]
     split_at(layout, places, link, x, y)
@@ -56,7 +51,6 @@ def lift_off(layout: Layout, places: Array, link: int, color: int) -> int:
         other = next_link(layout, link)
     twin = layout.darts[link]["twin"]
     layout.darts[link]["tag"] = layout.darts[twin]["tag"] = ~color
-    return twin
 
 
 @inner
@@ -72,25 +66,25 @@ def _is_attached(layout: Layout, dart: int) -> bool:
 
 @inner
 def attachments_of(arrays: Layout, ranks: Array) -> Array:
-    """The ATTACHMENT records of a skeleton whose colours were added in the order of their `ranks`, last first."""
+    """The darts by which pieces leave a skeleton whose colours were added in the order of `ranks`, last first."""
     layout, count = borrow(arrays), 0
     darts, keys = np.empty(layout.pools[DARTS]["size"], np.int32), np.empty(layout.pools[DARTS]["size"])
     for dart in range(len(darts)):
         if _is_attached(layout, dart):
-            darts[count], keys[count] = dart, -ranks[color_of(layout, dart)]
+            darts[count], keys[dart] = dart, -ranks[color_of(layout, dart)]
             count += 1
-    order, attachments = argsort(keys[:count]), np.empty(count, ATTACHMENT)
-    for i in range(count):
-        attachments[i]["dart"], attachments[i]["count"] = darts[order[i]], 0
-    return attachments
+    return sorted_by(keys, darts[:count])
 
 
 @inner
-def _survey(layout: Layout, places: Array, first: int, wanted: int) -> tuple[int, int, int]:
-    """Walk round the skeleton. Returns the shell's first piece, its number of pieces, and a bound on its passes."""
+def _survey(layout: Layout, places: Array, first: int) -> tuple[int, int, int]:
+    """Walk round the skeleton. Returns the shell's first piece, its number of pieces, and a bound on its passes.
+
+    The shell joins all pieces of its colour round that tree, and leaves out the longest stretch.
+    """
     dart, color, start, pieces, passes = clockwise(layout, first), color_of(layout, first), first, 1, 0
     stretch, longest = 0.0, -1.0
-    while pieces != wanted:
+    while True:
         layout.totals[0]["work"] += 1
         if not is_link(layout, dart):
             dart, passes = clockwise(layout, dart), passes + 1
@@ -98,7 +92,7 @@ def _survey(layout: Layout, places: Array, first: int, wanted: int) -> tuple[int
             stretch += distance(places[dart], places[layout.darts[dart]["next"]])
             dart = layout.darts[dart]["next"]
         else:
-            if stretch > longest and not wanted:
+            if stretch > longest:
                 start, longest = dart, stretch
             if dart == first:
                 break
@@ -126,8 +120,8 @@ def _peel_from(arrays: Layout, places: Array, attachments: Array, done: int) -> 
     """Lay shells while there is room. Returns how many attachments are done, and the darts that the next one needs."""
     layout = borrow(arrays)
     for i in range(done, len(attachments)):
-        if _is_attached(layout, attachments[i]["dart"]):
-            start, pieces, passes = _survey(layout, places, attachments[i]["dart"], attachments[i]["count"])
+        if _is_attached(layout, attachments[i]):
+            start, pieces, passes = _survey(layout, places, attachments[i])
             if not can_take(layout, 4 * passes + 2 * pieces) or layout.totals[0]["work"] > _MOST_STEPS:
                 return i, 4 * passes + 2 * pieces
             _lay_shell(layout, places, start, pieces)

@@ -7,6 +7,7 @@ They were fitted to uniform and clustered inputs; docs/contributing.md tells how
 WORK_RATE = 4e7  # in a second, roughly; a timed search uses it only to lay its plans
 MOST_WORK_EACH, LEAST_WORK_EACH = 6e4, 3e3  # for each terminal: small inputs gain no more, large ones need this
 WORK_GROWTH = 0.6  # 1,000 terminals get a second, and the budget grows as this power of their number
+MOST_DARTS = 64_000_000  # the memory limit: a pass takes four darts of 32 bytes, and a terminal about eight
 SLICE = 1_000_000  # the most work between two looks at the watch: about 30 ms
 PROOF_RUNS = 0.03, 0.15  # with an eps, runs on these shares come first, as they often prove enough
 ROUGH_FINISH = 10_000  # from so many terminals on, the last digits of the length are not worth their time

@@ -85,7 +85,7 @@ def test_tiles_end_on_a_tiny_budget(monkeypatch):
 
 
 def test_a_start_that_is_too_slow_is_not_blamed_on_memory(monkeypatch):
-    monkeypatch.setattr(greedy, "MOST_DARTS", 400_000)
+    monkeypatch.setattr(tuning, "MOST_DARTS", 400_000)
     monkeypatch.setattr(greedy, "_is_on_course", lambda *_: False)
     with pytest.raises(ValueError, match=r"too slow.*raise the effort"):
         cesf.solve(*instance("uniform", 1000, 500))
@@ -103,7 +103,7 @@ def test_a_searched_forest_that_cannot_be_drawn_is_reported(monkeypatch):
 
 
 def test_too_many_strands_are_refused(monkeypatch):
-    monkeypatch.setattr(greedy, "MOST_DARTS", 40_000)
+    monkeypatch.setattr(tuning, "MOST_DARTS", 40_000)
     with pytest.raises(ValueError, match="strands would exceed the memory limit"):
         cesf.solve(*instance("uniform", 1000, 500))
 
@@ -128,7 +128,7 @@ def test_solve_many_equals_solve():
 
 
 def test_solve_many_does_not_wait_for_others_after_an_error(monkeypatch):
-    monkeypatch.setattr(greedy, "MOST_DARTS", 40_000)
+    monkeypatch.setattr(tuning, "MOST_DARTS", 40_000)
     with pytest.raises(ValueError, match=r"instance 1: .*memory limit"):
         cesf.solve_many([instance("uniform", 40, 3), instance("uniform", 1000, 500)], effort=1e9, threads=2)
 

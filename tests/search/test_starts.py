@@ -12,9 +12,9 @@ from cesf_nb.geometry.spanning import neighbor_pairs
 from cesf_nb.search import cooling
 from cesf_nb.search.auto import taut_answer
 from cesf_nb.search.starts.candidates import new_candidates
-from cesf_nb.search.starts.greedy import grown, in_lanes
+from cesf_nb.search.starts.greedy import grown
 from cesf_nb.search.starts.guides import guide_order
-from cesf_nb.search.starts.screening import first_lanes, screened_lanes
+from cesf_nb.search.starts.screening import first_lanes, laid_guide, screened_lanes, taut_lanes
 from cesf_nb.testing.shapes import instance
 from tests.oracles import assert_valid, length_of, records
 from tests.strategies import instances
@@ -25,8 +25,8 @@ pytestmark = pytest.mark.checked
 @given(instances(min_colors=2, max_colors=8), st.randoms(use_true_random=False))
 def test_lanes_along_any_guide_are_valid(case, random):
     mesh, (count, colors) = triangulate(records(*case)), (len(case[1]), len(set(case[1])))
-    orders = (np.array(random.sample(range(size), size), np.int32) for size in (count, colors))
-    answer = taut_answer(in_lanes(mesh, *orders, None)[0], 0.0)
+    order, shades = (np.array(random.sample(range(size), size), np.int32) for size in (count, colors))
+    answer = taut_answer(taut_lanes(laid_guide(mesh, order, None), order, shades, None)[0], 0.0)
     assert_valid(answer.nodes, answer.segments, *case)
 
 
@@ -42,7 +42,9 @@ def test_no_lane_is_longer_than_its_stretch_of_a_simple_guide(case, seed):
     (points, colors), mesh = case, triangulate(records(*case))
     order = guide_order(mesh, 10, seed, None)
     assume(LineString(points[order]).is_simple)
-    answer = taut_answer(in_lanes(mesh, order, np.unique(colors).astype(np.int32), None)[0], 0.0)
+    answer = taut_answer(
+        taut_lanes(laid_guide(mesh, order, None), order, np.unique(colors).astype(np.int32), None)[0], 0.0
+    )
     along = np.r_[0, np.hypot(*np.diff(points[order], axis=0).T).cumsum()]
     for color in set(colors):
         lane = length_of(answer.nodes, answer.segments[answer.segments["color"] == color])

@@ -29,12 +29,10 @@ from cesf_nb.search.routing.router import Router, add_star, clear_site
 from cesf_nb.search.routing.routes import add_site, add_terminal_source, find_route, head_nowhere, start_query
 from cesf_nb.search.starts.guides import GUIDE
 
-_EARLY = 2.0**-100
-
 _CANDIDATE = np.dtype(
     [("key", "f8"), ("u", "i4"), ("v", "i4"), ("color", "i4"), ("firm", "?"), ("early", "?")], align=True
 )
-"""A pair that waits. It is firm if it is on its colour's spanning tree. If early, its key is scaled by `_EARLY`.
+"""A pair that waits. It is firm if it is on its colour's spanning tree.
 
 Long pairs go early: a large dense tree grows round a sparse one at little cost, but blocks a later one's way.
 """
@@ -46,7 +44,8 @@ _SWEEP = np.dtype(
         ("kept", "i8"),
         ("size", "i8"),
         ("joins", "i8"),  # that the whole forest takes
-        ("lost", "f8"),  # the work from which a failed search counts as lost
+        ("lost", "f8"),
+        ("early", "?"),  # whether it takes only the early candidates, or else the others
     ],
     align=True,
 )
@@ -79,23 +78,18 @@ def new_candidates(
         firm[i] = union(parents, pairs[i]["u"], pairs[i]["v"])
         joins += firm[i]
     is_dense = len(mesh.vertices) >= tuning.DENSE_TREE * (len(mesh.vertices) - FRAME - joins)
-    candidates, sweep, means = np.empty(len(pairs), _CANDIDATE), np.zeros(1, _SWEEP), _mean_edges(mesh)
+    candidates, sweep = np.zeros(len(pairs), _CANDIDATE), np.zeros(1, _SWEEP)
+    means = _mean_edges(mesh) if is_dense else places[:0]
     for place, i in enumerate(argsort(places)):
         candidate, pair = candidates[place], pairs[i]
-        candidate["u"], candidate["v"], candidate["color"], candidate["firm"] = (
-            pair["u"],
-            pair["v"],
-            pair["color"],
-            firm[i],
-        )
-        error = (scramble(seed, i) + 2 * scramble(seed, -1 - pair["color"])) / 2**31 if noise else 0.0
-        cost = distance(mesh.vertices[pair["u"]], mesh.vertices[pair["v"]]) * (1 + noise * error)
-        candidate["early"] = is_dense and firm[i] and cost > tuning.LONG_EDGE * min(means[pair["u"]], means[pair["v"]])
-        candidate["key"] = (
-            0.0
-            if pair["color"] == GUIDE
-            else cost * (_EARLY if candidate["early"] else 1 if firm[i] else tuning.SWEEP_RISE)
-        )
+        u, v, color = pair["u"], pair["v"], pair["color"]
+        candidate["u"], candidate["v"], candidate["color"], candidate["firm"] = u, v, color, firm[i]
+        if color != GUIDE:
+            error = (scramble(seed, i) + 2 * scramble(seed, -1 - color)) / 2**31 if noise else 0.0
+            cost = distance(mesh.vertices[u], mesh.vertices[v]) * (1 + noise * error)
+            candidate["key"] = cost if firm[i] else cost * tuning.SWEEP_RISE
+            candidate["early"] = is_dense and firm[i] and cost > tuning.LONG_EDGE * min(means[u], means[v])
+            sweep[0]["early"] |= candidate["early"]
     sweep[0]["size"], sweep[0]["least"] = len(pairs), math.inf
     sweep[0]["joins"], sweep[0]["lost"] = joins, 20_000 + len(mesh.vertices) / 16 if is_dense else math.inf
     return candidates, sweep
@@ -148,7 +142,7 @@ def _join_pair(layout: Layout, router: Router, parts: Parts, candidate: Record) 
             u,
             v,
             color,
-            tuning.PATIENCE * candidate["key"] / (_EARLY if candidate["early"] else 1),
+            tuning.PATIENCE * candidate["key"],
         ):
             return False
         if not lay_route(layout, router, parts, color, tuning.START_TOLERANCE):
@@ -198,7 +192,8 @@ def grow(
     query["toll"], query["noise"], query["thorough"], query["full"] = math.inf, 0.0, True, False
     while sweep["size"] > 0 and layout.totals[0]["work"] < end:
         candidate, stays, before = candidates[sweep["read"]], True, layout.totals[0]["work"]
-        if candidate["key"] <= sweep["cost"]:
+        is_due = candidate["early"] == sweep["early"]
+        if is_due and candidate["key"] <= sweep["cost"]:
             stays = not _join_pair(layout, router, parts, candidate)
             if stays and not query["full"] and layout.totals[0]["work"] - before > sweep["lost"]:
                 _join_smaller_part(layout, router, parts, candidate)
@@ -207,9 +202,12 @@ def grow(
             stays = stays and (candidate["firm"] or uniform(router.rng) < tuning.KEPT)
             candidate["key"] *= tuning.DELAY
         if stays:
-            candidates[sweep["kept"]], sweep["least"] = candidate, min(sweep["least"], candidate["key"])
+            sweep["least"] = min(sweep["least"], candidate["key"] if is_due else math.inf)
+            candidates[sweep["kept"]] = candidate
         sweep["kept"], sweep["read"] = sweep["kept"] + stays, sweep["read"] + 1
         if sweep["read"] == sweep["size"]:
             sweep["cost"], sweep["size"] = sweep["least"] * tuning.SWEEP_RISE, sweep["kept"]
+            if sweep["least"] == math.inf:
+                sweep["cost"], sweep["early"] = 0.0, False
             sweep["least"], sweep["read"], sweep["kept"] = math.inf, 0, 0
     return sweep["size"] - sweep["read"] + sweep["kept"]

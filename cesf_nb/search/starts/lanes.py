@@ -1,18 +1,25 @@
-"""A start for many mixed colours: each colour in its own lane along one *guide* through all terminals.
+"""Each colour in its own lane along one *guide* through all terminals.
 
 The lanes are laid one after the other on the guide's left. After each, the guide is lifted off that colour's terminals
 to their right, so that later lanes pass them on that side. The forest is at most k times as long as the guide.
 """
 
-from cesf_nb.geometry.records import Array, Ints
-from cesf_nb.jit import borrow, inner, kernel
+import numpy as np
+
+from cesf_nb.geometry.records import NODE, Array, Ints
+from cesf_nb.geometry.sorting import group_by_color
+from cesf_nb.jit import borrow, inner, kernel, stage
 from cesf_nb.layout.darts import anticlockwise, clockwise, connect, is_link, path_of, split
 from cesf_nb.layout.funnel import tighten
 from cesf_nb.layout.journal import new_path
 from cesf_nb.layout.junctions import sprout
-from cesf_nb.layout.layout import PASS, Layout, has_room
+from cesf_nb.layout.layout import DARTS, PASS, Layout, copy_layout, has_room
 from cesf_nb.layout.paths import claim, far_end, fuse_paths, remove_path, straighten
-from cesf_nb.search.starts.guides import GUIDE
+from cesf_nb.search import tuning
+from cesf_nb.search.starts.guides import GUIDE, ranks_in
+from cesf_nb.watch import Watch
+
+_DARTS_TO_PASS = 7  # about what a lane takes for each terminal along it
 
 
 @inner
@@ -70,7 +77,7 @@ def _lift_guide(layout: Layout, terminal: int, ranks: Array) -> bool:
 
 
 @kernel
-def lay_lane(arrays: Layout, members: Ints, ranks: Ints) -> bool:
+def _lay_lane(arrays: Layout, members: Ints, ranks: Ints) -> bool:
     """Join `members`, the terminals of one colour in the order of their `ranks` along the guide.
 
     False if room ran out, which leaves the layout of no use.
@@ -83,3 +90,40 @@ def lay_lane(arrays: Layout, members: Ints, ranks: Ints) -> bool:
         if not _lift_guide(layout, members[i], ranks):
             return False
     return True
+
+
+@kernel
+def _along(layout: Layout, order: Ints) -> tuple[Ints, Ints, Ints]:
+    """Each terminal's rank in an order, and the terminals by colour and rank."""
+    points = np.empty(len(order), NODE)
+    for i in range(len(order)):
+        points[i]["color"] = layout.nodes[order[i]]["color"]
+    starts, members = group_by_color(points)
+    for i in range(len(members)):
+        members[i] = order[members[i]]
+    return ranks_in(order), starts, members
+
+
+@stage
+def in_lanes(guide: Layout, order: Ints, colors: Ints, watch: Watch | None) -> tuple[Layout, bool]:
+    """The layout with `colors` side by side along a guide, and whether it keeps within the memory limit.
+
+    The guide joins the terminals in their `order` by paths of the colour GUIDE. It is left as it is.
+    """
+    (ranks, starts, members), passed = _along(guide, order), 0
+    for color in range(len(starts) - 1):
+        passed += int(ranks[members[starts[color + 1] - 1]]) - int(ranks[members[starts[color]]])
+    if _DARTS_TO_PASS * passed > tuning.MOST_DARTS:
+        return guide, False
+    layout, lane = guide, 2 * guide.pools[DARTS]["used"]  # no lane and its lifts take more
+    for done, color in enumerate(colors):
+        if done == 0 or layout.pools[DARTS]["used"] + lane > len(layout.darts):
+            layout = copy_layout(layout, layout.pools[DARTS]["used"] + lane)
+        is_wanted = True if watch is None else watch.starting(done / len(colors))
+        if layout.pools[DARTS]["used"] > tuning.MOST_DARTS or not is_wanted:
+            return layout, False
+        if not _lay_lane(layout, members[starts[color] : starts[color + 1]], ranks):
+            if watch is not None:
+                watch.fell_back("a lane outgrew its room")
+            return layout, False
+    return layout, True
