@@ -48,10 +48,10 @@ def new_spacing(layout: Layout) -> Spacing:
 
 
 @inner
-def _step_at(layout: Layout, spacing: Spacing, vertex: int, away: float, sine: float) -> float:
+def _step_at(layout: Layout, spacing: Spacing, vertex: int, away: float, sine: float, room: float) -> float:
     """The step between strands at a distance `away` from a vertex, in a corner whose angle has this sine."""
     size = abs(layout.nodes[vertex]["x"]) + abs(layout.nodes[vertex]["y"]) + away
-    step = max(_STEP * spacing.shortest[vertex], _ROUNDING * size / sine)
+    step = max(min(_STEP * spacing.shortest[vertex], room), _ROUNDING * size / sine)
     return step * float(1 << 4 * max(spacing.levels[vertex] - 1, 0))
 
 
@@ -74,12 +74,13 @@ def taut_distance(layout: Layout, link: int, a: Record, b: Record) -> float:
 
 
 @inner
-def _grazing_step(layout: Layout, link: int, a: Record, b: Record, at: float, step: float, share: float) -> float:
-    """A strand that runs almost along the edge must move further along it to move `step` aside."""
-    length, bend = distance(a, b), layout.nodes[layout.darts[link]["bend"]]
-    ahead = ((bend["x"] - a["x"]) * (b["x"] - a["x"]) + (bend["y"] - a["y"]) * (b["y"] - a["y"])) / length - at
-    aside = abs(turn_of(a, b, bend)) / length
-    return step if ahead <= aside else max(step, ahead * min(step / (aside + 1e-300), share))
+def _grazing_step(layout: Layout, spacing: Spacing, link: int, edge: int, at: float) -> float:
+    """A strand that runs almost along a half-edge must move far along it to move a step aside."""
+    start, end = edge_ends(layout, edge)
+    a, b, bend = layout.nodes[start], layout.nodes[end], layout.nodes[layout.darts[link]["bend"]]
+    ahead = ((bend["x"] - a["x"]) * (b["x"] - a["x"]) + (bend["y"] - a["y"]) * (b["y"] - a["y"])) / distance(a, b) - at
+    aside = abs(turn_of(a, b, bend)) / distance(a, b) + 1e-300
+    return 0.0 if ahead <= aside else ahead * min(_step_at(layout, spacing, start, at, 1.0, 1e-6 * aside) / aside, 1.0)
 
 
 @inner
@@ -96,10 +97,9 @@ def _space_half(layout: Layout, spacing: Spacing, edge: int, other: int, count: 
         inside, outside = anticlockwise(layout, gap), clockwise(layout, gap)
         spacing.spot_of[inside] = spacing.spot_of[outside] = spot + i
         at = taut_distance(layout, inside, a, b)
-        step = _step_at(layout, spacing, start, at, sine)
-        step = max(
-            _grazing_step(layout, inside, a, b, at, step, share), _grazing_step(layout, outside, a, b, at, step, share)
-        )
+        step = _step_at(layout, spacing, start, at, sine, np.inf)
+        for link in (inside, outside):
+            step = max(step, _grazing_step(layout, spacing, link, edge, at))
         step = min(step, share * length)
         spacing.spots[spot + i]["kept"] = at <= 4 * total * step or spacing.levels[start] + spacing.levels[end] > 0
         reached = max(at, reached + step)
@@ -135,7 +135,7 @@ def _junction_step(layout: Layout, spacing: Spacing, junction: int) -> float:
         vertex = layout.darts[edge]["node"]
         away, level = distance(layout.nodes[vertex], layout.nodes[junction]), max(level, spacing.levels[vertex])
         if away < nearest:
-            step, nearest = _step_at(layout, spacing, vertex, away, 1.0), away
+            step, nearest = _step_at(layout, spacing, vertex, away, 1.0, np.inf), away
         edge = following(edge)
     return step * float(1 << 2 * level)
 
