@@ -19,24 +19,18 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 
-_HOMES = {
-    "Forest": "cesf_nb.forest",
-    "lower_bound": "cesf_nb.api.bounding",
-    "make_terminals": "cesf_nb.api.terminals",
-    "solve": "cesf_nb.api.solving",
-    "solve_many": "cesf_nb.api.many",
-    "solve_2cesf": "cesf_nb.api.jitted",
-    "solve_3cesf": "cesf_nb.api.jitted",
-    "solve_kcesf": "cesf_nb.api.jitted",
-    "solve_shell": "cesf_nb.api.jitted_paper",
-    "solve_halves": "cesf_nb.api.jitted_paper",
-    "solve_curve": "cesf_nb.api.jitted_paper",
-    "solve_anchored": "cesf_nb.api.jitted_paper",
-    "solve_ptas": "cesf_nb.api.jitted_paper",
-    "verify": "cesf_nb.validity",
-    "load": "cesf_nb.forest",
-    "read": "cesf_nb.files.reading",
+_MODULES = {
+    "forest": "Forest load",
+    "api.bounding": "lower_bound",
+    "api.terminals": "make_terminals",
+    "api.solving": "solve",
+    "api.many": "solve_many",
+    "api.jitted": "solve_2cesf solve_3cesf solve_kcesf",
+    "api.jitted_paper": "solve_shell solve_halves solve_curve solve_anchored solve_ptas",
+    "validity": "verify",
+    "files.reading": "read",
 }
+_HOMES = {name: f"cesf_nb.{module}" for module, names in _MODULES.items() for name in names.split()}
 
 __all__ = [
     "Forest",

@@ -1,9 +1,9 @@
 """The tight bound where no `eps` calls for it: by itself, or beside a small forest."""
 
 import math
-from collections.abc import Callable
 from typing import Any
 
+from cesf_nb.api.methods import run_method
 from cesf_nb.api.problem import restored_bound
 from cesf_nb.api.terminals import labelled_rows, separated
 from cesf_nb.bounds.tight import tight_bound
@@ -32,22 +32,18 @@ def lower_bound(points: Any, colors: Any = None) -> float:
     return bound
 
 
-def with_tight_bound(method: Callable[[Array, Control], Answer], terminals: Array, watch: Control) -> Answer:
-    """A method's answer. Small input with no `eps` to stop at gets the tight bound unasked; the forest is the same."""
+def with_tight_bound(terminals: Array, watch: Control) -> Answer:
+    """The method's answer. Small input without `eps` gets the tight bound unasked; the forest is the same."""
     options, seconds = watch.options, len(terminals) / tuning.PROOF_RATE
-    if (
-        options.eps
-        or not options.effort
-        or not 2 < len(terminals) <= tuning.MOST_BOUNDED_UNASKED
-        or not has_time(seconds, watch)
-    ):
-        return method(terminals, watch)
+    is_small = 2 < len(terminals) <= tuning.MOST_BOUNDED_UNASKED
+    if options.eps or not (options.effort and is_small and has_time(seconds, watch)):
+        return run_method(terminals, watch)
     with Background(tight_bound, terminals, math.inf) as bounding:
         if options.threads > 1:
             bounding.start()
         elif watch.is_timed:  # the search will leave no time
             bounding.finish(watch.deadline("bounding", seconds))
-        answer = method(terminals, watch)
+        answer = run_method(terminals, watch)
         if answer.status != SOLVED or "tight_bound" in watch.report:
             return answer
         found = noted(bounding.finish(watch.deadline("bounding", seconds)), watch)

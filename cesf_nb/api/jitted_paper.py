@@ -7,8 +7,7 @@ from cesf_nb.geometry.records import Nodes
 from cesf_nb.jit import entry
 from cesf_nb.paper.constructions import anchor, by_curve, by_halves, by_shells
 from cesf_nb.paper.ptas.runs import NO_LIMIT, new_log
-from cesf_nb.paper.ptas.scheme import default_budget
-from cesf_nb.paper.ptas.solving import by_scheme
+from cesf_nb.paper.ptas.scheme import by_scheme, default_budget
 from cesf_nb.search.auto import solve_auto
 
 

@@ -1,6 +1,6 @@
 """The methods of `solve`. Each takes a problem's terminals and a watch, which holds the options and the report."""
 
-from collections.abc import Callable
+from typing import Any
 
 from cesf_nb.control.control import Control
 from cesf_nb.control.timers import SchemeRun
@@ -9,28 +9,22 @@ from cesf_nb.geometry.sorting import count_colors
 from cesf_nb.layout.answer import Answer
 from cesf_nb.paper.constructions import by_curve, by_halves, by_shells
 from cesf_nb.paper.ptas.runs import NO_LIMIT, new_log, report_of
-from cesf_nb.paper.ptas.scheme import default_budget
-from cesf_nb.paper.ptas.solving import by_scheme
+from cesf_nb.paper.ptas.scheme import by_scheme, default_budget
 from cesf_nb.search import tuning
 from cesf_nb.search.auto import solve_auto
 
 
-def _auto(terminals: Array, watch: Control) -> Answer:
-    options = watch.options
-    return solve_auto(terminals, options.eps or 0.0, options.effort, options.seed, watch)
-
-
-def _shell(terminals: Array, watch: Control) -> Answer:
-    return by_shells(terminals, watch.options.eps or 0.0, watch.options.polish, watch)
-
-
-def _halves(terminals: Array, watch: Control) -> Answer:
-    options = watch.options
-    return by_halves(terminals, options.eps or 0.0, options.polish, options.effort, options.seed, watch)
-
-
-def _curve(terminals: Array, watch: Control) -> Answer:
-    return by_curve(terminals, watch.options.eps or 0.0, watch.options.polish, watch.options.seed, watch)
+def run_method(terminals: Array, watch: Control) -> Answer:
+    options, eps = watch.options, watch.options.eps or 0.0
+    if options.method == "shell":
+        return by_shells(terminals, eps, options.polish, watch)
+    if options.method == "halves":
+        return by_halves(terminals, eps, options.polish, options.effort, options.seed, watch)
+    if options.method == "curve":
+        return by_curve(terminals, eps, options.polish, options.seed, watch)
+    if options.method == "ptas":
+        return _ptas(terminals, watch)
+    return solve_auto(terminals, eps, options.effort, options.seed, watch)
 
 
 def _ptas(terminals: Array, watch: Control) -> Answer:
@@ -49,10 +43,11 @@ def _ptas(terminals: Array, watch: Control) -> Answer:
     return answer
 
 
-METHODS: dict[str, Callable[[Array, Control], Answer]] = {
-    "auto": _auto,
-    "shell": _shell,
-    "halves": _halves,
-    "curve": _curve,
-    "ptas": _ptas,
+DRIVERS: dict[str, Any] = {
+    "auto": solve_auto,
+    "shell": by_shells,
+    "halves": by_halves,
+    "curve": by_curve,
+    "ptas": by_scheme,
 }
+"""Where each method's kernels are found, to compile them ahead."""

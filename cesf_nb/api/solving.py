@@ -6,10 +6,11 @@ from concurrent.futures import Executor
 from typing import Any
 
 from cesf_nb.api.bounding import with_tight_bound
-from cesf_nb.api.methods import METHODS
+from cesf_nb.api.methods import DRIVERS
 from cesf_nb.api.problem import Problem
 from cesf_nb.api.results import conclude
 from cesf_nb.api.terminals import labelled_rows, separated
+from cesf_nb.bounds.tight import tight_bound
 from cesf_nb.control.control import Control, Progress
 from cesf_nb.control.options import Options
 from cesf_nb.control.spreading import cool_alone
@@ -68,23 +69,7 @@ def solve(
     >>> round(solve([(-1, 0), (1, 0), (0, -1), (0, 1)], ["red", "red", "blue", "blue"]).length, 4)
     4.8284
     """
-    options = Options(
-        method=method,
-        eps=eps,
-        time_limit=time_limit,
-        effort=effort,
-        seed=seed,
-        threads=threads,
-        clearance=clearance,
-        coincident=coincident,
-        polish=polish,
-        anchored=anchored,
-        portals=portals,
-        passes=passes,
-        state_budget=state_budget,
-        executor=executor,
-        progress=progress,
-    )
+    options = Options(**{name: value for name, value in locals().items() if name not in ("points", "colors")})
     watch = Control(options)
     expect_kernels(options)
     with watch.running():
@@ -97,7 +82,7 @@ def solve(
 
 def expect_kernels(options: Options) -> None:
     """Only the first call with a method waits for the compiler, whatever kernels its input reaches."""
-    expect(METHODS[options.method], with_tight_bound, conclude)
+    expect(DRIVERS[options.method], tight_bound, conclude)
     if options.method in ("auto", "halves"):
         expect(cool_alone)
     if options.anchored:
@@ -108,7 +93,7 @@ def forest_of(rows: Array, labels: tuple[Hashable, ...], problem: Problem, watch
     """Solve a problem under a watch that is running."""
     options, watch.exponent = watch.options, problem.exponent
     try:
-        answer = with_tight_bound(METHODS[options.method], problem.terminals, watch)
+        answer = with_tight_bound(problem.terminals, watch)
         answer = anchor(problem.terminals, answer) if options.anchored else answer
         result = conclude(rows, problem, answer, options.eps or 0.0)
     except ValueError as error:  # jitted code cannot put row numbers into a message

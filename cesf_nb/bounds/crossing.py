@@ -141,10 +141,8 @@ def _items_of_side(terminals: Array, own: Array, corners: Array, runs: int, spli
     for i in range(len(corners)):
         corner = corners[i]
         in_even_arc = (corner["run"] - start) % runs <= span  # it starts and ends with an even run
-        if (
-            in_even_arc == (corner["run"] % 2 == 1)
-            and terminals[corner["terminal"]]["color"] != terminals[own[0]]["color"]
-        ):
+        is_other = terminals[corner["terminal"]]["color"] != terminals[own[0]]["color"]
+        if in_even_arc == (corner["run"] % 2 == 1) and is_other:
             items[count] = corner["terminal"]
             if corner["weight"] < heaviest:
                 items[count - 1], items[count] = items[count], items[count - 1]

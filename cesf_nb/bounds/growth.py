@@ -46,12 +46,8 @@ def add_terminal(site: Site, terminal: int) -> None:
 @inner
 def _merge_members(site: Site, branch: Record, left: Record, right: Record) -> tuple[float, float]:
     """List the members. Returns the children's bottleneck distance (-1 if they overlap) and the sum of all gaps."""
-    i, j, left_end, right_end = (
-        left["first"],
-        right["first"],
-        left["first"] + left["count"],
-        right["first"] + right["count"],
-    )
+    i, j = left["first"], right["first"]
+    left_end, right_end = left["first"] + left["count"], right["first"] + right["count"]
     gap, spanning, last, was_left = math.inf, 0.0, -1, False
     for out in range(branch["first"], branch["first"] + branch["count"]):
         is_left = j == right_end or (i < left_end and site.members[i] < site.members[j])

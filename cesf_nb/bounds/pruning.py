@@ -152,12 +152,8 @@ def _stem_limit(offset: complex, heading: complex, margin: float) -> float:
 @inner
 def reach_of(site: Site, branch: Record, guess: float) -> float:
     """A limit on the turned length of the stem: from a terminal ahead, or else the longest spanning edge."""
-    origin, heading, low, high = (
-        site.points[branch["anchor"]],
-        HEADINGS[branch["heading"]],
-        branch["low"],
-        branch["high"],
-    )
+    origin, heading = site.points[branch["anchor"]], HEADINGS[branch["heading"]]
+    low, high = branch["low"], branch["high"]
     margin, middle = margin_of(branch), (low + high) / 2
     longest = bottleneck(site.bottlenecks, len(site.points), 0, len(site.points) - 1)
     reach = longest * max(stretch(low), stretch(high)) * (1 + MARGIN)

@@ -58,7 +58,7 @@ def cool_each(
             return layouts[i]
         if tiled:
             return cool_in_tiles(layouts[i], heat, work, goal, scramble(seed, i), run)
-        return cool(layouts[i], heat, *stretch, work, goal, scramble(seed, i), run)
+        return cool(layouts[i], heat, stretch, work, goal, scramble(seed, i), run)
 
     return [task(i) for i in range(len(layouts))] if tiled else _on_threads(task, len(layouts), control)
 
@@ -72,10 +72,8 @@ def cool_alone(
         return cool_each(starts, heat, seconds, work, goal, seed, control)
     ends = control.clock.now() + seconds
     for i in range(tuning.STRETCHES):
-        seconds, stretch = (
-            (ends - control.clock.now()) / (tuning.STRETCHES - i),
-            (i / tuning.STRETCHES, (i + 1) / tuning.STRETCHES),
-        )
+        seconds = (ends - control.clock.now()) / (tuning.STRETCHES - i)
+        stretch = (i / tuning.STRETCHES, (i + 1) / tuning.STRETCHES)
         each = work / tuning.STRETCHES / threads
         layout = min(
             cool_each([layout] * threads, heat, seconds, each, goal, scramble(seed, i), control, stretch), key=length_of

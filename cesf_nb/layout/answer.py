@@ -6,6 +6,8 @@ import numpy as np
 
 from cesf_nb.geometry.records import SEGMENT, Array, Nodes, Segments
 from cesf_nb.jit import driver
+from cesf_nb.layout.embed import embed
+from cesf_nb.layout.layout import Layout
 
 SOLVED, TOO_CLOSE, TOO_LARGE, TOO_SLOW = range(4)
 
@@ -22,3 +24,9 @@ class Answer(NamedTuple):
 @driver
 def bare(terminals: Array, status: int) -> Answer:
     return Answer(terminals, np.empty(0, SEGMENT), 0.0, status)
+
+
+@driver
+def embedded(layout: Layout, bound: float) -> Answer:
+    nodes, segments, valid = embed(layout)
+    return Answer(nodes, segments, bound, SOLVED if valid else TOO_CLOSE)

@@ -8,7 +8,7 @@ from cesf_nb.geometry.sorting import count_colors, identity
 from cesf_nb.geometry.spanning import neighbor_pairs, spanning_trees
 from cesf_nb.geometry.sweep import contacts
 from cesf_nb.jit import driver, stage
-from cesf_nb.layout.answer import SOLVED, TOO_CLOSE, TOO_LARGE, Answer, bare
+from cesf_nb.layout.answer import SOLVED, TOO_CLOSE, TOO_LARGE, Answer, bare, embedded
 from cesf_nb.layout.draft import finish
 from cesf_nb.layout.embed import embed
 from cesf_nb.layout.itinerary import mesh_around
@@ -32,10 +32,9 @@ def _drawn(terminals: Array, layout: Layout, eps: float, watch: Watch | None) ->
     """A taut layout with coordinates, and the cheapest bound that proves `eps`, or else the tightest."""
     if watch is not None:
         watch.starting(0.8)
-    nodes, segments, valid = embed(layout)
-    if not valid:
-        return bare(terminals, TOO_CLOSE)
-    return Answer(nodes, segments, bound_for(terminals, forest_length(nodes, segments), eps, watch), SOLVED)
+    nodes, segments, _, status = embedded(layout, 0.0)
+    bound = bound_for(terminals, forest_length(nodes, segments), eps, watch) if status == SOLVED else 0.0
+    return Answer(nodes, segments, bound, status)
 
 
 @driver

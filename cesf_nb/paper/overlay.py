@@ -190,12 +190,8 @@ def _lay_trees(arrays: Layout, places: Array, way: Itinerary, order: Array) -> b
             leg, i = way.legs[i], i + 1
             u, v = leg["u"], leg["v"]
             first = leg["start"] if way.stops[u]["vertex"] >= 0 else arrivals[u]
-            pen["corner"], pen["color"], pen["u"], pen["v"] = (
-                _corner_towards(layout, way.stops, first, u, v),
-                color,
-                u,
-                v,
-            )
+            pen["corner"], pen["color"] = _corner_towards(layout, way.stops, first, u, v), color
+            pen["u"], pen["v"] = u, v
             arrivals[v] = _lay_leg(layout, places, way, leg, pen, parts, cuts)
             if arrivals[v] < 0:
                 return False

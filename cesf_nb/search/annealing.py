@@ -13,10 +13,12 @@ from cesf_nb.search.moves.reroute import reroute
 from cesf_nb.search.routing.parts import Parts, accept, load_tours
 from cesf_nb.search.routing.router import Router
 
+MOVES = "hop", "reroute", "bridge"
+
 
 @inner
 def propose(layout: Layout, router: Router, parts: Parts, terminal: int, kind: int) -> bool:
-    """Make a move, by its place in `tuning.MOVE_SHARES`. True if the forest is whole again. It can be undone."""
+    """Make a move, by its place in `MOVES`. True if the forest is whole again. It can be undone."""
     parts.state[0]["cuts"], router.query[0]["noise"] = 0, tuning.ROUTE_NOISE * uniform(router.rng)
     if kind == 0:
         return hop(layout, router, parts, terminal)

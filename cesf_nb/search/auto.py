@@ -6,8 +6,7 @@ from cesf_nb.geometry.records import Nodes
 from cesf_nb.geometry.rng import scramble
 from cesf_nb.geometry.spanning import neighbor_pairs, spanning_trees
 from cesf_nb.jit import driver, stage
-from cesf_nb.layout.answer import SOLVED, TOO_CLOSE, TOO_LARGE, TOO_SLOW, Answer
-from cesf_nb.layout.embed import embed
+from cesf_nb.layout.answer import SOLVED, TOO_LARGE, TOO_SLOW, Answer, embedded
 from cesf_nb.layout.layout import Layout, length_of, with_room
 from cesf_nb.layout.relax import relax_all
 from cesf_nb.search import tuning
@@ -30,16 +29,10 @@ def _anneal(
         return layout
     heat = heat_for(rugged, share * work, layout.totals[0]["vertices"])
     if watch is None:
-        cooled = cool(layout, heat, 0.0, 1.0, share * work, goal, scramble(seed, 0), None)
+        cooled = cool(layout, heat, (0.0, 1.0), share * work, goal, scramble(seed, 0), None)
     else:
         cooled = watch.cool([layout], heat, share, share * work, goal, seed)[0]
     return cooled if length_of(cooled) < length_of(layout) else layout
-
-
-@driver
-def _embedded(layout: Layout, bound: float) -> Answer:
-    nodes, segments, valid = embed(layout)
-    return Answer(nodes, segments, bound, SOLVED if valid else TOO_CLOSE)
 
 
 @driver
@@ -47,7 +40,7 @@ def taut_answer(layout: Layout, bound: float) -> Answer:
     """Pull a layout fully taut, and give it coordinates."""
     taut = with_room(layout)
     relax_all(taut, 1e-11 if layout.totals[0]["vertices"] < tuning.ROUGH_FINISH else 1e-6)
-    return _embedded(taut, bound)
+    return embedded(taut, bound)
 
 
 @stage
@@ -80,11 +73,8 @@ def solve_auto(terminals: Nodes, eps: float, effort: float, seed: int, watch: Wa
         layout = winner if length_of(winner) < length_of(layout) else layout
     if watch is not None:
         layout = watch.finishing(layout)
-    answer = (
-        _embedded(layout, proof.bound)
-        if work == 0 and count >= tuning.ROUGH_FINISH
-        else taut_answer(layout, proof.bound)
-    )
+    is_rough = work == 0 and count >= tuning.ROUGH_FINISH
+    answer = embedded(layout, proof.bound) if is_rough else taut_answer(layout, proof.bound)
     if answer.status != SOLVED:
         answer = taut_answer(start, proof.bound)
         if watch is not None:

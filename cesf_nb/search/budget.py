@@ -32,20 +32,13 @@ def lead_for_lanes(work: float, count: int) -> float:
 @driver
 def heat_for(rugged: float, work: float, count: int) -> float:
     """The heat at which a run starts. A long run has the time to melt more, and to let it set again."""
-    return min(tuning.HEAT * (work / count / 1000) ** tuning.HEAT_GROWTH, tuning.MOST_HEAT) * (
-        tuning.SMOOTH_HEAT + (1 - tuning.SMOOTH_HEAT) * rugged
-    )
+    heat = min(tuning.HEAT * (work / count / 1000) ** tuning.HEAT_GROWTH, tuning.MOST_HEAT)
+    return heat * (tuning.SMOOTH_HEAT + (1 - tuning.SMOOTH_HEAT) * rugged)
 
 
 @driver
 def runners_for(rugged: float, work: float, count: int) -> int:
     """How many start forests it pays to race: a power of two."""
-    price = (
-        count * tuning.SMOOTH_RUNNER_WORK * (tuning.RUNNER_WORK / tuning.SMOOTH_RUNNER_WORK) ** rugged
-        + tuning.RUNNER_OVERHEAD
-    )
-    return 1 << int(
-        math.log2(
-            min(max(work / price, 1.0), tuning.MOST_RUNNERS if count < tuning.LARGE_RACE else tuning.MOST_LARGE_RUNNERS)
-        )
-    )
+    price = count * tuning.SMOOTH_RUNNER_WORK * (tuning.RUNNER_WORK / tuning.SMOOTH_RUNNER_WORK) ** rugged
+    most = tuning.MOST_RUNNERS if count < tuning.LARGE_RACE else tuning.MOST_LARGE_RUNNERS
+    return 1 << int(math.log2(min(max(work / (price + tuning.RUNNER_OVERHEAD), 1.0), most)))

@@ -26,21 +26,20 @@ def temperature_at(layout: Layout, heat: float, done: float) -> float:
 def cool(
     start: Layout,
     heat: float,
-    first: float,
-    last: float,
+    stretch: tuple[float, float],
     work: float,
     goal: float,
     seed: int,
     timer: Timer[Layout] | None,
 ) -> Layout:
-    """Anneal a copy of `start` over the stretch from `first` to `last` of a run, and return where that ends.
+    """Anneal a copy of `start` over a `stretch` of a run from 0 to 1, and return where that ends.
 
     It stops early when `work` is done, as told by the timer if there is one, or when the length is down to `goal`.
     """
     layout = with_room(start)
     router, parts, begun, done = new_router(layout, seed), new_parts(layout), layout.totals[0]["work"], 0.0
     while done < 1 and length_of(layout) > goal:
-        temperature = temperature_at(layout, heat, first + (last - first) * done)
+        temperature = temperature_at(layout, heat, stretch[0] + (stretch[1] - stretch[0]) * done)
         anneal(layout, router, parts, temperature, int(min(work / tuning.COOLING_STEPS + 1, tuning.SLICE)))
         done = (layout.totals[0]["work"] - begun) / work
         if timer is not None:

@@ -96,7 +96,7 @@ def race(
         each, seed = share * work / len(field), scramble(seed, len(field))
         heat = heat_for(rugged, each, field[0].totals[0]["vertices"])
         if watch is None:
-            field = [cool(field[i], heat, 0.0, 1.0, each, goal, scramble(seed, i), None) for i in range(len(field))]
+            field = [cool(field[i], heat, (0.0, 1.0), each, goal, scramble(seed, i), None) for i in range(len(field))]
         else:
             field = watch.cool(field, heat, share / left, each, goal, seed)
         field, left = shortest(field, (len(field) + 1) // 2), left - share

@@ -52,7 +52,7 @@ FALL = 0.05  # the share of its heat that is left near the end of a run
 QUENCH = 0.1  # the share of a run in which the rest goes, so that it ends at a local optimum
 
 # Moves.
-MOVE_SHARES = 0.6, 0.2, 0.2  # hop, reroute and bridge. Hops are cheap, so they get the most
+MOVE_SHARES = 0.6, 0.2, 0.2  # of the `MOVES`. Hops are cheap, so they get the most
 MOST_REROUTED = 3  # paths in one move; more are seldom all joined again for less
 ROUTE_NOISE = 0.3  # the most relative noise on the cost of a route, or a cut would only be undone
 EXPECTED_JOIN = 0.8  # of the mean cut length: what each join to come is taken to cost, to give up early

@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 
 import cesf_nb as cesf
-from cesf_nb.search import auto, racing, tuning
+from cesf_nb.layout import answer
+from cesf_nb.search import racing, tuning
 from cesf_nb.search.starts import greedy
 from cesf_nb.testing.shapes import instance
 from tests.oracles import assert_valid
@@ -93,9 +94,9 @@ def test_a_start_that_is_too_slow_is_not_blamed_on_memory(monkeypatch):
 
 @pytest.mark.falls_back
 def test_a_searched_forest_that_cannot_be_drawn_is_reported(monkeypatch):
-    real, calls, case = auto.embed, itertools.count(), instance("uniform", 60, 3)
+    real, calls, case = answer.embed, itertools.count(), instance("uniform", 60, 3)
     searched = cesf.solve(*case, effort=0.1)
-    monkeypatch.setattr(auto, "embed", lambda layout: (*real(layout)[:2], next(calls) > 0))
+    monkeypatch.setattr(answer, "embed", lambda layout: (*real(layout)[:2], next(calls) > 0))
     forest = cesf.solve(*case, effort=0.1)
     assert_valid(forest.nodes, forest.segments, *case)
     assert forest.length > searched.length and "fallbacks" not in searched.report

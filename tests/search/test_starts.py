@@ -2,13 +2,14 @@ from unittest import mock
 
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 from shapely import LineString
 
 from bench.measuring import spanning_sum
 from cesf_nb.geometry.delaunay import triangulate
 from cesf_nb.geometry.spanning import neighbor_pairs
+from cesf_nb.layout.checker import check_layout
 from cesf_nb.search import cooling
 from cesf_nb.search.auto import taut_answer
 from cesf_nb.search.starts.candidates import new_candidates
@@ -37,6 +38,7 @@ def test_the_guide_is_simple_in_general_position(case, seed):
 
 
 @settings(max_examples=400)
+@example(instance("outlier", 26, 5, 2628), 53)
 @given(instances(min_colors=2, max_colors=8), st.integers(0, 99))
 def test_no_lane_is_longer_than_its_stretch_of_a_simple_guide(case, seed):
     (points, colors), mesh = case, triangulate(records(*case))
@@ -71,7 +73,8 @@ def test_screening_finds_shorter_lanes():
 def test_the_length_kept_through_many_hot_moves_is_the_true_one(case):
     terminals = records(*case)
     start = grown(triangulate(terminals), neighbor_pairs(terminals), 0.0, 0, np.inf, None)[0]
-    answer = taut_answer(layout := cooling.cool(start, 2.0, 0.0, 0.1, 1e5, 0.0, 0, None), 0.0)
+    check_layout(layout := cooling.cool(start, 2.0, (0.0, 0.1), 1e5, 0.0, 0, None))
+    answer = taut_answer(layout, 0.0)
     assert_valid(answer.nodes, answer.segments, *case)
     assert 0.97 * cooling.length_of(layout) <= length_of(answer.nodes, answer.segments) + 1e-12
     assert length_of(answer.nodes, answer.segments) <= cooling.length_of(layout) * (1 + 1e-6) + 1e-12

@@ -37,10 +37,8 @@ def with_forest(pool: Pool, nodes: Nodes, segments: Segments, replaced: int) -> 
     for i in range(len(pool.entries)):
         place += i != replaced and pool.entries[i]["length"] <= length
     entries = np.empty(count, ENTRY)
-    all_nodes, all_segments = (
-        np.empty(len(pool.nodes) + len(nodes), NODE),
-        np.empty(len(pool.segments) + len(segments), SEGMENT),
-    )
+    all_nodes = np.empty(len(pool.nodes) + len(nodes), NODE)
+    all_segments = np.empty(len(pool.segments) + len(segments), SEGMENT)
     node = segment = old = 0
     for i in range(count):
         entry = entries[i]
@@ -49,12 +47,8 @@ def with_forest(pool: Pool, nodes: Nodes, segments: Segments, replaced: int) -> 
             old += old == replaced
             (own_nodes, own_segments), entry["length"] = forest_at(pool, old), pool.entries[old]["length"]
             old += 1
-        entry["node"], entry["nodes"], entry["segment"], entry["segments"] = (
-            node,
-            len(own_nodes),
-            segment,
-            len(own_segments),
-        )
+        entry["node"], entry["nodes"] = node, len(own_nodes)
+        entry["segment"], entry["segments"] = segment, len(own_segments)
         for j in range(len(own_nodes)):
             all_nodes[node + j] = own_nodes[j]
         for j in range(len(own_segments)):

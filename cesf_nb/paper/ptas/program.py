@@ -121,10 +121,8 @@ def _solve_tile(
     for index in range(tile, top["end"]):
         if cells[index]["high"] < 0:
             color = wanted_color(tree, terminals, cells[index])
-            if (
-                not fill_leaf(tree, portals, table, local, blocks, index, color, known)
-                or not table.shelves[index]["count"]
-            ):
+            is_sound = fill_leaf(tree, portals, table, local, blocks, index, color, known)
+            if not (is_sound and table.shelves[index]["count"]):
                 return math.inf
             length += table.states[table.shelves[index]["first"]]["length"]
     area = (top["right"] - top["left"]) * (top["top"] - top["bottom"])
@@ -148,13 +146,13 @@ def _run(
     quadtree: Quadtree,
     menus: Portals,
     rows: Table,
-    paper: LeafTrees,
+    drawn: LeafTrees,
     scratch: Blocks,
     terminals: Array,
     known: bool,
     plan: Record,
 ) -> tuple[Array, Array]:
-    tree, portals, table, local, blocks = borrow(quadtree), borrow(menus), borrow(rows), borrow(paper), borrow(scratch)
+    tree, portals, table, local, blocks = borrow(quadtree), borrow(menus), borrow(rows), borrow(drawn), borrow(scratch)
     cells, ledger = tree.cells, table.ledger[0]
     for index in range(len(cells)):
         if cells[index]["high"] < 0:

@@ -203,12 +203,8 @@ def shifted_quadtree(terminals: Nodes, box: tuple[float, float, float, float], g
     cells = stack = np.zeros(MOST_DEPTH, CELL)
     while count < 0:
         root, room = stack[0], 2 * room
-        root["left"], root["bottom"], root["right"], root["top"] = (
-            left - margin,
-            bottom - margin,
-            right + margin,
-            top + margin,
-        )
+        root["left"], root["bottom"] = left - margin, bottom - margin
+        root["right"], root["top"] = right + margin, top + margin
         root["x"], root["y"], root["size"], root["count"] = x, y, 2 * side, len(terminals)
         root["axis"] = root["start"] = 0
         cells = np.empty(room, CELL)

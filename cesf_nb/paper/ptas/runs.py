@@ -71,17 +71,9 @@ def note_given(logs: Logs, length: float) -> None:
 def report_of(logs: Logs, exponent: int) -> Report:
     """The report, with its length scaled by 2**exponent."""
     log = logs[0]
-    return Report(
-        int(log["grid"]),
-        int(log["portals"]),
-        int(log["passes"]),
-        bool(log["exhaustive"]),
-        int(log["states"]),
-        int(log["runs"]),
-        int(log["pruned_runs"]),
-        int(log["better_runs"]),
-        float(log["shortest_given"] * 2.0 ** (exponent - 1.0) * 2),
-    )
+    resolution = int(log["grid"]), int(log["portals"]), int(log["passes"]), bool(log["exhaustive"])
+    counts = int(log["states"]), int(log["runs"]), int(log["pruned_runs"]), int(log["better_runs"])
+    return Report(*resolution, *counts, float(log["shortest_given"] * 2.0 ** (exponent - 1.0) * 2))
 
 
 @driver

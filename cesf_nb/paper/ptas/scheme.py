@@ -12,18 +12,24 @@ from cesf_nb.geometry.records import Array, Nodes
 from cesf_nb.geometry.rng import scramble
 from cesf_nb.geometry.sorting import count_colors, group_by_color
 from cesf_nb.geometry.spanning import neighbor_pairs
-from cesf_nb.jit import driver, kernel
+from cesf_nb.geometry.verify import faults
+from cesf_nb.jit import driver, kernel, stage
+from cesf_nb.layout.answer import SOLVED, TOO_CLOSE, Answer, bare
 from cesf_nb.layout.embed import embed
 from cesf_nb.layout.relax import relax_all
+from cesf_nb.layout.trace import polish as polished
 from cesf_nb.paper.ptas.pool import Pool, empty_pool, forest_at, with_forest
 from cesf_nb.paper.ptas.resolution import affordable_resolution
-from cesf_nb.paper.ptas.runs import NARROW, NO_LIMIT, note_given, run_drawn, run_regular
+from cesf_nb.paper.ptas.runs import NARROW, NO_LIMIT, Logs, note_given, run_drawn, run_regular
 from cesf_nb.paper.ptas.table import MOST_WIDTH
+from cesf_nb.search.auto import OPTIMAL
+from cesf_nb.search.proving import bound_for, quick_trees
 from cesf_nb.search.starts.greedy import grown
-from cesf_nb.watch import Timer
+from cesf_nb.watch import Timer, Watch
 
 SHIFTS = 8
 """The runs on regular portals, if no others follow."""
+_DEFAULT_EPS = 0.1  # for the resolution, where no eps is asked for
 _RUNS_PER_TERMINAL = 30
 _STATES_PER_RUN = 300  # for each terminal, over drawn portals
 _MOST_FORESTS = 8
@@ -149,3 +155,38 @@ def on_drawn_portals(
             nodes, segments = run_drawn(terminals, known, left if left > 0 else NO_LIMIT, logs)
             pool = with_forest(pool, nodes, segments, member)
     return pool
+
+
+@stage
+def by_scheme(
+    terminals: Nodes,
+    eps: float,
+    resolution: tuple[int, int],
+    budget: int,
+    polish: bool,
+    logs: Logs,
+    watch: Watch | None,
+    timer: Timer[float] | None,
+) -> Answer:
+    """`eps` is 0 if none was asked for, and so are the portals and passes of the `resolution`."""
+    if len(terminals) == count_colors(terminals):
+        return bare(terminals, SOLVED)
+    if boxes_are_disjoint(terminals):
+        trees = quick_trees(terminals, watch)
+        nodes, segments = trees.nodes, trees.segments
+        if len(faults(nodes, segments)) == 0:
+            return Answer(nodes, segments, bound_for(terminals, forest_length(nodes, segments), eps, watch), SOLVED)
+    (portals, passes), (share, shifts) = resolution, (budget // 8, 1) if polish else (budget, SHIFTS)
+    pool = on_regular_portals(terminals, eps or _DEFAULT_EPS, portals, passes, share, shifts, logs, timer)
+    if polish or len(pool.entries) == 0:
+        pool = with_first_greedy(terminals, pool, logs)
+    if len(pool.entries) == 0:
+        return bare(terminals, TOO_CLOSE)
+    bound = bound_for(terminals, pool.entries[0]["length"], eps, watch)
+    nodes, segments = forest_at(pool, 0)
+    if polish:
+        pool = on_drawn_portals(terminals, pool, budget, bound * (1 + (eps or OPTIMAL)), logs, timer)
+        nodes, segments = forest_at(pool, 0)
+        nodes, segments, valid = polished(terminals, nodes, segments)
+        logs[0]["dropped"] += not valid
+    return Answer(nodes, segments, bound, SOLVED)

@@ -35,7 +35,7 @@ def combine_stage(terminals: Nodes, searched: Answer, eps: float, effort: float,
             break
         relax_all(layout, 1e-4)
         heat, seed = tuning.STAGE_HEATS[(turn - rounds) % len(tuning.STAGE_HEATS)], scramble(logs[0]["seed"], -1 - turn)
-        layout = cool(layout, heat, 0.0, 1.0, work / rounds, goal, seed, None)
+        layout = cool(layout, heat, (0.0, 1.0), work / rounds, goal, seed, None)
         relax_all(layout, 1e-5)
         known = with_forest(empty_pool(), nodes, segments, -1)
         nodes, segments, valid = embed(layout)

@@ -106,8 +106,7 @@ def take_out_cuts(layout: Layout, router: Router, parts: Parts, triangles: int) 
 
 @inner
 def _join_all(layout: Layout, router: Router, parts: Parts, first: int, triangles: int) -> bool:
-    anchors = router.anchors
-    query, move, count = router.query[0], router.move[0], router.move[0]["anchors"]
+    query, move, anchors, count = router.query[0], router.move[0], router.anchors, router.move[0]["anchors"]
     while count > 0:
         pick = below(router.rng, count)
         terminal = first if first >= 0 else anchors[pick]
@@ -123,10 +122,8 @@ def _join_all(layout: Layout, router: Router, parts: Parts, first: int, triangle
         add_site(layout, router, parts, triangles if first >= 0 else query["site"], first < 0)
         if first < 0 and query["labels"] == 0:
             add_terminal_source(layout, router, terminal)
-        if not (
-            find_route(layout, router, parts)
-            and lay_route(layout, router, parts, query["color"], tuning.MOVE_TOLERANCE)
-        ):
+        found = find_route(layout, router, parts)
+        if not (found and lay_route(layout, router, parts, query["color"], tuning.MOVE_TOLERANCE)):
             return False
         first = -1
     return layout.totals[0]["length"] < move["limit"]

@@ -32,8 +32,8 @@ def _survey_face(layout: Layout, router: Router, parts: Parts, entry: int) -> tu
 def _trace_back(layout: Layout, router: Router, parts: Parts) -> tuple[int, bool]:
     """Write the darts by which the route enters its faces to `steps`, from its end back to its source.
 
-    A route is cut short where it meets its own part again, and loses any loop, so it visits no face twice. Returns the
-    number of faces and whether the source is a corner rather than a link.
+    A route is cut short where it meets its own part again, as that is cheaper than a search in which travel along
+    that part is free. It loses any loop. Returns the number of faces, and whether the source is a corner, not a link.
     """
     index, count, names = router.query[0]["last"], 0, router.heap  # the heap has done its job
     while True:

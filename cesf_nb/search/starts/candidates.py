@@ -135,15 +135,7 @@ def _join_pair(layout: Layout, router: Router, parts: Parts, candidate: Record) 
         layout.totals[0]["work"] += 10
         if has_room(layout, 0) and _join_directly(layout, parts, u, v, color):
             break
-        if not _search(
-            layout,
-            router,
-            parts,
-            u,
-            v,
-            color,
-            tuning.PATIENCE * candidate["key"],
-        ):
+        if not _search(layout, router, parts, u, v, color, tuning.PATIENCE * candidate["key"]):
             return False
         if not lay_route(layout, router, parts, color, tuning.START_TOLERANCE):
             return False
