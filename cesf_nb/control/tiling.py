@@ -41,7 +41,7 @@ def anneal_tile(packed: Packed, temperature: float, work: int, seed: int) -> Pac
     return pack(layout)
 
 
-def _tiles(layout: Layout, seed: int) -> list[Array]:
+def tiles_of(layout: Layout, seed: int) -> list[Array]:
     """The triangles of each tile: cells of equal numbers of terminals, in a grid of random slant and shift."""
     rng, count = np.random.default_rng(seed), int(layout.totals[0]["vertices"])
     side = max(2, round(math.sqrt(count / tuning.TILE)))
@@ -81,7 +81,7 @@ def _pasted(layout: Layout, origins: Origins, packed: Packed) -> Layout:
 def _round(layout: Layout, temperature: float, work: float, seed: int, workers: Workers, run: Run) -> Layout:
     """Anneal every tile once. Results are pasted in a fixed order, so that the workers' timing does not matter."""
     waiting: collections.deque[tuple[Origins, Task]] = collections.deque()
-    tiles, scratch = collections.deque(sorted(_tiles(layout, seed), key=len, reverse=True)), new_origins(layout)
+    tiles, scratch = collections.deque(sorted(tiles_of(layout, seed), key=len, reverse=True)), new_origins(layout)
     try:
         while (tiles or waiting) and run.elapsed(0.0) < 1:
             if tiles and len(waiting) <= workers.capacity:

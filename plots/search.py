@@ -1,0 +1,142 @@
+"""Draw the pictures of docs/search.md with the search's own kernels. Run `python -m plots.search`."""
+
+import itertools
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+
+from cesf_nb import Forest
+from cesf_nb.control.tiling import tiles_of
+from cesf_nb.drawing.palette import INKS
+from cesf_nb.geometry.delaunay import triangulate
+from cesf_nb.geometry.plane import forest_length
+from cesf_nb.geometry.records import Array
+from cesf_nb.layout.layout import Layout, length_of, with_room
+from cesf_nb.search import tuning
+from cesf_nb.search.annealing import MOVES
+from cesf_nb.search.auto import taut_answer
+from cesf_nb.search.cooling import cool
+from cesf_nb.search.starts.guides import guide_order
+from cesf_nb.search.starts.screening import first_lanes
+from cesf_nb.testing.shapes import instance
+from plots.compact import save_compact
+from tests.oracles import coordinates, records
+from tests.search.helpers import Mover, greedy_layout
+
+
+def panels(count: int, rows: int = 1) -> tuple[Figure, list[Axes]]:
+    figure = Figure(figsize=(3.4 * count, 3.6 * rows), layout="constrained")
+    axes = list(np.ravel(figure.subplots(rows, count)))
+    for ax in axes:
+        ax.set(xlim=(-0.09, 1.09), ylim=(-0.09, 1.09), aspect=1)
+        ax.set_axis_off()
+    return figure, axes
+
+
+def corners_of(layout: Layout) -> Array:
+    return coordinates(layout.nodes)[layout.darts["node"][: layout.totals[0]["edges"]]].reshape(-1, 3, 2)
+
+
+def draw_mesh(ax: Axes, layout: Layout) -> None:
+    ax.add_collection(LineCollection(list(corners_of(layout)[:, [0, 1, 2, 0]]), colors="0.85", lw=0.6, zorder=0))
+
+
+def draw(ax: Axes, layout: Layout, title: str, clearance: float = 0.02) -> Array:
+    """Returns the ends of the segments."""
+    nodes, segments, _, _ = taut_answer(layout, 0.0)
+    count, colors = int(layout.totals[0]["vertices"]) - 4, int(nodes["color"].max()) + 1
+    figures = {"n_terminals": count, "length": forest_length(nodes, segments), "lower_bound": 0.0}
+    forest = Forest(nodes=nodes, segments=segments, labels=tuple(range(colors)), **figures).with_clearance(clearance)
+    ends = coordinates(forest.nodes)[np.c_[forest.segments["u"], forest.segments["v"]]]
+    inks = np.array(INKS[:colors])
+    ax.add_collection(LineCollection(list(ends), colors=inks[forest.segments["color"]], lw=1.4))
+    ax.scatter(nodes["x"][:count], nodes["y"][:count], 60 / count**0.3, inks[nodes["color"][:count]], zorder=3)
+    ax.set_title(title, fontsize=11)
+    return ends
+
+
+def first_gain(kind: int, count: int, colors: int, least: float) -> tuple[Layout, Mover, int]:
+    """A greedy forest, and a mover that has just shortened it by one move at the terminal returned."""
+    for seed in itertools.count():
+        before = greedy_layout(*instance("uniform", count, colors, seed))
+        mover = Mover(with_room(before), 0.0, seed)
+        for terminal in range(count):
+            if mover.propose(kind, terminal) and length_of(mover.layout) < length_of(before) - least:
+                mover.end(True)
+                return before, mover, terminal
+            mover.end(False)
+    raise AssertionError
+
+
+def layout_and_route() -> Figure:
+    figure, (left, right) = panels(2)
+    layout = greedy_layout(*instance("uniform", 14, 3, 4))
+    draw_mesh(left, layout)
+    ends = draw(left, layout, "trees, and their passes over the mesh", 0.035) @ [1, 1j]
+    edges = corners_of(layout)[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2, 2) @ [1, 1j]
+    for (a, b), (c, d) in itertools.product(ends, edges):
+        along, across = (c - a) / (b - a), (d - a) / (b - a)
+        if along.imag * across.imag < -1e-9:
+            share = along.real + (across.real - along.real) * along.imag / (along.imag - across.imag)
+            if 1e-6 < share < 1 - 1e-6:
+                left.plot((a + share * (b - a)).real, (a + share * (b - a)).imag, "k.", ms=3.5)
+    _, mover, _ = first_gain(MOVES.index("reroute"), 24, 3, 0.15)
+    labels, index = mover.router.labels, mover.router.query[0]["last"]
+    seen, route = labels[: mover.router.query[0]["labels"]], []
+    while index >= 0:
+        route, index = [*route, index], labels[index]["parent"]
+    for rows, shade in ((seen[seen["parent"] >= 0], "#f3f0e4"), (labels[route[:-1]], "#fbe08a")):
+        tags = mover.layout.darts["tag"][rows["dart"]]
+        for triangle in corners_of(mover.layout)[tags[tags >= 0] // 3]:
+            right.fill(*triangle.T, color=shade, lw=0, zorder=-1)
+    draw_mesh(right, mover.layout)
+    draw(right, mover.layout, "a route, and where its search looked", 0.03)
+    return figure
+
+
+def moves() -> Figure:
+    figure, axes = panels(len(MOVES), 2)
+    for kind, name in enumerate(MOVES):
+        before, mover, terminal = first_gain(kind, 16, 3 - (name == "reroute"), 0.2)
+        draw(axes[kind], before, f"before a {name}: {length_of(before):.2f}", 0.03)
+        draw(axes[len(MOVES) + kind], mover.layout, f"after: {length_of(mover.layout):.2f}", 0.03)
+        if name == "hop":
+            for ax in axes[kind :: len(MOVES)]:
+                ax.plot(*coordinates(before.nodes)[terminal], "ko", ms=14, mfc="none")
+    return figure
+
+
+def starts() -> Figure:
+    figure, axes = panels(3)
+    points, colors = instance("uniform", 90, 6, 1)
+    mesh, greedy = triangulate(records(points, colors)), greedy_layout(points, colors)
+    draw(axes[0], greedy, f"greedy: {length_of(greedy):.1f}", 0.012)
+    axes[1].plot(*points[guide_order(mesh, tuning.QUICK_SWEEPS, 0, None)].T, "k.-", lw=1)
+    axes[1].set_title("a guide", fontsize=11)
+    draw(axes[2], lanes := first_lanes(mesh, None)[0], f"lanes along it: {length_of(lanes):.1f}", 0.012)
+    return figure
+
+
+def cooling_and_tiles() -> Figure:
+    figure, (left, right) = panels(2)
+    layout = greedy_layout(*instance("uniform", 1000, 3))
+    lengths = [length_of(layout)]
+    for step in range(50):
+        layout = cool(layout, 2.5, (step / 50, (step + 1) / 50), 1e6, 0.0, step, None)
+        lengths.append(length_of(layout))
+    left.set_axis_on()
+    left.plot(np.linspace(0, 1, 51), lengths, color=INKS[0])
+    left.set(aspect="auto", ylim=(0.98 * min(lengths), 1.02 * max(lengths)), xlabel="share of the run", ylabel="length")
+    left.spines[["top", "right"]].set_visible(False)
+    layout = greedy_layout(*instance("uniform", 45_000, 2))
+    for number, triangles in enumerate(tiles_of(layout, 3)):
+        right.plot(*corners_of(layout)[triangles].mean(axis=1).T, ".", ms=1, color=INKS[number % len(INKS)])
+    right.set_title("one round's tiles on 45,000 points", fontsize=11)
+    return figure
+
+
+if __name__ == "__main__":
+    for picture in (layout_and_route, moves, starts, cooling_and_tiles):
+        save_compact(picture(), f"search_{picture.__name__}")
