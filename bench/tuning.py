@@ -1,6 +1,6 @@
 """Compare settings of search/tuning.py, as in `python -m bench.tuning "" "HEAT=2" "HEAT=2; FALL=0.1"`.
 
-Each setting solves the same generated inputs with the same seeds, in a process of its own. Lengths are over the first's.
+Each setting solves the same inputs with the same seeds, in a process of its own. Lengths are over the first's.
 """
 
 import argparse
