@@ -15,7 +15,7 @@ from bench.measuring import table, warm
 from cesf_nb.search import tuning
 from cesf_nb.testing.shapes import instance
 
-CASES = [("uniform", 1000, 2), ("uniform", 500, 3), ("uniform", 250, 5), ("uniform", 300, 10), ("clusters", 1000, 10)]
+CASES = [("uniform", 1000, 2), ("uniform", 500, 3), ("uniform", 250, 5), ("clusters", 1000, 10), ("strays", 2000, 10)]
 
 
 def _lengths(setting: str, seeds: int) -> tuple[np.ndarray, float]:

@@ -43,9 +43,6 @@ class Watch(Protocol):
     def plan(self, work: float) -> float:
         """The budget of the search: `work`, or what can be done in the time that is left."""
 
-    def for_one_thread(self, work: float) -> float:
-        """As much of a planned budget as one thread does in the same time."""
-
     def cool(
         self, starts: list[Layout], heat: float, share: float, work: float, goal: float, seed: int
     ) -> list[Layout]:

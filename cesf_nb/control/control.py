@@ -35,7 +35,7 @@ class Control:
         self.interrupted = False
         self.report: dict[str, Any] = {"work": 0}
         self._best: Layout | None = None
-        self._length = math.inf
+        self._length, self._vertices = math.inf, 0
         self._planned, self._next_copy, self._kept_back = 1.0, 0.0, 0.0
         self._caller, self._lock = threading.get_ident(), threading.Lock()
 
@@ -73,7 +73,8 @@ class Control:
         return math.inf if limit is None else max(limit - self._kept_back - self.clock.now(), 0.0)
 
     def found(self, layout: Layout) -> None:
-        if length_of(layout) >= self._length:
+        self._vertices = max(self._vertices, layout.totals[0]["vertices"])
+        if length_of(layout) >= self._length or layout.totals[0]["vertices"] < self._vertices:  # or of a coarse level
             return
         self._kept_back = tuning.FINISHING * int(layout.pools[DARTS]["used"])
         if layout.pools[DARTS]["size"] > tuning.MOST_COPIED:
@@ -108,9 +109,6 @@ class Control:
             work = min(self.seconds_left() * tuning.WORK_RATE * self.options.threads, MOST_WORK)
         self._planned = max(work, 1.0)
         return work
-
-    def for_one_thread(self, work: float) -> float:
-        return work / self.options.threads if self.is_timed else work
 
     def searched(self, work: int) -> None:
         """Count some more work, and report the progress of the whole search."""

@@ -136,7 +136,7 @@ def compile_side_by_side(jobs: list[Job]) -> None:
         leads = stack.enter_context(store.claim("helpers"))  # many workers that start at once help each other instead
         shares = _shares(jobs, _processes(size) if leads else 1)
         for own in range(1, len(shares)):
-            with contextlib.suppress(OSError):
+            with contextlib.suppress(OSError, pickle.PicklingError):
                 stack.enter_context(_helper(_in_turn(shares, own)))
         jobs, waiting_since = _build_unclaimed(_in_turn(shares, 0)), time.monotonic()
         while jobs:

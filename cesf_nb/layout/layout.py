@@ -20,6 +20,7 @@ import numpy as np
 
 from cesf_nb.geometry.delaunay import Mesh, following, previous
 from cesf_nb.geometry.records import Array, Flags, Ints
+from cesf_nb.geometry.sorting import argsort
 from cesf_nb.jit import driver, inner, kernel
 
 PASS = -1
@@ -167,3 +168,11 @@ def length_of(layout: Layout) -> float:
 def with_room(layout: Layout) -> Layout:
     """A copy with room for any move that is worth making."""
     return copy_layout(layout, layout.pools[DARTS]["used"] // 2 + 4096)
+
+
+@driver
+def shortest(layouts: list[Layout], count: int) -> list[Layout]:
+    lengths = np.empty(len(layouts))
+    for i in range(len(layouts)):
+        lengths[i] = length_of(layouts[i])
+    return [layouts[i] for i in argsort(lengths)[:count]]

@@ -24,7 +24,7 @@ from cesf_nb.layout.journal import (
     new_junction,
     new_path,
 )
-from cesf_nb.layout.layout import PASS, Layout, is_junction
+from cesf_nb.layout.layout import PASS, UNUSED, Layout, is_junction
 
 
 @inner
@@ -154,3 +154,26 @@ def straighten(layout: Layout, path: int) -> bool:
         else:
             link = onward(layout, link)
     return changed
+
+
+@inner
+def is_slack(layout: Layout, dart: int) -> bool:
+    """Whether a dart, which may have been freed, is a link that can be pulled over the gap that it hugs."""
+    node = layout.darts[dart]["node"]
+    return node != UNUSED and is_link(layout, dart) and _hugs_gap(layout, dart) and PASS in (node, head(layout, dart))
+
+
+@inner
+def drop_slack(layout: Layout, link: int) -> None:
+    """Straighten any path at or next to a link, and in turn all that this frees. It leaves their bends rough."""
+    darts, stack, size = layout.darts, layout.windows, 0
+    while link >= 0:
+        for first in (link + 0, darts[link]["twin"] + 0):
+            dart, stack[size]["edge"], size = darts[first]["next"], first, size + 1
+            while dart != first and size + 4 < len(stack):
+                if darts[dart]["twin"] >= 0 and is_slack(layout, clockwise(layout, dart)):
+                    stack[size]["edge"], size = clockwise(layout, dart), size + 1
+                dart = darts[dart]["next"]
+        while size and not is_slack(layout, stack[size - 1]["edge"]):
+            size -= 1
+        link, size = _pull_across(layout, stack[size - 1]["edge"]) if size else -1, size - 1

@@ -12,8 +12,8 @@ from cesf_nb.layout.darts import anticlockwise, clockwise, edge_ends, is_link, o
 from cesf_nb.layout.funnel import tighten, turn_of
 from cesf_nb.layout.journal import begin, commit, edit_node, undo
 from cesf_nb.layout.junctions import carry_across, dissolve, sprout, swap_paths, way_off_edge
-from cesf_nb.layout.layout import NODES, PATHS, Layout, has_room, is_junction
-from cesf_nb.layout.paths import far_end, path_ends, straighten
+from cesf_nb.layout.layout import DARTS, NODES, PATHS, Layout, has_room, is_junction
+from cesf_nb.layout.paths import drop_slack, far_end, is_slack, path_ends
 from cesf_nb.layout.tripod import Three, best_place, read_legs, way_to
 
 _CARRYING_ROUNDS = 100
@@ -53,7 +53,7 @@ def enqueue_ends(layout: Layout, path: int) -> None:
 @inner
 def _links_of(layout: Layout, junction: int) -> Three:
     link = layout.nodes[junction]["dart"]
-    return link, anticlockwise(layout, link), clockwise(layout, link)
+    return link + 0, anticlockwise(layout, link) + 0, clockwise(layout, link) + 0
 
 
 @inner
@@ -182,23 +182,27 @@ def _carry_off_edges(layout: Layout) -> bool:
         link = way_off_edge(layout, junction) if layout.nodes[junction]["color"] >= 0 else -1
         if link >= 0 and has_room(layout, 1):
             carry_across(layout, link)
-            a, b, c = _links_of(layout, junction)
-            for path in (path_of(layout, a), path_of(layout, b), path_of(layout, c)):
-                tighten(layout, path)
+            for leg in range(3):
+                drop_slack(layout, _links_of(layout, junction)[leg])
             changed = True
     return changed
 
 
 @inner
 def straighten_all(layout: Layout) -> None:
-    """Straighten every path, again and again while one frees the way for another."""
+    """Straighten every path, again and again while one frees the way for another, and tighten them all."""
     changed, rounds = True, 0
     while changed:
-        changed, rounds = rounds < _CARRYING_ROUNDS and _carry_off_edges(layout), rounds + 1
-        for path in range(layout.pools[PATHS]["size"]):
-            if layout.paths[path]["color"] >= 0 and straighten(layout, path):
-                tighten(layout, path)
+        changed = False
+        while rounds < _CARRYING_ROUNDS and _carry_off_edges(layout):
+            rounds += 1
+        for dart in range(layout.pools[DARTS]["size"]):
+            if is_slack(layout, dart):
+                drop_slack(layout, dart)
                 changed = True
+    for path in range(layout.pools[PATHS]["size"]):
+        if layout.paths[path]["color"] >= 0:
+            tighten(layout, path)
 
 
 @kernel
@@ -209,10 +213,9 @@ def relax_all(arrays: Layout, tolerance: float) -> None:
     """
     layout = borrow(arrays)
     straighten_all(layout)
-    for path in range(layout.pools[PATHS]["size"]):
-        if layout.paths[path]["color"] >= 0:
-            tighten(layout, path)
-    for node in range(layout.pools[NODES]["size"] if tolerance < math.inf else 0):
+    if tolerance == math.inf:
+        return
+    for node in range(layout.pools[NODES]["size"]):
         begin(layout)
         enqueue(layout, node)
         relax(layout, tolerance, 400)

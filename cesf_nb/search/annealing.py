@@ -9,11 +9,12 @@ from cesf_nb.layout.layout import Layout
 from cesf_nb.search import tuning
 from cesf_nb.search.moves.bridge import bridge
 from cesf_nb.search.moves.hop import hop
+from cesf_nb.search.moves.push import push
 from cesf_nb.search.moves.reroute import reroute
 from cesf_nb.search.routing.parts import Parts, accept, load_tours
 from cesf_nb.search.routing.router import Router
 
-MOVES = "hop", "reroute", "bridge"
+MOVES = "hop", "reroute", "bridge", "push"
 
 
 @inner
@@ -24,6 +25,8 @@ def propose(layout: Layout, router: Router, parts: Parts, terminal: int, kind: i
         return hop(layout, router, parts, terminal)
     if kind == 1:
         return reroute(layout, router, parts, terminal)
+    if kind == 3:
+        return push(layout, router, parts, terminal)
     return bridge(layout, router, parts, terminal)
 
 

@@ -7,13 +7,14 @@ from cesf_nb.geometry.rng import scramble
 from cesf_nb.geometry.spanning import neighbor_pairs, spanning_trees
 from cesf_nb.jit import driver, stage
 from cesf_nb.layout.answer import SOLVED, TOO_LARGE, TOO_SLOW, Answer, embedded
-from cesf_nb.layout.layout import Layout, length_of, with_room
+from cesf_nb.layout.layout import Layout, length_of, shortest, with_room
 from cesf_nb.layout.relax import relax_all
 from cesf_nb.search import tuning
-from cesf_nb.search.budget import heat_for, ruggedness, runners_for, work_for
+from cesf_nb.search.budget import heat_for, ruggedness, work_for
 from cesf_nb.search.cooling import cool
+from cesf_nb.search.multilevel import by_levels
 from cesf_nb.search.proving import first_proof, tightened, with_own_trees
-from cesf_nb.search.racing import first_starts, line_up, race, shortest
+from cesf_nb.search.starts.first import first_starts
 from cesf_nb.watch import Watch
 
 OPTIMAL = 1e-7
@@ -67,8 +68,12 @@ def solve_auto(terminals: Nodes, eps: float, effort: float, seed: int, watch: Wa
         goal = proof.bound * margin
         layout = _anneal(layout, rugged, tuning.PROOF_RUNS[1], work, goal, scramble(seed, 2), watch)
     if work > 0 and length_of(layout) > goal:
-        field = line_up(mesh, pairs, greedy, lanes, runners_for(rugged, work, count), work, seed, watch)
-        winner, left = race(field, rugged, work, goal, scramble(seed, 3), watch)
+        winner, left = layout, 1.0
+        if rugged > tuning.SMOOTH_ENOUGH or work > tuning.AMPLE_WORK * count:
+            share = tuning.LEVEL_SHARES[0] + (tuning.LEVEL_SHARES[1] - tuning.LEVEL_SHARES[0]) * rugged * (count > 2000)
+            fine, done = by_levels(terminals, pairs, rugged, share, work, scramble(seed, 3), watch)
+            if done:
+                winner, left = fine if length_of(fine) < tuning.LEVEL_LEEWAY * length_of(start) else layout, 1 - share
         winner = _anneal(winner, rugged, 1.0, left * work, goal, scramble(seed, 4), watch)
         layout = winner if length_of(winner) < length_of(layout) else layout
     if watch is not None:

@@ -1,7 +1,5 @@
 """How much work a search gets, and how it is best spent."""
 
-import math
-
 from cesf_nb.jit import driver
 from cesf_nb.search import tuning
 
@@ -23,22 +21,7 @@ def ruggedness(greedy: float, spanning: float) -> float:
 
 
 @driver
-def lead_for_lanes(work: float, count: int) -> float:
-    """How much longer than lanes a greedy start must be to end longer too. It gains more from a long run."""
-    each = work / count / tuning.LEAD_WORK
-    return (1 + tuning.LEAD * min(each, 1.0)) * max(each / 10, 1.0) ** tuning.LEAD_GROWTH
-
-
-@driver
 def heat_for(rugged: float, work: float, count: int) -> float:
     """The heat at which a run starts. A long run has the time to melt more, and to let it set again."""
     heat = min(tuning.HEAT * (work / count / 1000) ** tuning.HEAT_GROWTH, tuning.MOST_HEAT)
     return heat * (tuning.SMOOTH_HEAT + (1 - tuning.SMOOTH_HEAT) * rugged)
-
-
-@driver
-def runners_for(rugged: float, work: float, count: int) -> int:
-    """How many start forests it pays to race: a power of two."""
-    price = count * tuning.SMOOTH_RUNNER_WORK * (tuning.RUNNER_WORK / tuning.SMOOTH_RUNNER_WORK) ** rugged
-    most = tuning.MOST_RUNNERS if count < tuning.LARGE_RACE else tuning.MOST_LARGE_RUNNERS
-    return 1 << int(math.log2(min(max(work / (price + tuning.RUNNER_OVERHEAD), 1.0), most)))

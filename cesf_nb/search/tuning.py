@@ -21,26 +21,31 @@ KEPT = 0.4  # and it has this chance to stay unless it is firm, as most fail aga
 LONG_EDGE = 3.0  # times the mesh edges at one of its ends: from there on, a firm candidate goes early
 DENSE_TREE = 4000  # but only if the mean tree has so many terminals, and is a long way round
 GREEDY_WORK, MOST_GREEDY_WORK = 3_000, 20_000  # for each terminal: at first, and where lanes are poor
-GREEDY_NOISE = 0.5  # on the candidates' lengths, so that further greedy starts wind differently
 
 # Lanes.
 MIXED = 1.3  # a greedy forest this much longer than the spanning trees has lanes to beat
-LEAD, LEAD_WORK = 0.4, 2e4  # greedy starts anneal better: on so much work a terminal they make up this lead
-LEAD_GROWTH = 0.12  # and from ten times that work on, this power of it
 GUIDE_HEAT = 0.45  # at first, a guide's new steps may be longer than the old by up to this share
 COLD_SWEEPS, UNCROSSINGS = 4, 30  # last rounds, which settle the guide and make it simple
 LONGEST_REVERSAL = 1000  # in terminals, so that a sweep takes linear time
-QUICK_SWEEPS, SWEEPS = 20, 100  # over the first guide, which must come soon, and over later ones
-LANE_ORDERS = 4  # that are tried along each guide, as an order costs less than a guide
+GUIDE_SWEEPS = 20  # more would delay the first forest for little gain
 
-# The race of starts.
+# Levels.
 SMOOTH, RUGGED = 1.1, 0.4  # greedy length over spanning trees: up to the first is smooth, so much more rugged
-RUNNER_WORK, SMOOTH_RUNNER_WORK = 6e3, 1e5  # the work for each terminal that pays for one more runner
-RUNNER_OVERHEAD = 2e5  # and what any runner costs besides
-MOST_RUNNERS, MOST_LARGE_RUNNERS, LARGE_RACE = 64, 16, 200  # more terminals need long runs to show promise
-LANE_RUNNERS = 4  # they all start alike, so few are enough
-LANE_SHARE, GREEDY_SHARE = 0.25, 0.1  # the most of the budget that making such starts takes
-ROUND_SHARE, RACE_SHARE = 0.14, 0.6  # the most that one round and all rounds take; the winner needs the rest
+SMOOTH_ENOUGH, AMPLE_WORK = 0.25, 2e4  # so smooth an input, on less work a terminal, does better from its greedy start
+LEVEL_SHARES = 0.5, 0.75  # of the budget: usually, and for large rugged input, whose last run changes little
+LEVEL_LEEWAY = 1.02  # times the first forest's length, up to which the levels' forest is the one to go on with
+ORDER_NOISE = 1.0  # on the distances that order the terminals, so that dense places come in sooner
+DECISIVE = 400  # terminals that all but fix the winding; smaller levels get less work, larger ones no more
+GROWTHS, GROWTH_STEPS = (1.2, 1.6, 2.5), (600, 10_000)  # from level to level, and the sizes at which that changes
+LEVEL_HEATS = 1.6, 0.7  # times the usual: while the winding can still change, and later
+RUNNER_WORK, MOST_RUNNERS = 3e4, 32  # for each decisive terminal, pays for one more forest; and the most that gain
+CARRYING = 150.0  # for each dart, the work that takes as long as making a level from the one before
+THINNING = 0.12  # the darts for each terminal fall as this power of the size
+MOST_CARRYING = 6.0, 1.0  # times the budget, beyond which the levels are given up: usually, and if lanes keep up
+KEEPING_UP = 1.15  # lanes within this factor of a level's forest end about as short, and come far sooner
+HASTY_GROWTH = 5  # from level to level, where there is no time for all of them
+QUICK_CARRYING = 2e7  # so little is finished even after Ctrl-C or the time limit
+ROUGH_PUSHES, ROUGH_DARTS = 40, 200_000  # darts for each path, and besides: pushed strands are then tightened later
 
 # Cooling. Heat is in spacings between terminals.
 HEAT = 1.4  # for a rugged input and a run with 1,000 work for each terminal
@@ -52,7 +57,7 @@ FALL = 0.05  # the share of its heat that is left near the end of a run
 QUENCH = 0.1  # the share of a run in which the rest goes, so that it ends at a local optimum
 
 # Moves.
-MOVE_SHARES = 0.6, 0.2, 0.2  # of the `MOVES`. Hops are cheap, so they get the most
+MOVE_SHARES = 0.5, 0.15, 0.2, 0.15  # of the `MOVES`. Hops are cheap, so they get the most
 MOST_REROUTED = 3  # paths in one move; more are seldom all joined again for less
 ROUTE_NOISE = 0.3  # the most relative noise on the cost of a route, or a cut would only be undone
 EXPECTED_JOIN = 0.8  # of the mean cut length: what each join to come is taken to cost, to give up early

@@ -20,6 +20,13 @@ def clusters(rng: np.random.Generator, colors: np.ndarray) -> np.ndarray:
     return (centres[colors] + rng.normal(0, 0.2, (len(colors), 2))) / side
 
 
+def strays(rng: np.random.Generator, colors: np.ndarray) -> np.ndarray:
+    """Like an embedding with true labels: clusters that overlap, and one point in 30 in another colour's cluster."""
+    centres = rng.uniform(0.15, 0.85, (colors.max(initial=0) + 1, 2))
+    homes = np.where(rng.random(len(colors)) < 1 / 30, rng.permutation(colors), colors)
+    return centres[homes] + rng.normal(0, 0.2 / math.sqrt(len(centres)), (len(colors), 2))
+
+
 def lattice(rng: np.random.Generator, colors: np.ndarray) -> np.ndarray:
     """Most points of a square lattice, exactly collinear and cocircular."""
     side = math.isqrt(len(colors)) + 1
@@ -89,7 +96,7 @@ def outlier(rng: np.random.Generator, colors: np.ndarray) -> np.ndarray:
     return points
 
 
-_SHAPES = uniform, clusters, lattice, decimals, line, circle, twins, outlier
+_SHAPES = uniform, clusters, strays, lattice, decimals, line, circle, twins, outlier
 _HOSTILE = near_twins, near_line, near_circle, magnitudes
 SHAPES: dict[str, Shape] = {shape.__name__: shape for shape in _SHAPES + _HOSTILE}
 HOSTILE = tuple(shape.__name__ for shape in _HOSTILE)

@@ -9,7 +9,7 @@ import pytest
 
 import cesf_nb as cesf
 from cesf_nb.layout import answer
-from cesf_nb.search import racing, tuning
+from cesf_nb.search import tuning
 from cesf_nb.search.starts import greedy
 from cesf_nb.testing.shapes import instance
 from tests.oracles import assert_valid
@@ -53,21 +53,6 @@ def test_ctrl_c_keeps_the_best_forest():
     assert forest.length <= min(lengths) * (1 + 1e-6)
     assert_valid(forest.nodes, forest.segments, *case)
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
-
-
-def test_ctrl_c_ends_the_line_up_of_start_forests(monkeypatch):
-    begun, real = [], racing.grown
-
-    def grown(*arguments):
-        begun.append(arguments)
-        if len(begun) == 2:
-            signal.raise_signal(signal.SIGINT)
-        return real(*arguments)
-
-    monkeypatch.setattr(racing, "grown", grown)
-    with pytest.warns(UserWarning, match="interrupted"):
-        cesf.solve(*instance("uniform", 300, 2), effort=100)
-    assert len(begun) == 2
 
 
 @pytest.mark.parametrize("options", [{"effort": 1e308}, {"time_limit": 1e308}])

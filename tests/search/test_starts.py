@@ -4,18 +4,20 @@ import numpy as np
 import pytest
 from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
+from scipy.spatial.distance import pdist
 from shapely import LineString
 
 from bench.measuring import spanning_sum
 from cesf_nb.geometry.delaunay import triangulate
 from cesf_nb.geometry.spanning import neighbor_pairs
 from cesf_nb.layout.checker import check_layout
+from cesf_nb.layout.layout import PATHS
 from cesf_nb.search import cooling
 from cesf_nb.search.auto import taut_answer
 from cesf_nb.search.starts.candidates import new_candidates
+from cesf_nb.search.starts.first import lanes_along
 from cesf_nb.search.starts.greedy import grown
 from cesf_nb.search.starts.guides import guide_order
-from cesf_nb.search.starts.screening import first_lanes, laid_guide, screened_lanes, taut_lanes
 from cesf_nb.testing.shapes import instance
 from tests.oracles import assert_valid, length_of, records
 from tests.strategies import instances
@@ -25,9 +27,9 @@ pytestmark = pytest.mark.checked
 
 @given(instances(min_colors=2, max_colors=8), st.randoms(use_true_random=False))
 def test_lanes_along_any_guide_are_valid(case, random):
-    mesh, (count, colors) = triangulate(records(*case)), (len(case[1]), len(set(case[1])))
-    order, shades = (np.array(random.sample(range(size), size), np.int32) for size in (count, colors))
-    answer = taut_answer(taut_lanes(laid_guide(mesh, order, None), order, shades, None)[0], 0.0)
+    mesh, count = triangulate(records(*case)), len(case[1])
+    order = np.array(random.sample(range(count), count), np.int32)
+    answer = taut_answer(lanes_along(mesh, order, None)[0], 0.0)
     assert_valid(answer.nodes, answer.segments, *case)
 
 
@@ -44,29 +46,20 @@ def test_no_lane_is_longer_than_its_stretch_of_a_simple_guide(case, seed):
     (points, colors), mesh = case, triangulate(records(*case))
     order = guide_order(mesh, 10, seed, None)
     assume(LineString(points[order]).is_simple)
-    answer = taut_answer(
-        taut_lanes(laid_guide(mesh, order, None), order, np.unique(colors).astype(np.int32), None)[0], 0.0
-    )
+    answer = taut_answer(layout := lanes_along(mesh, order, None)[0], 0.0)
+    paths, has_twins = layout.paths[: layout.pools["size"][PATHS]], 0 < pdist(points).min() < 2e-9
     along = np.r_[0, np.hypot(*np.diff(points[order], axis=0).T).cumsum()]
     for color in set(colors):
-        lane = length_of(answer.nodes, answer.segments[answer.segments["color"] == color])
-        assert lane <= np.ptp(along[colors[order] == color]) + 1e-6 * along[-1]
+        stretch = np.ptp(along[colors[order] == color])
+        assert paths["length"][paths["color"] == color].sum() <= stretch + 1e-9 * along[-1]
+        drawn = length_of(answer.nodes, answer.segments[answer.segments["color"] == color])
+        assert has_twins or drawn <= stretch + 1e-6 * along[-1]  # strands need room between twins of two colours
 
 
 def test_a_long_guide_is_simple_and_not_much_longer_than_the_spanning_tree():
     points, colors = instance("uniform", 8000, 1)
     line = LineString(points[guide_order(triangulate(records(points, colors)), 100, 0, None)])
     assert line.is_simple and line.length < 1.2 * spanning_sum(points, colors)
-
-
-def test_screening_finds_shorter_lanes():
-    case = instance("uniform", 200, 8)
-    mesh = triangulate(records(*case))
-    first = first_lanes(mesh, None)[0]
-    assert screened_lanes(mesh, first, 0.0, 0, None) is first
-    answer = taut_answer(screened_lanes(mesh, first, 1e7, 0, None), 0.0)
-    assert_valid(answer.nodes, answer.segments, *case)
-    assert length_of(answer.nodes, answer.segments) < 0.97 * cooling.length_of(first)
 
 
 @given(instances(shapes=("uniform", "lattice", "decimals", "line", "circle")))

@@ -10,8 +10,8 @@ from cesf_nb.layout.funnel import tighten
 from cesf_nb.layout.layout import PASS, Layout, has_room
 from cesf_nb.layout.relax import enqueue_ends
 from cesf_nb.search import tuning
-from cesf_nb.search.moves.rebuilding import is_worth_cutting, rejoin, take_out_cuts
-from cesf_nb.search.routing.parts import Parts, add_cut, is_cut
+from cesf_nb.search.moves.rebuilding import cut_loose, is_worth_cutting, rejoin, take_out_cuts
+from cesf_nb.search.routing.parts import Parts, is_cut
 from cesf_nb.search.routing.router import Router, add_star
 
 
@@ -30,15 +30,9 @@ def _strands_in_the_way(layout: Layout, parts: Parts, edge: int, color: int) -> 
 
 
 @inner
-def _cut_loose(layout: Layout, router: Router, parts: Parts, terminal: int) -> int:
-    """Cut the paths of a terminal, and choose the half-edge along which it hops. Returns that, or -1."""
+def _way_out(layout: Layout, router: Router, parts: Parts, terminal: int) -> int:
+    """The half-edge along which a terminal hops, or -1."""
     dart = first = layout.nodes[terminal]["dart"]
-    while True:
-        if is_link(layout, dart) and not add_cut(layout, parts, path_of(layout, dart)):
-            return -1
-        dart = anticlockwise(layout, dart)
-        if dart == first:
-            break
     edge, choices = -1, 0
     while True:
         layout.totals[0]["work"] += 3
@@ -47,7 +41,7 @@ def _cut_loose(layout: Layout, router: Router, parts: Parts, terminal: int) -> i
             edge = dart if below(router.rng, choices) == 0 else edge
         dart = anticlockwise(layout, dart)
         if dart == first:
-            return edge if parts.state[0]["cuts"] else -1
+            return edge
 
 
 @inner
@@ -85,7 +79,7 @@ def _flip_all(layout: Layout, edge: int) -> None:
 
 @inner
 def hop(layout: Layout, router: Router, parts: Parts, terminal: int) -> bool:
-    edge = _cut_loose(layout, router, parts, terminal)
+    edge = _way_out(layout, router, parts, terminal) if cut_loose(layout, parts, terminal) else -1
     if edge < 0 or not is_worth_cutting(layout, router, parts, True):
         return False
     take_out_cuts(layout, router, parts, -1)

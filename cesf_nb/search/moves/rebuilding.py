@@ -5,7 +5,7 @@ import math
 from cesf_nb.geometry.records import Array
 from cesf_nb.geometry.rng import below, uniform
 from cesf_nb.jit import inner
-from cesf_nb.layout.darts import anticlockwise, clockwise, onward, path_of
+from cesf_nb.layout.darts import anticlockwise, clockwise, is_link, onward, path_of
 from cesf_nb.layout.funnel import tighten
 from cesf_nb.layout.journal import begin, free_junction
 from cesf_nb.layout.layout import NODES, PATHS, Layout, is_junction
@@ -13,7 +13,7 @@ from cesf_nb.layout.paths import far_end, fuse_paths, path_ends, remove_path, te
 from cesf_nb.layout.relax import enqueue_ends, relax
 from cesf_nb.search import tuning
 from cesf_nb.search.routing.laying import lay_route
-from cesf_nb.search.routing.parts import Parts, part_of
+from cesf_nb.search.routing.parts import Parts, add_cut, part_of
 from cesf_nb.search.routing.router import Router, add_neighbors, add_path, clear_site
 from cesf_nb.search.routing.routes import add_site, add_terminal_source, find_route, head_nowhere, start_query
 
@@ -72,6 +72,18 @@ def _other_part(layout: Layout, parts: Parts, anchors: Array, count: int, termin
 @inner
 def _trees(layout: Layout) -> int:
     return layout.pools[NODES]["used"] - layout.pools[PATHS]["used"]
+
+
+@inner
+def cut_loose(layout: Layout, parts: Parts, terminal: int) -> bool:
+    """Cut all paths of a terminal. False if it has none, or one that must stay."""
+    dart = first = layout.nodes[terminal]["dart"]
+    while True:
+        if is_link(layout, dart) and not add_cut(layout, parts, path_of(layout, dart)):
+            return False
+        dart = anticlockwise(layout, dart)
+        if dart == first:
+            return parts.state[0]["cuts"] > 0
 
 
 @inner

@@ -1,16 +1,20 @@
 """Turning a route that was found into a path of the layout."""
 
+import math
+
 from cesf_nb.geometry.disjoint import union
 from cesf_nb.geometry.plane import nearest_on_segment
 from cesf_nb.jit import inner
-from cesf_nb.layout.darts import connect, is_link, path_of, split
+from cesf_nb.layout.darts import anticlockwise, attach, clockwise, connect, detach, is_link, path_of, reattach, split
 from cesf_nb.layout.funnel import tighten
-from cesf_nb.layout.journal import edit_path, new_path
+from cesf_nb.layout.journal import edit_dart, edit_path, new_path
 from cesf_nb.layout.layout import PASS, Layout, has_room, is_junction
 from cesf_nb.layout.paths import split_path
 from cesf_nb.layout.relax import enqueue_ends, enqueue_neighbors, settle
+from cesf_nb.search import tuning
 from cesf_nb.search.routing.parts import Parts, part_of, part_of_path
 from cesf_nb.search.routing.router import Router
+from cesf_nb.search.routing.routes import add_terminal_source, find_route, head_nowhere, start_query
 from cesf_nb.search.routing.sight import link_start
 
 
@@ -61,11 +65,79 @@ def _corner_on(layout: Layout, link: int, x: float, y: float) -> int:
 
 
 @inner
+def _pushed_passes(layout: Layout, router: Router, count: int) -> int:
+    """The passes of the strands that a route from a bare terminal pushes."""
+    dart = first = router.steps[count - 1]
+    around, passes = 1, 0
+    while anticlockwise(layout, dart) != first:
+        dart, around = anticlockwise(layout, dart), around + 1
+    for step in range(count - 2, -1, -1):
+        if is_link(layout, router.steps[step]):
+            passes += around + 1
+        else:
+            around += 2
+    return passes
+
+
+@inner
+def _push(layout: Layout, strand: int, ahead: int, terminal: int) -> None:
+    """The tip of a terminal's new path has met a strand between its links `strand` and `ahead`. Lead that round both.
+
+    Its new links get rough bends.
+    """
+    darts, path, corner = layout.darts, path_of(layout, strand), -1
+    link, before, after = strand, darts[darts[ahead]["twin"]]["bend"], darts[strand]["bend"]
+    dart, is_past = detach(layout, darts[strand]["twin"]), False
+    while True:
+        if is_link(layout, dart) and dart != ahead:
+            dart, is_past = darts[dart]["next"], darts[dart]["node"] == terminal or is_past
+            continue
+        if dart == ahead:
+            link = ahead
+            reattach(layout, ahead, corner)
+        elif corner < 0:
+            attach(layout, darts[strand]["twin"], split(layout, dart, PASS))
+        else:
+            link = connect(layout, corner, split(layout, dart, PASS), path)
+        edit_dart(layout, link)["bend"] = after if is_past else terminal
+        edit_dart(layout, darts[link]["twin"])["bend"] = terminal if is_past else before
+        if dart == ahead:
+            return
+        corner, dart = darts[dart]["twin"], clockwise(layout, dart)
+        layout.totals[0]["work"] += 12
+
+
+@inner
+def _lay_links(layout: Layout, router: Router, count: int, corner: int, target: int, path: int) -> None:
+    """Draw a path from a corner over the darts of the route's `steps`. Strands among those are pushed."""
+    later = router.heap  # it has done its job
+    steps, query, record, tip, pushed = router.steps, router.query[0], edit_path(layout, path), -1, 0
+    for step in range(count - 1, -1, -1):
+        dart = layout.darts[steps[step - 1]]["twin"] if step else -1
+        end = split(layout, dart, PASS) if step else target
+        if tip >= 0:
+            attach(layout, tip, end)
+        else:
+            tip = layout.darts[connect(layout, corner, end, path)]["twin"]
+        if step == count - 1:
+            record["start"] = layout.darts[tip]["twin"]
+        record["end"] = tip
+        if step and is_link(layout, dart):
+            _push(layout, dart, end, query["start"])
+            later[pushed]["item"], pushed = path_of(layout, dart), pushed + 1
+        elif step:
+            corner, tip = layout.darts[dart]["twin"], -1
+    for i in range(0 if query["rough"] else pushed):
+        tighten(layout, later[pushed - 1 - i]["item"])  # from the inside out
+        enqueue_ends(layout, later[pushed - 1 - i]["item"])
+
+
+@inner
 def lay_route(layout: Layout, router: Router, parts: Parts, color: int, tolerance: float) -> bool:
     """Lay the route just found, pull it taut and queue its surroundings for `relax`. False if there is no room."""
     query = router.query[0]
     count, from_node = _trace_back(layout, router, parts)
-    if not has_room(layout, count):
+    if not has_room(layout, count + (_pushed_passes(layout, router, count) if query["pushing"] else 0)):
         query["full"] = True
         return False
     corner, target = router.steps[count - 1] + 0, query["target"]
@@ -78,13 +150,7 @@ def lay_route(layout: Layout, router: Router, parts: Parts, color: int, toleranc
         corner = _corner_on(layout, corner, query["x"], query["y"])
     ends = layout.darts[corner]["node"], layout.darts[target]["node"]
     path = new_path(layout, color)
-    record = edit_path(layout, path)
-    for step in range(count - 1, -1, -1):
-        gap = layout.darts[router.steps[step - 1]]["twin"] if step else -1
-        link = connect(layout, corner, split(layout, gap, PASS) if step else target, path)
-        if step == count - 1:
-            record["start"] = link
-        record["end"], corner = layout.darts[link]["twin"], layout.darts[gap]["twin"] if step else -1
+    _lay_links(layout, router, count, corner, target, path)
     layout.totals[0]["work"] += 4 * count
     enqueue_ends(layout, path)
     if not (is_junction(layout, ends[0]) or is_junction(layout, ends[1])):
@@ -94,3 +160,16 @@ def lay_route(layout: Layout, router: Router, parts: Parts, color: int, toleranc
             enqueue_neighbors(layout, node)
             settle(layout, node, tolerance)
     return True
+
+
+@inner
+def join_by_pushing(layout: Layout, router: Router, parts: Parts, terminal: int, budget: float) -> bool:
+    """Join a bare terminal to its colour, pushing strands round it wherever that costs less than going round them."""
+    query, node = router.query[0], layout.nodes[terminal]
+    query["toll"], query["pushing"], query["start"] = 0.0, True, terminal
+    start_query(router, node["color"], part_of(parts, terminal), budget, node)
+    head_nowhere(query)
+    add_terminal_source(layout, router, terminal)
+    done = find_route(layout, router, parts) and lay_route(layout, router, parts, node["color"], tuning.MOVE_TOLERANCE)
+    query["toll"], query["pushing"] = math.inf, False
+    return done

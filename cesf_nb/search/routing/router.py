@@ -35,6 +35,9 @@ QUERY = np.dtype(
         ("color", "i8"),
         ("part", "i8"),  # where the route starts; it ends on any other part of the colour
         ("toll", "f8"),  # for crossing another colour's link; infinite in a route that is to be laid
+        ("pushing", "?"),  # whether the toll grows by the detour of a strand that is pushed round the route's start
+        ("start", "i8"),
+        ("rough", "?"),  # whether pushed strands are left for `relax_all`, as they may be very long
         ("noise", "f8"),  # the relative noise on the cost of each ending
         ("thorough", "?"),  # whether to find a route wherever there is one
         ("left", "f8"),  # the box that the search heads for

@@ -14,7 +14,7 @@ from cesf_nb.layout.darts import anticlockwise, clockwise, edge_ends, head, is_l
 from cesf_nb.layout.layout import PASS, Layout, is_junction
 from cesf_nb.search.routing.parts import Parts, is_cut, part_of, part_of_path
 from cesf_nb.search.routing.router import Router
-from cesf_nb.search.routing.sight import crossing_point, joining_cost, link_start, look_through, reach
+from cesf_nb.search.routing.sight import crossing_point, detour_round, joining_cost, link_start, look_through, reach
 
 
 @inner
@@ -146,8 +146,9 @@ def _cross(layout: Layout, router: Router, index: int, dart: int) -> None:
         x, y = link_start(layout, dart)
         _face_towards(layout, source, x, y)
         router.labels[query["labels"]] = source
-        label["cost"] += query["toll"]
-        key = max(label["cost"], -source["key"] + query["toll"])
+        toll = query["toll"] + (detour_round(layout, dart, query["start"]) if query["pushing"] else 0.0)
+        label["cost"] += toll
+        key = max(label["cost"], -source["key"] + toll)
     else:
         right, left = edge_ends(layout, layout.darts[dart]["tag"])
         a, b = layout.nodes[left], layout.nodes[right]

@@ -99,3 +99,10 @@ def crossing_point(eye: Record, a: Record, b: Record, x: float, y: float) -> tup
     along_eye, along = (eye["x"] - a["x"]) * dx + (eye["y"] - a["y"]) * dy, (x - a["x"]) * dx + (y - a["y"]) * dy
     share = min(max((along_eye + (along - along_eye) * (near / (near + far))) / (dx * dx + dy * dy), 0.0), 1.0)
     return a["x"] + share * dx, a["y"] + share * dy
+
+
+@inner
+def detour_round(layout: Layout, link: int, node: int) -> float:
+    """What it costs to lead the straight piece that holds a link round a node."""
+    a, b = layout.nodes[layout.darts[link]["bend"]], layout.nodes[layout.darts[layout.darts[link]["twin"]]["bend"]]
+    return distance(a, layout.nodes[node]) + distance(layout.nodes[node], b) - distance(a, b)

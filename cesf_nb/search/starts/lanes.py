@@ -105,10 +105,10 @@ def _along(layout: Layout, order: Ints) -> tuple[Ints, Ints, Ints]:
 
 
 @stage
-def in_lanes(guide: Layout, order: Ints, colors: Ints, watch: Watch | None) -> tuple[Layout, bool]:
-    """The layout with `colors` side by side along a guide, and whether it keeps within the memory limit.
+def in_lanes(guide: Layout, order: Ints, watch: Watch | None) -> tuple[Layout, bool]:
+    """The layout with the colours side by side along a guide, and whether it keeps within the memory limit.
 
-    The guide joins the terminals in their `order` by paths of the colour GUIDE. It is left as it is.
+    The guide joins the terminals in their `order` by paths of the colour GUIDE.
     """
     (ranks, starts, members), passed = _along(guide, order), 0
     for color in range(len(starts) - 1):
@@ -116,10 +116,10 @@ def in_lanes(guide: Layout, order: Ints, colors: Ints, watch: Watch | None) -> t
     if _DARTS_TO_PASS * passed > tuning.MOST_DARTS:
         return guide, False
     layout, lane = guide, 2 * guide.pools[DARTS]["used"]  # no lane and its lifts take more
-    for done, color in enumerate(colors):
-        if done == 0 or layout.pools[DARTS]["used"] + lane > len(layout.darts):
+    for color in range(len(starts) - 1):
+        if layout.pools[DARTS]["used"] + lane > len(layout.darts):
             layout = copy_layout(layout, layout.pools[DARTS]["used"] + lane)
-        is_wanted = True if watch is None else watch.starting(done / len(colors))
+        is_wanted = True if watch is None else watch.starting(color / len(starts))
         if layout.pools[DARTS]["used"] > tuning.MOST_DARTS or not is_wanted:
             return layout, False
         if not _lay_lane(layout, members[starts[color] : starts[color + 1]], ranks):

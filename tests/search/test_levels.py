@@ -1,0 +1,62 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.spatial import distance_matrix
+
+import cesf_nb as cesf
+from cesf_nb.geometry.spanning import neighbor_pairs
+from cesf_nb.layout.checker import check_layout
+from cesf_nb.search import auto, multilevel, tuning
+from cesf_nb.search.starts.levels import farthest_first, leading, refined
+from cesf_nb.testing.shapes import instance
+from tests.oracles import assert_valid, coordinates, records, spanning_length
+from tests.search.helpers import greedy_layout
+from tests.strategies import instances
+
+
+def test_each_terminal_in_the_order_is_about_the_farthest_from_its_colour():
+    points, colors = instance("strays", 300, 4)
+    terminals = records(points, colors)
+    order = np.argsort(farthest_first(terminals, neighbor_pairs(terminals), 0))
+    apart = np.where(colors[:, None] == colors, distance_matrix(points, points), np.inf)
+    assert sorted(colors[order[:4]]) == [0, 1, 2, 3]
+    for rank in range(4, len(order)):
+        gaps = apart[order[rank:]][:, order[:rank]].min(axis=1)
+        assert gaps[0] * (1 + tuning.ORDER_NOISE) >= gaps.max()
+
+
+@pytest.mark.checked
+@pytest.mark.parametrize("rough", [False, True])
+@given(instances(min_colors=2, max_colors=8), st.floats(0, 1))
+def test_a_forest_is_carried_over_to_more_terminals(rough, case, share):
+    terminals, least = records(*case), case[1].max() + 1
+    ranks, known = (
+        farthest_first(terminals, neighbor_pairs(terminals), 0),
+        int(least + share * (len(terminals) - least)),
+    )
+    coarse = leading(terminals, ranks, known, known)[0]
+    level, fresh = leading(terminals, ranks, known, len(terminals))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(tuning, "ROUGH_DARTS", -1e9 if rough else 1e9)
+        layout, done = refined(greedy_layout(coordinates(coarse), coarse["color"]), level, fresh, True, None)
+    assert done
+    check_layout(layout)
+    answer = auto.taut_answer(layout, 0.0)
+    assert_valid(answer.nodes, answer.segments, *case)
+
+
+def test_levels_beat_annealing_the_first_forest_where_points_stray(monkeypatch):
+    case = instance("strays", 2000, 12)
+    by_levels = cesf.solve(*case, effort=0.3)
+    monkeypatch.setattr(auto, "by_levels", lambda *_: (None, False))
+    assert spanning_length(*case) < by_levels.length < 0.85 * cesf.solve(*case, effort=0.3).length
+
+
+def test_levels_that_cost_too_much_are_given_up(monkeypatch):
+    monkeypatch.setattr(tuning, "CARRYING", 1e9)
+    sizes, real, case = [], multilevel.refined, instance("uniform", 300, 5)
+    monkeypatch.setattr(multilevel, "refined", lambda *given: sizes.append(len(given[1])) or real(*given))
+    forest = cesf.solve(*case, effort=0.1)
+    assert_valid(forest.nodes, forest.segments, *case)
+    assert 300 not in sizes and forest.length < cesf.solve(*case, effort=0).length
