@@ -45,7 +45,7 @@ MOST_CARRYING = 6.0, 1.0  # times the budget, beyond which the levels are given 
 KEEPING_UP = 1.15  # lanes within this factor of a level's forest end about as short, and come far sooner
 HASTY_GROWTH = 5  # from level to level, where there is no time for all of them
 QUICK_CARRYING = 2e7  # so little is finished even after Ctrl-C or the time limit
-ROUGH_PUSHES, ROUGH_DARTS = 40, 200_000  # darts for each path, and besides: pushed strands are then tightened later
+ROUGH_PUSHES, ROUGH_DARTS = 20, 400_000  # darts for each path, and besides: pushed strands are then tightened later
 
 # Cooling. Heat is in spacings between terminals.
 HEAT = 1.4  # for a rugged input and a run with 1,000 work for each terminal

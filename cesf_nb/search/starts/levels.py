@@ -121,7 +121,7 @@ def refined(coarse: Layout, level: Nodes, fresh: Ints, is_quick: bool, watch: Wa
 
     It is given up at the time limit or at Ctrl-C, unless it `is_quick`.
     """
-    relax_all(coarse, math.inf)
+    relax_all(coarse, tuning.START_TOLERANCE)
     nodes, segments, valid = embed(coarse)
     if not valid:
         if watch is not None:
