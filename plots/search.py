@@ -13,7 +13,7 @@ from cesf_nb.drawing.palette import INKS
 from cesf_nb.geometry.delaunay import triangulate
 from cesf_nb.geometry.plane import forest_length
 from cesf_nb.geometry.records import Array
-from cesf_nb.layout.layout import Layout, length_of, with_room
+from cesf_nb.layout.layout import PATHS, Layout, length_of, with_room
 from cesf_nb.search import tuning
 from cesf_nb.search.annealing import MOVES
 from cesf_nb.search.auto import taut_answer
@@ -57,13 +57,21 @@ def draw(ax: Axes, layout: Layout, title: str, clearance: float = 0.02) -> Array
     return ends
 
 
+def others_length(layout: Layout, terminal: int) -> float:
+    """Of the trees that do not hold a terminal."""
+    paths = layout.paths[: layout.pools["size"][PATHS]]
+    return paths["length"][(paths["color"] >= 0) & (paths["color"] != layout.nodes["color"][terminal])].sum()
+
+
 def first_gain(kind: int, count: int, colors: int, least: float) -> tuple[Layout, Mover, int]:
     """A greedy forest, and a mover that has just shortened it by one move at the terminal returned."""
     for seed in itertools.count():
         before = greedy_layout(*instance("uniform", count, colors, seed))
         mover = Mover(with_room(before), 0.0, seed)
         for terminal in range(count):
-            if mover.propose(kind, terminal) and length_of(mover.layout) < length_of(before) - least:
+            is_shorter = mover.propose(kind, terminal) and length_of(mover.layout) < length_of(before) - least
+            pushed = others_length(mover.layout, terminal) - others_length(before, terminal)
+            if is_shorter and (MOVES[kind] != "push" or pushed > 0.1):
                 mover.end(True)
                 return before, mover, terminal
             mover.end(False)
@@ -102,7 +110,7 @@ def moves() -> Figure:
         before, mover, terminal = first_gain(kind, 16, 3 - (name == "reroute"), 0.2)
         draw(axes[kind], before, f"before a {name}: {length_of(before):.2f}", 0.03)
         draw(axes[len(MOVES) + kind], mover.layout, f"after: {length_of(mover.layout):.2f}", 0.03)
-        if name == "hop":
+        if name in ("hop", "push"):
             for ax in axes[kind :: len(MOVES)]:
                 ax.plot(*coordinates(before.nodes)[terminal], "ko", ms=14, mfc="none")
     return figure

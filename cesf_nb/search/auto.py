@@ -1,4 +1,4 @@
-"""The default method: build start forests, anneal the best, and stop when the bound proves enough."""
+"""The default method: a first forest, a better one by levels, and annealing, until the bound proves enough."""
 
 from cesf_nb.geometry.delaunay import triangulate
 from cesf_nb.geometry.plane import forest_length
