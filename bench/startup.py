@@ -32,9 +32,9 @@ njit(lambda points, colors: inner(points, colors))(points, colors)
 _SPEEDS = f"""{_POINTS}
 import os, time
 small = [cesf.make_terminals(np.random.default_rng(seed).random((20, 2)), colors) for seed in range(200)]
-points, colors = np.random.default_rng(0).random((1500, 2)), np.arange(1500) % 3
+points, colors = np.random.default_rng(0).random((3000, 2)), np.arange(3000) % 2  # smooth, so only annealed
 calls = lambda: len([cesf.solve_2cesf(arrays, 0.5) for arrays in small]) / 1e3
-search = lambda: cesf.solve(points, colors, effort=0.1, threads=1).report["work"] / 1e6
+search = lambda: cesf.solve(points, colors, effort=0.3, threads=1).report["work"] / 1e6
 os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])
 for task in (search, calls):
     print(task(), flush=True), input()
