@@ -5,6 +5,8 @@ from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
+
 from cesf_nb.extras import require
 from cesf_nb.files import exports, saved
 from cesf_nb.files.outputs import PICTURES, check_options, check_writable, replacing, suffix_of
@@ -38,6 +40,20 @@ class Forest:
     """Whether Ctrl-C ended the search early."""
     report: dict[str, Any] = field(default_factory=dict)
     """What the method has to say of its run, as plain numbers, strings, lists and dicts."""
+    joined: Array = field(default_factory=lambda: np.ones(0, bool))
+    """For each input row, whether it is on a tree. Ignored rows and strays are not."""
+    legend_order: tuple[int, ...] = ()
+    """The colours in the order of a legend: that of the categories, if the labels had some."""
+
+    def __post_init__(self) -> None:
+        if len(self.joined) == 0:
+            object.__setattr__(self, "joined", np.ones(self.n_terminals, bool))
+        if not self.legend_order:
+            object.__setattr__(self, "legend_order", tuple(range(len(self.labels))))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Older pickles lack the newer fields."""
+        vars(self).update(vars(Forest(**state)))
 
     @property
     def ratio(self) -> float:
@@ -59,8 +75,9 @@ class Forest:
         check_distance("clearance", clearance)
         if clearance == 0:
             return self
-        shown = cleared(scaled_forest(self.nodes, self.segments, self.n_terminals), clearance)
-        nodes, segments = restored(shown, self.nodes[: self.n_terminals])
+        trees = self._labelled.only_joined()
+        shown = cleared(scaled_forest(trees.nodes, trees.segments, trees.n_terminals), clearance)
+        nodes, segments = self._labelled.with_trees(*restored(shown, trees.nodes[: trees.n_terminals]))[:2]
         report = self.report | {"clearance": float(clearance)}
         return replace(self, nodes=nodes, segments=segments, length=length_of(nodes, segments), report=report)
 
@@ -73,7 +90,8 @@ class Forest:
         require("shapely")
         from cesf_nb.maps.regions import regions_of
 
-        shown = cleared(scaled_forest(self.nodes, self.segments, self.n_terminals), self._to_add(clearance), "map")
+        trees = self._labelled.only_joined()
+        shown = cleared(scaled_forest(trees.nodes, trees.segments, trees.n_terminals), self._to_add(clearance), "map")
         return dict(zip(self.labels, regions_of(shown, radius)))
 
     def plot(
@@ -128,7 +146,7 @@ class Forest:
 
     @property
     def _labelled(self) -> Labelled:
-        return Labelled(self.nodes, self.segments, self.labels, self.n_terminals)
+        return Labelled(self.nodes, self.segments, self.labels, self.n_terminals, self.joined, self.legend_order)
 
     def to_shapely(self) -> dict[Hashable, Any]:
         """Each label's tree as a shapely MultiLineString, or as a Point if its terminals are all at one place."""

@@ -32,3 +32,31 @@ class Labelled(NamedTuple):
     segments: Array
     labels: tuple[Hashable, ...]
     n_terminals: int
+    joined: Array
+    """A bool for each input row. An ignored row has the colour -1, a stray keeps its own, and neither has a segment."""
+    order: tuple[int, ...]
+    """The colours in the order of a legend."""
+
+    def only_joined(self) -> "Labelled":
+        """The same trees without the unjoined rows, which moves the later nodes up. Itself, if all rows are joined."""
+        if self.joined.all():
+            return self
+        kept = np.r_[self.joined, np.ones(len(self.nodes) - self.n_terminals, bool)]
+        count = int(self.joined.sum())
+        segments = _renumbered(self.segments, np.cumsum(kept) - 1)
+        return Labelled(self.nodes[kept], segments, self.labels, count, np.ones(count, bool), self.order)
+
+    def with_trees(self, nodes: Array, segments: Array) -> "Labelled":
+        """The way back from `only_joined`: all of these rows, with trees that were made over the joined ones."""
+        rows = np.flatnonzero(self.joined)
+        all_nodes = np.zeros(self.n_terminals + len(nodes) - len(rows), NODE)
+        places = np.r_[rows, np.arange(self.n_terminals, len(all_nodes))]
+        all_nodes[: self.n_terminals] = self.nodes[: self.n_terminals]
+        all_nodes[places] = nodes
+        return self._replace(nodes=all_nodes, segments=_renumbered(segments, places))
+
+
+def _renumbered(segments: Array, numbers: Array) -> Array:
+    segments = segments.copy()
+    segments["u"], segments["v"] = numbers[segments["u"]], numbers[segments["v"]]
+    return segments
