@@ -1,97 +1,175 @@
-"""Telling the reader which colour is which: a legend, or names in place."""
+"""Names in place: their sizes and line breaks, and the artist that draws one."""
 
-import re
-from collections.abc import Hashable, Sequence
+import math
+import warnings
+from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
-from matplotlib import patheffects
-from matplotlib.font_manager import FontProperties
+from matplotlib import patheffects, rcParams
 from matplotlib.lines import Line2D
-from matplotlib.textpath import text_to_path
+from matplotlib.text import Text
+from matplotlib.transforms import Affine2D, Bbox, IdentityTransform
 
-from cesf_nb.geometry.records import Array
+from cesf_nb.drawing.ground import Ground
+from cesf_nb.drawing.lettering import Face, text_of
+from cesf_nb.drawing.marks import rings_of
+from cesf_nb.drawing.palette import for_text
+from cesf_nb.drawing.placing import Form, placed
+from cesf_nb.drawing.scene import Scene
+from cesf_nb.drawing.spots import spots_of
+from cesf_nb.geometry.records import Array, Record
 
-_LONGEST = 40
 _MOST_NAMES = 400
-_SMALLEST = 5.0  # points
-_MOST_WITH_LINES = 100
-_ASIDE = np.outer([2.5, 3.5, 5], np.exp(-2j * np.pi * np.arange(16) / 16)).ravel()  # in font sizes
-_PLAIN = {"parse_math": False, "usetex": False}
+_PIXEL = 0.72  # points: fonts of whole pixels at 100 dpi keep their width best under hinting
+_SMALLEST, _LEGIBLE = 5 * _PIXEL, 7 * _PIXEL
+_FILL = 0.2  # the share of the frame that names may take before they shrink
+_ROOM_FOR_A_NAME = 20 + 20j  # points
+_SHORT = 16  # letters: bold suits names up to this long
 
 
-def text_of(label: Hashable) -> str:
-    """A label on one short line, without characters that SVG cannot hold."""
-    text = " ".join("".join(letter if letter.isprintable() else " " for letter in str(label)).split())
-    return text if len(text) <= _LONGEST else text[: _LONGEST - 1] + "…"
+class Name(Text):
+    """Text that keeps its room: it shrinks if the axes do. It draws its own leader line, if it has a `target`."""
+
+    target: Array | None = None
+    _scale, _shrunk = 0.0, 1.0
+
+    def _points_per_unit(self) -> float:
+        ax: Any = self.axes
+        return float(ax.bbox.width / abs(ax.viewLim.width) * 72 / ax.figure.dpi)
+
+    def hold(self) -> None:
+        """Take the axes as they are now for those that it was placed in."""
+        self._scale = self._points_per_unit()
+
+    def _follow(self) -> None:
+        if self.axes is not None and self._scale:
+            size, ratio = float(self.get_fontsize()) / self._shrunk, self._points_per_unit() / self._scale
+            shrunk = 1.0 if ratio > 0.98 else max(math.floor(size * ratio / _PIXEL + 0.1), 3) * _PIXEL / size
+            if not math.isclose(shrunk, self._shrunk):
+                self._shrunk = shrunk
+                self.set_fontsize(size * shrunk)
+
+    def _leader(self, target: Array, renderer: Any) -> Line2D:
+        """Dotted, so as not to pass for a tree."""
+        box, end = self.get_window_extent(renderer), self.get_transform().transform(target)
+        start = np.clip(end, *box.padded(renderer.points_to_pixels(1)).get_points())
+        line = Line2D(*zip(start, end), color=self.get_color(), linewidth=0.6, linestyle=(0, (0.1, 2.2)))
+        line.set(dash_capstyle="round", marker="o", markevery=[1], markersize=1.8, markeredgewidth=0, snap=False)
+        line.set(transform=IdentityTransform(), figure=self.figure, clip_box=self.get_clip_box())
+        return line
+
+    def draw(self, renderer: Any) -> None:
+        self._follow()
+        if self.target is not None and self.get_visible():
+            self._leader(self.target, renderer).draw(renderer)
+        super().draw(renderer)
 
 
-def _natural(text: str) -> list[Any]:
-    """A key that puts "9" before "10"."""
-    return [int(part) if i % 2 else part for i, part in enumerate(re.split(r"([0-9]+)", text))]
+def _frame_of(ax: Any) -> Bbox:
+    """Where names may stand, in pixels: all the room that the axes were given, unless their limits are fixed."""
+    ax.apply_aspect()
+    if ax.get_autoscale_on() and ax.get_axes_locator() is None:
+        return ax.get_position(original=True).transformed(ax.figure.transSubfigure)
+    return ax.bbox.frozen()
 
 
-def add_legend(ax: Any, labels: Sequence[Hashable], inks: Array, outside: bool) -> Any:
-    """A legend to the right of the axes, or else where it covers least of them."""
-    texts = [text_of(label) for label in labels]
-    order = sorted(range(len(texts)), key=lambda color: _natural(texts[color]))
-    handles = [Line2D([], [], color=ink, marker="o", markersize=5, linewidth=1.5) for ink in inks[order]]
-    place = {"loc": "center left", "bbox_to_anchor": (1, 0.5), "frameon": False} if outside else {"loc": "best"}
-    # The texts are set afterwards, as matplotlib would drop those that start with an underscore.
-    legend = ax.legend(handles, ["?"] * len(labels), handlelength=1.6, ncols=len(labels) // 30 + 1, **place)
-    for text, color in zip(legend.get_texts(), order):
-        text.set(text=texts[color], **_PLAIN)
-    return legend
+def _forms(text: str, font: float, face: Face, frame: complex) -> list[Form]:
+    """A name in a few shapes and sizes. The best is full size, and about four times as wide as it is high."""
+    length, forms = sum(face.ems(line) for line in text.split("\n")), {}
+    best = max(math.sqrt(5.5 * face.leading * length), 9)
+    for shrinking, shrink_cost in ((1, 0), (0.86, 0.35), (0.74, 0.8)):
+        size = max(round(font * shrinking / _PIXEL) * _PIXEL, min(font, _LEGIBLE))
+        for stretch, cost in ((1, 0), (0.65, 0.12), (1.5, 0.15)):
+            lines = face.wrapped(text, best * stretch, 0.85 * frame.real / size)
+            if (lines, size) not in forms:
+                room = face.extent(lines, size) + size * (0.5 + 0.3j)
+                forms[lines, size] = Form(lines, size, room, shrink_cost + cost)
+    return list(forms.values())
 
 
-def _shape_of(text: str) -> complex:
-    """The width and height of a name, in font sizes, with a little room round it."""
-    font = FontProperties(size=10, weight="bold")
-    return complex(text_to_path.get_text_width_height_descent(text, font, ismath=False)[0] / 10 + 0.3, 1.1)
+def _fonts(texts: dict[int, str], counts: Array, face: Face, frame: complex) -> Array:
+    """The size that each name would like: larger for more points, and smaller where there is much to write."""
+    own = counts[list(texts)]
+    emphasis = np.clip((own / np.median(own)) ** 0.2, 0.9, 1.35) if len(texts) > 20 else np.ones(len(own))
+    lengths = np.array([sum(map(face.ems, text.split())) + 1 for text in texts.values()])
+    fitting = math.sqrt(_FILL * frame.real * frame.imag / (1.7 * lengths @ emphasis**2))
+    return emphasis * max(min(rcParams["font.size"] * (1.3 if len(texts) <= 20 else 0.9), fitting), _LEGIBLE)
 
 
-def _first_free(spots: Array, size: complex, boxes: Array) -> complex | None:
-    """The first spot at which a box of this size meets none of `boxes`, which are rows (centre, size)."""
-    apart, needed = spots[:, None] - boxes[:, 0], (boxes[:, 1] + size) / 2
-    covers = (np.abs(apart.real) < needed.real) & (np.abs(apart.imag) < needed.imag)
-    return next(iter(spots[~covers.any(axis=1)]), None)
+def _arranged(texts: dict[int, str], spots: list[Array], ground: Ground, face: Face) -> dict[int, tuple[Form, Record]]:
+    """The form and the box of each name, with all of them smaller until all have room."""
+    fonts = _fonts(texts, ground.counts, face, ground.frame)
+    while True:
+        sizes = np.maximum(np.round(fonts / _PIXEL) * _PIXEL, _SMALLEST)
+        forms = {color: _forms(texts[color], size, face, ground.frame) for color, size in zip(texts, sizes)}
+        can_shrink = sizes.max() > (_SMALLEST if len(texts) <= 100 else _LEGIBLE) + 0.01
+        boxes = placed(forms, spots, ground, hasty=can_shrink)
+        if len(boxes) == len(texts) or not can_shrink:
+            return {color: (forms[color][box["form"]], box) for color, box in boxes.items()}
+        fonts = np.minimum(0.85 * fonts, np.median(fonts))
 
 
-def _write(ax: Any, text: str, spot: complex, font: float, ink: Array, target: complex | None) -> Any:
-    """Dark text with a white halo, and a line to `target` if there is one: dotted, so as not to pass for a tree."""
-    ink = ink * min(0.27 / (ink @ [0.3, 0.59, 0.11]), 0.8)
-    halo = patheffects.withStroke(linewidth=0.22 * font, foreground="white", alpha=0.85)
-    style = {"size": font, "weight": "bold", "color": ink, "path_effects": [halo], "zorder": 4, "clip_on": True}
-    style |= {"ha": "center", "va": "center_baseline", **_PLAIN}
-    if target is None:
-        return ax.text(spot.real, spot.imag, text, **style)
-    line = {"arrowstyle": "-", "color": ink, "linewidth": 0.6, "linestyle": ":", "shrinkA": 0, "shrinkB": 0}
-    snug = {"boxstyle": "square,pad=0", "facecolor": "none", "edgecolor": "none"}
-    return ax.annotate(text, (target.real, target.imag), (spot.real, spot.imag), arrowprops=line, bbox=snug, **style)
+class Naming:
+    """A scene as it lies on some axes, in points from the corner of the frame."""
 
+    def __init__(self, ax: Any, scene: Scene, dot: float) -> None:
+        frame, point = _frame_of(ax), 72 / ax.figure.dpi
+        self.ax, self.scene = ax, scene
+        self.to_points = (ax.transData + Affine2D().translate(-frame.x0, -frame.y0).scale(point)).frozen()
+        rows = scene.rows[scene.forest.joined]
+        dots, outlines = self._places(np.c_[rows["x"], rows["y"]]), [rings_of(one) for one in scene.polygons]
+        outlines = [[self._places(ring) for ring in rings] for rings in outlines]
+        self.ground = Ground(complex(frame.width, frame.height) * point, dots, rows["color"], dot, outlines)
+        in_view = self.ground.holds(dots)
+        largest = np.argsort(-np.bincount(rows["color"][in_view]), kind="stable")
+        self.colors = [int(color) for color in largest[: len(np.unique(rows["color"][in_view]))]]
+        self.spots = spots_of(dots[in_view], rows["color"][in_view], len(scene.inks))
 
-def add_names(
-    ax: Any, labels: Sequence[Hashable], inks: Array, spots: list[Array], widths: Array, point: float
-) -> dict[Hashable, Any]:
-    """Write each label at the first of its `spots` where it covers no other, the widest colours first.
+    def _places(self, xy: Array) -> Array:
+        return self.to_points.transform(xy) @ np.array([1, 1j])
 
-    `widths` is how much room each colour has, and `point` is a typographic point, both in data units. A name that does
-    not fit shrinks, then stands aside with a line to its place, and failing that is left out.
-    """
-    largest = max(FontProperties().get_size() * (1.3 if len(labels) <= 20 else 0.9), _SMALLEST)
-    names, boxes = {}, np.empty((0, 2), complex)
-    for color in np.argsort(-widths, kind="stable")[:_MOST_NAMES]:
-        text, home = text_of(labels[color]), spots[color][0]
-        shape = _shape_of(text) * point
-        fitting = np.clip(0.8 * widths[color] / shape.real, max(0.65 * largest, _SMALLEST), largest)
-        small = max(0.8 * fitting, _SMALLEST)
-        places = spots[color] + (0.9j * shape.imag * fitting if widths[color] == 0 else 0)  # above a lone dot
-        choices = [(places, fitting, None), (places, small, None)]
-        if len(labels) <= _MOST_WITH_LINES:
-            choices.append((home + small * point * _ASIDE, small, home))
-        for places, font, target in choices:
-            if (spot := _first_free(places, font * shape, boxes)) is not None:
-                names[labels[color]] = _write(ax, text, spot, font, inks[color], target)
-                boxes = np.r_[boxes, [[spot, font * shape]]]
-                break
-    return names
+    def _in_data(self, places: Any) -> Array:
+        return self.to_points.inverted().transform(np.stack([np.real(places), np.imag(places)], axis=-1))
+
+    def has_room(self) -> bool:
+        """Whether most colours have land to write on."""
+        shares = [self.ground.land(self.spots[color], _ROOM_FOR_A_NAME, color)[0].max() for color in self.colors]
+        return bool(shares) and np.median(shares) == 1
+
+    def _bring_into_view(self, boxes: list[Array]) -> None:
+        """The frame holds the boxes and the view, so the scale stays."""
+        corners = self._in_data([box["centre"] + side * box["size"] / 2 for box in boxes for side in (-1, 1)])
+        for get, put, along in zip(
+            (self.ax.get_xlim, self.ax.get_ylim), (self.ax.set_xlim, self.ax.set_ylim), corners.T
+        ):
+            ends = [min(*get(), along.min()), max(*get(), along.max())]
+            put(ends if get()[0] < get()[1] else ends[::-1], auto=None)
+        self.ax.update_datalim(corners)
+        self.ax.apply_aspect()
+
+    def write(self, families: list[str], paper: Array, warn: bool = True) -> dict[Hashable, Any]:
+        """Write the names in shades of their inks, with a halo of the paper."""
+        labels, inks = self.scene.forest.labels, for_text(self.scene.inks, paper)
+        texts = {color: text_of(labels[color]) for color in self.colors[:_MOST_NAMES]}
+        is_bold = max(map(len, texts.values()), default=0) <= _SHORT and families == rcParams["font.family"]
+        face = Face(families, self.ax.figure.dpi, "bold" if is_bold else "normal")
+        arranged = _arranged(texts, self.spots, self.ground, face) if texts else {}
+        if warn and len(arranged) < len(self.colors):
+            warnings.warn(
+                f"there is room for only {len(arranged):,} of {len(self.colors):,} names: "
+                "draw a larger figure, or save a page (.html), which shows more as you zoom",
+                stacklevel=2,
+            )
+        if arranged:
+            self._bring_into_view([box for _, box in arranged.values()])
+        names = {}
+        for color, (form, box) in sorted(arranged.items()):
+            halo = patheffects.withStroke(linewidth=0.26 * form.font, foreground=paper, alpha=0.85)
+            x, y = self._in_data(box["centre"])
+            name = Name(x, y, form.text, ha="center", va="center", **face.style(form.font))
+            name.set(color=inks[color], path_effects=[halo], zorder=4, in_layout=False)
+            name.target = self._in_data(self.spots[color][0]) if box["led"] else None
+            names[labels[color]] = self.ax.add_artist(name)
+            name.hold()
+        return names

@@ -1,23 +1,75 @@
-"""An ink for each colour of a forest, such that neighbours look different."""
+"""An ink for each colour of a forest: the caller's, or one that looks different from its neighbours."""
 
+import difflib
+import warnings
+from collections.abc import Hashable, Sequence, Set
 from typing import Any
 
 import numpy as np
+from matplotlib import colormaps
+from matplotlib.colors import Colormap, ListedColormap, to_rgb
 
-from cesf_nb.extras import require
-from cesf_nb.geometry.records import Array
-from cesf_nb.maps.cdt import constrained_mesh, heads_of
-from cesf_nb.maps.scaled import ScaledForest
+from cesf_nb.drawing.neighbours import nearness
+from cesf_nb.geometry.records import Array, Labelled
 
 # Blue, vermilion, green, amber, purple, sky, pink, brown, olive, slate, crimson, teal, indigo, lime.
 _HEX = "2369b0 dc5429 1d9a6c e5a50a 8452b5 45b0dd e06ca8 8a5a34 8a9420 56616e a81e45 0c7480 3a3590 6cc04a"
 INKS = np.frombuffer(bytes.fromhex(_HEX), np.uint8).reshape(-1, 3) / 255
-_ALIKE = 0.08  # in Oklab
+WHITE = np.ones(3)
+_SLATE = 9
+_ORCHID = np.array([0.72, 0.25, 0.76])  # stands in for slate where grey means an ignored row
+_ALIKE = 0.07  # in Oklab
+_MOST_LISTED = 32  # a colormap of more inks is a gradient
 
 
-def tints(inks: Array, strength: float) -> Array:
-    """Inks thinned with white."""
-    return 1 - strength * (1 - inks)
+def tints(inks: Array, strength: float, paper: Array = WHITE) -> Array:
+    """Inks thinned with the colour of the paper."""
+    return strength * inks + (1 - strength) * paper
+
+
+def _brightness(rgb: Array) -> Array:
+    return rgb @ np.array([0.3, 0.59, 0.11])
+
+
+def is_dark(paper: Array) -> bool:
+    return bool(_brightness(paper) < 0.45)
+
+
+def for_text(inks: Array, paper: Array = WHITE) -> Array:
+    """Shades of the inks that can be read on the paper."""
+    if is_dark(paper):
+        return 1 - for_text(1 - inks) * 0.6
+    return inks * np.minimum(0.24 / np.maximum(_brightness(inks), 0.01), 0.7)[:, None]
+
+
+def _rgb(ink: Any) -> tuple[float, float, float]:
+    try:
+        return to_rgb(ink)
+    except (ValueError, TypeError):
+        raise ValueError(f"palette holds {ink!r}, which is not a colour that matplotlib knows") from None
+
+
+def _colormap(name: str) -> Colormap:
+    if name not in colormaps:
+        like = "".join(f" (such as {near!r})" for near in difflib.get_close_matches(name, list(colormaps), 1))
+        raise ValueError(f"palette {name!r} is not the name of a matplotlib colormap{like}; put colours in a list")
+    return colormaps[name]
+
+
+def parsed(palette: Any) -> dict[Hashable, Any] | Colormap | Array:
+    """The option `palette` as inks by label, as a gradient, or as RGB rows."""
+    if palette is None:
+        return {}
+    if isinstance(palette, str):
+        palette = _colormap(palette)
+    if isinstance(palette, Colormap):
+        is_list = isinstance(palette, ListedColormap) and palette.N <= _MOST_LISTED
+        return palette(np.arange(palette.N))[:, :3] if is_list else palette
+    if hasattr(palette, "items"):
+        return {label: _rgb(ink) for label, ink in palette.items()}
+    if isinstance(palette, Set) or not hasattr(palette, "__len__") or not len(palette):
+        raise ValueError(f"palette must be a dict, a list of colours or the name of a colormap, not {palette!r}")
+    return np.array([_rgb(ink) for ink in palette])
 
 
 def _oklab(rgb: Array) -> Array:
@@ -27,43 +79,61 @@ def _oklab(rgb: Array) -> Array:
     return np.cbrt(rgb**2.2 @ cones.T) @ axes.T
 
 
-def _lists(a: Array, b: Array, count: int) -> list[Array]:
-    """For each colour, the others that it is paired with."""
-    a, b = np.divmod(np.unique((a * count + b)[(a != b) & (a >= 0) & (b >= 0)]), count)
-    return np.split(b, np.searchsorted(a, np.arange(1, count)))
+def _unlikeness(these: Array, those: Array) -> Array:
+    return np.linalg.norm(_oklab(tints(these, 0.6))[:, None] - _oklab(tints(those, 0.6)), axis=2)
 
 
-def _in_sight(forest: ScaledForest, count: int) -> list[Array]:
-    mesh = constrained_mesh(forest.nodes, forest.segments)[0]
-    colors = mesh.vertices["color"].astype(np.int64)
-    return _lists(colors[mesh.origins], colors[heads_of(mesh)], count)
+def _named(palette: dict[Hashable, Any], labels: Sequence[Hashable]) -> Array:
+    """The ink that a dict gives each colour, or NaN. A key may also be a label's text, as from a command line."""
+    by_text = {str(label): ink for label, ink in palette.items()}
+    inks = np.array([palette.get(label, by_text.get(str(label), [np.nan] * 3)) for label in labels]).reshape(-1, 3)
+    if palette and labels and np.isnan(inks).all():
+        warnings.warn(f"palette names none of the labels, which are like {labels[0]!r}", stacklevel=2)
+    return inks
 
 
-def _touching(polygons: list[Any]) -> list[Array]:
-    a, b = require("shapely").STRtree(polygons).query(polygons, predicate="intersects")
-    return _lists(a, b, len(polygons))
+def _share(stock: Array, inks: Array, forest: Labelled, touching: Sequence[Array]) -> None:
+    """Fill the NaN rows of `inks` from a stock that is too small, each as unlike its neighbours as can be.
 
-
-def _least_like(taken: Array, unlikeness: Array, uses: Array) -> int:
-    """The ink that clashes least with those `taken`, with a leaning to the less used."""
-    likeness = 1 / (unlikeness + 1e-3) ** 4
-    return int(np.argmin((likeness[taken[taken >= 0]].sum(axis=0) + likeness.min()) * (1 + uses) ** 3))
-
-
-def inks_for(forest: ScaledForest, polygons: list[Any], count: int) -> Array:
-    """RGB rows. A few colours take the `INKS` in order. More reuse them, each as unlike its neighbours as can be.
-
-    A map has the inks of its trees, but for regions that would touch one of a like ink.
+    A map keeps the inks of its trees, but for regions that would be `touching` one of a like ink.
     """
-    if count <= len(INKS):
-        return INKS[:count]
-    lab = _oklab(tints(INKS, 0.6))
-    unlikeness = np.linalg.norm(lab[:, None] - lab, axis=2)
-    neighbours, chosen, uses = _in_sight(forest, count), np.full(count, -1), np.zeros(len(INKS))
-    for color in 2 * sorted(range(count), key=lambda color: -len(neighbours[color])):
-        chosen[color] = _least_like(chosen[neighbours[color]], unlikeness, uses)
+    free = np.isnan(inks[:, 0])
+    given, numbers = np.unique(inks[~free], axis=0, return_inverse=True)
+    chosen, uses = np.full(len(inks), -1), np.zeros(len(stock))
+    chosen[~free] = len(stock) + numbers.ravel()
+    unlikeness = _unlikeness(np.r_[stock, given], stock)
+    likeness = np.r_[1 / (unlikeness + 0.01) ** 4, np.zeros((1, len(stock)))]  # the last row is for "not yet chosen"
+
+    def choose(color: int, others: Array, weights: Array) -> None:
+        chosen[color] = np.argmin((weights @ likeness[chosen[others]] + likeness[:-1].min()) * (1 + uses) ** 3)
         uses[chosen[color]] += 1
-    for color, others in enumerate(_touching(polygons) if polygons else ()):
-        if (unlikeness[chosen[color], chosen[others]] < _ALIKE).any():
-            chosen[color] = _least_like(chosen[others], unlikeness, uses)
-    return INKS[chosen]
+
+    near = nearness(forest.nodes[: forest.n_terminals][forest.joined], len(inks))
+    for color in 2 * sorted(np.flatnonzero(free).tolist(), key=lambda color: -near[color][1].sum()):
+        choose(color, *near[color])
+    for color, others in enumerate(touching):
+        if free[color] and (unlikeness[chosen[others], chosen[color]] < _ALIKE).any():
+            choose(color, others, np.ones(len(others)))
+    inks[free] = stock[chosen[free]]
+
+
+def inks_for(forest: Labelled, palette: Any = None, touching: Sequence[Array] = ()) -> Array:
+    """An RGB row for each colour. A list or a gradient is dealt out in the order of the legend."""
+    palette, count, order = parsed(palette), len(forest.labels), list(forest.order)
+    inks = np.full((count, 3), np.nan)
+    if isinstance(palette, Colormap):
+        stock = palette((np.arange(count) + 0.5) / max(count, 1))[:, :3]
+    elif isinstance(palette, dict):
+        inks, stock, order = _named(palette, forest.labels), INKS.copy(), list(range(count))
+        if count > len(INKS) or (forest.nodes["color"][: forest.n_terminals] < 0).any():
+            stock[_SLATE] = _ORCHID
+        unlike = (_unlikeness(stock, inks[~np.isnan(inks[:, 0])]) > _ALIKE).all(axis=1)
+        order = [color for color in order if np.isnan(inks[color, 0])]
+        stock = stock[unlike] if unlike.sum() >= len(order) else stock[np.argsort(~unlike, kind="stable")]
+    else:
+        stock = palette
+    if len(order) <= len(stock):
+        inks[order] = stock[: len(order)]
+    else:
+        _share(stock, inks, forest, touching)
+    return inks

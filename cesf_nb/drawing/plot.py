@@ -1,28 +1,27 @@
 """`forest.plot`, and pictures for `forest.save`."""
 
+import contextlib
 import io
-import math
-from collections.abc import Hashable
+import warnings
+from collections.abc import Hashable, Iterator
 from typing import Any, NamedTuple
 
-import numpy as np
 from matplotlib import rc_context
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from cesf_nb.drawing.marks import add_regions, add_terminals, add_trees
-from cesf_nb.drawing.naming import add_legend, add_names
-from cesf_nb.drawing.palette import INKS, inks_for, tints
-from cesf_nb.drawing.spots import spots_in_regions, spots_on_trees
-from cesf_nb.extras import require
-from cesf_nb.geometry.records import Array, Labelled
-from cesf_nb.maps.clearance import cleared
-from cesf_nb.maps.scaled import extent_of, pairs, places, scaled, scaled_forest
-from cesf_nb.maps.scales import pitch_of
+from cesf_nb.drawing.fonts import families_for
+from cesf_nb.drawing.legend import add_legend
+from cesf_nb.drawing.lettering import text_of
+from cesf_nb.drawing.marks import add_regions, add_terminals, add_trees, weights_of
+from cesf_nb.drawing.naming import Naming
+from cesf_nb.drawing.options import DPI, check
+from cesf_nb.drawing.scene import Scene, paints_of, scene_of
+from cesf_nb.drawing.sheet import add_title, bare_axes, frame, lay_out, natural_size, paper_of, room_of
+from cesf_nb.geometry.records import Labelled
 
-_INCHES = 8
-_DPI = 200
-_ROOM_FOR_A_NAME = 20  # points
-_OWN = "cesf"  # the label of axes that are made here
+_LEGEND_SHARE = 0.45  # of the width of a figure whose size is given
+_WIDEST_LEGEND = 1000  # points
 
 
 class Artists(NamedTuple):
@@ -40,52 +39,75 @@ class Artists(NamedTuple):
     """The Legend, or None."""
 
 
-def _own_axes(figure: Any, nodes: Array) -> Any:
-    """Bare axes in a figure of about the shape of the forest."""
-    extent = extent_of(nodes)
-    shape = [0.1 + 0.9 * np.ptp(nodes[axis]) / extent if extent else 1.0 for axis in "xy"]
-    figure.set_size_inches(np.multiply(shape, _INCHES / math.sqrt(max(min(shape), 0.45))))
-    ax = figure.add_subplot(label=_OWN)
-    ax.set_axis_off()
-    ax.margins(0.02)
-    return ax
+@contextlib.contextmanager
+def one_warning_for_fonts() -> Iterator[None]:
+    """Before it had a font of placeholders, matplotlib warned of each missing glyph. `families_for` has said it."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support")
+        yield
 
 
-def _frame(ax: Any, points: Array) -> float:
-    """Bring points into view at equal aspect. Returns the length of a typographic point in data units."""
-    if len(points):
-        low, high = points.min(axis=0), points.max(axis=0)
-        pad = np.maximum(0.1 * (high - low).max() - (high - low), 0) / 2
-        ax.update_datalim([low - pad, high + pad])
-    ax.set_aspect("equal")
-    ax.autoscale_view()
-    box = ax.get_position(original=True).transformed(ax.figure.transSubfigure)
-    return max(abs(ax.viewLim.width) / box.width, abs(ax.viewLim.height) / box.height) * ax.figure.dpi / 72
+def _naming_for(ax: Any, scene: Scene, labels: str | None) -> str | None:
+    """What "auto" means: a legend for few colours, unless they are regions with room for their names."""
+    if not scene.forest.labels or (labels == "auto" and scene.is_unlabelled):
+        return None
+    if labels != "auto":
+        return labels
+    return "inline" if not scene.suits_legend or (scene.polygons and Naming(ax, scene, 0).has_room()) else "legend"
 
 
-def _check(style: str, radius: float | None, labels: str | None) -> None:
-    if style not in ("trees", "map"):
-        raise ValueError(f"style must be 'trees' or 'map', not {style!r}")
-    if labels not in ("auto", "legend", "inline", None):
-        raise ValueError(f"labels must be 'auto', 'legend', 'inline' or None, not {labels!r}")
-    if style == "map":
-        require("shapely")
-    elif radius is not None:
-        raise ValueError("a radius applies only to the style 'map'")
+def _legend_beside(ax: Any, scene: Scene, families: list[str], may_grow: bool) -> Any:
+    figure, room = ax.figure, room_of(ax)
+    legend = add_legend(
+        ax, scene, families, complex(_WIDEST_LEGEND if may_grow else _LEGEND_SHARE * room.real, room.imag)
+    )
+    if may_grow:
+        figure.set_figwidth(round(figure.get_figwidth() + legend.get_window_extent().width / figure.dpi + 0.1, 1))
+    lay_out(ax)
+    return legend
 
 
-def _add_labels(
-    ax: Any, labels: tuple[Hashable, ...], how: str | None, terminals: Array, polygons: list, inks: Array, point: float
-) -> tuple[dict[Hashable, Any], Any]:
-    """Names in place, or a legend. "auto" takes a legend for few colours, unless their regions have room for names."""
-    if how is None or not labels or (how == "auto" and labels in ((0,), (None,))):
-        return {}, None
-    fits_legend = how == "legend" or (how == "auto" and len(labels) <= len(INKS))
-    if how != "legend" and (polygons or not fits_legend):
-        spots, widths = spots_in_regions(terminals, polygons) if polygons else spots_on_trees(terminals, len(labels))
-        if not fits_legend or np.median(widths) > _ROOM_FOR_A_NAME * point:
-            return add_names(ax, labels, inks, spots, widths, point), None
-    return {}, add_legend(ax, labels, inks, outside=ax.get_label() == _OWN)
+def annotate(
+    ax: Any, scene: Scene, labels: str | None, title: str | None, own: bool, may_grow: bool, warn: bool = True
+) -> tuple[float, dict[Hashable, Any], Any]:
+    """Set the view and write all text. Returns the length of a point in data units, the names and the legend.
+
+    Axes that are our `own` fill their figure, which `may_grow` for a legend.
+    """
+    texts = [text_of(label) for label in scene.forest.labels] if labels else []
+    families = families_for([*texts, text_of(title or "")], warn)
+    if title:
+        add_title(ax, title, families, own)
+    if own:
+        lay_out(ax)
+    point, names, legend = frame(ax, scene, fill=False), {}, None
+    naming = _naming_for(ax, scene, labels)
+    if naming == "legend":
+        legend = _legend_beside(ax, scene, families, may_grow) if own else add_legend(ax, scene, families, None)
+    if own:
+        point = frame(ax, scene, fill=True)
+    if naming == "inline":
+        names = Naming(ax, scene, weights_of(scene, point)[0]).write(families, paper_of(ax), warn)
+    return point, names, legend
+
+
+def add_marks(ax: Any, scene: Scene, point: float, alpha: float | None) -> tuple[Any, Any, Any]:
+    """Draw the trees, the terminals and the regions, and return them."""
+    paper, regions = paper_of(ax), None
+    paints, (dot, line) = paints_of(scene, paper, alpha), weights_of(scene, point)
+    if scene.polygons:
+        regions = add_regions(ax, scene.polygons, paints.regions, paper, 1.1 * line, alpha)
+    trees = add_trees(ax, scene.nodes, scene.segments, paints.trees, line, alpha)
+    return trees, add_terminals(ax, scene.rows, paints.dots, dot, alpha), regions
+
+
+def _draw(ax: Any, scene: Scene, labels: str | None, title: str | None, alpha: Any, own: bool, size: Any) -> Artists:
+    if own:
+        letters = sum(len(str(label)) for label in scene.forest.labels) if labels in ("auto", "inline") else 0
+        ax.figure.set_size_inches(natural_size(scene, letters) if size is None else [float(side) for side in size])
+    with one_warning_for_fonts():
+        point, names, legend = annotate(ax, scene, labels, title, own, may_grow=size is None)
+    return Artists(*add_marks(ax, scene, point, None if alpha is None else float(alpha)), names, legend)
 
 
 def plot(
@@ -95,43 +117,56 @@ def plot(
     clearance: float | None = None,
     radius: float | None = None,
     labels: str | None = "auto",
+    palette: Any = None,
+    title: str | None = None,
+    alpha: float | None = None,
+    size: Any = None,
+    dpi: float | None = None,
 ) -> Artists:
-    _check(style, radius, labels)
-    exact = scaled_forest(forest.nodes, forest.segments, forest.n_terminals)
-    pitch, shown = math.ldexp(pitch_of(exact), exact.exponent), cleared(exact, clearance, style)
-    nodes, count = scaled(shown.nodes, shown.exponent), len(forest.labels)
-    in_view, polygons = pairs(places(nodes)), []
-    if style == "map":
-        from cesf_nb.maps.regions import regions_of
-
-        polygons = regions_of(shown, radius)
-        in_view = np.reshape([polygon.bounds for polygon in polygons], (-1, 2))
-    if ax is None:
+    check(style, radius, labels, palette, title, alpha, size, dpi)
+    if ax is not None and not hasattr(ax, "add_collection"):
+        raise ValueError(f"ax must be one matplotlib Axes, not {type(ax).__name__}")
+    if ax is not None and (size is not None or dpi is not None):
+        raise ValueError("size and dpi apply only to a new figure: with ax, set them on its figure")
+    scene, own = scene_of(forest, style, clearance, radius, palette), ax is None
+    if own:
         from matplotlib import pyplot
 
-        ax = _own_axes(pyplot.figure(layout="constrained"), nodes)
-
-    inks, point = inks_for(exact, polygons, count), _frame(ax, in_view)
-    dot, line = np.clip(0.85 * (pitch / point) ** 0.6, 0.9, 7), np.clip(0.24 * (pitch / point) ** 0.6, 0.3, 1.8)
-    dot = max(dot, min(45 / math.sqrt(shown.terminals + 1), 3))
-    regions, tree_inks = None, inks
-    if style == "map":
-        regions = add_regions(ax, polygons, tints(inks, 0.36), 0.6 * line)
-        tree_inks, dot, line = tints(inks, 0.72), 0.8 * dot, 0.55 * line
-    trees = add_trees(ax, nodes, shown.segments, tree_inks, line)
-    terminals = add_terminals(ax, forest.nodes[: forest.n_terminals], inks, dot)
-
-    names, legend = _add_labels(ax, forest.labels, labels, nodes[: shown.terminals], polygons, inks, point)
-    return Artists(trees, terminals, regions, names, legend)
+        ax = bare_axes(pyplot.figure(dpi=dpi, layout="constrained"))
+    return _draw(ax, scene, labels, title, alpha, own, size)
 
 
-def render(forest: Labelled, kind: str, **options: Any) -> bytes:
-    """A picture in the format `kind`, without pyplot and so without a display. It holds no date."""
-    figure, file = Figure(), io.BytesIO()
-    ax = _own_axes(figure, forest.nodes)
-    ax.set_position((0, 0, 1, 1))
-    plot(forest, ax, **options)
-    undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(kind)
-    with rc_context({"svg.hashsalt": "cesf", "pdf.fonttype": 42}):
-        figure.savefig(file, format=kind, dpi=_DPI, bbox_inches="tight", metadata=undated)
+def offscreen_axes(dpi: float) -> Any:
+    """Bare axes without pyplot, and so without a display."""
+    return bare_axes(FigureCanvasAgg(Figure(dpi=dpi, layout="constrained")).figure)
+
+
+def as_file(figure: Any, kind: str) -> bytes:
+    """The figure as it is laid out, whatever the settings for saving. The file holds no date."""
+    file, undated = io.BytesIO(), {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(kind)
+    settings: Any = {"svg.hashsalt": "cesf", "pdf.fonttype": 42, "savefig.bbox": None}
+    settings |= {"figure.autolayout": False, "figure.constrained_layout.use": False}
+    with rc_context(settings), one_warning_for_fonts():
+        figure.set_layout_engine(None)
+        figure.savefig(file, format=kind, dpi=figure.dpi, metadata=undated)
     return file.getvalue()
+
+
+def render(
+    forest: Labelled,
+    kind: str,
+    style: str = "trees",
+    clearance: float | None = None,
+    radius: float | None = None,
+    labels: str | None = "auto",
+    palette: Any = None,
+    title: str | None = None,
+    alpha: float | None = None,
+    size: Any = None,
+    dpi: float | None = None,
+) -> bytes:
+    """A picture in the format `kind`."""
+    check(style, radius, labels, palette, title, alpha, size, dpi)
+    ax = offscreen_axes(dpi or DPI)
+    _draw(ax, scene_of(forest, style, clearance, radius, palette), labels, title, alpha, True, size)
+    return as_file(ax.figure, kind)

@@ -1,45 +1,23 @@
-"""Where a colour's name could stand, best place first, and how wide it could be there."""
-
-from typing import Any
+"""The spots that stand for a colour: a few of its points, the one at its heart first."""
 
 import numpy as np
 
-from cesf_nb.extras import require
 from cesf_nb.geometry.records import Array
-from cesf_nb.maps.scaled import places
 
-_TRIES = 12
-
-
-def _by_color(terminals: Array, count: int) -> list[Array]:
-    order = np.argsort(terminals["color"], kind="stable")
-    return np.split(places(terminals)[order], np.searchsorted(terminals["color"][order], np.arange(1, count)))
+_SAMPLE = 96
 
 
-def _middle(points: Array) -> complex:
-    return complex(np.median(points.real), np.median(points.imag))
+def _hearts_first(points: Array) -> Array:
+    """An even sample. It starts with the point in the middle of the largest crowd, which a median can miss."""
+    points = points[np.linspace(0, len(points) - 1, min(len(points), _SAMPLE)).astype(int)]
+    if len(points) < 3:
+        return points
+    distances = np.abs(points[:, None] - points)
+    crowding = np.exp(-((distances / (np.median(distances) or 1.0)) ** 2)).sum(axis=1)
+    return points[np.argsort(-crowding, kind="stable")]
 
 
-def spots_on_trees(terminals: Array, count: int) -> tuple[list[Array], Array]:
-    """Terminals from the middle of each colour outwards."""
-    spots, widths = [], np.zeros(count)
-    for color, points in enumerate(_by_color(terminals, count)):
-        distances = np.abs(points - _middle(points))
-        ranks = np.unique((np.linspace(0, 0.9, _TRIES) ** 2 * len(points)).astype(int))
-        spots.append(points[np.argsort(distances)[ranks]])
-        widths[color] = 2 * np.median(distances)
-    return spots, widths
-
-
-def spots_in_regions(terminals: Array, polygons: list[Any]) -> tuple[list[Array], Array]:
-    """The point deepest inside each region near most of its terminals, and then those of `spots_on_trees`."""
-    shapely = require("shapely")
-    spots, widths = spots_on_trees(terminals, len(polygons))
-    for color, polygon in enumerate(polygons):
-        middle, near = spots[color][0], polygon
-        if widths[color] > 0:
-            near = polygon & shapely.Point(middle.real, middle.imag).buffer(widths[color], quad_segs=4)
-        if near.area > 0:
-            radius = shapely.maximum_inscribed_circle(near, near.area**0.5 / 50)
-            spots[color], widths[color] = np.r_[complex(*radius.coords[0]), spots[color]], 2 * radius.length
-    return spots, widths
+def spots_of(points: Array, colors: Array, count: int) -> list[Array]:
+    """The spots of each colour, from the points of its tree as complex numbers."""
+    order = np.argsort(colors, kind="stable")
+    return [_hearts_first(own) for own in np.split(points[order], np.searchsorted(colors[order], np.arange(1, count)))]

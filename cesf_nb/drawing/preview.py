@@ -1,0 +1,60 @@
+"""The picture that a notebook shows of a forest: quick at any size, and made without a kernel."""
+
+from typing import Any
+
+import numpy as np
+
+from cesf_nb.drawing.plot import add_marks, annotate, as_file, offscreen_axes, one_warning_for_fonts
+from cesf_nb.drawing.scene import Scene, paints_of, sketch_of
+from cesf_nb.drawing.sheet import natural_size, paper_of
+from cesf_nb.geometry.records import Array, Labelled
+from cesf_nb.maps.scaled import counted
+
+_DPI, _SCALE = 100, 0.75
+_MOST_MARKS = 30_000  # nodes; more are painted straight into pixels
+_MOST_NAMED = 100  # colours
+_MOST_SAMPLES = 2_000_000
+_FINE = 2  # cells along the side of a pixel
+
+
+def _along_trees(cells: Array, segments: Array) -> tuple[Array, Array]:
+    """Points on the segments, a cell apart unless that would be too many, and their colours."""
+    tails, steps = cells[segments["u"]], cells[segments["v"]] - cells[segments["u"]]
+    lengths = np.abs(steps)
+    counts = (lengths / max(lengths.sum() / _MOST_SAMPLES, 1)).astype(int) + 1
+    owners, ranks = counted(counts)
+    return tails[owners] + steps[owners] * ((ranks + 0.5) / counts[owners]), segments["color"][owners]
+
+
+def _add_pixels(ax: Any, scene: Scene) -> None:
+    view, paper = ax.viewLim.frozen(), paper_of(ax)
+    ax.apply_aspect()
+    width, height = (_FINE * np.ceil(ax.bbox.size)).astype(int)
+    cells = (scene.nodes["x"] - view.x0) / view.width * width + 1j * (scene.nodes["y"] - view.y0) / view.height * height
+    dots, colors, inks = cells[: len(scene.rows)], scene.rows["color"], paints_of(scene, paper, None).dots
+    layers = [(dots[colors < 0], colors[colors < 0]), _along_trees(cells, scene.segments)]
+    layers.append((dots[colors >= 0], colors[colors >= 0]))
+    image = np.full((height + 1, width + 1), len(inks))
+    for number, (points, owners) in enumerate(layers):
+        rows, columns = points.imag.astype(int).clip(0, height - 1), points.real.astype(int).clip(0, width - 1)
+        for up, right in [(0, 0)] if number == 1 else np.ndindex(2, 2):
+            image[rows + up, columns + right] = owners % len(inks)
+    table = np.r_[inks, [paper]].astype(np.float32)
+    pixels = sum(table[image[up:height:_FINE, right:width:_FINE]] for up, right in np.ndindex(_FINE, _FINE)) / _FINE**2
+    extent = (view.x0, view.x1, view.y0, view.y1)
+    ax.imshow(np.clip(pixels, 0, 1), origin="lower", extent=extent, interpolation="nearest")
+
+
+def preview(forest: Labelled) -> bytes:
+    """A small PNG of the trees exactly as they are."""
+    scene, ax = sketch_of(forest), offscreen_axes(_DPI)
+    labels = "auto" if len(forest.labels) <= _MOST_NAMED else None
+    letters = sum(len(str(label)) for label in forest.labels) if labels else 0
+    ax.figure.set_size_inches(natural_size(scene, letters, _SCALE))
+    with one_warning_for_fonts():
+        point = annotate(ax, scene, labels, None, own=True, may_grow=True, warn=False)[0]
+    if len(forest.nodes) <= _MOST_MARKS:
+        add_marks(ax, scene, point, None)
+    else:
+        _add_pixels(ax, scene)
+    return as_file(ax.figure, "png")

@@ -1,0 +1,82 @@
+"""The figure round a picture: its size, the view, the title and the colour of the paper."""
+
+import math
+from typing import Any
+
+import numpy as np
+from matplotlib import rcParams
+from matplotlib.colors import to_rgba
+
+from cesf_nb.drawing.lettering import Face, text_of
+from cesf_nb.drawing.palette import WHITE, tints
+from cesf_nb.drawing.scene import Scene
+from cesf_nb.geometry.records import Array
+
+_INCHES, _MOST_INCHES = 8.0, 12.0
+_LETTERS = 700  # of names, that a figure of the usual size has room for
+
+
+def natural_size(scene: Scene, letters: int, scale: float = 1.0) -> Array:
+    """Inches of about the shape of the scene, and more of them if it is to hold many `letters`."""
+    sides = np.ptp(scene.corners / 2, axis=0)
+    shape = 0.1 + 0.9 * sides / sides.max() if sides.max() else np.ones(2)
+    inches = min(max(_INCHES * (letters / _LETTERS) ** 0.35, _INCHES), _MOST_INCHES)
+    return np.round(scale * shape * inches / math.sqrt(max(shape.min(), 0.45)), 1).clip(1.5)
+
+
+def bare_axes(figure: Any) -> Any:
+    ax = figure.add_subplot()
+    ax.set_axis_off()
+    ax.margins(0.02)
+    return ax
+
+
+def paper_of(ax: Any) -> Array:
+    """The colour that shows behind the marks."""
+    paper = WHITE
+    for patch in (ax.figure.patch, ax.patch) if ax.axison and ax.get_frame_on() else (ax.figure.patch,):
+        *rgb, opacity = to_rgba(patch.get_facecolor())
+        paper = tints(np.array(rgb), opacity * patch.get_visible(), paper)
+    return paper
+
+
+def room_of(ax: Any) -> complex:
+    """The width and height that the axes may take, in points."""
+    box = ax.get_position(original=True).transformed(ax.figure.transSubfigure)
+    return complex(box.width, box.height) * 72 / ax.figure.dpi
+
+
+def add_title(ax: Any, title: str, families: list[str], is_own: bool) -> None:
+    face, room, text = Face(families, ax.figure.dpi), room_of(ax), text_of(title)
+    size = max(1.6 * rcParams["font.size"] * min(room.real / 450, 1), 6) if is_own else ax.title.get_fontsize()
+    while True:
+        lines = face.wrapped(text, math.inf, 0.92 * room.real / size)
+        if face.extent(lines, size).imag <= 0.25 * room.imag or size < 4:
+            break
+        size *= 0.85
+    ax.set_title(lines, **face.style(size))
+
+
+def lay_out(ax: Any) -> None:
+    """Make room for the title and the legend. The aspect is left free meanwhile, or the legend may stick out."""
+    engine, aspect = ax.figure.get_layout_engine(), ax.get_aspect()
+    ax.set_aspect("auto")
+    ax.apply_aspect()
+    engine.execute(ax.figure)
+    ax.set_aspect(aspect)
+
+
+def frame(ax: Any, scene: Scene, fill: bool) -> float:
+    """Bring a scene into view at equal aspect. Returns the length of a typographic point in data units.
+
+    With `fill`, the view widens to take all the room of the axes.
+    """
+    (low, high), room = scene.corners, room_of(ax)
+    shape = np.array([room.real, room.imag])
+    longest = (high - low).max() or max(np.abs(high).max() * 0.1, 1e-3)
+    sides = shape * (np.maximum(high - low, 0.1 * longest) / shape).max() if fill else 0.1 * longest
+    pad = np.maximum(sides - (high - low), 0) / 2
+    ax.update_datalim([low - pad, high + pad])
+    ax.set_aspect("equal")
+    ax.autoscale_view()
+    return float((np.abs(ax.viewLim.size) / shape).max())
