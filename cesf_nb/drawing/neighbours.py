@@ -1,11 +1,9 @@
 """Which colours lie next to which."""
 
 import math
-from typing import Any
 
 import numpy as np
 
-from cesf_nb.extras import require
 from cesf_nb.geometry.records import Array
 from cesf_nb.maps.scaled import extent_of
 
@@ -43,9 +41,7 @@ def nearness(terminals: Array, count: int) -> list[tuple[Array, Array]]:
     return list(zip(np.split(b, _starts(a, count)), np.split(weights, _starts(a, count))))
 
 
-def touching(polygons: list[Any]) -> list[Array]:
-    """For each region, the others that it touches."""
-    if not polygons:
-        return []
-    a, b = require("shapely").STRtree(polygons).query(polygons, predicate="intersects")
-    return np.split(b[a != b], _starts(a[a != b], len(polygons)))
+def touching(pairs: Array, count: int) -> list[Array]:
+    """For each colour, those that it is paired with in rows (a, b)."""
+    a, b = pairs[np.argsort(pairs[:, 0], kind="stable")].T
+    return np.split(b, _starts(a, count))

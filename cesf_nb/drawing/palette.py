@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.colors import Colormap, ListedColormap, to_rgb
 
-from cesf_nb.drawing.neighbours import nearness
+from cesf_nb.drawing.neighbours import nearness, touching
 from cesf_nb.geometry.records import Array, Labelled
 
 # Blue, vermilion, green, amber, purple, sky, pink, brown, olive, slate, crimson, teal, indigo, lime.
@@ -18,7 +18,7 @@ INKS = np.frombuffer(bytes.fromhex(_HEX), np.uint8).reshape(-1, 3) / 255
 WHITE = np.ones(3)
 _SLATE = 9
 _ORCHID = np.array([0.72, 0.25, 0.76])  # stands in for slate where grey means an ignored row
-_ALIKE = 0.07  # in Oklab
+_ALIKE = 0.105  # in Oklab
 _MOST_LISTED = 32  # a colormap of more inks is a gradient
 
 
@@ -92,10 +92,10 @@ def _named(palette: dict[Hashable, Any], labels: Sequence[Hashable]) -> Array:
     return inks
 
 
-def _share(stock: Array, inks: Array, forest: Labelled, touching: Sequence[Array]) -> None:
+def _share(stock: Array, inks: Array, forest: Labelled, borders: Array | None) -> None:
     """Fill the NaN rows of `inks` from a stock that is too small, each as unlike its neighbours as can be.
 
-    A map keeps the inks of its trees, but for regions that would be `touching` one of a like ink.
+    A map keeps the inks of its trees, but for regions that would share one of the `borders` with a like ink.
     """
     free = np.isnan(inks[:, 0])
     given, numbers = np.unique(inks[~free], axis=0, return_inverse=True)
@@ -111,14 +111,18 @@ def _share(stock: Array, inks: Array, forest: Labelled, touching: Sequence[Array
     near = nearness(forest.nodes[: forest.n_terminals][forest.joined], len(inks))
     for color in 2 * sorted(np.flatnonzero(free).tolist(), key=lambda color: -near[color][1].sum()):
         choose(color, *near[color])
-    for color, others in enumerate(touching):
-        if free[color] and (unlikeness[chosen[others], chosen[color]] < _ALIKE).any():
-            choose(color, others, np.ones(len(others)))
+    for color, others in 2 * list(enumerate(touching(borders, len(inks)) if borders is not None else ())):
+        contrasts = unlikeness[chosen[others]].min(axis=0, initial=1)
+        if free[color] and contrasts[chosen[color]] < _ALIKE:
+            chosen[color] = contrasts.argmax()
     inks[free] = stock[chosen[free]]
 
 
-def inks_for(forest: Labelled, palette: Any = None, touching: Sequence[Array] = ()) -> Array:
-    """An RGB row for each colour. A list or a gradient is dealt out in the order of the legend."""
+def inks_for(forest: Labelled, palette: Any = None, borders: Array | None = None) -> Array:
+    """An RGB row for each colour. A list or a gradient is dealt out in the order of the legend.
+
+    `borders` are the rows (a, b) of colours whose regions touch.
+    """
     palette, count, order = parsed(palette), len(forest.labels), list(forest.order)
     inks = np.full((count, 3), np.nan)
     if isinstance(palette, Colormap):
@@ -135,5 +139,5 @@ def inks_for(forest: Labelled, palette: Any = None, touching: Sequence[Array] = 
     if len(order) <= len(stock):
         inks[order] = stock[: len(order)]
     else:
-        _share(stock, inks, forest, touching)
+        _share(stock, inks, forest, borders)
     return inks

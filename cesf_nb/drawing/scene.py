@@ -6,14 +6,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cesf_nb.drawing.neighbours import touching
 from cesf_nb.drawing.palette import INKS, inks_for, is_dark, tints
 from cesf_nb.geometry.records import Array, Labelled
 from cesf_nb.maps.clearance import cleared
 from cesf_nb.maps.scaled import extent_of, scaled, scaled_forest
 from cesf_nb.maps.scales import pitch_of
 
-_LAND, _TREE_ON_LAND, _GREY, _GREY_ON_LAND = 0.28, 0.8, 0.26, 0.38  # strengths of the ink
+_LAND, _TREE_ON_LAND, _GREY, _GREY_ON_LAND = 0.3, 0.8, 0.26, 0.38  # strengths of the ink
 _FAR_OUT = 0.005  # the share of the ignored rows that the view may leave out on each side,
 _SHRINKING = 1.4  # if they would make it this much wider
 
@@ -90,12 +89,13 @@ def _in_reading_order(forest: Labelled) -> Labelled:
 def scene_of(forest: Labelled, style: str, clearance: float | None, radius: float | None, palette: Any) -> Scene:
     forest, trees = _in_reading_order(forest), forest.only_joined()
     exact = scaled_forest(trees.nodes, trees.segments, trees.n_terminals)
-    shown, polygons = cleared(exact, clearance, style), []
     if style == "map":
-        from cesf_nb.maps.regions import regions_of
+        from cesf_nb.maps.atlas import map_of
 
-        polygons = regions_of(shown, radius)
-    inks, pitch = inks_for(forest, palette, touching(polygons)), math.ldexp(pitch_of(exact), exact.exponent)
+        shown, polygons, neighbours = map_of(exact, clearance, radius)
+    else:
+        shown, polygons, neighbours = cleared(exact, clearance), [], None
+    inks, pitch = inks_for(forest, palette, neighbours), math.ldexp(pitch_of(exact), exact.exponent)
     return Scene(forest, scaled(shown.nodes, shown.exponent), shown.segments, polygons, inks, pitch)
 
 
