@@ -14,14 +14,20 @@ from cesf_nb.geometry.records import Array
 
 _STROKE = 2000  # segments: Agg refuses a much longer path
 _MOST_VECTOR_DOTS = 50_000
+_BENEATH = 0.72  # the diameter of an ignored row's dot, to that of the others
 
 
 def weights_of(scene: Scene, point: float) -> tuple[float, float]:
     """The diameter of a dot and the width of a tree, where a typographic point is `point` data units long."""
     room = (scene.pitch / point) ** 0.6
-    dot = max(min(0.85 * room, 7), min(45 / math.sqrt(len(scene.rows) + 1), 3), 0.8)
+    dot = max(min(0.85 * room, 7), min(45 / math.sqrt(len(scene.rows) + 1), 3), min(max(3 * room, 0.5), 0.9))
     line = min(max(0.24 * room, 0.3), 1.8)
     return (0.8 * dot, 0.55 * line) if scene.polygons else (dot, line)
+
+
+def border_of(scene: Scene, point: float) -> float:
+    """The width of the line between regions."""
+    return min(max(0.015 * scene.breadth / point, 0.8 * weights_of(scene, point)[1]), 1.0)
 
 
 def add_trees(ax: Any, nodes: Array, segments: Array, inks: Array, width: float, alpha: float | None) -> Any:
@@ -35,21 +41,23 @@ def add_trees(ax: Any, nodes: Array, segments: Array, inks: Array, width: float,
 
 
 class Dots(PathCollection):
-    """A dot for each input row, in their order. Those marked as `beneath` are drawn before the others."""
+    """A dot for each input row, in their order. Those marked as `beneath` are drawn first, and smaller."""
 
     beneath: Array
 
     @allow_rasterization
     def draw(self, renderer: Any) -> None:
-        offsets = np.asanyarray(self.get_offsets())
+        offsets, sizes = np.asanyarray(self.get_offsets()), self.get_sizes()
         if len(offsets) != len(self.beneath) or not self.beneath.any():
             return super().draw(renderer)
         try:
-            for hidden in (~self.beneath, self.beneath):
+            for hidden, areas in ((~self.beneath, _BENEATH**2 * sizes), (self.beneath, sizes)):
+                self.set_sizes(areas)
                 self.set_offsets(np.where(hidden[:, None], np.nan, offsets))
                 super().draw(renderer)
         finally:
             self.set_offsets(offsets)
+            self.set_sizes(sizes)
             self.stale = False
 
 

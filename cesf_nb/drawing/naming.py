@@ -165,7 +165,7 @@ class Naming:
             self._bring_into_view([box for _, box in arranged.values()])
         names = {}
         for color, (form, box) in sorted(arranged.items()):
-            halo = patheffects.withStroke(linewidth=0.26 * form.font, foreground=paper, alpha=0.85)
+            halo = patheffects.withStroke(linewidth=0.3 * form.font, foreground=paper, alpha=0.9)
             x, y = self._in_data(box["centre"])
             name = Name(x, y, form.text, ha="center", va="center", **face.style(form.font))
             name.set(color=inks[color], path_effects=[halo], zorder=4, in_layout=False)

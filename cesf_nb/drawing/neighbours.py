@@ -7,15 +7,15 @@ import numpy as np
 from cesf_nb.geometry.records import Array
 from cesf_nb.maps.scaled import extent_of
 
-_SECOND = 0.03  # how much a neighbour's neighbour counts
+_SECOND = 0.01  # how much a neighbour's neighbour counts
 _MOST_WITH_SECONDS = 500
 
 
-def _territories(terminals: Array, side: int) -> Array:
-    """A square raster in which each cell has the colour of about the nearest terminal."""
-    extent, grid = extent_of(terminals) or 1.0, np.full((side, side), -1)
-    columns, rows = (((terminals[axis] - terminals[axis].min()) / extent * (side - 1)).astype(int) for axis in "xy")
-    grid[rows, columns] = terminals["color"]
+def _territories(nodes: Array, side: int) -> Array:
+    """A square raster in which each cell has the colour of about the nearest node."""
+    extent, grid = extent_of(nodes) or 1.0, np.full((side, side), -1)
+    columns, rows = (((nodes[axis] - nodes[axis].min()) / extent * (side - 1)).astype(int) for axis in "xy")
+    grid[rows, columns] = nodes["color"]
     for _ in range(min(side // 4, 40)):
         for view in (grid, grid[::-1], grid.T, grid.T[::-1]):
             view[1:] = np.where(view[1:] < 0, view[:-1], view[1:])
@@ -26,13 +26,13 @@ def _starts(owners: Array, count: int) -> Array:
     return np.searchsorted(owners, np.arange(1, count))
 
 
-def nearness(terminals: Array, count: int) -> list[tuple[Array, Array]]:
+def nearness(nodes: Array, count: int) -> list[tuple[Array, Array]]:
     """For each colour, the others near it and a weight for each. It needs no kernel, so a preview can ask too."""
-    grid = _territories(terminals, min(100 + 8 * math.isqrt(count), 600))
+    grid = _territories(nodes, min(100 + 8 * math.isqrt(count), 600))
     a, b = np.r_[grid[1:].ravel(), grid[:, 1:].ravel()], np.r_[grid[:-1].ravel(), grid[:, :-1].ravel()]
     a, b = (side[(a != b) & (a >= 0) & (b >= 0)] for side in (a, b))
     pairs, lengths = np.unique(np.r_[a * count + b, b * count + a], return_counts=True)
-    (a, b), weights = np.divmod(pairs, count), np.sqrt(lengths)
+    (a, b), weights = np.divmod(pairs, count), lengths**0.25
     if count <= _MOST_WITH_SECONDS:
         matrix = np.zeros((count, count))
         matrix[a, b] = weights

@@ -14,11 +14,13 @@ from cesf_nb.geometry.records import Array, Labelled
 
 # Blue, vermilion, green, amber, purple, sky, pink, brown, olive, slate, crimson, teal, indigo, lime.
 _HEX = "2369b0 dc5429 1d9a6c e5a50a 8452b5 45b0dd e06ca8 8a5a34 8a9420 56616e a81e45 0c7480 3a3590 6cc04a"
-INKS = np.frombuffer(bytes.fromhex(_HEX), np.uint8).reshape(-1, 3) / 255
+# For more colours than that: hues round the wheel, none of them dull, as only neighbours must differ.
+_WHEEL_HEX = "d32f3c f5741e e6b000 80b418 1f9a48 00a69c 2aa8e6 2460cc 7448d6 bc3cc4 f0589c"
+INKS, _WHEEL = (np.frombuffer(bytes.fromhex(codes), np.uint8).reshape(-1, 3) / 255 for codes in (_HEX, _WHEEL_HEX))
 WHITE = np.ones(3)
 _SLATE = 9
 _ORCHID = np.array([0.72, 0.25, 0.76])  # stands in for slate where grey means an ignored row
-_ALIKE = 0.105  # in Oklab
+_ALIKE, _TOO_ALIKE = 0.09, 0.05  # in Oklab
 _MOST_LISTED = 32  # a colormap of more inks is a gradient
 
 
@@ -39,7 +41,7 @@ def for_text(inks: Array, paper: Array = WHITE) -> Array:
     """Shades of the inks that can be read on the paper."""
     if is_dark(paper):
         return 1 - for_text(1 - inks) * 0.6
-    return inks * np.minimum(0.24 / np.maximum(_brightness(inks), 0.01), 0.7)[:, None]
+    return inks * np.minimum(0.21 / np.maximum(_brightness(inks), 0.01), 0.7)[:, None]
 
 
 def _rgb(ink: Any) -> tuple[float, float, float]:
@@ -102,20 +104,29 @@ def _share(stock: Array, inks: Array, forest: Labelled, borders: Array | None) -
     chosen, uses = np.full(len(inks), -1), np.zeros(len(stock))
     chosen[~free] = len(stock) + numbers.ravel()
     unlikeness = _unlikeness(np.r_[stock, given], stock)
-    likeness = np.r_[1 / (unlikeness + 0.01) ** 4, np.zeros((1, len(stock)))]  # the last row is for "not yet chosen"
+    likeness = 1 / (unlikeness + 0.03) ** 4 * np.where(unlikeness < _ALIKE, 10, 1)
+    likeness = np.r_[likeness, np.zeros((1, len(stock)))]  # the last row is for "not yet chosen"
 
-    def choose(color: int, others: Array, weights: Array) -> None:
-        chosen[color] = np.argmin((weights @ likeness[chosen[others]] + likeness[:-1].min()) * (1 + uses) ** 3)
+    near = nearness(forest.only_joined().nodes, len(inks))
+    for color in 3 * sorted(np.flatnonzero(free).tolist(), key=lambda color: -near[color][1].sum()):
+        others, weights = near[color]
+        chosen[color] = np.argmin((weights @ likeness[chosen[others]] + likeness[:-1].min()) * (1 + uses) ** 2)
         uses[chosen[color]] += 1
-
-    near = nearness(forest.nodes[: forest.n_terminals][forest.joined], len(inks))
-    for color in 2 * sorted(np.flatnonzero(free).tolist(), key=lambda color: -near[color][1].sum()):
-        choose(color, *near[color])
     for color, others in 2 * list(enumerate(touching(borders, len(inks)) if borders is not None else ())):
         contrasts = unlikeness[chosen[others]].min(axis=0, initial=1)
-        if free[color] and contrasts[chosen[color]] < _ALIKE:
+        if free[color] and contrasts[chosen[color]] < _TOO_ALIKE:
             chosen[color] = contrasts.argmax()
     inks[free] = stock[chosen[free]]
+
+
+def _own_stock(forest: Labelled, given: Array) -> Array:
+    """The inks for colours that were given none. Those that look like one that is `given` come last."""
+    if len(forest.labels) - len(given) > len(INKS):
+        return _WHEEL
+    stock = INKS.copy()
+    if (forest.nodes["color"][: forest.n_terminals] < 0).any():
+        stock[_SLATE] = _ORCHID
+    return stock[np.argsort((_unlikeness(stock, given) < _ALIKE).any(axis=1), kind="stable")]
 
 
 def inks_for(forest: Labelled, palette: Any = None, borders: Array | None = None) -> Array:
@@ -128,12 +139,9 @@ def inks_for(forest: Labelled, palette: Any = None, borders: Array | None = None
     if isinstance(palette, Colormap):
         stock = palette((np.arange(count) + 0.5) / max(count, 1))[:, :3]
     elif isinstance(palette, dict):
-        inks, stock, order = _named(palette, forest.labels), INKS.copy(), list(range(count))
-        if count > len(INKS) or (forest.nodes["color"][: forest.n_terminals] < 0).any():
-            stock[_SLATE] = _ORCHID
-        unlike = (_unlikeness(stock, inks[~np.isnan(inks[:, 0])]) > _ALIKE).all(axis=1)
-        order = [color for color in order if np.isnan(inks[color, 0])]
-        stock = stock[unlike] if unlike.sum() >= len(order) else stock[np.argsort(~unlike, kind="stable")]
+        inks = _named(palette, forest.labels)
+        order = np.flatnonzero(np.isnan(inks[:, 0])).tolist()
+        stock = _own_stock(forest, np.delete(inks, order, axis=0))
     else:
         stock = palette
     if len(order) <= len(stock):

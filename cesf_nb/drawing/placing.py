@@ -18,7 +18,7 @@ CANDIDATE = np.dtype([("centre", "c16"), ("size", "c16"), ("form", "i4"), ("cost
 _TURNS = np.exp(2j * np.pi * np.arange(16) / 16)
 _NEAR = np.outer([0.4, 0.8, 1.3, 1.9, 2.6], _TURNS).ravel()  # in font sizes
 _GAPS = (0.1, 1.2, 2.2, 3.5, 5, 7, 10, 14)  # in font sizes
-_FOREIGN, _OPEN, _HIDING, _LEADER, _CROSSING = 2.4, 0.5, 2.5, 1.0, 1.5  # costs
+_FOREIGN, _OPEN, _HIDING, _LEADER, _CROSSING = 2.8, 0.9, 2.5, 1.0, 1.5  # costs
 _CHUNK = 128
 _MOST_SHOVES = 600
 
@@ -64,7 +64,7 @@ def _priced(centres: Array, form: Form, color: int, spots: Array, ground: Ground
     led = ~at_home & ((gap > 0.9 * form.font) | ((foreign > 0.3) & (foreign > 1.5 * own)))
     cost = form.cost + _FOREIGN * foreign + _OPEN * ground.is_map * (1 - own - foreign) + _LEADER * led
     cost += _HIDING * (np.maximum(ground.hidden(centres, form.size) - own_hidden, 0) + np.maximum(own_hidden - 0.6, 0))
-    cost += 0.1 * _beyond(spots[0] - centres, form.size) / form.font
+    cost += 0.5 * own_hidden + 0.1 * _beyond(spots[0] - centres, form.size) / form.font
     cost += 0.5 * np.sqrt(0.1 + np.abs(centres - spots[0]) / (spread + 2 * form.font))
     candidates = np.zeros(len(centres), CANDIDATE)
     candidates["centre"], candidates["size"], candidates["cost"], candidates["led"] = centres, form.size, cost, led

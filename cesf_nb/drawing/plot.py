@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from cesf_nb.drawing.fonts import families_for
 from cesf_nb.drawing.legend import add_legend
 from cesf_nb.drawing.lettering import text_of
-from cesf_nb.drawing.marks import add_regions, add_terminals, add_trees, weights_of
+from cesf_nb.drawing.marks import add_regions, add_terminals, add_trees, border_of, weights_of
 from cesf_nb.drawing.naming import Naming
 from cesf_nb.drawing.options import DPI, check
 from cesf_nb.drawing.scene import Scene, paints_of, scene_of
@@ -96,7 +96,7 @@ def add_marks(ax: Any, scene: Scene, point: float, alpha: float | None) -> tuple
     paper, regions = paper_of(ax), None
     paints, (dot, line) = paints_of(scene, paper, alpha), weights_of(scene, point)
     if scene.polygons:
-        regions = add_regions(ax, scene.polygons, paints.regions, paper, 1.1 * line, alpha)
+        regions = add_regions(ax, scene.polygons, paints.regions, paper, border_of(scene, point), alpha)
     trees = add_trees(ax, scene.nodes, scene.segments, paints.trees, line, alpha)
     return trees, add_terminals(ax, scene.rows, paints.dots, dot, alpha), regions
 
@@ -132,13 +132,13 @@ def plot(
     if own:
         from matplotlib import pyplot
 
-        ax = bare_axes(pyplot.figure(dpi=dpi, layout="constrained"))
+        ax = bare_axes(pyplot.figure(dpi=dpi))
     return _draw(ax, scene, labels, title, alpha, own, size)
 
 
 def offscreen_axes(dpi: float) -> Any:
     """Bare axes without pyplot, and so without a display."""
-    return bare_axes(FigureCanvasAgg(Figure(dpi=dpi, layout="constrained")).figure)
+    return bare_axes(FigureCanvasAgg(Figure(dpi=dpi)).figure)
 
 
 def as_file(figure: Any, kind: str) -> bytes:

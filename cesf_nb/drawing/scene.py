@@ -12,7 +12,7 @@ from cesf_nb.maps.clearance import cleared
 from cesf_nb.maps.scaled import extent_of, scaled, scaled_forest
 from cesf_nb.maps.scales import pitch_of
 
-_LAND, _TREE_ON_LAND, _GREY, _GREY_ON_LAND = 0.3, 0.8, 0.26, 0.38  # strengths of the ink
+_LAND, _TREE_ON_LAND, _GREY, _GREY_ON_LAND = 0.3, 0.8, 0.28, 0.4  # strengths of the ink
 _FAR_OUT = 0.005  # the share of the ignored rows that the view may leave out on each side,
 _SHRINKING = 1.4  # if they would make it this much wider
 
@@ -47,6 +47,12 @@ class Scene(NamedTuple):
             for corners, along in (whole, np.r_[kept, noise]), (most, np.r_[kept, noise[cut : len(noise) - cut]]):
                 corners[:, i] = along.min(), along.max()
         return most if np.ptp(whole, axis=0).max() > _SHRINKING * np.ptp(most, axis=0).max() > 0 else whole
+
+    @property
+    def breadth(self) -> float:
+        """How wide the regions are on average. It is small where they wind round each other."""
+        length = sum(polygon.length for polygon in self.polygons)
+        return 2 * sum(polygon.area for polygon in self.polygons) / length if length else 0.0
 
     @property
     def is_unlabelled(self) -> bool:

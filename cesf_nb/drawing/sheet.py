@@ -13,6 +13,7 @@ from cesf_nb.drawing.scene import Scene
 from cesf_nb.geometry.records import Array
 
 _INCHES, _MOST_INCHES = 8.0, 12.0
+_PAD = 0.08  # inches
 _LETTERS = 700  # of names, that a figure of the usual size has room for
 
 
@@ -25,6 +26,7 @@ def natural_size(scene: Scene, letters: int, scale: float = 1.0) -> Array:
 
 
 def bare_axes(figure: Any) -> Any:
+    figure.set_layout_engine("constrained", w_pad=_PAD, h_pad=_PAD)
     ax = figure.add_subplot()
     ax.set_axis_off()
     ax.margins(0.02)
@@ -48,7 +50,7 @@ def room_of(ax: Any) -> complex:
 
 def add_title(ax: Any, title: str, families: list[str], is_own: bool) -> None:
     face, room, text = Face(families, ax.figure.dpi), room_of(ax), text_of(title)
-    size = max(1.6 * rcParams["font.size"] * min(room.real / 450, 1), 6) if is_own else ax.title.get_fontsize()
+    size = max(1.8 * rcParams["font.size"] * min(room.real / 450, 1), 6) if is_own else ax.title.get_fontsize()
     while True:
         lines = face.wrapped(text, math.inf, 0.92 * room.real / size)
         if face.extent(lines, size).imag <= 0.25 * room.imag or size < 4:
