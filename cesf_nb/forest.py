@@ -9,7 +9,8 @@ import numpy as np
 
 from cesf_nb.extras import require
 from cesf_nb.files import exports, saved
-from cesf_nb.files.outputs import PICTURES, check_options, check_writable, replacing, suffix_of
+from cesf_nb.files.outputs import PICTURES, check_options, check_style, check_writable, replacing, suffix_of
+from cesf_nb.files.projections import crs_from
 from cesf_nb.files.source import Source, blaming
 from cesf_nb.geometry.records import Array, Labelled
 from cesf_nb.maps.clearance import cleared
@@ -44,6 +45,8 @@ class Forest:
     """For each input row, whether it is on a tree. Ignored rows and strays are not."""
     legend_order: tuple[int, ...] = ()
     """The colours in the order of a legend: that of the categories, if the labels had some."""
+    crs_wkt: str | None = None
+    """The `crs` as text, so that a forest opens where pyproj is not installed."""
 
     def __post_init__(self) -> None:
         if len(self.joined) == 0:
@@ -54,6 +57,11 @@ class Forest:
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Older pickles lack the newer fields."""
         vars(self).update(vars(Forest(**state)))
+
+    @property
+    def crs(self) -> Any:
+        """The coordinate reference system of the points as a `pyproj.CRS`, or None if it is not known."""
+        return None if self.crs_wkt is None else crs_from(self.crs_wkt)
 
     @property
     def ratio(self) -> float:
@@ -141,7 +149,7 @@ class Forest:
             return exports.segments_csv(self.with_clearance(clearance or 0)._labelled)
         if options.get("style") == "map":
             regions = self.regions(radius=options.get("radius"), clearance=clearance)
-            return exports.as_json(exports.region_features(self._labelled, regions))
+            return exports.as_json(exports.region_features(self._labelled, regions, self.crs_wkt))
         return exports.as_json(self.with_clearance(clearance or 0).__geo_interface__)
 
     @property
@@ -152,21 +160,37 @@ class Forest:
         """Each label's tree as a shapely MultiLineString, or as a Point if its terminals are all at one place."""
         return exports.to_shapely(self._labelled)
 
+    def to_geopandas(self, *, style: str = "trees", clearance: float | None = None, radius: float | None = None) -> Any:
+        """A GeoDataFrame in the forest's `crs`, with a row for each `label`.
+
+        It holds the trees and their `length`, or with `style="map"` the `regions` and their `area`.
+        """
+        require("geopandas")
+        check_style(style, radius)
+        if style == "map":
+            return exports.to_geopandas(self.regions(radius=radius, clearance=clearance), "area", self.crs_wkt)
+        return exports.to_geopandas(self.with_clearance(clearance or 0).to_shapely(), "length", self.crs_wkt)
+
     def to_networkx(self) -> Any:
         """A networkx Graph over the node indices.
 
         Nodes have `pos`, `color`, `label` and `terminal`. Edges have `color`, `label` and their length as `weight`.
+        An unjoined row is a node without edges, and the label of an ignored one is None.
         """
         return exports.to_networkx(self._labelled)
 
     @property
     def __geo_interface__(self) -> dict[str, Any]:
-        """The trees as a GeoJSON FeatureCollection, with the properties `label` and `length`."""
-        return exports.tree_features(self._labelled)
+        """The trees as a GeoJSON FeatureCollection, with the properties `label` and `length`.
+
+        If the `crs` is known, its coordinates are longitude and latitude.
+        """
+        return exports.tree_features(self._labelled, self.crs_wkt)
 
     def __repr__(self) -> str:
+        unjoined = "" if self.joined.all() else f" ({np.count_nonzero(~self.joined)} unjoined)"
         return (
-            f"Forest({self.n_terminals} terminals, {len(self.labels)} colors, length={self.length:.6g}, "
+            f"Forest({self.n_terminals} terminals{unjoined}, {len(self.labels)} colors, length={self.length:.6g}, "
             f"lower_bound={self.lower_bound:.6g}, ratio={self.ratio:.4f})"
         )
 

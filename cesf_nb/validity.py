@@ -1,16 +1,18 @@
 """The public check of a forest."""
 
 import math
+import re
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from cesf_nb.geometry.plane import forest_length
-from cesf_nb.geometry.records import NODE, SEGMENT, Array, Nodes, Segments
+from cesf_nb.geometry.records import NODE, SEGMENT, Array, Labelled, Nodes, Segments
 from cesf_nb.geometry.verify import describe, faults
 from cesf_nb.jit import entry, jitted_as
 
 _MOST_SHOWN = 10
+_NODES = re.compile(r"node \d+|nodes \d+ and \d+")
 
 
 def _records(array: Any, dtype: np.dtype[Any], name: str) -> Array:
@@ -25,11 +27,41 @@ def _records(array: Any, dtype: np.dtype[Any], name: str) -> Array:
     return result
 
 
+def _faults_of_unjoined(nodes: Array, segments: Array, joined: Array) -> list[str]:
+    if joined.dtype != bool or joined.ndim != 1 or len(joined) > len(nodes):
+        return ["`joined` does not hold a bool for each terminal"]
+    rows, colors = nodes[: len(joined)], nodes["color"][: len(joined)]
+    checks = {
+        "has a coordinate that is not finite": ~(np.isfinite(rows["x"]) & np.isfinite(rows["y"])),
+        "is unjoined, but a segment ends at it": np.isin(np.arange(len(rows)), np.r_[segments["u"], segments["v"]]),
+        "is unjoined, and so are all terminals of its color": (colors != -1) & ~np.isin(colors, colors[joined]),
+    }
+    return [f"node {node} {fault}" for fault, fails in checks.items() for node in np.flatnonzero(fails & ~joined)]
+
+
+def _faults_of_joined(nodes: Array, segments: Array, joined: Array) -> list[str]:
+    """The check runs on the joined nodes alone, and its faults are told in the numbers of all."""
+    ends = np.r_[segments["u"], segments["v"]]
+    if len(wrong := np.flatnonzero((ends < 0) | (ends >= len(nodes)))):
+        return [f"segment {end % len(segments)} ends at node {ends[end]}, which does not exist" for end in wrong]
+    trees = Labelled(nodes, segments, (), len(joined), joined, ()).only_joined()
+    numbers = np.r_[np.flatnonzero(joined), len(joined) : len(nodes)]
+
+    def renumber(found: re.Match[str]) -> str:
+        return re.sub(r"\d+", lambda number: str(numbers[int(number[0])]), found[0])
+
+    return [_NODES.sub(renumber, describe(fault)) for fault in faults(trees.nodes, trees.segments)]
+
+
 def faults_of(forest: Any) -> list[str]:
     """What is wrong with the geometry of a forest, or else with the figures that it states."""
     nodes, segments = _records(forest.nodes, NODE, "nodes"), _records(forest.segments, SEGMENT, "segments")
-    if len(found := faults(nodes, segments)):
-        return [describe(fault) for fault in found]
+    if (joined := np.asarray(getattr(forest, "joined", True))).all():
+        found = [describe(fault) for fault in faults(nodes, segments)]
+    else:
+        found = _faults_of_unjoined(nodes, segments, joined) or _faults_of_joined(nodes, segments, joined)
+    if found:
+        return found
     length = forest_length(nodes, segments)
     if not math.isclose(length, getattr(forest, "length", length), rel_tol=1e-9):
         return [f"its segments add up to {length!r}, but it states the length {forest.length!r}"]
@@ -54,8 +86,10 @@ def verify(forest: Any) -> bool:
     """Return True if a forest is valid, and raise ValueError naming the segments or nodes at fault if it is not.
 
     Valid means, under exact arithmetic: each colour is one tree, two segments meet only at a node they share, and no
-    segment touches any other node. It takes a `Forest` or the result of a jitted solver, in O(n log n) steps. Jitted
-    code can call it too; the error's arguments are then the numbers of the first two segments or nodes at fault.
+    segment touches any other node. Unjoined rows must have no segment, and may lie anywhere.
+
+    It takes a `Forest` or the result of a jitted solver, in O(n log n) steps. Jitted code can call it too; the error's
+    arguments are then the numbers of the first two segments or nodes at fault.
     """
     if found := faults_of(forest):
         more = [f"and {len(found) - _MOST_SHOWN:,} more"] if len(found) > _MOST_SHOWN else []

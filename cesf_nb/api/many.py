@@ -3,22 +3,23 @@
 import contextlib
 import dataclasses
 import threading
-import warnings
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from typing import Any
 
+from cesf_nb.api.doubts import doubts_of
+from cesf_nb.api.frames import columns_of
+from cesf_nb.api.instances import INPUT_OPTIONS, Instance, instance_of, problem_of
 from cesf_nb.api.problem import prepare
 from cesf_nb.api.solving import doubt_about, expect_kernels, forest_of
-from cesf_nb.api.terminals import labelled_rows, separated
+from cesf_nb.api.wording import warn
 from cesf_nb.control.control import Control
 from cesf_nb.control.options import Options
 from cesf_nb.forest import Forest
-from cesf_nb.geometry.records import Array
 
 
-def solve_many(instances: Iterable[tuple[Any, Any]], **options: Any) -> list[Forest]:
-    """`solve` for each pair `(points, colors)`, several at a time. The forests come in the same order.
+def solve_many(instances: Iterable[Any], **options: Any) -> list[Forest]:
+    """`solve` for each pair `(points, colors)` or table, several at a time. The forests come in the same order.
 
     It takes the options of `solve` except `progress`, and they hold for each instance. Each instance gets one thread,
     of `threads` or of the `executor`. All are checked before any is solved. An error or Ctrl-C ends the whole call.
@@ -26,22 +27,29 @@ def solve_many(instances: Iterable[tuple[Any, Any]], **options: Any) -> list[For
     >>> [forest.length for forest in solve_many([([(0, 0), (3, 4)], None), ([(0, 0), (1, 0)], "ab")])]
     [5.0, 0.0]
     """
+    inputs = {name: options.pop(name) for name in INPUT_OPTIONS if name in options}
     if unknown := options.keys() - ({field.name for field in dataclasses.fields(Options)} - {"progress"}):
         raise TypeError(f"solve_many() got an unexpected keyword argument {min(unknown)!r}")
-    given, tasks = Options(**options), []
+    given, tasks, doubts = Options(**options), list[Instance](), dict[str, str]()
     if given.executor is None:
         expect_kernels(given)
     for number, instance in enumerate(instances):
         with _named(number):
-            if not (isinstance(instance, tuple | list) and len(instance) == 2):
-                raise ValueError("each instance must be a pair (points, colors)")
-            rows, labels = labelled_rows(*instance)
-            separated(rows, given.coincident)
-        tasks.append((rows, labels))
+            is_pair = isinstance(instance, tuple | list) and len(instance) == 2
+            if not (is_pair or columns_of(instance)):
+                raise ValueError("each instance must be a pair (points, colors), or a table")
+            points, colors = instance if is_pair else (instance, None)
+            task = instance_of(points, colors, **inputs)
+            for kind, doubt in doubts_of(task.rows, task.labels, task.crs).items():
+                doubts.setdefault(kind, f"instance {number}: {doubt}")
+            problem_of(task, given.coincident)
+        tasks.append(task)
+    for doubt in doubts.values():
+        warn(doubt)
     forests = _solve_all(tasks, given)
     for number, forest in enumerate(forests):
         if doubt := doubt_about(forest):
-            warnings.warn(f"instance {number}: {doubt}", stacklevel=2)
+            warn(f"instance {number}: {doubt}")
     return forests
 
 
@@ -53,7 +61,7 @@ def _named(number: int) -> Iterator[None]:
         raise ValueError(f"instance {number}: {error}") from None
 
 
-def _solve_all(tasks: list[tuple[Array, tuple[Hashable, ...]]], given: Options) -> list[Forest]:
+def _solve_all(tasks: list[Instance], given: Options) -> list[Forest]:
     """On an error or Ctrl-C, waiting tasks are cancelled, and those on our own threads are cut short."""
     abandoned = threading.Event()
 
@@ -64,7 +72,7 @@ def _solve_all(tasks: list[tuple[Array, tuple[Hashable, ...]]], given: Options) 
     each = dataclasses.replace(given, threads=1, executor=None, progress=None if given.executor else heed)
     with ThreadPoolExecutor(given.threads) as pool, contextlib.ExitStack() as cleanup:
         cleanup.callback(abandoned.set)
-        futures = [(given.executor or pool).submit(solve_one, number, *task, each) for number, task in enumerate(tasks)]
+        futures = [(given.executor or pool).submit(solve_one, number, task, each) for number, task in enumerate(tasks)]
         for future in futures:
             cleanup.callback(future.cancel)
         waiting = set(futures)
@@ -76,9 +84,9 @@ def _solve_all(tasks: list[tuple[Array, tuple[Hashable, ...]]], given: Options) 
         return [future.result() for future in futures]
 
 
-def solve_one(number: int, rows: Array, labels: tuple[Hashable, ...], options: Options) -> Forest:
+def solve_one(number: int, instance: Instance, options: Options) -> Forest:
     """A worker's task."""
     watch = Control(options)
     expect_kernels(options)
     with _named(number), watch.running():
-        return forest_of(rows, labels, prepare(rows), watch)
+        return forest_of(instance, prepare(instance.rows[instance.joined]), watch)

@@ -1,22 +1,25 @@
 """`solve`, the entry point for callers in Python."""
 
-import warnings
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from concurrent.futures import Executor
 from typing import Any
 
+import numpy as np
+
 from cesf_nb.api.bounding import with_tight_bound
+from cesf_nb.api.doubts import doubts_of
+from cesf_nb.api.instances import INPUT_OPTIONS, Instance, instance_of, problem_of
 from cesf_nb.api.methods import DRIVERS
 from cesf_nb.api.problem import Problem
 from cesf_nb.api.results import conclude
-from cesf_nb.api.terminals import labelled_rows, separated
+from cesf_nb.api.wording import warn
 from cesf_nb.bounds.tight import tight_bound
 from cesf_nb.control.control import Control, Progress
 from cesf_nb.control.options import Options
 from cesf_nb.control.spreading import cool_alone
 from cesf_nb.control.workers import EXECUTOR_FAILED
 from cesf_nb.forest import Forest
-from cesf_nb.geometry.records import Array
+from cesf_nb.geometry.records import Labelled
 from cesf_nb.jit import expect
 from cesf_nb.paper.constructions import anchor
 
@@ -25,6 +28,12 @@ def solve(
     points: Any,
     colors: Any = None,
     *,
+    x: str | int | None = None,
+    y: str | int | None = None,
+    color: str | int | None = None,
+    ignore: Any = (),
+    strays: float = 0.0,
+    crs: Any = None,
     method: str = "auto",
     eps: float | None = None,
     time_limit: float | None = None,
@@ -44,8 +53,15 @@ def solve(
     """Join the points of each colour by a tree, so that no two trees cross and all together are short.
 
     Args:
-        points: An array-like of shape (n, 2).
+        points: An array-like of shape (n, 2), shapely points, a GeoSeries, or a pandas, Polars or Arrow table.
         colors: One hashable label for each point, or None for one colour.
+        x, y, color: The columns of a table, by name or by number from 1. By default they are found by their names, as
+            `read` finds them. `color=False` gives one colour.
+        ignore: A label, or a list of labels, that marks noise, such as -1 or None. Those rows stay as nodes of colour
+            -1, unjoined and in no tree's way.
+        strays: Leave up to this share of the other rows unjoined, those that save the most length. They keep their
+            colour, and `forest.joined` tells which they are.
+        crs: The coordinate reference system, such as "EPSG:32633", of points that do not bring their own.
         method: "auto", the search, or one of the paper's algorithms.
         eps: Stop as soon as `length <= (1 + eps) * lower_bound` is proven, and warn if the budget ends first.
         time_limit: Search for this many seconds, compilation aside, instead of counting work. A first valid forest is
@@ -69,14 +85,18 @@ def solve(
     >>> round(solve([(-1, 0), (1, 0), (0, -1), (0, 1)], ["red", "red", "blue", "blue"]).length, 4)
     4.8284
     """
-    options = Options(**{name: value for name, value in locals().items() if name not in ("points", "colors")})
+    given = dict(locals())
+    inputs = {name: given.pop(name) for name in ("points", "colors", *INPUT_OPTIONS)}
+    options = Options(**given)
     watch = Control(options)
     expect_kernels(options)
     with watch.running():
-        rows, labels = labelled_rows(points, colors)
-        forest = forest_of(rows, labels, separated(rows, coincident), watch)
+        instance = instance_of(**inputs)
+        for doubt in doubts_of(instance.rows, instance.labels, instance.crs).values():
+            warn(doubt)
+        forest = forest_of(instance, problem_of(instance, coincident), watch)
     if doubt := doubt_about(forest):
-        warnings.warn(doubt, stacklevel=2)
+        warn(doubt)
     return forest
 
 
@@ -89,18 +109,21 @@ def expect_kernels(options: Options) -> None:
         expect(anchor)
 
 
-def forest_of(rows: Array, labels: tuple[Hashable, ...], problem: Problem, watch: Control) -> Forest:
-    """Solve a problem under a watch that is running."""
+def forest_of(instance: Instance, problem: Problem, watch: Control) -> Forest:
+    """Solve the problem of an instance's joined rows, under a watch that is running."""
+    rows, labels, joined, order, crs = instance
     options, watch.exponent = watch.options, problem.exponent
     try:
         answer = with_tight_bound(problem.terminals, watch)
         answer = anchor(problem.terminals, answer) if options.anchored else answer
-        result = conclude(rows, problem, answer, options.eps or 0.0)
+        result = conclude(rows[joined], problem, answer, options.eps or 0.0)
     except ValueError as error:  # jitted code cannot put row numbers into a message
-        raise ValueError(f"{error.args[0]} {' and '.join(map(str, error.args[1:]))}".strip()) from None
+        named = np.flatnonzero(joined)[list(error.args[1:])]
+        raise ValueError(f"{error.args[0]} {' and '.join(map(str, named))}".strip()) from None
+    whole = Labelled(rows, result.segments, labels, len(rows), joined, order).with_trees(result.nodes, result.segments)
     return Forest(
-        nodes=result.nodes,
-        segments=result.segments,
+        nodes=whole.nodes,
+        segments=whole.segments,
         labels=labels,
         n_terminals=len(rows),
         length=result.length,
@@ -109,6 +132,9 @@ def forest_of(rows: Array, labels: tuple[Hashable, ...], problem: Problem, watch
         method=options.method,
         interrupted=watch.interrupted,
         report=watch.report,
+        joined=joined,
+        legend_order=order,
+        crs_wkt=crs,
     ).with_clearance(options.clearance)
 
 

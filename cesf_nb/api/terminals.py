@@ -1,34 +1,43 @@
 """The caller's points and labels as NODE records."""
 
 import math
-import warnings
-from collections.abc import Hashable, Mapping, Set
+from collections.abc import Hashable
 from typing import Annotated, Any
 
 import numpy as np
 
+from cesf_nb.api.labelling import numbered
 from cesf_nb.api.problem import Problem, prepare, ranks_of
+from cesf_nb.api.wording import in_rows, warn
+from cesf_nb.files.geometries import point_in
 from cesf_nb.geometry.records import NODE, Array, Longs, Nodes
 from cesf_nb.jit import entry, jitted_as
 
-_MOST_SHOWN = 8
 
-
-def in_rows(rows: Any) -> str:
-    """Some row numbers in words."""
-    more = f" and {len(rows) - _MOST_SHOWN:,} more" if len(rows) > _MOST_SHOWN else ""
-    return f"row{'s' * (len(rows) > 1)} {', '.join(str(row) for row in rows[:_MOST_SHOWN])}{more}"
+def _from_geometries(cells: Array) -> Array:
+    """A column of whole points. Anything else that has one axis is left for the caller to refuse."""
+    pairs = [point_in(cell) for cell in cells.tolist()]
+    if not any(pairs) and not any(hasattr(cell, "geom_type") for cell in cells):
+        return cells
+    if others := [row for row, pair in enumerate(pairs) if pair is None]:
+        raise ValueError(
+            f"there is no point in {in_rows(others)}, but {cells[others[0]]!r:.40}; drop missing geometries, and take "
+            "the centroid of other shapes"
+        )
+    return np.array(pairs, object)
 
 
 def _coordinates(points: Any) -> Array:
     try:
         if np.ma.isMaskedArray(points):
             points = np.ma.filled(points.astype(float), np.nan)
-        array = np.asarray(points)
+        array = np.asarray(points.geoms if type(points).__name__ == "MultiPoint" else points)
+        if array.ndim == 1 and array.dtype.kind in "OUT":
+            array = _from_geometries(array)
         if array.dtype.kind in "cmM":
             raise TypeError(f"they are of type {array.dtype}")
         if array.dtype.names:
-            raise TypeError("they are records; pass their columns, as in np.c_[rows['x'], rows['y']], rows['color']")
+            raise TypeError("they are records; name or pass their columns, as in solve(rows, x='x', y='y')")
         array = array.astype(np.float64)
     except (TypeError, ValueError, OverflowError) as error:
         raise ValueError(f"points must be real numbers in an array of shape (n, 2): {error}") from None
@@ -41,44 +50,12 @@ def _coordinates(points: Any) -> Array:
     return array
 
 
-def _is_missing(label: Any) -> bool:
-    try:
-        return bool(label != label)
-    except TypeError:  # pandas.NA
-        return True
-
-
-def _numbered(colors: Any, count: int) -> tuple[Array, tuple[Hashable, ...]]:
-    """Each row's colour, and the labels in order."""
-    if colors is None:
-        return np.zeros(count, np.int32), (0,) * min(count, 1)
-    if isinstance(colors, Mapping | Set) or not hasattr(colors, "__iter__") or getattr(colors, "ndim", 1) != 1:
-        shape = f" of shape {colors.shape}" if hasattr(colors, "shape") else ""
-        raise ValueError(f"colors must hold one label for each point, not be a {type(colors).__name__}{shape}")
-    labels = colors.tolist() if hasattr(colors, "tolist") else list(colors)
-    if len(labels) != count:
-        raise ValueError(f"points and colors differ in length: {count} points but {len(labels)} colors")
-    try:
-        distinct = list(dict.fromkeys(labels))
-    except TypeError as error:
-        raise ValueError(f"colors must be hashable labels, one for each point: {error}") from None
-    if any(map(_is_missing, distinct)):
-        raise ValueError(f"colors has a NaN in {in_rows([i for i, label in enumerate(labels) if _is_missing(label)])}")
-    try:
-        distinct = sorted(distinct)
-    except TypeError:
-        distinct.sort(key=lambda label: (type(label).__name__, repr(label)))
-    numbers = {label: color for color, label in enumerate(distinct)}
-    plain = tuple(label.item() if isinstance(label, np.number | np.str_ | np.bool_) else label for label in distinct)
-    return np.fromiter(map(numbers.__getitem__, labels), np.int32, count), plain
-
-
-def labelled_rows(points: Any, colors: Any) -> tuple[Array, tuple[Hashable, ...]]:
-    """NODE records with colours 0..k-1, and the label of each colour."""
+def labelled_rows(points: Any, colors: Any, ignore: Any = ()) -> tuple[Array, tuple[Hashable, ...]]:
+    """NODE records with colours 0..k-1, or -1 for a label to `ignore`, and the label of each colour."""
     coordinates = _coordinates(points)
     rows = np.zeros(len(coordinates), NODE)
     rows["x"], rows["y"] = coordinates.T
-    rows["color"], labels = _numbered(colors, len(rows))
+    rows["color"], labels = numbered(colors, len(rows), ignore)
     return rows, labels
 
 
@@ -131,18 +108,21 @@ def moved_apart(rows: Array) -> Array:
     return rows
 
 
-def separated(rows: Array, coincident: str) -> Problem:
-    """The problem of `rows`, after points of different colours at one place were moved apart in them, or refused."""
+def separated(rows: Array, coincident: str, numbers: Array | None = None) -> Problem:
+    """The problem of `rows`, after points of different colours at one place were moved apart in them, or refused.
+
+    Messages call the rows by their `numbers`, if those are given.
+    """
     problem = prepare(rows)
     if problem.clash < 0:
         return problem
     moved = _clashing(rows, problem)
-    where = in_rows(np.union1d(moved, problem.firsts[moved])) + " of the points, counted from 0"
+    involved = np.union1d(moved, problem.firsts[moved])
+    where = in_rows(involved if numbers is None else numbers[involved]) + " of the points, counted from 0"
     if (rows[["x", "y"]][moved] != rows[["x", "y"]][problem.firsts[moved]]).any():
         raise ValueError(f"points of different colors are too close together for float64 to route between: {where}")
     if coincident == "error":
         raise ValueError(f"points of different colors are coincident, so no valid forest exists: {where}")
     rows[:] = moved_apart(rows)
-    message = f"points of different colors are coincident, and were moved about {_hair(problem):.2g} apart: {where}"
-    warnings.warn(message, stacklevel=3)
-    return separated(rows, "error")
+    warn(f"points of different colors are coincident, and were moved about {_hair(problem):.2g} apart: {where}")
+    return separated(rows, "error", numbers)

@@ -1,6 +1,7 @@
 """The command's flags and its help."""
 
 import argparse
+import contextlib
 import math
 from collections.abc import Callable
 from typing import Any, NoReturn
@@ -31,6 +32,7 @@ examples:
   cesf solve iris.csv --x sepal_length --y sepal_width --color species -o iris.pdf
   cesf solve layout.gv --style map -o map.svg -o regions.geojson
   cesf solve clusters.xlsx --ignore -1 --eps 0.05 --json
+  cesf solve papers.parquet --color topic --noise -1 --strays 0.05 --style map -o map.png
   cesf solve points.csv --method shell --no-polish -o shell.png
   cat points.txt | cesf solve - -o segments.csv
 """
@@ -67,6 +69,13 @@ def _number(kind: type, *, zero: bool = False) -> Callable[[str], Any]:
     return convert
 
 
+def _share(text: str) -> float:
+    with contextlib.suppress(ValueError):
+        if 0 <= (value := float(text[:-1]) / 100 if text.endswith("%") else float(text)) <= 1:
+            return value
+    raise argparse.ArgumentTypeError(f"{text!r} is not a share from 0 to 1, such as 0.05 or 5%")
+
+
 def parser() -> argparse.ArgumentParser:
     """The parser of the whole command. A flag of a group that is not given is absent from the result."""
     top = _Parser(
@@ -87,7 +96,11 @@ def parser() -> argparse.ArgumentParser:
 
     solve = command("solve", "find a short forest for a file of points", _SOLVE_EXAMPLES)
     solve.usage = "cesf solve FILE [-o OUT ...] [flags]"
-    solve.add_argument("file", metavar="FILE", help="CSV, TSV, text, xlsx, npz, GeoJSON or DOT; - is standard input")
+    solve.add_argument(
+        "file",
+        metavar="FILE",
+        help="CSV, TSV, text, xlsx, Parquet, npz, GeoJSON or DOT, gzipped or not; - is standard input",
+    )
     _add_output_flags(solve, required=False)
     _add_reading_flags(solve)
     _add_solver_flags(solve)
@@ -103,10 +116,10 @@ def parser() -> argparse.ArgumentParser:
     return top
 
 
-READING_FLAGS = ("x", "y", "color", "ignore", "encoding", "decimal", "sheet", "header")
+READING_FLAGS = ("x", "y", "color", "ignore", "noise", "hover", "encoding", "decimal", "sheet", "header")
 SOLVER_FLAGS = (
     *("method", "eps", "time_limit", "effort", "seed", "threads", "coincident", "polish", "anchored"),
-    *("portals", "passes", "state_budget"),
+    *("portals", "passes", "state_budget", "strays"),
 )
 DRAWING_FLAGS = ("style", "clearance", "radius", "labels")
 
@@ -142,11 +155,13 @@ def _add_output_flags(command: argparse.ArgumentParser, required: bool) -> None:
 def _add_reading_flags(command: argparse.ArgumentParser) -> None:
     group = command.add_argument_group("input", argument_default=argparse.SUPPRESS)
     add, labels = group.add_argument, group.add_mutually_exclusive_group().add_argument
-    add("--x", metavar="COLUMN", help="the column of x, by name or by number from 1")
+    add("--x", metavar="COLUMN", help="the column of x or of WKT points, by name or by number from 1")
     add("--y", metavar="COLUMN", help="the column of y")
     labels("--color", "--colour", metavar="COLUMN", help="the column, property or attribute of the labels")
     labels("--one-color", dest="color", action="store_const", const=False, help="join all points by one tree")
     add("--ignore", action="append", metavar="LABEL", help="leave out the rows with this label; may be repeated")
+    add("--noise", action="append", metavar="LABEL", help="keep the rows with this label as grey dots; may be repeated")
+    add("--crs", metavar="CRS", help="the coordinate reference system of the points, such as EPSG:32633")
     add("--encoding", metavar="NAME", help="the code page of the text, such as cp1251")
     add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark: . or ,")
     add("--sheet", metavar="NAME", help="the sheet of a workbook")
@@ -155,6 +170,7 @@ def _add_reading_flags(command: argparse.ArgumentParser) -> None:
 
 def _add_solver_flags(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("solver", argument_default=argparse.SUPPRESS).add_argument
+    add("--strays", type=_share, metavar="SHARE", help="leave up to this share of the points unjoined, such as 0.05")
     add("--method", choices=METHODS, help="the search (auto, the default) or one of the paper's algorithms")
     add("--eps", type=_number(float), help="work until the forest is proven within 1 + EPS of the shortest")
     add("--time-limit", type=_number(float), metavar="S", help="search for this many seconds, compilation aside")

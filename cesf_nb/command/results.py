@@ -41,10 +41,15 @@ def write_outputs(forest: Forest, arguments: argparse.Namespace, console: Consol
         forest.save(path, **options_for(path, given(arguments, DRAWING_FLAGS)))
 
 
+def _unjoined(forest: Forest) -> dict[str, int]:
+    colors = forest.nodes["color"][: forest.n_terminals][~forest.joined]
+    return {"noise": int((colors < 0).sum()), "strays": int((colors >= 0).sum())}
+
+
 def summary(forest: Forest) -> dict[str, Any]:
     figures = ("length", "lower_bound", "ratio", "eps", "certified", "method", "interrupted", "report")
     counts = {"points": forest.n_terminals, "colors": len(forest.labels), "segments": len(forest.segments)}
-    return counts | {name: getattr(forest, name) for name in figures}
+    return counts | _unjoined(forest) | {name: getattr(forest, name) for name in figures}
 
 
 def in_words(forest: Forest, outputs: list[str]) -> str:
@@ -55,6 +60,8 @@ def in_words(forest: Forest, outputs: list[str]) -> str:
         f"lower bound  {forest.lower_bound:.7g}",
         f"ratio        {forest.ratio:.4f}",
     ]
+    if unjoined := [f"{count:,} as {kind}" for kind, count in _unjoined(forest).items() if count]:
+        lines[0] += f"; unjoined: {', '.join(unjoined)}"
     if forest.eps is not None:
         lines[-1] += f"  ({'proven' if forest.certified else 'not proven'} within 1 + {forest.eps:g})"
     return "\n".join(lines + [f"wrote {path}" for path in outputs])

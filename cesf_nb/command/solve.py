@@ -11,6 +11,9 @@ from cesf_nb.command.arguments import READING_FLAGS, SOLVER_FLAGS, given
 from cesf_nb.command.compiling import Compilation, announced
 from cesf_nb.command.console import Console, Exit
 from cesf_nb.command.results import check_outputs, in_words, summary, write_outputs
+from cesf_nb.files.outputs import suffix_of
+from cesf_nb.files.projections import crs_from, to_degrees
+from cesf_nb.files.reading import read_rows
 
 
 def run(arguments: argparse.Namespace, console: Console) -> Exit:
@@ -19,10 +22,12 @@ def run(arguments: argparse.Namespace, console: Console) -> Exit:
         console.note("type one `x y color` a line, then Ctrl-D")
     else:
         console.status(f"reading {arguments.file}")
-    points, labels = cesf_nb.read(arguments.file, **given(arguments, READING_FLAGS))
+    rows = read_rows(arguments.file, **given(arguments, READING_FLAGS))
+    from_file = {"ignore": rows.noise, "crs": _crs(rows.crs, arguments, console)}
+    options = given(arguments, SOLVER_FLAGS) | {name: value for name, value in from_file.items() if value}
     with announced(console, getattr(arguments, "threads", None)) as compilation:
         started = time.perf_counter()
-        forest = _solve(points, labels, given(arguments, SOLVER_FLAGS), compilation)
+        forest = _solve(rows.points, rows.labels, options, compilation)
         seconds = time.perf_counter() - started
         write_outputs(forest, arguments, console)
     console.result(
@@ -31,6 +36,20 @@ def run(arguments: argparse.Namespace, console: Console) -> Exit:
     if forest.interrupted:
         return Exit.INTERRUPTED
     return Exit.DONE if forest.eps is None or forest.certified else Exit.NOT_PROVEN
+
+
+def _crs(stated: str | None, arguments: argparse.Namespace, console: Console) -> str | None:
+    """That of the flag, or else the file's. It is refused now if a GeoJSON output could not be written in it."""
+    crs = getattr(arguments, "crs", stated)
+    if crs is not None and any(suffix_of(path) == ".geojson" for path in arguments.output):
+        to_degrees(crs)
+    elif crs is not None and "crs" not in arguments:
+        try:
+            crs_from(crs)
+        except (ImportError, ValueError) as error:
+            console.warn(f"the file's CRS is not kept: {error}")
+            return None
+    return crs
 
 
 def _solve(points: Any, labels: Any, options: dict[str, Any], compilation: Compilation) -> Any:

@@ -5,6 +5,7 @@ import shlex
 from collections.abc import Sequence
 from typing import Any
 
+from cesf_nb.files.geometries import is_geometry, point_in
 from cesf_nb.files.numbers import is_fraction, is_number, whole_number
 from cesf_nb.files.table import Row, Table, Wanted, is_blank, key, listing
 
@@ -19,7 +20,7 @@ _AXES = [
 _AXIS_ENDINGS = [("x", "y"), ("0", "1"), ("1", "2")]
 _COLOR = {"color", "colour", "colors", "colours"}
 LABEL_NAMES = _COLOR | {"label", "labels", "cluster", "clusters", "class", "group", "category", "species", "target"}
-INDEX_NAMES = {"", "id", "index", "unnamed0", "row", "fid", "objectid"}
+INDEX_NAMES = {"", "id", "index", "unnamed0", "row", "fid", "objectid", "indexlevel0"}
 
 
 def named(names: Sequence[Any], name: Any) -> list[int]:
@@ -52,22 +53,41 @@ def _pairs(xs: list[int], ys: list[int]) -> list[tuple[int, int]]:
 
 
 def choose(table: Table, sample: list[Row], wanted: Wanted, notes: list[str]) -> tuple[int, int, int | None]:
-    """The columns of x, y and the label, if there is one. `sample` holds the first rows."""
+    """The columns of x, y and the label, if there is one. `sample` holds the first rows.
+
+    A column of whole points, such as WKT, is both x and y.
+    """
     doubts = [] if "0" in wanted else notes  # there is no column number 0, so this caller goes by names
-    x, y = (None if name is None else _asked(table, name, flag, doubts) for name, flag in zip(wanted, ("--x", "--y")))
-    if x is None or y is None:
-        usual_x, usual_y = table.axes or _usual_axes(table, sample, x, y)
-        x, y = usual_x if x is None else x, usual_y if y is None else y
-    if x == y:
-        raise ValueError(f"x and y are the same column, {_shown(table, [x]) or x + 1}; give both --x and --y")
+    x, y = (
+        None if name is None else asked_for(table, name, flag, doubts) for name, flag in zip(wanted, ("--x", "--y"))
+    )
+    x, y = _axes(table, sample, x, y)
     if wanted.color is False:
         return x, y, None
     if wanted.color is not None:
-        return x, y, _asked(table, wanted.color, "--color", doubts)
+        return x, y, asked_for(table, wanted.color, "--color", doubts)
     label = _usual_label(table, sample, {x, y, *(table.axes or ())})
     if label == 0 and any(table.names) and not table.names[0]:
         notes.append("the nameless first column gave the labels, but may be an index; give --color 1 or --one-color")
     return x, y, label
+
+
+def _holds_points(sample: list[Row], column: int) -> bool:
+    return any(point_in(cells[column]) or is_geometry(cells[column]) for _, cells in sample)
+
+
+def _axes(table: Table, sample: list[Row], x: int | None, y: int | None) -> tuple[int, int]:
+    if x is not None and y in (None, x) and (_holds_points(sample, x) or table.axes == (x, x)):
+        return x, x
+    is_whole = table.axes is not None and table.axes[0] == table.axes[1]
+    if x is None and y is None:
+        return table.axes or _usual_axes(table, sample, x, y)
+    if x is None or y is None:
+        usual_x, usual_y = table.axes if table.axes and not is_whole else _usual_axes(table, sample, x, y)
+        x, y = usual_x if x is None else x, usual_y if y is None else y
+    if x == y:
+        raise ValueError(f"x and y are the same column, {_shown(table, [x]) or x + 1}; give both --x and --y")
+    return x, y
 
 
 def _shown(table: Table, columns: Sequence[int] | None = None) -> str:
@@ -75,7 +95,8 @@ def _shown(table: Table, columns: Sequence[int] | None = None) -> str:
     return listing([table.names[c] or c + 1 for c in columns if table.names[c] or not any(table.names)], most=20)
 
 
-def _asked(table: Table, name: str | int, flag: str, notes: list[str]) -> int:
+def asked_for(table: Table, name: str | int, flag: str, notes: list[str]) -> int:
+    """The column that the value of a flag names or numbers."""
     found = named(table.names, name) if isinstance(name, str) else []
     if len(found) > 1:
         numbers = listing([column + 1 for column in found])
@@ -99,6 +120,12 @@ def _usual_axes(table: Table, sample: list[Row], x: int | None, y: int | None) -
         return x, found[0]
     if y is not None and len(found := named(table.names, "x")) == 1:
         return found[0], y
+    whole = [column for column in range(len(table.names)) if x is y is None and _holds_points(sample, column)]
+    whole = [column for column in whole if any(point_in(cells[column]) for _, cells in sample)] or whole
+    if len(whole) == 1:
+        return whole[0], whole[0]
+    if whole:
+        raise ValueError(f"any of the columns {_shown(table, whole)} may hold the points; choose with --x")
     numeric = [
         shlex.quote(name)
         for column, name in enumerate(table.names)
@@ -121,6 +148,10 @@ def numbers_rows(cells: list[Any]) -> bool:
     return all(str(cell).strip().isdecimal() for cell in cells) and len(set(cells)) == len(cells)
 
 
+def _may_be_label(cell: Any) -> bool:
+    return not (is_blank(cell) or isinstance(cell, dict) or is_geometry(cell))
+
+
 def _usual_label(table: Table, sample: list[Row], taken: set[int]) -> int | None:
     """The column with a label's name, or else the only other column, if its values look like labels."""
     free = [column for column in range(len(table.names)) if column not in taken]
@@ -131,7 +162,7 @@ def _usual_label(table: Table, sample: list[Row], taken: set[int]) -> int | None
         if found:
             raise ValueError(f"any of the columns {_shown(table, found)} may hold the labels; choose with --color")
 
-    values = {column: [str(cells[column]) for _, cells in sample if not is_blank(cells[column])] for column in free}
+    values = {column: [str(cells[column]) for _, cells in sample if _may_be_label(cells[column])] for column in free}
     others = [column for column in free if values[column] and not _is_index(table, column, values[column])]
     if not others:
         return None

@@ -6,6 +6,7 @@ from itertools import islice
 
 from cesf_nb.files import limits
 from cesf_nb.files.comments import without_comments
+from cesf_nb.files.geometries import is_geometry
 from cesf_nb.files.header import HEAD, filled, from_grid, is_data, is_header, trimmed, with_whole_label
 from cesf_nb.files.numbers import is_number
 from cesf_nb.files.records import with_doubled_quotes
@@ -44,6 +45,13 @@ def _best(separators: str, text: str, wanted: Wanted) -> str:
     return best
 
 
+def _share_read(cells: list[str]) -> float:
+    """A geometry counts for a whole row of numbers, unless it was cut from its SRID."""
+    if any(map(is_geometry, cells)):
+        return float(not any(re.search(r"SRID=\d+$", cell) for cell in cells))
+    return sum(map(is_number, cells)) / len(cells)
+
+
 def _fitness(text: str, separator: str, wanted: Wanted) -> tuple[bool, float]:
     """Whether `separator` reveals a header over numbers, and how much of the rest it cuts into numbers."""
     headed, found, numbers = False, False, 0.0
@@ -53,7 +61,7 @@ def _fitness(text: str, separator: str, wanted: Wanted) -> tuple[bool, float]:
             cells = trimmed(cells[:1000])
             if is_data(cells):
                 found = headed
-                numbers += sum(map(is_number, cells)) / len(cells)
+                numbers += _share_read(cells)
             elif not headed:
                 headed = is_header(cells, wanted)
     except ValueError:

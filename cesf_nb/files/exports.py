@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from cesf_nb.extras import require
+from cesf_nb.files.projections import on_the_globe
 from cesf_nb.geometry.records import Array, Labelled
 
 _FORMULA = re.compile(r"\s*[=+@-]|[\t\r]")
@@ -29,6 +30,7 @@ def _lengths(ends: Array) -> Array:
 
 def _trees(forest: Labelled) -> Iterator[tuple[Array, list[float]]]:
     """For each colour, the ends of its segments (but for those between repeats of a point) and one of its terminals."""
+    forest = forest.only_joined()
     ends = _ends(forest)
     order = np.argsort(forest.segments["color"], kind="stable")
     order = order[_lengths(ends)[order] > 0]
@@ -38,18 +40,19 @@ def _trees(forest: Labelled) -> Iterator[tuple[Array, list[float]]]:
         yield lines, [float(node["x"]), float(node["y"])]
 
 
-def to_shapely(forest: Labelled) -> dict[Hashable, Any]:
+def _shape(lines: Array, point: list[float]) -> Any:
     shapely = require("shapely")
-    return {
-        label: shapely.multilinestrings(shapely.linestrings(lines)) if len(lines) else shapely.Point(point)
-        for label, (lines, point) in zip(forest.labels, _trees(forest))
-    }
+    return shapely.multilinestrings(shapely.linestrings(lines)) if len(lines) else shapely.Point(point)
+
+
+def to_shapely(forest: Labelled) -> dict[Hashable, Any]:
+    return {label: _shape(*tree) for label, tree in zip(forest.labels, _trees(forest))}
 
 
 def to_networkx(forest: Labelled) -> Any:
-    graph = require("networkx").Graph()
+    graph, labels = require("networkx").Graph(), (*forest.labels, None)  # the last is that of the colour -1
     graph.add_nodes_from(
-        (node, {"pos": (x, y), "color": color, "label": forest.labels[color], "terminal": node < forest.n_terminals})
+        (node, {"pos": (x, y), "color": color, "label": labels[color], "terminal": node < forest.n_terminals})
         for node, (x, y, color) in enumerate(forest.nodes.tolist())
     )
     graph.add_edges_from(
@@ -67,24 +70,32 @@ def _feature(forest: Labelled, color: int, geometry: dict[str, Any], **propertie
     return {"type": "Feature", "id": color, "properties": {"label": label, **properties}, "geometry": geometry}
 
 
-def tree_features(forest: Labelled) -> dict[str, Any]:
+def _geometry(shape: Any, crs: str | None) -> dict[str, Any]:
+    """In longitude and latitude if the CRS is known, and with outer rings counter-clockwise."""
+    return require("shapely").orient_polygons(on_the_globe(shape, crs) if crs else shape).__geo_interface__
+
+
+def tree_features(forest: Labelled, crs: str | None) -> dict[str, Any]:
     """A GeoJSON FeatureCollection with a MultiLineString for each colour, or a Point where it is at one place."""
     features = []
     for color, (lines, point) in enumerate(_trees(forest)):
         kind, coordinates = ("MultiLineString", lines.tolist()) if len(lines) else ("Point", point)
-        geometry = {"type": kind, "coordinates": coordinates}
+        geometry = _geometry(_shape(lines, point), crs) if crs else {"type": kind, "coordinates": coordinates}
         features.append(_feature(forest, color, geometry, length=float(_lengths(lines).sum())))
     return {"type": "FeatureCollection", "features": features}
 
 
-def region_features(forest: Labelled, regions: dict[Hashable, Any]) -> dict[str, Any]:
-    """A GeoJSON FeatureCollection with a Polygon for each colour, its outer ring counter-clockwise."""
-    shapely = require("shapely")
-    polygons = (shapely.orient_polygons(regions[label]) for label in forest.labels)
-    features = [
-        _feature(forest, color, shape.__geo_interface__, area=shape.area) for color, shape in enumerate(polygons)
-    ]
+def region_features(forest: Labelled, regions: dict[Hashable, Any], crs: str | None) -> dict[str, Any]:
+    """A GeoJSON FeatureCollection with a Polygon for each colour."""
+    polygons = enumerate(regions[label] for label in forest.labels)
+    features = [_feature(forest, color, _geometry(shape, crs), area=shape.area) for color, shape in polygons]
     return {"type": "FeatureCollection", "features": features}
+
+
+def to_geopandas(shapes: dict[Hashable, Any], measure: str, crs: str | None) -> Any:
+    """A row for each label, with the `measure` of its shape: "length" or "area"."""
+    columns = {"label": list(shapes), measure: [getattr(shape, measure) for shape in shapes.values()]}
+    return require("geopandas").GeoDataFrame(columns, geometry=list(shapes.values()), crs=crs)
 
 
 def segments_csv(forest: Labelled) -> bytes:

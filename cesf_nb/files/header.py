@@ -6,6 +6,7 @@ from typing import Any
 
 from cesf_nb.files import limits
 from cesf_nb.files.columns import INDEX_NAMES, LABEL_NAMES, axes_by_name, counts_rows, named, numbers_rows
+from cesf_nb.files.geometries import is_geometry, point_in
 from cesf_nb.files.numbers import is_fraction, is_missing, is_number
 from cesf_nb.files.table import Row, Table, Wanted, is_blank, key, places_of, quoted
 
@@ -36,7 +37,7 @@ def with_whole_label(words: list[str]) -> list[str]:
 
 
 def is_data(cells: list[Any]) -> bool:
-    return len(list(islice(filter(is_number, cells), 2))) == 2
+    return len(list(islice(filter(is_number, cells), 2))) == 2 or any(map(is_geometry, cells))
 
 
 def is_header(cells: list[Any], wanted: Wanted) -> bool:
@@ -84,7 +85,8 @@ def _text(cell: Any) -> str:
 
 
 def _numeric(cells: list[Any]) -> list[int]:
-    return [column for column, cell in enumerate(cells) if is_number(cell)]
+    """The columns that hold numbers. One with a geometry comes twice, for x and for y."""
+    return [column for column, cell in enumerate(cells) for _ in range(2 if is_geometry(cell) else is_number(cell))]
 
 
 def _is_half_a_point(cells: list[Any], width: int) -> bool:
@@ -132,15 +134,19 @@ def _is_numbered_header(cells: list[Any], below: list[list[Any]]) -> tuple[bool,
 
 
 def _widest_above(head: list[Row], first: int) -> int | None:
-    """The header among the rows above the first numbers: the fullest, if it is about as wide as they are."""
+    """The header among the rows above the first numbers: the fullest, if it is about as wide as they are.
+
+    `NA,NA,label` is no header, and nor is a row that only lacks its geometry.
+    """
     x, y, *_ = _numeric(head[first][1])
     fits = [
         index
         for index, (_, cells) in enumerate(head[:first])
-        if len(cells) >= max(2, len(head[first][1]) - 1)
+        if len(cells) >= max(1 + (x != y), len(head[first][1]) - 1)
         and not any(map(is_number, cells))
-        and cells[x : x + 1] != cells[y : y + 1]  # as they are in `NA,NA,label`
+        and (cells[x : x + 1] != cells[y : y + 1] or (x == y and not is_missing(cells[min(x, len(cells) - 1)])))
     ]
+    fits = fits[::-1] if len(head[first][1]) == 1 else fits  # over one column, a title is as full as the header
     return max(fits, key=lambda index: sum(not is_blank(cell) for cell in head[index][1]), default=None)
 
 
@@ -166,6 +172,10 @@ def _has_row_names(width: int, data: list[list[Any]], as_text: bool, wanted: Wan
 def _first_numbers(head: list[Row], row_names: bool, wanted: Wanted, notes: list[str]) -> tuple[int, int]:
     """Without a header, x and y are the first two columns of numbers, after an index if there is one."""
     data = [cells for _, cells in head]
+    whole = [column for cells in data for column, cell in enumerate(cells) if point_in(cell)]
+    if whole or sum(map(is_number, data[0])) < 2:
+        whole = whole or [column for column, cell in enumerate(data[0]) if is_geometry(cell)]
+        return whole[0], whole[0]
     # A first row such as `NA,2.5,7` lacks a number where the rows below have one.
     usual = {column for cells in data for column in _numeric(cells)}
     numeric = [c for c, cell in enumerate(data[0]) if is_number(cell) or (c in usual and is_missing(cell))]

@@ -49,6 +49,12 @@ def _as_integer(text: str, grouped: bool) -> str:
     return "" if number is None else str(number) if ("." in text or "," in text) and not grouped else text
 
 
+def noise_among(labels: set[str], marks: list[str]) -> set[str]:
+    """The labels that `marks` mean. A word such as `NA` that is no label itself means the empty one."""
+    texts = {as_text(mark) for mark in marks}
+    return {"" if text not in labels and text.casefold() in _NO_NUMBER else text for text in texts}
+
+
 def doubts(labels: set[str]) -> list[str]:
     """Warnings about labels that may not be meant as colours of their own."""
     found = []

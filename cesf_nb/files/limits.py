@@ -1,10 +1,10 @@
 """How large an input may be. Each limit is far above real use, and is there so that a wrong file fails quickly."""
 
 MAX_BYTES = 2**31
-"""Of a file, and of the unpacked contents of an xlsx or npz file."""
+"""Of a file, and of the unpacked contents of a gzip, xlsx, npz or Parquet file."""
 
 MAX_ROWS = 20_000_000
-"""Lines of a text table, rows of a sheet or entries of an array."""
+"""Lines of a text table, rows of a sheet or a Parquet file, or entries of an array."""
 
 MAX_COLUMNS = 100_000
 

@@ -81,10 +81,13 @@ def check_options(path: str | os.PathLike[str], **options: Any) -> None:
     """Raise for options that cannot be met, a missing library included."""
     for name in options.keys() - options_for(path, options).keys():
         raise ValueError(f"{name}={options[name]!r} does not apply to a {suffix_of(path)} file")
-    style = options.get("style", "trees")
+    check_style(options.get("style", "trees"), options.get("radius"))
+
+
+def check_style(style: str, radius: float | None) -> None:
     if style not in ("trees", "map"):
         raise ValueError(f"style must be 'trees' or 'map', not {style!r}")
     if style == "map":
         require("shapely")
-    elif options.get("radius") is not None:
+    elif radius is not None:
         raise ValueError("a radius applies only to the style 'map'")

@@ -1,7 +1,7 @@
 """The JSON file that holds a whole forest.
 
-Every later release must open version 1. A release that changes what a key means raises VERSION and keeps reading the
-old one; a key that is only added needs no new version, since unknown keys are passed over.
+Every later release must open versions 1 and 2. A release that changes what a key means raises VERSION and keeps
+reading the old one; a key that is only added needs no new version, since unknown keys are passed over.
 """
 
 import json
@@ -17,7 +17,9 @@ from cesf_nb.files.table import quoted
 from cesf_nb.geometry.records import NODE, SEGMENT, Array, Labelled
 
 FORMAT = "cesf_nb.forest"
-VERSION = 1
+VERSION = 2
+_ALL_JOINED: dict[str, Any] = {"unjoined": [], "legend_order": [], "crs": None}
+"""The keys that version 2 added, as a file without them means them."""
 
 
 def dumps(forest: Labelled, figures: dict[str, Any]) -> bytes:
@@ -36,6 +38,9 @@ def dumps(forest: Labelled, figures: dict[str, Any]) -> bytes:
         "report": values.encode(figures["report"]),
         "n_terminals": int(forest.n_terminals),
         "labels": labels,
+        "legend_order": [int(color) for color in forest.order],
+        "crs": figures["crs_wkt"],
+        "unjoined": np.flatnonzero(~forest.joined).tolist(),
         "nodes": {name: forest.nodes[name].tolist() for name in ("x", "y", "color")},
         "segments": {name: forest.segments[name].tolist() for name in ("u", "v", "color")},
     }
@@ -59,14 +64,15 @@ def fields_in(path: Source) -> dict[str, Any]:
                 f"it has format version {version}, and this release reads up to {VERSION}; upgrade cesf_nb"
             )
         try:
-            return _version_1(document)
+            return _fields(document)
         except ValueError as error:
             raise ValueError(f"the saved forest is damaged: {error}") from None
 
 
-def _version_1(document: dict[str, Any]) -> dict[str, Any]:
-    if _entry(document, "version", int) != 1:
-        raise ValueError("`version` is not 1")
+def _fields(document: dict[str, Any]) -> dict[str, Any]:
+    if (version := _entry(document, "version", int)) < 1:
+        raise ValueError(f"`version` cannot be {version}")
+    document = document | _ALL_JOINED if version == 1 else _ALL_JOINED | document
     labels = tuple(_entry(document, "labels", list))
     try:
         if len(set(labels)) < len(labels):
@@ -74,17 +80,21 @@ def _version_1(document: dict[str, Any]) -> dict[str, Any]:
     except TypeError:
         raise ValueError("a label is a list or an object") from None
     nodes, segments = _records(document, "nodes", NODE), _records(document, "segments", SEGMENT)
-    for name, indices, count in (
-        ("nodes.color", nodes["color"], len(labels)),
-        ("segments.color", segments["color"], len(labels)),
-        ("segments.u", segments["u"], len(nodes)),
-        ("segments.v", segments["v"], len(nodes)),
-    ):
-        if len(wrong := np.flatnonzero((indices < 0) | (indices >= count))):
-            raise ValueError(f"`{name}[{wrong[0]}]` is {indices[wrong[0]]}, outside 0 to {count - 1}")
     n_terminals = _entry(document, "n_terminals", int)
-    if not 0 <= n_terminals <= len(nodes) or len(np.unique(nodes["color"][:n_terminals])) != len(labels):
+    unjoined = _indices(document, "unjoined", min(n_terminals, len(nodes)))
+    is_noise = np.isin(np.arange(len(nodes)), unjoined) & (nodes["color"] == -1)
+    for name, indices, count, spared in (
+        ("nodes.color", nodes["color"], len(labels), is_noise),
+        ("segments.color", segments["color"], len(labels), np.False_),
+        ("segments.u", segments["u"], len(nodes), np.False_),
+        ("segments.v", segments["v"], len(nodes), np.False_),
+    ):
+        if len(wrong := np.flatnonzero(((indices < 0) | (indices >= count)) & ~spared)):
+            raise ValueError(f"`{name}[{wrong[0]}]` is {indices[wrong[0]]}, outside 0 to {count - 1}")
+    if not 0 <= n_terminals <= len(nodes) or len(np.setdiff1d(nodes["color"][:n_terminals], -1)) != len(labels):
         raise ValueError(f"`n_terminals` is {n_terminals}, which does not fit its nodes and labels")
+    if len(order := _indices(document, "legend_order", len(labels))) not in (0, len(labels)):
+        raise ValueError("`legend_order` does not hold every color")
     eps = _entry(document, "eps", float, int, type(None))
     if eps is not None and not eps > 0:
         raise ValueError("`eps` is not positive")
@@ -99,6 +109,9 @@ def _version_1(document: dict[str, Any]) -> dict[str, Any]:
         method=_entry(document, "method", str),
         interrupted=_entry(document, "interrupted", bool),
         report=_entry(document, "report", dict),
+        joined=~np.isin(np.arange(n_terminals), unjoined),
+        legend_order=tuple(order),
+        crs_wkt=_entry(document, "crs", str, type(None)),
     )
 
 
@@ -109,6 +122,17 @@ def _entry(document: dict[str, Any], key: str, *types: type) -> Any:
     if type(value) not in types or (type(value) is int and abs(value) > sys.maxsize):
         raise ValueError(f"`{key}` cannot be {quoted(value)}")
     return value
+
+
+def _indices(document: dict[str, Any], key: str, count: int) -> list[int]:
+    """Distinct numbers below `count`."""
+    indices = _entry(document, key, list)
+    for place, index in enumerate(indices):
+        if type(index) is not int or not 0 <= index < count:
+            raise ValueError(f"`{key}[{place}]` cannot be {quoted(index)}")
+    if len(set(indices)) < len(indices):
+        raise ValueError(f"`{key}` repeats a number")
+    return indices
 
 
 def _size(document: dict[str, Any], key: str) -> float:

@@ -2,6 +2,7 @@
 
 import codecs
 import contextlib
+import gzip
 import io
 import json
 import os
@@ -46,7 +47,26 @@ def blaming(source: Source) -> Iterator[None]:
 
 
 def contents(source: Source) -> bytes:
-    """All of a file, of a stream, or of standard input for `"-"`. A text stream comes back as marked UTF-8."""
+    """All of a file, of a stream, or of standard input for `"-"`, unpacked if it is gzip."""
+    data = _raw(source)
+    return _gunzipped(data) if data.startswith(b"\x1f\x8b") else data
+
+
+def _gunzipped(packed: bytes) -> bytes:
+    """The size is counted first, so that a small file which unpacks without end takes no memory."""
+    size = 0
+    with unpacking("gzip"), gzip.GzipFile(fileobj=io.BytesIO(packed)) as file:
+        while size <= limits.MAX_BYTES and (block := file.read(2**20)):
+            size += len(block)
+    limits.refuse_above(limits.MAX_BYTES, size, "unpacked bytes")
+    if not size:
+        raise ValueError("it is empty")
+    with gzip.GzipFile(fileobj=io.BytesIO(packed)) as file:
+        return file.read(size)
+
+
+def _raw(source: Source) -> bytes:
+    """A text stream comes back as marked UTF-8."""
     if source == "-":
         if sys.stdin is None:
             raise ValueError("it is closed")
@@ -54,7 +74,7 @@ def contents(source: Source) -> bytes:
     if isinstance(source, str | os.PathLike):
         with open(os.path.expanduser(source), "rb") as file:
             limits.refuse_above(limits.MAX_BYTES, os.fstat(file.fileno()).st_size, "bytes")
-            return contents(file)
+            return _raw(file)
     if not hasattr(source, "read"):
         raise TypeError(f"expected a path or an open file, not {type(source).__name__}")
     data = io.BytesIO()

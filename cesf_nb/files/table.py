@@ -3,11 +3,14 @@
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeAlias
 
 from cesf_nb.files import limits
+
+SAMPLE = 1000
+"""How many rows are looked at to choose the columns."""
 
 Row: TypeAlias = tuple[int, Any]
 """Where a row stands in its file, and its cells, indexed by column."""
@@ -22,9 +25,13 @@ class Table:
     unit: str = "line"
     """What the place of a row counts."""
     axes: tuple[int, int] | None = None
-    """The columns of x and y, where the format fixes them."""
+    """The columns of x and y, where the format fixes them. One column stands for both if it holds whole points."""
     decimal: str | None = None
     """The decimal mark to assume where the numbers themselves leave it open."""
+    column: Callable[[int], list[Any]] | None = None
+    """Where the format can read a column alone, this gives all its cells, and `rows` has only the first few."""
+    crs: str | None = None
+    """The coordinate reference system of the `axes`, where the format names it."""
 
 
 class Wanted(NamedTuple):

@@ -5,17 +5,22 @@ from typing import Any
 
 import numpy as np
 
-from cesf_nb.api.terminals import in_rows, labelled_rows, moved_apart
+from cesf_nb.api.frames import unpacked
+from cesf_nb.api.labelling import listed
+from cesf_nb.api.terminals import labelled_rows, moved_apart
+from cesf_nb.api.wording import in_rows
 from cesf_nb.geometry.records import Array
 from cesf_nb.validity import verify
 
 
-def _check_places(nodes: Array, rows: Array) -> None:
+def _check_places(nodes: Array, rows: Array, joined: Array) -> None:
     if len(nodes) < len(rows):
         raise AssertionError(f"the forest has {len(nodes)} nodes, which is too few for {len(rows)} points")
     x, y = nodes["x"][: len(rows)], nodes["y"][: len(rows)]
     if len(moved := np.flatnonzero((x != rows["x"]) | (y != rows["y"]))):
-        apart = moved_apart(rows)
+        apart = rows.copy()
+        if joined.any():
+            apart[joined] = moved_apart(rows[joined])
         if len(moved := moved[(x[moved] != apart["x"][moved]) | (y[moved] != apart["y"][moved])]):
             raise AssertionError(f"the forest's first nodes are not the points: they differ in {in_rows(moved)}")
 
@@ -34,16 +39,28 @@ def _check_colors(forest: Any, rows: Array, labels: tuple[Hashable, ...] | None)
         raise AssertionError(f"the forest has {forest.n_terminals} terminals, but there are {len(rows)} points")
 
 
-def assert_valid(forest: Any, points: Any, colors: Any = None) -> None:
+def _ignored(forest: Any, colors: list[Any]) -> list[Any]:
+    """The labels that the forest takes for noise in some row, and so must in all."""
+    return [label for label, color in zip(colors, forest.nodes["color"].tolist()) if color == -1]
+
+
+def assert_valid(
+    forest: Any, points: Any, colors: Any = None, *, x: Any = None, y: Any = None, color: Any = None
+) -> None:
     """Raise an AssertionError that names the fault, unless `forest` is a valid forest over these points and colours.
 
     It takes a `Forest` or the result of a jitted solver. Beyond what `verify` checks, node i must be point i with its
-    colour, and no other colour may have a tree.
+    colour, and no other colour may have a tree. A label is either ignored in all its rows or in none. The input is
+    as for `solve`.
     """
-    rows, labels = labelled_rows(points, colors)
+    points, colors = unpacked(points, colors, x, y, color)
+    count = len(labelled_rows(points, None)[0])
+    colors = None if colors is None else listed(colors, count)
     try:
         verify(forest)
     except ValueError as error:
         raise AssertionError(str(error)) from None
-    _check_places(forest.nodes, rows)
+    rows, labels = labelled_rows(points, colors, _ignored(forest, colors or []))
+    joined = np.asarray(getattr(forest, "joined", ()))
+    _check_places(forest.nodes, rows, joined if len(joined) == count else np.ones(count, bool))
     _check_colors(forest, rows, None if colors is None else labels)

@@ -95,7 +95,7 @@ def test_unknown_keys_and_an_editor_s_encoding_do_no_harm():
     ("path", "value", "message"),
     [
         (["format"], "other", "not a saved forest"),
-        (["version"], 2, "format version 2.*upgrade"),
+        (["version"], 3, "format version 3.*upgrade"),
         (["version"], "1", "`version` cannot be '1'"),
         (["segments", "v", 1], 6, r"`segments.v\[1\]` is 6, outside 0 to 5"),
         (["segments", "u", 0], -1, "outside 0 to 5"),

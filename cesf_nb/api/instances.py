@@ -1,0 +1,82 @@
+"""From whatever the caller holds to the rows that are to be joined."""
+
+import math
+import numbers
+from collections.abc import Hashable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from cesf_nb.api.frames import unpacked
+from cesf_nb.api.labelling import legend_order
+from cesf_nb.api.problem import Problem, prepare
+from cesf_nb.api.terminals import labelled_rows, moved_apart, separated
+from cesf_nb.files.projections import crs_from
+from cesf_nb.geometry.records import Array
+from cesf_nb.search.strays import strays_among
+
+INPUT_OPTIONS = ("x", "y", "color", "ignore", "strays", "crs")
+"""The keywords of `solve` that `instance_of` takes. The others are `Options`."""
+
+
+class Instance(NamedTuple):
+    rows: Array  # all of them; those that are ignored have the colour -1
+    labels: tuple[Hashable, ...]
+    joined: Array
+    order: tuple[int, ...]
+    crs: str | None
+
+
+def instance_of(
+    points: Any,
+    colors: Any,
+    x: Any = None,
+    y: Any = None,
+    color: Any = None,
+    ignore: Any = (),
+    strays: Any = 0.0,
+    crs: Any = None,
+) -> Instance:
+    if isinstance(strays, bool) or not (isinstance(strays, numbers.Real) and 0 <= float(strays) <= 1):
+        raise ValueError(f"strays must be a share from 0 to 1, such as 0.05, not {strays!r}")
+    points, colors = unpacked(points, colors, x, y, color)
+    rows, labels = labelled_rows(points, colors, ignore)
+    joined = rows["color"] >= 0
+    if most := math.floor(round(float(strays) * joined.sum(), 6)):
+        joined[joined] = ~_strays(rows[joined], most)
+    return Instance(rows, labels, joined, legend_order(colors, labels), _crs_of(points, crs))
+
+
+def _crs_of(points: Any, given: Any) -> str | None:
+    own = getattr(getattr(points, "array", points), "crs", None)
+    if own is not None and given is not None and not crs_from(given).equals(own, ignore_axis_order=True):
+        raise ValueError(f"the points have the CRS {own.name!r}, not crs={given!r}; convert them with to_crs")
+    crs = given if own is None else own
+    return None if crs is None else crs_from(crs).to_wkt()
+
+
+def _terminal_of_each_row(problem: Problem) -> Array:
+    owners, rings = np.full(len(problem.firsts), -1), problem.twins.rings
+    owners[problem.rows] = np.arange(len(problem.rows))
+    for _ in range(len(problem.twins.links).bit_length()):  # each round sees twice as far along a ring of twins
+        owners, rings = np.maximum(owners, owners[rings]), rings[rings]
+    return owners[problem.firsts]
+
+
+def _strays(rows: Array, most: int) -> Array:
+    """A bool for each row. Repeats of a point go or stay together."""
+    problem = prepare(rows)
+    if problem.clash >= 0:
+        rows = moved_apart(rows)
+        problem = prepare(rows)
+    owners = _terminal_of_each_row(problem)
+    chosen = strays_among(problem.terminals, np.bincount(owners).astype(np.int64), most)
+    return chosen[owners] & (rows["color"] == rows["color"][problem.firsts])  # one that still clashes is refused later
+
+
+def problem_of(instance: Instance, coincident: str) -> Problem:
+    """The problem of the joined rows. Those of different colours at one place are moved apart in it, or refused."""
+    rows = instance.rows[instance.joined]
+    problem = separated(rows, coincident, np.flatnonzero(instance.joined))
+    instance.rows[instance.joined] = rows
+    return problem

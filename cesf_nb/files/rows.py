@@ -1,0 +1,93 @@
+"""From the cells of a table to the points and labels of the rows that have both."""
+
+from itertools import chain, islice
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from cesf_nb.files.columns import asked_for, choose
+from cesf_nb.files.geometries import crs_in, point_in
+from cesf_nb.files.labels import as_text, column_as_text, doubts, noise_among
+from cesf_nb.files.numbers import coordinates
+from cesf_nb.files.table import SAMPLE, Table, Wanted, listing, places_of, quoted
+from cesf_nb.geometry.records import Array
+
+
+class Cells(NamedTuple):
+    """The columns in use, and the place of each row."""
+
+    places: list[int]
+    axes: list[list[Any]]  # x and y, or one column of whole points
+    labels: list[Any] | None
+    hover: list[Any] | None
+    crs: str | None
+
+
+class Rows(NamedTuple):
+    points: Array
+    labels: Array | None
+    noise: list[str]  # the labels that mark it, as they are spelt here
+    hover: list[str] | None
+    crs: str | None
+
+
+def cells_of(table: Table, wanted: Wanted, hover: str | None, notes: list[str]) -> Cells:
+    rows = iter(table.rows)
+    sample = list(islice(rows, SAMPLE))
+    if not sample:
+        raise ValueError("it holds no points, only the names of columns")
+    shown = None if hover is None else asked_for(table, hover, "--hover", notes)
+    x, y, color = choose(table, sample, wanted, notes)
+    columns: dict[Any, list[Any]] = {column: [] for column in (x, y, color, shown) if column is not None}
+    if table.column:
+        columns = {column: table.column(column) for column in columns}
+        places = list(range(1, len(columns[x]) + 1))
+    else:
+        places = []
+        for place, row in chain(sample, rows):
+            places.append(place)
+            for column, cells in columns.items():
+                cells.append(row[column])
+    crs = (table.axes == (x, y) and table.crs) or (crs_in(columns[x]) if x == y else None)
+    return Cells(places, [columns[axis] for axis in dict.fromkeys((x, y))], columns.get(color), columns.get(shown), crs)
+
+
+def _coordinates(table: Table, cells: Cells, asked: Array, decimal: str | None) -> Array:
+    """NaN where a row has no point, or is not `asked` for."""
+    nowhere, is_whole = (None, None), len(cells.axes) == 1
+    pairs = (point_in(cell) or nowhere for cell in cells.axes[0]) if is_whole else zip(*cells.axes)
+    flat = [cell for pair, is_asked in zip(pairs, asked.tolist()) for cell in (pair if is_asked else nowhere)]
+    points = coordinates(flat, decimal, table.decimal, lambda row: f"{table.unit} {cells.places[row]}")
+    if np.isnan(points).any(axis=1).all():
+        row = int(asked.argmax())
+        found = [quoted(axis[row]) for axis in cells.axes]
+        has = found[0] if is_whole else f"x = {found[0]}, y = {found[1]}"
+        raise ValueError(f"no {table.unit} has the coordinates of a point; {table.unit} {cells.places[row]} has {has}")
+    return points
+
+
+def rows_of(
+    table: Table, cells: Cells, ignored: set[str], marks: list[str], decimal: str | None, notes: list[str]
+) -> Rows:
+    """`ignored` are the labels to leave out, and `marks` those of noise."""
+    texts = cells.labels and column_as_text(cells.labels, decimal or (None if table.decimal else "."))
+    present, count = set(texts or ()), len(cells.places)
+    labels, noise = np.array(texts or ["all"] * count, dtype=object), noise_among(present, marks)
+    for flag, unused in (("--ignore", ignored - present), ("--noise", noise - present - {""})):
+        if unused:
+            notes.append(f"no {table.unit} has the label {listing(sorted(unused))} that {flag} names")
+    asked = np.array([text not in ignored for text in texts] if texts else [True] * count)
+    if not asked.any():
+        raise ValueError("--ignore leaves no points")
+    points = _coordinates(table, cells, asked, decimal)
+
+    placed = ~np.isnan(points).any(axis=1)
+    kept = placed & ((labels != "") | ("" in noise))
+    if not kept.any():
+        raise ValueError(f"no {table.unit} has a label; choose another column with --color, or use --one-color")
+    for skipped, lack in ((asked & ~placed, "coordinates"), (placed & ~kept, "a label")):
+        if where := [cells.places[row] for row in np.flatnonzero(skipped).tolist()]:
+            notes.append(f"skipped {places_of(table.unit, where)}, without {lack}")
+    notes += doubts(set(labels[kept]) - noise)
+    hover = cells.hover and [as_text(cells.hover[row]) for row in np.flatnonzero(kept).tolist()]
+    return Rows(points[kept], None if texts is None else labels[kept], sorted(noise), hover, cells.crs)

@@ -1,0 +1,152 @@
+"""Which terminals to leave unjoined: the branches of each colour's spanning tree that save the most for each point.
+
+A branch may be one far point, an island with its bridge, or a trail of points that lead to one another. What it costs
+to pass other colours on the way grows with the same length, so charging for crossings as well chooses no better.
+"""
+
+import math
+from typing import Annotated, TypeAlias
+
+import numpy as np
+
+from cesf_nb.geometry.delaunay import following, triangulate
+from cesf_nb.geometry.disjoint import find
+from cesf_nb.geometry.heap import ENTRY, pop, push
+from cesf_nb.geometry.plane import distance
+from cesf_nb.geometry.records import Array, Flags, Floats, Ints, Longs, Nodes, Segments
+from cesf_nb.geometry.sorting import identity
+from cesf_nb.geometry.spanning import neighbor_pairs, spanning_trees
+from cesf_nb.jit import inner, kernel
+
+LEAST_SAVING = 1.0, 6.0
+"""What a point must save, in spacings of its colour: next to another colour, and far from any."""
+
+BRANCH = np.dtype([("length", "f8"), ("least", "f8"), ("rows", "i8"), ("parent", "i8")], align=True)
+"""A terminal and those that go with it: their links, the least that they must save, and the terminal they hang on."""
+
+Branches: TypeAlias = Annotated[Array, BRANCH]
+
+
+@kernel
+def _nearest(terminals: Nodes) -> tuple[Floats, Floats]:
+    """The distance from each terminal to its nearest neighbour in the mesh, and to the nearest of another colour."""
+    origins, count = triangulate(terminals).origins, len(terminals)
+    nearest, foreign = np.full(count, math.inf), np.full(count, math.inf)
+    for edge in range(len(origins)):
+        u, v = origins[edge], origins[following(edge)]
+        if max(u, v) < count:
+            apart = distance(terminals[u], terminals[v])
+            nearest[u] = min(nearest[u], apart)
+            if terminals[u]["color"] != terminals[v]["color"]:
+                foreign[u] = min(foreign[u], apart)
+    return nearest, foreign
+
+
+def _least_savings(terminals: Array) -> Array:
+    """So that the fringe of a cluster that is in nobody's way stays on its tree."""
+    (nearest, foreign), colors = _nearest(terminals), terminals["color"]
+    sizes = np.bincount(colors)
+    medians = np.cumsum(sizes) - sizes + (sizes - 1) // 2
+    spacing = nearest[np.lexsort((nearest, colors))][medians[colors]]
+    return np.clip(foreign, LEAST_SAVING[0] * spacing, LEAST_SAVING[1] * spacing)
+
+
+@inner
+def _homes(rows: Array, trees: Array) -> Array:
+    """By terminal, one in the heart of its colour: of any two parts that a link joins, the larger keeps its own."""
+    homes, sizes = identity(len(rows)), rows.copy()
+    for i in range(len(trees)):
+        large, small = find(homes, trees[i]["u"]), find(homes, trees[i]["v"])
+        if sizes[small] > sizes[large]:
+            large, small = small, large
+        homes[small] = large
+        sizes[large] += sizes[small]
+    return homes
+
+
+@kernel
+def _hung(terminals: Nodes, rows: Longs, least: Floats, trees: Segments) -> Branches:
+    """Each terminal as a branch that hangs on the next one towards home. Home itself has the parent -1."""
+    count, homes = len(terminals), _homes(rows, trees)
+    branches, degrees, neighbors = np.zeros(count, BRANCH), np.zeros(count, np.int32), np.zeros(count, np.int32)
+    for i in range(len(trees)):
+        for u, v in ((trees[i]["u"], trees[i]["v"]), (trees[i]["v"], trees[i]["u"])):
+            degrees[u] += 1
+            neighbors[u] ^= v  # at a leaf, this is the one that is left
+    for i in range(count):
+        branches[i]["rows"], branches[i]["least"], branches[i]["parent"] = rows[i], rows[i] * least[i], -1
+    for i in range(count):
+        leaf = i
+        while degrees[leaf] == 1 and homes[leaf] != leaf:
+            parent = neighbors[leaf]
+            branches[leaf]["parent"], branches[leaf]["length"] = parent, distance(terminals[leaf], terminals[parent])
+            degrees[leaf], degrees[parent], neighbors[parent] = 0, degrees[parent] - 1, neighbors[parent] ^ leaf
+            leaf = parent
+    return branches
+
+
+@inner
+def _absorb(branches: Array, heir: int, other: int) -> None:
+    branches[heir]["length"] += branches[other]["length"]
+    branches[heir]["least"] += branches[other]["least"]
+    branches[heir]["rows"] += branches[other]["rows"]
+
+
+@kernel
+def _grouped(branches: Branches) -> tuple[Ints, Ints]:
+    """Merge each branch into the one that it hangs on, if that saves more for each row, as in Horn's scheduling rule.
+
+    Returns the terminals at which branches remain, from the least saving for each row up, and that of each terminal.
+    """
+    count, size, found = len(branches), 0, 0
+    heap, tops, order = np.empty(2 * count, ENTRY), identity(count), np.empty(count, np.int32)
+    settled = np.zeros(count, np.bool_)
+    for i in range(count):
+        settled[i] = branches[i]["parent"] < 0
+        size = push(heap, size, branches[i]["length"] / branches[i]["rows"], i)
+    while size:
+        top, size = heap[0]["item"], pop(heap, size)
+        if settled[top]:
+            continue
+        above, settled[top] = find(tops, branches[top]["parent"]), True
+        if settled[above]:
+            order[found], found = top, found + 1
+        else:
+            tops[top] = above
+            _absorb(branches, above, top)
+            size = push(heap, size, branches[above]["length"] / branches[above]["rows"], above)
+    for i in range(count):
+        tops[i] = find(tops, i)
+    return order[:found], tops
+
+
+@kernel
+def _cut(whole: Branches, order: Ints, tops: Ints, most: int, favorite: int) -> tuple[Flags, float, int]:
+    """Cut the best branches that fit in `most` rows, with room kept for the `favorite`, if that is not -1.
+
+    Returns which are cut, the length saved, and the first that found no room only because of others.
+    """
+    branches, cut, saved, crowded_out = whole.copy(), np.zeros(len(whole), np.bool_), 0.0, -1
+    left = most - (whole[favorite]["rows"] if favorite >= 0 else 0)
+    for i in range(len(order) - 1, -1, -1):
+        top, branch = order[i], branches[order[i]]
+        left += whole[top]["rows"] if top == favorite else 0
+        is_worth = branch["length"] > branch["least"]
+        if is_worth and branch["rows"] <= left:
+            cut[top], left, saved = True, left - branch["rows"], saved + branch["length"]
+        else:
+            crowded_out = top if crowded_out < 0 and is_worth and branch["rows"] <= most else crowded_out
+            _absorb(branches, tops[branch["parent"]], top)
+    for top in order:
+        cut[top] |= cut[tops[branches[top]["parent"]]]
+    return cut, saved, crowded_out
+
+
+def strays_among(terminals: Array, rows: Array, most: int) -> Array:
+    """A bool for each of some distinct terminals, each of which stands for so many `rows`: at most `most` in all."""
+    trees = spanning_trees(len(terminals), neighbor_pairs(terminals))
+    branches = _hung(terminals, rows, _least_savings(terminals), trees)
+    order, tops = _grouped(branches)
+    cut, saved, crowded_out = _cut(branches, order, tops, most, -1)
+    other_cut, other_saved, _ = _cut(branches, order, tops, most, crowded_out)
+    return (other_cut if other_saved > saved else cut)[tops]
