@@ -9,10 +9,10 @@ import numpy as np
 
 from cesf_nb.extras import require
 from cesf_nb.files import exports, saved
-from cesf_nb.files.outputs import PICTURES, check_options, check_style, check_writable, replacing, suffix_of
+from cesf_nb.files.outputs import PAGE, PICTURES, check_options, check_style, check_writable, replacing, suffix_of
 from cesf_nb.files.projections import crs_from
 from cesf_nb.files.source import Source, blaming
-from cesf_nb.geometry.records import Array, Labelled
+from cesf_nb.geometry.records import Array, Labelled, reading_order
 from cesf_nb.maps.clearance import cleared
 from cesf_nb.maps.scaled import length_of, restored, scaled_forest
 from cesf_nb.maps.scales import check_distance
@@ -52,7 +52,7 @@ class Forest:
         if len(self.joined) == 0:
             object.__setattr__(self, "joined", np.ones(self.n_terminals, bool))
         if not self.legend_order:
-            object.__setattr__(self, "legend_order", tuple(range(len(self.labels))))
+            object.__setattr__(self, "legend_order", reading_order(self.labels))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Older pickles lack the newer fields."""
@@ -90,17 +90,17 @@ class Forest:
         return replace(self, nodes=nodes, segments=segments, length=length_of(nodes, segments), report=report)
 
     def regions(self, *, radius: float | None = None, clearance: float | None = None) -> dict[Hashable, Any]:
-        """For each label, one shapely Polygon that holds its terminals and its tree. No two overlap.
+        """For each label, one shapely Polygon that holds its joined terminals and its tree. No two overlap.
 
         They tile an outline, or reach only `radius` from the trees. The trees are first moved `clearance` apart, as in
         a map, to widen the necks. With `clearance=0` the regions hold this forest's very segments.
         """
         require("shapely")
-        from cesf_nb.maps.regions import regions_of
+        from cesf_nb.maps.atlas import map_of
 
         trees = self._labelled.only_joined()
-        shown = cleared(scaled_forest(trees.nodes, trees.segments, trees.n_terminals), self._to_add(clearance), "map")
-        return dict(zip(self.labels, regions_of(shown, radius)))
+        scaled = scaled_forest(trees.nodes, trees.segments, trees.n_terminals)
+        return dict(zip(self.labels, map_of(scaled, self._to_add(clearance), radius)[1]))
 
     def plot(
         self,
@@ -110,16 +110,32 @@ class Forest:
         clearance: float | None = None,
         radius: float | None = None,
         labels: str | None = "auto",
+        palette: Any = None,
+        title: str | None = None,
+        alpha: float | None = None,
+        size: tuple[float, float] | None = None,
+        dpi: float | None = None,
     ) -> Any:
         """Draw on matplotlib axes, or in a new figure. Returns the artists: trees, terminals, regions, names, legend.
 
         - `style`: "trees", or "map" for the `regions` as well, to which `radius` applies.
         - `clearance`: how far apart to draw the trees, in data units. None suits the picture, and 0 moves nothing.
         - `labels`: "legend", "inline" for names in place, "auto" to choose, or None.
+        - `palette`: a dict of colours for some or all labels, a list of colours, or the name of a colormap.
+        - `title`, and `alpha` for the opacity from 0 to 1.
+        - `size`, as (width, height) in inches, and `dpi`: for a new figure only.
         """
         from cesf_nb.drawing.plot import plot
 
-        return plot(self._labelled, ax, style, self._to_add(clearance), radius, labels)
+        return plot(
+            self._labelled, ax, style, self._to_add(clearance), radius, labels, palette, title, alpha, size, dpi
+        )
+
+    def _repr_png_(self) -> bytes:
+        """What a notebook shows."""
+        from cesf_nb.drawing.preview import preview
+
+        return preview(self._labelled)
 
     def _to_add(self, clearance: float | None) -> float | None:
         return 0 if clearance is None and "clearance" in self.report else clearance
@@ -129,6 +145,7 @@ class Forest:
 
         - `.json`: the whole forest, which `load` restores exactly.
         - `.png`, `.svg`, `.pdf`: a picture, with the options of `plot`.
+        - `.html`: a page to zoom and search, with the same but `size` and `dpi`, and `hover`: a text for each row.
         - `.geojson`: the trees, with `clearance` if given, or with `style="map"` the regions, with `radius` if given.
         - `.csv`: the segments, with `clearance` if given.
         """
@@ -143,6 +160,10 @@ class Forest:
             from cesf_nb.drawing.plot import render
 
             return render(self._labelled, suffix[1:], clearance=self._to_add(clearance), **options)
+        if suffix == PAGE:
+            from cesf_nb.drawing.page import page
+
+            return page(self._labelled, clearance=self._to_add(clearance), **options)
         if suffix == ".json":
             return saved.dumps(self._labelled, vars(self))
         if suffix == ".csv":

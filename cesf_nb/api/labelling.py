@@ -7,7 +7,7 @@ import numpy as np
 
 from cesf_nb.api.frames import columns_of, values_of
 from cesf_nb.api.wording import in_rows
-from cesf_nb.geometry.records import Array
+from cesf_nb.geometry.records import Array, reading_order
 
 
 def is_nan(label: Any) -> bool:
@@ -90,4 +90,4 @@ def _categories(colors: Any) -> list[Any]:
 def legend_order(colors: Any, labels: tuple[Hashable, ...]) -> tuple[int, ...]:
     """The colours in the order of the categories, if there are any."""
     ranks = {label: rank for rank, label in enumerate(dict.fromkeys(_categories(_column(colors))))}
-    return tuple(sorted(range(len(labels)), key=lambda color: ranks.get(labels[color], len(ranks))))
+    return tuple(sorted(reading_order(labels), key=lambda color: ranks.get(labels[color], len(ranks))))

@@ -1,12 +1,10 @@
 """The command's flags and its help."""
 
 import argparse
-import contextlib
-import math
-from collections.abc import Callable
 from typing import Any, NoReturn
 
 from cesf_nb import __version__
+from cesf_nb.command.values import number, palette, share, size
 
 METHODS = ("auto", "shell", "halves", "curve", "ptas")
 
@@ -32,7 +30,7 @@ examples:
   cesf solve iris.csv --x sepal_length --y sepal_width --color species -o iris.pdf
   cesf solve layout.gv --style map -o map.svg -o regions.geojson
   cesf solve clusters.xlsx --ignore -1 --eps 0.05 --json
-  cesf solve papers.parquet --color topic --noise -1 --strays 0.05 --style map -o map.png
+  cesf solve papers.parquet --color topic --noise -1 --strays 0.05 --hover title -o map.html
   cesf solve points.csv --method shell --no-polish -o shell.png
   cat points.txt | cesf solve - -o segments.csv
 """
@@ -51,29 +49,6 @@ class _Parser(argparse.ArgumentParser):
 
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"cesf: error: {message}\nSee `{self.prog} --help`.\n")
-
-
-def _number(kind: type, *, zero: bool = False) -> Callable[[str], Any]:
-    """A converter to a finite number above zero, or from zero."""
-
-    def convert(text: str) -> Any:
-        try:
-            value = kind(text)
-        except ValueError:
-            value = math.nan
-        if not (0 < value < math.inf or (zero and value == 0)):
-            wanted = f"a {'whole ' * (kind is int)}number {'from' if zero else 'above'} 0"
-            raise argparse.ArgumentTypeError(f"{text!r} is not {wanted}")
-        return value
-
-    return convert
-
-
-def _share(text: str) -> float:
-    with contextlib.suppress(ValueError):
-        if 0 <= (value := float(text[:-1]) / 100 if text.endswith("%") else float(text)) <= 1:
-            return value
-    raise argparse.ArgumentTypeError(f"{text!r} is not a share from 0 to 1, such as 0.05 or 5%")
 
 
 def parser() -> argparse.ArgumentParser:
@@ -121,7 +96,7 @@ SOLVER_FLAGS = (
     *("method", "eps", "time_limit", "effort", "seed", "threads", "coincident", "polish", "anchored"),
     *("portals", "passes", "state_budget", "strays"),
 )
-DRAWING_FLAGS = ("style", "clearance", "radius", "labels")
+DRAWING_FLAGS = ("style", "clearance", "radius", "labels", "palette", "title", "alpha", "size", "dpi")
 
 
 def given(arguments: argparse.Namespace, flags: tuple[str, ...]) -> dict[str, Any]:
@@ -138,11 +113,11 @@ def _add_output_flags(command: argparse.ArgumentParser, required: bool) -> None:
         default=[],
         required=required,
         metavar="OUT",
-        help=".png, .svg, .pdf, .json (the whole forest), .geojson or .csv (segments); may be repeated",
+        help=".png, .svg, .pdf, .html (a page), .json (the forest), .geojson or .csv (segments); may be repeated",
     )
     add("--style", choices=("trees", "map"), help="what pictures and GeoJSON show (default: trees)")
-    add("--clearance", type=_number(float, zero=True), metavar="D", help="keep strands this far apart, in data units")
-    add("--radius", type=_number(float), metavar="R", help="with --style map: regions hug the trees at this distance")
+    add("--clearance", type=number(float, zero=True), metavar="D", help="keep strands this far apart, in data units")
+    add("--radius", type=number(float), metavar="R", help="with --style map: regions hug the trees at this distance")
     add(
         "--labels",
         type=lambda how: None if how == "none" else how,
@@ -150,6 +125,15 @@ def _add_output_flags(command: argparse.ArgumentParser, required: bool) -> None:
         metavar="{auto,legend,inline,none}",
         help="how pictures name the colours",
     )
+    add(
+        "--palette",
+        type=palette,
+        help="a colormap (tab20), colours (red,blue) or by label (oak=green,elm=tan)",
+    )
+    add("--title", metavar="TEXT", help="a title above the picture or the page")
+    add("--alpha", type=share, metavar="A", help="the opacity, from 0 to 1")
+    add("--size", type=size, metavar="WxH", help="of a picture in inches, such as 8x6")
+    add("--dpi", type=number(float), metavar="N", help="a picture's dots per inch")
 
 
 def _add_reading_flags(command: argparse.ArgumentParser) -> None:
@@ -161,6 +145,7 @@ def _add_reading_flags(command: argparse.ArgumentParser) -> None:
     labels("--one-color", dest="color", action="store_const", const=False, help="join all points by one tree")
     add("--ignore", action="append", metavar="LABEL", help="leave out the rows with this label; may be repeated")
     add("--noise", action="append", metavar="LABEL", help="keep the rows with this label as grey dots; may be repeated")
+    add("--hover", metavar="COLUMN", help="the column whose text a page shows for each point")
     add("--crs", metavar="CRS", help="the coordinate reference system of the points, such as EPSG:32633")
     add("--encoding", metavar="NAME", help="the code page of the text, such as cp1251")
     add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark: . or ,")
@@ -170,13 +155,13 @@ def _add_reading_flags(command: argparse.ArgumentParser) -> None:
 
 def _add_solver_flags(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("solver", argument_default=argparse.SUPPRESS).add_argument
-    add("--strays", type=_share, metavar="SHARE", help="leave up to this share of the points unjoined, such as 0.05")
+    add("--strays", type=share, metavar="SHARE", help="leave up to this share of the points unjoined, such as 0.05")
     add("--method", choices=METHODS, help="the search (auto, the default) or one of the paper's algorithms")
-    add("--eps", type=_number(float), help="work until the forest is proven within 1 + EPS of the shortest")
-    add("--time-limit", type=_number(float), metavar="S", help="search for this many seconds, compilation aside")
-    add("--effort", type=_number(float, zero=True), metavar="E", help="scale the work; 0 is the first valid forest")
-    add("--seed", type=_number(int, zero=True), metavar="N", help="without --time-limit, one seed gives one forest")
-    add("--threads", type=_number(int), metavar="N", help="default: all cores")
+    add("--eps", type=number(float), help="work until the forest is proven within 1 + EPS of the shortest")
+    add("--time-limit", type=number(float), metavar="S", help="search for this many seconds, compilation aside")
+    add("--effort", type=number(float, zero=True), metavar="E", help="scale the work; 0 is the first valid forest")
+    add("--seed", type=number(int, zero=True), metavar="N", help="without --time-limit, one seed gives one forest")
+    add("--threads", type=number(int), metavar="N", help="default: all cores")
     add(
         "--coincident",
         choices=("move", "error"),
@@ -184,6 +169,6 @@ def _add_solver_flags(command: argparse.ArgumentParser) -> None:
     )
     add("--no-polish", dest="polish", action="store_false", help="keep the paper's construction, not pulled taut")
     add("--anchored", action="store_true", help="bend and branch only at input points")
-    add("--portals", type=_number(int), metavar="N", help="with --method ptas: regular portals on each cut")
-    add("--passes", type=_number(int), metavar="N", help="with --method ptas: the most passes through a portal")
-    add("--state-budget", type=_number(int), metavar="N", help="with --method ptas: the states to visit")
+    add("--portals", type=number(int), metavar="N", help="with --method ptas: regular portals on each cut")
+    add("--passes", type=number(int), metavar="N", help="with --method ptas: the most passes through a portal")
+    add("--state-budget", type=number(int), metavar="N", help="with --method ptas: the states to visit")

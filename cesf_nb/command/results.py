@@ -7,9 +7,11 @@ from typing import Any
 
 from cesf_nb.command.arguments import DRAWING_FLAGS, given
 from cesf_nb.command.console import Console
-from cesf_nb.files.outputs import PICTURES, check_options, check_writable, options_for, suffix_of, target_of
+from cesf_nb.files.outputs import PAGE, PICTURES, check_options, check_writable, options_for, suffix_of, target_of
 from cesf_nb.forest import Forest
 from cesf_nb.jit import expect
+
+_DRAWN = (*PICTURES, PAGE)
 
 
 def check_outputs(arguments: argparse.Namespace) -> None:
@@ -18,10 +20,13 @@ def check_outputs(arguments: argparse.Namespace) -> None:
         if _is_input(path, arguments.file):
             raise ValueError(f"{path} is the input; write to another file")
         check_writable(path)
-        check_options(path, **options_for(path, given(arguments, DRAWING_FLAGS)))
-        if suffix_of(path) in PICTURES:
+        options = options_for(path, given(arguments, DRAWING_FLAGS))
+        check_options(path, **options)
+        if suffix_of(path) in _DRAWN:
+            from cesf_nb.drawing.options import check
             from cesf_nb.drawing.plot import render
 
+            check(**{name: value for name, value in options.items() if name != "clearance"})
             expect(render)
 
 
@@ -34,11 +39,13 @@ def _is_input(output: str, source: str) -> bool:
         return False
 
 
-def write_outputs(forest: Forest, arguments: argparse.Namespace, console: Console) -> None:
+def write_outputs(
+    forest: Forest, arguments: argparse.Namespace, console: Console, hover: list[str] | None = None
+) -> None:
     """Write the saved forest first and the pictures last, so that a failure to draw loses the least."""
-    for path in sorted(arguments.output, key=lambda path: (suffix_of(path) != ".json", suffix_of(path) in PICTURES)):
+    for path in sorted(arguments.output, key=lambda path: (suffix_of(path) != ".json", suffix_of(path) in _DRAWN)):
         console.status(f"writing {path}")
-        forest.save(path, **options_for(path, given(arguments, DRAWING_FLAGS)))
+        forest.save(path, **options_for(path, given(arguments, DRAWING_FLAGS) | {"hover": hover}))
 
 
 def _unjoined(forest: Forest) -> dict[str, int]:

@@ -29,7 +29,7 @@ def run(arguments: argparse.Namespace, console: Console) -> Exit:
         started = time.perf_counter()
         forest = _solve(rows.points, rows.labels, options, compilation)
         seconds = time.perf_counter() - started
-        write_outputs(forest, arguments, console)
+        write_outputs(forest, arguments, console, rows.hover)
     console.result(
         in_words(forest, arguments.output), summary(forest) | {"seconds": seconds, "outputs": arguments.output}
     )

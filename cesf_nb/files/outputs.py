@@ -10,9 +10,11 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from cesf_nb.extras import require
+from cesf_nb.files.table import quoted
 
 PICTURES = (".png", ".svg", ".pdf")
-SUFFIXES = (*PICTURES, ".json", ".geojson", ".csv")
+PAGE = ".html"
+SUFFIXES = (*PICTURES, PAGE, ".json", ".geojson", ".csv")
 
 
 def suffix_of(path: str | os.PathLike[str]) -> str:
@@ -73,14 +75,16 @@ _GEOMETRY_OPTIONS = {".json": (), ".csv": ("clearance",), ".geojson": ("style", 
 
 
 def options_for(path: str | os.PathLike[str], options: dict[str, Any]) -> dict[str, Any]:
-    """Those of `options` that apply to the format of `path`. A picture takes all that `plot` does."""
-    return {name: value for name, value in options.items() if name in _GEOMETRY_OPTIONS.get(suffix_of(path), options)}
+    """Those of `options` that apply to the format of `path`."""
+    suffix = suffix_of(path)
+    drawn = options.keys() - ({"size", "dpi"} if suffix == PAGE else {"hover"})
+    return {name: value for name, value in options.items() if name in _GEOMETRY_OPTIONS.get(suffix, drawn)}
 
 
 def check_options(path: str | os.PathLike[str], **options: Any) -> None:
     """Raise for options that cannot be met, a missing library included."""
     for name in options.keys() - options_for(path, options).keys():
-        raise ValueError(f"{name}={options[name]!r} does not apply to a {suffix_of(path)} file")
+        raise ValueError(f"{name}={quoted(options[name])} does not apply to a {suffix_of(path)} file")
     check_style(options.get("style", "trees"), options.get("radius"))
 
 

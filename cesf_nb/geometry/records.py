@@ -1,5 +1,6 @@
 """The struct arrays that cross the public interface, and the annotations that give a kernel its signature."""
 
+import re
 from collections.abc import Hashable
 from typing import Annotated, Any, NamedTuple, TypeAlias
 
@@ -54,6 +55,15 @@ class Labelled(NamedTuple):
         all_nodes[: self.n_terminals] = self.nodes[: self.n_terminals]
         all_nodes[places] = nodes
         return self._replace(nodes=all_nodes, segments=_renumbered(segments, places))
+
+
+def reading_order(labels: tuple[Hashable, ...]) -> tuple[int, ...]:
+    """The colours in the order in which people count, where the labels are texts: "c2" comes before "c10"."""
+    if not all(isinstance(label, str) for label in labels):
+        return tuple(range(len(labels)))
+    parts = [re.split(r"(\d{1,18})", str(label)) for label in labels]
+    keys = [[int(part) if place % 2 else part for place, part in enumerate(label)] for label in parts]
+    return tuple(sorted(range(len(labels)), key=keys.__getitem__))
 
 
 def _renumbered(segments: Array, numbers: Array) -> Array:

@@ -18,7 +18,7 @@ from cesf_nb.geometry.sorting import identity
 from cesf_nb.geometry.spanning import neighbor_pairs, spanning_trees
 from cesf_nb.jit import inner, kernel
 
-LEAST_SAVING = 1.0, 6.0
+LEAST_SAVING = 1.0, 4.0
 """What a point must save, in spacings of its colour: next to another colour, and far from any."""
 
 BRANCH = np.dtype([("length", "f8"), ("least", "f8"), ("rows", "i8"), ("parent", "i8")], align=True)

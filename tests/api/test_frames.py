@@ -85,6 +85,8 @@ def test_the_legend_follows_the_categories():
     for colors in (series, series.array, pl.Series(TOPICS, dtype=pl.Enum(order)), pa.chunked_array([pa.array(series)])):
         forest = cesf.load(io.BytesIO(solved({"x": X, "y": Y, "label": colors})._as_file(".json")))
         assert (forest.labels, forest.legend_order) == (("a", "b", "c"), (2, 0, 1))
+    counted = ["c10", "c2"] * 3
+    assert [solved(POINTS, colors).legend_order for colors in (counted, pd.Categorical(counted))] == [(1, 0), (0, 1)]
 
 
 @pytest.mark.parametrize(

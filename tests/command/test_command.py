@@ -4,10 +4,11 @@ import math
 import os
 
 import pytest
+from matplotlib.image import imread
 
 import cesf_nb as cesf
 from cesf_nb.command import main
-from cesf_nb.command.arguments import METHODS
+from cesf_nb.command.arguments import METHODS, parser
 from tests.files.samples import crossing_pairs
 from tests.oracles import assert_valid
 
@@ -85,6 +86,42 @@ def test_plot_applies_each_flag_to_the_outputs_that_take_it(run, tmp_path):
     assert len((tmp_path / "trees.csv").read_text().splitlines()) == 4
 
 
+def test_drawing_flags_reach_the_picture_and_the_page(run, tmp_path):
+    flags = "--palette red=#00ff00,blue=black --title Woods --alpha 1 --size 4x3 --dpi 50"
+    assert run(f"plot forest.json {flags} -o a.png -o a.html -o a.csv")[0] == 0
+    pixels, page = imread("a.png"), (tmp_path / "a.html").read_text()
+    assert pixels.shape[:2] == (150, 200) and (pixels == (0, 1, 0, 1)).all(axis=2).any()
+    assert "<title>Woods" in page and '"dot":"#00ff00"' in page
+
+
+@pytest.mark.parametrize(
+    ("text", "value"),
+    [("tab20", "tab20"), ("red, #00f", ["red", "#00f"]), ("a, b=red,k=2=tan", {"a, b": "red", "k=2": "tan"})],
+)
+def test_palettes(text, value):
+    assert parser().parse_args(["solve", "a.csv", "--palette", text]).palette == value
+
+
+def test_noise_strays_and_hover_stay_with_their_rows(run, tmp_path):
+    rows = ["0,0,-1,p", ",1,1,lost", "0,0,7,left", "1,1,,q", "0,1,1,r", "0,2,1,s", "50,0,1,t", "3,3,2,u"]
+    (tmp_path / "a.csv").write_text("\n".join(["x,y,cluster,name", *rows]))
+    code, out, _ = run("solve a.csv --noise -1 --noise NA --ignore 7 --strays 25% --hover name -o a.json -o a.html")
+    forest = cesf.load("a.json")
+    assert code == 0 and out.startswith("6 points in 2 colours; unjoined: 2 as noise, 1 as strays")
+    assert forest.nodes["color"][:6].tolist() == [-1, -1, 0, 0, 0, 1] and forest.joined.tolist() == [0, 0, 1, 1, 0, 1]
+    assert '["p","q","r","s","t","u"]' in (tmp_path / "a.html").read_text()
+    assert json.loads(run("verify a.json --json")[1]).items() >= {"valid": True, "noise": 2, "strays": 1}.items()
+    assert "no line has the label 'none_such'" in run("solve a.csv --noise none_such")[2]
+
+
+def test_the_crs_of_the_flag_or_the_file_puts_geojson_in_degrees(run, tmp_path):
+    (tmp_path / "a.csv").write_text(f"WKT\nSRID=3857;POINT({6378137 * math.pi / 4} 0)\n")
+    for flag, longitude in (("", 45), ("--crs EPSG:3832", -165)):
+        assert run(f"solve a.csv {flag} -o a.geojson")[0] == 0
+        [feature] = json.loads((tmp_path / "a.geojson").read_text())["features"]
+        assert feature["geometry"]["coordinates"] == pytest.approx([longitude, 0])
+
+
 def test_verify(run, tmp_path):
     code, out, _ = run("verify forest.json")
     assert code == 0 and out.startswith("valid: 5 points in 3 colours")
@@ -111,6 +148,12 @@ def test_verify(run, tmp_path):
         ("solve pairs.csv -o ./pairs.csv", "is the input"),
         ("solve pairs.csv -o link.csv", "is the input"),
         ("solve pairs.csv -o out.png --radius 1", "only to the style 'map'"),
+        ("solve pairs.csv -o out.html --palette nice", "not the name of a matplotlib colormap"),
+        ("solve pairs.csv -o out.png --size 800x600", "size is in inches"),
+        ("solve pairs.csv -o out.png --size 8", "such as 8x6"),
+        ("solve pairs.csv --strays 5", "not a share"),
+        ("solve pairs.csv -o out.html --hover name", "--hover 'name' is not one of its columns"),
+        ("solve pairs.csv -o out.geojson --crs mars", "not a known CRS"),
         ("solve forest.json", "cesf plot"),
         ("plot forest.json", "-o/--output"),
         ("plot pairs.csv -o out.png", "not a saved forest"),

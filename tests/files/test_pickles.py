@@ -11,7 +11,7 @@ from tests.processes import run
 @pytest.mark.parametrize(
     ("name", "extra", "expected"),
     [
-        ("forest", "*found.labels", ["blue", "red"]),
+        ("forest", "*found.labels, found.joined.sum(), found.crs", ["blue", "red", "4", "None"]),
         ("result", "len(found)", ["6"]),
         ("reported", "found.report.runs", ["0"]),
     ],

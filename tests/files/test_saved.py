@@ -21,6 +21,8 @@ from tests.oracles import assert_valid, coordinates
 
 VERSION_1 = Path(__file__).with_name("forest_v1.json")
 """Written by the first release. Never write it again: every later release must open it as it is."""
+VERSION_2 = Path(__file__).with_name("forest_v2.json")
+"""Likewise."""
 
 
 def reloaded(forest):
@@ -36,6 +38,35 @@ def test_a_version_1_file_opens_whole():
     assert forest.length == pytest.approx(2 + 2 * math.hypot(1, 1.125), rel=1e-15)
     assert (forest.method, forest.interrupted) == ("ptas", True)
     assert forest.report == {"states": [3, 4], "gap": math.inf}
+
+
+def test_a_version_1_file_has_all_rows_joined():
+    forest = cesf.load(VERSION_1)
+    assert (forest.joined.tolist(), forest.legend_order, forest.crs) == ([True] * 5, (0, 1, 2), None)
+
+
+def test_a_version_2_file_opens_whole():
+    forest = cesf.load(VERSION_2)
+    assert forest.nodes[:6].tolist() == [(0, 0, -1), (-1, 0, 0), (1, 0, 0), (0, -1, 1), (0, 1, 1), (1, 0, 1)]
+    assert forest.joined.tolist() == [False, True, True, True, True, False]
+    assert (forest.labels, forest.legend_order, forest.crs.to_epsg()) == (("elm", "oak"), (1, 0), 3857)
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "message"),
+    [
+        ("unjoined", [0, 6], r"`unjoined\[1\]` cannot be 6"),
+        ("unjoined", [0, 0, 5], "repeats"),
+        ("unjoined", [5], r"`nodes.color\[0\]` is -1"),
+        ("unjoined", [0], "not joined"),
+        ("unjoined", [0, 1, 5], "node 1 is unjoined, but a segment ends at it"),
+        ("legend_order", [1], "every color"),
+        ("crs", 4326, "`crs` cannot be 4326"),
+    ],
+)
+def test_damage_to_the_keys_of_version_2(key, value, message):
+    with pytest.raises(ValueError, match=message):
+        cesf.load(io.StringIO(json.dumps(json.loads(VERSION_2.read_bytes()) | {key: value})))
 
 
 def test_a_solved_forest_comes_back_bit_for_bit(tmp_path):

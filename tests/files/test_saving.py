@@ -105,6 +105,8 @@ def test_writing_again_keeps_the_link_and_the_permissions(tmp_path):
         ("a.bmp", {}, ValueError, r"end it in one of \.png"),
         ("missing/a.csv", {}, FileNotFoundError, "No such folder"),
         ("a.csv", {"style": "map"}, ValueError, "style='map' does not apply"),
+        ("a.png", {"hover": "abcde"}, ValueError, "hover=.* does not apply"),
+        ("a.html", {"dpi": 300}, ValueError, "dpi=300 does not apply"),
         ("a.json", {"clearance": 1}, ValueError, "clearance=1 does not apply"),
         ("a.geojson", {"style": "atlas"}, ValueError, "style must be"),
         ("a.geojson", {"radius": 1}, ValueError, "radius"),
