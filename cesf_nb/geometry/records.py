@@ -1,10 +1,13 @@
 """The struct arrays that cross the public interface, and the annotations that give a kernel its signature."""
 
+import itertools
 import re
 from collections.abc import Hashable
 from typing import Annotated, Any, NamedTuple, TypeAlias
 
 import numpy as np
+
+from cesf_nb.geometry.terrain import Terrain
 
 NODE = np.dtype([("x", "f8"), ("y", "f8"), ("color", "i4")], align=True)
 """A terminal, junction or bend."""
@@ -37,6 +40,12 @@ class Labelled(NamedTuple):
     """A bool for each input row. An ignored row has the colour -1, a stray keeps its own, and neither has a segment."""
     order: tuple[int, ...]
     """The colours in the order of a legend."""
+    terrain: Terrain = Terrain()
+    """Its boxes are as they are after any shrinking. The box of an unjoined row is in no tree's way."""
+    edges: Array = np.zeros((0, 2), np.int32)
+    """The edges of a graph, as pairs of input rows."""
+    names: tuple[str, ...] = ()
+    """A text for each input row, or none at all."""
 
     def only_joined(self) -> "Labelled":
         """The same trees without the unjoined rows, which moves the later nodes up. Itself, if all rows are joined."""
@@ -44,8 +53,17 @@ class Labelled(NamedTuple):
             return self
         kept = np.r_[self.joined, np.ones(len(self.nodes) - self.n_terminals, bool)]
         count = int(self.joined.sum())
-        segments = _renumbered(self.segments, np.cumsum(kept) - 1)
-        return Labelled(self.nodes[kept], segments, self.labels, count, np.ones(count, bool), self.order)
+        numbers = np.cumsum(kept, dtype=np.int32) - 1
+        boxes = self.terrain.boxes
+        return self._replace(
+            nodes=self.nodes[kept],
+            segments=_renumbered(self.segments, numbers),
+            n_terminals=count,
+            joined=np.ones(count, bool),
+            terrain=self.terrain._replace(boxes=boxes[self.joined] if len(boxes) else boxes),
+            edges=numbers[self.edges[self.joined[self.edges].all(axis=1)]],
+            names=tuple(itertools.compress(self.names, self.joined)),
+        )
 
     def with_trees(self, nodes: Array, segments: Array) -> "Labelled":
         """The way back from `only_joined`: all of these rows, with trees that were made over the joined ones."""

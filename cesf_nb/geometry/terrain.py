@@ -1,10 +1,10 @@
 """Where trees may not go: obstacles, a border and boxes, as the caller gave them and as the search takes them."""
 
-from typing import Annotated, NamedTuple, TypeAlias
+from typing import Annotated, Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from cesf_nb.geometry.records import Array
+Array: TypeAlias = np.ndarray[Any, Any]  # as in `records`, which imports this module
 
 CORNER = np.dtype([("x", "f8"), ("y", "f8"), ("shape", "i4"), ("ring", "i4")], align=True)
 """A corner of a polygon, in order and not repeated at the end. Ring 0 of a shape is its outline, the rest are holes."""
