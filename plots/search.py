@@ -14,12 +14,12 @@ from cesf_nb.geometry.delaunay import triangulate
 from cesf_nb.geometry.plane import forest_length
 from cesf_nb.geometry.records import Array
 from cesf_nb.layout.layout import PATHS, Layout, length_of, with_room
-from cesf_nb.search import tuning
 from cesf_nb.search.annealing import MOVES
 from cesf_nb.search.auto import taut_answer
 from cesf_nb.search.cooling import cool
-from cesf_nb.search.starts.first import first_lanes
-from cesf_nb.search.starts.guides import guide_order
+from cesf_nb.search.starts.arrangement import lane_order
+from cesf_nb.search.starts.guides import annealed_guide
+from cesf_nb.search.starts.trials import lanes_along
 from cesf_nb.testing.shapes import instance
 from plots.compact import save_compact
 from tests.oracles import coordinates, records
@@ -121,9 +121,15 @@ def starts() -> Figure:
     points, colors = instance("uniform", 90, 6, 1)
     mesh, greedy = triangulate(records(points, colors)), greedy_layout(points, colors)
     draw(axes[0], greedy, f"greedy: {length_of(greedy):.1f}", 0.012)
-    axes[1].plot(*points[guide_order(mesh, tuning.GUIDE_SWEEPS, 0, None)].T, "k.-", lw=1)
+    order = annealed_guide(records(points, colors), 0)
+    axes[1].plot(*points[order].T, "k.-", lw=1)
     axes[1].set_title("a guide", fontsize=11)
-    draw(axes[2], lanes := first_lanes(mesh, 0, None)[0], f"lanes along it: {length_of(lanes):.1f}", 0.012)
+    draw(
+        axes[2],
+        lanes := lanes_along(mesh, order, lane_order(mesh, 0), None)[0],
+        f"lanes along it: {length_of(lanes):.1f}",
+        0.012,
+    )
     return figure
 
 

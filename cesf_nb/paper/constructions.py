@@ -4,7 +4,7 @@ import math
 
 from cesf_nb.geometry.plane import forest_length
 from cesf_nb.geometry.records import Array, Nodes
-from cesf_nb.geometry.sorting import count_colors
+from cesf_nb.geometry.sorting import count_colors, identity
 from cesf_nb.geometry.spanning import neighbor_pairs, spanning_trees
 from cesf_nb.geometry.sweep import contacts
 from cesf_nb.jit import driver, stage
@@ -85,7 +85,7 @@ def by_curve(terminals: Nodes, eps: float, polish: bool, seed: int, watch: Watch
         watch.starting(0.2)
     layout, order, fits = curve_as_guide(terminals, nodes, segments, not polish)
     if fits:
-        layout, fits = in_lanes(layout, order, watch)
+        layout, fits = in_lanes(layout, order, identity(count_colors(terminals)), watch)
     if not fits:
         return bare(terminals, TOO_LARGE)
     relax_all(layout, TOLERANCE if polish else math.inf)

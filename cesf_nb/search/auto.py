@@ -12,7 +12,7 @@ from cesf_nb.layout.relax import relax_all
 from cesf_nb.search import tuning
 from cesf_nb.search.budget import heat_for, ruggedness, work_for
 from cesf_nb.search.cooling import cool
-from cesf_nb.search.multilevel import by_levels
+from cesf_nb.search.multilevel import by_levels, can_carry, carrying_work
 from cesf_nb.search.proving import first_proof, tightened, with_own_trees
 from cesf_nb.search.starts.first import first_starts
 from cesf_nb.watch import Watch
@@ -57,7 +57,7 @@ def solve_auto(terminals: Nodes, eps: float, effort: float, seed: int, watch: Wa
     mesh, work, goal = triangulate(terminals), work_for(count, effort), proof.bound * margin
     if watch is not None:
         work = watch.plan(work)
-    greedy, lanes, too_large = first_starts(mesh, pairs, spanning, work, goal, watch)
+    greedy, lanes, too_large = first_starts(mesh, pairs, trees, work, goal, watch)
     if len(greedy) + len(lanes) == 0:
         return Answer(terminals, trees, proof.bound, TOO_LARGE if too_large else TOO_SLOW)
     rugged = ruggedness(length_of(greedy[0]), spanning) if len(greedy) else 1.0
@@ -69,9 +69,9 @@ def solve_auto(terminals: Nodes, eps: float, effort: float, seed: int, watch: Wa
         layout = _anneal(layout, rugged, tuning.PROOF_RUNS[1], work, goal, scramble(seed, 2), watch)
     if work > 0 and length_of(layout) > goal:
         winner, left = layout, 1.0
-        if rugged > tuning.SMOOTH_ENOUGH or work > tuning.AMPLE_WORK * count:
+        if (rugged > tuning.SMOOTH_ENOUGH or work > tuning.AMPLE_WORK * count) and can_carry(start, work, watch):
             share = tuning.LEVEL_SHARES[0] + (tuning.LEVEL_SHARES[1] - tuning.LEVEL_SHARES[0]) * rugged * (count > 2000)
-            fine, done = by_levels(terminals, pairs, rugged, share, work, scramble(seed, 3), watch)
+            fine, done = by_levels(mesh, pairs, carrying_work(start), share, work, scramble(seed, 3), watch)
             if done:
                 winner, left = fine if length_of(fine) < tuning.LEVEL_LEEWAY * length_of(start) else layout, 1 - share
         winner = _anneal(winner, rugged, 1.0, left * work, goal, scramble(seed, 4), watch)

@@ -4,19 +4,18 @@ The first level has one terminal of each colour, and so no paths. Each later one
 Several forests grow side by side while that is cheap, and then the shorter half goes on until one is left.
 """
 
-import math
-
-from cesf_nb.geometry.delaunay import FRAME, triangulate
-from cesf_nb.geometry.records import Nodes, Segments
+from cesf_nb.geometry.delaunay import Mesh, triangulate
+from cesf_nb.geometry.records import Segments
 from cesf_nb.geometry.rng import scramble
 from cesf_nb.geometry.sorting import count_colors
 from cesf_nb.jit import driver, stage
-from cesf_nb.layout.layout import DARTS, Layout, length_of, new_layout, shortest
+from cesf_nb.layout.layout import DARTS, Layout, new_layout, shortest
 from cesf_nb.search import tuning
 from cesf_nb.search.budget import heat_for
 from cesf_nb.search.cooling import cool
-from cesf_nb.search.starts.first import first_lanes
-from cesf_nb.search.starts.levels import farthest_first, leading, refined
+from cesf_nb.search.starts.levels import refined
+from cesf_nb.search.starts.ranking import leading
+from cesf_nb.search.starts.trials import best_lanes, ranking_of
 from cesf_nb.watch import Watch
 
 
@@ -27,18 +26,31 @@ def _next_size(size: int, count: int) -> int:
 
 
 @driver
-def _still_to_come(size: int, count: int) -> tuple[float, float]:
-    """Of the levels after this size: their summed weight in the budget, and their summed terminals."""
-    weight = terminals = 0.0
-    while size < count:
-        size = _next_size(size, count)
-        weight, terminals = weight + _weight(size), terminals + size
-    return weight, terminals
+def _weight(size: int) -> float:
+    return min(size / tuning.DECISIVE, 1.0) ** 0.7
 
 
 @driver
-def _weight(size: int) -> float:
-    return min(size / tuning.DECISIVE, 1.0) ** 0.7
+def _weight_after(size: int, count: int) -> float:
+    weight = 0.0
+    while size < count:
+        size = _next_size(size, count)
+        weight += _weight(size)
+    return weight
+
+
+@driver
+def carrying_work(layout: Layout) -> float:
+    """The work that takes as long as making all levels up to one with as many darts as this layout."""
+    return tuning.CARRYING * layout.pools[DARTS]["used"]
+
+
+@driver
+def can_carry(start: Layout, work: float, watch: Watch | None) -> bool:
+    """Whether the levels up to a forest like `start` fit the budget."""
+    if watch is not None and watch.is_timed:
+        return carrying_work(start) < tuning.MOST_CARRYING[1] * watch.seconds_left() * tuning.WORK_RATE
+    return carrying_work(start) < tuning.MOST_CARRYING[0] * work
 
 
 @driver
@@ -52,37 +64,34 @@ def _cooled(field: list[Layout], share: float, work: float, seed: int, watch: Wa
 
 @stage
 def by_levels(
-    terminals: Nodes, pairs: Segments, rugged: float, share: float, work: float, seed: int, watch: Watch | None
+    mesh: Mesh, pairs: Segments, carrying: float, share: float, work: float, seed: int, watch: Watch | None
 ) -> tuple[Layout, bool]:
-    """A layout from a `share` of the budget `work`, and True; or False if carrying it over would cost too much."""
-    count, size, ranks = len(terminals), count_colors(terminals), farthest_first(terminals, pairs, seed)
+    """A layout from a `share` of the budget `work`, and True; or False if time ran out.
+
+    `carrying` is the `carrying_work` of a forest over all terminals.
+    """
+    ranking = ranking_of(mesh, pairs, seed)
+    terminals, ranks = ranking.terminals, ranking.ranks
+    count, size = len(terminals), count_colors(terminals)
     runners = int(min(max(work / (tuning.RUNNER_WORK * min(count, tuning.DECISIVE)), 1), tuning.MOST_RUNNERS))
     field = [new_layout(triangulate(leading(terminals, ranks, size, size)[0]), 64)] * runners
-    unit, left, lanes_keep_up = share / max(_still_to_come(size, count)[0], 1e-9), 1.0, False
+    unit, left = share / max(_weight_after(size, count), 1e-9), 1.0
     while size < count:
-        known, size, spare = size, _next_size(size, count), tuning.MOST_CARRYING[int(lanes_keep_up)] * work
-        darts = field[0].pools[DARTS]["used"] / (known + FRAME) * (known / count) ** tuning.THINNING
-        cost = tuning.CARRYING * darts  # for each terminal of a level to come
-        if watch is not None and watch.seconds_left() < math.inf:
-            spare = watch.seconds_left() * tuning.WORK_RATE
-        is_quick = cost * count < tuning.QUICK_CARRYING
-        if cost * _still_to_come(known, count)[1] > spare and (known > tuning.DECISIVE or spare < cost * size):
-            if cost * count > spare and not is_quick:
-                return field[0], False
-            size, field = min(tuning.HASTY_GROWTH * known, count), shortest(field, 1)
-        level, fresh = leading(terminals, ranks, known, size)
-        if 2 * size > min(count, 2 * tuning.DECISIVE):
-            field = shortest(field, (len(field) + 1) // 2)
+        known, size = size, _next_size(size, count)
+        part, (level, fresh) = unit * _weight(size), leading(terminals, ranks, known, size)
+        kept = (len(field) + 1) // 2 if 2 * size > min(count, 2 * tuning.DECISIVE) else len(field)
+        field = shortest(field, int(min(kept, 1 + tuning.RUNNER_CARRYING * part * work / carrying_work(field[0]))))
         for i in range(len(field)):
-            field[i], done = refined(field[i], level, fresh, is_quick, watch)
+            field[i], done = refined(field[i], level, fresh, carrying < tuning.QUICK_CARRYING, watch)
             if not done:
                 return field[i], False
-        if rugged == 1 and tuning.DECISIVE < size < min(count, tuning.GROWTH_STEPS[1] // 4):
-            lanes, fits = first_lanes(triangulate(level), scramble(seed, size), None)
-            lanes_keep_up = fits and length_of(lanes) < tuning.KEEPING_UP * length_of(field[0])
-            field = shortest(field + [lanes] * int(fits), len(field))
-        part, free = unit * _weight(size), 1.0
+        if tuning.DECISIVE < size < min(count, tuning.LAST_LANES):
+            tries = int(min(tuning.RUNNER_CARRYING * part * work / carrying_work(field[0]), tuning.GUIDE_TRIES[0]))
+            lanes, fits = best_lanes(ranking, size, tries, scramble(seed, size), None)
+            field = shortest(field + [lanes] * int(fits), len(field) + 1)
+        free = 1.0
         if watch is not None and watch.is_timed:
-            free = max(1 - cost * _still_to_come(known, count)[1] / max(spare, 1.0), 0.0)
+            to_come = max(carrying - carrying_work(field[0]), 0.0) / tuning.WORK_RATE * (size < count)
+            free = max(1 - to_come / max(watch.seconds_left(), 1e-9), 0.0)
         field, left = _cooled(field, free * part / left, part * work, scramble(seed, size), watch), left - part
     return shortest(field, 1)[0], True

@@ -24,10 +24,17 @@ GREEDY_WORK, MOST_GREEDY_WORK = 3_000, 20_000  # for each terminal: at first, an
 
 # Lanes.
 MIXED = 1.3  # a greedy forest this much longer than the spanning trees has lanes to beat
+LONGEST_EDGES, TANGLED = 200, 0.7  # of the spanning trees; if each crosses so many others, greedy has no chance
+SPARSE_TREE = 20  # unless the mean tree has fewer terminals, and is easily got round
 GUIDE_HEAT = 0.45  # at first, a guide's new steps may be longer than the old by up to this share
 COLD_SWEEPS, UNCROSSINGS = 4, 30  # last rounds, which settle the guide and make it simple
-LONGEST_REVERSAL = 1000  # in terminals, so that a sweep takes linear time
-GUIDE_SWEEPS = 20  # more would delay the first forest for little gain
+GUIDE_SWEEPS = 40  # of that annealing; more gain nothing on so few terminals
+ANNEALED = 150, 600, 70, 300  # terminals through which guides are annealed, in turn: few suit strays, many do not
+GUIDE_GROWTH, GUIDE_REACH = 4, 14  # from one mesh to the next as a guide grows; and terminals that a new one looks at
+JUDGED = 800  # terminals on whose lanes the guides compete
+GUIDE_TRIES = 8, 1500  # the most guides for a first forest, and the terminals that pay for each
+MOST_ARRANGED = 400  # colours, since ordering their lanes takes their square in time and memory
+ARRANGING, SIFTS = 2, 6  # tries at that order, for each terminal over that square; and moves of a colour in each
 
 # Levels.
 SMOOTH, RUGGED = 1.1, 0.4  # greedy length over spanning trees: up to the first is smooth, so much more rugged
@@ -39,11 +46,10 @@ DECISIVE = 400  # terminals that all but fix the winding; smaller levels get les
 GROWTHS, GROWTH_STEPS = (1.2, 1.6, 2.5), (600, 10_000)  # from level to level, and the sizes at which that changes
 LEVEL_HEATS = 1.6, 0.7  # times the usual: while the winding can still change, and later
 RUNNER_WORK, MOST_RUNNERS = 3e4, 32  # for each decisive terminal, pays for one more forest; and the most that gain
-CARRYING = 150.0  # for each dart, the work that takes as long as making a level from the one before
-THINNING = 0.12  # the darts for each terminal fall as this power of the size
-MOST_CARRYING = 6.0, 1.0  # times the budget, beyond which the levels are given up: usually, and if lanes keep up
-KEEPING_UP = 1.15  # lanes within this factor of a level's forest end about as short, and come far sooner
-HASTY_GROWTH = 5  # from level to level, where there is no time for all of them
+LAST_LANES = 2500  # terminals up to which lanes compete on each level; later they never win
+CARRYING = 160.0  # for each dart of a forest, the work that takes as long as making all levels up to it
+MOST_CARRYING = 4.0, 0.85  # beyond which the levels are skipped: times the budget, or times the time that is left
+RUNNER_CARRYING = 12.0  # times a level's work: what the forests beyond the first may have cost to carry
 QUICK_CARRYING = 2e7  # so little is finished even after Ctrl-C or the time limit
 ROUGH_PUSHES, ROUGH_DARTS = 20, 400_000  # darts for each path, and besides: pushed strands are then tightened later
 

@@ -8,7 +8,8 @@ import cesf_nb as cesf
 from cesf_nb.geometry.spanning import neighbor_pairs
 from cesf_nb.layout.checker import check_layout
 from cesf_nb.search import auto, multilevel, tuning
-from cesf_nb.search.starts.levels import farthest_first, leading, refined
+from cesf_nb.search.starts.levels import refined
+from cesf_nb.search.starts.ranking import farthest_first, leading
 from cesf_nb.testing.shapes import instance
 from tests.oracles import assert_valid, coordinates, records, spanning_length
 from tests.search.helpers import greedy_layout
@@ -53,7 +54,7 @@ def test_levels_beat_annealing_the_first_forest_where_points_stray(monkeypatch):
     assert spanning_length(*case) < by_levels.length < 0.85 * cesf.solve(*case, effort=0.3).length
 
 
-def test_levels_that_cost_too_much_are_given_up(monkeypatch):
+def test_levels_that_would_cost_too_much_are_skipped(monkeypatch):
     monkeypatch.setattr(tuning, "CARRYING", 1e9)
     sizes, real, case = [], multilevel.refined, instance("uniform", 300, 5)
     monkeypatch.setattr(multilevel, "refined", lambda *given: sizes.append(len(given[1])) or real(*given))

@@ -1,3 +1,4 @@
+import itertools
 from unittest import mock
 
 import numpy as np
@@ -9,15 +10,18 @@ from shapely import LineString
 
 from bench.measuring import spanning_sum
 from cesf_nb.geometry.delaunay import triangulate
-from cesf_nb.geometry.spanning import neighbor_pairs
+from cesf_nb.geometry.spanning import neighbor_pairs, spanning_trees
 from cesf_nb.layout.checker import check_layout
 from cesf_nb.layout.layout import PATHS
 from cesf_nb.search import cooling
 from cesf_nb.search.auto import taut_answer
+from cesf_nb.search.starts.arrangement import lane_order
 from cesf_nb.search.starts.candidates import new_candidates
-from cesf_nb.search.starts.first import lanes_along
+from cesf_nb.search.starts.first import is_tangled
 from cesf_nb.search.starts.greedy import grown
-from cesf_nb.search.starts.guides import guide_order
+from cesf_nb.search.starts.guides import annealed_guide, extended_guide
+from cesf_nb.search.starts.ranking import leading
+from cesf_nb.search.starts.trials import lanes_along, ranking_of
 from cesf_nb.testing.shapes import instance
 from tests.oracles import assert_valid, length_of, records
 from tests.strategies import instances
@@ -25,17 +29,25 @@ from tests.strategies import instances
 pytestmark = pytest.mark.checked
 
 
+def guide_of(points, colors, annealed, seed):
+    terminals = records(points, colors)
+    ranks = ranking_of(triangulate(terminals), neighbor_pairs(terminals), seed).ranks
+    order = annealed_guide(leading(terminals, ranks, annealed, annealed)[0], seed)
+    return extended_guide(terminals, ranks, order, len(terminals), None)
+
+
 @given(instances(min_colors=2, max_colors=8), st.randoms(use_true_random=False))
 def test_lanes_along_any_guide_are_valid(case, random):
     mesh, count = triangulate(records(*case)), len(case[1])
     order = np.array(random.sample(range(count), count), np.int32)
-    answer = taut_answer(lanes_along(mesh, order, None)[0], 0.0)
+    lanes = np.array(random.sample(range(len(set(case[1]))), len(set(case[1]))), np.int32)
+    answer = taut_answer(lanes_along(mesh, order, lanes, None)[0], 0.0)
     assert_valid(answer.nodes, answer.segments, *case)
 
 
 @given(instances(shapes=("uniform", "clusters")).filter(lambda case: len(case[1]) > 1), st.integers(0, 99))
 def test_the_guide_is_simple_in_general_position(case, seed):
-    order = guide_order(triangulate(records(*case)), 10, seed, None)
+    order = guide_of(*case, 2 + seed % (len(case[1]) - 1), seed)
     assert sorted(order) == list(range(len(order))) and LineString(case[0][order]).is_simple
 
 
@@ -44,9 +56,9 @@ def test_the_guide_is_simple_in_general_position(case, seed):
 @given(instances(min_colors=2, max_colors=8), st.integers(0, 99))
 def test_no_lane_is_longer_than_its_stretch_of_a_simple_guide(case, seed):
     (points, colors), mesh = case, triangulate(records(*case))
-    order = guide_order(mesh, 10, seed, None)
+    order = guide_of(*case, 2 + seed % (len(colors) - 1), seed)
     assume(LineString(points[order]).is_simple)
-    answer = taut_answer(layout := lanes_along(mesh, order, None)[0], 0.0)
+    answer = taut_answer(layout := lanes_along(mesh, order, lane_order(mesh, seed), None)[0], 0.0)
     paths, has_twins = layout.paths[: layout.pools["size"][PATHS]], 0 < pdist(points).min() < 2e-9
     along = np.r_[0, np.hypot(*np.diff(points[order], axis=0).T).cumsum()]
     for color in set(colors):
@@ -58,8 +70,31 @@ def test_no_lane_is_longer_than_its_stretch_of_a_simple_guide(case, seed):
 
 def test_a_long_guide_is_simple_and_not_much_longer_than_the_spanning_tree():
     points, colors = instance("uniform", 8000, 1)
-    line = LineString(points[guide_order(triangulate(records(points, colors)), 100, 0, None)])
+    line = LineString(points[guide_of(points, colors, 8000, 0)])
     assert line.is_simple and line.length < 1.2 * spanning_sum(points, colors)
+    extended = LineString(points[guide_of(points, colors, 600, 0)])
+    assert extended.is_simple and extended.length < 1.1 * line.length
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_lanes_come_in_the_order_that_brute_force_finds_best(seed):
+    mesh = triangulate(records(*instance("strays", 400, 6, seed)))
+    ends = mesh.vertices[mesh.origins], mesh.vertices[np.roll(mesh.origins.reshape(-1, 3), -1, axis=1).ravel()]
+    u, v = (end[(ends[0]["color"] >= 0) & (ends[1]["color"] >= 0)] for end in ends)
+
+    def cost(order):
+        lane = np.argsort(order)
+        return np.hypot(u["x"] - v["x"], u["y"] - v["y"]) @ abs(lane[u["color"]] - lane[v["color"]])
+
+    assert cost(lane_order(mesh, seed)) == pytest.approx(min(map(cost, itertools.permutations(range(6)))))
+
+
+@pytest.mark.parametrize(
+    ("shape", "colors", "tangled"), [("uniform", 1, False), ("uniform", 2, False), ("strays", 20, True)]
+)
+def test_only_many_long_crossing_edges_count_as_tangled(shape, colors, tangled):
+    terminals = records(*instance(shape, 5000, colors))
+    assert is_tangled(terminals, spanning_trees(len(terminals), neighbor_pairs(terminals))) == tangled
 
 
 @given(instances(shapes=("uniform", "lattice", "decimals", "line", "circle")))

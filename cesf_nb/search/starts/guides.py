@@ -1,10 +1,15 @@
-"""A short path through all terminals, for lanes to follow: the Hilbert order, annealed by reversing stretches."""
+"""A short path through all terminals, for lanes to follow.
 
+It is annealed through the first terminals of the ranking, and the others are put in where they add least. A path that
+is only short would lead the bundle of all lanes to and fro between the strays, and cost a fifth more.
+"""
+
+import math
 from typing import Annotated
 
 import numpy as np
 
-from cesf_nb.geometry.delaunay import FRAME, Mesh, following
+from cesf_nb.geometry.delaunay import FRAME, Mesh, following, previous, triangulate
 from cesf_nb.geometry.plane import distance
 from cesf_nb.geometry.records import SEGMENT, Array, Ints, Nodes, Segments
 from cesf_nb.geometry.rng import new_rng, scramble, uniform
@@ -12,10 +17,13 @@ from cesf_nb.geometry.sorting import argsort, hilbert_order
 from cesf_nb.geometry.sweep import CROSSING, FAULT, contacts
 from cesf_nb.jit import driver, inner, kernel
 from cesf_nb.search import tuning
+from cesf_nb.search.starts.ranking import leading
 from cesf_nb.watch import Watch
 
 GUIDE = 2**30
 """The colour of the guide's paths."""
+_STOP = np.dtype([(name, "i4") for name in ("prev", "next", "edge", "seen")], align=True)
+"""A terminal's neighbours on a guide (`next` is -1 until then), a half-edge from it, and who last looked at it."""
 
 
 @inner
@@ -50,7 +58,7 @@ def _sweep(mesh: Mesh, order: Ints, heat: float, seed: int) -> None:
     ranks, rng = ranks_in(order), new_rng(seed)
     for edge in range(len(mesh.origins)):
         u, v = mesh.origins[edge], mesh.origins[following(edge)]
-        if max(u, v) < len(order) and 1 < abs(ranks[u] - ranks[v]) <= tuning.LONGEST_REVERSAL:
+        if max(u, v) < len(order) and abs(ranks[u] - ranks[v]) > 1:
             i, j = (ranks[u] + 1, ranks[v] + 0) if ranks[u] < ranks[v] else (ranks[v] + 0, ranks[u] - 1)
             _try_reversal(mesh.vertices, order, ranks, i, j, 1 + heat * uniform(rng))
 
@@ -76,18 +84,91 @@ def _uncross(vertices: Nodes, order: Ints, steps: Segments, faults: Annotated[Ar
 
 
 @driver
-def guide_order(mesh: Mesh, sweeps: int, seed: int, watch: Watch | None) -> Array:
-    """The terminals in the order of a short path. A step that crossed another would have to go a long way round."""
-    terminals = mesh.vertices[: len(mesh.vertices) - FRAME]
-    order = hilbert_order(terminals)
-    for sweep in range(sweeps + tuning.COLD_SWEEPS):
-        _sweep(mesh, order, tuning.GUIDE_HEAT * max(1 - sweep / sweeps, 0.0), scramble(seed, sweep))
-        if watch is not None and not watch.starting(0.0):
-            return order
+def _made_simple(terminals: Nodes, order: Array) -> Array:
+    """A step that crossed another would have to go a long way round."""
     for _ in range(tuning.UNCROSSINGS):
         steps = _steps_of(order)
         if not _uncross(terminals, order, steps, contacts(terminals, steps)):
             break
+    return order
+
+
+@driver
+def annealed_guide(terminals: Nodes, seed: int) -> Array:
+    """The terminals in the order of a short path: the Hilbert order, annealed by reversing stretches."""
+    mesh, order = triangulate(terminals), hilbert_order(terminals)
+    for sweep in range(tuning.GUIDE_SWEEPS + tuning.COLD_SWEEPS):
+        heat = tuning.GUIDE_HEAT * max(1 - sweep / tuning.GUIDE_SWEEPS, 0.0)
+        _sweep(mesh, order, heat, scramble(seed, sweep))
+    return _made_simple(terminals, order)
+
+
+@inner
+def _detour(vertices: Array, new: int, a: int, b: int) -> float:
+    """What a terminal adds between two others. A corner of the frame stands for the path's open ends."""
+    here, before, after = vertices[new], vertices[a], vertices[b]
+    if before["color"] < 0 or after["color"] < 0:
+        return distance(here, vertices[min(a, b)])
+    return distance(before, here) + distance(here, after) - distance(before, after)
+
+
+@inner
+def _best_step(mesh: Mesh, stops: Array, queue: Array, new: int) -> int:
+    """The terminal after which a new one adds least, of those near it in the mesh."""
+    queue[0], stops[new]["seen"], read, size, least, best = new, new, 0, 1, math.inf, -1
+    while read < size and (size < tuning.GUIDE_REACH or best < 0):
+        edge = first = stops[queue[read]]["edge"]
+        while True:
+            other = mesh.origins[following(edge)]
+            if stops[other]["seen"] != new and mesh.vertices[other]["color"] >= 0:
+                stops[other]["seen"], queue[size], size = new, other, size + 1
+                for a in (stops[other]["prev"], other):
+                    if stops[other]["next"] >= 0 and _detour(mesh.vertices, new, a, stops[a]["next"]) < least:
+                        least, best = _detour(mesh.vertices, new, a, stops[a]["next"]), a
+            edge = mesh.twins[previous(edge)]
+            if edge == first:
+                break
+        read += 1
+    return best if best >= 0 else len(mesh.vertices) - 1
+
+
+@inner
+def _put_after(stops: Array, old: int, new: int) -> None:
+    stops[new]["prev"], stops[new]["next"] = old, stops[old]["next"]
+    stops[stops[old]["next"]]["prev"] = new
+    stops[old]["next"] = new
+
+
+@kernel
+def _extended(mesh: Mesh, coarse: Ints, fresh: Ints) -> Ints:
+    """The order of a level's terminals, given that of those which are not `fresh`, numbered among themselves."""
+    stops, order = np.empty(len(mesh.vertices), _STOP), np.empty(len(mesh.vertices) - FRAME, np.int32)
+    end, known = len(stops) - 1, 0
+    for edge in range(len(mesh.origins)):
+        stop = stops[mesh.origins[edge]]
+        stop["edge"], stop["prev"], stop["next"], stop["seen"] = edge, end, end, -1
+    for new in fresh:
+        stops[new]["next"] = -1
+    for terminal in range(len(order)):
+        order[known], known = terminal, known + (stops[terminal]["next"] >= 0)
+    for old in coarse:
+        _put_after(stops, stops[end]["prev"], order[old])
+    for new in fresh:
+        _put_after(stops, _best_step(mesh, stops, order, new), new)
+    for place in range(len(order)):
+        order[place] = end = stops[end]["next"]
+    return order
+
+
+@driver
+def extended_guide(terminals: Nodes, ranks: Array, order: Array, size: int, watch: Watch | None) -> Array:
+    """A guide through the terminals of the first ranks, carried over to `size` of them."""
+    while len(order) < size:
+        step = size if 2 * tuning.GUIDE_GROWTH * len(order) > size else tuning.GUIDE_GROWTH * len(order)
+        level, fresh = leading(terminals, ranks, len(order), step)
+        order = _made_simple(level, _extended(triangulate(level), order, fresh))
+        if watch is not None:
+            watch.starting(0.0)
     return order
 
 

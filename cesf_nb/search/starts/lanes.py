@@ -19,7 +19,7 @@ from cesf_nb.search import tuning
 from cesf_nb.search.starts.guides import GUIDE, ranks_in
 from cesf_nb.watch import Watch
 
-_DARTS_TO_PASS = 7  # about what a lane takes for each terminal along it
+_DARTS_TO_PASS = 2, 7  # the least that a lane takes for each terminal along it: in the best order, and in any
 
 
 @inner
@@ -105,21 +105,21 @@ def _along(layout: Layout, order: Ints) -> tuple[Ints, Ints, Ints]:
 
 
 @stage
-def in_lanes(guide: Layout, order: Ints, watch: Watch | None) -> tuple[Layout, bool]:
+def in_lanes(guide: Layout, order: Ints, colors: Ints, watch: Watch | None) -> tuple[Layout, bool]:
     """The layout with the colours side by side along a guide, and whether it keeps within the memory limit.
 
-    The guide joins the terminals in their `order` by paths of the colour GUIDE.
+    The guide joins the terminals in their `order` by paths of the colour GUIDE. `colors` is the order of the lanes.
     """
     (ranks, starts, members), passed = _along(guide, order), 0
-    for color in range(len(starts) - 1):
+    for color in colors:
         passed += int(ranks[members[starts[color + 1] - 1]]) - int(ranks[members[starts[color]]])
-    if _DARTS_TO_PASS * passed > tuning.MOST_DARTS:
+    if _DARTS_TO_PASS[int(len(colors) > tuning.MOST_ARRANGED)] * passed > tuning.MOST_DARTS:
         return guide, False
     layout, lane = guide, 2 * guide.pools[DARTS]["used"]  # no lane and its lifts take more
-    for color in range(len(starts) - 1):
+    for done, color in enumerate(colors):
         if layout.pools[DARTS]["used"] + lane > len(layout.darts):
             layout = copy_layout(layout, layout.pools[DARTS]["used"] + lane)
-        is_wanted = True if watch is None else watch.starting(color / len(starts))
+        is_wanted = True if watch is None else watch.starting(done / len(starts))
         if layout.pools[DARTS]["used"] > tuning.MOST_DARTS or not is_wanted:
             return layout, False
         if not _lay_lane(layout, members[starts[color] : starts[color + 1]], ranks):

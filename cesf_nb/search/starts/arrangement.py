@@ -1,0 +1,77 @@
+"""The order of the lanes. Between two terminals run all lanes between their colours, so colours that mix should adjoin.
+
+That is a minimum linear arrangement, sought by moving one colour at a time to its best place, from many random orders.
+"""
+
+import math
+
+import numpy as np
+
+from cesf_nb.geometry.delaunay import Mesh, following
+from cesf_nb.geometry.plane import distance
+from cesf_nb.geometry.records import Array, Ints
+from cesf_nb.geometry.rng import below, new_rng
+from cesf_nb.geometry.sorting import count_colors, identity
+from cesf_nb.jit import inner, kernel
+from cesf_nb.search import tuning
+
+
+@inner
+def _contacts(mesh: Mesh, colors: int) -> Array:
+    """At `a * colors + b`, the length of the mesh edges between two colours."""
+    contacts = np.zeros(colors * colors)
+    for edge in range(len(mesh.origins)):
+        u, v = mesh.vertices[mesh.origins[edge]], mesh.vertices[mesh.origins[following(edge)]]
+        if u["color"] != v["color"] and min(u["color"], v["color"]) >= 0:
+            contacts[u["color"] * colors + v["color"]] += distance(u, v)
+    return contacts
+
+
+@inner
+def _swap(contacts: Array, order: Array, pulls: Array, place: int) -> float:
+    """Swap two neighbouring lanes, and return the change in cost. A pull is contact leftwards less rightwards."""
+    a, b = order[place], order[place + 1]
+    between = 2 * contacts[a * len(order) + b]
+    change = pulls[a] - pulls[b] + between
+    order[place], order[place + 1] = b, a
+    pulls[a], pulls[b] = pulls[a] + between, pulls[b] - between
+    return change
+
+
+@inner
+def _sift(contacts: Array, order: Array, pulls: Array, start: int) -> float:
+    """Move the colour at a place to the best one, and return the change in cost."""
+    change = 0.0
+    for place in range(start - 1, -1, -1):
+        change += _swap(contacts, order, pulls, place)
+    least, best = change, 0
+    for place in range(len(order) - 1):
+        change += _swap(contacts, order, pulls, place)
+        if change < least:
+            least, best = change, place + 1
+    for place in range(len(order) - 2, best - 1, -1):
+        _swap(contacts, order, pulls, place)
+    return least
+
+
+@kernel
+def lane_order(mesh: Mesh, seed: int) -> Ints:
+    """The colours from the first lane to the last."""
+    colors, rng = count_colors(mesh.vertices), new_rng(seed)
+    order, best = identity(colors), identity(colors)
+    if not 2 < colors <= tuning.MOST_ARRANGED:
+        return best
+    contacts, pulls, cost, least = _contacts(mesh, colors), np.zeros(colors), 0.0, math.inf
+    for i in range(len(contacts)):
+        pulls[i // colors] += contacts[i] if i % colors < i // colors else -contacts[i]
+    for _ in range(min(1 + tuning.ARRANGING * len(mesh.vertices) // colors**2, 2 * colors)):
+        for _ in range(colors):
+            for place in range(below(rng, colors - 1), -1, -1):
+                cost += _swap(contacts, order, pulls, place)
+        for _ in range(tuning.SIFTS * colors):
+            cost += _sift(contacts, order, pulls, below(rng, colors))
+        if cost < least:
+            least = cost
+            for place in range(colors):
+                best[place] = order[place]
+    return best

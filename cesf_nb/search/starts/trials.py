@@ -1,0 +1,63 @@
+"""Lanes along the best of several guides, which compete on few terminals."""
+
+import math
+from typing import NamedTuple
+
+from cesf_nb.geometry.delaunay import FRAME, Mesh, triangulate
+from cesf_nb.geometry.records import Array, Ints, Nodes, Segments
+from cesf_nb.geometry.rng import scramble
+from cesf_nb.jit import driver, stage
+from cesf_nb.layout.layout import Layout, length_of
+from cesf_nb.layout.relax import relax_all
+from cesf_nb.search import tuning
+from cesf_nb.search.starts.arrangement import lane_order
+from cesf_nb.search.starts.greedy import joined
+from cesf_nb.search.starts.guides import annealed_guide, extended_guide, guide_pairs
+from cesf_nb.search.starts.lanes import in_lanes
+from cesf_nb.search.starts.ranking import farthest_first, leading
+from cesf_nb.watch import Watch
+
+
+class Ranking(NamedTuple):
+    terminals: Nodes
+    ranks: Ints  # by terminal, farthest first
+    colors: Ints  # in the order of their lanes
+
+
+@stage
+def ranking_of(mesh: Mesh, pairs: Segments, seed: int) -> Ranking:
+    terminals = mesh.vertices[: len(mesh.vertices) - FRAME]
+    return Ranking(terminals, farthest_first(terminals, pairs, seed), lane_order(mesh, seed))
+
+
+@stage
+def lanes_along(mesh: Mesh, order: Ints, colors: Ints, watch: Watch | None) -> tuple[Layout, bool]:
+    """The taut lanes beside a guide through the terminals in some order, and whether they keep within the limits."""
+    layout, fits = joined(mesh, guide_pairs(mesh, order), 0.0, 0, math.inf, watch)
+    if fits:
+        layout, fits = in_lanes(layout, order, colors, watch)
+    if fits:
+        relax_all(layout, tuning.START_TOLERANCE)
+    return layout, fits
+
+
+@driver
+def _trial_guide(ranking: Ranking, size: int, number: int, seed: int) -> Array:
+    annealed = min(tuning.ANNEALED[number % len(tuning.ANNEALED)], size)
+    order = annealed_guide(leading(ranking.terminals, ranking.ranks, annealed, annealed)[0], scramble(seed, number))
+    return extended_guide(ranking.terminals, ranking.ranks, order, size, None)
+
+
+@stage
+def best_lanes(ranking: Ranking, size: int, tries: int, seed: int, watch: Watch | None) -> tuple[Layout, bool]:
+    """Lanes over the first `size` ranks, along the best of some guides as judged on fewer terminals."""
+    terminals, ranks, colors = ranking
+    judged, least = min(tuning.JUDGED, size), math.inf
+    mesh, best = triangulate(leading(terminals, ranks, judged, judged)[0]), _trial_guide(ranking, judged, 0, seed)
+    for number in range(tries if tries > 1 and len(colors) < judged / 4 else 0):
+        order = _trial_guide(ranking, judged, number, seed)
+        layout, fits = lanes_along(mesh, order, colors, None)
+        if fits and length_of(layout) < least:
+            best, least = order, length_of(layout)
+    order = extended_guide(terminals, ranks, best, size, watch)
+    return lanes_along(triangulate(leading(terminals, ranks, size, size)[0]), order, colors, watch)
