@@ -6,6 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from cesf_nb.geometry.records import NODE, SEGMENT, Array
+from cesf_nb.geometry.terrain import Terrain
+
+_NO_LIMITS = Terrain()
 
 
 class ScaledForest(NamedTuple):
@@ -15,6 +18,8 @@ class ScaledForest(NamedTuple):
     segments: Array
     terminals: int
     exponent: int  # data units are these times 2**exponent
+    terrain: Terrain = _NO_LIMITS  # in the same units. Its boxes are those of the `boxed`
+    boxed: Array = np.zeros(0, np.int64)  # a terminal for each box: one that was repeated may have several
 
 
 def places(nodes: Array) -> Array:
@@ -65,9 +70,9 @@ def joined(first: Array, second: Array) -> Array:
 
 
 def scaled(nodes: Array, exponent: int) -> Array:
-    result = np.zeros(len(nodes), NODE)
+    """Any records with the fields x and y."""
+    result = nodes.copy()
     result["x"], result["y"] = np.ldexp(nodes["x"], exponent), np.ldexp(nodes["y"], exponent)
-    result["color"] = nodes["color"]
     return result
 
 
@@ -77,14 +82,18 @@ def _firsts(nodes: Array) -> Array:
     return first[inverse]
 
 
-def scaled_forest(nodes: Array, segments: Array, terminals: int) -> ScaledForest:
+def scaled_forest(nodes: Array, segments: Array, terminals: int, terrain: Terrain = _NO_LIMITS) -> ScaledForest:
     """A valid forest, scaled exactly and with its repeated points merged."""
-    exponent = math.frexp(max(np.abs(nodes["x"]).max(initial=0), np.abs(nodes["y"]).max(initial=0)))[1]
+    sizes = nodes["x"], nodes["y"], terrain.within["x"], terrain.within["y"], terrain.boxes
+    exponent = math.frexp(max(np.abs(size).max(initial=0) for size in sizes))[1]
     firsts = _firsts(nodes)
     kept = firsts == np.arange(len(nodes))
     numbers = (np.cumsum(kept) - 1)[firsts]
     u, v, nodes = numbers[segments["u"]], numbers[segments["v"]], scaled(nodes[kept], -exponent)
-    return ScaledForest(nodes, segments_between(nodes, u[u != v], v[u != v]), int(kept[:terminals].sum()), exponent)
+    segments, rows = segments_between(nodes, u[u != v], v[u != v]), np.flatnonzero(terrain.boxes.all(axis=1))
+    obstacles, within = scaled(terrain.obstacles, -exponent), scaled(terrain.within, -exponent)
+    terrain = Terrain(obstacles, within, np.ldexp(terrain.boxes[rows], -exponent))
+    return ScaledForest(nodes, segments, int(kept[:terminals].sum()), exponent, terrain, numbers[rows])
 
 
 def restored(forest: ScaledForest, terminals: Array) -> tuple[Array, Array]:
