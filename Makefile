@@ -4,13 +4,16 @@ BIN := $(VENV)/bin
 OLDEST := build/oldest
 WHEEL := build/wheel
 
-.PHONY: demo test test-oldest test-plain lint bench wheel
+# The page's tests skip where there is no browser, but never under make.
+export CESF_REQUIRE_BROWSER := 1
+
+.PHONY: browser demo test test-oldest test-plain lint bench wheel
 
 demo: $(VENV)/installed
 	$(BIN)/cesf solve plots/example.csv -o demo.png
 
 # The second run checks every array index, which takes kernels of its own.
-test: $(VENV)/tools
+test: $(VENV)/tools browser
 	$(BIN)/cesf warmup
 	$(BIN)/python -m pytest -n 2
 	NUMBA_BOUNDSCHECK=1 $(BIN)/python -m pytest -q -n 2 -m checked
@@ -19,9 +22,16 @@ test-oldest:
 	$(MAKE) VENV=$(OLDEST) PINNED=numba==0.61.2 test
 
 # As if numba's internals had changed.
-test-plain: $(VENV)/tools
+test-plain: $(VENV)/tools browser
 	CESF_PLAIN_JIT=1 $(BIN)/cesf warmup
 	CESF_PLAIN_JIT=1 $(BIN)/python -m pytest -n 2
+
+# Chromium, unless it is there: the system's package for root, and else Playwright's own build.
+browser: $(VENV)/tools
+	$(BIN)/python -m tests.drawing.browser || \
+	{ [ "$$(id -u)" = 0 ] && apt-get update -qq && \
+	  DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-install-recommends chromium; } || \
+	$(BIN)/python -m playwright install chromium
 
 lint: $(VENV)/tools
 	$(BIN)/ruff check .

@@ -69,3 +69,11 @@ def families_for(texts: Iterable[str], warn: bool = True) -> list[str]:
         )
     # Once the placeholders are asked for by name, matplotlib does not warn again of each glyph.
     return families + [_LAST_RESORT] * bool(missing and _file_of(_LAST_RESORT, "normal"))
+
+
+@contextlib.contextmanager
+def one_warning_for_fonts() -> Iterator[None]:
+    """Before it had a font of placeholders, matplotlib warned of each missing glyph. `families_for` has said it."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support")
+        yield

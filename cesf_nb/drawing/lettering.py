@@ -18,7 +18,7 @@ def text_of(label: Any) -> str:
     return "\n".join(lines).strip("\n")
 
 
-def _filled(text: str, width: float, measure: Callable[[str], float]) -> list[str]:
+def filled(text: str, width: float, measure: Callable[[str], float]) -> list[str]:
     """As many words to a line as fit. A word that is wider than `width` has a line to itself."""
     lines, space = [], measure("n n") - measure("nn")
     for given in text.split("\n"):
@@ -37,14 +37,19 @@ def _filled(text: str, width: float, measure: Callable[[str], float]) -> list[st
 
 def wrapped(text: str, width: float, measure: Callable[[str], float] = len) -> str:
     """Broken at spaces into the fewest lines no wider than `width`, and those as even as can be."""
-    lines, low = _filled(text, width, measure), 0.0
+    lines, low = filled(text, width, measure), 0.0
     for _ in range(6 if len(lines) > text.count("\n") + 1 else 0):
-        narrower = _filled(text, (low + width) / 2, measure)
+        narrower = filled(text, (low + width) / 2, measure)
         if len(narrower) == len(lines):
             lines, width = narrower, (low + width) / 2
         else:
             low = (low + width) / 2
     return "\n".join(lines)
+
+
+def plain(families: list[str]) -> dict[str, Any]:
+    """The properties of a matplotlib Text that is never read as mathtext or TeX."""
+    return {"family": families, "parse_math": False, "usetex": False}
 
 
 class Face:
@@ -54,14 +59,13 @@ class Face:
         self.families, self.dpi, self.weight = families, dpi, weight
         self._renderers = [RendererAgg(1, 1, resolution) for resolution in (dpi, 720)]
         self._widths: dict[tuple[str, float, int], float] = {}
+        self._advances: dict[str, float] = {}
         sample = Figure(dpi=720).text(0, 0, "lp\nlp", **self.style(10))
         self.leading = float(sample.get_window_extent(self._renderers[1]).height) / 200
         """Font sizes from line to line."""
 
     def style(self, size: float) -> dict[str, Any]:
-        """The properties of a matplotlib Text. It is never read as mathtext or TeX."""
-        font = {"family": self.families, "weight": self.weight, "size": size}
-        return font | {"parse_math": False, "usetex": False}
+        return plain(self.families) | {"weight": self.weight, "size": size}
 
     def _width(self, line: str, size: float, which: int) -> float:
         if (key := (line, size, which)) not in self._widths:
@@ -73,6 +77,12 @@ class Face:
     def ems(self, line: str) -> float:
         """The width of one line, in font sizes."""
         return self._width(line, 10, 1) / 10
+
+    def advance(self, line: str) -> float:
+        """Like `ems` but for kerning, and far quicker over many lines, as only letters are measured."""
+        for letter in set(line).difference(self._advances):
+            self._advances[letter] = self.ems(f"|{letter}|") - self.ems("||")
+        return sum(map(self._advances.__getitem__, line))
 
     def extent(self, text: str, size: float) -> complex:
         """Width and height. Hinting can widen small text by a tenth, so it is also measured at the figure's dpi."""

@@ -9,7 +9,7 @@ from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.path import Path
 from matplotlib.transforms import IdentityTransform
 
-from cesf_nb.drawing.scene import Scene
+from cesf_nb.drawing.scene import Paints, Scene, rings_in
 from cesf_nb.geometry.records import Array
 
 _STROKE = 2000  # segments: Agg refuses a much longer path
@@ -30,14 +30,18 @@ def border_of(scene: Scene, point: float) -> float:
     return min(max(0.015 * scene.breadth / point, 0.8 * weights_of(scene, point)[1]), 1.0)
 
 
-def add_trees(ax: Any, nodes: Array, segments: Array, inks: Array, width: float, alpha: float | None) -> Any:
-    """Few lines with gaps in them, which draw far faster than a line for each segment."""
-    segments, xy = segments[np.argsort(segments["color"], kind="stable")], np.c_[nodes["x"], nodes["y"]]
-    rows = np.stack([xy[segments["u"]], xy[segments["v"]], np.full((len(segments), 2), np.nan)], axis=1)
-    starts = np.flatnonzero((np.diff(segments["color"], prepend=-1) != 0) | (np.arange(len(rows)) % _STROKE == 0))
+def add_lines(ax: Any, ends: Array, starts: Array, **style: Any) -> Any:
+    """Lines between pairs of `ends`, as strokes with gaps in them, which draw far faster than each line by itself."""
+    rows = np.concatenate([ends, np.full((len(ends), 1, 2), np.nan)], axis=1)
     strokes = [stroke.reshape(-1, 2) for stroke in np.split(rows, starts)[1:]]
-    style: dict[str, Any] = {"linewidths": width, "alpha": alpha, "capstyle": "round", "zorder": 2, "snap": False}
-    return ax.add_collection(LineCollection(strokes, colors=inks[segments["color"][starts]], **style), autolim=False)
+    return ax.add_collection(LineCollection(strokes, capstyle="round", snap=False, **style), autolim=False)
+
+
+def add_trees(ax: Any, nodes: Array, segments: Array, inks: Array, width: float, alpha: float | None) -> Any:
+    segments, xy = segments[np.argsort(segments["color"], kind="stable")], np.c_[nodes["x"], nodes["y"]]
+    starts = np.flatnonzero((np.diff(segments["color"], prepend=-1) != 0) | (np.arange(len(segments)) % _STROKE == 0))
+    ends, colors = xy[np.c_[segments["u"], segments["v"]]], inks[segments["color"][starts]]
+    return add_lines(ax, ends, starts, colors=colors, linewidths=width, alpha=alpha, zorder=2)
 
 
 class Dots(PathCollection):
@@ -61,9 +65,9 @@ class Dots(PathCollection):
             self.stale = False
 
 
-def add_terminals(ax: Any, rows: Array, inks: Array, size: float, alpha: float | None) -> Any:
+def add_terminals(ax: Any, rows: Array, inks: Array, sizes: Array, alpha: float | None) -> Any:
     circle = Path.circle(radius=0.5)
-    dots = Dots([circle], [size**2], offsets=np.c_[rows["x"], rows["y"]], offset_transform=ax.transData)
+    dots = Dots([circle], sizes**2, offsets=np.c_[rows["x"], rows["y"]], offset_transform=ax.transData)
     dots.set(facecolor=inks[rows["color"]], edgecolor="face", linewidth=0, alpha=alpha, zorder=3, snap=False)
     dots.set(transform=IdentityTransform(), rasterized=len(rows) > _MOST_VECTOR_DOTS)
     dots.beneath = rows["color"] < 0
@@ -75,7 +79,22 @@ def rings_of(polygon: Any) -> list[Array]:
     return [np.asarray(ring.coords) for ring in (polygon.exterior, *polygon.interiors)]
 
 
+def _path_of(rings: list[Array]) -> Path:
+    return Path.make_compound_path(*(Path(ring, closed=True) for ring in rings))
+
+
 def add_regions(ax: Any, polygons: list[Any], inks: Array, paper: Array, width: float, alpha: float | None) -> Any:
-    paths = [Path.make_compound_path(*(Path(ring, closed=True) for ring in rings_of(one))) for one in polygons]
+    paths = [_path_of(rings_of(one)) for one in polygons]
     style: dict[str, Any] = {"linewidths": width, "alpha": alpha, "joinstyle": "round", "zorder": 1, "snap": False}
     return ax.add_collection(PathCollection(paths, facecolors=inks, edgecolors=[paper], **style), autolim=False)
+
+
+def add_terrain(ax: Any, scene: Scene, paints: Paints, alpha: float | None) -> None:
+    """The ground within the border lies under all else, and obstacles and the border's line lie over the regions."""
+    obstacles, within = rings_in(scene.forest.terrain.obstacles), rings_in(scene.forest.terrain.within)
+    layers = [(within, paints.ground, 0, 0.9), (obstacles, paints.obstacles, 0.6, 1.2), (within, "none", 0.9, 1.3)]
+    for rings, face, width, zorder in layers:
+        if rings:
+            style: dict[str, Any] = {"joinstyle": "round", "linewidths": width, "zorder": zorder, "snap": False}
+            shapes = PathCollection([_path_of(rings)], facecolors=face, edgecolors=paints.shores, alpha=alpha, **style)
+            ax.add_collection(shapes, autolim=False)

@@ -17,6 +17,7 @@ from cesf_nb.drawing.marks import rings_of
 from cesf_nb.drawing.palette import for_text
 from cesf_nb.drawing.placing import Form, placed
 from cesf_nb.drawing.scene import Scene
+from cesf_nb.drawing.sheet import points_per_unit
 from cesf_nb.drawing.spots import spots_of
 from cesf_nb.geometry.records import Array, Record
 
@@ -34,17 +35,13 @@ class Name(Text):
     target: Array | None = None
     _scale, _shrunk = 0.0, 1.0
 
-    def _points_per_unit(self) -> float:
-        ax: Any = self.axes
-        return float(ax.bbox.width / abs(ax.viewLim.width) * 72 / ax.figure.dpi)
-
     def hold(self) -> None:
         """Take the axes as they are now for those that it was placed in."""
-        self._scale = self._points_per_unit()
+        self._scale = points_per_unit(self.axes)
 
     def _follow(self) -> None:
         if self.axes is not None and self._scale:
-            size, ratio = float(self.get_fontsize()) / self._shrunk, self._points_per_unit() / self._scale
+            size, ratio = float(self.get_fontsize()) / self._shrunk, points_per_unit(self.axes) / self._scale
             shrunk = 1.0 if ratio > 0.98 else max(math.floor(size * ratio / _PIXEL + 0.1), 3) * _PIXEL / size
             if not math.isclose(shrunk, self._shrunk):
                 self._shrunk = shrunk
@@ -64,6 +61,12 @@ class Name(Text):
         if self.target is not None and self.get_visible():
             self._leader(self.target, renderer).draw(renderer)
         super().draw(renderer)
+        if effects := self.get_path_effects():  # they draw outlines, and a PDF or an SVG should also hold the text
+            self.set_path_effects([])
+            try:
+                super().draw(renderer)
+            finally:
+                self.set_path_effects(effects)
 
 
 def _frame_of(ax: Any) -> Bbox:
@@ -165,7 +168,7 @@ class Naming:
             self._bring_into_view([box for _, box in arranged.values()])
         names = {}
         for color, (form, box) in sorted(arranged.items()):
-            halo = patheffects.withStroke(linewidth=0.3 * form.font, foreground=paper, alpha=0.9)
+            halo = patheffects.Stroke(linewidth=0.3 * form.font, foreground=paper, alpha=0.9)
             x, y = self._in_data(box["centre"])
             name = Name(x, y, form.text, ha="center", va="center", **face.style(form.font))
             name.set(color=inks[color], path_effects=[halo], zorder=4, in_layout=False)

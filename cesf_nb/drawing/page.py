@@ -15,13 +15,13 @@ from matplotlib.colors import to_hex
 from cesf_nb.drawing.lettering import text_of, wrapped
 from cesf_nb.drawing.marks import rings_of
 from cesf_nb.drawing.options import check
-from cesf_nb.drawing.palette import WHITE, for_text
-from cesf_nb.drawing.scene import Scene, paints_of, scene_of
+from cesf_nb.drawing.palette import WHITE
+from cesf_nb.drawing.scene import Scene, paints_of, rings_in, scene_of
 from cesf_nb.drawing.spots import spots_of
 from cesf_nb.geometry.records import Array, Labelled
 from cesf_nb.maps.scaled import pairs, places
 
-_SCRIPTS = ("scene", "painter", "names", "view", "search", "main")
+_SCRIPTS = ("scene", "painter", "names", "captions", "view", "search", "main")
 _SPOTS = 12  # to each colour, for its name to move between as the view does
 
 
@@ -46,16 +46,24 @@ def _hover_texts(hover: Any, count: int) -> list[str] | None:
     return texts
 
 
+def _with_names(texts: list[str] | None, names: tuple[str, ...]) -> list[str] | None:
+    """The tooltip and the search know a row by its name too."""
+    if not names:
+        return texts
+    return ["\n".join(filter(None, dict.fromkeys(both))) for both in zip(names, texts or names)]
+
+
 def _packed(values: Any, dtype: str) -> str:
     return base64.b64encode(np.asarray(values).astype(dtype).tobytes()).decode()
 
 
 def _colors(scene: Scene, alpha: float | None, rows: Array) -> list[dict[str, Any]]:
     """What the page knows of each colour. `rows` are the input rows in the page's units."""
-    joined, paints, shades = scene.forest.joined, paints_of(scene, WHITE, alpha), for_text(scene.inks)
+    joined, paints = scene.forest.joined, paints_of(scene, WHITE, alpha)
     spots, colors = spots_of(rows[joined], scene.rows["color"][joined], len(scene.inks)), []
+    inks = {"dot": paints.dots, "tree": paints.trees, "land": paints.regions, "text": paints.texts}
     for color, label in enumerate(scene.forest.labels):
-        text, inks = text_of(label), {"dot": paints.dots, "tree": paints.trees, "land": paints.regions, "text": shades}
+        text = text_of(label)
         colors.append(
             {"label": text, "lines": wrapped(text, max(3.3 * math.sqrt(len(text)), 16)).split("\n")}
             | {"spots": pairs(spots[color][:: math.ceil(len(spots[color]) / _SPOTS)]).round(7).tolist()}
@@ -72,8 +80,15 @@ def _content(scene: Scene, labels: str | None, alpha: float | None) -> dict[str,
     def units(points: Array) -> Array:
         return np.conj(points - centre) / extent
 
+    def packed(rings: list[Array]) -> list[str]:
+        return [_packed(pairs(units(ring @ np.array([1, 1j]))), "<f4") for ring in rings]
+
     rows, segments = units(places(scene.rows)), scene.segments[np.argsort(scene.segments["color"], kind="stable")]
-    rings = [[pairs(units(ring @ np.array([1, 1j]))) for ring in rings_of(polygon)] for polygon in scene.polygons]
+    segments, paints, terrain = (
+        segments[: None if scene.shows_trees else 0],
+        paints_of(scene, WHITE, alpha),
+        scene.forest.terrain,
+    )
     if labels == "auto" and scene.is_unlabelled:
         labels = None
     has_legend = labels == "legend" or (labels == "auto" and scene.suits_legend)
@@ -81,17 +96,28 @@ def _content(scene: Scene, labels: str | None, alpha: float | None) -> dict[str,
         "shape": ((high - low) / extent).tolist(),
         "pitch": scene.pitch / extent,
         "alpha": 1 if alpha is None else alpha,
-        "grey": to_hex(paints_of(scene, WHITE, alpha).dots[-1]),
+        "grey": {"dot": to_hex(paints.dots[-1]), "text": to_hex(paints.texts[-1])},
+        "inks": {part: to_hex(getattr(paints, part)) for part in ("edges", "ground", "obstacles", "shores")},
         "colors": _colors(scene, alpha, rows),
-        "hasLabels": not scene.is_unlabelled,
-        "hasNames": labels in ("auto", "inline"),
+        "hasLabels": not scene.is_unlabelled or len(scene.inks) > 1,
+        "hasNames": labels in ("auto", "inline") and not scene.captions.texts,
         "legend": [int(color) for color in scene.forest.order] if has_legend else [],
         "rows": _packed(pairs(rows), "<f4"),
         "rowColors": _packed(scene.rows["color"], "<i4"),
         "nodes": _packed(pairs(units(places(scene.nodes))), "<f4"),
         "segments": _packed(np.c_[segments["u"], segments["v"]], "<i4"),
         "treeEnds": np.searchsorted(segments["color"], np.arange(len(scene.inks)), side="right").tolist(),
-        "regions": [[_packed(ring, "<f4") for ring in region] for region in rings],
+        "regions": [packed(rings_of(polygon)) for polygon in scene.polygons],
+        "obstacles": packed(rings_in(terrain.obstacles)),
+        "within": packed(rings_in(terrain.within)),
+        "edges": _packed(scene.forest.edges, "<i4"),
+        "faintness": scene.faintness,
+        "plates": _packed(
+            plates if (plates := scene.plates * scene.forest.joined[:, None] / extent).any() else [], "<f4"
+        ),
+        "captions": scene.captions.texts,
+        "fonts": _packed(scene.captions.fonts / extent, "<f4"),
+        "widths": _packed(scene.captions.extents[:, 0] / extent, "<f4"),
     }
 
 
@@ -112,7 +138,8 @@ def page(
 ) -> bytes:
     """The page, with `hover` as a text for each input row."""
     check(style, radius, labels, palette, title, alpha)
-    texts, scene = _hover_texts(hover, forest.n_terminals), scene_of(forest, style, clearance, radius, palette)
+    texts = _with_names(_hover_texts(hover, forest.n_terminals), forest.names)
+    scene = scene_of(forest, style, clearance, radius, palette, labels)
     content = _content(scene, labels, None if alpha is None else float(alpha)) | {"hover": texts}
     parts = {
         "tab": html.escape(text_of(title or "Forest")),

@@ -1,27 +1,28 @@
 """`forest.plot`, and pictures for `forest.save`."""
 
-import contextlib
 import io
-import warnings
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable
 from typing import Any, NamedTuple
 
+import numpy as np
 from matplotlib import rc_context
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from cesf_nb.drawing.fonts import families_for
+from cesf_nb.drawing.fonts import families_for, one_warning_for_fonts
+from cesf_nb.drawing.graph import Caption, add_boxes, add_captions, add_edges, legible
 from cesf_nb.drawing.legend import add_legend
 from cesf_nb.drawing.lettering import text_of
-from cesf_nb.drawing.marks import add_regions, add_terminals, add_trees, border_of, weights_of
+from cesf_nb.drawing.marks import add_regions, add_terminals, add_terrain, add_trees, border_of, weights_of
 from cesf_nb.drawing.naming import Naming
 from cesf_nb.drawing.options import DPI, check
 from cesf_nb.drawing.scene import Scene, paints_of, scene_of
 from cesf_nb.drawing.sheet import add_title, bare_axes, frame, lay_out, natural_size, paper_of, room_of
-from cesf_nb.geometry.records import Labelled
+from cesf_nb.geometry.records import Array, Labelled
 
 _LEGEND_SHARE = 0.45  # of the width of a figure whose size is given
 _WIDEST_LEGEND = 1000  # points
+_SMALLEST_CAPTION = 1.5  # points: it can still be read in a vector file
 
 
 class Artists(NamedTuple):
@@ -39,20 +40,14 @@ class Artists(NamedTuple):
     """The Legend, or None."""
 
 
-@contextlib.contextmanager
-def one_warning_for_fonts() -> Iterator[None]:
-    """Before it had a font of placeholders, matplotlib warned of each missing glyph. `families_for` has said it."""
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support")
-        yield
-
-
 def _naming_for(ax: Any, scene: Scene, labels: str | None) -> str | None:
     """What "auto" means: a legend for few colours, unless they are regions with room for their names."""
     if not scene.forest.labels or (labels == "auto" and scene.is_unlabelled):
         return None
     if labels != "auto":
         return labels
+    if scene.captions.texts:
+        return "legend" if scene.suits_legend else None
     return "inline" if not scene.suits_legend or (scene.polygons and Naming(ax, scene, 0).has_room()) else "legend"
 
 
@@ -75,7 +70,7 @@ def annotate(
     Axes that are our `own` fill their figure, which `may_grow` for a legend.
     """
     texts = [text_of(label) for label in scene.forest.labels] if labels else []
-    families = families_for([*texts, text_of(title or "")], warn)
+    families = families_for([*texts, *scene.captions.texts, text_of(title or "")], warn)
     if title:
         add_title(ax, title, families, own)
     if own:
@@ -91,14 +86,24 @@ def annotate(
     return point, names, legend
 
 
-def add_marks(ax: Any, scene: Scene, point: float, alpha: float | None) -> tuple[Any, Any, Any]:
-    """Draw the trees, the terminals and the regions, and return them."""
+def add_marks(ax: Any, scene: Scene, point: float, alpha: float | None, written: Array) -> tuple[Any, Any, Any]:
+    """Draw all that has a size in data units, with the names of the rows that are `written` instead of their dots.
+
+    Returns the trees, the terminals and the regions.
+    """
     paper, regions = paper_of(ax), None
     paints, (dot, line) = paints_of(scene, paper, alpha), weights_of(scene, point)
     if scene.polygons:
         regions = add_regions(ax, scene.polygons, paints.regions, paper, border_of(scene, point), alpha)
+    add_terrain(ax, scene, paints, alpha)
+    if len(scene.forest.edges):
+        add_edges(ax, scene, paints, min(0.7 * line, 0.7))
     trees = add_trees(ax, scene.nodes, scene.segments, paints.trees, line, alpha)
-    return trees, add_terminals(ax, scene.rows, paints.dots, dot, alpha), regions
+    trees.set_visible(scene.shows_trees)
+    add_boxes(ax, scene, written, paper)
+    add_captions(ax, scene, written, paints)
+    dots = np.where(written, 0, dot) if written.any() else np.array([dot])
+    return trees, add_terminals(ax, scene.rows, paints.dots, dots, alpha), regions
 
 
 def _draw(ax: Any, scene: Scene, labels: str | None, title: str | None, alpha: Any, own: bool, size: Any) -> Artists:
@@ -107,7 +112,8 @@ def _draw(ax: Any, scene: Scene, labels: str | None, title: str | None, alpha: A
         ax.figure.set_size_inches(natural_size(scene, letters) if size is None else [float(side) for side in size])
     with one_warning_for_fonts():
         point, names, legend = annotate(ax, scene, labels, title, own, may_grow=size is None)
-    return Artists(*add_marks(ax, scene, point, None if alpha is None else float(alpha)), names, legend)
+    written = legible(scene, point, _SMALLEST_CAPTION, warn=True)
+    return Artists(*add_marks(ax, scene, point, None if alpha is None else float(alpha), written), names, legend)
 
 
 def plot(
@@ -128,7 +134,7 @@ def plot(
         raise ValueError(f"ax must be one matplotlib Axes, not {type(ax).__name__}")
     if ax is not None and (size is not None or dpi is not None):
         raise ValueError("size and dpi apply only to a new figure: with ax, set them on its figure")
-    scene, own = scene_of(forest, style, clearance, radius, palette), ax is None
+    scene, own = scene_of(forest, style, clearance, radius, palette, labels), ax is None
     if own:
         from matplotlib import pyplot
 
@@ -146,6 +152,8 @@ def as_file(figure: Any, kind: str) -> bytes:
     file, undated = io.BytesIO(), {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(kind)
     settings: Any = {"svg.hashsalt": "cesf", "pdf.fonttype": 42, "savefig.bbox": None}
     settings |= {"figure.autolayout": False, "figure.constrained_layout.use": False}
+    if figure.findobj(Caption):
+        settings["svg.fonttype"] = "none"  # the names of a graph are there to be searched for
     with rc_context(settings), one_warning_for_fonts():
         figure.set_layout_engine(None)
         figure.savefig(file, format=kind, dpi=figure.dpi, metadata=undated)
@@ -168,5 +176,5 @@ def render(
     """A picture in the format `kind`."""
     check(style, radius, labels, palette, title, alpha, size, dpi)
     ax = offscreen_axes(dpi or DPI)
-    _draw(ax, scene_of(forest, style, clearance, radius, palette), labels, title, alpha, True, size)
+    _draw(ax, scene_of(forest, style, clearance, radius, palette, labels), labels, title, alpha, True, size)
     return as_file(ax.figure, kind)

@@ -4,7 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from cesf_nb.drawing.plot import add_marks, annotate, as_file, offscreen_axes, one_warning_for_fonts
+from cesf_nb.drawing.fonts import one_warning_for_fonts
+from cesf_nb.drawing.graph import legible
+from cesf_nb.drawing.marks import add_terrain
+from cesf_nb.drawing.plot import add_marks, annotate, as_file, offscreen_axes
 from cesf_nb.drawing.scene import Scene, paints_of, sketch_of
 from cesf_nb.drawing.sheet import natural_size, paper_of
 from cesf_nb.geometry.records import Array, Labelled
@@ -14,6 +17,7 @@ _DPI, _SCALE = 100, 0.75
 _MOST_MARKS = 30_000  # nodes; more are painted straight into pixels
 _MOST_NAMED = 100  # colours
 _MOST_SAMPLES = 2_000_000
+_SMALLEST_CAPTION = 4.0  # points
 _FINE = 2  # cells along the side of a pixel
 
 
@@ -36,13 +40,15 @@ def _add_pixels(ax: Any, scene: Scene) -> None:
     layers.append((dots[colors >= 0], colors[colors >= 0]))
     image = np.full((height + 1, width + 1), len(inks))
     for number, (points, owners) in enumerate(layers):
-        rows, columns = points.imag.astype(int).clip(0, height - 1), points.real.astype(int).clip(0, width - 1)
+        seen = (points.real >= 0) & (points.real < width) & (points.imag >= 0) & (points.imag < height)
+        rows, columns = points.imag[seen].astype(int), points.real[seen].astype(int)
         for up, right in [(0, 0)] if number == 1 else np.ndindex(2, 2):
-            image[rows + up, columns + right] = owners % len(inks)
-    table = np.r_[inks, [paper]].astype(np.float32)
-    pixels = sum(table[image[up:height:_FINE, right:width:_FINE]] for up, right in np.ndindex(_FINE, _FINE)) / _FINE**2
+            image[rows + up, columns + right] = owners[seen] % len(inks)
+    table = np.r_[np.c_[inks, np.ones(len(inks))], np.zeros((1, 4))].astype(np.float32)
+    pixels = table[image[:height, :width]].reshape(height // _FINE, _FINE, width // _FINE, _FINE, 4).mean(axis=(1, 3))
+    pixels[..., :3] /= np.maximum(pixels[..., 3:], 0.01)
     extent = (view.x0, view.x1, view.y0, view.y1)
-    ax.imshow(np.clip(pixels, 0, 1), origin="lower", extent=extent, interpolation="nearest")
+    ax.imshow(np.clip(pixels, 0, 1), origin="lower", extent=extent, interpolation="nearest", zorder=2)
 
 
 def preview(forest: Labelled) -> bytes:
@@ -54,7 +60,8 @@ def preview(forest: Labelled) -> bytes:
     with one_warning_for_fonts():
         point = annotate(ax, scene, labels, None, own=True, may_grow=True, warn=False)[0]
     if len(forest.nodes) <= _MOST_MARKS:
-        add_marks(ax, scene, point, None)
+        add_marks(ax, scene, point, None, legible(scene, point, _SMALLEST_CAPTION, warn=False))
     else:
+        add_terrain(ax, scene, paints_of(scene, paper_of(ax), None), None)
         _add_pixels(ax, scene)
     return as_file(ax.figure, "png")

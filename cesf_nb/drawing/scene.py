@@ -6,15 +6,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cesf_nb.drawing.palette import INKS, inks_for, is_dark, tints
+from cesf_nb.drawing.captions import Captions, captions_of
+from cesf_nb.drawing.palette import INKS, for_text, inks_for, is_dark, tints
 from cesf_nb.geometry.records import Array, Labelled
 from cesf_nb.maps.clearance import cleared
-from cesf_nb.maps.scaled import extent_of, scaled, scaled_forest
+from cesf_nb.maps.scaled import cross, extent_of, pairs, places, scaled, scaled_forest
 from cesf_nb.maps.scales import pitch_of
 
 _LAND, _TREE_ON_LAND, _GREY, _GREY_ON_LAND = 0.3, 0.8, 0.28, 0.4  # strengths of the ink
 _FAR_OUT = 0.005  # the share of the ignored rows that the view may leave out on each side,
 _SHRINKING = 1.4  # if they would make it this much wider
+_WIDEST_TERRAIN = 3.0  # the view takes in obstacles or a border that make it no more than this much wider
+_MOST_SKETCHED_NAMES = 400
+_COUNTED = re.compile(r"(cluster[ _]?)?-?\d+")
+_SLATE = np.array([0.27, 0.38, 0.5])
 
 
 class Scene(NamedTuple):
@@ -28,17 +33,33 @@ class Scene(NamedTuple):
     inks: Array
     pitch: float
     """The typical distance between strands."""
+    captions: Captions
 
     @property
     def rows(self) -> Array:
         return self.forest.nodes[: self.forest.n_terminals]
 
     @property
+    def plates(self) -> Array:
+        """For each row, the width and height of its box, or of its name if that is larger."""
+        sides = [sides for sides in (self.forest.terrain.boxes, self.captions.rooms) if len(sides)]
+        return np.max(sides, axis=0) if sides else np.zeros((len(self.rows), 2))
+
+    @property
     def corners(self) -> Array:
-        """The lowest and the highest (x, y) in view. A few ignored rows far out must not shrink all the rest."""
-        if not len(self.rows):
-            return np.array([[0.0, 0.0], [1.0, 1.0]])
-        bounds = np.reshape([polygon.bounds for polygon in self.polygons], (-1, 2))
+        """The lowest and the highest (x, y) in view. Neither a vast border nor a few ignored rows shrink the rest."""
+        corners = self._round_rows() if len(self.rows) else np.array([[0.0, 0.0], [1.0, 1.0]])
+        widest = _WIDEST_TERRAIN * np.ptp(corners, axis=0).max() if len(self.rows) > 1 else math.inf
+        for shapes in self.forest.terrain.within, self.forest.terrain.obstacles:
+            both = np.r_[corners, pairs(places(shapes))]
+            if np.ptp(both, axis=0).max() <= widest:
+                corners = np.array([both.min(axis=0), both.max(axis=0)])
+        return corners
+
+    def _round_rows(self) -> Array:
+        boxed = (plates := self.plates).any(axis=1)
+        centres, halves = pairs(places(self.rows[boxed])), plates[boxed] / 2
+        bounds = np.r_[np.reshape([one.bounds for one in self.polygons], (-1, 2)), centres - halves, centres + halves]
         ignored, whole, most = self.rows["color"] < 0, np.empty((2, 2)), np.empty((2, 2))
         for i, axis in enumerate("xy"):
             kept = np.r_[bounds[:, i], self.rows[axis][~ignored], self.nodes[axis][self.nodes["color"] >= 0]]
@@ -56,12 +77,24 @@ class Scene(NamedTuple):
 
     @property
     def is_unlabelled(self) -> bool:
-        """Whether the one colour is only there because none was given."""
+        """Whether the one colour is only there because none was given, or a graph's clusters are only counted."""
+        if self.captions.texts and all(_COUNTED.fullmatch(str(label)) for label in self.forest.labels):
+            return True
         return self.forest.labels in ((), (0,), (None,))
 
     @property
     def suits_legend(self) -> bool:
         return len(self.inks) <= len(INKS)
+
+    @property
+    def shows_trees(self) -> bool:
+        """On the map of a graph they would pass for its edges."""
+        return not (self.polygons and (self.captions.texts or len(self.forest.edges)))
+
+    @property
+    def faintness(self) -> float:
+        """The opacity of a graph's edges."""
+        return float(np.clip(0.34 * (len(self.forest.edges) / max(len(self.rows), 1) + 0.5) ** -0.5, 0.03, 0.3))
 
 
 class Paints(NamedTuple):
@@ -70,31 +103,45 @@ class Paints(NamedTuple):
     regions: Array
     trees: Array
     dots: Array
-    """With a last row of grey, which the colour -1 finds."""
+    texts: Array
+    """These two have a last row of grey, which the colour -1 finds. Each of the rest is one ink."""
+    edges: Array
+    ground: Array
+    obstacles: Array
+    shores: Array
 
 
 def paints_of(scene: Scene, paper: Array, alpha: float | None) -> Paints:
     """A region that is seen through gets more ink, so that it looks the same on bare paper for as long as it can."""
     grey = tints(np.full(3, float(is_dark(paper))), _GREY_ON_LAND if scene.polygons else _GREY, paper.mean())
     regions = tints(scene.inks, min(_LAND / (alpha or 1), 1), paper)
-    return Paints(regions, tints(scene.inks, _TREE_ON_LAND if scene.polygons else 1, paper), np.r_[scene.inks, [grey]])
+    trees, dots = tints(scene.inks, _TREE_ON_LAND if scene.polygons else 1, paper), np.r_[scene.inks, [grey]]
+    texts = np.r_[for_text(scene.inks, paper), [tints(np.full(3, float(is_dark(paper))), 0.6, paper.mean())]]
+    slate = 1 - _SLATE[::-1] if is_dark(paper) else _SLATE
+    return Paints(regions, trees, dots, texts, *(tints(slate, strength, paper) for strength in (1, 0.04, 0.25, 0.7)))
 
 
-def _natural(text: str) -> list[Any]:
-    """A key that puts "9" before "10"."""
-    return [(len(part), part) if i % 2 else part for i, part in enumerate(re.split(r"0*([0-9]+)", text))]
+def rings_in(corners: Array) -> list[Array]:
+    """Closed rings of rows (x, y). Holes run against outlines, so that shapes which overlap fill as their union."""
+    starts, rings = np.flatnonzero(np.diff(corners["shape"], prepend=-1) | np.diff(corners["ring"], prepend=-1)), []
+    for ring in np.split(corners, starts)[1:]:
+        z = places(np.r_[ring, ring[:1]])
+        offsets = (z - z[0]) / (extent_of(ring) or 1.0)
+        is_anticlockwise = cross(offsets[:-1], offsets[1:]).sum() > 0
+        rings.append(pairs(z if is_anticlockwise == (ring["ring"][0] == 0) else z[::-1]))
+    return rings
 
 
-def _in_reading_order(forest: Labelled) -> Labelled:
-    """Texts that have no order but the alphabet's are counted as people count."""
-    if list(forest.order) != sorted(forest.order) or not all(isinstance(label, str) for label in forest.labels):
-        return forest
-    return forest._replace(order=tuple(sorted(forest.order, key=lambda color: _natural(str(forest.labels[color])))))
+def _captions_of(forest: Labelled) -> Captions:
+    return captions_of(forest.nodes[: forest.n_terminals], forest.names, forest.terrain.boxes)
 
 
-def scene_of(forest: Labelled, style: str, clearance: float | None, radius: float | None, palette: Any) -> Scene:
-    forest, trees = _in_reading_order(forest), forest.only_joined()
-    exact = scaled_forest(trees.nodes, trees.segments, trees.n_terminals)
+def scene_of(
+    forest: Labelled, style: str, clearance: float | None, radius: float | None, palette: Any, labels: str | None
+) -> Scene:
+    """With `labels` that are None or "inline", the rows of a graph are dots without their names."""
+    trees = forest.only_joined()
+    exact = scaled_forest(trees.nodes, trees.segments, trees.n_terminals, trees.terrain)
     if style == "map":
         from cesf_nb.maps.atlas import map_of
 
@@ -102,10 +149,12 @@ def scene_of(forest: Labelled, style: str, clearance: float | None, radius: floa
     else:
         shown, polygons, neighbours = cleared(exact, clearance), [], None
     inks, pitch = inks_for(forest, palette, neighbours), math.ldexp(pitch_of(exact), exact.exponent)
-    return Scene(forest, scaled(shown.nodes, shown.exponent), shown.segments, polygons, inks, pitch)
+    captions = _captions_of(forest) if labels in ("auto", "legend") else Captions()
+    return Scene(forest, scaled(shown.nodes, shown.exponent), shown.segments, polygons, inks, pitch, captions)
 
 
 def sketch_of(forest: Labelled) -> Scene:
     """The trees exactly as they are, which takes no kernel."""
     pitch = 0.6 * (extent_of(forest.nodes) or 1.0) / math.sqrt(forest.n_terminals + 1)
-    return Scene(_in_reading_order(forest), forest.nodes, forest.segments, [], inks_for(forest), pitch)
+    captions = _captions_of(forest) if forest.n_terminals <= _MOST_SKETCHED_NAMES else Captions()
+    return Scene(forest, forest.nodes, forest.segments, [], inks_for(forest), pitch, captions)

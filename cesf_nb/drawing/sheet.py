@@ -12,17 +12,22 @@ from cesf_nb.drawing.palette import WHITE, tints
 from cesf_nb.drawing.scene import Scene
 from cesf_nb.geometry.records import Array
 
-_INCHES, _MOST_INCHES = 8.0, 12.0
+_INCHES, _MOST_INCHES, _MOST_FOR_A_GRAPH = 8.0, 12.0, 24.0
+_READABLE = 6.0  # points, for the smallest names of a graph
 _PAD = 0.08  # inches
 _LETTERS = 700  # of names, that a figure of the usual size has room for
 
 
 def natural_size(scene: Scene, letters: int, scale: float = 1.0) -> Array:
-    """Inches of about the shape of the scene, and more of them if it is to hold many `letters`."""
+    """Inches of about the shape of the scene, and more of them if it is to hold many `letters`, or a graph's names."""
     sides = np.ptp(scene.corners / 2, axis=0)
     shape = 0.1 + 0.9 * sides / sides.max() if sides.max() else np.ones(2)
     inches = min(max(_INCHES * (letters / _LETTERS) ** 0.35, _INCHES), _MOST_INCHES)
-    return np.round(scale * shape * inches / math.sqrt(max(shape.min(), 0.45)), 1).clip(1.5)
+    inches /= math.sqrt(max(shape.min(), 0.45))
+    if len(fonts := scene.captions.fonts[scene.captions.fonts > 0]):
+        readable = 1.06 * 2 * sides.max() / np.quantile(fonts, 0.02, method="lower") * _READABLE / 72
+        inches = max(inches, min(readable, _MOST_FOR_A_GRAPH))
+    return np.round(scale * shape * inches, 1).clip(1.5)
 
 
 def bare_axes(figure: Any) -> Any:
@@ -48,9 +53,14 @@ def room_of(ax: Any) -> complex:
     return complex(box.width, box.height) * 72 / ax.figure.dpi
 
 
+def points_per_unit(ax: Any) -> float:
+    return float(ax.bbox.width / abs(ax.viewLim.width) * 72 / ax.figure.dpi)
+
+
 def add_title(ax: Any, title: str, families: list[str], is_own: bool) -> None:
     face, room, text = Face(families, ax.figure.dpi), room_of(ax), text_of(title)
-    size = max(1.8 * rcParams["font.size"] * min(room.real / 450, 1), 6) if is_own else ax.title.get_fontsize()
+    scale = max(min(room.real / 450, 1), room.real / 900)
+    size = max(1.8 * rcParams["font.size"] * scale, 6) if is_own else ax.title.get_fontsize()
     while True:
         lines = face.wrapped(text, math.inf, 0.92 * room.real / size)
         if face.extent(lines, size).imag <= 0.25 * room.imag or size < 4:

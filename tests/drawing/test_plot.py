@@ -7,17 +7,10 @@ import matplotlib
 import numpy as np
 import pytest
 import shapely
-from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.figure import Figure
 
 import cesf_nb as cesf
 from tests.maps.samples import CROSSING_PAIRS, solved
 from tests.oracles import coordinates
-
-
-@pytest.fixture
-def ax():
-    return FigureCanvasAgg(Figure(figsize=(8, 8))).figure.add_subplot()
 
 
 def drawn_trees(artists):

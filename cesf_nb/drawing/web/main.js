@@ -2,6 +2,12 @@
 
 const REST = 90; // milliseconds without a move, before a slow painting starts
 
+for (const color of scene.legend) {
+  const button = entry("button", scene.colors[color].label, color, true);
+  button.onclick = () => (button.getAttribute("aria-pressed") === "true" ? highlight(null) : highlight(rowsOfColor(color), button));
+  byId("legend").append(button);
+}
+
 const canvas = byId("map");
 const screenPen = canvas.getContext("2d", { alpha: false });
 const camera = new Camera(canvas, wake);
@@ -41,12 +47,14 @@ function showTooltip(view) {
   const under = pointer ? rowAt(pointer, view, found) : -1;
   const row = under < 0 ? pinned : under;
   const [x, y] = [scene.rows[2 * row] * view.scale + view.left, scene.rows[2 * row + 1] * view.scale + view.top];
-  tooltip.hidden = ring.hidden = !(x >= 0 && y >= 0 && x <= view.width && y <= view.height);
+  tooltip.hidden = !(x >= 0 && y >= 0 && x <= view.width && y <= view.height);
+  ring.hidden = tooltip.hidden || isWritten(row, view.scale);
   if (tooltip.hidden) return;
   const color = scene.rowColors[row];
   const text = Object.assign(document.createElement("p"), { dir: "auto", textContent: scene.hover?.[row] || `Row ${row}` });
   tooltip.replaceChildren(...(color >= 0 && scene.hasLabels ? [entry("p", scene.colors[color].label, color, true)] : []), text);
-  const beside = (at, size, room) => Math.round(Math.max(at + 14 + size < room ? at + 14 : at - 14 - size, 0));
+  const gap = ring.hidden ? Math.min(8 + (heightOf(row) * view.scale) / 2, 50) : 14;
+  const beside = (at, size, room) => Math.round(Math.max(at + gap + size < room ? at + gap : at - gap - size, 0));
   const [left, top] = [beside(x, tooltip.offsetWidth, view.width), beside(y, tooltip.offsetHeight, view.height)];
   tooltip.style.transform = `translate(${left}px, ${top}px)`;
   ring.style.transform = `translate(${x}px, ${y}px)`;
@@ -60,7 +68,10 @@ function frame() {
   const now = { view, sharp, found, pointer, pinned };
   const changed = (...keys) => keys.some((key) => now[key] !== onScreen[key]);
   if (!sharp || changed("view", "sharp")) show(view, sharp ?? job);
-  if (changed("view", "found")) writeNames(view, found);
+  if (changed("view", "found")) {
+    writeNames(view, camera.home, found);
+    writeCaptions(view, found);
+  }
   if (changed("view", "found", "pointer", "pinned")) showTooltip(view);
   onScreen = now;
   isBusy ? wake() : canvas.setAttribute("aria-busy", false);
@@ -75,7 +86,9 @@ function highlight(rows, pressed = null) {
 // Near enough to tell the points apart, but with some of their neighbours in sight.
 function visit(rows) {
   const { x, y, across, up } = boxOf(rows);
-  camera.flyTo({ x, y, scale: Math.min(0.7 * camera.fitting(across, up), Math.max(14 / scene.pitch, 2 * camera.home.scale)) });
+  const font = scene.fonts[rows.rows.indexOf(1)];
+  const near = Math.max(font ? 16 / font : 14 / scene.pitch, 2 * camera.home.scale);
+  camera.flyTo({ x, y, scale: Math.min(0.7 * camera.fitting(across, up), near) });
 }
 
 function showResults() {
@@ -94,12 +107,6 @@ function showResults() {
   byId("results").replaceChildren(...colors, ...rows);
   byId("count").textContent = result ? `${result.count.toLocaleString("en")} point${result.count === 1 ? "" : "s"} found` : "";
   highlight(result);
-}
-
-for (const color of scene.legend) {
-  const button = entry("button", scene.colors[color].label, color, true);
-  button.onclick = () => (button.getAttribute("aria-pressed") === "true" ? highlight(null) : highlight(rowsOfColor(color), button));
-  byId("legend").append(button);
 }
 
 byId("search").oninput = showResults;

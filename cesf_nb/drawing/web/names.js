@@ -1,6 +1,7 @@
 // Names in place: those of the largest colours first, and the others as there is room.
 
 const MOST_NAMES = 250;
+const MOST_GROWTH = 1.35; // of the fonts, as the view closes in
 const FEW = 4; // the name of a colour with only this many points stands beside them
 
 const ruler = document.createElement("canvas").getContext("2d");
@@ -10,7 +11,7 @@ let written = new Set();
 
 function measure(color) {
   const typical = ranked[ranked.length >> 1].count;
-  color.font = ranked.length <= 20 ? 16 : Math.round(clamp(11.5 * (color.count / typical) ** 0.2, 11, 16));
+  color.font = ranked.length <= 20 ? 16 : Math.round(clamp(11 * (color.count / typical) ** 0.2, 10, 14));
   ruler.font = `600 ${color.font}px ${family}`;
   color.width = color.lines.reduce((most, line) => Math.max(most, ruler.measureText(line).width), 0);
   color.height = 1.15 * color.font * color.lines.length;
@@ -20,7 +21,7 @@ function elementOf(color) {
   if (!color.element) {
     color.element = Object.assign(document.createElement("div"), { className: "name", dir: "auto" });
     color.element.textContent = color.lines.join("\n");
-    Object.assign(color.element.style, { color: color.text, fontSize: `${color.font}px` });
+    color.element.style.color = color.text;
   }
   return color.element;
 }
@@ -29,33 +30,35 @@ const meets = (a, b) => a.left < b.right && b.left < a.right && a.top < b.bottom
 const boxAt = (x, y, across, up) => ({ left: x - across, right: x + across, top: y - up, bottom: y + up });
 
 // The boxes that a name could take, the best first.
-function* boxesOf(color, spots, dot) {
-  const [across, up] = [color.width / 2 + 5, color.height / 2 + 3];
+function* boxesOf(color, spots, dot, growth, view) {
+  const [across, up] = [(growth * color.width) / 2 + 5, (growth * color.height) / 2 + 3];
   const dots = color.count <= FEW ? spots.map(([x, y]) => boxAt(x, y, dot / 2, dot / 2)) : [];
   const [aside, above] = [across + dot, up + dot];
   const steps = dots.length ? [[0, -above], [0, above], [aside, 0], [-aside, 0]] : [[0, 0], [0, -up / 2], [0, up / 2]];
   for (const [x, y] of spots) {
     for (const [right, down] of steps) {
-      const box = boxAt(x + right, y + down, across, up);
+      const box = boxAt(clamp(x + right, across + 1, view.width - across - 1), y + down, across, up);
       if (!dots.some((other) => meets(box, other))) yield box;
     }
   }
 }
 
 // `found` is null, or has the set of `colors` that alone are named.
-function writeNames(view, found) {
+function writeNames(view, home, found) {
   const taken = [...document.querySelectorAll("header, #legend, nav")].map((card) => card.getBoundingClientRect());
   const isInView = (box) => box.left >= 0 && box.top >= 0 && box.right <= view.width && box.bottom <= view.height;
   const [shown, { dot }] = [new Set(), weightsAt(view.scale)];
+  const growth = Math.round(20 * clamp((view.scale / home.scale) ** 0.18, 1, MOST_GROWTH)) / 20;
   for (const color of ranked) {
     if (shown.size === MOST_NAMES) break;
     if (found && !found.colors.has(color)) continue;
     const all = color.spots.map(([x, y]) => [x * view.scale + view.left, y * view.scale + view.top]);
     const spots = all.filter(([x, y]) => isInView(boxAt(x, y, 0, 0)));
     if (spots.length && !color.font) measure(color);
-    for (const box of boxesOf(color, spots, dot)) {
+    for (const box of boxesOf(color, spots, dot, growth, view)) {
       if (!isInView(box) || taken.some((other) => meets(box, other))) continue;
-      elementOf(color).style.transform = `translate(${Math.round(box.left + 5)}px, ${Math.round(box.top + 3)}px)`;
+      const transform = `translate(${Math.round(box.left + 5)}px, ${Math.round(box.top + 3)}px)`;
+      Object.assign(elementOf(color).style, { transform, fontSize: `${growth * color.font}px` });
       if (!written.has(color)) byId("names").append(color.element);
       taken.push(box);
       shown.add(color);

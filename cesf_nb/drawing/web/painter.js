@@ -53,26 +53,52 @@ function* paintRegions(pen, view, width) {
   }
 }
 
-function* paintTrees(pen, { scale, left, top, width, height }, line) {
-  const { nodes, segments } = scene;
-  Object.assign(pen, { lineWidth: line, lineCap: line > 1 ? "round" : "butt" });
-  let i = 0;
+function paintShapes(pen, view, rings, fill, width) {
+  Object.assign(pen, { fillStyle: fill, strokeStyle: scene.inks.shores, lineWidth: width, lineJoin: "round" });
+  pen.beginPath();
+  for (const ring of rings) trace(pen, ring, view, 0, view.height);
+  if (fill) pen.fill();
+  if (width) pen.stroke();
+}
+
+// `ends` holds pairs of indices into `points`.
+function* paintLines(pen, { scale, left, top, width, height }, points, ends, ink, line) {
+  Object.assign(pen, { strokeStyle: ink, lineWidth: line, lineCap: line > 1 ? "round" : "butt" });
   let drawn = 0;
+  for (let i = 0; i < ends.length; i += 2) {
+    const u = 2 * ends[i];
+    const v = 2 * ends[i + 1];
+    const x0 = points[u] * scale + left, y0 = points[u + 1] * scale + top;
+    const x1 = points[v] * scale + left, y1 = points[v + 1] * scale + top;
+    if ((x0 < 0 && x1 < 0) || (y0 < 0 && y1 < 0) || (x0 > width && x1 > width) || (y0 > height && y1 > height)) continue;
+    if ((x0 | 0) === (x1 | 0) && (y0 | 0) === (y1 | 0)) continue;
+    pen.beginPath();
+    pen.moveTo(x0, y0);
+    pen.lineTo(x1, y1);
+    pen.stroke();
+    if (++drawn % BATCH === 0) yield;
+  }
+  if (drawn > BATCH / 8) yield;
+}
+
+function* paintTrees(pen, view, line) {
   for (const [color, end] of scene.treeEnds.entries()) {
-    pen.strokeStyle = scene.colors[color].tree;
-    for (; i < end; i++) {
-      const u = 2 * segments[2 * i];
-      const v = 2 * segments[2 * i + 1];
-      const x0 = nodes[u] * scale + left, y0 = nodes[u + 1] * scale + top;
-      const x1 = nodes[v] * scale + left, y1 = nodes[v + 1] * scale + top;
-      if ((x0 < 0 && x1 < 0) || (y0 < 0 && y1 < 0) || (x0 > width && x1 > width) || (y0 > height && y1 > height)) continue;
-      if ((x0 | 0) === (x1 | 0) && (y0 | 0) === (y1 | 0)) continue;
-      pen.beginPath();
-      pen.moveTo(x0, y0);
-      pen.lineTo(x1, y1);
-      pen.stroke();
-      if (++drawn % BATCH === 0) yield;
-    }
+    const ends = scene.segments.subarray(2 * (scene.treeEnds[color - 1] ?? 0), 2 * end);
+    yield* paintLines(pen, view, scene.nodes, ends, inkOf(color, "tree"), line);
+  }
+}
+
+// A box with a name is a plate over its tree, and on a map the land is that plate. Others are seen through.
+function* paintBoxes(pen, { scale, left, top, width, height }) {
+  const { rows, rowColors, plates } = scene;
+  let drawn = 0;
+  for (let row = 0; 2 * row < plates.length; row++) {
+    const [across, up, isPlate] = [plates[2 * row] * scale, plates[2 * row + 1] * scale, isWritten(row, scale)];
+    const [x, y] = [rows[2 * row] * scale + left - across / 2, rows[2 * row + 1] * scale + top - up / 2];
+    if (across + up < 2 || x > width || y > height || x + across < 0 || y + up < 0 || (isPlate && scene.regions.length)) continue;
+    Object.assign(pen, { globalAlpha: isPlate ? 0.92 : 0.2, fillStyle: inkOf(rowColors[row], isPlate ? "land" : "dot") });
+    pen.fillRect(x, y, across, up);
+    if (++drawn % BATCH === 0) yield;
   }
 }
 
@@ -107,15 +133,25 @@ function* paint(pen, view, found) {
   pen.setTransform(view.ratio, 0, 0, view.ratio, 0, 0);
   veil(1);
   pen.globalAlpha = scene.alpha;
+  const hasDot = (row) => !isWritten(row, view.scale);
+  paintShapes(pen, view, scene.within, scene.inks.ground, 0);
   yield* paintRegions(pen, view, Math.max(1.1 * line, 0.7));
-  yield* paintDots(pen, view, 0.8 * dot, (row) => scene.rowColors[row] < 0);
+  paintShapes(pen, view, scene.obstacles, scene.inks.obstacles, 0.8);
+  paintShapes(pen, view, scene.within, null, 1.2);
+  pen.globalAlpha = scene.faintness;
+  yield* paintLines(pen, view, scene.rows, scene.edges, scene.inks.edges, Math.min(0.5 * line, 1));
+  pen.globalAlpha = scene.alpha * clamp(0.4 * dot, 0.55, 1); // dots cannot be finer than a pixel, so they fade
+  yield* paintDots(pen, view, 0.8 * dot, (row) => scene.rowColors[row] < 0 && hasDot(row));
+  pen.globalAlpha = scene.alpha;
   yield* paintTrees(pen, view, line);
-  yield* paintDots(pen, view, dot, (row) => scene.rowColors[row] >= 0);
+  yield* paintBoxes(pen, view);
+  pen.globalAlpha = scene.alpha;
+  yield* paintDots(pen, view, dot, (row) => scene.rowColors[row] >= 0 && hasDot(row));
   if (!found) return;
   veil(0.72);
   pen.globalAlpha = 1;
   const size = Math.max(1.15 * dot, clamp(60 / Math.sqrt(found.count + 1), 1.8, 8));
-  yield* paintDots(pen, view, size, (row) => found.rows[row], (color) => (color < 0 ? "#626a75" : inkOf(color)));
+  yield* paintDots(pen, view, size, (row) => found.rows[row] && hasDot(row), (color) => (color < 0 ? "#626a75" : inkOf(color)));
 }
 
 class Painting {

@@ -10,16 +10,26 @@ function unpacked(text, Type) {
   return new Type(bytes.buffer);
 }
 
+const unpackedRings = (rings) => rings.map((ring) => unpacked(ring, Float32Array));
+
 const scene = JSON.parse(byId("content").textContent);
 scene.rows = unpacked(scene.rows, Float32Array);
 scene.rowColors = unpacked(scene.rowColors, Int32Array);
 scene.nodes = unpacked(scene.nodes, Float32Array);
 scene.segments = unpacked(scene.segments, Int32Array);
-scene.regions = scene.regions.map((rings) => rings.map((ring) => unpacked(ring, Float32Array)));
+scene.regions = scene.regions.map(unpackedRings);
+scene.obstacles = unpackedRings(scene.obstacles);
+scene.within = unpackedRings(scene.within);
+scene.edges = unpacked(scene.edges, Int32Array);
+for (const part of ["plates", "fonts", "widths"]) scene[part] = unpacked(scene[part], Float32Array);
 scene.colors.forEach((color) => (color.count = 0));
 scene.rowColors.forEach((color) => color >= 0 && scene.colors[color].count++);
 
-const inkOf = (color) => (color < 0 ? scene.grey : scene.colors[color].dot);
+const inkOf = (color, part = "dot") => (scene.colors[color] ?? scene.grey)[part];
+
+// Whether a row's name is written, in place of its dot. In a large graph only those that are easy to read are.
+const SMALLEST_CAPTION = scene.captions.length <= 400 ? 2.5 : 8; // pixels
+const isWritten = (row, scale) => row < scene.fonts.length && scene.fonts[row] * scale >= SMALLEST_CAPTION;
 
 // The diameter of a dot and the width of a tree, in pixels. They grow as in marks.py.
 function weightsAt(scale) {

@@ -60,7 +60,9 @@ function rowAt([px, py], view, found) {
   const reach = (REACH / view.scale) ** 2;
   let [nearest, least] = [-1, Infinity];
   for (let row = 0; 2 * row < rows.length; row++) {
-    const squared = (rows[2 * row] - x) ** 2 + (rows[2 * row + 1] - y) ** 2;
+    const across = Math.abs(rows[2 * row] - x), up = Math.abs(rows[2 * row + 1] - y);
+    const isOnName = isWritten(row, view.scale) && 2 * across < scene.widths[row] && 2 * up < heightOf(row);
+    const squared = isOnName ? 0 : across ** 2 + up ** 2;
     if (squared > reach) continue;
     const rank = found && !found.rows[row] ? squared + reach : squared;
     if (rank < least) [nearest, least] = [row, rank];

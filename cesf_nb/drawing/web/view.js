@@ -24,7 +24,12 @@ class Camera {
     const [before, zoom] = [this.view, this.view ? this.view.scale / this.home.scale : 1];
     Object.assign(this, { width, height, ratio: Math.min(devicePixelRatio, 2) });
     Object.assign(this.canvas, { width: Math.round(width * this.ratio), height: Math.round(height * this.ratio) });
-    this.home = this.viewOf(0, 0, this.fitting(...scene.shape.map((side) => Math.max(side, 0.1) + 0.03)));
+    // The whole map lies between the legend and the buttons, unless the window is narrow.
+    const [left, right] = width < 700 ? [0, 0] : [byId("legend").getBoundingClientRect().right, 46];
+    const [across, up] = scene.shape.map((side) => Math.max(side, 0.1) + 0.03);
+    const scale = this.fitting((across * width) / (width - left - right), up);
+    const slack = Math.max(width - across * scale, 0) / 2;
+    this.home = this.viewOf((Math.max(right - slack, 0) - Math.max(left - slack, 0)) / scale, 0, scale);
     this.view = before ? this.viewOf(before.x, before.y, zoom * this.home.scale) : this.home;
   }
 

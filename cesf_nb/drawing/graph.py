@@ -1,0 +1,82 @@
+"""What a picture shows of a graph: its edges, its boxes and the names in them. Sizes are in points."""
+
+import math
+import warnings
+from typing import Any
+
+import numpy as np
+from matplotlib.collections import PolyCollection
+from matplotlib.text import Text
+
+from cesf_nb.drawing.lettering import plain
+from cesf_nb.drawing.marks import add_lines
+from cesf_nb.drawing.palette import tints
+from cesf_nb.drawing.scene import Paints, Scene
+from cesf_nb.drawing.sheet import points_per_unit
+from cesf_nb.geometry.records import Array
+
+MOST_CAPTIONS = 3000
+_LARGEST = 20.0
+_SQUARE = np.array([(-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5)])
+
+
+class Caption(Text):
+    """Text whose size is `height` in data units, so that it stays in its box when the axes change."""
+
+    height: float
+
+    def follow(self) -> float:
+        size = min(self.height * points_per_unit(self.axes), _LARGEST)
+        if size >= 1 and not math.isclose(size, float(self.get_fontsize())):
+            self.set_fontsize(size)
+        return size
+
+    def draw(self, renderer: Any) -> None:
+        if self.follow() >= 1:  # matplotlib has no smaller font
+            super().draw(renderer)
+
+
+def legible(scene: Scene, point: float, least: float, warn: bool) -> Array:
+    """For each input row, whether its name is to be written: the largest are, down to the size `least`."""
+    fonts, written = scene.captions.fonts, np.zeros(len(scene.rows), bool)
+    largest = np.argsort(-fonts, kind="stable")[:MOST_CAPTIONS]
+    written[largest[fonts[largest] >= least * point]] = True
+    if warn and written.sum() < (count := sum(map(bool, scene.captions.texts))):
+        warnings.warn(
+            f"there is room for the names of only {written.sum():,} of {count:,} points: "
+            "draw a larger figure, or save a page (.html), which shows more as you zoom",
+            stacklevel=2,
+        )
+    return written
+
+
+def add_captions(ax: Any, scene: Scene, written: Array, paints: Paints) -> None:
+    texts, fonts, _, families = scene.captions
+    ax.apply_aspect()
+    for row in np.flatnonzero(written):
+        x, y, color = scene.rows[row].item()
+        caption = Caption(x, y, texts[row], ha="center", va="center", **plain(list(families)))
+        caption.set(color=paints.texts[color], zorder=4, in_layout=False, clip_on=True)
+        caption.height = float(fonts[row])
+        ax.add_artist(caption).follow()
+
+
+def add_edges(ax: Any, scene: Scene, paints: Paints, width: float) -> None:
+    """Each is a stroke of its own while there are few, so that they show where they pile up."""
+    edges, xy = scene.forest.edges, np.c_[scene.rows["x"], scene.rows["y"]]
+    starts = np.arange(0, len(edges), min(1 + len(edges) // 20_000, 1000))
+    add_lines(ax, xy[edges], starts, colors=[paints.edges], linewidths=width, alpha=scene.faintness, zorder=1.6)
+
+
+def add_boxes(ax: Any, scene: Scene, written: Array, paper: Array) -> None:
+    """A box with a name is a plate over its tree, and on a map the land is that plate. Others are seen through."""
+    sides = scene.plates
+    shown = (sides > 0).any(axis=1) & scene.forest.joined & ~(written & bool(scene.polygons))
+    if not shown.any():
+        return
+    rows, is_plate = scene.rows[shown], written[shown, None]
+    inks, corners = scene.inks[rows["color"]], np.c_[rows["x"], rows["y"]][:, None] + sides[shown, None] * _SQUARE
+    faces = np.c_[np.where(is_plate, tints(inks, 0.2, paper), inks), np.where(is_plate, 0.92, 0.16)]
+    style: dict[str, Any] = {"linewidths": 0.4, "zorder": 2.5, "snap": False}
+    boxes = PolyCollection(corners, facecolors=faces, edgecolors=tints(inks, 0.6, paper), **style)
+    ax.add_collection(boxes, autolim=False)
