@@ -29,6 +29,7 @@ class Mesh(NamedTuple):
     vertices: Nodes
     origins: Ints
     twins: Ints
+    owners: Ints  # by triangle, as in `terrain`; empty where there are no walls
 
 
 @inner
@@ -164,6 +165,6 @@ def triangulate(points: Nodes) -> Mesh:
         vertex["x"] = right + margin if corner == 1 or corner == 2 else left - margin
         vertex["y"] = top + margin if corner >= 2 else bottom - margin
         vertex["color"] = -1
-    mesh = Mesh(vertices, np.empty(6 * count + 6, np.int32), np.empty(6 * count + 6, np.int32))
+    mesh = Mesh(vertices, np.empty(6 * count + 6, np.int32), np.empty(6 * count + 6, np.int32), np.empty(0, np.int32))
     _insert_all(mesh, _insertion_order(points), np.empty(count + 8, np.int32))
     return mesh

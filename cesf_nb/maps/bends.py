@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from cesf_nb.geometry.cdt import CDT, OPEN, apexes_of, heads_of
 from cesf_nb.geometry.delaunay import Mesh
 from cesf_nb.geometry.records import Array
-from cesf_nb.maps.cdt import CDT, OPEN, apexes_of, heads_of
 from cesf_nb.maps.nudging import FOOT, OWN_TREE, survey
 from cesf_nb.maps.scaled import ScaledForest, cross, places, segments_between, with_bends
 

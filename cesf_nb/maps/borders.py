@@ -7,10 +7,10 @@ whole tree on its side, in one piece, wherever on those edges the borders cross.
 
 import numpy as np
 
+from cesf_nb.geometry.cdt import OPEN, apexes_of, constrained_mesh, heads_of
 from cesf_nb.geometry.delaunay import FRAME, Mesh
 from cesf_nb.geometry.records import Array
 from cesf_nb.maps.bends import split
-from cesf_nb.maps.cdt import OPEN, apexes_of, constrained_mesh, heads_of
 from cesf_nb.maps.scaled import ScaledForest, counted, joined, nodes_at, places
 
 _CELLS = 160  # across the map

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from cesf_nb.geometry.cdt import CDT, constrained_mesh
 from cesf_nb.geometry.delaunay import FRAME, Mesh
 from cesf_nb.maps.bends import idle_bends, split, wanted_bends, without_bends
-from cesf_nb.maps.cdt import CDT, constrained_mesh
 from cesf_nb.maps.knots import loosened
 from cesf_nb.maps.nudging import nudge
 from cesf_nb.maps.scaled import ScaledForest, extent_of

@@ -5,10 +5,10 @@ A knot is a sound drawing at a tiny scale, so magnifying it opens a whole bundle
 
 import numpy as np
 
+from cesf_nb.geometry.cdt import heads_of
 from cesf_nb.geometry.delaunay import triangulate
 from cesf_nb.geometry.records import Array
 from cesf_nb.geometry.sweep import CROSSING, SAME_PLACE, contacts
-from cesf_nb.maps.cdt import heads_of
 from cesf_nb.maps.scaled import ScaledForest, nodes_at, places
 
 _RETREATS = (2, 2, 2, 2, 4, 4, 16, 256, np.inf, np.inf, np.inf, np.inf)

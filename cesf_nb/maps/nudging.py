@@ -8,10 +8,10 @@ from typing import Annotated
 
 import numpy as np
 
+from cesf_nb.geometry.cdt import CDT, OPEN, settle, side, suspect, turned
 from cesf_nb.geometry.delaunay import FRAME, Mesh, following, previous
 from cesf_nb.geometry.records import Array, Flags
 from cesf_nb.jit import borrow, inner, kernel
-from cesf_nb.maps.cdt import CDT, OPEN, settle, side, suspect, turned
 
 FOOT = np.dtype([("wall", "i8"), ("share", "f8"), ("gap", "f8")], align=True)
 """The point of a wall (a half-edge) that is nearest to some vertex, as a share of its length, and their distance."""

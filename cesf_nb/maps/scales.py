@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from cesf_nb.geometry.cdt import heads_of
 from cesf_nb.geometry.delaunay import triangulate
-from cesf_nb.maps.cdt import heads_of
 from cesf_nb.maps.scaled import ScaledForest, extent_of, length_of, places
 
 

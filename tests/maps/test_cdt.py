@@ -4,7 +4,7 @@ import shapely
 from hypothesis import given
 
 import cesf_nb as cesf
-from cesf_nb.maps.cdt import OPEN, constrained_mesh, heads_of
+from cesf_nb.geometry.cdt import OPEN, constrained_mesh, heads_of
 from cesf_nb.maps.scaled import pairs, places, segments_between
 from tests.oracles import records
 from tests.strategies import instances

@@ -1,4 +1,4 @@
-"""The `CDT`: the constrained Delaunay triangulation of a forest's nodes, which has every segment as an edge.
+"""The `CDT`: the constrained Delaunay triangulation of some nodes, which has every segment as an edge.
 
 Such edges are *walls*. While every triangle keeps its orientation, no two walls can meet, however the nodes move.
 """
@@ -26,11 +26,8 @@ class CDT(NamedTuple):
 def constrained_mesh(nodes: Array, segments: Array) -> tuple[Mesh, CDT]:
     """The triangulation of distinct nodes with these segments as walls. Raises ValueError if the segments touch."""
     mesh = triangulate(nodes)
-    edges = len(mesh.origins)
-    leaving = np.empty(len(mesh.vertices), np.int32)
-    leaving[mesh.origins] = np.arange(edges)
-    cdt = CDT(np.full(edges, OPEN, np.int32), leaving, np.empty(edges, np.int32), np.zeros(edges, np.bool_))
-    if not _build_walls(mesh, cdt, segments, np.empty(edges, np.int32), np.empty(edges, np.int32)):
+    cdt, built = constrain(mesh, segments, False)
+    if not built:
         raise ValueError("the forest is not valid: its segments touch or cross")
     return mesh, cdt
 
@@ -102,13 +99,16 @@ def _edge_between(mesh: Mesh, cdt: CDT, u: int, v: int) -> int:
 
 
 @inner
-def _crossed_edges(mesh: Mesh, cdt: CDT, u: int, v: int, lefts: Array, rights: Array) -> int:
-    """List the ends of the edges that lie across the way from u to v. Returns their number, or -1 if it is barred."""
+def _crossed_edges(mesh: Mesh, cdt: CDT, u: int, v: int, lefts: Array, rights: Array) -> tuple[int, int]:
+    """List the ends of the edges that lie across the way from u to v, up to the first vertex on it.
+
+    Returns their number and that vertex, which is -1 if a wall bars the way.
+    """
     edge = cdt.leaving[u]
     while side(mesh, u, v, mesh.origins[following(edge)]) >= 0 or side(mesh, u, v, mesh.origins[previous(edge)]) < 0:
         edge = turned(mesh, edge)
     if side(mesh, u, v, mesh.origins[previous(edge)]) == 0:
-        return -1
+        return 0, mesh.origins[previous(edge)]
     edge, count = following(edge), 0
     while cdt.walls[edge] == OPEN:
         lefts[count], rights[count], count = mesh.origins[following(edge)], mesh.origins[edge], count + 1
@@ -116,33 +116,56 @@ def _crossed_edges(mesh: Mesh, cdt: CDT, u: int, v: int, lefts: Array, rights: A
         apex = mesh.origins[previous(edge)]
         lean = side(mesh, u, v, apex)
         if lean == 0:
-            return count if apex == v else -1
+            return count, apex
         edge = following(edge) if lean > 0 else previous(edge)
-    return -1
+    return 0, -1
+
+
+@inner
+def _build_wall(mesh: Mesh, cdt: CDT, segment: int, u: int, v: int, across: int, lefts: Array, rights: Array) -> None:
+    """Make an edge from u to v, by flipping those across it in turn until none is left (Sloan's method)."""
+    suspects = 0
+    while across:
+        kept = 0
+        for i in range(across):
+            a, b = lefts[i], rights[i]
+            edge = _edge_between(mesh, cdt, a, b)
+            c, d = mesh.origins[previous(edge)], mesh.origins[previous(mesh.twins[edge])]
+            if side(mesh, c, d, a) * side(mesh, c, d, b) < 0:
+                suspects, a, b = _swap(mesh, cdt, edge, suspects), c, d
+                suspects = suspect(cdt, following(edge), suspects)
+            if side(mesh, u, v, a) * side(mesh, u, v, b) < 0:
+                lefts[kept], rights[kept], kept = a, b, kept + 1
+        across = kept
+    edge = _edge_between(mesh, cdt, u, v)
+    cdt.walls[edge] = cdt.walls[mesh.twins[edge]] = segment
+    settle(mesh, cdt, suspects)
+
+
+@inner
+def _build_walls(
+    mesh_arrays: Mesh, cdt_arrays: CDT, segments: Array, splits: bool, lefts: Array, rights: Array
+) -> bool:
+    mesh, cdt = borrow(mesh_arrays), borrow(cdt_arrays)
+    for segment in range(len(segments)):
+        u, end = segments[segment]["u"] + 0, segments[segment]["v"] + 0
+        while u != end:
+            across, v = 0, end
+            if _edge_between(mesh, cdt, u, end) < 0:
+                across, v = _crossed_edges(mesh, cdt, u, end, lefts, rights)
+            if v < 0 or (v != end and not splits):
+                return False
+            _build_wall(mesh, cdt, segment, u, v, across, lefts, rights)
+            u = v
+    return True
 
 
 @kernel
-def _build_walls(mesh_arrays: Mesh, cdt_arrays: CDT, segments: Segments, lefts: Ints, rights: Ints) -> bool:
-    """Make each segment an edge, by flipping those across it in turn until none is left (Sloan's method)."""
-    mesh, cdt = borrow(mesh_arrays), borrow(cdt_arrays)
-    for segment in range(len(segments)):
-        u, v, suspects = segments[segment]["u"], segments[segment]["v"], 0
-        across = 0 if _edge_between(mesh, cdt, u, v) >= 0 else _crossed_edges(mesh, cdt, u, v, lefts, rights)
-        if across < 0:
-            return False
-        while across:
-            kept = 0
-            for i in range(across):
-                a, b = lefts[i], rights[i]
-                edge = _edge_between(mesh, cdt, a, b)
-                c, d = mesh.origins[previous(edge)], mesh.origins[previous(mesh.twins[edge])]
-                if side(mesh, c, d, a) * side(mesh, c, d, b) < 0:
-                    suspects, a, b = _swap(mesh, cdt, edge, suspects), c, d
-                    suspects = suspect(cdt, following(edge), suspects)
-                if side(mesh, u, v, a) * side(mesh, u, v, b) < 0:
-                    lefts[kept], rights[kept], kept = a, b, kept + 1
-            across = kept
-        edge = _edge_between(mesh, cdt, u, v)
-        cdt.walls[edge] = cdt.walls[mesh.twins[edge]] = segment
-        settle(mesh, cdt, suspects)
-    return True
+def constrain(mesh: Mesh, segments: Segments, splits: bool) -> tuple[CDT, bool]:
+    """Make segments the walls of a Delaunay mesh. False if they cross, or meet a vertex unless that `splits` them."""
+    edges = len(mesh.origins)
+    walls, leaving = np.empty(edges, np.int32), np.empty(len(mesh.vertices), np.int32)
+    for edge in range(edges):
+        walls[edge], leaving[mesh.origins[edge]] = OPEN, edge
+    cdt = CDT(walls, leaving, np.empty(edges, np.int32), np.zeros(edges, np.bool_))
+    return cdt, _build_walls(mesh, cdt, segments, splits, np.empty(edges, np.int32), np.empty(edges, np.int32))
