@@ -6,7 +6,7 @@ from tests.processes import ROOT
 
 ORDER = """
     jit extras geometry validity maps drawing files forest
-    layout watch bounds search paper control api solvers testing command __main__
+    layout watch bounds exact search paper control api solvers testing command __main__
 """.split()  # noqa: SIM905
 
 

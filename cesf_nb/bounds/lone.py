@@ -1,17 +1,18 @@
 """Colours that meet no other, and can simply have their own shortest trees."""
 
+import math
 from typing import Annotated
 
 import numpy as np
 
 from cesf_nb.geometry.plane import distance
-from cesf_nb.geometry.records import NODE, SEGMENT, Array, Floats, Nodes, Record, Segments
+from cesf_nb.geometry.records import NODE, SEGMENT, Array, Floats, Ints, Nodes, Record, Segments
 from cesf_nb.geometry.sweep import CROSSING, FAULT, SAME_PLACE
 from cesf_nb.jit import inner, kernel
 
 
 @inner
-def _colors_at_fault(fault: Record, nodes: Array, segments: Array) -> tuple[int, int]:
+def colors_at_fault(fault: Record, nodes: Array, segments: Array) -> tuple[int, int]:
     a = segments[fault["a"]]["u"] if fault["kind"] == CROSSING else fault["a"]
     b = fault["b"] if fault["kind"] == SAME_PLACE else segments[fault["b"]]["u"]
     return nodes[a]["color"], nodes[b]["color"]
@@ -28,7 +29,7 @@ def lone_terminals(
     for i in range(len(terminals)):
         sizes[terminals[i]["color"]] += 1
     for i in range(len(faults)):
-        a, b = _colors_at_fault(faults[i], terminals, spanning)
+        a, b = colors_at_fault(faults[i], terminals, spanning)
         sizes[a] = sizes[b] = 0
     for i in range(len(terminals)):
         lone[i] = terminals[i]
@@ -51,6 +52,17 @@ def savings_by_color(count: int, forest: tuple[Nodes, Segments], own: tuple[Node
         if costs[segment["color"]] < 0:
             savings[segment["color"]] += distance(forest[0][segment["u"]], forest[0][segment["v"]])
     return savings
+
+
+@kernel
+def pooled(savings: Floats, leaders: Ints) -> Floats:
+    """For each colour, the savings of all that have its leader."""
+    sums, shared = np.zeros(len(leaders)), np.empty(len(leaders))
+    for color in range(len(leaders)):
+        sums[leaders[color]] += savings[color]
+    for color in range(len(leaders)):
+        shared[color] = sums[leaders[color]]
+    return shared
 
 
 @kernel
@@ -81,5 +93,5 @@ def exchanged(
 def forgo(savings: Floats, faults: Annotated[Array, FAULT], nodes: Nodes, segments: Segments) -> None:
     """Give up the savings of the colours at fault in an `exchanged` forest."""
     for i in range(len(faults)):
-        a, b = _colors_at_fault(faults[i], nodes, segments)
-        savings[a] = savings[b] = 0.0
+        a, b = colors_at_fault(faults[i], nodes, segments)
+        savings[a] = savings[b] = -math.inf

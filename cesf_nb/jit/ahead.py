@@ -34,6 +34,8 @@ _HELPER = "from cesf_nb.jit.ahead import help_parent; help_parent()"
 
 def _reach(value: Any, in_python: bool, found: dict[tuple[Any, bool], None]) -> None:
     """Add a function and all that it may call, each with whether Python interprets it."""
+    if in_python and any(value is kernel for kernel in policy.seldom):
+        return
     if is_kernel(value) or is_linked(value):
         function, in_python = value.py_func, in_python and value.interpreted
     elif in_python and isinstance(value, FunctionType) and value.__module__.startswith("cesf_nb."):

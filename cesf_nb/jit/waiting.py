@@ -19,6 +19,8 @@ class Policy:
     """The most that may compile at once."""
     is_announced: bool = False
     expected: dict[Callable[..., Any], None] = field(default_factory=dict)
+    seldom: list[Callable[..., Any]] = field(default_factory=list)
+    """Large kernels that most calls from Python never reach, and that are therefore never expected."""
 
     def announce(self, kernels: int) -> None:
         """Tell a person at a terminal or a notebook what the wait is, once."""

@@ -11,9 +11,10 @@ from cesf_nb.layout.layout import Layout, length_of, shortest, with_room
 from cesf_nb.layout.relax import relax_all
 from cesf_nb.search import tuning
 from cesf_nb.search.budget import heat_for, ruggedness, work_for
+from cesf_nb.search.closing import closed, shortfall
 from cesf_nb.search.cooling import cool
 from cesf_nb.search.multilevel import by_levels, can_carry, carrying_work
-from cesf_nb.search.proving import first_proof, tightened, with_own_trees
+from cesf_nb.search.proving import first_proof, tightened
 from cesf_nb.search.starts.first import first_starts
 from cesf_nb.watch import Watch
 
@@ -65,6 +66,10 @@ def solve_auto(terminals: Nodes, eps: float, effort: float, seed: int, watch: Wa
     if eps > 0:  # short runs first, as they often prove enough
         layout = _anneal(layout, 0.0, tuning.PROOF_RUNS[0], work, goal, scramble(seed, 1), watch)
         proof = tightened(terminals, proof, length_of(layout) / margin, watch)
+        if watch is not None and watch.is_timed and count <= tuning.FEW_FOR_PROOF:  # the search will leave no time
+            early, proof = closed(terminals, taut_answer(layout, proof.bound), proof, margin, effort, watch)
+            if early.status == SOLVED and shortfall(early, proof.bound, margin) <= 0:
+                return early
         goal = proof.bound * margin
         layout = _anneal(layout, rugged, tuning.PROOF_RUNS[1], work, goal, scramble(seed, 2), watch)
     if work > 0 and length_of(layout) > goal:
@@ -84,4 +89,4 @@ def solve_auto(terminals: Nodes, eps: float, effort: float, seed: int, watch: Wa
         answer = taut_answer(start, proof.bound)
         if watch is not None:
             watch.fell_back("the searched forest could not be drawn in float64, so this is its start")
-    return with_own_trees(count, answer, proof)
+    return closed(terminals, answer, proof, margin, effort * (eps > 0), watch)[0]

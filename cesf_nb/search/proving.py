@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cesf_nb.bounds.lone import exchanged, forgo, lone_terminals, savings_by_color
+from cesf_nb.bounds.lone import exchanged, forgo, lone_terminals, pooled, savings_by_color
 from cesf_nb.bounds.spanning import spanning_bound
 from cesf_nb.bounds.tight import TightBound, tight_bound
 from cesf_nb.bounds.trees import SteinerTrees, steiner_trees
 from cesf_nb.geometry.plane import forest_length
 from cesf_nb.geometry.records import Array, Nodes
+from cesf_nb.geometry.sorting import count_colors, identity
 from cesf_nb.geometry.spanning import neighbor_pairs, spanning_trees
 from cesf_nb.geometry.sweep import contacts
 from cesf_nb.jit import driver, stage
@@ -20,12 +21,21 @@ from cesf_nb.watch import Watch
 
 
 class Proof(NamedTuple):
-    """The best bound so far, and separate trees for some of the colours."""
+    """The best bound so far, and trees for some of the colours that are blind to the others."""
 
     bound: float
     is_tight: bool
     nodes: Array
     segments: Array
+    bounds: Array
+    """Of each colour by itself, once the bound is tight."""
+    leaders: Array
+    """Colours with one leader were solved together, so their trees are taken all or not at all."""
+
+
+@driver
+def _loose(bound: float, nodes: Array, segments: Array) -> Proof:
+    return Proof(bound, False, nodes, segments, np.empty(0), identity(count_colors(nodes)))
 
 
 @driver
@@ -68,8 +78,8 @@ def tightened(terminals: Array, proof: Proof, enough: float, watch: Watch | None
     bound, nodes, segments = max(proof.bound, found.total), found.trees.nodes, found.trees.segments
     has_all = len(proof.nodes) - len(proof.segments) == len(found.trees.bounds)
     if has_all and forest_length(proof.nodes, proof.segments) < forest_length(nodes, segments):
-        return Proof(bound, True, proof.nodes, proof.segments)
-    return Proof(bound, True, nodes, segments)
+        nodes, segments = proof.nodes, proof.segments
+    return Proof(bound, True, nodes, segments, found.trees.bounds, identity(len(found.trees.bounds)))
 
 
 @driver
@@ -82,6 +92,7 @@ def bound_for(terminals: Nodes, length: float, eps: float, watch: Watch | None) 
     """The cheap bound if it proves a forest's `length` within `eps`, or `eps` is 0; or else the tight one."""
     if watch is not None:
         watch.report.pop("tight_bound", None)  # that of an earlier stage, on other colours
+        watch.report.pop("exact", None)
     bound = cheap_bound(terminals)
     if eps > 0 and length > (1 + eps) * bound and has_time(0.0, watch):
         return max(bound, _tight(terminals, length / (1 + eps), watch).total)
@@ -98,7 +109,7 @@ def first_proof(
     best trees, so it is worked out if it is needed or cheap.
     """
     bound = spanning_bound(terminals, spanning)
-    proof = Proof(bound, False, terminals, spanning[:0])
+    proof = _loose(bound, terminals, spanning[:0])
     if (effort == 0 and eps == 0) or forest_length(terminals, spanning) <= bound * margin:
         return proof, False
     faults = contacts(terminals, spanning)
@@ -108,14 +119,14 @@ def first_proof(
         lone, count = lone_terminals(terminals, spanning, faults, tuning.FEWEST_LONE)
         if count and has_time(count / tuning.QUICK_RATE, watch):
             trees = quick_trees(lone, watch)
-            proof = Proof(bound, False, trees.nodes, trees.segments)
+            proof = _loose(bound, trees.nodes, trees.segments)
         return proof, False
     timed, length = False, math.inf
     if watch is not None:
         timed = watch.is_timed
     if len(terminals) > tuning.FEW_FOR_PROOF * effort or timed:
         trees = quick_trees(terminals, watch)
-        proof, length = Proof(bound, False, trees.nodes, trees.segments), forest_length(trees.nodes, trees.segments)
+        proof, length = _loose(bound, trees.nodes, trees.segments), forest_length(trees.nodes, trees.segments)
     wanted = length == math.inf or eps > 0 or (timed and has_time(len(terminals) / tuning.PROOF_RATE, watch))
     if wanted and length > bound * margin:
         proof = tightened(terminals, proof, length, watch)
@@ -127,13 +138,16 @@ def first_proof(
 
 @driver
 def with_own_trees(count: int, answer: Answer, proof: Proof) -> Answer:
-    """The answer over `count` terminals, with each separate tree of the proof that is shorter and touches nothing."""
+    """The answer over `count` terminals, with each tree or group of the proof that is shorter and touches nothing.
+
+    This is the only way for the exact solver's forests into an answer.
+    """
     if answer.status != SOLVED or len(proof.segments) == 0:
         return answer
     forest, own = (answer.nodes, answer.segments), (proof.nodes, proof.segments)
     savings = savings_by_color(count, forest, own)
     for _ in range(tuning.EXCHANGES):
-        nodes, segments = exchanged(count, forest, own, savings)
+        nodes, segments = exchanged(count, forest, own, pooled(savings, proof.leaders))
         faults = contacts(nodes, segments)
         if len(faults) == 0:
             return Answer(nodes, segments, answer.lower_bound, SOLVED)

@@ -1,0 +1,227 @@
+r"""Every branch of a full Steiner tree that a short enough tree of one colour could hold.
+
+           | stem        A branch is a point, or two branches that meet at 120 degrees. Its stem heads straight away
+           s             from its apex, whose distance to s is the branch's length. Each condition on the heading u is
+          / \            linear, dot(g, u) >= 0, so the headings that are left form one range.
+      left   right
+
+Leaves may be foreign points, which the tree goes round, and the same one may come twice. Terminals hang from each leaf.
+"""
+
+import math
+
+from cesf_nb.exact.space import CLOSEST, GRID, LISTING, PROBES, Space, dot, is_over, norm, own_points, row
+from cesf_nb.geometry.plane import SIN_60
+from cesf_nb.geometry.records import Record
+from cesf_nb.jit import borrow, inner, kernel
+
+SIXTH = complex(0.5, SIN_60)
+BACK = complex(0.5, -SIN_60)
+"""A turn by 60 degrees, each way."""
+
+SLIP = 1e-11
+"""A condition drops a heading only if it fails by this much, over 100 times what rounding can reach."""
+
+_SECTORS, _MOST_STEPS = 60, 16
+
+
+@inner
+def _clipped(low: complex, high: complex, normal: complex) -> tuple[complex, complex]:
+    """The part of a chord of headings u where dot(normal, u) >= 0. Both ends are 0 if there is none."""
+    at_low, at_high = dot(normal, low) + SLIP, dot(normal, high) + SLIP
+    if at_low >= 0 and at_high >= 0:
+        return low, high
+    if at_low < 0 and at_high < 0:
+        return 0j, 0j
+    between = low + (high - low) * (at_low / (at_low - at_high))
+    return (between, high) if at_low < 0 else (low, between)
+
+
+@inner
+def _unit(heading: complex) -> complex:
+    return heading * (1 / norm(heading))
+
+
+@inner
+def _shape(branch: Record, left: Record, right: Record) -> bool:
+    """Join two branches. False if no heading suits both and gives their stems a length."""
+    chord = (right["apex"] - left["apex"]) * (1j / SIN_60)
+    if dot(chord, chord) < CLOSEST * CLOSEST / 4:  # a branch is no shorter than the distance between two points
+        return False
+    middle = _unit(chord)
+    low, high = middle * (0.7 - 0.7j), middle * (0.7 + 0.7j)
+    for child, turn in ((left, SIXTH), (right, BACK)):
+        low, high = _clipped(low, high, child["low"] * turn * 1j)
+        low, high = _clipped(low, high, child["high"] * turn * -1j)
+    for child, turn in ((left, SIXTH), (right, BACK)):
+        stem = chord * turn.conjugate() - child["chord"] * turn
+        low, high = _clipped(low, high, stem)
+        if low == 0:
+            return False
+    branch["apex"], branch["chord"] = left["apex"] + (right["apex"] - left["apex"]) * BACK, chord
+    branch["low"], branch["high"] = _unit(low), _unit(high)
+    return True
+
+
+@inner
+def _sectors(branch: Record, shift: int) -> int:
+    """The sectors that the stem's headings touch, turned by `shift` of them."""
+    scale, sweep, sectors = _SECTORS / (2 * math.pi), branch["high"] * branch["low"].conjugate(), 0
+    start = math.atan2(branch["low"].imag, branch["low"].real) * scale + 2 * _SECTORS + shift
+    for sector in range(int(start - 1e-6), int(start + math.atan2(sweep.imag, sweep.real) * scale + 1e-6) + 1):
+        sectors |= 1 << (sector % _SECTORS)
+    return sectors
+
+
+@inner
+def _add_load(space: Space, first: int, terminals: int, cost: float) -> None:
+    """Give the branch whose loads start at `first` another, or a lower cost for one that it has."""
+    tally, slot = space.tally[0], space.by_set[terminals]
+    if first <= slot < tally["loads"] and space.loads[slot]["set"] == terminals:
+        space.loads[slot]["cost"] = min(space.loads[slot]["cost"], cost)
+    elif tally["loads"] == len(space.loads):
+        tally["full"] = 1
+    else:
+        space.loads[tally["loads"]]["set"], space.loads[tally["loads"]]["cost"] = terminals, cost
+        space.by_set[terminals] = tally["loads"]
+        tally["loads"] += 1
+
+
+@inner
+def _keep(space: Space, first: int, left: int, right: int) -> None:
+    """Count in the next branch, whose loads start at `first`."""
+    tally = space.tally[0]
+    branch, sieve = space.branches[tally["branches"]], space.sieves[tally["branches"]]
+    branch["left"], branch["right"], branch["first"], branch["end"] = left, right, first, tally["loads"]
+    sieve["needs"] = -1
+    for i in range(first, tally["loads"]):
+        sieve["needs"] &= space.loads[i]["set"]
+    sieve["as_left"] = _sectors(branch, _SECTORS // 6) if left >= 0 else -1
+    sieve["as_right"] = _sectors(branch, -_SECTORS // 6) if left >= 0 else -1
+    tally["branches"] += 1
+    tally["full"] |= tally["branches"] == len(space.branches)
+
+
+@inner
+def limit_of(space: Space) -> float:
+    return space.tally[0]["limit"] if space.tally[0]["rules"] & LISTING else math.inf
+
+
+@inner
+def position(branch: Record, heading: complex) -> complex:
+    """Where a branch's junction is."""
+    return branch["apex"] + heading * dot(branch["chord"], heading)
+
+
+@inner
+def _probe_near(space: Space, at: complex) -> int:
+    first = len(space.points)
+    offset, size = at - space.probes[first], space.probes[len(space.probes) - 1] - space.probes[first]
+    x, y = offset.real / (size.real + 1e-300), offset.imag / (size.imag + 1e-300)
+    return first + int(min(max(y, 0.0), 1.0) * (GRID - 1) + 0.5) * GRID + int(min(max(x, 0.0), 1.0) * (GRID - 1) + 0.5)
+
+
+@inner
+def _narrow(space: Space, branch: Record, start: int) -> None:
+    """Drop the loads from `start` on, and the headings, with which every tree is too long.
+
+    The range is cut into steps. On each, the rest of the tree must reach the junction, which is near some probe.
+    """
+    tally, chord, low, high = space.tally[0], branch["chord"], branch["low"], branch["high"]
+    steps = min(int(2 * norm(chord) * norm(high - low) * GRID) + 1, _MOST_STEPS)
+    whole, kept, after = (1 << own_points(space)[1]) - 1, start, low
+    branch["low"] = 0j
+    for step in range(steps):
+        before, after = after, _unit(low + (high - low) * ((step + 1) / steps))
+        a, b = position(branch, before), position(branch, after)
+        probe, bulge = _probe_near(space, (a + b) * 0.5), norm(chord) * dot(after - before, after - before) / 4
+        miss = max(norm(a - space.probes[probe]), norm(b - space.probes[probe])) + bulge + SLIP
+        least = min(dot(chord, before), dot(chord, after)) - miss
+        for i in range(start, tally["loads"]):
+            terminals, cost = space.loads[i]["set"], space.loads[i]["cost"]
+            if tally["limit"] == math.inf:
+                is_short = least <= space.tables[row(space, terminals) + probe]
+            else:
+                is_short = least + cost + space.tables[row(space, whole - terminals) + probe] <= tally["limit"]
+            if is_short:
+                branch["low"], branch["high"] = before if branch["low"] == 0 else branch["low"], after
+                if i >= kept:
+                    space.loads[i] = space.loads[kept]
+                    space.loads[kept]["set"], space.loads[kept]["cost"], kept = terminals, cost, kept + 1
+    tally["loads"], tally["work"] = kept, tally["work"] + steps * (50 + 3 * (tally["loads"] - start))
+
+
+@inner
+def _try_pair(space: Space, i: int, j: int) -> None:
+    tally, left, right = space.tally[0], space.branches[i], space.branches[j]
+    tally["work"] += 30
+    if tally["full"] or not _shape(space.branches[tally["branches"]], left, right):
+        return
+    branch, (first, count), start = space.branches[tally["branches"]], own_points(space), tally["loads"]
+    spare = limit_of(space) - min(dot(branch["chord"], branch["low"]), dot(branch["chord"], branch["high"]))
+    for a in range(left["first"], left["end"]):
+        if space.loads[a]["set"] & space.sieves[j]["needs"]:
+            continue
+        tally["work"] += 2 * (right["end"] - right["first"])
+        for b in range(right["first"], right["end"]):
+            if space.loads[a]["set"] & space.loads[b]["set"] == 0:
+                both = space.loads[a]["set"] | space.loads[b]["set"]
+                cost = space.loads[a]["cost"] + space.loads[b]["cost"]
+                if cost + space.tables[row(space, (1 << count) - 1 - both) + first + count - 1] <= spare:
+                    _add_load(space, start, both, cost)
+    if tally["loads"] > start and tally["rules"] & PROBES:
+        _narrow(space, branch, start)
+    if tally["loads"] > start:
+        _keep(space, start, i, j)
+
+
+@inner
+def _sow(space: Space, limit: float) -> None:
+    """Start the list with the points."""
+    tally, (first, count) = space.tally[0], own_points(space)
+    tally["limit"], tally["branches"], tally["loads"] = limit, 0, 0
+    for point in range(len(space.points)):
+        branch, start = space.branches[point], tally["loads"]
+        branch["apex"], branch["chord"], branch["low"], branch["high"] = space.points[point], 0j, 0j, 0j
+        own = 1 << (point - first) if first <= point < first + count else 0
+        if limit == math.inf and own:
+            _add_load(space, start, own, 0.0)
+        for terminals in range(1, 1 << (count - 1) if limit < math.inf else 0):
+            cost = space.tables[row(space, terminals) + point]
+            rest = space.tables[row(space, (1 << count) - 1 - terminals) + point]
+            if terminals & own == own and cost + rest <= limit_of(space):
+                _add_load(space, start, terminals, cost)
+        _keep(space, start, -1, -1)
+    tally["work"] += len(space.points) << count
+
+
+@kernel
+def list_branches(arrays: Space, limit: float) -> None:
+    """List the branches of the colour in hand for trees up to `limit` long, by pairing each with all earlier ones.
+
+    Without a limit the list is for the table: its leaves are bare terminals, and it serves shortest trees only.
+    """
+    space, i = borrow(arrays), 0
+    _sow(space, limit)
+    while i < space.tally[0]["branches"] and not is_over(space):
+        needs, as_left, as_right = space.sieves[i]["needs"], space.sieves[i]["as_left"], space.sieves[i]["as_right"]
+        for j in range(i):
+            other = space.sieves[j]
+            if (other["needs"] & needs == 0) & (((as_left & other["as_right"]) | (as_right & other["as_left"])) != 0):
+                if as_left & other["as_right"]:
+                    _try_pair(space, i, j)
+                if as_right & other["as_left"]:
+                    _try_pair(space, j, i)
+        space.tally[0]["work"] += i
+        i += 1
+
+
+@inner
+def full_length(branch: Record, root: complex) -> float:
+    """The length of the full tree in which a branch's stem ends at `root`, or infinity if there is none."""
+    stem = root - branch["apex"]
+    length = norm(stem)
+    in_range = dot(branch["low"] * 1j, stem) >= -SLIP and dot(branch["high"] * 1j, stem) <= SLIP
+    if in_range and length >= CLOSEST / 2 and -SLIP <= dot(branch["chord"], stem) / length <= length + SLIP:
+        return length
+    return math.inf
