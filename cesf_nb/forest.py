@@ -13,6 +13,8 @@ from cesf_nb.files.outputs import PAGE, PICTURES, check_options, check_style, ch
 from cesf_nb.files.projections import crs_from
 from cesf_nb.files.source import Source, blaming
 from cesf_nb.geometry.records import Array, Labelled, reading_order
+from cesf_nb.geometry.shapes import polygons_of
+from cesf_nb.geometry.terrain import Terrain
 from cesf_nb.maps.clearance import cleared
 from cesf_nb.maps.scaled import length_of, restored, scaled_forest
 from cesf_nb.maps.scales import check_distance
@@ -47,6 +49,12 @@ class Forest:
     """The colours in the order of a legend: that of the categories, if the labels had some."""
     crs_wkt: str | None = None
     """The `crs` as text, so that a forest opens where pyproj is not installed."""
+    terrain: Terrain = field(default_factory=Terrain)
+    """The `obstacles`, `within` and `boxes` as plain arrays."""
+    edges: Array = field(default_factory=lambda: np.zeros((0, 2), np.int32))
+    """The edges of the graph whose map this is, as pairs of input rows."""
+    names: tuple[str, ...] = ()
+    """A text for each input row, which pictures write in its box; or empty."""
 
     def __post_init__(self) -> None:
         if len(self.joined) == 0:
@@ -62,6 +70,22 @@ class Forest:
     def crs(self) -> Any:
         """The coordinate reference system of the points as a `pyproj.CRS`, or None if it is not known."""
         return None if self.crs_wkt is None else crs_from(self.crs_wkt)
+
+    @property
+    def obstacles(self) -> list[Any]:
+        """The shapely Polygons that no tree enters. Each part of a MultiPolygon is one."""
+        return polygons_of(self.terrain.obstacles).tolist()
+
+    @property
+    def within(self) -> Any:
+        """The shapely Polygon or MultiPolygon that no tree leaves, or None."""
+        parts = polygons_of(self.terrain.within)
+        return require("shapely").multipolygons(parts) if len(parts) > 1 else next(iter(parts), None)
+
+    @property
+    def boxes(self) -> Array | None:
+        """The width and height of each input row's box after any shrinking, or None if there are no boxes."""
+        return self.terrain.boxes if len(self.terrain.boxes) else None
 
     @property
     def ratio(self) -> float:
@@ -84,7 +108,7 @@ class Forest:
         if clearance == 0:
             return self
         trees = self._labelled.only_joined()
-        shown = cleared(scaled_forest(trees.nodes, trees.segments, trees.n_terminals), clearance)
+        shown = cleared(scaled_forest(trees.nodes, trees.segments, trees.n_terminals, trees.terrain), clearance)
         nodes, segments = self._labelled.with_trees(*restored(shown, trees.nodes[: trees.n_terminals]))[:2]
         report = self.report | {"clearance": float(clearance)}
         return replace(self, nodes=nodes, segments=segments, length=length_of(nodes, segments), report=report)
@@ -99,7 +123,7 @@ class Forest:
         from cesf_nb.maps.atlas import map_of
 
         trees = self._labelled.only_joined()
-        scaled = scaled_forest(trees.nodes, trees.segments, trees.n_terminals)
+        scaled = scaled_forest(trees.nodes, trees.segments, trees.n_terminals, trees.terrain)
         return dict(zip(self.labels, map_of(scaled, self._to_add(clearance), radius)[1]))
 
     def plot(
@@ -175,7 +199,8 @@ class Forest:
 
     @property
     def _labelled(self) -> Labelled:
-        return Labelled(self.nodes, self.segments, self.labels, self.n_terminals, self.joined, self.legend_order)
+        rows = self.labels, self.n_terminals, self.joined, self.legend_order, self.terrain, self.edges, self.names
+        return Labelled(self.nodes, self.segments, *rows)
 
     def to_shapely(self) -> dict[Hashable, Any]:
         """Each label's tree as a shapely MultiLineString, or as a Point if its terminals are all at one place."""

@@ -8,6 +8,8 @@ import numpy as np
 
 from cesf_nb.geometry.plane import forest_length
 from cesf_nb.geometry.records import NODE, SEGMENT, Array, Labelled, Nodes, Segments
+from cesf_nb.geometry.terrain import Terrain
+from cesf_nb.geometry.trespass import trespasses
 from cesf_nb.geometry.verify import describe, faults
 from cesf_nb.jit import entry, jitted_as
 
@@ -39,27 +41,32 @@ def _faults_of_unjoined(nodes: Array, segments: Array, joined: Array) -> list[st
     return [f"node {node} {fault}" for fault, fails in checks.items() for node in np.flatnonzero(fails & ~joined)]
 
 
-def _faults_of_joined(nodes: Array, segments: Array, joined: Array) -> list[str]:
+def _faults_of_trees(nodes: Array, segments: Array, terrain: Terrain) -> list[str]:
+    return [describe(fault) for fault in faults(nodes, segments)] or trespasses(nodes, segments, terrain)
+
+
+def _faults_of_joined(nodes: Array, segments: Array, joined: Array, terrain: Terrain) -> list[str]:
     """The check runs on the joined nodes alone, and its faults are told in the numbers of all."""
     ends = np.r_[segments["u"], segments["v"]]
     if len(wrong := np.flatnonzero((ends < 0) | (ends >= len(nodes)))):
         return [f"segment {end % len(segments)} ends at node {ends[end]}, which does not exist" for end in wrong]
-    trees = Labelled(nodes, segments, (), len(joined), joined, ()).only_joined()
+    trees = Labelled(nodes, segments, (), len(joined), joined, (), terrain).only_joined()
     numbers = np.r_[np.flatnonzero(joined), len(joined) : len(nodes)]
 
     def renumber(found: re.Match[str]) -> str:
         return re.sub(r"\d+", lambda number: str(numbers[int(number[0])]), found[0])
 
-    return [_NODES.sub(renumber, describe(fault)) for fault in faults(trees.nodes, trees.segments)]
+    return [_NODES.sub(renumber, fault) for fault in _faults_of_trees(trees.nodes, trees.segments, trees.terrain)]
 
 
-def faults_of(forest: Any) -> list[str]:
-    """What is wrong with the geometry of a forest, or else with the figures that it states."""
+def faults_of(forest: Any, terrain: Terrain | None = None) -> list[str]:
+    """What is wrong with the geometry of a forest, in its own terrain or another, or else with its figures."""
+    terrain = getattr(forest, "terrain", Terrain()) if terrain is None else terrain
     nodes, segments = _records(forest.nodes, NODE, "nodes"), _records(forest.segments, SEGMENT, "segments")
     if (joined := np.asarray(getattr(forest, "joined", True))).all():
-        found = [describe(fault) for fault in faults(nodes, segments)]
+        found = _faults_of_trees(nodes, segments, terrain)
     else:
-        found = _faults_of_unjoined(nodes, segments, joined) or _faults_of_joined(nodes, segments, joined)
+        found = _faults_of_unjoined(nodes, segments, joined) or _faults_of_joined(nodes, segments, joined, terrain)
     if found:
         return found
     length = forest_length(nodes, segments)
@@ -86,7 +93,8 @@ def verify(forest: Any) -> bool:
     """Return True if a forest is valid, and raise ValueError naming the segments or nodes at fault if it is not.
 
     Valid means, under exact arithmetic: each colour is one tree, two segments meet only at a node they share, and no
-    segment touches any other node. Unjoined rows must have no segment, and may lie anywhere.
+    segment touches any other node. No tree of a `Forest` enters one of its obstacles or another colour's box, or
+    leaves its border. Unjoined rows must have no segment, and may lie anywhere.
 
     It takes a `Forest` or the result of a jitted solver, in O(n log n) steps. Jitted code can call it too; the error's
     arguments are then the numbers of the first two segments or nodes at fault.

@@ -9,7 +9,7 @@ import numpy as np
 
 from cesf_nb.api.wording import warn
 from cesf_nb.extras import require
-from cesf_nb.files.columns import choose, named
+from cesf_nb.files.columns import asked_for, choose, named
 from cesf_nb.files.table import SAMPLE, Table, Wanted
 
 
@@ -84,12 +84,13 @@ def _in_keywords(message: str) -> str:
     return re.sub(r"--(x|y|color)\b( (?=['\"\d]))?", r"\1=", message)
 
 
-def _chosen(table: Any, columns: Columns, wanted: Wanted) -> tuple[int, int, int | None]:
+def _chosen(table: Any, columns: Columns, wanted: Wanted, others: list[str]) -> tuple[int, int, int | None]:
     heads = [_head(name, columns.column(index)) for index, name in enumerate(columns.names)]
     geometry, notes = _geometry_of(table, columns), list[str]()
     sample, axes = list(zip(count(), zip(*heads))), None if geometry is None else (geometry, geometry)
     try:
-        chosen = choose(Table([str(name) for name in columns.names], sample, "row", axes), sample, wanted, notes)
+        taken = {column for name in others for column in named(columns.names, name)}
+        chosen = choose(Table([str(name) for name in columns.names], sample, "row", axes), sample, wanted, notes, taken)
     except ValueError as error:
         raise ValueError(f"the table: {_in_keywords(str(error))}") from None
     for note in notes:
@@ -97,8 +98,10 @@ def _chosen(table: Any, columns: Columns, wanted: Wanted) -> tuple[int, int, int
     return chosen
 
 
-def unpacked(points: Any, colors: Any, x: Any, y: Any, color: Any) -> tuple[Any, Any]:
-    """`(points, colors)` as they are, or as the columns of a table hold them."""
+def unpacked(
+    points: Any, colors: Any, x: Any, y: Any, color: Any, boxes: Any = None, names: Any = None
+) -> tuple[Any, Any]:
+    """`(points, colors)` as they are, or as a table holds them, in other columns than the `boxes` and `names`."""
     if type(points).__name__ == "LazyFrame":
         raise ValueError("points is a lazy frame; call its collect() first")
     columns = columns_of(points)
@@ -115,9 +118,20 @@ def unpacked(points: Any, colors: Any, x: Any, y: Any, color: Any) -> tuple[Any,
     if colors is not None and color is not None:
         raise ValueError("give either colors, the labels, or color, their column, but not both")
     wanted = _as_wanted(columns.names, x=x, y=y, color=color if colors is None else False)
-    first, second, label = _chosen(points, columns, wanted)
+    others = [name for name in (names, *(boxes[:2] if isinstance(boxes, tuple | list) else ())) if type(name) is str]
+    first, second, label = _chosen(points, columns, wanted, others)
     points = columns.column(first) if first == second else _paired(columns, first, second)
     return points, colors if label is None else columns.column(label)
+
+
+def column_named(table: Any, name: str, keyword: str) -> Any:
+    """The column that the value of a `keyword` names."""
+    if not (columns := columns_of(table)):
+        raise ValueError(f"{keyword} names the column {name!r}, but points is a {type(table).__name__}, not a table")
+    try:
+        return columns.column(asked_for(Table([str(name) for name in columns.names], []), name, keyword, []))
+    except ValueError as error:
+        raise ValueError(f"the table: {error}") from None
 
 
 def _is_just_points(table: Any, columns: Columns) -> bool:

@@ -7,15 +7,22 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from cesf_nb.api.doubts import doubts_of
 from cesf_nb.api.frames import unpacked
+from cesf_nb.api.graphs import Given, edges_of, names_of, without_graph
 from cesf_nb.api.labelling import legend_order
+from cesf_nb.api.polygons import shapes_of
 from cesf_nb.api.problem import Problem, prepare
+from cesf_nb.api.sizes import sizes_of
 from cesf_nb.api.terminals import labelled_rows, moved_apart, separated
+from cesf_nb.api.terrains import settled
+from cesf_nb.control.options import Options
 from cesf_nb.files.projections import crs_from
 from cesf_nb.geometry.records import Array
+from cesf_nb.geometry.terrain import Terrain
 from cesf_nb.search.strays import strays_among
 
-INPUT_OPTIONS = ("x", "y", "color", "ignore", "strays", "crs")
+INPUT_OPTIONS = ("x", "y", "color", "ignore", "strays", "crs", "obstacles", "within", "boxes", "names", "edges")
 """The keywords of `solve` that `instance_of` takes. The others are `Options`."""
 
 
@@ -25,6 +32,10 @@ class Instance(NamedTuple):
     joined: Array
     order: tuple[int, ...]
     crs: str | None
+    terrain: Terrain  # with a box for each of the rows, or for none
+    edges: Array
+    names: tuple[str, ...]
+    doubts: dict[str, str]  # a warning for each kind of mistake
 
 
 def instance_of(
@@ -36,15 +47,36 @@ def instance_of(
     ignore: Any = (),
     strays: Any = 0.0,
     crs: Any = None,
+    obstacles: Any = None,
+    within: Any = None,
+    boxes: Any = None,
+    names: Any = None,
+    edges: Any = None,
 ) -> Instance:
     if isinstance(strays, bool) or not (isinstance(strays, numbers.Real) and 0 <= float(strays) <= 1):
         raise ValueError(f"strays must be a share from 0 to 1, such as 0.05, not {strays!r}")
-    points, colors = unpacked(points, colors, x, y, color)
-    rows, labels = labelled_rows(points, colors, ignore)
+    table, colors, x, y, color, boxes, names, edges = without_graph(
+        Given(points, colors, x, y, color, boxes, names, edges)
+    )
+    points, colors = unpacked(table, colors, x, y, color, boxes, names)
+    (rows, labels), crs = labelled_rows(points, colors, ignore), _crs_of(points, crs)
+    names, edges = names_of(names, table, len(rows)), edges_of(edges, len(rows))
+    obstacles, within, called = shapes_of(obstacles, within, crs)
+    terrain = Terrain(obstacles, within, sizes_of(boxes, table, rows, names))
     joined = rows["color"] >= 0
     if most := math.floor(round(float(strays) * joined.sum(), 6)):
         joined[joined] = ~_strays(rows[joined], most)
-    return Instance(rows, labels, joined, legend_order(colors, labels), _crs_of(points, crs))
+    terrain, overlap = settled(rows, joined, labels, terrain, called)
+    doubts = doubts_of(rows, labels, crs) | ({"boxes": overlap} if overlap else {})
+    return Instance(rows, labels, joined, legend_order(colors, labels), crs, terrain, edges, names, doubts)
+
+
+def check_honoured(instance: Instance, options: Options) -> None:
+    """Only the search knows of terrain."""
+    if not instance.terrain.is_open and (options.method != "auto" or options.anchored):
+        option = "anchored=True" if options.method == "auto" else f"method={options.method!r}"
+        limits = " and ".join(name for name, limit in instance.terrain._asdict().items() if len(limit))
+        raise ValueError(f"{option} cannot honour {limits}; only method='auto' can, and not with anchored")
 
 
 def _crs_of(points: Any, given: Any) -> str | None:
@@ -77,6 +109,6 @@ def _strays(rows: Array, most: int) -> Array:
 def problem_of(instance: Instance, coincident: str) -> Problem:
     """The problem of the joined rows. Those of different colours at one place are moved apart in it, or refused."""
     rows = instance.rows[instance.joined]
-    problem = separated(rows, coincident, np.flatnonzero(instance.joined))
+    problem = separated(rows, coincident, np.flatnonzero(instance.joined), instance.terrain.of_rows(instance.joined))
     instance.rows[instance.joined] = rows
     return problem

@@ -23,7 +23,7 @@ def _column(colors: Any) -> Any:
     return columns.column(0) if columns and len(columns.names) == 1 else colors
 
 
-def listed(colors: Any, count: int) -> list[Any]:
+def listed(colors: Any, count: int, keyword: str = "colors") -> list[Any]:
     """One plain label for each of `count` points."""
     colors = _column(colors)
     shape = tuple(getattr(colors, "shape", (count,)))
@@ -34,10 +34,10 @@ def listed(colors: Any, count: int) -> list[Any]:
         or shape[1:] not in ((), (1,))
     ):
         of_shape = f" of shape {shape}" if hasattr(colors, "shape") else ""
-        raise ValueError(f"colors must hold one label for each point, not be a {type(colors).__name__}{of_shape}")
+        raise ValueError(f"{keyword} must hold one label for each point, not be a {type(colors).__name__}{of_shape}")
     labels = values_of(colors)
     if len(labels) != count:
-        raise ValueError(f"points and colors differ in length: {count} points but {len(labels)} colors")
+        raise ValueError(f"points and {keyword} differ in length: {count} points but {len(labels)} {keyword}")
     if all(type(label) is list and len(label) == 1 for label in labels):
         return [label for [label] in labels]
     return labels

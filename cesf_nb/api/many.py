@@ -7,9 +7,9 @@ from collections.abc import Iterable, Iterator
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from typing import Any
 
-from cesf_nb.api.doubts import doubts_of
 from cesf_nb.api.frames import columns_of
-from cesf_nb.api.instances import INPUT_OPTIONS, Instance, instance_of, problem_of
+from cesf_nb.api.graphs import is_graph
+from cesf_nb.api.instances import INPUT_OPTIONS, Instance, check_honoured, instance_of, problem_of
 from cesf_nb.api.problem import prepare
 from cesf_nb.api.solving import doubt_about, expect_kernels, forest_of
 from cesf_nb.api.wording import warn
@@ -19,7 +19,7 @@ from cesf_nb.forest import Forest
 
 
 def solve_many(instances: Iterable[Any], **options: Any) -> list[Forest]:
-    """`solve` for each pair `(points, colors)` or table, several at a time. The forests come in the same order.
+    """`solve` for each pair `(points, colors)`, table or graph, several at a time. The forests keep their order.
 
     It takes the options of `solve` except `progress`, and they hold for each instance. Each instance gets one thread,
     of `threads` or of the `executor`. All are checked before any is solved. An error or Ctrl-C ends the whole call.
@@ -28,6 +28,7 @@ def solve_many(instances: Iterable[Any], **options: Any) -> list[Forest]:
     [5.0, 0.0]
     """
     inputs = {name: options.pop(name) for name in INPUT_OPTIONS if name in options}
+    inputs = {name: list(value) if isinstance(value, Iterator) else value for name, value in inputs.items()}
     if unknown := options.keys() - ({field.name for field in dataclasses.fields(Options)} - {"progress"}):
         raise TypeError(f"solve_many() got an unexpected keyword argument {min(unknown)!r}")
     given, tasks, doubts = Options(**options), list[Instance](), dict[str, str]()
@@ -36,11 +37,12 @@ def solve_many(instances: Iterable[Any], **options: Any) -> list[Forest]:
     for number, instance in enumerate(instances):
         with _named(number):
             is_pair = isinstance(instance, tuple | list) and len(instance) == 2
-            if not (is_pair or columns_of(instance)):
-                raise ValueError("each instance must be a pair (points, colors), or a table")
+            if not (is_pair or is_graph(instance) or columns_of(instance)):
+                raise ValueError("each instance must be a pair (points, colors), or a table or a graph")
             points, colors = instance if is_pair else (instance, None)
             task = instance_of(points, colors, **inputs)
-            for kind, doubt in doubts_of(task.rows, task.labels, task.crs).items():
+            check_honoured(task, given)
+            for kind, doubt in task.doubts.items():
                 doubts.setdefault(kind, f"instance {number}: {doubt}")
             problem_of(task, given.coincident)
         tasks.append(task)

@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 
 from cesf_nb.api.bounding import with_tight_bound
-from cesf_nb.api.doubts import doubts_of
-from cesf_nb.api.instances import INPUT_OPTIONS, Instance, instance_of, problem_of
+from cesf_nb.api.instances import INPUT_OPTIONS, Instance, check_honoured, instance_of, problem_of
 from cesf_nb.api.methods import DRIVERS
 from cesf_nb.api.problem import Problem
 from cesf_nb.api.results import conclude
@@ -34,6 +33,11 @@ def solve(
     ignore: Any = (),
     strays: float = 0.0,
     crs: Any = None,
+    obstacles: Any = None,
+    within: Any = None,
+    boxes: Any = None,
+    names: Any = None,
+    edges: Any = None,
     method: str = "auto",
     eps: float | None = None,
     time_limit: float | None = None,
@@ -53,7 +57,8 @@ def solve(
     """Join the points of each colour by a tree, so that no two trees cross and all together are short.
 
     Args:
-        points: An array-like of shape (n, 2), shapely points, a GeoSeries, or a pandas, Polars or Arrow table.
+        points: An array-like of shape (n, 2), shapely points, a GeoSeries, a pandas, Polars or Arrow table, or a
+            networkx graph whose nodes have a `pos`.
         colors: One hashable label for each point, or None for one colour.
         x, y, color: The columns of a table, by name or by number from 1. By default they are found by their names, as
             `read` finds them. `color=False` gives one colour.
@@ -62,6 +67,13 @@ def solve(
         strays: Leave up to this share of the other rows unjoined, those that save the most length. They keep their
             colour, and `forest.joined` tells which they are.
         crs: The coordinate reference system, such as "EPSG:32633", of points that do not bring their own.
+        obstacles: Shapes that no tree enters: shapely polygons, a GeoSeries or arrays of corners, alone or in a list.
+        within: Likewise, the shapes that no tree leaves.
+        boxes: The width and height of a box round each point that no other colour enters: an array of shape (n, 2), one
+            pair for all, or the names of two columns. A size of 0 means no box. Boxes that overlap are shrunk.
+        names: A text for each point, or a column of them, for pictures to write in the boxes. Where `boxes` is None,
+            "names" or NaN, the boxes are sized to suit them.
+        edges: Pairs of row numbers, for pictures to draw faintly. A graph brings its own, and its nodes' names.
         method: "auto", the search, or one of the paper's algorithms.
         eps: Stop as soon as `length <= (1 + eps) * lower_bound` is proven, and warn if the budget ends first.
         time_limit: Search for this many seconds, compilation aside, instead of counting work. A first valid forest is
@@ -92,7 +104,8 @@ def solve(
     expect_kernels(options)
     with watch.running():
         instance = instance_of(**inputs)
-        for doubt in doubts_of(instance.rows, instance.labels, instance.crs).values():
+        check_honoured(instance, options)
+        for doubt in instance.doubts.values():
             warn(doubt)
         forest = forest_of(instance, problem_of(instance, coincident), watch)
     if doubt := doubt_about(forest):
@@ -111,7 +124,9 @@ def expect_kernels(options: Options) -> None:
 
 def forest_of(instance: Instance, problem: Problem, watch: Control) -> Forest:
     """Solve the problem of an instance's joined rows, under a watch that is running."""
-    rows, labels, joined, order, crs = instance
+    rows, labels, joined, order, crs = instance[:5]
+    if not instance.terrain.is_open:
+        raise ValueError("the search does not take obstacles, within or boxes yet")
     options, watch.exponent = watch.options, problem.exponent
     try:
         answer = with_tight_bound(problem.terminals, watch)
@@ -135,6 +150,9 @@ def forest_of(instance: Instance, problem: Problem, watch: Control) -> Forest:
         joined=joined,
         legend_order=order,
         crs_wkt=crs,
+        terrain=instance.terrain,
+        edges=instance.edges,
+        names=instance.names,
     ).with_clearance(options.clearance)
 
 

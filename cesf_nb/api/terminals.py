@@ -11,7 +11,12 @@ from cesf_nb.api.problem import Problem, prepare, ranks_of
 from cesf_nb.api.wording import in_rows, warn
 from cesf_nb.files.geometries import point_in
 from cesf_nb.geometry.records import NODE, Array, Longs, Nodes
+from cesf_nb.geometry.terrain import Terrain
+from cesf_nb.geometry.trespass import misplaced
 from cesf_nb.jit import entry, jitted_as
+
+_OPEN = Terrain()
+_MOST_TURNS = 400  # finds a way out of a corner of one degree
 
 
 def _from_geometries(cells: Array) -> Array:
@@ -97,18 +102,27 @@ def _hair(problem: Problem) -> float:
     return math.ldexp(max(1e-9 * math.hypot(np.ptp(x), np.ptp(y)), 2.0**-38), problem.exponent)
 
 
-def moved_apart(rows: Array) -> Array:
-    """A copy in which each further colour at a place takes its own point of a tiny sunflower spiral round it."""
-    problem, rows = prepare(rows), rows.copy()
+def moved_apart(rows: Array, terrain: Terrain = _OPEN) -> Array:
+    """A copy in which each further colour at a place takes its own point of a tiny sunflower spiral round it.
+
+    One that the terrain forbids turns on until it is allowed, or else stays.
+    """
+    problem, apart = prepare(rows), rows.copy()
     moved, hair = _clashing(rows, problem), _hair(problem)
     groups, group_of = np.unique(np.c_[problem.firsts[moved], rows["color"][moved]], axis=0, return_inverse=True)
     turns = (np.arange(len(groups)) - np.searchsorted(groups[:, 0], groups[:, 0]) + 1)[group_of.ravel()]
-    rows["x"][moved] += hair * np.sqrt(turns) * np.cos(2.399963 * turns)
-    rows["y"][moved] += hair * np.sqrt(turns) * np.sin(2.399963 * turns)
-    return rows
+    for attempt in range(_MOST_TURNS):
+        apart["x"][moved] = rows["x"][moved] + hair * np.sqrt(turns) * np.cos(2.399963 * (turns + attempt))
+        apart["y"][moved] = rows["y"][moved] + hair * np.sqrt(turns) * np.sin(2.399963 * (turns + attempt))
+        is_barred = np.max(misplaced(apart, terrain, moved), axis=0) >= 0
+        moved, turns = moved[is_barred], turns[is_barred]
+        if not len(moved):
+            break
+    apart[moved] = rows[moved]
+    return apart
 
 
-def separated(rows: Array, coincident: str, numbers: Array | None = None) -> Problem:
+def separated(rows: Array, coincident: str, numbers: Array | None = None, terrain: Terrain = _OPEN) -> Problem:
     """The problem of `rows`, after points of different colours at one place were moved apart in them, or refused.
 
     Messages call the rows by their `numbers`, if those are given.
@@ -123,6 +137,6 @@ def separated(rows: Array, coincident: str, numbers: Array | None = None) -> Pro
         raise ValueError(f"points of different colors are too close together for float64 to route between: {where}")
     if coincident == "error":
         raise ValueError(f"points of different colors are coincident, so no valid forest exists: {where}")
-    rows[:] = moved_apart(rows)
+    rows[:] = moved_apart(rows, terrain)
     warn(f"points of different colors are coincident, and were moved about {_hair(problem):.2g} apart: {where}")
     return separated(rows, "error", numbers)

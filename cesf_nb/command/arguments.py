@@ -4,7 +4,7 @@ import argparse
 from typing import Any, NoReturn
 
 from cesf_nb import __version__
-from cesf_nb.command.values import number, palette, share, size
+from cesf_nb.command.values import boxes, number, palette, share, size
 
 METHODS = ("auto", "shell", "halves", "curve", "ptas")
 
@@ -29,6 +29,8 @@ examples:
   cesf solve points.csv -o forest.png -o forest.json
   cesf solve iris.csv --x sepal_length --y sepal_width --color species -o iris.pdf
   cesf solve layout.gv --style map -o map.svg -o regions.geojson
+  cesf solve layout.gv --graph --style map -o countries.png
+  cesf solve towns.geojson --obstacles lakes.geojson --within coast.geojson -o roads.png
   cesf solve clusters.xlsx --ignore -1 --eps 0.05 --json
   cesf solve papers.parquet --color topic --noise -1 --strays 0.05 --hover title -o map.html
   cesf solve points.csv --method shell --no-polish -o shell.png
@@ -78,6 +80,7 @@ def parser() -> argparse.ArgumentParser:
     )
     _add_output_flags(solve, required=False)
     _add_reading_flags(solve)
+    _add_terrain_flags(solve)
     _add_solver_flags(solve)
 
     plot = command("plot", "draw or convert a saved forest", _PLOT_EXAMPLES)
@@ -91,7 +94,7 @@ def parser() -> argparse.ArgumentParser:
     return top
 
 
-READING_FLAGS = ("x", "y", "color", "ignore", "noise", "hover", "encoding", "decimal", "sheet", "header")
+READING_FLAGS = ("x", "y", "color", "ignore", "noise", "encoding", "decimal", "sheet", "header")
 SOLVER_FLAGS = (
     *("method", "eps", "time_limit", "effort", "seed", "threads", "coincident", "polish", "anchored"),
     *("portals", "passes", "state_budget", "strays"),
@@ -151,6 +154,21 @@ def _add_reading_flags(command: argparse.ArgumentParser) -> None:
     add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark: . or ,")
     add("--sheet", metavar="NAME", help="the sheet of a workbook")
     add("--header", action=argparse.BooleanOptionalAction, help="whether the first row, such as 0,1, names the columns")
+
+
+def _add_terrain_flags(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument_group("obstacles, boxes and graphs").add_argument
+    shapes: dict[str, Any] = {"action": "append", "default": [], "metavar": "GEOJSON"}
+    add("--obstacles", **shapes, help="polygons that no tree enters; may be repeated")
+    add("--within", **shapes, help="polygons that no tree leaves; may be repeated")
+    add(
+        "--boxes",
+        type=boxes,
+        metavar="SIZES",
+        help="boxes that other colours keep out of: two columns (width,height), one size (40x20), or `names`",
+    )
+    add("--names", metavar="COLUMN", help="the column whose text pictures write in each point's box")
+    add("--graph", action="store_true", help="take the boxes, names and edges of a DOT file, to draw it as a map")
 
 
 def _add_solver_flags(command: argparse.ArgumentParser) -> None:

@@ -16,8 +16,9 @@ _DRAWN = (*PICTURES, PAGE)
 
 def check_outputs(arguments: argparse.Namespace) -> None:
     """Refuse now, before any work, whatever would keep an output from being written."""
+    sources = [arguments.file, *getattr(arguments, "obstacles", ()), *getattr(arguments, "within", ())]
     for path in arguments.output:
-        if _is_input(path, arguments.file):
+        if any(_is_input(path, source) for source in sources):
             raise ValueError(f"{path} is the input; write to another file")
         check_writable(path)
         options = options_for(path, given(arguments, DRAWING_FLAGS))

@@ -12,8 +12,11 @@ from cesf_nb.command.compiling import Compilation, announced
 from cesf_nb.command.console import Console, Exit
 from cesf_nb.command.results import check_outputs, in_words, summary, write_outputs
 from cesf_nb.files.outputs import suffix_of
+from cesf_nb.files.polygons import read_polygons
 from cesf_nb.files.projections import crs_from, to_degrees
 from cesf_nb.files.reading import read_rows
+from cesf_nb.files.rows import Rows
+from cesf_nb.files.table import Extras
 
 
 def run(arguments: argparse.Namespace, console: Console) -> Exit:
@@ -22,9 +25,7 @@ def run(arguments: argparse.Namespace, console: Console) -> Exit:
         console.note("type one `x y color` a line, then Ctrl-D")
     else:
         console.status(f"reading {arguments.file}")
-    rows = read_rows(arguments.file, **given(arguments, READING_FLAGS))
-    from_file = {"ignore": rows.noise, "crs": _crs(rows.crs, arguments, console)}
-    options = given(arguments, SOLVER_FLAGS) | {name: value for name, value in from_file.items() if value}
+    rows, options = _read(arguments, console)
     with announced(console, getattr(arguments, "threads", None)) as compilation:
         started = time.perf_counter()
         forest = _solve(rows.points, rows.labels, options, compilation)
@@ -36,6 +37,22 @@ def run(arguments: argparse.Namespace, console: Console) -> Exit:
     if forest.interrupted:
         return Exit.INTERRUPTED
     return Exit.DONE if forest.eps is None or forest.certified else Exit.NOT_PROVEN
+
+
+def _read(arguments: argparse.Namespace, console: Console) -> tuple[Rows, dict[str, Any]]:
+    """The rows, and those keywords of `solve` that the flags and the files give."""
+    is_columns = isinstance(arguments.boxes, tuple) and isinstance(arguments.boxes[0], str)
+    columns, boxes = (arguments.boxes, None) if is_columns else ((), arguments.boxes)
+    extras = Extras(getattr(arguments, "hover", None), arguments.names, columns, arguments.graph)
+    if boxes == "names" and not (extras.graph or extras.names):
+        raise ValueError("--boxes names needs --names or --graph")
+    rows = read_rows(arguments.file, extras=extras, **given(arguments, READING_FLAGS))
+    crs = _crs(rows.crs, arguments, console)
+    found = dict(ignore=rows.noise or None, crs=crs, boxes=boxes or rows.boxes, names=rows.names, edges=rows.edges)
+    for flag in ("obstacles", "within"):
+        if paths := getattr(arguments, flag):
+            found[flag] = {name: shape for path in paths for name, shape in read_polygons(path, crs).items()}
+    return rows, given(arguments, SOLVER_FLAGS) | {name: value for name, value in found.items() if value is not None}
 
 
 def _crs(stated: str | None, arguments: argparse.Namespace, console: Console) -> str | None:

@@ -31,11 +31,20 @@ def share(text: str) -> float:
     raise argparse.ArgumentTypeError(f"{text!r} is not a share from 0 to 1, such as 0.05 or 5%")
 
 
-def size(text: str) -> tuple[float, float]:
+def size(text: str, example: str = "in inches, such as 8x6") -> tuple[float, float]:
     with contextlib.suppress(ValueError):
         width, height = map(float, re.split(r"\s*[xX,\u00d7]\s*|\s+", text.strip()))
         return width, height
-    raise argparse.ArgumentTypeError(f"{text!r} is not a width and a height in inches, such as 8x6")
+    raise argparse.ArgumentTypeError(f"{text!r} is not a width and a height {example}")
+
+
+def boxes(text: str) -> str | tuple[str, ...] | tuple[float, float]:
+    """Two columns, one size, or the word `names`."""
+    if text == "names":
+        return text
+    if text.count(",") == 1 and not re.fullmatch(r"[\d,\s]*[xX\u00d7][\d,\s]*\d", text):
+        return tuple(name.strip() for name in text.split(","))
+    return size(text, "such as 40x20, two columns such as w,h, or the word `names`")
 
 
 def palette(text: str) -> dict[str, str] | list[str] | str:

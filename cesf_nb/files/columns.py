@@ -2,7 +2,7 @@
 
 import re
 import shlex
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from typing import Any
 
 from cesf_nb.files.geometries import is_geometry, point_in
@@ -52,10 +52,12 @@ def _pairs(xs: list[int], ys: list[int]) -> list[tuple[int, int]]:
     return [(x, y) for x in xs[:2] for y in ys[:2]]
 
 
-def choose(table: Table, sample: list[Row], wanted: Wanted, notes: list[str]) -> tuple[int, int, int | None]:
+def choose(
+    table: Table, sample: list[Row], wanted: Wanted, notes: list[str], taken: Set[int] = frozenset()
+) -> tuple[int, int, int | None]:
     """The columns of x, y and the label, if there is one. `sample` holds the first rows.
 
-    A column of whole points, such as WKT, is both x and y.
+    A column of whole points, such as WKT, is both x and y. Those `taken` for other uses are no labels by default.
     """
     doubts = [] if "0" in wanted else notes  # there is no column number 0, so this caller goes by names
     x, y = (
@@ -66,7 +68,7 @@ def choose(table: Table, sample: list[Row], wanted: Wanted, notes: list[str]) ->
         return x, y, None
     if wanted.color is not None:
         return x, y, asked_for(table, wanted.color, "--color", doubts)
-    label = _usual_label(table, sample, {x, y, *(table.axes or ())})
+    label = _usual_label(table, sample, {x, y, *taken, *(table.axes or ())})
     if label == 0 and any(table.names) and not table.names[0]:
         notes.append("the nameless first column gave the labels, but may be an index; give --color 1 or --one-color")
     return x, y, label

@@ -2,7 +2,10 @@
 
 import contextlib
 import re
+from itertools import pairwise, product
 
+from cesf_nb.files import limits
+from cesf_nb.files.dot_labels import text_of
 from cesf_nb.files.dot_syntax import Graph, Subgraph
 from cesf_nb.files.table import Table, Wanted, from_records, listing
 
@@ -43,7 +46,21 @@ def read_dot(text: str, wanted: Wanted, notes: list[str]) -> Table:
     ):
         notes.append(f"nodes in several clusters count for the first, unless they have a `cluster`: {listing(shared)}")
     nodes = graph.nodes.values()
-    return from_records(((line, cells.get("pos", "").rstrip("! ").split(","), cells) for line, cells in nodes), "line")
+    table = from_records(((line, cells.get("pos", "").rstrip("! ").split(","), cells) for line, cells in nodes), "line")
+    table.graph = lambda: ([text_of(name, node.attributes) for name, node in graph.nodes.items()], _edges(graph))
+    return table
+
+
+def _edges(graph: Graph) -> list[tuple[int, int]]:
+    """Pairs of rows. A subgraph at one end stands for all its nodes, so they are counted first."""
+    rows, edges, count = {name: row for row, name in enumerate(graph.nodes)}, list[tuple[int, int]](), 0
+    for chain in graph.chains:
+        ends = [[rows[name] for name in (end if isinstance(end, list) else _members(end))] for end in chain]
+        for tails, heads in pairwise(ends):
+            count += max(len(tails), 1) * max(len(heads), 1)
+            limits.refuse_above(limits.MAX_ROWS, count, "edges")
+            edges += product(tails, heads)
+    return edges
 
 
 def _clusters(graph: Subgraph) -> list[Subgraph]:

@@ -1,12 +1,13 @@
-"""The DOT language, as far as nodes, subgraphs and their attributes go. Edges only name their ends."""
+"""The DOT language, as far as nodes, subgraphs and their attributes go. Edges only have ends, and may be hidden."""
 
 import re
 from collections import ChainMap
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from cesf_nb.files import limits
+from cesf_nb.files.dot_labels import Html
 from cesf_nb.files.table import quoted
 
 _GAP = r"(?:\s++|//[^\n]*+|#[^\n]*+|/\*.*?\*/)*+"
@@ -39,6 +40,7 @@ class Subgraph:
     name: str = ""
     attributes: dict[str, str] = field(default_factory=dict)
     node_defaults: ChainMap[str, str] = field(default_factory=ChainMap)
+    edge_defaults: ChainMap[str, str] = field(default_factory=ChainMap)
     nodes: set[str] = field(default_factory=set)
     """Those named in it, outside its parts."""
     parts: dict[str | int, "Subgraph"] = field(default_factory=dict)
@@ -46,7 +48,11 @@ class Subgraph:
     def part(self, name: str) -> "Subgraph":
         """The subgraph called `name`, opened again or anew. A new one inherits `cluster` as that stands now."""
         inherited = {"cluster": self.attributes.get("cluster", "")}
-        return self.parts.setdefault(name or len(self.parts), Subgraph(name, inherited, self.node_defaults.new_child()))
+        new = Subgraph(name, inherited, self.node_defaults.new_child(), self.edge_defaults.new_child())
+        return self.parts.setdefault(name or len(self.parts), new)
+
+
+Operand: TypeAlias = list[str] | Subgraph
 
 
 def is_dot(text: str) -> bool:
@@ -65,7 +71,7 @@ def _tokens(text: str, at: int) -> Iterator[_Token]:
             yield _Token(word.lower() if word.lower() in _KEYWORDS else "name", word, line)
         elif match["mark"] == "<":
             end = _end_of_html(text, start, line)
-            yield _Token("name", text[start + 1 : end - 1], line)
+            yield _Token("name", Html(text[start + 1 : end - 1]), line)
         elif match["unknown"]:
             yield _Token("unknown", text[start : start + 20], line)
         else:
@@ -89,6 +95,7 @@ class Graph:
     def __init__(self) -> None:
         self.root = Subgraph()
         self.nodes: dict[str, Node] = {}
+        self.chains: list[list[Operand]] = []  # of the statements that make visible edges
         self.cells = 0
 
     def parse(self, text: str) -> int | None:
@@ -119,7 +126,7 @@ class Graph:
         parts = [self.expect("name")]
         while self.accept("+"):
             parts.append(self.expect("name"))
-        return "".join(parts)
+        return "".join(parts) if len(parts) > 1 else parts[0]
 
     def attributes(self) -> dict[str, str]:
         found = {}
@@ -145,24 +152,26 @@ class Graph:
             elif self.accept("graph"):
                 graph.attributes |= self.attributes()
             elif self.accept("edge"):
-                self.attributes()
+                graph.edge_defaults.update(self.attributes())
             elif not self.accept(";"):
-                nodes = self.operand(graph, depth)
+                chain = [self.operand(graph, depth)]
                 while self.accept("--", "->"):
-                    self.operand(graph, depth)
-                    nodes = []
+                    chain.append(self.operand(graph, depth))
                 attributes = self.attributes()
-                for node in nodes:
-                    self.assign(node, attributes)
+                if len(chain) == 1:
+                    for name in chain[0] if isinstance(chain[0], list) else ():
+                        self.assign(self.nodes[name], attributes)
+                elif "invis" not in attributes.get("style", graph.edge_defaults.get("style", "")):
+                    self.chains.append(chain)
 
-    def operand(self, graph: Subgraph, depth: int) -> list[Node]:
-        """Read a subgraph, a `name = value` or a list of nodes, and return the listed nodes."""
+    def operand(self, graph: Subgraph, depth: int) -> Operand:
+        """Read a subgraph, a `name = value` or a list of nodes, and return the subgraph or the listed names."""
         if self.accept("subgraph") or self.ahead.kind == "{":
             name = self.name() if self.ahead.kind == "name" else ""
             self.expect("{")
-            self.statements(graph.part(name), depth + 1)
-            return []
-        listed: list[Node] = []
+            self.statements(part := graph.part(name), depth + 1)
+            return part
+        listed: list[str] = []
         while not listed or self.accept(","):
             line, name = self.ahead.line, self.name()
             if self.accept("="):
@@ -175,5 +184,5 @@ class Graph:
                 for defaults in reversed(graph.node_defaults.maps):
                     self.assign(self.nodes[name], defaults)
             graph.nodes.add(name)
-            listed.append(self.nodes[name])
+            listed.append(name)
         return listed

@@ -8,13 +8,18 @@ from cesf_nb.files.table import Table, from_records, key
 
 def read_geojson(document: Any) -> Table:
     """A row for each Point, and for each position of a MultiPoint. Other features have no coordinates."""
+    if isinstance(document, dict) and document.get("format") == "cesf_nb.forest":
+        raise ValueError("it is a saved forest, not points; open it with `cesf plot` or cesf.load")
+    return from_records(_records(features_in(document)), "feature")
+
+
+def features_in(document: Any) -> list[Any]:
+    """Of a collection, a list, or a lone feature or geometry."""
     if isinstance(document, dict):
-        if document.get("format") == "cesf_nb.forest":
-            raise ValueError("it is a saved forest, not points; open it with `cesf plot` or cesf.load")
         document = document.get("features", [document])
     if not isinstance(document, list) or not any(isinstance(item, dict) and "type" in item for item in document):
         raise ValueError("it holds no GeoJSON features")
-    return from_records(_records(document), "feature")
+    return document
 
 
 def _records(features: list[Any]) -> Iterator[tuple[int, list[Any], dict[str, Any]]]:

@@ -4,7 +4,7 @@ MAX_BYTES = 2**31
 """Of a file, and of the unpacked contents of a gzip, xlsx, npz or Parquet file."""
 
 MAX_ROWS = 20_000_000
-"""Lines of a text table, rows of a sheet or a Parquet file, or entries of an array."""
+"""Lines of a text table, rows of a sheet or a Parquet file, entries of an array, or edges of a graph."""
 
 MAX_COLUMNS = 100_000
 

@@ -32,6 +32,20 @@ def to_degrees(crs: str) -> Any:
         ) from None
 
 
+def converted(shapes: Any, source: Any, target: Any) -> Any:
+    """Shapely geometries in another CRS. A corner that has no place in it becomes infinite."""
+    return require("shapely").transform(shapes, _transformer(source, target).transform, interleaved=False)
+
+
+@functools.lru_cache(8)
+def _transformer(source: Any, target: Any) -> Any:
+    pyproj, source, target = require("pyproj"), crs_from(source), crs_from(target)
+    try:
+        return pyproj.Transformer.from_crs(source, target, always_xy=True)
+    except pyproj.exceptions.ProjError:
+        raise ValueError(f"shapes in the CRS {source.name!r} cannot be converted to {target.name!r}") from None
+
+
 def _in_degrees(points: Array, crs: str) -> Array:
     """Longitudes run on past 180 degrees."""
     degrees = np.column_stack(to_degrees(crs).transform(*points.T.tolist()))

@@ -16,7 +16,7 @@ from cesf_nb.files.labels import as_text
 from cesf_nb.files.parquet import read_parquet
 from cesf_nb.files.rows import Rows, cells_of, rows_of
 from cesf_nb.files.source import Source, archive_members, blaming, contents, decode, name_of, parse_json
-from cesf_nb.files.table import Table, Wanted
+from cesf_nb.files.table import Extras, Table, Wanted
 from cesf_nb.geometry.records import Array
 
 _FOREIGN = {
@@ -68,10 +68,10 @@ def read_rows(
     decimal: str | None = None,
     sheet: str | None = None,
     noise: Iterable[str] = (),
-    hover: str | None = None,
+    extras: Extras | None = None,
     **columns: Any,
 ) -> Rows:
-    """`read`, with what only the command asks for: the labels that mark `noise`, and the column of `hover` texts."""
+    """`read`, with what only the command asks for: the labels that mark `noise`, and the `extras`."""
     wanted = Wanted(**columns)
     if decimal not in (None, ".", ","):
         raise ValueError(f"decimal must be '.' or ',', not {decimal!r}")
@@ -82,7 +82,7 @@ def read_rows(
     with blaming(path):
         name = name_of(path).lower().removesuffix(".gz")
         table, wanted = _open(contents(path), name, wanted, encoding, sheet, notes)
-        cells = cells_of(table, wanted, hover, notes)
+        cells = cells_of(table, wanted, extras or Extras(), notes)
         result = rows_of(table, cells, {as_text(label) for label in ignored} - {""}, list(noise), decimal, notes)
     for note in notes:
         warnings.warn(f"{name_of(path)}: {note}", stacklevel=3)

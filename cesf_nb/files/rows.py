@@ -6,11 +6,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cesf_nb.files.columns import asked_for, choose
+from cesf_nb.files.dot_labels import INCH
 from cesf_nb.files.geometries import crs_in, point_in
 from cesf_nb.files.labels import as_text, column_as_text, doubts, noise_among
 from cesf_nb.files.numbers import coordinates
-from cesf_nb.files.table import SAMPLE, Table, Wanted, listing, places_of, quoted
+from cesf_nb.files.table import SAMPLE, Extras, Table, Wanted, listing, places_of, quoted
 from cesf_nb.geometry.records import Array
+
+_SIZES = ("width", "height")
 
 
 class Cells(NamedTuple):
@@ -19,7 +22,8 @@ class Cells(NamedTuple):
     places: list[int]
     axes: list[list[Any]]  # x and y, or one column of whole points
     labels: list[Any] | None
-    hover: list[Any] | None
+    extras: dict[str, list[Any]]  # those of hover, names, width and height that are wanted
+    edges: Array | None
     crs: str | None
 
 
@@ -29,16 +33,30 @@ class Rows(NamedTuple):
     noise: list[str]  # the labels that mark it, as they are spelt here
     hover: list[str] | None
     crs: str | None
+    names: list[str] | None
+    boxes: Array | None
+    edges: Array | None
 
 
-def cells_of(table: Table, wanted: Wanted, hover: str | None, notes: list[str]) -> Cells:
+def _extra_columns(table: Table, extras: Extras, notes: list[str]) -> dict[str, int]:
+    if extras.graph and not table.graph:
+        raise ValueError("--graph needs a DOT file; in a table, --names and --boxes choose the columns of a map")
+    asked = [("hover", "--hover", extras.hover), ("names", "--names", extras.names)]
+    asked += [(key, "--boxes", name) for key, name in zip(_SIZES, extras.boxes)]
+    found = {key: asked_for(table, name, flag, notes) for key, flag, name in asked if name is not None}
+    if extras.boxes and any(table.names) and all(name.isdecimal() for name in extras.boxes):
+        notes.append(f"--boxes {','.join(extras.boxes)} was read as two columns; a size is {'x'.join(extras.boxes)}")
+    return ({key: table.names.index(key) for key in _SIZES if key in table.names} if extras.graph else {}) | found
+
+
+def cells_of(table: Table, wanted: Wanted, extras: Extras, notes: list[str]) -> Cells:
     rows = iter(table.rows)
     sample = list(islice(rows, SAMPLE))
     if not sample:
         raise ValueError("it holds no points, only the names of columns")
-    shown = None if hover is None else asked_for(table, hover, "--hover", notes)
-    x, y, color = choose(table, sample, wanted, notes)
-    columns: dict[Any, list[Any]] = {column: [] for column in (x, y, color, shown) if column is not None}
+    more = _extra_columns(table, extras, notes)
+    x, y, color = choose(table, sample, wanted, notes, {column for key, column in more.items() if key != "hover"})
+    columns: dict[Any, list[Any]] = {column: [] for column in (x, y, color, *more.values()) if column is not None}
     if table.column:
         columns = {column: table.column(column) for column in columns}
         places = list(range(1, len(columns[x]) + 1))
@@ -49,7 +67,25 @@ def cells_of(table: Table, wanted: Wanted, hover: str | None, notes: list[str]) 
             for column, cells in columns.items():
                 cells.append(row[column])
     crs = (table.axes == (x, y) and table.crs) or (crs_in(columns[x]) if x == y else None)
-    return Cells(places, [columns[axis] for axis in dict.fromkeys((x, y))], columns.get(color), columns.get(shown), crs)
+    found, edges = {key: columns[column] for key, column in more.items()}, None
+    if extras.graph and table.graph:
+        names, pairs = table.graph()
+        found, edges = {"names": names} | found, np.array(pairs, np.int64).reshape(-1, 2)
+    return Cells(places, [columns[axis] for axis in dict.fromkeys((x, y))], columns.get(color), found, edges, crs)
+
+
+def _boxes(table: Table, cells: Cells, rows: list[int], decimal: str | None, notes: list[str]) -> Array:
+    """Where a size is missing, it is NaN if there are names to size the box by, and otherwise 0."""
+    places = [cells.places[row] for row in rows]
+    flat = [cells.extras[key][row] if key in cells.extras else None for row in rows for key in _SIZES]
+    sizes = coordinates(flat, decimal, table.decimal, lambda row: f"{table.unit} {places[row]}")
+    if wrong := [places[row] for row in np.flatnonzero((sizes < 0).any(axis=1)).tolist()]:
+        raise ValueError(f"a box has a negative size in {places_of(table.unit, wrong)}")
+    lacking = [places[row] for row in np.flatnonzero(np.isnan(sizes).any(axis=1)).tolist()]
+    if lacking and "names" not in cells.extras:
+        notes.append(f"there is no width or no height, and so no box, in {places_of(table.unit, lacking)}")
+        sizes = np.nan_to_num(sizes)
+    return sizes * (INCH if table.graph else 1)
 
 
 def _coordinates(table: Table, cells: Cells, asked: Array, decimal: str | None) -> Array:
@@ -89,5 +125,11 @@ def rows_of(
         if where := [cells.places[row] for row in np.flatnonzero(skipped).tolist()]:
             notes.append(f"skipped {places_of(table.unit, where)}, without {lack}")
     notes += doubts(set(labels[kept]) - noise)
-    hover = cells.hover and [as_text(cells.hover[row]) for row in np.flatnonzero(kept).tolist()]
-    return Rows(points[kept], None if texts is None else labels[kept], sorted(noise), hover, cells.crs)
+    rows, extras = np.flatnonzero(kept).tolist(), cells.extras
+    hover, names = (
+        [as_text(extras[key][row]) for row in rows] if key in extras else None for key in ("hover", "names")
+    )
+    boxes = _boxes(table, cells, rows, decimal, notes) if extras.keys() & _SIZES else None
+    edges = None if cells.edges is None else (np.cumsum(kept) - 1)[cells.edges[kept[cells.edges].all(axis=1)]]
+    shown = None if texts is None else labels[kept]
+    return Rows(points[kept], shown, sorted(noise), hover, cells.crs, names, boxes, edges)

@@ -5,16 +5,14 @@ reading the old one; a key that is only added needs no new version, since unknow
 """
 
 import json
-import math
-import sys
 from typing import Any
 
 import numpy as np
 
-from cesf_nb.files import limits, values
+from cesf_nb.files import limits, saved_terrain, values
+from cesf_nb.files.entries import columns, entry_at, indices_at, records_at, size_at
 from cesf_nb.files.source import Source, blaming, contents, decode, parse_json
-from cesf_nb.files.table import quoted
-from cesf_nb.geometry.records import NODE, SEGMENT, Array, Labelled
+from cesf_nb.geometry.records import NODE, SEGMENT, Labelled
 
 FORMAT = "cesf_nb.forest"
 VERSION = 2
@@ -41,9 +39,9 @@ def dumps(forest: Labelled, figures: dict[str, Any]) -> bytes:
         "legend_order": [int(color) for color in forest.order],
         "crs": figures["crs_wkt"],
         "unjoined": np.flatnonzero(~forest.joined).tolist(),
-        "nodes": {name: forest.nodes[name].tolist() for name in ("x", "y", "color")},
-        "segments": {name: forest.segments[name].tolist() for name in ("u", "v", "color")},
-    }
+        "nodes": columns(forest.nodes),
+        "segments": columns(forest.segments),
+    } | saved_terrain.keys_of(forest)
     lines = (f'"{key}": {json.dumps(value, allow_nan=False, separators=(",", ":"))}' for key, value in document.items())
     data = ("{\n" + ",\n".join(lines) + "\n}\n").encode()
     limits.refuse_above(limits.MAX_BYTES, len(data), "bytes")
@@ -70,18 +68,18 @@ def fields_in(path: Source) -> dict[str, Any]:
 
 
 def _fields(document: dict[str, Any]) -> dict[str, Any]:
-    if (version := _entry(document, "version", int)) < 1:
+    if (version := entry_at(document, "version", int)) < 1:
         raise ValueError(f"`version` cannot be {version}")
     document = document | _ALL_JOINED if version == 1 else _ALL_JOINED | document
-    labels = tuple(_entry(document, "labels", list))
+    labels = tuple(entry_at(document, "labels", list))
     try:
         if len(set(labels)) < len(labels):
             raise ValueError("a label is repeated")
     except TypeError:
         raise ValueError("a label is a list or an object") from None
-    nodes, segments = _records(document, "nodes", NODE), _records(document, "segments", SEGMENT)
-    n_terminals = _entry(document, "n_terminals", int)
-    unjoined = _indices(document, "unjoined", min(n_terminals, len(nodes)))
+    nodes, segments = records_at(document, "nodes", NODE), records_at(document, "segments", SEGMENT)
+    n_terminals = entry_at(document, "n_terminals", int)
+    unjoined = indices_at(document, "unjoined", min(n_terminals, len(nodes)))
     is_noise = np.isin(np.arange(len(nodes)), unjoined) & (nodes["color"] == -1)
     for name, indices, count, spared in (
         ("nodes.color", nodes["color"], len(labels), is_noise),
@@ -93,9 +91,9 @@ def _fields(document: dict[str, Any]) -> dict[str, Any]:
             raise ValueError(f"`{name}[{wrong[0]}]` is {indices[wrong[0]]}, outside 0 to {count - 1}")
     if not 0 <= n_terminals <= len(nodes) or len(np.setdiff1d(nodes["color"][:n_terminals], -1)) != len(labels):
         raise ValueError(f"`n_terminals` is {n_terminals}, which does not fit its nodes and labels")
-    if len(order := _indices(document, "legend_order", len(labels))) not in (0, len(labels)):
+    if len(order := indices_at(document, "legend_order", len(labels))) not in (0, len(labels)):
         raise ValueError("`legend_order` does not hold every color")
-    eps = _entry(document, "eps", float, int, type(None))
+    eps = entry_at(document, "eps", float, int, type(None))
     if eps is not None and not eps > 0:
         raise ValueError("`eps` is not positive")
     return dict(
@@ -103,59 +101,14 @@ def _fields(document: dict[str, Any]) -> dict[str, Any]:
         segments=segments,
         labels=labels,
         n_terminals=n_terminals,
-        length=_size(document, "length"),
-        lower_bound=_size(document, "lower_bound"),
+        length=size_at(document, "length"),
+        lower_bound=size_at(document, "lower_bound"),
         eps=eps,
-        method=_entry(document, "method", str),
-        interrupted=_entry(document, "interrupted", bool),
-        report=_entry(document, "report", dict),
+        method=entry_at(document, "method", str),
+        interrupted=entry_at(document, "interrupted", bool),
+        report=entry_at(document, "report", dict),
         joined=~np.isin(np.arange(n_terminals), unjoined),
         legend_order=tuple(order),
-        crs_wkt=_entry(document, "crs", str, type(None)),
+        crs_wkt=entry_at(document, "crs", str, type(None)),
+        **saved_terrain.fields_in(document if version > 1 else {}, nodes[:n_terminals]),
     )
-
-
-def _entry(document: dict[str, Any], key: str, *types: type) -> Any:
-    if key not in document:
-        raise ValueError(f"`{key}` is missing")
-    value = values.decode(document[key])
-    if type(value) not in types or (type(value) is int and abs(value) > sys.maxsize):
-        raise ValueError(f"`{key}` cannot be {quoted(value)}")
-    return value
-
-
-def _indices(document: dict[str, Any], key: str, count: int) -> list[int]:
-    """Distinct numbers below `count`."""
-    indices = _entry(document, key, list)
-    for place, index in enumerate(indices):
-        if type(index) is not int or not 0 <= index < count:
-            raise ValueError(f"`{key}[{place}]` cannot be {quoted(index)}")
-    if len(set(indices)) < len(indices):
-        raise ValueError(f"`{key}` repeats a number")
-    return indices
-
-
-def _size(document: dict[str, Any], key: str) -> float:
-    value = float(_entry(document, key, float, int))
-    if not 0 <= value < math.inf:
-        raise ValueError(f"`{key}` cannot be {value}")
-    return value
-
-
-def _records(document: dict[str, Any], key: str, dtype: Any) -> Array:
-    """A struct array from an object that has a list for each field."""
-    fields = document.get(key)
-    if not isinstance(fields, dict) or not all(isinstance(fields.get(name), list) for name in dtype.names):
-        raise ValueError(f"`{key}` must hold the lists {', '.join(dtype.names)}")
-    if len({len(fields[name]) for name in dtype.names}) > 1:
-        raise ValueError(f"the lists of `{key}` differ in length")
-    records = np.zeros(len(fields["color"]), dtype)
-    for name in dtype.names:
-        column, real = fields[name], dtype[name].kind == "f"
-        largest = sys.float_info.max if real else 2**31 - 1
-        types = (float, int) if real else (int,)
-        for index, value in enumerate(column):
-            if type(value) not in types or not abs(value) <= largest:
-                raise ValueError(f"`{key}.{name}[{index}]` cannot be {quoted(value)}")
-        records[name] = column
-    return records

@@ -32,6 +32,8 @@ class Table:
     """Where the format can read a column alone, this gives all its cells, and `rows` has only the first few."""
     crs: str | None = None
     """The coordinate reference system of the `axes`, where the format names it."""
+    graph: Callable[[], tuple[list[str], list[tuple[int, int]]]] | None = None
+    """Where the rows are nodes of DOT, this gives the text in each, and the edges as pairs of rows."""
 
 
 class Wanted(NamedTuple):
@@ -41,6 +43,15 @@ class Wanted(NamedTuple):
     y: str | int | None = None
     color: str | int | bool | None = None
     header: bool | None = None
+
+
+class Extras(NamedTuple):
+    """What the command wants beside points and labels: some columns, and whether names and edges of a graph."""
+
+    hover: str | None = None
+    names: str | None = None
+    boxes: tuple[str, ...] = ()
+    graph: bool = False
 
 
 def key(name: Any) -> str:

@@ -54,13 +54,12 @@ class Labelled(NamedTuple):
         kept = np.r_[self.joined, np.ones(len(self.nodes) - self.n_terminals, bool)]
         count = int(self.joined.sum())
         numbers = np.cumsum(kept, dtype=np.int32) - 1
-        boxes = self.terrain.boxes
         return self._replace(
             nodes=self.nodes[kept],
             segments=_renumbered(self.segments, numbers),
             n_terminals=count,
             joined=np.ones(count, bool),
-            terrain=self.terrain._replace(boxes=boxes[self.joined] if len(boxes) else boxes),
+            terrain=self.terrain.of_rows(self.joined),
             edges=numbers[self.edges[self.joined[self.edges].all(axis=1)]],
             names=tuple(itertools.compress(self.names, self.joined)),
         )

@@ -19,7 +19,7 @@ Walls: TypeAlias = Annotated[Array, WALL]
 
 
 class Terrain(NamedTuple):
-    """Each array is empty where there is no such limit."""
+    """Each array is empty where there is no such limit. Pickles name this class, so it must stay here."""
 
     obstacles: Array = np.zeros(0, CORNER)
     """Valid polygons, which may overlap. No tree enters the inside of one."""
@@ -31,3 +31,7 @@ class Terrain(NamedTuple):
     @property
     def is_open(self) -> bool:
         return not any(len(limits) for limits in self)
+
+    def of_rows(self, kept: Array) -> "Terrain":
+        """The same with the boxes of only some rows."""
+        return self._replace(boxes=self.boxes[kept]) if len(self.boxes) else self

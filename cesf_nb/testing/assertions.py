@@ -6,21 +6,27 @@ from typing import Any
 import numpy as np
 
 from cesf_nb.api.frames import unpacked
+from cesf_nb.api.graphs import Given, without_graph
 from cesf_nb.api.labelling import listed
+from cesf_nb.api.polygons import shapes_of
+from cesf_nb.api.sizes import sizes_of
 from cesf_nb.api.terminals import labelled_rows, moved_apart
+from cesf_nb.api.terrains import shrunk
 from cesf_nb.api.wording import in_rows
 from cesf_nb.geometry.records import Array
-from cesf_nb.validity import verify
+from cesf_nb.geometry.terrain import Terrain
+from cesf_nb.geometry.trespass import misplaced
+from cesf_nb.validity import faults_of, verify
 
 
-def _check_places(nodes: Array, rows: Array, joined: Array) -> None:
+def _check_places(nodes: Array, rows: Array, joined: Array, terrain: Terrain) -> None:
     if len(nodes) < len(rows):
         raise AssertionError(f"the forest has {len(nodes)} nodes, which is too few for {len(rows)} points")
     x, y = nodes["x"][: len(rows)], nodes["y"][: len(rows)]
     if len(moved := np.flatnonzero((x != rows["x"]) | (y != rows["y"]))):
         apart = rows.copy()
         if joined.any():
-            apart[joined] = moved_apart(rows[joined])
+            apart[joined] = moved_apart(rows[joined], terrain.of_rows(joined))
         if len(moved := moved[(x[moved] != apart["x"][moved]) | (y[moved] != apart["y"][moved])]):
             raise AssertionError(f"the forest's first nodes are not the points: they differ in {in_rows(moved)}")
 
@@ -39,21 +45,41 @@ def _check_colors(forest: Any, rows: Array, labels: tuple[Hashable, ...] | None)
         raise AssertionError(f"the forest has {forest.n_terminals} terminals, but there are {len(rows)} points")
 
 
+def _check_terrain(forest: Any, rows: Array, joined: Array, terrain: Terrain) -> None:
+    """Boxes count as `solve` shrinks them. It refuses a point in a foreign box, so that is left to be found."""
+    if terrain.is_open:
+        return
+    if (misplaced(rows[joined], terrain.of_rows(joined)).box < 0).all():
+        terrain = shrunk(rows, joined, terrain)[0]
+    if found := faults_of(forest, terrain):
+        raise AssertionError(f"the forest breaks the given obstacles, border or boxes: {'; '.join(found[:5])}")
+
+
 def _ignored(forest: Any, colors: list[Any]) -> list[Any]:
     """The labels that the forest takes for noise in some row, and so must in all."""
     return [label for label, color in zip(colors, forest.nodes["color"].tolist()) if color == -1]
 
 
 def assert_valid(
-    forest: Any, points: Any, colors: Any = None, *, x: Any = None, y: Any = None, color: Any = None
+    forest: Any,
+    points: Any,
+    colors: Any = None,
+    *,
+    x: Any = None,
+    y: Any = None,
+    color: Any = None,
+    obstacles: Any = None,
+    within: Any = None,
+    boxes: Any = None,
 ) -> None:
     """Raise an AssertionError that names the fault, unless `forest` is a valid forest over these points and colours.
 
     It takes a `Forest` or the result of a jitted solver. Beyond what `verify` checks, node i must be point i with its
     colour, and no other colour may have a tree. A label is either ignored in all its rows or in none. The input is
-    as for `solve`.
+    as for `solve`, and the trees must honour the `obstacles`, `within` and `boxes` given here as well as their own.
     """
-    points, colors = unpacked(points, colors, x, y, color)
+    given = without_graph(Given(points, colors, x, y, color, boxes))
+    points, colors = unpacked(*given[:6])
     count = len(labelled_rows(points, None)[0])
     colors = None if colors is None else listed(colors, count)
     try:
@@ -62,5 +88,10 @@ def assert_valid(
         raise AssertionError(str(error)) from None
     rows, labels = labelled_rows(points, colors, _ignored(forest, colors or []))
     joined = np.asarray(getattr(forest, "joined", ()))
-    _check_places(forest.nodes, rows, joined if len(joined) == count else np.ones(count, bool))
+    joined = joined if len(joined) == count else np.ones(count, bool)
+    names = () if boxes is None else tuple(getattr(forest, "names", ()))
+    sizes = sizes_of(None if boxes is None else given.boxes, given.points, rows, names)
+    terrain = Terrain(*shapes_of(obstacles, within, getattr(forest, "crs_wkt", None))[:2], sizes)
+    _check_places(forest.nodes, rows, joined, getattr(forest, "terrain", terrain))
     _check_colors(forest, rows, None if colors is None else labels)
+    _check_terrain(forest, rows, joined, terrain)

@@ -1,0 +1,69 @@
+"""The caller's boxes as a width and a height for each row, and boxes to suit names."""
+
+import textwrap
+import unicodedata
+from typing import Any
+
+import numpy as np
+
+from cesf_nb.api.frames import column_named
+from cesf_nb.api.wording import in_rows
+from cesf_nb.geometry.boxes import fitting_scales
+from cesf_nb.geometry.records import Array
+from cesf_nb.geometry.shapes import box_bounds
+
+_LETTER, _LINE, _MARGIN = 0.6, 1.2, 0.5  # in font sizes
+_LONGEST_LINE = 24  # letters
+_FILL = 0.9  # of the room between two names, so that strands pass
+_FEWEST_LINES = 20  # that would fill the map from side to side
+
+
+def _in_font_sizes(name: str) -> tuple[float, float]:
+    lines = [part for line in name.splitlines() for part in textwrap.wrap(line, _LONGEST_LINE, break_long_words=False)]
+    letters = [sum(1 + (unicodedata.east_asian_width(letter) in "WF") for letter in line) for line in lines]
+    return _LETTER * max(letters, default=0) + _MARGIN, _LINE * len(lines) + _MARGIN
+
+
+def _estimated(rows: Array, names: tuple[str, ...]) -> Array:
+    """Boxes that do not overlap: for one size of font, which suits half the names, and smaller where it is crowded."""
+    sizes = np.array([_in_font_sizes(name) for name in names])
+    scales = _FILL * fitting_scales(rows, sizes)
+    usual = np.median(scales[scales > 0]) if scales.any() else 0
+    extent = max(np.ptp(rows["x"]), np.ptp(rows["y"])) or 1
+    scales = np.minimum(scales, min(usual, extent / _FEWEST_LINES))
+    return sizes * (scales * [bool(name.strip()) for name in names])[:, None]
+
+
+def _given(boxes: Any, table: Any, count: int) -> Array:
+    if isinstance(boxes, tuple | list) and len(boxes) == 2 and all(isinstance(name, str) for name in boxes):
+        boxes = np.column_stack([column_named(table, name, "boxes") for name in boxes])
+    try:
+        if (sizes := np.asarray(boxes)).dtype.kind not in "iufO":
+            raise TypeError(f"they are of type {sizes.dtype}")
+        sizes = sizes.astype(float).reshape(-1, 2) if sizes.size == 0 else sizes.astype(float)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise ValueError(f"boxes must be widths and heights, the names of two columns, or 'names': {error}") from None
+    if sizes.shape not in ((2,), (count, 2)):
+        raise ValueError(f"boxes must be one pair (width, height), or have shape ({count}, 2), not {sizes.shape}")
+    return np.array(np.broadcast_to(sizes, (count, 2)), order="C")
+
+
+def sizes_of(boxes: Any, table: Any, rows: Array, names: tuple[str, ...]) -> Array:
+    """Of shape (n, 2), with zeros for a row without a box; or empty if no row has one."""
+    is_estimated = isinstance(boxes, str) and boxes == "names"
+    if is_estimated and len(names) != len(rows):
+        raise ValueError("boxes='names' needs a name for each point; give names=")
+    if boxes is None and not names:
+        return np.zeros((0, 2))
+    sizes = np.full((len(rows), 2), np.nan) if boxes is None or is_estimated else _given(boxes, table, len(rows))
+    if names and np.isnan(sizes).any():
+        sizes = np.where(np.isnan(sizes), _estimated(rows, names), sizes)
+    with np.errstate(over="ignore", invalid="ignore"):
+        bounds, is_bad = box_bounds(rows, sizes), ~np.isfinite(box_bounds(rows, 2 * sizes)).all(axis=1)
+    if len(bad := np.flatnonzero(is_bad | (sizes < 0).any(axis=1))):
+        raise ValueError(
+            f"boxes must be finite and not negative, but there is {tuple(sizes[bad[0]].tolist())} in {in_rows(bad)}; "
+            "a size of 0 means no box"
+        )
+    sizes[(bounds[:, :2] >= bounds[:, 2:]).any(axis=1)] = 0
+    return sizes if sizes.any() else sizes[:0]

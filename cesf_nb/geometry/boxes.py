@@ -1,0 +1,110 @@
+"""Making room between the boxes round some points."""
+
+import math
+from typing import Annotated, TypeAlias
+
+import numpy as np
+
+from cesf_nb.geometry.extents import NO_COLOR, Extents, extents_of, next_leaf
+from cesf_nb.geometry.records import Array, Flags, Floats, Nodes
+from cesf_nb.geometry.shapes import box_bounds
+from cesf_nb.jit import inner, kernel
+
+Sizes: TypeAlias = Annotated[Array, np.float64, 2]
+_GAP, _ROUNDING = 1e-6, 2.0**-36  # of the distance between two centres, and of their coordinates
+
+
+@inner
+def _room(a: float, b: float) -> tuple[float, float]:
+    """What the sizes of boxes round two coordinates may add up to, and what is kept as a gap beside that."""
+    gap = min(max(_GAP * abs(a - b), _ROUNDING * abs(a), _ROUNDING * abs(b)), abs(a - b) / 4)
+    return 2 * (abs(a - b) - gap), 2 * gap
+
+
+@inner
+def _rooms(rows: Array, i: int, j: int) -> tuple[tuple[float, float], tuple[float, float]]:
+    return _room(rows[i]["x"], rows[j]["x"]), _room(rows[i]["y"], rows[j]["y"])
+
+
+@inner
+def _part(rows: Array, given: Array, sizes: Array, i: int, j: int) -> bool:
+    """Shrink two boxes on the axis that costs less. Returns whether, as given, they do more than touch."""
+    (x_room, x_gap), (y_room, y_gap) = _rooms(rows, i, j)
+    width, height = sizes[i, 0] + sizes[j, 0], sizes[i, 1] + sizes[j, 1]
+    if width > x_room and height > y_room:
+        axis, share = (0, x_room / width) if x_room / width >= y_room / height else (1, y_room / height)
+        sizes[i, axis], sizes[j, axis] = share * sizes[i, axis], share * sizes[j, axis]
+    return given[i, 0] + given[j, 0] > x_room + 2 * x_gap and given[i, 1] + given[j, 1] > y_room + 2 * y_gap
+
+
+@inner
+def _next_near(tree: Array, leaf: int, own: int) -> int:
+    box = tree[own]
+    return next_leaf(tree, leaf, (box["x0"], box["y0"], box["x1"], box["y1"]), box["color"])
+
+
+@inner
+def _regrow(rows: Array, tree: Array, given: Array, sizes: Array, own: int, axis: int) -> None:
+    """Take back the room that has come free since the box was shrunk."""
+    i, leaf = tree[own]["item"], _next_near(tree, 0, own)
+    size, across = given[i, axis], 1 - axis
+    while leaf and size > sizes[i, axis]:
+        j, leaf = tree[leaf]["item"], _next_near(tree, leaf, own)
+        rooms = _rooms(rows, i, j)
+        if sizes[i, across] + sizes[j, across] > rooms[across][0] + rooms[across][1] / 8:
+            size = min(size, rooms[axis][0] - sizes[j, axis])
+    sizes[i, axis] = max(sizes[i, axis], size)
+
+
+@kernel
+def _shrink(rows: Nodes, tree: Extents, given: Sizes, sizes: Sizes) -> Flags:
+    overlaps, first = np.zeros(len(rows), np.bool_), len(tree) // 2
+    for own in range(first, first + len(rows)):
+        i, leaf = tree[own]["item"], _next_near(tree, own, own)
+        while leaf:
+            j, leaf = tree[leaf]["item"], _next_near(tree, leaf, own)
+            if _part(rows, given, sizes, i, j):
+                overlaps[i] = overlaps[j] = True
+    for own in range(first, first + len(rows)):
+        for axis in range(2):
+            _regrow(rows, tree, given, sizes, own, axis)
+    return overlaps
+
+
+def parted(rows: Array, boxes: Array) -> tuple[Array, Array]:
+    """Sizes at which a small gap parts each box from the boxes and points of other colours, and no box could grow.
+
+    Also a bool for each row: whether it overlapped by more than that gap. No point may lie in a foreign box.
+    """
+    reach = boxes * (1 + 4 * _GAP) + 4 * _ROUNDING * np.abs(np.c_[rows["x"], rows["y"]])
+    sizes = boxes.copy()
+    return sizes, _shrink(rows, extents_of(box_bounds(rows, reach), rows["color"]), boxes, sizes)
+
+
+@inner
+def _touching_scale(rows: Array, sizes: Array, i: int, j: int) -> float:
+    x_apart, y_apart = abs(rows[i]["x"] - rows[j]["x"]), abs(rows[i]["y"] - rows[j]["y"])
+    return 2 * max(x_apart / (sizes[i, 0] + sizes[j, 0]), y_apart / (sizes[i, 1] + sizes[j, 1]))
+
+
+@kernel
+def _fitting(rows: Nodes, tree: Extents, sizes: Sizes, widest: float, highest: float) -> Floats:
+    scales, first = np.empty(len(rows)), len(tree) // 2
+    for place in range(len(rows)):
+        i, leaf = tree[first + place]["item"], 0
+        before = tree[first + (place - 1 if place else len(rows) - 1)]["item"]
+        x, y, scale = rows[i]["x"], rows[i]["y"], math.inf if before == i else _touching_scale(rows, sizes, i, before)
+        while scale > 0:
+            across, up = scale * (sizes[i, 0] + widest) / 2, scale * (sizes[i, 1] + highest) / 2
+            leaf = next_leaf(tree, leaf, (x - across, y - up, x + across, y + up), NO_COLOR)
+            if not leaf:
+                break
+            if tree[leaf]["item"] != i:
+                scale = min(scale, _touching_scale(rows, sizes, i, tree[leaf]["item"]))
+        scales[i] = scale
+    return scales
+
+
+def fitting_scales(rows: Array, sizes: Array) -> Array:
+    """For each box, the factor at which it first touches another that is scaled alike. All sizes are above 0."""
+    return _fitting(rows, extents_of(box_bounds(rows, 0 * sizes)), sizes, *sizes.max(axis=0).tolist())

@@ -1,0 +1,145 @@
+"""What `solve` makes of obstacles, borders and boxes before the search, and what it refuses."""
+
+import geopandas
+import numpy as np
+import pandas as pd
+import pytest
+import shapely
+from shapely import Polygon, box
+
+import cesf_nb as cesf
+from cesf_nb.api.instances import instance_of, problem_of
+from cesf_nb.geometry.shapes import polygons_of
+
+ENDS = [(-2, 0), (2, 0)]
+CORNERS = [(-1, -1), (1, -1), (1, 1), (-1, 1)]
+SQUARE, OTHER, LAND = Polygon(CORNERS), box(5, 5, 6, 7), box(-3, -3, 3, 3)
+RING = box(-2.5, -0.5, -1.5, 0.5) - box(-2.2, -0.2, -1.8, 0.2)
+
+
+def terrain_of(points=ENDS, colors=None, **options):
+    return instance_of(points, colors, **options).terrain
+
+
+@pytest.mark.parametrize(
+    ("given", "shapes"),
+    [
+        *[(one, [SQUARE]) for one in (SQUARE, CORNERS, np.array(CORNERS), CORNERS + CORNERS[:1], SQUARE.exterior)],
+        (pd.DataFrame(CORNERS), [SQUARE]),
+        (shapely.force_3d(SQUARE), [SQUARE]),
+        ([CORNERS, OTHER], [SQUARE, OTHER]),
+        (np.array([CORNERS, OTHER.exterior.coords[:4]]), [SQUARE, OTHER]),
+        ([CORNERS, OTHER.exterior.coords], [SQUARE, OTHER]),
+        (np.array([SQUARE, Polygon(), OTHER]), [SQUARE, OTHER]),
+        (SQUARE | OTHER, [SQUARE, OTHER]),
+        ({"lake": SQUARE, "pond": [OTHER]}, [SQUARE, OTHER]),
+        (geopandas.GeoSeries([SQUARE, None, OTHER]), [SQUARE, OTHER]),
+        (geopandas.GeoDataFrame(geometry=[LAND - box(-2.5, -1, 2.5, 1)]), [LAND - box(-2.5, -1, 2.5, 1)]),
+        *[(nothing, []) for nothing in (None, [], (), Polygon(), np.zeros((0, 2)))],
+    ],
+)
+def test_forms_of_shapes(given, shapes):
+    found = polygons_of(terrain_of(obstacles=given).obstacles)
+    assert len(found) == len(shapes) and shapely.equals(found, np.array(shapes, object)).all()
+
+
+def test_borders_that_meet_are_united():
+    [land] = polygons_of(terrain_of(within=iter([box(-3, -3, 0, 3), box(0, -3, 3, 3), SQUARE])).within)
+    assert land.equals(LAND)
+
+
+def test_shapes_are_converted_to_the_crs_of_the_points():
+    lake, points = geopandas.GeoSeries([box(0, 0, 45, 1)], crs=4326), [(-5, 0), (-6, 0)]
+    assert terrain_of(points, obstacles=lake, crs=3857).obstacles["x"].max() == pytest.approx(6378137 * np.pi / 4)
+    assert terrain_of(points, obstacles=lake).obstacles["x"].max() == 45
+    with pytest.raises(ValueError, match="name it with crs="):
+        terrain_of(points, obstacles=lake, within=lake.to_crs(3857))
+
+
+def test_forms_of_boxes():
+    frame, sizes = pd.DataFrame({"x": [-2, 2], "y": 0, "w": [1, 0], "h": [2, 3]}), [[1, 2], [0, 0]]
+    for boxes in (("w", "h"), ["3", "H"], frame[["w", "h"]], np.asfortranarray(sizes), sizes):
+        assert terrain_of(frame, color=False, boxes=boxes).boxes.tolist() == sizes
+    assert terrain_of(boxes=(1, 2)).boxes.tolist() == [[1, 2], [1, 2]]
+    assert terrain_of(boxes=(0, 2)).is_open
+
+
+def test_the_columns_of_boxes_and_names_are_no_labels():
+    frame = pd.DataFrame({"x": [-2, 2], "y": 0, "w": 1, "h": 1, "label": ["p", "q"], "kind": "oak"})
+    instance = instance_of(frame, None, boxes=("w", "h"), names="label")
+    assert (instance.labels, instance.names) == (("oak",), ("p", "q"))
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"obstacles": [OTHER, box(1, -1, 3, 1)]}, r"inside an obstacle, obstacles\[1\], .*: row 1 of"),
+        ({"obstacles": {"lake": LAND}}, r"obstacles\['lake'\], .*: rows 0, 1 of"),
+        ({"within": box(-3, -1, 1, 1)}, "outside the border `within`, .*: row 1 of"),
+        ({"within": LAND - box(1, -1, 2.5, 1)}, "outside the border"),
+        ({"within": OTHER}, "all of them"),
+        ({"within": []}, "holds no polygon"),
+        ({"obstacles": RING}, "color 0 is cut in two by the obstacles, .* from row 0 to row 1"),
+        ({"within": LAND, "obstacles": [box(-1, -3, 1, 0), box(-1, 0, 1, 3)]}, "cut in two"),
+        ({"within": LAND, "obstacles": [box(-1, -4, 0, 0), box(0, 0, 1, 4)]}, "cut in two"),
+        ({"within": [box(-3, -1, 0, 0), box(0, 0, 3, 1)]}, "cut in two by the border"),
+        ({"obstacles": [box(1, -1, 2, 1), box(2, -1, 3, 1)]}, "cut in two"),
+        ({"obstacles": [OTHER, [(0, 0), (1, 1), (1, 0), (0, 1)]]}, r"obstacles\[1\] is not a valid .* at \(0.5, 0.5\)"),
+        ({"within": [(0, 0), (1, 1), (2, 2)]}, "within is not a valid polygon"),
+        ({"obstacles": [(0, 0), (1, 1)]}, "3 or more corners"),
+        ({"obstacles": [(0, 0), (1, 1), (1, np.nan)]}, "not finite"),
+        ({"obstacles": [shapely.LineString(CORNERS)]}, r"obstacles\[0\] is a LineString"),
+        ({"obstacles": "lake.geojson"}, "must be a shapely Polygon"),
+        ({"obstacles": 3}, "must be a shapely Polygon"),
+        ({"boxes": [(1, 1), (1, -1)]}, r"there is \(1.0, -1.0\) in row 1"),
+        ({"boxes": (np.nan, 1)}, "finite"),
+        ({"boxes": (1e308, 1)}, "finite"),
+        ({"boxes": [1, 2, 3]}, r"shape \(2, 2\), not \(3,\)"),
+        ({"boxes": ("w", "h")}, "not a table"),
+        ({"boxes": "big"}, "widths and heights"),
+        ({"boxes": "names"}, "give names="),
+        ({"colors": "ab", "boxes": [(9, 1), (0, 0)]}, "Row 1 is in the box of row 0"),
+        ({"obstacles": SQUARE, "method": "shell"}, "method='shell' cannot honour obstacles"),
+        ({"within": LAND, "boxes": (1, 1), "anchored": True}, "anchored=True cannot honour within and boxes"),
+        ({"names": ["one"]}, "2 points but 1 names"),
+        ({"edges": [(0, 2)]}, r"edge 0 joins \(0, 2\)"),
+        ({"edges": [("a", "b")]}, "pairs of row numbers"),
+    ],
+)
+def test_refusals(options, message):
+    with pytest.raises(ValueError, match=message):
+        cesf.solve(ENDS, **options)
+
+
+@pytest.mark.parametrize("scale", [1, 2.0**-700, 2.0**700])
+def test_boxes_cut_other_colors_in_two_but_not_their_own(scale):
+    points = np.array([(0, 0), (9, 0), (-2, 0), (2, 0), (0, -2), (0, 2)]) * scale
+    boxes = np.array([(0, 0), (0, 0), (1, 5), (1, 5), (5, 1), (5, 1)]) * scale
+    with pytest.raises(ValueError, match="'a' is cut in two by other colors' boxes"):
+        terrain_of(points, "aabbbb", boxes=boxes)
+    for colors in ("aaaaaa", "abbbbb", "aabbbc"):
+        assert not terrain_of(points, colors, boxes=boxes).is_open
+
+
+def test_unjoined_rows_may_lie_anywhere_and_errors_count_them():
+    points, options = [(0, 0), (9, 9), *ENDS], {"obstacles": SQUARE, "within": LAND, "ignore": "n"}
+    assert terrain_of(points, "nnab", boxes=[(20, 20), (1, 1), (1, 1), (1, 1)], **options).boxes[0, 0] == 20
+    with pytest.raises(ValueError, match="row 1 of"):
+        terrain_of(points, "naab", **options)
+
+
+def test_overlapping_boxes_shrink_on_one_axis_with_a_warning_and_touching_ones_without():
+    instance = instance_of([(0, 0), (4, 0.5), (20, 0), (21, 0)], "abaa", boxes=(5, 2))
+    assert instance.terrain.boxes.ravel() == pytest.approx([4, 2, 4, 2, 5, 2, 5, 2], rel=1e-5)
+    assert "shrunk by up to 20%: rows 0, 1 of" in instance.doubts["boxes"]
+    for boxes in ((4, 1), [(8, 1), (0, 0)]):
+        instance = instance_of(ENDS, "ab", boxes=boxes)
+        assert not instance.doubts and 8 - 1e-4 < instance.terrain.boxes[:, 0].sum() < 8
+
+
+def test_coincident_points_move_to_where_they_may_be():
+    wedge = Polygon([(0, 0), (9, -1), (9, 0)])
+    instance = instance_of([(0, 0)] * 3 + [(8, -0.5)], "abca", within=wedge)
+    with pytest.warns(UserWarning, match="coincident"):
+        problem_of(instance, "move")
+    assert shapely.contains_xy(wedge, instance.rows["x"][1:], instance.rows["y"][1:]).all()
