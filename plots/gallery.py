@@ -1,9 +1,10 @@
-"""Draw the gallery: `python -m plots.gallery`. It needs shapely and scikit-learn.
+"""Draw the gallery: `python -m plots.gallery`. Name some pictures to draw only those. It needs the extra `test`.
 
 The digits (E. Alpaydin and C. Kaynak) and the wines (M. Forina and others) are UCI data sets as shipped with
-scikit-learn, with their authors' labels. All other points are generated.
+scikit-learn, with their authors' labels. The topics are model-labelled.
 """
 
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,7 @@ from sklearn.preprocessing import scale
 
 import cesf_nb as cesf
 from cesf_nb.testing.shapes import instance
+from plots import sources
 from plots.compact import save_compact
 
 
@@ -35,6 +37,20 @@ def digits() -> None:
     images, labels = load_digits(return_X_y=True)
     points = PCA().fit_transform(TSNE(random_state=0).fit_transform(images))
     panels("digits", cesf.solve(points, labels), (10.5, 9), {"": {"style": "map"}})
+
+
+def topics() -> None:
+    forest = cesf.solve(sources.with_topics(sources.paragraphs()), color="topic", ignore=[None])
+    panels("topics", forest, (9.5, 9), {"": {"style": "map"}})
+
+
+def lake() -> None:
+    views = {'style="trees"': {"labels": None}, 'style="map"': {"style": "map", "labels": None}}
+    panels("lake", cesf.solve(**sources.island(), effort=5), (12, 5.2), views)
+
+
+def graph() -> None:
+    panels("graph", cesf.solve(**sources.imports(), effort=5), (14, 9), {"": {"style": "map"}})
 
 
 def wines() -> None:
@@ -72,6 +88,6 @@ def example() -> None:
 
 
 if __name__ == "__main__":
-    example()
-    for picture in (digits, wines, clearances, mixed, many):
-        picture()
+    for picture in (example, digits, topics, lake, graph, wines, clearances, mixed, many):
+        if picture.__name__ in sys.argv[1:] or not sys.argv[1:]:
+            picture()

@@ -2,6 +2,7 @@
 
 const MOST_NAMES = 250;
 const MOST_GROWTH = 1.35; // of the fonts, as the view closes in
+const AROUND = [[1, 0], [-1, 0], [0, -1], [0, 1], [1, -1], [-1, -1], [1, 1], [-1, 1]];
 const FEW = 4; // the name of a colour with only this many points stands beside them
 
 const ruler = document.createElement("canvas").getContext("2d");
@@ -43,19 +44,33 @@ function* boxesOf(color, spots, dot, growth, view) {
   }
 }
 
+// Failing those, the boxes right beside a colour's heart that hide none of the `others`, as on a coast.
+function* boxesBeside(color, [x, y], others, growth) {
+  const [across, up] = [(growth * color.width) / 2 + 5, (growth * color.height) / 2 + 3];
+  for (const [right, down] of AROUND) {
+    const box = boxAt(x + right * (across + 4), y + down * (up + 4), across, up);
+    if (!others.some((other) => meets(box, other))) yield box;
+  }
+}
+
 // `found` is null, or has the set of `colors` that alone are named.
 function writeNames(view, home, found) {
   const taken = [...document.querySelectorAll("header, #legend, nav")].map((card) => card.getBoundingClientRect());
   const isInView = (box) => box.left >= 0 && box.top >= 0 && box.right <= view.width && box.bottom <= view.height;
   const [shown, { dot }] = [new Set(), weightsAt(view.scale)];
   const growth = Math.round(20 * clamp((view.scale / home.scale) ** 0.18, 1, MOST_GROWTH)) / 20;
+  const onScreen = ([x, y]) => [x * view.scale + view.left, y * view.scale + view.top];
+  const hearts = ranked.length <= MOST_NAMES ? ranked.map((color) => boxAt(...onScreen(color.spots[0]), 3, 3)) : null;
+  function* candidates(color, spots) {
+    yield* boxesOf(color, spots, dot, growth, view);
+    if (hearts && spots.length && color.count > FEW) yield* boxesBeside(color, spots[0], hearts, growth);
+  }
   for (const color of ranked) {
     if (shown.size === MOST_NAMES) break;
     if (found && !found.colors.has(color)) continue;
-    const all = color.spots.map(([x, y]) => [x * view.scale + view.left, y * view.scale + view.top]);
-    const spots = all.filter(([x, y]) => isInView(boxAt(x, y, 0, 0)));
+    const spots = color.spots.map(onScreen).filter(([x, y]) => isInView(boxAt(x, y, 0, 0)));
     if (spots.length && !color.font) measure(color);
-    for (const box of boxesOf(color, spots, dot, growth, view)) {
+    for (const box of candidates(color, spots)) {
       if (!isInView(box) || taken.some((other) => meets(box, other))) continue;
       const transform = `translate(${Math.round(box.left + 5)}px, ${Math.round(box.top + 3)}px)`;
       Object.assign(elementOf(color).style, { transform, fontSize: `${growth * color.font}px` });

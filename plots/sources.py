@@ -1,0 +1,96 @@
+"""The data of the gallery that takes some making. All of it is at hand offline."""
+
+import ast
+import inspect
+import re
+from collections import Counter
+from itertools import chain, compress
+from pathlib import Path
+from typing import Any
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import shapely
+from sklearn.cluster import HDBSCAN
+from sklearn.decomposition import PCA, TruncatedSVD
+from sklearn.feature_extraction.text import ENGLISH_STOP_WORDS, TfidfVectorizer
+from sklearn.manifold import TSNE
+from sklearn.preprocessing import normalize
+from sklearn.utils import all_estimators
+from sklearn.utils.discovery import all_functions
+
+import cesf_nb as cesf
+
+
+def paragraphs() -> pd.DataFrame:
+    """The paragraphs of scikit-learn's docstrings, embedded by t-SNE."""
+    docs = [inspect.getdoc(thing) or "" for _, thing in [*all_estimators(), *all_functions()]]
+    parts = {" ".join(part.split()) for doc in docs for part in doc.split("\n\n") if ">>>" not in part}
+    texts = sorted(re.sub(r":\w+:|default=|-{3,}", " ", part) for part in parts if len(part) > 60)
+    words = TfidfVectorizer(stop_words="english", token_pattern="[a-z]{4,}", min_df=4, max_df=0.08, sublinear_tf=True)
+    vectors = normalize(TruncatedSVD(40, random_state=0).fit_transform(words.fit_transform(texts)))
+    x, y = PCA().fit_transform(TSNE(perplexity=50, random_state=0).fit_transform(vectors)).T
+    return pd.DataFrame({"x": x, "y": y, "text": texts})
+
+
+def with_topics(frame: pd.DataFrame) -> pd.DataFrame:
+    """HDBSCAN's clusters, each named by the pair of words that is most its own. Noise has no topic."""
+    finder = HDBSCAN(min_cluster_size=40, min_samples=30, cluster_selection_method="leaf", copy=True)
+    clusters = finder.fit_predict(frame[["x", "y"]])
+    prose = [re.sub(r"\S*[_`/=(){}\[\]]\S*", ".", text.lower()) for text in frame["text"]]
+    pairs = [set(re.findall(r"(?=\b([a-z]{4,}[ -][a-z]{4,})\b)", text)) for text in prose]
+    pairs = [[pair for pair in own if not ENGLISH_STOP_WORDS & set(re.split("[ -]", pair))] for own in pairs]
+    everywhere, names = Counter(chain(*pairs)), {}
+    for cluster in range(clusters.max() + 1):
+        own = Counter(chain(*compress(pairs, clusters == cluster)))
+        names[cluster] = max((count**2 / everywhere[pair], pair) for pair, count in own.items())[1].capitalize()
+    return frame.assign(topic=[names.get(cluster) for cluster in clusters])
+
+
+def _parted(xy: np.ndarray, sides: np.ndarray) -> np.ndarray:
+    """Push boxes off each other, each pair along the line between their centres."""
+    for _ in range(2000):
+        offsets = xy[:, None] - xy
+        apart = (2 * np.abs(offsets) / (sides[:, None] + sides)).max(axis=2) + np.eye(len(xy))
+        if apart.min() > 0.99:
+            break
+        xy = xy + 0.2 * (offsets * np.clip(1 / apart - 1, 0, 1)[..., None]).sum(axis=1)
+    return xy
+
+
+def imports() -> dict[str, Any]:
+    """This package's modules by folder, laid out by their imports, as arguments of `solve`."""
+    root, graph = Path(cesf.__file__).parent, nx.Graph()
+    paths = {
+        ".".join(path.relative_to(root.parent).with_suffix("").parts): path for path in root.glob("*/**/[a-z]*.py")
+    }
+    for name, path in sorted(paths.items()):
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.module in paths:
+                graph.add_edge(name, node.module)
+    for a, b, edge in graph.edges(data=True):
+        edge["weight"] = (6 if paths[a].parent == paths[b].parent else 1) / max(graph.degree[a], graph.degree[b])
+    names, heights = [paths[name].stem for name in graph], np.array([degree for _, degree in graph.degree]) ** 0.2
+    boxes = np.c_[[0.5 * len(name) + 0.3 for name in names], np.ones(len(names))] * heights[:, None]
+    xy = PCA().fit_transform(list(nx.spring_layout(graph, seed=0, iterations=300, method="force").values()))
+    xy *= 0.6 * np.sqrt(boxes.prod(axis=1).sum()) / np.hypot(*xy.T).mean() * np.array([1.25, 0.7])
+    edges, folders = list(nx.convert_node_labels_to_integers(graph).edges), [name.split(".")[1] for name in graph]
+    return {"points": _parted(xy, boxes + 0.7), "colors": folders, "boxes": boxes, "names": names, "edges": edges}
+
+
+def island() -> dict[str, Any]:
+    """Three kinds of trees round a lake with a bay, inside a coast with an inlet, as arguments of `solve`."""
+    rng, turns = np.random.default_rng(3), np.linspace(0, 2 * np.pi, 160, endpoint=False)
+
+    def blob(radius: float, dent: float, depth: float) -> np.ndarray:
+        waves = sum(np.cos(k * turns + rng.uniform(0, 7)) / k**1.2 for k in range(2, 12))
+        reach = radius * (1 + 0.13 * waves) * (1 - depth * np.exp(-(((turns - dent) / 0.13) ** 2)))
+        return np.c_[1.25 * reach * np.cos(turns), reach * np.sin(turns)]
+
+    coast, lake = shapely.Polygon(blob(1, 0.7, 0.45)), shapely.Polygon(blob(0.36, 3.6, -0.8) - (0.1, 0.05))
+    points = rng.uniform(-1.6, 1.6, (1100, 2))
+    points = points[shapely.contains_xy(coast.difference(lake).buffer(-0.025), *points.T)]
+    sectors = (np.arctan2(*points.T) + rng.normal(0, 0.55, len(points))) % (2 * np.pi) // (2 * np.pi / 3)
+    colors = np.array(["alder", "birch", "cedar"])[sectors.astype(int)]
+    return {"points": points, "colors": colors, "obstacles": [lake], "within": coast}
