@@ -69,14 +69,14 @@ def add_edges(ax: Any, scene: Scene, paints: Paints, width: float) -> None:
 
 
 def add_boxes(ax: Any, scene: Scene, written: Array, paper: Array) -> None:
-    """A box with a name is a plate over its tree, and on a map the land is that plate. Others are seen through."""
-    sides = scene.plates
-    shown = (sides > 0).any(axis=1) & scene.forest.joined & ~(written & bool(scene.polygons))
+    """A name lies on a plate over its tree, or on the land of a map. Where there are no names, boxes are faint."""
+    sides, is_plate = scene.plates, bool(scene.captions.texts)
+    shown = (sides > 0).any(axis=1) & scene.forest.joined & (written & scene.shows_trees if is_plate else True)
     if not shown.any():
         return
-    rows, is_plate = scene.rows[shown], written[shown, None]
+    rows = scene.rows[shown]
     inks, corners = scene.inks[rows["color"]], np.c_[rows["x"], rows["y"]][:, None] + sides[shown, None] * _SQUARE
-    faces = np.c_[np.where(is_plate, tints(inks, 0.2, paper), inks), np.where(is_plate, 0.92, 0.16)]
+    faces = np.c_[tints(inks, 0.2 if is_plate else 1, paper), np.full(len(inks), 0.92 if is_plate else 0.16)]
     style: dict[str, Any] = {"linewidths": 0.4, "zorder": 2.5, "snap": False}
     boxes = PolyCollection(corners, facecolors=faces, edgecolors=tints(inks, 0.6, paper), **style)
     ax.add_collection(boxes, autolim=False)

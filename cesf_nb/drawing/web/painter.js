@@ -88,15 +88,18 @@ function* paintTrees(pen, view, line) {
   }
 }
 
-// A box with a name is a plate over its tree, and on a map the land is that plate. Others are seen through.
+// A name lies on a plate over its tree, or on the land of a map. Where there are no names, boxes are faint.
 function* paintBoxes(pen, { scale, left, top, width, height }) {
   const { rows, rowColors, plates } = scene;
+  const isPlate = scene.captions.length > 0;
+  if (isPlate && scene.regions.length) return;
+  pen.globalAlpha = isPlate ? 0.92 : 0.2;
   let drawn = 0;
   for (let row = 0; 2 * row < plates.length; row++) {
-    const [across, up, isPlate] = [plates[2 * row] * scale, plates[2 * row + 1] * scale, isWritten(row, scale)];
+    const [across, up] = [plates[2 * row] * scale, plates[2 * row + 1] * scale];
     const [x, y] = [rows[2 * row] * scale + left - across / 2, rows[2 * row + 1] * scale + top - up / 2];
-    if (across + up < 2 || x > width || y > height || x + across < 0 || y + up < 0 || (isPlate && scene.regions.length)) continue;
-    Object.assign(pen, { globalAlpha: isPlate ? 0.92 : 0.2, fillStyle: inkOf(rowColors[row], isPlate ? "land" : "dot") });
+    if (across + up < 2 || x > width || y > height || x + across < 0 || y + up < 0 || (isPlate && !isWritten(row, scale))) continue;
+    pen.fillStyle = inkOf(rowColors[row], isPlate ? "land" : "dot");
     pen.fillRect(x, y, across, up);
     if (++drawn % BATCH === 0) yield;
   }
