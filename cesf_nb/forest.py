@@ -151,9 +151,8 @@ class Forest:
         """
         from cesf_nb.drawing.plot import plot
 
-        return plot(
-            self._labelled, ax, style, self._to_add(clearance), radius, labels, palette, title, alpha, size, dpi
-        )
+        looks = {"labels": labels, "palette": palette, "title": title, "alpha": alpha, "size": size, "dpi": dpi}
+        return plot(self._labelled, ax, style=style, clearance=self._to_add(clearance), radius=radius, **looks)
 
     def _repr_png_(self) -> bytes:
         """What a notebook shows."""

@@ -24,10 +24,10 @@ def check_outputs(arguments: argparse.Namespace) -> None:
         options = options_for(path, given(arguments, DRAWING_FLAGS))
         check_options(path, **options)
         if suffix_of(path) in _DRAWN:
-            from cesf_nb.drawing.options import check
+            from cesf_nb.drawing.options import Options
             from cesf_nb.drawing.plot import render
 
-            check(**{name: value for name, value in options.items() if name != "clearance"})
+            Options(**options)
             expect(render)
 
 

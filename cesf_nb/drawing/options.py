@@ -1,7 +1,8 @@
-"""Checking the options of pictures and pages, so that a bad one is named before any work is done."""
+"""The `Options` of pictures and pages, checked so that a bad one is named before any work is done."""
 
 import math
 from collections.abc import Mapping, Set
+from dataclasses import dataclass
 from numbers import Real
 from typing import Any
 
@@ -28,28 +29,34 @@ def _check_canvas(size: Any, dpi: Any) -> None:
         raise ValueError(f"size is in inches: {size!r} at {dpi or DPI} dpi is more than {_MOST_PIXELS:,} pixels a side")
 
 
-def check(
-    style: Any = "trees",
-    radius: Any = None,
-    labels: Any = "auto",
-    palette: Any = None,
-    title: Any = None,
-    alpha: Any = None,
-    size: Any = None,
-    dpi: Any = None,
-) -> None:
-    """Raise ValueError for a value that no forest could be drawn with."""
-    if not isinstance(style, str) or style not in ("trees", "map"):
-        raise ValueError(f"style must be 'trees' or 'map', not {style!r}")
-    if not isinstance(labels, str | None) or labels not in ("auto", "legend", "inline", None):
-        raise ValueError(f"labels must be 'auto', 'legend', 'inline' or None, not {labels!r}")
-    if style == "map":
-        require("shapely")
-    elif radius is not None:
-        raise ValueError("a radius applies only to the style 'map'")
-    if not isinstance(title, str | None):
-        raise ValueError(f"title must be a string, not {title!r}")
-    if alpha is not None and not _is_within(alpha, 0, 1):
-        raise ValueError(f"alpha must be a number from 0 to 1, not {alpha!r}")
-    _check_canvas(size, dpi)
-    parsed(palette)
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """Those of `Forest.plot`. A value that no forest could be drawn with raises ValueError."""
+
+    style: str = "trees"
+    clearance: float | None = None
+    radius: float | None = None
+    labels: str | None = "auto"
+    palette: Any = None
+    title: str | None = None
+    alpha: float | None = None
+    size: Any = None
+    dpi: float | None = None
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.style, str) or self.style not in ("trees", "map"):
+            raise ValueError(f"style must be 'trees' or 'map', not {self.style!r}")
+        if not isinstance(self.labels, str | None) or self.labels not in ("auto", "legend", "inline", None):
+            raise ValueError(f"labels must be 'auto', 'legend', 'inline' or None, not {self.labels!r}")
+        if self.style == "map":
+            require("shapely")
+        elif self.radius is not None:
+            raise ValueError("a radius applies only to the style 'map'")
+        if not isinstance(self.title, str | None):
+            raise ValueError(f"title must be a string, not {self.title!r}")
+        if self.alpha is not None:
+            if not _is_within(self.alpha, 0, 1):
+                raise ValueError(f"alpha must be a number from 0 to 1, not {self.alpha!r}")
+            object.__setattr__(self, "alpha", float(self.alpha))
+        _check_canvas(self.size, self.dpi)
+        parsed(self.palette)

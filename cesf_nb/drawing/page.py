@@ -14,7 +14,7 @@ from matplotlib.colors import to_hex
 
 from cesf_nb.drawing.lettering import text_of, wrapped
 from cesf_nb.drawing.marks import rings_of
-from cesf_nb.drawing.options import check
+from cesf_nb.drawing.options import Options
 from cesf_nb.drawing.palette import WHITE
 from cesf_nb.drawing.scene import Scene, paints_of, rings_in, scene_of
 from cesf_nb.drawing.spots import spots_of
@@ -125,25 +125,13 @@ def _source(name: str) -> str:
     return (resources.files("cesf_nb.drawing") / "web" / name).read_text("utf-8")
 
 
-def page(
-    forest: Labelled,
-    style: str = "trees",
-    clearance: float | None = None,
-    radius: float | None = None,
-    labels: str | None = "auto",
-    palette: Any = None,
-    title: str | None = None,
-    alpha: float | None = None,
-    hover: Any = None,
-) -> bytes:
+def page(forest: Labelled, hover: Any = None, **given: Any) -> bytes:
     """The page, with `hover` as a text for each input row."""
-    check(style, radius, labels, palette, title, alpha)
-    texts = _with_names(_hover_texts(hover, forest.n_terminals), forest.names)
-    scene = scene_of(forest, style, clearance, radius, palette, labels)
-    content = _content(scene, labels, None if alpha is None else float(alpha)) | {"hover": texts}
+    options, texts = Options(**given), _with_names(_hover_texts(hover, forest.n_terminals), forest.names)
+    content = _content(scene_of(forest, options), options.labels, options.alpha) | {"hover": texts}
     parts = {
-        "tab": html.escape(text_of(title or "Forest")),
-        "title": html.escape(text_of(title or "")),
+        "tab": html.escape(text_of(options.title or "Forest")),
+        "title": html.escape(text_of(options.title or "")),
         "style": _source("page.css"),
         # With no "<" in it, no text can end the element or open a comment.
         "content": json.dumps(content, ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c"),

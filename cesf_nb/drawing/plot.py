@@ -15,7 +15,7 @@ from cesf_nb.drawing.legend import add_legend
 from cesf_nb.drawing.lettering import text_of
 from cesf_nb.drawing.marks import add_regions, add_terminals, add_terrain, add_trees, border_of, weights_of
 from cesf_nb.drawing.naming import Naming
-from cesf_nb.drawing.options import DPI, check
+from cesf_nb.drawing.options import DPI, Options
 from cesf_nb.drawing.scene import Scene, paints_of, scene_of
 from cesf_nb.drawing.sheet import add_title, bare_axes, frame, lay_out, natural_size, paper_of, room_of
 from cesf_nb.geometry.records import Array, Labelled
@@ -106,40 +106,29 @@ def add_marks(ax: Any, scene: Scene, point: float, alpha: float | None, written:
     return trees, add_terminals(ax, scene.rows, paints.dots, dots, alpha), regions
 
 
-def _draw(ax: Any, scene: Scene, labels: str | None, title: str | None, alpha: Any, own: bool, size: Any) -> Artists:
+def _draw(ax: Any, scene: Scene, options: Options, own: bool) -> Artists:
+    labels, size = options.labels, options.size
     if own:
         letters = sum(len(str(label)) for label in scene.forest.labels) if labels in ("auto", "inline") else 0
         ax.figure.set_size_inches(natural_size(scene, letters) if size is None else [float(side) for side in size])
     with one_warning_for_fonts():
-        point, names, legend = annotate(ax, scene, labels, title, own, may_grow=size is None)
+        point, names, legend = annotate(ax, scene, labels, options.title, own, may_grow=size is None)
     written = legible(scene, point, _SMALLEST_CAPTION, warn=True)
-    return Artists(*add_marks(ax, scene, point, None if alpha is None else float(alpha), written), names, legend)
+    return Artists(*add_marks(ax, scene, point, options.alpha, written), names, legend)
 
 
-def plot(
-    forest: Labelled,
-    ax: Any,
-    style: str = "trees",
-    clearance: float | None = None,
-    radius: float | None = None,
-    labels: str | None = "auto",
-    palette: Any = None,
-    title: str | None = None,
-    alpha: float | None = None,
-    size: Any = None,
-    dpi: float | None = None,
-) -> Artists:
-    check(style, radius, labels, palette, title, alpha, size, dpi)
+def plot(forest: Labelled, ax: Any, **given: Any) -> Artists:
+    options = Options(**given)
     if ax is not None and not hasattr(ax, "add_collection"):
         raise ValueError(f"ax must be one matplotlib Axes, not {type(ax).__name__}")
-    if ax is not None and (size is not None or dpi is not None):
+    if ax is not None and (options.size is not None or options.dpi is not None):
         raise ValueError("size and dpi apply only to a new figure: with ax, set them on its figure")
-    scene, own = scene_of(forest, style, clearance, radius, palette, labels), ax is None
+    scene, own = scene_of(forest, options), ax is None
     if own:
         from matplotlib import pyplot
 
-        ax = bare_axes(pyplot.figure(dpi=dpi))
-    return _draw(ax, scene, labels, title, alpha, own, size)
+        ax = bare_axes(pyplot.figure(dpi=options.dpi))
+    return _draw(ax, scene, options, own)
 
 
 def offscreen_axes(dpi: float) -> Any:
@@ -160,21 +149,9 @@ def as_file(figure: Any, kind: str) -> bytes:
     return file.getvalue()
 
 
-def render(
-    forest: Labelled,
-    kind: str,
-    style: str = "trees",
-    clearance: float | None = None,
-    radius: float | None = None,
-    labels: str | None = "auto",
-    palette: Any = None,
-    title: str | None = None,
-    alpha: float | None = None,
-    size: Any = None,
-    dpi: float | None = None,
-) -> bytes:
+def render(forest: Labelled, kind: str, **given: Any) -> bytes:
     """A picture in the format `kind`."""
-    check(style, radius, labels, palette, title, alpha, size, dpi)
-    ax = offscreen_axes(dpi or DPI)
-    _draw(ax, scene_of(forest, style, clearance, radius, palette, labels), labels, title, alpha, True, size)
+    options = Options(**given)
+    ax = offscreen_axes(options.dpi or DPI)
+    _draw(ax, scene_of(forest, options), options, own=True)
     return as_file(ax.figure, kind)

@@ -7,8 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cesf_nb.drawing.captions import Captions, captions_of
+from cesf_nb.drawing.options import Options
 from cesf_nb.drawing.palette import INKS, for_text, inks_for, is_dark, tints
 from cesf_nb.geometry.records import Array, Labelled
+from cesf_nb.geometry.shapes import ring_starts
 from cesf_nb.maps.clearance import cleared
 from cesf_nb.maps.scaled import cross, extent_of, pairs, places, scaled, scaled_forest
 from cesf_nb.maps.scales import pitch_of
@@ -123,8 +125,8 @@ def paints_of(scene: Scene, paper: Array, alpha: float | None) -> Paints:
 
 def rings_in(corners: Array) -> list[Array]:
     """Closed rings of rows (x, y). Holes run against outlines, so that shapes which overlap fill as their union."""
-    starts, rings = np.flatnonzero(np.diff(corners["shape"], prepend=-1) | np.diff(corners["ring"], prepend=-1)), []
-    for ring in np.split(corners, starts)[1:]:
+    rings = []
+    for ring in np.split(corners, np.flatnonzero(ring_starts(corners)))[1:]:
         z = places(np.r_[ring, ring[:1]])
         offsets = (z - z[0]) / (extent_of(ring) or 1.0)
         is_anticlockwise = cross(offsets[:-1], offsets[1:]).sum() > 0
@@ -136,20 +138,18 @@ def _captions_of(forest: Labelled) -> Captions:
     return captions_of(forest.nodes[: forest.n_terminals], forest.names, forest.terrain.boxes)
 
 
-def scene_of(
-    forest: Labelled, style: str, clearance: float | None, radius: float | None, palette: Any, labels: str | None
-) -> Scene:
+def scene_of(forest: Labelled, options: Options) -> Scene:
     """With `labels` that are None or "inline", the rows of a graph are dots without their names."""
     trees = forest.only_joined()
     exact = scaled_forest(trees.nodes, trees.segments, trees.n_terminals, trees.terrain)
-    if style == "map":
+    if options.style == "map":
         from cesf_nb.maps.atlas import map_of
 
-        shown, polygons, neighbours = map_of(exact, clearance, radius)
+        shown, polygons, neighbours = map_of(exact, options.clearance, options.radius)
     else:
-        shown, polygons, neighbours = cleared(exact, clearance), [], None
-    inks, pitch = inks_for(forest, palette, neighbours), math.ldexp(pitch_of(exact), exact.exponent)
-    captions = _captions_of(forest) if labels in ("auto", "legend") else Captions()
+        shown, polygons, neighbours = cleared(exact, options.clearance), [], None
+    inks, pitch = inks_for(forest, options.palette, neighbours), math.ldexp(pitch_of(exact), exact.exponent)
+    captions = _captions_of(forest) if options.labels in ("auto", "legend") else Captions()
     return Scene(forest, scaled(shown.nodes, shown.exponent), shown.segments, polygons, inks, pitch, captions)
 
 
