@@ -1,37 +1,20 @@
 """The caller's boxes as a width and a height for each row, and boxes to suit names."""
 
-import textwrap
-import unicodedata
 from typing import Any
 
 import numpy as np
 
 from cesf_nb.api.frames import column_named
 from cesf_nb.api.wording import in_rows
-from cesf_nb.geometry.boxes import fitting_scales
 from cesf_nb.geometry.records import Array
 from cesf_nb.geometry.shapes import box_bounds
 
-_LETTER, _LINE, _MARGIN = 0.6, 1.2, 0.5  # in font sizes
-_LONGEST_LINE = 24  # letters
-_FILL = 0.9  # of the room between two names, so that strands pass
-_FEWEST_LINES = 20  # that would fill the map from side to side
-
-
-def _in_font_sizes(name: str) -> tuple[float, float]:
-    lines = [part for line in name.splitlines() for part in textwrap.wrap(line, _LONGEST_LINE, break_long_words=False)]
-    letters = [sum(1 + (unicodedata.east_asian_width(letter) in "WF") for letter in line) for line in lines]
-    return _LETTER * max(letters, default=0) + _MARGIN, _LINE * len(lines) + _MARGIN
-
 
 def _estimated(rows: Array, names: tuple[str, ...]) -> Array:
-    """Boxes that do not overlap: for one size of font, which suits half the names, and smaller where it is crowded."""
-    sizes = np.array([_in_font_sizes(name) for name in names])
-    scales = _FILL * fitting_scales(rows, sizes)
-    usual = np.median(scales[scales > 0]) if scales.any() else 0
-    extent = max(np.ptp(rows["x"]), np.ptp(rows["y"])) or 1
-    scales = np.minimum(scales, min(usual, extent / _FEWEST_LINES))
-    return sizes * (scales * [bool(name.strip()) for name in names])[:, None]
+    """Boxes that suit the names, and hold no other point, named or not."""
+    from cesf_nb.drawing.captions import boxes_for
+
+    return boxes_for(rows, [name.strip() or "." for name in names]) * [[bool(name.strip())] for name in names]
 
 
 def _given(boxes: Any, table: Any, count: int) -> Array:

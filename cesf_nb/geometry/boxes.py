@@ -1,12 +1,11 @@
 """Making room between the boxes round some points."""
 
-import math
 from typing import Annotated, TypeAlias
 
 import numpy as np
 
-from cesf_nb.geometry.extents import NO_COLOR, Extents, extents_of, next_leaf
-from cesf_nb.geometry.records import Array, Flags, Floats, Nodes
+from cesf_nb.geometry.extents import Extents, extents_of, next_leaf
+from cesf_nb.geometry.records import Array, Flags, Nodes
 from cesf_nb.geometry.shapes import box_bounds
 from cesf_nb.jit import inner, kernel
 
@@ -79,32 +78,3 @@ def parted(rows: Array, boxes: Array) -> tuple[Array, Array]:
     reach = boxes * (1 + 4 * _GAP) + 4 * _ROUNDING * np.abs(np.c_[rows["x"], rows["y"]])
     sizes = boxes.copy()
     return sizes, _shrink(rows, extents_of(box_bounds(rows, reach), rows["color"]), boxes, sizes)
-
-
-@inner
-def _touching_scale(rows: Array, sizes: Array, i: int, j: int) -> float:
-    x_apart, y_apart = abs(rows[i]["x"] - rows[j]["x"]), abs(rows[i]["y"] - rows[j]["y"])
-    return 2 * max(x_apart / (sizes[i, 0] + sizes[j, 0]), y_apart / (sizes[i, 1] + sizes[j, 1]))
-
-
-@kernel
-def _fitting(rows: Nodes, tree: Extents, sizes: Sizes, widest: float, highest: float) -> Floats:
-    scales, first = np.empty(len(rows)), len(tree) // 2
-    for place in range(len(rows)):
-        i, leaf = tree[first + place]["item"], 0
-        before = tree[first + (place - 1 if place else len(rows) - 1)]["item"]
-        x, y, scale = rows[i]["x"], rows[i]["y"], math.inf if before == i else _touching_scale(rows, sizes, i, before)
-        while scale > 0:
-            across, up = scale * (sizes[i, 0] + widest) / 2, scale * (sizes[i, 1] + highest) / 2
-            leaf = next_leaf(tree, leaf, (x - across, y - up, x + across, y + up), NO_COLOR)
-            if not leaf:
-                break
-            if tree[leaf]["item"] != i:
-                scale = min(scale, _touching_scale(rows, sizes, i, tree[leaf]["item"]))
-        scales[i] = scale
-    return scales
-
-
-def fitting_scales(rows: Array, sizes: Array) -> Array:
-    """For each box, the factor at which it first touches another that is scaled alike. All sizes are above 0."""
-    return _fitting(rows, extents_of(box_bounds(rows, 0 * sizes)), sizes, *sizes.max(axis=0).tolist())

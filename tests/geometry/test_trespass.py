@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import shapely
 
-from cesf_nb.geometry.boxes import fitting_scales, parted
+from cesf_nb.geometry.boxes import parted
 from cesf_nb.geometry.records import SEGMENT
 from cesf_nb.geometry.shapes import box_bounds, corners_of, polygons_of
 from cesf_nb.geometry.terrain import Terrain
@@ -98,11 +98,3 @@ def test_boxes_are_parted_and_none_could_be_larger(seed):
         larger = sizes.copy()
         larger[row, axis] += 1e-4
         assert conflicts(rows, larger)[row].any()
-
-
-def test_fitting_scales_are_those_of_all_pairs():
-    rng = np.random.default_rng(0)
-    points, sizes = rng.normal(size=(200, 2)) ** 3, rng.uniform(1, (20, 3), (200, 2))
-    points[7] = points[8]
-    scales = (2 * np.abs(points - points[:, None]) / (sizes + sizes[:, None])).max(axis=2) + np.diag([np.inf] * 200)
-    assert fitting_scales(records(points), sizes) == pytest.approx(scales.min(axis=1))
