@@ -9,7 +9,7 @@ from cesf_nb.extras import require
 from cesf_nb.files.projections import converted, crs_from
 from cesf_nb.files.table import quoted
 from cesf_nb.geometry.records import Array
-from cesf_nb.geometry.shapes import corners_of, exponent_of, first_invalid, polygons_of
+from cesf_nb.geometry.shapes import corners_of, exponent_of, first_invalid, polygons_of, union_of
 
 _FORMS = (
     "a shapely Polygon or MultiPolygon, a GeoSeries, an array of corners of shape (m, 2), or a list or dict of those"
@@ -100,7 +100,7 @@ def _united(corners: Array) -> Array:
     polygons = polygons_of(corners, exponent)
     if len(polygons) == 1 or shapely.multipolygons(polygons).is_valid:
         return corners
-    corners = corners_of(shapely.get_parts(shapely.union_all(polygons)))
+    corners = corners_of(shapely.get_parts(union_of(polygons)))
     corners["x"], corners["y"] = np.ldexp(corners["x"], exponent), np.ldexp(corners["y"], exponent)
     return corners
 

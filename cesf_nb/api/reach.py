@@ -7,7 +7,7 @@ import numpy as np
 
 from cesf_nb.extras import require
 from cesf_nb.geometry.records import Array
-from cesf_nb.geometry.shapes import box_bounds, exponent_of, polygons_of
+from cesf_nb.geometry.shapes import box_bounds, exponent_of, polygons_of, union_of
 from cesf_nb.geometry.terrain import OPEN, Terrain
 
 _ROUNDING = 2.0**-48  # of the coordinates: how far an overlay may move a side
@@ -28,15 +28,18 @@ def _faces(points: Array, colors: Array, terrain: Terrain, bounds: Array, expone
     margin = np.ptp(spots, axis=0).max() or 1
     frame = shapely.box(*spots.min(axis=0) - margin, *spots.max(axis=0) + margin)
     ground = shapely.multipolygons(polygons_of(terrain.within, exponent)) if len(terrain.within) else frame
-    ground = ground - shapely.union_all(obstacles) if len(obstacles) else ground
+    ground = ground - union_of(obstacles) if len(obstacles) else ground
     boxed = np.flatnonzero((bounds[:, :2] < bounds[:, 2:]).all(axis=1))
     boxed = boxed[np.argsort(colors[boxed], kind="stable")]
     owners, starts = np.unique(colors[boxed], return_index=True)
     groups = np.split(shapely.box(*bounds[boxed].T), starts)[1:]
-    blocks, group = _polygons(np.array([shapely.union_all(boxes) for boxes in groups], object))
-    open_faces = _polygons(ground - shapely.multipolygons(blocks) if len(blocks) else ground)[0]
+    blocks, group = _polygons(np.array([union_of(boxes) for boxes in groups], object))
     shapely.prepare(ground)
     is_cut = ~shapely.contains_properly(ground, blocks)
+    meetings = np.bincount(shapely.STRtree(blocks).query(blocks, "intersects")[0], minlength=len(blocks))
+    matters = is_cut | (meetings > 1) | (shapely.get_num_interior_rings(blocks) > 0)  # trees can go round the others
+    blocks, group, is_cut = blocks[matters], group[matters], is_cut[matters]
+    open_faces = _polygons(ground - shapely.multipolygons(blocks) if len(blocks) else ground)[0]
     blocks[is_cut] = shapely.intersection(blocks[is_cut], ground)
     blocks, block = _polygons(blocks)
     return np.r_[open_faces, blocks], np.r_[np.full(len(open_faces), OPEN), owners[group[block]]]

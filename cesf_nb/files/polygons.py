@@ -70,7 +70,7 @@ def read_polygons(path: Source, crs: str | None) -> dict[str, Any]:
     """The shapely Polygons of a file, converted to `crs` if that is known, by what messages are to call them."""
     with blaming(path):
         text, notes = decode(contents(path), "latin-1", []), list[str]()  # only numbers count, so any code page serves
-        if not text.lstrip().startswith(("{", "[")):
+        if "{" not in text:
             raise ValueError("it is not GeoJSON; convert it, as `ogr2ogr shapes.geojson FILE` does")
         polygons, places = _polygons(document := parse_json(text), notes)
         if polygons and crs is not None and (source := _stated_crs(document, polygons)):

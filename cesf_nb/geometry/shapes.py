@@ -38,6 +38,12 @@ def polygons_of(corners: Array, exponent: int = 0) -> Array:
     return shapely.polygons(rings, indices=corners["shape"][starts])
 
 
+def union_of(shapes: Any) -> Any:
+    """One shapely geometry. Where most shapes lie apart, a newer GEOS is many times faster."""
+    shapely = require("shapely")
+    return (shapely.disjoint_subset_union_all if shapely.geos_version >= (3, 12) else shapely.union_all)(shapes)
+
+
 def exponent_of(*records: Array) -> int:
     """A power of two that brings all `x` and `y` to where shapely's products neither overflow nor vanish."""
     exponent = math.frexp(max(np.abs(array[axis]).max(initial=0) for array in records for axis in "xy"))[1]

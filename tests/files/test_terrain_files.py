@@ -109,7 +109,7 @@ def test_sizes_are_inches_in_dot_alone():
 
 @pytest.fixture
 def forest():
-    terrain = Terrain(corners_of([LAKE]), corners_of([LAND]), np.array([(0.1, 0.3)] * 4 + [(0, 0)]))
+    terrain = Terrain(corners_of([LAKE]), corners_of([LAND]), np.array([(0.1, 0.125)] * 4 + [(0, 0)]))
     return replace(crossing_pairs(), terrain=terrain, edges=np.array([[0, 4]]), names=("a", "b\nc", "", "é", "$1$"))
 
 
@@ -133,7 +133,7 @@ def ring(x, y, shape=0):
         ("obstacles", ring([7, 8, 7], [7, 7, 8], shape=1), "numbered in order"),
         ("obstacles", ring([7, 8], [7, 7]), "3 or more corners"),
         ("obstacles", ring([7, 8, 8, 7], [7, 8, 7, 8]), "not a valid polygon"),
-        ("within", ring([-9, 9, 0], [-0.5, -0.5, 9]), "segment 1 leaves the border"),
+        ("within", ring([-9, 9, 0], [-0.5, -0.5, 9]), "node 2 lies outside the border"),
         ("within", [], "must hold the lists"),
         ("boxes", {"width": [0, 0.3, 0, 0, 0], "height": [1] * 5}, "segment 1 enters the box of node 1"),
         ("boxes", {"width": [1], "height": [1]}, "for each terminal"),
