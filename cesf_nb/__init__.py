@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from cesf_nb.api.many import solve_many
     from cesf_nb.api.solving import solve
     from cesf_nb.api.terminals import make_terminals
+    from cesf_nb.api.walls import make_obstacles
     from cesf_nb.files.reading import read
     from cesf_nb.forest import Forest, load
     from cesf_nb.validity import verify
@@ -23,6 +24,7 @@ _MODULES = {
     "forest": "Forest load",
     "api.bounding": "lower_bound",
     "api.terminals": "make_terminals",
+    "api.walls": "make_obstacles",
     "api.solving": "solve",
     "api.many": "solve_many",
     "api.jitted": "solve_2cesf solve_3cesf solve_kcesf",
@@ -36,6 +38,7 @@ __all__ = [
     "Forest",
     "load",
     "lower_bound",
+    "make_obstacles",
     "make_terminals",
     "read",
     "solve",

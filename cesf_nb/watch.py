@@ -40,6 +40,9 @@ class Watch(Protocol):
     def finishing(self, layout: Layout) -> Layout:
         """The layout to finish: this one, or a better one that was noted on the way."""
 
+    def reserve(self, share: float) -> None:
+        """Keep a share of the time and the progress back for a later search, until this is called with 0."""
+
     def plan(self, work: float) -> float:
         """The budget of the search: `work`, or what can be done in the time that is left."""
 

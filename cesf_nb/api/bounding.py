@@ -32,19 +32,19 @@ def lower_bound(points: Any, colors: Any = None) -> float:
     return bound
 
 
-def with_tight_bound(terminals: Array, watch: Control) -> Answer:
+def with_tight_bound(terminals: Array, walls: Array, watch: Control) -> Answer:
     """The method's answer. Small input without `eps` gets the tight bound unasked; the forest is the same."""
     options, seconds = watch.options, len(terminals) / tuning.PROOF_RATE
     is_small = 2 < len(terminals) <= tuning.MOST_BOUNDED_UNASKED
     if options.eps or not (options.effort and is_small and has_time(seconds, watch)):
-        return run_method(terminals, watch)
+        return run_method(terminals, walls, watch)
     with Background(tight_bound, terminals, math.inf) as bounding:
         if options.threads > 1:
             bounding.start()
         elif watch.is_timed:  # the search will leave no time
             bounding.finish(watch.deadline("bounding", seconds))
-        answer = run_method(terminals, watch)
-        if answer.status != SOLVED or "tight_bound" in watch.report:
+        answer = run_method(terminals, walls, watch)
+        if answer.status != SOLVED or ("tight_bound" in watch.report and not len(walls)):
             return answer
         found = noted(bounding.finish(watch.deadline("bounding", seconds)), watch)
     return answer._replace(lower_bound=max(answer.lower_bound, found.total))

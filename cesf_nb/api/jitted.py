@@ -1,17 +1,21 @@
 """The solvers for jitted code: nopython throughout, serial, and free of the GIL."""
 
 import math
+from typing import Any
 
 import numpy as np
 
-from cesf_nb.api.problem import Problem, prepare
+from cesf_nb.api.problem import Problem, prepare, scaled_walls
 from cesf_nb.api.results import ReportedResult, Result, conclude, reported
 from cesf_nb.geometry.records import NODE, Array, Nodes
+from cesf_nb.geometry.terrain import WALL, Walls
 from cesf_nb.jit import driver, entry, kernel
 from cesf_nb.layout.answer import Answer
 from cesf_nb.paper.ptas.runs import new_log
 from cesf_nb.paper.ptas.stage import combine_stage
-from cesf_nb.search.auto import solve_auto
+from cesf_nb.search.terrain.solving import solve_among
+
+_NONE: Any = None
 
 
 @kernel
@@ -50,40 +54,56 @@ def checked_effort(effort: float) -> float:
 
 
 @driver
-def _search(arrays: Array, eps: float, effort: float, seed: int, most_colors: int) -> tuple[Array, Problem, Answer]:
+def _search(
+    arrays: Array, eps: float, effort: float, seed: int, obstacles: Array | None, most_colors: int
+) -> tuple[Array, Problem, Answer]:
     rows, problem = checked(arrays, eps, most_colors)
-    return rows, problem, solve_auto(problem.terminals, eps, checked_effort(effort), seed, None)
+    walls = np.zeros(0, WALL)
+    if obstacles is not None:
+        walls = np.zeros(len(obstacles), WALL)
+        for i in range(len(obstacles)):
+            walls[i] = obstacles[i]
+    walls = scaled_walls(problem, walls)
+    return rows, problem, solve_among(problem.terminals, walls, eps, checked_effort(effort), seed, None)
 
 
 @driver
-def _search_and_combine(arrays: Array, eps: float, effort: float, seed: int, most_colors: int) -> ReportedResult:
-    rows, problem, answer = _search(arrays, eps, effort, seed, most_colors)
+def _search_and_combine(
+    arrays: Array, eps: float, effort: float, seed: int, obstacles: Array | None, most_colors: int
+) -> ReportedResult:
+    rows, problem, answer = _search(arrays, eps, effort, seed, obstacles, most_colors)
     logs = new_log(seed)
-    answer = combine_stage(problem.terminals, answer, eps, effort, logs)
+    if obstacles is None or len(obstacles) == 0:
+        answer = combine_stage(problem.terminals, answer, eps, effort, logs)
     return reported(conclude(rows, problem, answer, eps), logs, problem.exponent)
 
 
 @entry
-def solve_kcesf(arrays: Nodes, eps: float, effort: float = 1.0, seed: int = 0) -> Result:
+def solve_kcesf(arrays: Nodes, eps: float, effort: float = 1.0, seed: int = 0, obstacles: Walls = _NONE) -> Result:
     """A short valid forest over the terminals from `make_terminals`, in any number of colours.
 
     The search ends when `length <= (1 + eps) * lower_bound` or when its budget, which `effort` scales, is spent.
     `certified` says which. The result has `nodes`, `segments`, `length`, `lower_bound`, `certified` and `ratio`.
+    `obstacles` come from `make_obstacles`.
     """
-    rows, problem, answer = _search(arrays, float(eps), float(effort), seed, len(arrays))
+    rows, problem, answer = _search(arrays, float(eps), float(effort), seed, obstacles, len(arrays))
     return conclude(rows, problem, answer, float(eps))
 
 
 @entry
-def solve_2cesf(arrays: Nodes, eps: float, effort: float = 1.0, seed: int = 0) -> ReportedResult:
+def solve_2cesf(
+    arrays: Nodes, eps: float, effort: float = 1.0, seed: int = 0, obstacles: Walls = _NONE
+) -> ReportedResult:
     """`solve_kcesf` for at most two colours, and then, unless that proves eps, the paper's dynamic program.
 
-    The result's `report` says what that stage did.
+    The result's `report` says what that stage did. It is skipped among `obstacles`.
     """
-    return _search_and_combine(arrays, float(eps), float(effort), seed, 2)
+    return _search_and_combine(arrays, float(eps), float(effort), seed, obstacles, 2)
 
 
 @entry
-def solve_3cesf(arrays: Nodes, eps: float, effort: float = 1.0, seed: int = 0) -> ReportedResult:
+def solve_3cesf(
+    arrays: Nodes, eps: float, effort: float = 1.0, seed: int = 0, obstacles: Walls = _NONE
+) -> ReportedResult:
     """Like `solve_2cesf`, for at most three colours."""
-    return _search_and_combine(arrays, float(eps), float(effort), seed, 3)
+    return _search_and_combine(arrays, float(eps), float(effort), seed, obstacles, 3)

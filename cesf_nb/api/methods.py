@@ -12,9 +12,10 @@ from cesf_nb.paper.ptas.runs import NO_LIMIT, new_log, report_of
 from cesf_nb.paper.ptas.scheme import by_scheme, default_budget
 from cesf_nb.search import tuning
 from cesf_nb.search.auto import solve_auto
+from cesf_nb.search.terrain.solving import solve_among
 
 
-def run_method(terminals: Array, watch: Control) -> Answer:
+def run_method(terminals: Array, walls: Array, watch: Control) -> Answer:
     options, eps = watch.options, watch.options.eps or 0.0
     if options.method == "shell":
         return by_shells(terminals, eps, options.polish, watch)
@@ -24,6 +25,8 @@ def run_method(terminals: Array, watch: Control) -> Answer:
         return by_curve(terminals, eps, options.polish, options.seed, watch)
     if options.method == "ptas":
         return _ptas(terminals, watch)
+    if len(walls):
+        return solve_among(terminals, walls, eps, options.effort, options.seed, watch)
     return solve_auto(terminals, eps, options.effort, options.seed, watch)
 
 

@@ -10,8 +10,10 @@ from cesf_nb.geometry.plane import bounding_box
 from cesf_nb.geometry.predicates import NEGLIGIBLE
 from cesf_nb.geometry.records import NODE, SEGMENT, Floats, Ints, Nodes, Segments
 from cesf_nb.geometry.sorting import argsort, hilbert_order, sorted_by
+from cesf_nb.geometry.terrain import CLOSED, OPEN, WALL, Walls
 from cesf_nb.jit import driver, inner, kernel
 
+_FARTHEST = 2.0**100  # of a wall, in the scale of the terminals; the predicates would overflow at 2**250
 _SNAPPING = 2.0**-130  # more than all strands of any forest can gain as terminals snap to an axis
 
 
@@ -71,6 +73,31 @@ def prepare(rows: Nodes) -> Problem:
         terminals[i], origins[i] = points[point], kept[point]
     terminals, origins, twins = folded(terminals, origins, count)
     return Problem(terminals, origins, firsts, colors, exponent, snapped, twins, clash)
+
+
+@inner
+def _owner_in(problem: Problem, owner: int) -> int:
+    """The owner in a problem's colours. The box of a colour that has no terminal is closed to all."""
+    low, high = 0, len(problem.colors)
+    while low < high:
+        middle = (low + high) >> 1
+        low, high = (middle + 1, high) if problem.colors[middle] < owner else (low, middle)
+    return OPEN if owner == OPEN else low if low < len(problem.colors) and problem.colors[low] == owner else CLOSED
+
+
+@kernel
+def scaled_walls(problem: Problem, walls: Walls) -> Walls:
+    scaled = np.empty(len(walls), WALL)
+    for i in range(len(walls)):
+        old, new, exponent = walls[i], scaled[i], problem.exponent
+        new["x0"], new["y0"] = _scaled(old["x0"], exponent), _scaled(old["y0"], exponent)
+        new["x1"], new["y1"] = _scaled(old["x1"], exponent), _scaled(old["y1"], exponent)
+        new["left"], new["right"] = _owner_in(problem, old["left"]), _owner_in(problem, old["right"])
+        if not math.isfinite(0 * old["x0"] + 0 * old["y0"] + 0 * old["x1"] + 0 * old["y1"]):
+            raise ValueError("a coordinate of the obstacles is NaN or infinite")
+        if max(abs(new["x0"]), abs(new["y0"]), abs(new["x1"]), abs(new["y1"])) > _FARTHEST:
+            raise ValueError("some obstacles, borders or boxes are too large beside the points for float64; clip them")
+    return scaled
 
 
 @driver

@@ -9,7 +9,7 @@ from cesf_nb.geometry.plane import distance, forest_length
 from cesf_nb.geometry.records import Array, Nodes, Segments
 from cesf_nb.geometry.sweep import contacts
 from cesf_nb.jit import driver, kernel, stage
-from cesf_nb.layout.answer import TOO_CLOSE, TOO_LARGE, TOO_SLOW, Answer
+from cesf_nb.layout.answer import BAD_WALLS, CUT_OFF, SHUT_IN, TOO_CLOSE, TOO_LARGE, TOO_SLOW, Answer
 from cesf_nb.paper.ptas.runs import Report, report_of
 
 
@@ -37,12 +37,38 @@ def _tightest_pair(terminals: Nodes) -> tuple[int, int]:
     return pair
 
 
+@kernel
+def _row_at(problem: Problem, places: Nodes, index: int) -> int:
+    for i in range(len(problem.terminals)):
+        if problem.terminals[i]["x"] == places[index]["x"] and problem.terminals[i]["y"] == places[index]["y"]:
+            return problem.rows[i]
+    return -1
+
+
+@driver
+def _check_terrain(problem: Problem, answer: Answer) -> None:
+    if answer.status == BAD_WALLS:
+        raise ValueError("the sides of the obstacles cross, or do not form rings; build them with make_obstacles")
+    if answer.status == SHUT_IN:
+        row = _row_at(problem, answer.nodes, 0)
+        raise ValueError("a point has no room beside obstacles, the border or other colors' boxes, in the row", row)
+    if answer.status == CUT_OFF:
+        u, v = _row_at(problem, answer.nodes, 0), _row_at(problem, answer.nodes, 1)
+        raise ValueError(
+            "no valid forest was found. A tree that touches obstacles or the border in two places parts the ground, so "
+            "move points and boxes off those. There is no way between the rows",
+            min(u, v),
+            max(u, v),
+        )
+
+
 @stage
 def conclude(rows: Nodes, problem: Problem, answer: Answer, eps: float) -> Result:
     """The answer in the caller's rows and scale, or ValueError if there is no valid forest to give.
 
     A bound above the length can only be a bug. It is left for all to see, and certifies nothing.
     """
+    _check_terrain(problem, answer)
     if answer.status == TOO_LARGE:
         raise ValueError(
             "these colours are so many and so mixed that their strands would exceed the memory limit of 16 million "

@@ -9,8 +9,9 @@ import numpy as np
 from cesf_nb.api.bounding import with_tight_bound
 from cesf_nb.api.instances import INPUT_OPTIONS, Instance, check_honoured, instance_of, problem_of
 from cesf_nb.api.methods import DRIVERS
-from cesf_nb.api.problem import Problem
+from cesf_nb.api.problem import Problem, scaled_walls
 from cesf_nb.api.results import conclude
+from cesf_nb.api.walls import walls_of
 from cesf_nb.api.wording import warn
 from cesf_nb.bounds.tight import tight_bound
 from cesf_nb.control.control import Control, Progress
@@ -19,6 +20,7 @@ from cesf_nb.control.spreading import cool_alone
 from cesf_nb.control.workers import EXECUTOR_FAILED
 from cesf_nb.forest import Forest
 from cesf_nb.geometry.records import Labelled
+from cesf_nb.geometry.trespass import trespasses
 from cesf_nb.jit import expect
 from cesf_nb.paper.constructions import anchor
 
@@ -115,7 +117,7 @@ def solve(
 
 def expect_kernels(options: Options) -> None:
     """Only the first call with a method waits for the compiler, whatever kernels its input reaches."""
-    expect(DRIVERS[options.method], tight_bound, conclude)
+    expect(DRIVERS[options.method], tight_bound, scaled_walls, conclude)
     if options.method in ("auto", "halves"):
         expect(cool_alone)
     if options.anchored:
@@ -125,16 +127,18 @@ def expect_kernels(options: Options) -> None:
 def forest_of(instance: Instance, problem: Problem, watch: Control) -> Forest:
     """Solve the problem of an instance's joined rows, under a watch that is running."""
     rows, labels, joined, order, crs = instance[:5]
-    if not instance.terrain.is_open:
-        raise ValueError("the search does not take obstacles, within or boxes yet")
+    terrain = instance.terrain.of_rows(joined)
+    walls = scaled_walls(problem, walls_of(rows[joined], terrain))
     options, watch.exponent = watch.options, problem.exponent
     try:
-        answer = with_tight_bound(problem.terminals, watch)
+        answer = with_tight_bound(problem.terminals, walls, watch)
         answer = anchor(problem.terminals, answer) if options.anchored else answer
         result = conclude(rows[joined], problem, answer, options.eps or 0.0)
     except ValueError as error:  # jitted code cannot put row numbers into a message
         named = np.flatnonzero(joined)[list(error.args[1:])]
         raise ValueError(f"{error.args[0]} {' and '.join(map(str, named))}".strip()) from None
+    if trespasses(result.nodes, result.segments, terrain):
+        raise ValueError("some points or corners are too close to a side for float64 to route between them; move them")
     whole = Labelled(rows, result.segments, labels, len(rows), joined, order).with_trees(result.nodes, result.segments)
     return Forest(
         nodes=whole.nodes,

@@ -37,6 +37,7 @@ class Control:
         self._best: Layout | None = None
         self._length, self._vertices = math.inf, 0
         self._planned, self._next_copy, self._kept_back = 1.0, 0.0, 0.0
+        self._reserved, self._reserved_share = 0.0, 0.0
         self._caller, self._lock = threading.get_ident(), threading.Lock()
 
     @contextlib.contextmanager
@@ -70,10 +71,13 @@ class Control:
         if self.interrupted:
             return 0.0
         limit = self.options.time_limit
-        return math.inf if limit is None else max(limit - self._kept_back - self.clock.now(), 0.0)
+        return math.inf if limit is None else max(limit - self._kept_back - self._reserved - self.clock.now(), 0.0)
 
     def found(self, layout: Layout) -> None:
-        self._vertices = max(self._vertices, layout.totals[0]["vertices"])
+        with self._lock:
+            if layout.totals[0]["vertices"] > self._vertices:  # as when boxes come in, so the best is void
+                self._best, self._length, self._vertices = None, math.inf, layout.totals[0]["vertices"]
+                self._next_copy = 0.0
         if length_of(layout) >= self._length or layout.totals[0]["vertices"] < self._vertices:  # or of a coarse level
             return
         self._kept_back = tuning.FINISHING * int(layout.pools[DARTS]["used"])
@@ -104,10 +108,13 @@ class Control:
             raise KeyboardInterrupt
         return True
 
+    def reserve(self, share: float) -> None:
+        self._reserved_share, self._reserved = share, share * self.seconds_left() if self.is_timed else 0.0
+
     def plan(self, work: float) -> float:
         if self.is_timed and work > 0:
             work = min(self.seconds_left() * tuning.WORK_RATE * self.options.threads, MOST_WORK)
-        self._planned = max(work, 1.0)
+        self._planned = self.report["work"] + max(work, 1.0) / (1 - self._reserved_share)
         return work
 
     def searched(self, work: int) -> None:

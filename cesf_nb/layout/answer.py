@@ -9,7 +9,8 @@ from cesf_nb.jit import driver
 from cesf_nb.layout.embed import embed
 from cesf_nb.layout.layout import Layout
 
-SOLVED, TOO_CLOSE, TOO_LARGE, TOO_SLOW = range(4)
+SOLVED, TOO_CLOSE, TOO_LARGE, TOO_SLOW, BAD_WALLS, SHUT_IN, CUT_OFF = range(7)
+"""With the last two, an answer's nodes are the terminal that lies on foreign ground, or two that cannot be joined."""
 
 
 class Answer(NamedTuple):

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from cesf_nb.geometry.records import NODE, SEGMENT, Array
+from cesf_nb.geometry.terrain import OPEN
 from cesf_nb.geometry.verify import APART, CYCLE, faults
 from cesf_nb.layout.layout import DARTS, NODES, PASS, PATHS, UNUSED, Layout, length_of, with_room
 from cesf_nb.layout.relax import relax_all
@@ -52,6 +53,10 @@ def check_layout(layout: Layout) -> None:
     junctions = live[NODES][layout.totals[0]["vertices"] :]
     _require(np.bincount(ends.ravel(), minlength=len(nodes))[junctions] == 3, "each junction has three paths")
     _require(paths["color"][live[PATHS]] == nodes["color"][ends].T, "a path has the colour of its ends")
+
+    gaps = live[DARTS][(tags >= 0) & (darts["tag"][darts["next"][live[DARTS]]] < 0)]  # each before a link
+    owners, colors = darts["bend"][darts["tag"][gaps]] + OPEN, paths["color"][~darts["tag"][darts["next"][gaps]]]
+    _require((owners == OPEN) | (owners == colors), "paths keep to ground that is open or their own")
 
     kept = np.flatnonzero(nodes["color"] >= 0)
     points, edges = np.zeros(len(kept), NODE), np.zeros(len(ends), SEGMENT)

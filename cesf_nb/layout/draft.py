@@ -150,7 +150,9 @@ def finish(arrays: Layout, places: Annotated[Array, PLACE]) -> None:
         if layout.darts[dart]["node"] == LOOSE:
             _resolve(layout, dart, places[dart]["x"], places[dart]["y"])
     for dart in range(layout.pools[DARTS]["size"]):
-        layout.darts[dart]["bend"] = layout.darts[dart]["label"] = 0
+        layout.darts[dart]["label"] = 0
+        if dart >= layout.totals[0]["edges"]:
+            layout.darts[dart]["bend"] = 0
     for dart in range(layout.pools[DARTS]["size"]):
         if layout.darts[dart]["node"] >= 0 and is_link(layout, dart) and not layout.darts[dart]["label"]:
             path = new_path(layout, color_of(layout, dart))

@@ -10,10 +10,11 @@ from cesf_nb.geometry.delaunay import following
 from cesf_nb.geometry.records import NODE, SEGMENT, Array, Nodes, Segments
 from cesf_nb.geometry.sweep import CROSSING, SAME_PLACE, contacts
 from cesf_nb.jit import borrow, inner, kernel
-from cesf_nb.layout.darts import edge_beside, onward
+from cesf_nb.layout.darts import edge_beside, edge_ends, onward, path_of
 from cesf_nb.layout.funnel import same_place
+from cesf_nb.layout.ground import is_clear_of_walls, is_fenced, may_enter, side_of
 from cesf_nb.layout.layout import NODES, PATHS, Layout
-from cesf_nb.layout.spacing import Spacing, new_spacing, space
+from cesf_nb.layout.spacing import Spacing, new_spacing, space, space_again
 
 _ROUNDS = 14
 _LARGE = 50_000  # vertices; from there on, rounds are so dear that the first two levels are skipped
@@ -79,17 +80,38 @@ def _faulty_segments(nodes: Array, segments: Array) -> Array:
 
 
 @inner
+def _keeps_to_its_ground(layout: Layout, spacing: Spacing, link: int) -> bool:
+    """Whether the segment that starts with `link` is drawn inside its triangles, and its colour may enter those."""
+    color, first, last = layout.paths[path_of(layout, link)]["color"], link, link
+    while not spacing.spots[spacing.spot_of[layout.darts[last]["twin"]]]["kept"]:
+        last = onward(layout, last)
+    start, end = spacing.spot_of[first], spacing.spot_of[layout.darts[last]["twin"]]
+    while link != last and may_enter(layout, link, color):
+        right, left = edge_ends(layout, layout.darts[layout.darts[link]["next"]]["tag"])
+        p, q = spacing.spots[start], spacing.spots[end]
+        if side_of(p, q, layout.nodes[left]) <= 0 or side_of(p, q, layout.nodes[right]) >= 0:
+            return False
+        link = onward(layout, link)
+    for spot, beside in ((start + 0, first + 0), (end + 0, last + 0)):
+        if spot >= layout.totals[0]["vertices"] and not is_clear_of_walls(layout, beside, color, spacing.spots[spot]):
+            return False
+    return may_enter(layout, link, color)
+
+
+@inner
 def _raise_levels(arrays: Layout, spacing_arrays: Spacing, links: Array, faulty: Array) -> bool:
-    """Raise the level of the vertices round faulty segments. False if there are none."""
+    """Space the passes round faulty or trespassing segments again, at a higher level. False if there are none."""
     layout, spacing = borrow(arrays), borrow(spacing_arrays)
     blamed, found = np.zeros(len(spacing.levels), np.bool_), False
     for i in range(len(faulty)):
-        if faulty[i]:
+        if faulty[i] or (is_fenced(layout) and not _keeps_to_its_ground(layout, spacing, links[i])):
             _blame(layout, spacing, links[i], blamed)
             found = True
     for vertex in range(len(blamed)):
         if blamed[vertex]:
             spacing.levels[vertex] = max(spacing.levels[vertex] + 1, 3 if len(blamed) >= _LARGE else 1)
+    if found:
+        space_again(layout, spacing, blamed)
     return found
 
 
@@ -100,8 +122,8 @@ def embed(layout: Layout) -> tuple[Nodes, Segments, bool]:
     They are not only where terminals lie too close for float64 to fit the strands between them.
     """
     spacing = new_spacing(layout)
+    space(layout, spacing)
     for _ in range(_ROUNDS):
-        space(layout, spacing)
         nodes, segments, links = draw(layout, spacing)
         if not _raise_levels(layout, spacing, links, _faulty_segments(nodes, segments)):
             return nodes, segments, True

@@ -15,6 +15,7 @@ from cesf_nb.geometry.plane import bounding_box, nearest_on_segment, turn
 from cesf_nb.geometry.predicates import orient
 from cesf_nb.geometry.records import NODE, Array, Ints, Nodes, Record, Segments
 from cesf_nb.geometry.sweep import sweep_order
+from cesf_nb.geometry.terrain import OPEN
 from cesf_nb.jit import borrow, inner, kernel
 
 MOST_PASSES = 16_000_000
@@ -130,12 +131,19 @@ def _is_left(mesh: Mesh, edge: int, u: Record, v: Record) -> bool:
 
 
 @inner
+def _is_barred(mesh: Mesh, edge: int, color: int) -> bool:
+    return len(mesh.owners) > 0 and mesh.owners[edge // 3] != OPEN and mesh.owners[edge // 3] != color
+
+
+@inner
 def _follow(mesh: Mesh, leg: Record, u: Record, v: Record, exits: Array, count: int) -> int:
     """Walk a leg, writing to `exits[count:]` as far as there is room. Returns the new count."""
     edge = u["edge"]
     if u["vertex"] >= 0:
         while _is_left(mesh, following(edge), u, v) or not _is_left(mesh, previous(edge), u, v):
             edge = mesh.twins[previous(edge)]
+        if mesh.origins[following(edge)] == v["vertex"] and _is_barred(mesh, edge, leg["color"]):
+            edge = following(mesh.twins[edge])  # along a wall, on its right
     leg["start"], leg["first"] = edge, count
     while True:
         for _ in range(2):

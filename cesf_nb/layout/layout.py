@@ -21,12 +21,13 @@ import numpy as np
 from cesf_nb.geometry.delaunay import Mesh, following, previous
 from cesf_nb.geometry.records import Array, Flags, Ints
 from cesf_nb.geometry.sorting import argsort
+from cesf_nb.geometry.terrain import OPEN
 from cesf_nb.jit import driver, inner, kernel
 
 PASS = -1
 """The `node` of a dart that starts at a pass."""
 FOREIGN = -1
-"""The colour of nodes and paths that are only in the way: the frame, and what a tile may not change."""
+"""The colour of nodes and paths that are only in the way: corners, the frame, and what a tile may not change."""
 UNUSED = -2
 """The colour of a free node or path, and the `node` of a free dart."""
 
@@ -38,7 +39,7 @@ DART = np.dtype(
         ("twin", "i4"),
         ("node", "i4"),  # where it starts: a node or PASS
         ("tag", "i4"),  # of a gap, its half-edge; of a link, ~path
-        ("bend", "i4"),  # of a link, the next node at which its taut path bends or ends
+        ("bend", "i4"),  # of a link, the next node where its path bends or ends; of a half-edge, owner - OPEN
         ("saved", "i4"),
         ("label", "i4"),  # scratch for the route search
     ],
@@ -64,6 +65,7 @@ TOTALS = np.dtype(
         ("queue_start", "i8"),
         ("queue_size", "i8"),
         ("work", "i8"),  # steps taken so far, the unit of every budget
+        ("fenced", "i8"),  # whether its triangles have owners
     ],
     align=True,
 )
@@ -124,8 +126,10 @@ def new_layout(mesh: Mesh, spare_darts: int) -> Layout:
         dart = layout.darts[edge]
         dart["next"], dart["prev"], dart["twin"] = following(edge), previous(edge), mesh.twins[edge]
         dart["node"], dart["tag"] = mesh.origins[edge], edge
-        dart["bend"] = dart["saved"] = dart["label"] = 0
+        dart["saved"] = dart["label"] = 0
+        dart["bend"] = mesh.owners[edge // 3] - OPEN if len(mesh.owners) else 0
         layout.nodes[dart["node"]]["dart"] = edge
+    layout.totals[0]["fenced"] = len(mesh.owners) > 0
     layout.totals[0]["edges"] = layout.pools[DARTS]["size"] = layout.pools[DARTS]["used"] = edges
     layout.totals[0]["vertices"] = layout.pools[NODES]["size"] = layout.pools[NODES]["used"] = vertices
     return layout

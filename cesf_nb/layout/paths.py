@@ -1,14 +1,16 @@
-"""Editing whole paths: removing, splitting, fusing and straightening them."""
+"""Editing whole paths: removing, splitting, fusing, flipping and straightening them."""
 
 from cesf_nb.jit import inner
 from cesf_nb.layout.darts import (
     anticlockwise,
     chain,
     clockwise,
+    connect,
     detach,
     head,
     is_link,
     merge,
+    next_gap,
     onward,
     path_of,
     reattach,
@@ -106,6 +108,22 @@ def fuse_paths(layout: Layout, junction: int) -> int:
     free_junction(layout, junction)
     claim(layout, start, path)
     return path
+
+
+@inner
+def flip_strand(layout: Layout, edge: int) -> None:
+    """Lead the first strand on a half-edge round the other side of its start, a vertex without paths."""
+    gap = next_gap(layout, edge)
+    left, right = anticlockwise(layout, gap), clockwise(layout, gap)
+    path, spoke = path_of(layout, left), anticlockwise(layout, edge)
+    split(layout, spoke, PASS)
+    reattach(layout, left, layout.darts[spoke]["twin"])
+    while anticlockwise(layout, spoke) != edge:
+        tip, spoke = layout.darts[spoke]["next"], anticlockwise(layout, spoke)
+        split(layout, spoke, PASS)
+        connect(layout, tip, layout.darts[spoke]["twin"], path)
+    reattach(layout, right, layout.darts[spoke]["next"])
+    merge(layout, gap)
 
 
 @inner

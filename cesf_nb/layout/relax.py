@@ -10,6 +10,7 @@ from cesf_nb.geometry.plane import distance, fermat_point, norm
 from cesf_nb.jit import borrow, inner, kernel
 from cesf_nb.layout.darts import anticlockwise, clockwise, edge_ends, is_link, onward, path_of
 from cesf_nb.layout.funnel import tighten, turn_of
+from cesf_nb.layout.ground import may_enter
 from cesf_nb.layout.journal import begin, commit, edit_node, undo
 from cesf_nb.layout.junctions import carry_across, dissolve, sprout, swap_paths, way_off_edge
 from cesf_nb.layout.layout import DARTS, NODES, PATHS, Layout, has_room, is_junction
@@ -139,6 +140,8 @@ def _sharp_neighbor(layout: Layout, link: int) -> int:
             break
         if is_link(layout, dart):
             return dart if layout.paths[path_of(layout, dart)]["color"] >= 0 and has_room(layout, gaps) else -1
+        if not may_enter(layout, dart, here["color"]):
+            break
         dart, gaps = anticlockwise(layout, dart), gaps + 1
     return -1
 

@@ -31,6 +31,7 @@ class Spacing(NamedTuple):
     spot_of: Array  # by link dart: the spot where it starts
     levels: Array  # by vertex
     shortest: Array  # by vertex: its shortest mesh edge
+    firsts: Array  # by half-edge: the spot of its first pass, or -1 if it has none or its twin has that
     crossings: Array  # scratch: the passes of one edge
 
 
@@ -43,6 +44,7 @@ def new_spacing(layout: Layout) -> Spacing:
         np.empty(darts["size"], np.int32),
         np.zeros(vertices, np.int32),
         np.empty(vertices),
+        np.empty(layout.totals[0]["edges"], np.int32),
         np.empty(passes, _CROSSING),
     )
 
@@ -160,6 +162,18 @@ def _center_junction(layout: Layout, spacing: Spacing, junction: int) -> bool:
 
 
 @inner
+def _center_junctions(layout: Layout, spacing: Spacing) -> None:
+    coupled = 0
+    for junction in range(layout.totals[0]["vertices"], layout.pools[NODES]["size"]):
+        if layout.nodes[junction]["color"] >= 0 and _center_junction(layout, spacing, junction):
+            layout.queue[coupled] = junction
+            coupled += 1
+    for _ in range(_SWEEPS):
+        for i in range(coupled):
+            _center_junction(layout, spacing, layout.queue[i])
+
+
+@inner
 def space(arrays: Layout, spacing_arrays: Spacing) -> None:
     """Fill in the spots of a taut layout."""
     layout, spacing = borrow(arrays), borrow(spacing_arrays)
@@ -176,14 +190,18 @@ def space(arrays: Layout, spacing_arrays: Spacing) -> None:
         spacing.shortest[start] = min(spacing.shortest[start], distance(layout.nodes[start], layout.nodes[end]))
     count = nodes
     for edge in range(layout.totals[0]["edges"]):
-        twin = layout.darts[edge]["twin"]
+        twin, spacing.firsts[edge] = layout.darts[edge]["twin"], -1
         if twin >= 0 and layout.darts[twin]["node"] == PASS and edge < layout.darts[twin]["tag"]:
+            spacing.firsts[edge] = count
             count += _space_edge(layout, spacing, edge, layout.darts[twin]["tag"], count)
-    coupled = 0
-    for junction in range(vertices, nodes):
-        if layout.nodes[junction]["color"] >= 0 and _center_junction(layout, spacing, junction):
-            layout.queue[coupled] = junction
-            coupled += 1
-    for _ in range(_SWEEPS):
-        for i in range(coupled):
-            _center_junction(layout, spacing, layout.queue[i])
+    _center_junctions(layout, spacing)
+
+
+@inner
+def space_again(layout: Layout, spacing: Spacing, raised: Array) -> None:
+    """Move the spots beside the vertices whose level was `raised`."""
+    for edge in range(layout.totals[0]["edges"]):
+        start, end = edge_ends(layout, edge)
+        if spacing.firsts[edge] >= 0 and (raised[start] or raised[end]):
+            _space_edge(layout, spacing, edge, layout.darts[layout.darts[edge]["twin"]]["tag"], spacing.firsts[edge])
+    _center_junctions(layout, spacing)

@@ -12,8 +12,10 @@ import numpy as np
 from cesf_nb.geometry.disjoint import find, union
 from cesf_nb.geometry.records import Array, Ints, Longs
 from cesf_nb.geometry.sorting import identity
+from cesf_nb.geometry.terrain import CLOSED, OPEN
 from cesf_nb.jit import borrow, inner, kernel
 from cesf_nb.layout.darts import clockwise, edge_ends, is_link, path_of
+from cesf_nb.layout.ground import is_fenced, owner_at
 from cesf_nb.layout.journal import free_dart, free_junction, free_path, new_dart, new_junction, new_path
 from cesf_nb.layout.layout import DARTS, FOREIGN, NODES, PASS, PATHS, UNUSED, Layout, empty_layout, is_junction
 from cesf_nb.layout.paths import path_ends
@@ -129,6 +131,20 @@ def _color_trees(tile: Layout, trees: Array) -> None:
             tile.paths[path]["color"] = find(trees, path_ends(tile, path)[0])
 
 
+@inner
+def _copy_owners(whole: Layout, origins: Origins, tile: Layout) -> None:
+    """A triangle of a box belongs to the tree of a terminal at its corners, or else is closed."""
+    for edge in range(tile.totals[0]["edges"]):
+        owner = owner_at(whole, origins.darts[edge])
+        local = OPEN if owner == OPEN else CLOSED
+        for corner in range(edge - edge % 3, edge - edge % 3 + 3):
+            vertex = tile.darts[corner]["node"]
+            if owner >= 0 and whole.nodes[origins.nodes[vertex]]["color"] == owner:
+                local = max(local, tile.nodes[vertex]["color"]) if tile.nodes[vertex]["color"] >= 0 else local
+        tile.darts[edge]["bend"] = local - OPEN
+    tile.totals[0]["fenced"] = True
+
+
 @kernel
 def new_origins(whole: Layout) -> Origins:
     return Origins(
@@ -148,6 +164,8 @@ def _fill(whole: Layout, origins: Origins, arrays: Layout, vertices: int, edges:
     _copy_out(whole, origins, tile)
     _freeze_border(tile, identity(origins.sizes[PATHS] + 1))
     _color_trees(tile, identity(origins.sizes[NODES]))
+    if is_fenced(whole):
+        _copy_owners(whole, origins, tile)
 
 
 @kernel

@@ -91,7 +91,7 @@ def best_place(layout: Layout, links: Three, legs: Four) -> tuple[float, float, 
 
 
 @inner
-def _holds(layout: Layout, edge: int, x: float, y: float) -> bool:
+def holds(layout: Layout, edge: int, x: float, y: float) -> bool:
     for _ in range(3):
         start, end = edge_ends(layout, edge)
         a, b = layout.nodes[start], layout.nodes[end]
@@ -104,12 +104,12 @@ def _holds(layout: Layout, edge: int, x: float, y: float) -> bool:
 @inner
 def way_to(layout: Layout, links: Three, legs: Four, x: float, y: float) -> tuple[int, int]:
     """Along which leg, and over how many passes, the nearest triangle that holds (x, y) lies; or -1 passes."""
-    if _holds(layout, edge_beside(layout, links[0]), x, y):
+    if holds(layout, edge_beside(layout, links[0]), x, y):
         return 0, 0
     for depth in range(max(legs[1], legs[2] - legs[1], legs[3] - legs[2])):
         for leg in range(3):
             if legs[leg] + depth < legs[leg + 1]:
                 window = layout.windows[legs[leg] + depth]
-                if _holds(layout, window["edge"], x, y):
+                if holds(layout, window["edge"], x, y):
                     return leg, window["step"] + 1
     return 0, -1

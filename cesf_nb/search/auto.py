@@ -1,13 +1,17 @@
 """The default method: a first forest, a better one by levels, and annealing, until the bound proves enough."""
 
-from cesf_nb.geometry.delaunay import triangulate
+import numpy as np
+
+from cesf_nb.geometry.delaunay import Mesh
+from cesf_nb.geometry.fences import fenced_mesh, mesh_of, terminals_in
 from cesf_nb.geometry.plane import forest_length
-from cesf_nb.geometry.records import Nodes
+from cesf_nb.geometry.records import Array, Nodes
 from cesf_nb.geometry.rng import scramble
 from cesf_nb.geometry.spanning import neighbor_pairs, spanning_trees
-from cesf_nb.jit import driver, stage
-from cesf_nb.layout.answer import SOLVED, TOO_LARGE, TOO_SLOW, Answer, embedded
-from cesf_nb.layout.layout import Layout, length_of, shortest, with_room
+from cesf_nb.geometry.terrain import WALL, Walls
+from cesf_nb.jit import driver, policy, stage
+from cesf_nb.layout.answer import CUT_OFF, SOLVED, TOO_CLOSE, TOO_LARGE, TOO_SLOW, Answer, bare, embedded
+from cesf_nb.layout.layout import Layout, length_of, new_layout, shortest, with_room
 from cesf_nb.layout.relax import relax_all
 from cesf_nb.search import tuning
 from cesf_nb.search.budget import heat_for, ruggedness, work_for
@@ -15,15 +19,20 @@ from cesf_nb.search.closing import closed, shortfall
 from cesf_nb.search.cooling import cool
 from cesf_nb.search.multilevel import by_levels, can_carry, carrying_work
 from cesf_nb.search.proving import first_proof, tightened
+from cesf_nb.search.routing.parts import parted_pair
 from cesf_nb.search.starts.first import first_starts
+from cesf_nb.search.starts.greedy import is_too_large
+from cesf_nb.search.starts.trials import ranking_of
 from cesf_nb.watch import Watch
+
+policy.seldom.append(fenced_mesh)
 
 OPTIMAL = 1e-7
 """A forest this close to its bound counts as the shortest. The gaps between strands add less."""
 
 
 @driver
-def _anneal(
+def annealed(
     layout: Layout, rugged: float, share: float, work: float, goal: float, seed: int, watch: Watch | None
 ) -> Layout:
     """The better of a layout and its annealed copy, on a share of the budget."""
@@ -45,41 +54,68 @@ def taut_answer(layout: Layout, bound: float) -> Answer:
     return embedded(taut, bound)
 
 
-@stage
-def solve_auto(terminals: Nodes, eps: float, effort: float, seed: int, watch: Watch | None) -> Answer:
+@driver
+def _without_start(
+    mesh: Mesh, walls: Array, pairs: Array, too_large: bool, seed: int, watch: Watch | None
+) -> tuple[list[Layout], Answer]:
+    """Among walls, levels may yet give a first forest, as they push where greedy is shut in. Or else the refusal."""
+    terminals = terminals_in(mesh)
+    if len(walls) == 0 or too_large:
+        return [new_layout(mesh, 0)][:0], bare(terminals, TOO_LARGE if too_large else TOO_SLOW)
+    ranking, work = ranking_of(mesh, walls, pairs, seed), work_for(len(terminals), 1.0)
+    layout, done = by_levels(ranking, 0.0, tuning.RESCUE_SHARE, work, seed, watch)
+    if done and watch is not None:
+        watch.found(layout)
+    parted = parted_pair(layout)
+    status = TOO_LARGE if is_too_large(layout) else CUT_OFF if len(parted) else TOO_CLOSE
+    return [layout][: int(done)], bare(parted if status == CUT_OFF else terminals, status)
+
+
+@driver
+def solve_auto(terminals: Array, eps: float, effort: float, seed: int, watch: Watch | None) -> Answer:
     """`eps` is 0 if none was asked for."""
-    pairs = neighbor_pairs(terminals)
+    return search(terminals, np.zeros(0, WALL), float(eps), float(effort), seed, watch)
+
+
+@stage
+def search(terminals: Nodes, walls: Walls, eps: float, effort: float, seed: int, watch: Watch | None) -> Answer:
+    """The trees that come with a proof ignore walls, so among those only its bound is used."""
+    pairs, is_open = neighbor_pairs(terminals), len(walls) == 0
     trees = spanning_trees(len(terminals), pairs)
     spanning = forest_length(terminals, trees)
     count, margin = len(terminals), 1 + (max(eps - OPTIMAL, min(eps / 2, OPTIMAL)) if eps else OPTIMAL)
-    proof, settled = first_proof(terminals, trees, margin, eps, effort, watch)
+    proof, settled = first_proof(terminals, trees, margin, eps * is_open, effort * is_open, watch)
     if settled:
         return Answer(proof.nodes, proof.segments, proof.bound, SOLVED)
-    mesh, work, goal = triangulate(terminals), work_for(count, effort), proof.bound * margin
+    mesh, goal = mesh_of(terminals, walls), proof.bound * margin
+    work = work_for(count + int(tuning.CORNER_WORK * len(walls)), effort)
     if watch is not None:
         work = watch.plan(work)
-    greedy, lanes, too_large = first_starts(mesh, pairs, trees, work, goal, watch)
+    greedy, lanes, too_large = first_starts(mesh, walls, pairs, trees, work, goal, watch)
     if len(greedy) + len(lanes) == 0:
-        return Answer(terminals, trees, proof.bound, TOO_LARGE if too_large else TOO_SLOW)
+        lanes, refusal = _without_start(mesh, walls, pairs, too_large, seed, watch)
+        if len(lanes) == 0:
+            return refusal
     rugged = ruggedness(length_of(greedy[0]), spanning) if len(greedy) else 1.0
     layout = start = shortest(greedy + lanes, 1)[0]
     if eps > 0:  # short runs first, as they often prove enough
-        layout = _anneal(layout, 0.0, tuning.PROOF_RUNS[0], work, goal, scramble(seed, 1), watch)
+        layout = annealed(layout, 0.0, tuning.PROOF_RUNS[0], work, goal, scramble(seed, 1), watch)
         proof = tightened(terminals, proof, length_of(layout) / margin, watch)
-        if watch is not None and watch.is_timed and count <= tuning.FEW_FOR_PROOF:  # the search will leave no time
+        if watch is not None and watch.is_timed and is_open and count <= tuning.FEW_FOR_PROOF:  # no time later
             early, proof = closed(terminals, taut_answer(layout, proof.bound), proof, margin, effort, watch)
             if early.status == SOLVED and shortfall(early, proof.bound, margin) <= 0:
                 return early
         goal = proof.bound * margin
-        layout = _anneal(layout, rugged, tuning.PROOF_RUNS[1], work, goal, scramble(seed, 2), watch)
+        layout = annealed(layout, rugged, tuning.PROOF_RUNS[1], work, goal, scramble(seed, 2), watch)
     if work > 0 and length_of(layout) > goal:
         winner, left = layout, 1.0
         if (rugged > tuning.SMOOTH_ENOUGH or work > tuning.AMPLE_WORK * count) and can_carry(start, work, watch):
             share = tuning.LEVEL_SHARES[0] + (tuning.LEVEL_SHARES[1] - tuning.LEVEL_SHARES[0]) * rugged * (count > 2000)
-            fine, done = by_levels(mesh, pairs, carrying_work(start), share, work, scramble(seed, 3), watch)
+            ranking = ranking_of(mesh, walls, pairs, scramble(seed, 3))
+            fine, done = by_levels(ranking, carrying_work(start), share, work, scramble(seed, 3), watch)
             if done:
                 winner, left = fine if length_of(fine) < tuning.LEVEL_LEEWAY * length_of(start) else layout, 1 - share
-        winner = _anneal(winner, rugged, 1.0, left * work, goal, scramble(seed, 4), watch)
+        winner = annealed(winner, rugged, 1.0, left * work, goal, scramble(seed, 4), watch)
         layout = winner if length_of(winner) < length_of(layout) else layout
     if watch is not None:
         layout = watch.finishing(layout)
@@ -89,4 +125,4 @@ def solve_auto(terminals: Nodes, eps: float, effort: float, seed: int, watch: Wa
         answer = taut_answer(start, proof.bound)
         if watch is not None:
             watch.fell_back("the searched forest could not be drawn in float64, so this is its start")
-    return closed(terminals, answer, proof, margin, effort * (eps > 0), watch)[0]
+    return closed(terminals, answer, proof, margin, effort * (eps > 0), watch)[0] if is_open else answer

@@ -47,11 +47,18 @@ GROWTHS, GROWTH_STEPS = (1.2, 1.6, 2.5), (600, 10_000)  # from level to level, a
 LEVEL_HEATS = 1.6, 0.7  # times the usual: while the winding can still change, and later
 RUNNER_WORK, MOST_RUNNERS = 3e4, 32  # for each decisive terminal, pays for one more forest; and the most that gain
 LAST_LANES = 2500  # terminals up to which lanes compete on each level; later they never win
-CARRYING = 160.0  # for each dart of a forest, the work that takes as long as making all levels up to it
+CARRYING = 190.0  # for each dart of a forest, the work that takes as long as making all levels up to it
 MOST_CARRYING = 4.0, 0.85  # beyond which the levels are skipped: times the budget, or times the time that is left
 RUNNER_CARRYING = 12.0  # times a level's work: what the forests beyond the first may have cost to carry
 QUICK_CARRYING = 2e7  # so little is finished even after Ctrl-C or the time limit
 ROUGH_PUSHES, ROUGH_DARTS = 20, 400_000  # darts for each path, and besides: pushed strands are then tightened later
+
+# Walls.
+ORDERS = 60  # in which pinned terminals are joined, before they count as cut off from each other
+RESCUE_SHARE = 0.2  # of a default budget, for levels that must give the first forest
+BOX_SHARE = 0.4  # of a time limit, or in addition to a budget, for the run after the boxes have come in
+MOST_SIGHT = 3e8  # triangles that the exact way between two terminals looks through: some seconds
+CORNER_WORK = 0.25  # the budget for a wall, as a share of that for a terminal
 
 # Cooling. Heat is in spacings between terminals.
 HEAT = 1.4  # for a rugged input and a run with 1,000 work for each terminal

@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 from scipy.spatial import distance_matrix
 
 import cesf_nb as cesf
+from cesf_nb.geometry.delaunay import FRAME, triangulate
 from cesf_nb.geometry.spanning import neighbor_pairs
 from cesf_nb.layout.checker import check_layout
 from cesf_nb.search import auto, multilevel, tuning
@@ -40,7 +41,9 @@ def test_a_forest_is_carried_over_to_more_terminals(rough, case, share):
     level, fresh = leading(terminals, ranks, known, len(terminals))
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(tuning, "ROUGH_DARTS", -1e9 if rough else 1e9)
-        layout, done = refined(greedy_layout(coordinates(coarse), coarse["color"]), level, fresh, True, None)
+        layout, done = refined(
+            greedy_layout(coordinates(coarse), coarse["color"]), triangulate(level), fresh, True, None
+        )
     assert done
     check_layout(layout)
     answer = auto.taut_answer(layout, 0.0)
@@ -57,7 +60,9 @@ def test_levels_beat_annealing_the_first_forest_where_points_stray(monkeypatch):
 def test_levels_that_would_cost_too_much_are_skipped(monkeypatch):
     monkeypatch.setattr(tuning, "CARRYING", 1e9)
     sizes, real, case = [], multilevel.refined, instance("uniform", 300, 5)
-    monkeypatch.setattr(multilevel, "refined", lambda *given: sizes.append(len(given[1])) or real(*given))
+    monkeypatch.setattr(
+        multilevel, "refined", lambda *given: sizes.append(len(given[1].vertices) - FRAME) or real(*given)
+    )
     forest = cesf.solve(*case, effort=0.1)
     assert_valid(forest.nodes, forest.segments, *case)
     assert 300 not in sizes and forest.length < cesf.solve(*case, effort=0).length

@@ -11,6 +11,7 @@ from shapely import LineString
 from bench.measuring import spanning_sum
 from cesf_nb.geometry.delaunay import triangulate
 from cesf_nb.geometry.spanning import neighbor_pairs, spanning_trees
+from cesf_nb.geometry.terrain import WALL
 from cesf_nb.layout.checker import check_layout
 from cesf_nb.layout.layout import PATHS
 from cesf_nb.search import cooling
@@ -31,7 +32,7 @@ pytestmark = pytest.mark.checked
 
 def guide_of(points, colors, annealed, seed):
     terminals = records(points, colors)
-    ranks = ranking_of(triangulate(terminals), neighbor_pairs(terminals), seed).ranks
+    ranks = ranking_of(triangulate(terminals), np.zeros(0, WALL), neighbor_pairs(terminals), seed).ranks
     order = annealed_guide(leading(terminals, ranks, annealed, annealed)[0], seed)
     return extended_guide(terminals, ranks, order, len(terminals), None)
 

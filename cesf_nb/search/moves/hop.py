@@ -5,9 +5,11 @@ Removing the bundle and routing it again would do the same, at the price of one 
 
 from cesf_nb.geometry.rng import below
 from cesf_nb.jit import inner
-from cesf_nb.layout.darts import anticlockwise, clockwise, connect, is_link, merge, next_gap, path_of, reattach, split
+from cesf_nb.layout.darts import anticlockwise, clockwise, is_link, next_gap, path_of
 from cesf_nb.layout.funnel import tighten
+from cesf_nb.layout.ground import is_free
 from cesf_nb.layout.layout import PASS, Layout, has_room
+from cesf_nb.layout.paths import flip_strand
 from cesf_nb.layout.relax import enqueue_ends
 from cesf_nb.search import tuning
 from cesf_nb.search.moves.rebuilding import cut_loose, is_worth_cutting, rejoin, take_out_cuts
@@ -45,22 +47,6 @@ def _way_out(layout: Layout, router: Router, parts: Parts, terminal: int) -> int
 
 
 @inner
-def _flip(layout: Layout, edge: int) -> None:
-    """Lead the first strand on a half-edge round the other side of its start, a terminal without paths."""
-    gap = next_gap(layout, edge)
-    left, right = anticlockwise(layout, gap), clockwise(layout, gap)
-    path, spoke = path_of(layout, left), anticlockwise(layout, edge)
-    split(layout, spoke, PASS)
-    reattach(layout, left, layout.darts[spoke]["twin"])
-    while anticlockwise(layout, spoke) != edge:
-        tip, spoke = layout.darts[spoke]["next"], anticlockwise(layout, spoke)
-        split(layout, spoke, PASS)
-        connect(layout, tip, layout.darts[spoke]["twin"], path)
-    reattach(layout, right, layout.darts[spoke]["next"])
-    merge(layout, gap)
-
-
-@inner
 def _flip_all(layout: Layout, edge: int) -> None:
     """Flip the strands on a half-edge over its start, a terminal without paths, until its own colour is next."""
     terminal, spokes, spoke = layout.darts[edge]["node"], 1, anticlockwise(layout, edge)
@@ -71,7 +57,7 @@ def _flip_all(layout: Layout, edge: int) -> None:
         color = layout.paths[path]["color"]
         if color < 0 or color == layout.nodes[terminal]["color"]:
             return
-        _flip(layout, edge)
+        flip_strand(layout, edge)
         tighten(layout, path)
         enqueue_ends(layout, path)
         layout.totals[0]["work"] += 6 * spokes
@@ -79,7 +65,8 @@ def _flip_all(layout: Layout, edge: int) -> None:
 
 @inner
 def hop(layout: Layout, router: Router, parts: Parts, terminal: int) -> bool:
-    edge = _way_out(layout, router, parts, terminal) if cut_loose(layout, parts, terminal) else -1
+    is_loose = is_free(layout, terminal) and cut_loose(layout, parts, terminal)
+    edge = _way_out(layout, router, parts, terminal) if is_loose else -1
     if edge < 0 or not is_worth_cutting(layout, router, parts, True):
         return False
     take_out_cuts(layout, router, parts, -1)

@@ -7,6 +7,7 @@ from cesf_nb.geometry.plane import nearest_on_segment
 from cesf_nb.jit import inner
 from cesf_nb.layout.darts import anticlockwise, attach, clockwise, connect, detach, is_link, path_of, reattach, split
 from cesf_nb.layout.funnel import tighten
+from cesf_nb.layout.ground import is_free
 from cesf_nb.layout.journal import edit_dart, edit_path, new_path
 from cesf_nb.layout.layout import PASS, Layout, has_room, is_junction
 from cesf_nb.layout.paths import split_path
@@ -164,9 +165,13 @@ def lay_route(layout: Layout, router: Router, parts: Parts, color: int, toleranc
 
 @inner
 def join_by_pushing(layout: Layout, router: Router, parts: Parts, terminal: int, budget: float) -> bool:
-    """Join a bare terminal to its colour, pushing strands round it wherever that costs less than going round them."""
+    """Join a bare terminal to its colour, pushing strands round it wherever that costs less than going round them.
+
+    Nothing can be pushed round a terminal at a wall or in a box.
+    """
     query, node = router.query[0], layout.nodes[terminal]
-    query["toll"], query["pushing"], query["start"] = 0.0, True, terminal
+    query["pushing"], query["start"] = is_free(layout, terminal), terminal
+    query["toll"] = 0.0 if query["pushing"] else math.inf
     start_query(router, node["color"], part_of(parts, terminal), budget, node)
     head_nowhere(query)
     add_terminal_source(layout, router, terminal)

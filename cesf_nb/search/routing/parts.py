@@ -9,11 +9,11 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from cesf_nb.geometry.disjoint import find
-from cesf_nb.geometry.records import Array, Ints, Longs
+from cesf_nb.geometry.disjoint import find, union
+from cesf_nb.geometry.records import NODE, Array, Ints, Longs, Nodes
 from cesf_nb.geometry.rng import scramble
 from cesf_nb.geometry.sorting import identity
-from cesf_nb.jit import inner, kernel
+from cesf_nb.jit import borrow, inner, kernel
 from cesf_nb.layout.journal import commit
 from cesf_nb.layout.layout import PATHS, Layout, is_junction
 from cesf_nb.layout.paths import path_ends, terminal_near
@@ -49,6 +49,33 @@ def new_parts(layout: Layout) -> Parts:
         np.empty(MAX_CUTS, _CUT),
         np.zeros(1, _STATE),
     )
+
+
+@kernel
+def parts_as_joined(arrays: Layout) -> Parts:
+    """The parts of a forest that is still to grow."""
+    layout, parts = borrow(arrays), new_parts(arrays)
+    for path in range(layout.pools[PATHS]["size"]):
+        if layout.paths[path]["color"] >= 0:
+            u, v = path_ends(layout, path)
+            union(parts.parents, terminal_near(layout, u), terminal_near(layout, v))
+    return parts
+
+
+@kernel
+def parted_pair(layout: Layout) -> Nodes:
+    """Two terminals of one colour that are not joined, or none."""
+    parents, firsts = parts_as_joined(layout).parents, np.zeros(len(layout.nodes), np.int32)
+    pair = np.zeros(2, NODE)
+    for terminal in range(len(parents)):
+        color = layout.nodes[terminal]["color"]
+        if 0 <= color < len(firsts):
+            firsts[color] = firsts[color] if firsts[color] else terminal + 1
+            if find(parents, terminal) != find(parents, firsts[color] - 1):
+                for i, node in enumerate((layout.nodes[firsts[color] - 1], layout.nodes[terminal])):
+                    pair[i]["x"], pair[i]["y"] = node["x"], node["y"]
+                return pair
+    return pair[:0]
 
 
 @inner

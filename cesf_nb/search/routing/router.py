@@ -51,6 +51,7 @@ QUERY = np.dtype(
         ("x", "f8"),
         ("y", "f8"),
         ("full", "?"),  # whether room ran out
+        ("pruned", "?"),  # whether a larger budget would have led further
         ("labels", "i8"),
         ("heap", "i8"),
         ("site", "i8"),

@@ -1,6 +1,6 @@
 """The search for a short route from one part of a colour to another: A* over the gaps of the layout.
 
-The complement of a forest is connected, so a thorough search always finds one.
+The complement of a forest is connected, so a thorough search always finds one, unless walls are in the way.
 """
 
 import math
@@ -9,8 +9,10 @@ from cesf_nb.geometry.heap import pop, push
 from cesf_nb.geometry.plane import nearest_on_segment, norm
 from cesf_nb.geometry.records import Record
 from cesf_nb.geometry.rng import uniform
+from cesf_nb.geometry.terrain import OPEN
 from cesf_nb.jit import inner
 from cesf_nb.layout.darts import anticlockwise, clockwise, edge_ends, head, is_link, path_of
+from cesf_nb.layout.ground import is_fenced, is_tight, may_enter, owner_at
 from cesf_nb.layout.layout import PASS, Layout, is_junction
 from cesf_nb.search.routing.parts import Parts, is_cut, part_of, part_of_path
 from cesf_nb.search.routing.router import Router
@@ -22,7 +24,7 @@ def start_query(router: Router, color: int, part: int, budget: float, goal: Reco
     """Begin a search that heads for the node `goal`. Add sources, then call `find_route`."""
     query = router.query[0]
     query["color"], query["part"], query["best"], query["last"] = color, part, budget, -1
-    query["labels"], query["heap"], query["full"] = 0, 0, False
+    query["labels"], query["heap"], query["full"], query["pruned"] = 0, 0, False, False
     query["left"], query["right"], query["bottom"], query["top"] = goal["x"], goal["x"], goal["y"], goal["y"]
     query["stamp"] += 1
 
@@ -132,10 +134,22 @@ def _labelled(layout: Layout, router: Router, dart: int) -> int:
 
 
 @inner
+def _is_barred(layout: Layout, query: Record, gap: int) -> bool:
+    """A pushing route may end in a box, but not go on: it would draw the strands beyond it through the box."""
+    start, end = edge_ends(layout, layout.darts[gap]["tag"])
+    beyond = layout.darts[gap]["twin"]
+    if query["pushing"] and owner_at(layout, gap) != OPEN and owner_at(layout, beyond) == OPEN:
+        return True
+    return not may_enter(layout, beyond, query["color"]) or is_tight(layout.nodes[start], layout.nodes[end])
+
+
+@inner
 def _cross(layout: Layout, router: Router, index: int, dart: int) -> None:
     """Continue the route of a label across a gap, or at a toll across a link."""
     query, twin = router.query[0], layout.darts[dart]["twin"]
     if twin < 0 or _labelled(layout, router, dart) >= 0 or not _has_room(router):
+        return
+    if is_fenced(layout) and not is_link(layout, dart) and _is_barred(layout, query, dart):
         return
     rival = _labelled(layout, router, twin)
     if rival >= 0 and router.labels[rival]["key"] < 0:
@@ -163,6 +177,7 @@ def _cross(layout: Layout, router: Router, index: int, dart: int) -> None:
             goal_x, goal_y = _in_box(query, x, y)
             key = norm(goal_x - x, goal_y - y)
         key += reach(layout, label, x, y)
+    query["pruned"] |= key >= query["best"]
     if key >= query["best"] or (rival >= 0 and key >= router.labels[rival]["key"]):
         return
     label["key"], label["dart"], label["parent"] = max(key, 1e-300), twin, index
@@ -194,6 +209,7 @@ def _offer(layout: Layout, router: Router, index: int, dart: int, at_node: bool)
         )
         cost -= min(cost - label["cost"], direct) * max(1 - joined / direct, 0.0)
     cost *= 1 + query["noise"] * uniform(router.rng)
+    query["pruned"] |= cost >= query["best"]
     if cost < query["best"]:
         query["best"], query["last"], query["target"], query["at_node"] = cost, index, dart, at_node
         query["x"], query["y"] = x, y
@@ -210,6 +226,8 @@ def _expand(layout: Layout, router: Router, parts: Parts, index: int) -> None:
     query, label, darts = router.query[0], router.labels[index], layout.darts
     entry = label["dart"]
     label["key"] = -label["key"]
+    if label["parent"] < 0 and not may_enter(layout, entry, query["color"]):
+        return
     # A source need not cross the gaps that touch it, as the face beyond has a source of its own.
     skipped, also_skipped = entry, entry
     if label["parent"] < 0 and label["a"] == label["b"]:

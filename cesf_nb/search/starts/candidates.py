@@ -9,8 +9,9 @@ from typing import Annotated
 
 import numpy as np
 
-from cesf_nb.geometry.delaunay import FRAME, Mesh, following
+from cesf_nb.geometry.delaunay import Mesh, following
 from cesf_nb.geometry.disjoint import union
+from cesf_nb.geometry.fences import terminals_in
 from cesf_nb.geometry.plane import distance
 from cesf_nb.geometry.records import Array, Record, Segments
 from cesf_nb.geometry.rng import scramble, uniform
@@ -18,6 +19,7 @@ from cesf_nb.geometry.sorting import argsort, identity
 from cesf_nb.jit import borrow, inner, kernel
 from cesf_nb.layout.darts import anticlockwise, connect, head, is_link
 from cesf_nb.layout.funnel import tighten
+from cesf_nb.layout.ground import may_enter
 from cesf_nb.layout.journal import new_path
 from cesf_nb.layout.layout import Layout, has_room
 from cesf_nb.layout.paths import claim
@@ -46,6 +48,7 @@ _SWEEP = np.dtype(
         ("joins", "i8"),  # that the whole forest takes
         ("lost", "f8"),
         ("early", "?"),  # whether it takes only the early candidates, or else the others
+        ("stuck", "?"),  # whether walls and other trees have shut a part in
     ],
     align=True,
 )
@@ -77,7 +80,7 @@ def new_candidates(
         places[i] = i if pairs[i]["color"] == GUIDE else pairs[i]["u"]
         firm[i] = union(parents, pairs[i]["u"], pairs[i]["v"])
         joins += firm[i]
-    is_dense = len(mesh.vertices) >= tuning.DENSE_TREE * (len(mesh.vertices) - FRAME - joins)
+    is_dense = len(mesh.vertices) >= tuning.DENSE_TREE * (len(terminals_in(mesh)) - joins)
     candidates, sweep = np.zeros(len(pairs), _CANDIDATE), np.zeros(1, _SWEEP)
     means = _mean_edges(mesh) if is_dense else places[:0]
     for place, i in enumerate(argsort(places)):
@@ -103,6 +106,9 @@ def _join_directly(layout: Layout, parts: Parts, u: int, v: int, color: int) -> 
         gap = anticlockwise(layout, gap)
         if gap == first:
             return False
+    gap = gap if may_enter(layout, gap, color) else layout.darts[gap]["twin"]
+    if not may_enter(layout, gap, color):
+        return False
     path = new_path(layout, color)
     claim(layout, connect(layout, gap, layout.darts[gap]["next"], path), path)
     tighten(layout, path)
@@ -144,8 +150,8 @@ def _join_pair(layout: Layout, router: Router, parts: Parts, candidate: Record) 
 
 
 @inner
-def _join_smaller_part(layout: Layout, router: Router, parts: Parts, candidate: Record) -> None:
-    """Join the smaller of a pair's parts to its nearest neighbour, by a search from all its terminals at once.
+def _join_smaller_part(layout: Layout, router: Router, parts: Parts, candidate: Record) -> bool:
+    """Join the smaller of a pair's parts to its nearest neighbour, by a search from all its terminals. False if none.
 
     Two vast parts can lie side by side for long, with a tree between them that ends far from this pair.
     """
@@ -160,10 +166,10 @@ def _join_smaller_part(layout: Layout, router: Router, parts: Parts, candidate: 
         if part_of(parts, terminal) == part:
             add_terminal_source(layout, router, terminal)
     layout.totals[0]["work"] += count // 2
-    if find_route(layout, router, parts) and lay_route(
-        layout, router, parts, candidate["color"], tuning.START_TOLERANCE
-    ):
+    found = find_route(layout, router, parts)
+    if found and lay_route(layout, router, parts, candidate["color"], tuning.START_TOLERANCE):
         relax(layout, tuning.START_TOLERANCE, tuning.MOST_SETTLED)
+    return found
 
 
 @kernel
@@ -175,7 +181,7 @@ def grow(
     sweeps: Annotated[Array, _SWEEP],
     work: int,
 ) -> int:
-    """Go on until no candidate is left, `work` is done, or room runs out. Returns how many candidates are left.
+    """Go on until no candidate is left, `work` is done, room runs out or it is stuck. Returns how many are left.
 
     Pairs of the colour GUIDE are joined at any cost, and without junctions.
     """
@@ -187,9 +193,11 @@ def grow(
         is_due = candidate["early"] == sweep["early"]
         if is_due and candidate["key"] <= sweep["cost"]:
             stays = not _join_pair(layout, router, parts, candidate)
-            if stays and not query["full"] and layout.totals[0]["work"] - before > sweep["lost"]:
-                _join_smaller_part(layout, router, parts, candidate)
-            if stays and query["full"]:
+            is_lost = not query["pruned"] or layout.totals[0]["work"] - before > sweep["lost"]
+            if stays and not query["full"] and is_lost:
+                found = candidate["color"] != GUIDE and _join_smaller_part(layout, router, parts, candidate)
+                sweep["stuck"] = not (found or query["full"])
+            if stays and (query["full"] or sweep["stuck"]):
                 break
             stays = stays and (candidate["firm"] or uniform(router.rng) < tuning.KEPT)
             candidate["key"] *= tuning.DELAY

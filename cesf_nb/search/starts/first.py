@@ -1,6 +1,7 @@
 """The first valid forest: the greedy one, or lanes where that is poor."""
 
-from cesf_nb.geometry.delaunay import FRAME, Mesh
+from cesf_nb.geometry.delaunay import Mesh
+from cesf_nb.geometry.fences import reaches, terminals_in
 from cesf_nb.geometry.plane import forest_length
 from cesf_nb.geometry.records import Array, Nodes, Record, Segments
 from cesf_nb.jit import driver, inner, kernel
@@ -39,24 +40,33 @@ def is_tangled(terminals: Nodes, trees: Segments) -> bool:
     return crossings > tuning.TANGLED * len(longest)
 
 
+@kernel
+def _has_pinned(mesh: Mesh) -> bool:
+    pinned, found = reaches(mesh, False), False
+    for vertex in range(len(pinned)):
+        found |= pinned[vertex] and mesh.vertices[vertex]["color"] >= 0
+    return found
+
+
 @driver
 def first_starts(
-    mesh: Mesh, pairs: Array, trees: Array, work: float, goal: float, watch: Watch | None
+    mesh: Mesh, walls: Array, pairs: Array, trees: Array, work: float, goal: float, watch: Watch | None
 ) -> tuple[list[Layout], list[Layout], bool]:
     """The greedy forest and the lanes, each in a list that is empty if it is not needed or exceeds its limit.
 
     Last comes whether the greedy one outgrew the memory limit.
     """
-    count, spanning = len(mesh.vertices) - FRAME, forest_length(mesh.vertices, trees)
-    tangled = count > tuning.JUDGED and is_tangled(mesh.vertices[:count], trees)
-    start = grown(mesh, pairs, 0.0, 0, 0.0 if tangled else tuning.GREEDY_WORK * count + 3e6, watch)
+    count, spanning = len(terminals_in(mesh)), forest_length(mesh.vertices, trees)
+    has_lanes = not _has_pinned(mesh)
+    tangled = has_lanes and count > tuning.JUDGED and is_tangled(mesh.vertices[:count], trees)
+    start = grown(mesh, pairs, 0.0, 0, 0.0 if tangled else tuning.GREEDY_WORK * len(mesh.vertices) + 3e6, watch)
     greedy, lanes = [start[0]][:0], [start[0]][:0]
     _enter(greedy, start, watch)
-    if not (start[1] and length_of(start[0]) <= max(goal, tuning.MIXED * spanning)):
+    if has_lanes and not (start[1] and length_of(start[0]) <= max(goal, tuning.MIXED * spanning)):
         tries = min(tuning.GUIDE_TRIES[0], count // tuning.GUIDE_TRIES[1])
-        _enter(lanes, best_lanes(ranking_of(mesh, pairs, 0), count, tries, 0, watch), watch)
+        _enter(lanes, best_lanes(ranking_of(mesh, walls, pairs, 0), count, tries, 0, watch), watch)
     are_poor = len(lanes) == 0 or (not tangled and length_of(lanes[0]) > 4 * max(spanning, length_of(start[0])))
-    if are_poor and not start[1]:
-        start = grown(mesh, pairs, 0.0, 0, max(tuning.MOST_GREEDY_WORK * count, work / 5), watch)
+    if has_lanes and are_poor and not start[1]:
+        start = grown(mesh, pairs, 0.0, 0, max(tuning.MOST_GREEDY_WORK * len(mesh.vertices), work / 5), watch)
         _enter(greedy, start, watch)
     return greedy, lanes, is_too_large(start[0])

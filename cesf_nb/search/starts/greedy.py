@@ -6,7 +6,7 @@ from cesf_nb.jit import driver
 from cesf_nb.layout.layout import NODES, PATHS, Layout, copy_layout, new_layout
 from cesf_nb.layout.relax import relax_all
 from cesf_nb.search import tuning
-from cesf_nb.search.routing.parts import new_parts
+from cesf_nb.search.routing.parts import parts_as_joined
 from cesf_nb.search.routing.router import new_router
 from cesf_nb.search.starts.candidates import grow, new_candidates
 from cesf_nb.watch import Watch
@@ -25,9 +25,12 @@ def _is_on_course(layout: Layout, joins: int, work: float) -> bool:
 
 
 @driver
-def joined(mesh: Mesh, pairs: Array, noise: float, seed: int, work: float, watch: Watch | None) -> tuple[Layout, bool]:
-    layout, (candidates, sweep) = new_layout(mesh, 16 * len(mesh.vertices)), new_candidates(mesh, pairs, noise, seed)
-    router, parts, size = new_router(layout, seed), new_parts(layout), len(pairs)
+def completed(
+    layout: Layout, mesh: Mesh, pairs: Array, noise: float, seed: int, work: float, watch: Watch | None
+) -> tuple[Layout, bool]:
+    """A layout on the mesh with all `pairs` joined, and whether that was done."""
+    candidates, sweep = new_candidates(mesh, pairs, noise, seed)
+    router, parts, size = new_router(layout, seed), parts_as_joined(layout), len(pairs)
     while size > 0 and _is_on_course(layout, sweep[0]["joins"], work) and not is_too_large(layout):
         size = grow(layout, router, parts, candidates, sweep, tuning.SLICE)
         if router.query[0]["full"]:
@@ -35,7 +38,14 @@ def joined(mesh: Mesh, pairs: Array, noise: float, seed: int, work: float, watch
             router = new_router(layout, seed)
         if watch is not None and not watch.starting(1 - size / len(pairs)):
             break
+        if sweep[0]["stuck"]:
+            break
     return layout, size == 0
+
+
+@driver
+def joined(mesh: Mesh, pairs: Array, noise: float, seed: int, work: float, watch: Watch | None) -> tuple[Layout, bool]:
+    return completed(new_layout(mesh, 16 * len(mesh.vertices)), mesh, pairs, noise, seed, work, watch)
 
 
 @driver

@@ -2,7 +2,7 @@
 
 import math
 
-from cesf_nb.geometry.delaunay import triangulate
+from cesf_nb.geometry.delaunay import Mesh
 from cesf_nb.geometry.records import Ints, Nodes
 from cesf_nb.jit import borrow, inner, kernel, stage
 from cesf_nb.layout.darts import anticlockwise, is_link
@@ -37,7 +37,7 @@ def _hide(arrays: Layout, fresh: Ints) -> None:
 
 @kernel
 def _insert(arrays: Layout, router_arrays: Router, part_arrays: Parts, level: Nodes, fresh: Ints, rough: bool) -> int:
-    """Join terminals for a slice of work, and return how many."""
+    """Join terminals for a slice of work, and return how many; or -1 if walls shut one in, which then stays bare."""
     layout, router, parts = borrow(arrays), borrow(router_arrays), borrow(part_arrays)
     router.query[0]["rough"], end = rough, layout.totals[0]["work"] + tuning.SLICE
     for done, terminal in enumerate(fresh):
@@ -47,6 +47,8 @@ def _insert(arrays: Layout, router_arrays: Router, part_arrays: Parts, level: No
         if node["color"] == FOREIGN:
             node["color"] = level[terminal]["color"]
             if not join_by_pushing(layout, router, parts, terminal, math.inf):
+                if not router.query[0]["full"]:
+                    return -1
                 node["color"] = FOREIGN
                 return done
             relax(layout, tuning.MOVE_TOLERANCE, tuning.MOST_SETTLED)
@@ -54,8 +56,8 @@ def _insert(arrays: Layout, router_arrays: Router, part_arrays: Parts, level: No
 
 
 @stage
-def refined(coarse: Layout, level: Nodes, fresh: Ints, is_quick: bool, watch: Watch | None) -> tuple[Layout, bool]:
-    """The layout over a `level` that winds as a coarser one does, and whether it could be made.
+def refined(coarse: Layout, mesh: Mesh, fresh: Ints, is_quick: bool, watch: Watch | None) -> tuple[Layout, bool]:
+    """The layout on the mesh of a level that winds as a coarser one does, and whether it could be made.
 
     It is given up at the time limit or at Ctrl-C, unless it `is_quick`.
     """
@@ -65,13 +67,14 @@ def refined(coarse: Layout, level: Nodes, fresh: Ints, is_quick: bool, watch: Wa
         if watch is not None:
             watch.fell_back("a coarse forest could not be drawn in float64, so it was given up")
         return coarse, False
-    layout, fits = trace(triangulate(level), nodes, segments, room_to_relax(level, nodes))
+    layout, fits = trace(mesh, nodes, segments, room_to_relax(mesh.vertices, nodes))
     _hide(layout, fresh)
     relax_all(layout, math.inf)
     router, parts = new_router(layout, 0), new_parts(layout)
     rough = coarse.pools[DARTS]["used"] > tuning.ROUGH_PUSHES * coarse.pools[PATHS]["used"] + tuning.ROUGH_DARTS
     while fits and len(fresh):
-        fresh = fresh[_insert(layout, router, parts, level, fresh, rough) :]
+        done = _insert(layout, router, parts, mesh.vertices, fresh, rough)
+        fresh, fits = fresh[done:], done >= 0
         if router.query[0]["full"]:
             layout = copy_layout(layout, len(layout.darts))
             router, fits = new_router(layout, 0), not is_too_large(layout)

@@ -5,10 +5,13 @@ A few hundred points decide how the trees wind: strays, and the outline of each 
 
 import numpy as np
 
+from cesf_nb.geometry.delaunay import Mesh
+from cesf_nb.geometry.fences import reaches
 from cesf_nb.geometry.heap import ENTRY, pop, push
 from cesf_nb.geometry.plane import distance
 from cesf_nb.geometry.records import NODE, Array, Ints, Nodes, Segments
 from cesf_nb.geometry.rng import scramble
+from cesf_nb.geometry.sorting import argsort
 from cesf_nb.jit import inner, kernel
 from cesf_nb.search import tuning
 
@@ -50,6 +53,18 @@ def farthest_first(terminals: Nodes, pairs: Segments, seed: int) -> Ints:
                 if gap < apart[other]:
                     apart[other], stack[waiting], waiting = gap, other, waiting + 1
     return ranks
+
+
+@kernel
+def pinned_first(mesh: Mesh, ranks: Ints) -> int:
+    """Move the *pinned* terminals, round which no strand can be pushed, to the first ranks. Returns their number."""
+    pinned, keys, count = reaches(mesh, False), np.empty(len(ranks)), 0
+    for i in range(len(ranks)):
+        keys[i], count = ranks[i] - pinned[i] * len(ranks), count + pinned[i]
+    if count:
+        for rank, terminal in enumerate(argsort(keys)):
+            ranks[terminal] = rank
+    return count
 
 
 @kernel

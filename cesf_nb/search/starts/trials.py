@@ -3,9 +3,11 @@
 import math
 from typing import NamedTuple
 
-from cesf_nb.geometry.delaunay import FRAME, Mesh, triangulate
+from cesf_nb.geometry.delaunay import Mesh
+from cesf_nb.geometry.fences import mesh_of, terminals_in
 from cesf_nb.geometry.records import Array, Ints, Nodes, Segments
 from cesf_nb.geometry.rng import scramble
+from cesf_nb.geometry.terrain import Walls
 from cesf_nb.jit import driver, stage
 from cesf_nb.layout.layout import Layout, length_of
 from cesf_nb.layout.relax import relax_all
@@ -14,7 +16,7 @@ from cesf_nb.search.starts.arrangement import lane_order
 from cesf_nb.search.starts.greedy import joined
 from cesf_nb.search.starts.guides import annealed_guide, extended_guide, guide_pairs
 from cesf_nb.search.starts.lanes import in_lanes
-from cesf_nb.search.starts.ranking import farthest_first, leading
+from cesf_nb.search.starts.ranking import farthest_first, leading, pinned_first
 from cesf_nb.watch import Watch
 
 
@@ -22,12 +24,20 @@ class Ranking(NamedTuple):
     terminals: Nodes
     ranks: Ints  # by terminal, farthest first
     colors: Ints  # in the order of their lanes
+    walls: Walls
+    pinned: int  # terminals at walls, which lead the ranks
 
 
 @stage
-def ranking_of(mesh: Mesh, pairs: Segments, seed: int) -> Ranking:
-    terminals = mesh.vertices[: len(mesh.vertices) - FRAME]
-    return Ranking(terminals, farthest_first(terminals, pairs, seed), lane_order(mesh, seed))
+def ranking_of(mesh: Mesh, walls: Walls, pairs: Segments, seed: int) -> Ranking:
+    terminals = terminals_in(mesh)
+    ranks = farthest_first(terminals, pairs, seed)
+    return Ranking(terminals, ranks, lane_order(mesh, seed), walls, pinned_first(mesh, ranks))
+
+
+@driver
+def level_mesh(ranking: Ranking, size: int) -> Mesh:
+    return mesh_of(leading(ranking.terminals, ranking.ranks, size, size)[0], ranking.walls)
 
 
 @stage
@@ -50,14 +60,17 @@ def _trial_guide(ranking: Ranking, size: int, number: int, seed: int) -> Array:
 
 @stage
 def best_lanes(ranking: Ranking, size: int, tries: int, seed: int, watch: Watch | None) -> tuple[Layout, bool]:
-    """Lanes over the first `size` ranks, along the best of some guides as judged on fewer terminals."""
-    terminals, ranks, colors = ranking
+    """Lanes over the first `size` ranks, along the best of some guides as judged on fewer terminals.
+
+    No terminal may be pinned, as lanes pass on both sides of each.
+    """
+    terminals, ranks, colors = ranking.terminals, ranking.ranks, ranking.colors
     judged, least = min(tuning.JUDGED, size), math.inf
-    mesh, best = triangulate(leading(terminals, ranks, judged, judged)[0]), _trial_guide(ranking, judged, 0, seed)
+    mesh, best = level_mesh(ranking, judged), _trial_guide(ranking, judged, 0, seed)
     for number in range(tries if tries > 1 and len(colors) < judged / 4 else 0):
         order = _trial_guide(ranking, judged, number, seed)
         layout, fits = lanes_along(mesh, order, colors, None)
         if fits and length_of(layout) < least:
             best, least = order, length_of(layout)
     order = extended_guide(terminals, ranks, best, size, watch)
-    return lanes_along(triangulate(leading(terminals, ranks, size, size)[0]), order, colors, watch)
+    return lanes_along(level_mesh(ranking, size), order, colors, watch)

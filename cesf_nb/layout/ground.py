@@ -1,0 +1,69 @@
+"""Which triangles of a layout a colour may enter.
+
+A taut path stays within the triangles that it runs through. So the few edits that bring a path into new triangles ask
+here first, and nothing else needs to know of obstacles.
+"""
+
+from cesf_nb.geometry.delaunay import following
+from cesf_nb.geometry.fences import TIGHT
+from cesf_nb.geometry.plane import distance
+from cesf_nb.geometry.predicates import orient
+from cesf_nb.geometry.records import Record
+from cesf_nb.geometry.terrain import OPEN
+from cesf_nb.jit import inner
+from cesf_nb.layout.darts import anticlockwise, edge_beside, edge_ends, is_link
+from cesf_nb.layout.layout import Layout
+
+
+@inner
+def is_fenced(layout: Layout) -> bool:
+    return layout.totals[0]["fenced"] != 0
+
+
+@inner
+def owner_at(layout: Layout, dart: int) -> int:
+    """The owner of the triangle in which a dart lies."""
+    return layout.darts[edge_beside(layout, dart)]["bend"] + OPEN
+
+
+@inner
+def may_enter(layout: Layout, dart: int, color: int) -> bool:
+    """Whether a colour may use the triangle in which a dart lies."""
+    return not is_fenced(layout) or owner_at(layout, dart) == OPEN or owner_at(layout, dart) == color
+
+
+@inner
+def is_tight(a: Record, b: Record) -> bool:
+    """Whether two vertices are corners with no room between them."""
+    return a["color"] < 0 and b["color"] < 0 and distance(a, b) <= TIGHT * (abs(a["x"]) + abs(a["y"]))
+
+
+@inner
+def is_free(layout: Layout, terminal: int) -> bool:
+    """Whether any strand may be led round a terminal."""
+    dart = first = layout.nodes[terminal]["dart"]
+    while is_fenced(layout):
+        if not is_link(layout, dart) and owner_at(layout, dart) != OPEN:
+            return False
+        dart = anticlockwise(layout, dart)
+        if dart == first:
+            break
+    return True
+
+
+@inner
+def side_of(a: Record, b: Record, c: Record) -> int:
+    return orient(a["x"], a["y"], b["x"], b["y"], c["x"], c["y"])
+
+
+@inner
+def is_clear_of_walls(layout: Layout, link: int, color: int, spot: Record) -> bool:
+    """Whether a spot lies strictly before each edge of a link's triangle that its colour may not cross."""
+    edge = edge_beside(layout, link)
+    for _ in range(3):
+        (start, end), twin = edge_ends(layout, edge), layout.darts[edge]["twin"]
+        is_wall = twin >= 0 and not may_enter(layout, twin, color)
+        if is_wall and side_of(layout.nodes[start], layout.nodes[end], spot) <= 0:
+            return False
+        edge = following(edge)
+    return True
