@@ -6,9 +6,15 @@ import numpy as np
 import shapely
 
 from cesf_nb.geometry.records import Array
+from cesf_nb.maps.borders import borders
+from cesf_nb.maps.chart import charted
 from cesf_nb.maps.clearance import cleared
+from cesf_nb.maps.fences import fenced
+from cesf_nb.maps.limits import shore_of
+from cesf_nb.maps.outlines import land_of, lines_of
 from cesf_nb.maps.regions import regions_of
 from cesf_nb.maps.scaled import ScaledForest
+from cesf_nb.maps.scales import check_distance, corridor_of, in_units
 
 
 class Map(NamedTuple):
@@ -17,12 +23,47 @@ class Map(NamedTuple):
     neighbours: Array  # rows of two colours that share a border, each pair in both orders
 
 
+def _laid_out(forest: ScaledForest, land: Any) -> Map | None:
+    """Trees and borders are placed together."""
+    chart = charted(forest, land)
+    if chart is None or (polygons := regions_of(forest, chart.lines, land)) is None:
+        return None
+    return Map(chart.trees, list(polygons), chart.sides)
+
+
+def _round_trees(forest: ScaledForest, land: Any) -> Map | None:
+    """The trees stay as they are."""
+    whole = fenced(forest, has_shore=False) if len(forest.boxed) else (forest,)
+    if whole is None:
+        return None
+    points, links, sides = borders(whole[0], land.bounds, corridor_of(forest))
+    lines = shapely.union(shapely.MultiLineString(list(lines_of(points, links))), shore_of(forest, land))
+    polygons, terminals = regions_of(forest, np.array([lines]), land), forest.nodes[: forest.terminals]
+    if polygons is None:
+        return None
+    shapely.prepare(polygons)
+    holds = shapely.contains_xy if forest.terrain.is_open else shapely.intersects_xy
+    is_sound = holds(polygons[terminals["color"]], terminals["x"], terminals["y"]).all()
+    return Map(forest, list(polygons), sides) if is_sound else None
+
+
 def map_of(forest: ScaledForest, clearance: float | None, radius: float | None) -> Map:
-    """Both distances are in data units, and None chooses what suits a picture."""
-    trees = cleared(forest, clearance, "map")
-    polygons = regions_of(trees, radius)
-    xy, colors = shapely.get_coordinates(polygons, return_index=True)
-    order = np.argsort(xy[:, 0] + 1j * xy[:, 1])
-    shared = (np.diff(xy[order], axis=0) == 0).all(axis=1) & (np.diff(colors[order]) != 0)
-    rows = np.column_stack([colors[order[:-1][shared]], colors[order[1:][shared]]])
-    return Map(trees, polygons, np.unique(np.r_[rows, rows[:, ::-1]], axis=0))
+    """Both distances are in data units. Without a clearance the trees are laid out anew, to suit the map."""
+    radius = None if radius is None else in_units(forest, "radius", radius)
+    if clearance is not None:
+        check_distance("clearance", clearance)
+    if not forest.terminals:
+        return Map(forest, [], np.zeros((0, 2), np.int64))
+    found = _laid_out(forest, land_of(forest, radius)) if clearance is None else None
+    if found is None:  # without a clearance, only on land that is some 1e9 times as wide as the gaps between points
+        trees = cleared(forest, clearance)
+        found = _round_trees(trees, land_of(trees, radius))
+    if found is None:
+        raise ValueError(
+            "float64 cannot hold a border between trees that lie this close: give no clearance or a larger one, "
+            "use a larger radius, or leave out points that nearly coincide"
+        )
+    polygons = shapely.transform(shapely.orient_polygons(found.polygons), lambda xy: np.ldexp(xy, forest.exponent))
+    keys = np.unique(found.neighbours.astype(np.int64) @ [len(polygons), 1])
+    rows = np.column_stack(np.divmod(keys, len(polygons)))
+    return Map(found.trees, list(polygons), np.unique(np.r_[rows, rows[:, ::-1]], axis=0))

@@ -1,23 +1,31 @@
-"""The borders between the colours of a forest.
+"""The borders between trees that must stay where they are.
 
-Points are strewn along the trees and over the open land, where each takes the colour of a neighbour nearer to a tree.
-A border crosses every edge of their cdt whose ends differ in colour. No wall is such an edge, so each colour keeps its
-whole tree on its side, in one piece, wherever on those edges the borders cross.
+Points are strewn along the trees and over the open land, where each takes the colour of the nearest terminal that
+reaches it. A border crosses every edge of their cdt whose ends differ in colour. No wall is such an edge, so each
+colour keeps its whole tree on its side, in one piece, wherever on those edges the borders cross.
 """
+
+from typing import Annotated
 
 import numpy as np
 
-from cesf_nb.geometry.cdt import OPEN, apexes_of, constrained_mesh, heads_of
-from cesf_nb.geometry.delaunay import FRAME, Mesh
-from cesf_nb.geometry.records import Array
+from cesf_nb.geometry.cdt import OPEN, apexes_of, constrained_mesh, heads_of, turned
+from cesf_nb.geometry.delaunay import FRAME, Mesh, following
+from cesf_nb.geometry.heap import ENTRY, pop, push
+from cesf_nb.geometry.plane import distance
+from cesf_nb.geometry.records import Array, Ints, Longs
+from cesf_nb.jit import borrow, kernel
 from cesf_nb.maps.bends import split
-from cesf_nb.maps.scaled import ScaledForest, counted, joined, nodes_at, places
+from cesf_nb.maps.scaled import ScaledForest, counted, joined, nodes_at, pairs, places
+
+Bounds = tuple[float, float, float, float]
 
 _CELLS = 160  # across the map
 _MOST_NODES = 300_000  # no round of sampling starts with more
 _SMOOTHING = 30  # steps
 _MOST_SMOOTHING = 3_000_000  # steps times points
-_LEEWAY = 0.3  # a border between two trees stays this share of their distance away from both
+_LEEWAY = 0.4  # a border between two near trees stays this share of their distance away from both
+_WIDEST_STRIP = 12  # half cells
 
 
 def _sampled(forest: ScaledForest, cell: float) -> ScaledForest:
@@ -38,37 +46,50 @@ def _sampled(forest: ScaledForest, cell: float) -> ScaledForest:
     return forest
 
 
-def _open_land(forest: ScaledForest, corner: complex, size: complex, cell: float) -> Array:
-    """The points of a staggered grid over a box, but for those beside a tree."""
-    fine, corner = cell / 2, corner - 3 * cell * (1 + 1j)
-    taken = np.zeros((int(size.real / fine) + 16, int(size.imag / fine) + 16), np.bool_)
-    at = (places(forest.nodes) - corner) / fine
-    for dx in (-1, 0, 1):
-        for dy in (-1, 0, 1):
-            taken[np.rint(at.real).astype(int) + dx, np.rint(at.imag).astype(int) + dy] = True
+def _open_land(forest: ScaledForest, bounds: Bounds, cell: float, corridor: float) -> Array:
+    """The points of a staggered grid over a box, but for those in a corridor round a tree."""
+    fine, corner, reach = cell / 2, complex(*bounds[:2]) - 3 * cell * (1 + 1j), 1 + int(2 * corridor / cell)
+    taken = np.zeros([int((bounds[2 + axis] - bounds[axis]) / fine) + 16 for axis in (0, 1)], np.bool_)
+    at = np.rint(pairs((places(forest.nodes) - corner) / fine))
+    at = at[((at >= 0) & (at < taken.shape)).all(axis=1)].astype(int)  # a box may reach beyond the land
+    taken[at[:, 0], at[:, 1]] = True
+    for grid in (taken, taken.T) * min(reach, _WIDEST_STRIP):
+        grid[1:] |= grid[:-1]
+        grid[:-1] |= grid[1:]
+    taken[:2] = taken[-2:] = taken[:, :2] = taken[:, -2:] = False
     x, y = np.nonzero(~taken)
     chosen = (y % 2 == 0) & ((x + y // 2) % 2 == 0)
     return corner + fine * (x[chosen] + 1j * y[chosen])
 
 
-def _sources(mesh: Mesh, known: int, cell: float) -> Array:
-    """For each vertex a near one of the first `known`, which it has from a neighbour. Frame corners keep themselves."""
-    z, sources = places(mesh.vertices), np.arange(len(mesh.vertices))
-    tails, heads, reached = mesh.origins, heads_of(mesh), sources < known
-    inland = (heads >= known) & (np.maximum(tails, heads) < len(z) - FRAME)
-    tails, heads = tails[inland], heads[inland]
-    waiting = np.argsort(tails, kind="stable")
-    firsts, front = np.searchsorted(tails[waiting], np.arange(len(z) + 1)), np.flatnonzero(reached[tails])
-    while front.size:
-        distances = np.abs(z[heads[front]] - z[sources[tails[front]]])
-        near = np.flatnonzero(distances < distances.min() + cell / 2)
-        near = front[near[np.argsort(distances[near], kind="stable")]]
-        found, best = np.unique(heads[near], return_index=True)
-        sources[found], reached[found] = sources[tails[near[best]]], True
-        owners, steps = counted(firsts[found + 1] - firsts[found])
-        front = np.r_[front, waiting[firsts[found][owners] + steps]]
-        front = front[~reached[heads[front]]]
+@kernel
+def _flood(mesh_arrays: Mesh, leaving: Ints, terminals: int, known: int, heap: Annotated[Array, ENTRY]) -> Longs:
+    """For each vertex the nearest terminal that reaches it past no other colour. Only the first `known` have one."""
+    mesh, size = borrow(mesh_arrays), 0
+    sources, count = np.full(len(mesh.vertices), -1), len(mesh.vertices)
+    for terminal in range(terminals):
+        size = push(heap, size, 0.0, terminal * count + terminal)
+    while size:
+        source, vertex = divmod(heap[0]["item"], count)
+        size, edge = pop(heap, size), leaving[vertex]
+        if sources[vertex] >= 0:
+            continue
+        sources[vertex], start = source, mesh.vertices[source]
+        while True:
+            other, edge = mesh.origins[following(edge)], turned(mesh, edge)
+            is_open = known <= other < count - FRAME or mesh.vertices[other]["color"] == start["color"]
+            if sources[other] < 0 and is_open:
+                size = push(heap, size, distance(start, mesh.vertices[other]), source * count + other)
+            if edge == leaving[vertex]:
+                break
     return sources
+
+
+def _mesh_with(forest: ScaledForest, land: Array) -> tuple[Mesh, Array]:
+    """The mesh of the trees and these points of open land, and for each vertex its terminal, or -1 on the frame."""
+    mesh, cdt = constrained_mesh(joined(forest.nodes, nodes_at(land, -1)), forest.segments)
+    heap = np.empty(len(mesh.origins), ENTRY)
+    return mesh, _flood(mesh, cdt.leaving, forest.terminals, len(forest.nodes), heap)
 
 
 def _smoothed(starts: Array, spans: Array, shares: Array, leeway: Array, links: Array, forks: Array) -> Array:
@@ -87,28 +108,28 @@ def _smoothed(starts: Array, spans: Array, shares: Array, leeway: Array, links: 
     return points
 
 
-def _colored_mesh(forest: ScaledForest, land: Array, cell: float) -> tuple[Mesh, Array]:
-    """The mesh of the trees and the open land, and its `_sources`. A strip along the borders is left bare for them."""
-    known = len(forest.nodes)
-    mesh = constrained_mesh(joined(forest.nodes, nodes_at(land, 0)), forest.segments)[0]
-    z, sources = places(mesh.vertices), _sources(mesh, known, cell)
+def _colored_mesh(forest: ScaledForest, land: Array) -> tuple[Mesh, Array]:
+    """`_mesh_with` the land, of which a strip along the borders is left bare for them."""
+    mesh, sources = _mesh_with(forest, land)
     colors, tails, heads = mesh.vertices["color"][sources], mesh.origins, heads_of(mesh)
-    kept = np.ones(len(z), np.bool_)
-    kept[tails[(colors[tails] != colors[heads]) & (colors[heads] >= 0)]] = False
+    kept = np.ones(len(sources), np.bool_)
+    kept[tails[(colors[tails] != colors[heads]) & (colors[heads] >= 0) & (heads >= len(forest.nodes))]] = False
     kept[tails[colors[heads] < 0]] = True
-    mesh = constrained_mesh(joined(forest.nodes, nodes_at(land[kept[known:-FRAME]], 0)), forest.segments)[0]
-    return mesh, _sources(mesh, known, cell)
+    return _mesh_with(forest, land[kept[len(forest.nodes) : -FRAME]])
 
 
-def borders(forest: ScaledForest, corner: complex, size: complex) -> tuple[Array, Array]:
-    """The points of all borders, and rows of two that are joined. They reach just beyond a box round the forest."""
-    cell = max(size.real, size.imag) / _CELLS
+def borders(forest: ScaledForest, bounds: Bounds, corridor: float) -> tuple[Array, Array, Array]:
+    """The points of all borders, rows of two that are joined, and rows of two colours that meet.
+
+    The borders reach just beyond the bounds, and leave a passing strand about a `corridor` of land.
+    """
+    cell = max(bounds[2] - bounds[0], bounds[3] - bounds[1]) / _CELLS
     forest = _sampled(forest, cell)
-    mesh, sources = _colored_mesh(forest, _open_land(forest, corner, size, cell), cell)
+    mesh, sources = _colored_mesh(forest, _open_land(forest, bounds, cell, corridor))
     z, colors, tails, heads = places(mesh.vertices), mesh.vertices["color"][sources], mesh.origins, heads_of(mesh)
     crossed = (colors[tails] != colors[heads]) & (colors[tails].reshape(-1, 3).min(axis=1) >= 0).repeat(3)
     if not crossed.any():
-        return np.empty(0, complex), np.empty((0, 2), int)
+        return np.empty(0, complex), np.empty((0, 2), int), np.empty((0, 2), int)
     edges, numbers = np.unique(np.minimum(np.arange(len(tails)), mesh.twins)[crossed], return_inverse=True)
     counts = crossed.reshape(-1, 3).sum(axis=1).repeat(3)[crossed]
     forks = numbers[counts == 3].reshape(-1, 3)
@@ -118,7 +139,7 @@ def borders(forest: ScaledForest, corner: complex, size: complex) -> tuple[Array
     u, v = tails[edges], heads[edges]
     a, b = z[sources[u]], z[sources[v]]
     before, after = 0.5 - ((z[u] - a) / (b - a)).real, ((z[v] - a) / (b - a)).real - 0.5
-    gaps = np.abs(b - a) / np.abs(z[v] - z[u])
-    leeway = np.where(np.stack([u, v]) < len(forest.nodes), _LEEWAY * np.minimum(gaps, 1), 0.02)
+    leeway = np.where(np.stack([u, v]) < len(forest.nodes), np.minimum(corridor / 2 / np.abs(z[v] - z[u]), _LEEWAY), 0)
+    leeway = np.maximum(leeway, 0.02)
     shares = np.clip(before / np.maximum(before + after, 1e-9), leeway[0], 1 - leeway[1])
-    return _smoothed(z[u], z[v] - z[u], shares, leeway, links, forks), links
+    return _smoothed(z[u], z[v] - z[u], shares, leeway, links, forks), links, np.column_stack([colors[u], colors[v]])

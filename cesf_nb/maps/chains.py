@@ -1,7 +1,8 @@
-"""Stringing straight pieces into few long lines."""
+"""Graphs that are given as links between numbered points: their long lines, and their connected parts."""
 
 import numpy as np
 
+from cesf_nb.geometry.disjoint import find, union
 from cesf_nb.geometry.records import Array, Flags, Longs
 from cesf_nb.jit import kernel
 
@@ -28,3 +29,18 @@ def chains(links: Array) -> tuple[Array, Array]:
     onward[one], onward[other] = other, one
     size = _follow(ends, onward, np.r_[np.flatnonzero(onward < 0), one], np.zeros(len(links), np.bool_), stops, lines)
     return stops[:size], lines[:size]
+
+
+@kernel
+def _unite(ends: Longs, parents: Longs) -> None:
+    for end in range(0, len(ends), 2):
+        union(parents, ends[end], ends[end + 1])
+    for point in range(len(parents)):
+        parents[point] = find(parents, point)
+
+
+def roots(links: Array, count: int) -> Array:
+    """For each of `count` points, the first that it is linked to by any way."""
+    parents = np.arange(count)
+    _unite(links.astype(np.int64).ravel(), parents)
+    return parents

@@ -1,13 +1,18 @@
 """Moving the strands of a valid forest apart. The forest is valid after every step, so any number of them will do."""
 
+from collections import deque
+from collections.abc import Iterator
+
 import numpy as np
 
+from cesf_nb.extras import require
 from cesf_nb.geometry.cdt import CDT, constrained_mesh
 from cesf_nb.geometry.delaunay import FRAME, Mesh
+from cesf_nb.geometry.trespass import trespasses
 from cesf_nb.maps.bends import idle_bends, split, wanted_bends, without_bends
 from cesf_nb.maps.knots import loosened
 from cesf_nb.maps.nudging import nudge
-from cesf_nb.maps.scaled import ScaledForest, extent_of
+from cesf_nb.maps.scaled import ScaledForest, extent_of, is_fence, joined
 from cesf_nb.maps.scales import default_clearance, in_units
 
 _ROUNDS, _LAST_ROUNDS = 12, 3  # the last ones drop no bends
@@ -24,35 +29,54 @@ def _nudged(forest: ScaledForest, clearance: float, sweeps: int) -> tuple[Scaled
     return forest._replace(nodes=mesh.vertices[:-FRAME]), mesh, cdt
 
 
-def spread(forest: ScaledForest, clearance: float, work: float = np.inf) -> ScaledForest:
-    """Keep different colours `clearance` apart (in the forest's units), and evenly apart where there is less room.
-
-    `work` is about the most nodes to visit, summed over all rounds.
-    """
-    clearance = min(clearance, extent_of(forest.nodes))
-    if clearance == 0 or not forest.nodes["color"].any() or not len(forest.segments):
-        return forest
+def _stages(forest: ScaledForest, clearance: float, work: float, bare: range) -> Iterator[ScaledForest]:
+    """Ever clearer forests. `work` is about the most nodes to visit in all, and segments at `bare` nodes stay whole."""
     is_large = work < _ROUNDS * len(forest.nodes)
     for hair in _HAIRS[:1] if is_large else _HAIRS:
         forest = loosened(forest, clearance, hair)
     sweeps = _SWEEPS // 4 if is_large else _SWEEPS
     forest, mesh, cdt = _nudged(forest, clearance, sweeps)
+    yield forest
     for left in range(_ROUNDS, 0, -1):
-        before, bends = forest.nodes, wanted_bends(forest, mesh, cdt, clearance)
-        forest, mesh, cdt = _nudged(split(forest, mesh, cdt, *bends), clearance, sweeps)
+        before, (owners, shares) = forest.nodes, wanted_bends(forest, mesh, cdt, clearance)
+        free = ~is_fence(forest.segments[owners], bare)
+        forest, mesh, cdt = _nudged(split(forest, mesh, cdt, owners[free], shares[free]), clearance, sweeps)
+        yield forest
         work -= len(forest.nodes)
         if work < len(forest.nodes) or np.array_equal(before, forest.nodes):
-            break
+            return
         if left > _LAST_ROUNDS:
             idle = idle_bends(forest, mesh, cdt, clearance)
             forest, mesh, cdt = _nudged(without_bends(forest, idle), clearance, sweeps // 2)
+
+
+def _spread(forest: ScaledForest, clearance: float, work: float = np.inf) -> ScaledForest:
+    """Keep different colours `clearance` apart (in the forest's units), and evenly apart where there is less room."""
+    clearance = min(clearance, extent_of(forest.nodes))
+    if clearance == 0 or not forest.nodes["color"].any() or not len(forest.segments):
+        return forest
+    if forest.terrain.is_open:
+        return deque(_stages(forest, clearance, work, range(0)), maxlen=1).pop()
+    require("shapely")
+    from cesf_nb.maps.fences import fenced, unfenced
+
+    if (found := fenced(forest, has_shore=True)) is None:
+        return forest
+    (whole, bare), rows = found, forest.nodes[forest.boxed]
+    for stage in reversed(list(_stages(whole, clearance, work, bare))):  # a fence lies a little inside its shape
+        trees = unfenced(stage, bare)
+        segments = trees.segments.copy()
+        segments["u"] += len(rows)
+        segments["v"] += len(rows)
+        if not trespasses(joined(rows, trees.nodes), segments, forest.terrain):
+            return trees
     return forest
 
 
-def cleared(forest: ScaledForest, clearance: float | None, style: str = "trees") -> ScaledForest:
-    """`spread` by a clearance in data units, or by one that suits the style if it is None."""
+def cleared(forest: ScaledForest, clearance: float | None) -> ScaledForest:
+    """The trees moved apart by a clearance in data units, or by one that suits a picture if it is None."""
     if clearance is not None:
-        return spread(forest, _SPARE * in_units(forest, "clearance", clearance))
-    if style == "trees" and len(forest.nodes) > _MOST_PICTURE_NODES:
+        return _spread(forest, _SPARE * in_units(forest, "clearance", clearance))
+    if len(forest.nodes) > _MOST_PICTURE_NODES:
         return forest
-    return spread(forest, default_clearance(forest, style), _PICTURE_WORK)
+    return _spread(forest, default_clearance(forest), _PICTURE_WORK)

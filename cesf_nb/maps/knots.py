@@ -36,7 +36,7 @@ def _centres(forest: ScaledForest, reach: Array) -> Array:
         np.minimum.at(centres, heads[taken], offers[taken])
 
 
-def _nodes_at_fault(nodes: Array, segments: Array) -> Array:
+def nodes_at_fault(nodes: Array, segments: Array) -> Array:
     found = contacts(nodes, segments)
     kinds, a, b = found["kind"], found["a"], found["b"]
     faulty = segments[np.r_[a[kinds == CROSSING], b[kinds != SAME_PLACE]]]
@@ -63,7 +63,7 @@ def loosened(forest: ScaledForest, clearance: float, hair: float) -> ScaledFores
         moved = z.copy()
         moved[tied] += np.maximum(factors[centres] - 1, 0) * offsets
         nodes = nodes_at(moved, forest.nodes["color"])
-        blamed = knots[_nodes_at_fault(nodes, forest.segments)]
+        blamed = knots[nodes_at_fault(nodes, forest.segments)]
         if not len(blamed):
             return forest._replace(nodes=nodes)
         factors[np.intersect1d(blamed, centres)] /= retreat

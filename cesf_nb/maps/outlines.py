@@ -8,7 +8,8 @@ import shapely
 
 from cesf_nb.geometry.records import Array
 from cesf_nb.maps.chains import chains
-from cesf_nb.maps.scaled import ScaledForest, counted, extent_of, pairs, places
+from cesf_nb.maps.limits import allowed, box_shapes, inset
+from cesf_nb.maps.scaled import ScaledForest, counted, pairs, places
 from cesf_nb.maps.scales import pitch_of
 
 _FINEST = 1e-11  # of the largest coordinate: float64 can draw no smaller shape
@@ -26,19 +27,20 @@ def _trees(forest: ScaledForest) -> Any:
     return np.r_[lines_of(z, links), shapely.points(pairs(np.delete(z, links.ravel())))]
 
 
-def hugging(forest: ScaledForest, radius: float) -> Any:
-    """Everything within `radius` of a tree."""
-    radius = max(radius, _FINEST)
-    return shapely.union_all(shapely.buffer(shapely.simplify(_trees(forest), radius / 100), radius, quad_segs=12))
+def _hugging(forest: ScaledForest, radius: float) -> Any:
+    """Everything within `radius` of a tree or a box."""
+    radius, shapes = max(radius, _FINEST), np.r_[_trees(forest), box_shapes(forest)[0]]
+    return shapely.union_all(shapely.buffer(shapely.simplify(shapes, radius / 100), radius, quad_segs=12))
 
 
-def coast(forest: ScaledForest) -> Any:
-    """A smooth outline without holes, a margin away from the trees. Groups of trees that lie far apart are islands."""
-    extent = max(extent_of(forest.nodes) or 1.0, 100 * _FINEST)
+def _coast(forest: ScaledForest) -> Any:
+    """A smooth outline without holes, a margin away from the trees and boxes. Groups that lie far apart are islands."""
+    z, (corners, onward, _) = places(forest.nodes), inset(box_shapes(forest)[0])
+    u, v = np.r_[z[forest.segments["u"]], corners], np.r_[z[forest.segments["v"]], corners[onward]]
+    z = np.r_[z, corners]
+    extent = max(max(np.ptp(z.real), np.ptp(z.imag)) or 1.0, 100 * _FINEST)
     widest = min(max(0.4 / math.sqrt(forest.terminals), 0.025), 0.12)
     margin = min(max(3 * pitch_of(forest), 0.012 * extent), widest * extent)
-    z = places(forest.nodes)
-    u, v = z[forest.segments["u"]], z[forest.segments["v"]]
     owners, steps = counted((np.abs(v - u) / (margin / 4)).astype(int))
     z = np.r_[z, u[owners] + (steps + 1) * (margin / 4) * ((v - u) / np.abs(v - u))[owners]]
     cells, firsts = np.unique(np.round((z - z[0]) / (margin / 2)), return_index=True)
@@ -60,3 +62,10 @@ def _rounded(ring: Any, step: float) -> Any:
     for _ in range(16):
         z = z + 0.25 * (np.roll(z, 1) - z + (np.roll(z, -1) - z))
     return shapely.buffer(shapely.Polygon(pairs(z)), 0)
+
+
+def land_of(forest: ScaledForest, radius: float | None) -> Any:
+    """Polygons that cover all trees. Without a radius they reach to the forest's border, or else to a coast."""
+    if radius is not None:
+        return allowed(forest, _hugging(forest, radius))
+    return allowed(forest, None if len(forest.terrain.within) else _coast(forest))

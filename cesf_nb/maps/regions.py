@@ -6,50 +6,35 @@ import numpy as np
 import shapely
 
 from cesf_nb.geometry.records import Array
-from cesf_nb.maps.borders import borders
-from cesf_nb.maps.outlines import coast, hugging, lines_of
 from cesf_nb.maps.scaled import ScaledForest, pairs, places
-from cesf_nb.maps.scales import in_units
-
-
-def _faces(forest: ScaledForest, land: Any) -> Array:
-    left, bottom, right, top = land.bounds
-    lines = lines_of(*borders(forest, complex(left, bottom), complex(right - left, top - bottom)))
-    return shapely.get_parts(shapely.polygonize([shapely.union(shapely.MultiLineString(list(lines)), land.boundary)]))
-
-
-def _hold(polygons: Array, terminals: Array) -> bool:
-    shapely.prepare(polygons)
-    return bool(shapely.contains_xy(polygons[terminals["color"]], terminals["x"], terminals["y"]).all())
 
 
 def _annex(polygons: Array, exclaves: list[Any]) -> None:
-    """Give each face that the coast has cut off from its tree to the region with which it shares the longest border."""
-    for _ in range(len(exclaves)):
-        for exclave in list(exclaves):
-            near = shapely.STRtree(polygons).query(exclave, predicate="intersects")
+    """Give each face that the shore has cut off from its tree to the region with which it shares the longest border."""
+    while exclaves:
+        left, regions = [], shapely.STRtree(polygons)
+        for exclave in exclaves:
+            near = regions.query(exclave, predicate="intersects")
             shared = shapely.length(shapely.intersection(polygons[near], exclave))
             if shared.max(initial=0) > 0:
-                heir = near[shared.argmax()]
-                polygons[heir] = shapely.union(polygons[heir], exclave)
-                exclaves.remove(exclave)
+                polygons[near[shared.argmax()]] |= exclave
+            else:
+                left.append(exclave)
+        exclaves = left if len(left) < len(exclaves) else []
 
 
-def regions_of(forest: ScaledForest, radius: float | None) -> list[Any]:
-    """The polygon of each colour, in data units. `radius` is in data units too."""
-    if not forest.terminals:
-        return []
-    land = coast(forest) if radius is None else hugging(forest, in_units(forest, "radius", radius))
-    faces, colors = _faces(forest, land), forest.nodes["color"]
+def regions_of(forest: ScaledForest, lines: Array, land: Any) -> Array | None:
+    """The Polygon of each colour, between the lines of the borders and the shore. None if these do not part them."""
+    faces, colors = shapely.get_parts(shapely.polygonize(lines)), forest.nodes["color"]
     points = shapely.points(pairs(places(forest.nodes[np.unique(colors, return_index=True)[1]])))
-    homes, owners = shapely.STRtree(points).query(faces, predicate="contains")
-    polygons = faces[homes[np.argsort(owners)]]
-    if not (len(np.unique(homes)) == len(owners) == len(points) and _hold(polygons, forest.nodes[: forest.terminals])):
-        raise ValueError(
-            "float64 cannot hold a border between trees that lie this close: use a larger clearance or radius, "
-            "or leave out points that nearly coincide"
-        )
-    if radius is None:
-        exclaves = np.delete(faces, homes)
-        _annex(polygons, list(exclaves[shapely.contains(land, shapely.point_on_surface(exclaves))]))
-    return list(shapely.transform(shapely.orient_polygons(polygons), lambda xy: np.ldexp(xy, forest.exponent)))
+    if len(faces) > len(points):
+        shapely.prepare(land)
+        faces = faces[shapely.intersects(land, shapely.point_on_surface(faces))]
+    homes, owners = shapely.STRtree(points).query(faces, predicate="intersects")
+    order = np.lexsort((-shapely.area(faces[homes]), owners))  # a terminal on the shore may touch several faces
+    homes = homes[order[np.diff(owners[order], prepend=-1) > 0]]
+    if len(np.unique(homes)) < len(points):
+        return None
+    polygons = faces[homes]
+    _annex(polygons, list(np.delete(faces, homes)))
+    return polygons

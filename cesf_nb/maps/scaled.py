@@ -64,6 +64,12 @@ def segments_between(nodes: Array, u: Array, v: Array) -> Array:
     return segments
 
 
+def is_fence(segments: Array, bare: range) -> Array:
+    """Which segments have an end among these nodes."""
+    u, v = segments["u"], segments["v"]
+    return (bare.start <= u) & (u < bare.stop) | (bare.start <= v) & (v < bare.stop)
+
+
 def joined(first: Array, second: Array) -> Array:
     """Like `np.concatenate`, which would drop the padding of the records."""
     return np.concatenate([first, second], dtype=first.dtype)
@@ -76,7 +82,7 @@ def scaled(nodes: Array, exponent: int) -> Array:
     return result
 
 
-def _firsts(nodes: Array) -> Array:
+def firsts_of(nodes: Array) -> Array:
     """For each node, the first at its place."""
     _, first, inverse = np.unique(places(nodes), return_index=True, return_inverse=True)
     return first[inverse]
@@ -86,7 +92,7 @@ def scaled_forest(nodes: Array, segments: Array, terminals: int, terrain: Terrai
     """A valid forest, scaled exactly and with its repeated points merged."""
     sizes = nodes["x"], nodes["y"], terrain.within["x"], terrain.within["y"], terrain.boxes
     exponent = math.frexp(max(np.abs(size).max(initial=0) for size in sizes))[1]
-    firsts = _firsts(nodes)
+    firsts = firsts_of(nodes)
     kept = firsts == np.arange(len(nodes))
     numbers = (np.cumsum(kept) - 1)[firsts]
     u, v, nodes = numbers[segments["u"]], numbers[segments["v"]], scaled(nodes[kept], -exponent)
@@ -99,7 +105,7 @@ def scaled_forest(nodes: Array, segments: Array, terminals: int, terrain: Terrai
 def restored(forest: ScaledForest, terminals: Array) -> tuple[Array, Array]:
     """The nodes and segments of a forest in data units, over the `terminals` that it was made from."""
     nodes = joined(terminals, scaled(forest.nodes[forest.terminals :], forest.exponent))
-    firsts = _firsts(terminals)
+    firsts = firsts_of(terminals)
     is_first = firsts == np.arange(len(terminals))
     numbers, repeats = np.r_[np.flatnonzero(is_first), len(terminals) : len(nodes)], np.flatnonzero(~is_first)
     u, v = numbers[forest.segments["u"]], numbers[forest.segments["v"]]

@@ -23,12 +23,10 @@ def pitch_of(forest: ScaledForest) -> float:
     return float(spacing / np.clip(strands, 1, 8) ** 0.7)
 
 
-def default_clearance(forest: ScaledForest, style: str) -> float:
-    """For the style "trees" enough to see, and for "map" enough for a corridor. In the forest's units."""
+def default_clearance(forest: ScaledForest) -> float:
+    """Enough to tell the trees of a picture apart, in the forest's units."""
     pitch, extent = pitch_of(forest), extent_of(forest.nodes)
-    if style == "trees":
-        return min(max(0.25 * pitch, min(0.006 * extent, 0.6 * pitch)), 0.03 * extent)
-    return min(max(0.5 * pitch, min(0.01 * extent, pitch)), 0.08 * extent)
+    return min(max(0.25 * pitch, min(0.006 * extent, 0.6 * pitch)), 0.03 * extent)
 
 
 def check_distance(name: str, distance: Any) -> None:
@@ -44,3 +42,9 @@ def in_units(forest: ScaledForest, name: str, distance: float) -> float:
     check_distance(name, distance)
     fraction, exponent = math.frexp(distance)
     return math.ldexp(fraction, min(exponent - forest.exponent, 100))
+
+
+def corridor_of(forest: ScaledForest) -> float:
+    """The width of the land that a passing strand gets, where there is room."""
+    pitch, extent = pitch_of(forest), extent_of(forest.nodes) or 1.0
+    return min(max(0.3 * pitch, min(0.003 * extent, 0.5 * pitch)), 0.03 * extent)

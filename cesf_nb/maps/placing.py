@@ -1,0 +1,127 @@
+"""Coordinates for a weave. Any will do that keep the order on each edge, and each junction between its ends.
+
+On an edge, the strands that share the colour of the end that they are next to are *at home*, and are pulled taut. The
+others form one *bundle* of narrow corridors, which lies about where the Voronoi cells of the terminals meet.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cesf_nb.geometry.records import Array
+from cesf_nb.maps.ground import Ground
+from cesf_nb.maps.scaled import counted, places
+from cesf_nb.maps.tightening import Windows, tighten
+from cesf_nb.maps.weave import Weave
+
+_FULLEST = 0.36  # the share of an edge that a bundle may take
+_LEEWAY, _WIDE_LEEWAY = 0.1, 0.3  # how far it may slide to run smoothly; the second is between ends of one colour
+_SMOOTHING = 12  # steps
+_AT_HOME = 0.2  # the least distance between strands at home, in corridors
+_FURTHEST = 1e4  # corridors from an anchor: strands that went further round it would be too nearly parallel
+_LEAST_SINE = 0.25
+
+
+class _Bundles(NamedTuple):
+    """By edge. Places are shares of its length."""
+
+    before: Array  # the number of passes at home at the tail
+    sizes: Array
+    middles: Array
+    widths: Array  # of one corridor
+
+
+def _is_bare(weave: Weave) -> Array:
+    """By edge: whether no border crosses it."""
+    gaps = weave.edges.firsts + np.arange(len(weave.edges.tails))
+    return ~np.logical_or.reduceat(weave.sides[:, 0] != weave.sides[:, 1], gaps)
+
+
+def _at_home(weave: Weave) -> tuple[Array, Array]:
+    """The number of passes at home at the tail of each edge, and at its head."""
+    edges, count = weave.edges, len(weave.edges.tails)
+    crossed, gaps = np.flatnonzero(weave.sides[:, 0] != weave.sides[:, 1]), edges.firsts + np.arange(count)
+    crossed = np.r_[-1, crossed, len(weave.sides)]
+    before = np.minimum(crossed[np.searchsorted(crossed, gaps)] - gaps, edges.passes)
+    after = gaps + edges.passes - crossed[np.searchsorted(crossed, gaps + edges.passes, side="right") - 1]
+    is_home = weave.owners >= 0
+    before *= is_home[edges.tails] | _is_bare(weave)
+    return before, np.minimum(after * is_home[edges.heads], edges.passes - before)
+
+
+def _windows(weave: Weave, ground: Ground, z: Array, corridor: float) -> tuple[Array, Array]:
+    """Where on each edge its bundle belongs, and how far from there it may be."""
+    tails, heads, anchors, is_home = weave.edges.tails, weave.edges.heads, ground.anchors, weave.owners >= 0
+    a, b, spans = z[weave.owners[tails]], z[weave.owners[heads]], z[heads] - z[tails]
+    lead, lag = (((a + b) / 2 - z[tails]) * (b - a).conj()).real, (spans * (b - a).conj()).real
+    is_free, is_alike = np.minimum(tails, heads) >= anchors, weave.colors[tails] == weave.colors[heads]
+    bisects = (np.maximum(tails, heads) < anchors) | is_home[tails] & is_home[heads] & ~is_alike
+    outermost = np.minimum(_FURTHEST * corridor / np.abs(spans), 1)
+    ideal = np.where(is_free, 0.5, np.where(tails < anchors, outermost, 1 - outermost))
+    np.divide(lead, lag, out=ideal, where=bisects & (lag > 0))
+    leeway = np.where(is_alike, _WIDE_LEEWAY, np.minimum(_LEEWAY, 2 * corridor / np.abs(spans)))
+    return np.clip(ideal, 0, 1), np.where(is_free & ~bisects, 1, leeway)
+
+
+def _neighbours(weave: Weave) -> tuple[Array, Array, Array]:
+    """The pairs of edges that borders lead from and to, and the number of those borders."""
+    count = len(weave.edges.tails)
+    of = np.repeat(np.arange(count), weave.edges.passes + 1)
+    links = of[np.r_[weave.borders, weave.forks[:, :2], weave.forks[:, 1:], weave.forks[:, ::2]]]
+    keys, weights = np.unique(links[:, 0] * count + links[:, 1], return_counts=True)
+    one, other = np.divmod(keys, count)
+    return np.r_[one, other], np.r_[other, one], np.tile(weights, 2)
+
+
+def _bundles(weave: Weave, ground: Ground, z: Array, corridor: float) -> _Bundles:
+    anchors = ground.anchors
+    edges, (before, after), (ideal, leeway) = weave.edges, _at_home(weave), _windows(weave, ground, z, corridor)
+    starts, spans, count = z[edges.tails], z[edges.heads] - z[edges.tails], len(edges.tails)
+    sizes, (froms, tos, weights), lengths = edges.passes - before - after, _neighbours(weave), np.abs(spans)
+    fullest = np.where(np.minimum(edges.tails, edges.heads) < anchors, _FULLEST, 0.8) / (edges.passes + 1)
+    middles, sines = ideal, np.ones(count)
+    for _ in range(_SMOOTHING):
+        widths = np.minimum(corridor / (lengths * sines), fullest)
+        low, high = (before + sizes / 2 + 0.25) * widths, 1 - (after + sizes / 2 + 0.25) * widths
+        belongs = np.clip(ideal, low, high)
+        middles = np.clip(middles, np.maximum(low, belongs - leeway), np.minimum(high, belongs + leeway))
+        bundles, points = _Bundles(before, sizes, middles, widths), starts + middles * spans
+        pulls = (points[tos] - points[froms]) / spans[froms]
+        reach = np.abs(pulls) + 0.02
+        totals = np.bincount(froms, weights / reach, count) + 1e-9
+        middles = middles + 0.7 * np.bincount(froms, weights * pulls.real / reach, count) / totals
+        leaning = np.bincount(froms, weights * (np.abs(pulls.imag) + 0.02) / reach, count)
+        sines = np.clip(leaning / np.maximum(np.bincount(froms, weights, count), 1), _LEAST_SINE, 1)
+    return bundles
+
+
+def _strand_points(weave: Weave, z: Array, bundles: _Bundles) -> Array:
+    """The places of the vertices, passes and junctions."""
+    edges, (of, ranks) = weave.edges, counted(weave.edges.passes)
+    starts, spans = z[edges.tails], z[edges.heads] - z[edges.tails]
+    shares = (bundles.middles - (bundles.before + bundles.sizes / 2 - 0.5) * bundles.widths)[of]
+    shares += ranks * bundles.widths[of]
+    home = np.flatnonzero((ranks < bundles.before[of]) | (ranks >= (bundles.before + bundles.sizes)[of]))
+    at, is_early = of[home], ranks[home] < bundles.before[of[home]]
+    step = _AT_HOME * bundles.widths[at]
+    is_bare = _is_bare(weave)[at]
+    low = np.where(is_early | is_bare, (ranks[home] + 1) * step, shares[home])
+    high = np.where(is_early & ~is_bare, shares[home], 1 - (edges.passes[at] - ranks[home]) * step)
+    taut = np.clip(weave.taut[home] * (1 - (edges.passes[at] + 1) * step) + (ranks[home] + 1) * step, low, high)
+    shares[home], lower = taut, np.flatnonzero(np.diff(at) == 0)
+    between = (taut[lower] + taut[lower + 1]) / 2
+    high[lower] = np.minimum(high[lower], between - step[lower] / 2)
+    low[lower + 1] = np.maximum(low[lower + 1], between + step[lower] / 2)
+
+    points = np.r_[z, starts[of] + shares * spans[of], np.zeros(len(weave.colors) - len(z) - len(of))]
+    windows = Windows(len(z) + home, starts[at] + low * spans[at], np.maximum(high - low, 1e-3 * step) * spans[at])
+    tighten(points, weave.strands, windows, len(z) + len(of))
+    return points
+
+
+def placed(weave: Weave, ground: Ground, corridor: float) -> tuple[Array, Array]:
+    """The places of the weave's points, and of its gaps. Corridors are `corridor` wide where there is room."""
+    z, edges = places(ground.mesh.vertices), weave.edges
+    bundles, (of, ranks) = _bundles(weave, ground, z, corridor), counted(edges.passes + 1)
+    shares = (bundles.middles - (bundles.before + bundles.sizes / 2) * bundles.widths)[of] + ranks * bundles.widths[of]
+    return _strand_points(weave, z, bundles), z[edges.tails][of] + shares * (z[edges.heads] - z[edges.tails])[of]
