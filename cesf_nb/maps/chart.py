@@ -67,7 +67,8 @@ def _trees(forest: ScaledForest, ground: Ground, drawing: Drawing, strands: Arra
 
 def charted(forest: ScaledForest, land: Any) -> Chart | None:
     """None if float64 cannot draw it."""
-    ground, corridor = ground_of(forest, land), corridor_of(forest)
+    corridor = corridor_of(forest)
+    ground = ground_of(forest, land, corridor)
     weave, tolerance = weave_of(forest, ground), _TOLERANCE * extent_of_shape(land)
     draft, shores = _drawing(weave, ground, corridor)
     drawing = rounded(draft, places(ground.mesh.vertices), weave.edges, tolerance, _DEEPEST * corridor)

@@ -14,10 +14,11 @@ from cesf_nb.geometry.delaunay import Mesh, triangulate
 from cesf_nb.geometry.records import Array
 from cesf_nb.maps.chains import roots
 from cesf_nb.maps.limits import ON_SHORE, box_shapes, extent_of_shape, inset, shore_of
+from cesf_nb.maps.outlines import trees_of
 from cesf_nb.maps.scaled import (
     ScaledForest,
+    counted,
     cross,
-    extent_of,
     firsts_of,
     joined,
     nodes_at,
@@ -28,8 +29,9 @@ from cesf_nb.maps.scaled import (
 
 _TWINS = 2.0**-38  # terminals of one colour that are nearer count as one, unless another colour is about as near
 _LONGEST_SHORE = 1 / 100  # of the extent
+_GROYNE, _GROYNE_STEP = 0.25, 2  # in corridors: from the shore, and from the next
 _STOUT = 0.25  # the least height of a triangle with a post, to its longest side
-_LEAST_CELL = 1 / 200  # of the extent: the corners of smaller cells cannot be seen
+_LEAST_CELL = 10  # corridors: a post in a lower triangle would put kinks into them
 _THIN, _SLENDER, _GROWTH, _ROUNDS = 1e-9, 12, 4, 24  # a height, a ratio of sides, and the grading that mends both
 
 
@@ -78,6 +80,18 @@ def _thinned(points: Array, gaps: Array) -> Array:
         kept = np.unique(np.round(points / cells + shift) * cells, return_index=True)[1]
         points, gaps = points[np.sort(kept)], gaps[np.sort(kept)]
     return points + 0.01 * gaps * np.exp(1j * np.arange(1, len(points) + 1))
+
+
+def _groynes(forest: ScaledForest, land: Any, corridor: float) -> Array:
+    """Posts beside the shore, clear of trees and boxes. Strands that pass them need not follow each of its corners."""
+    if not corridor > 0.6 * _LONGEST_SHORE * extent_of_shape(land):  # such kinks would be too small to see
+        return np.zeros(0, complex)
+    rings = shapely.get_rings(shapely.get_parts(shapely.buffer(land, -_GROYNE * corridor)))
+    counts = (shapely.length(rings) / (_GROYNE_STEP * corridor)).astype(int)
+    owners, steps = counted(counts)
+    posts = shapely.line_interpolate_point(rings[owners], (steps + 0.5) / counts[owners], normalized=True)
+    taken = shapely.STRtree(posts).query(np.r_[trees_of(forest), box_shapes(forest)[0]], "dwithin", distance=corridor)
+    return np.unique(shapely.get_coordinates(np.delete(posts, taken[1])) @ [1, 1j])
 
 
 def _heights(mesh: Mesh) -> Array:
@@ -131,7 +145,7 @@ def _inland(mesh: Mesh, is_open: Array, land: Any) -> Array:
     return shapely.contains_xy(land, middles.real, middles.imag)[parts].repeat(3)
 
 
-def ground_of(forest: ScaledForest, land: Any) -> Ground:
+def ground_of(forest: ScaledForest, land: Any, corridor: float) -> Ground:
     """`land` is a shapely geometry that covers all trees."""
     shapely.prepare(land)
     terminals, (corners, links) = forest.nodes[: forest.terminals], _fences(forest, land)
@@ -142,6 +156,7 @@ def ground_of(forest: ScaledForest, land: Any) -> Ground:
     kept, numbers = kept[np.argsort(nodes["color"][kept] < 0, kind="stable")], np.empty(len(nodes), np.int64)
     nodes, numbers[kept] = nodes[kept], np.arange(len(kept))
     walls, anchors = segments_between(nodes, *numbers[firsts[len(sites) + links]].T), int((nodes["color"] >= 0).sum())
+    nodes = joined(nodes, nodes_at(_groynes(forest, land, corridor), -1))
     for _ in range(_ROUNDS):
         mesh, cdt = constrained_mesh(nodes, walls)
         inland = _inland(mesh, cdt.walls == OPEN, land)
@@ -150,7 +165,7 @@ def ground_of(forest: ScaledForest, land: Any) -> Ground:
         if not len(props):
             break
         nodes = joined(nodes, nodes_at(props, -1))
-    mesh = _with_centres(mesh, inland, anchors, max(_LEAST_CELL * extent_of(terminals), _THIN))
+    mesh = _with_centres(mesh, inland, anchors, max(_LEAST_CELL * corridor, _THIN))
     return Ground(mesh, sites, stand_ins, anchors, np.r_[inland, np.ones(len(mesh.origins) - len(inland), np.bool_)])
 
 

@@ -21,7 +21,7 @@ def lines_of(points: Array, links: Array) -> Array:
     return shapely.linestrings(pairs(points[stops]), indices=lines) if len(links) else np.empty(0, object)
 
 
-def _trees(forest: ScaledForest) -> Any:
+def trees_of(forest: ScaledForest) -> Any:
     """All trees as few long lines, and the terminals that are alone in their colour."""
     z, links = places(forest.nodes), np.column_stack([forest.segments["u"], forest.segments["v"]])
     return np.r_[lines_of(z, links), shapely.points(pairs(np.delete(z, links.ravel())))]
@@ -29,7 +29,7 @@ def _trees(forest: ScaledForest) -> Any:
 
 def _hugging(forest: ScaledForest, radius: float) -> Any:
     """Everything within `radius` of a tree or a box."""
-    radius, shapes = max(radius, _FINEST), np.r_[_trees(forest), box_shapes(forest)[0]]
+    radius, shapes = max(radius, _FINEST), np.r_[trees_of(forest), box_shapes(forest)[0]]
     return shapely.union_all(shapely.buffer(shapely.simplify(shapes, radius / 100), radius, quad_segs=12))
 
 
@@ -39,7 +39,7 @@ def _coast(forest: ScaledForest) -> Any:
     u, v = np.r_[z[forest.segments["u"]], corners], np.r_[z[forest.segments["v"]], corners[onward]]
     z = np.r_[z, corners]
     extent = max(max(np.ptp(z.real), np.ptp(z.imag)) or 1.0, 100 * _FINEST)
-    widest = min(max(0.4 / math.sqrt(forest.terminals), 0.025), 0.12)
+    widest = min(max(0.62 / math.sqrt(forest.terminals), 0.025), 0.12)
     margin = min(max(3 * pitch_of(forest), 0.012 * extent), widest * extent)
     owners, steps = counted((np.abs(v - u) / (margin / 4)).astype(int))
     z = np.r_[z, u[owners] + (steps + 1) * (margin / 4) * ((v - u) / np.abs(v - u))[owners]]

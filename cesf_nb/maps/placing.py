@@ -14,12 +14,14 @@ from cesf_nb.maps.scaled import counted, places
 from cesf_nb.maps.tightening import Windows, tighten
 from cesf_nb.maps.weave import Weave
 
-_FULLEST = 0.36  # the share of an edge that a bundle may take
+_FULLEST = 0.6  # the share of an edge between anchors that a bundle may take
+_ANCHOR_ROOM, _POST_ROOM = 0.5, 0.1  # what it leaves to each end at least, in corridors
 _LEEWAY, _WIDE_LEEWAY = 0.1, 0.3  # how far it may slide to run smoothly; the second is between ends of one colour
-_SMOOTHING = 12  # steps
+_SMOOTHING, _SMOOTHING_WORK = (12, 80), 400_000  # the least and most steps, and steps times edges
 _AT_HOME = 0.2  # the least distance between strands at home, in corridors
 _FURTHEST = 1e4  # corridors from an anchor: strands that went further round it would be too nearly parallel
-_LEAST_SINE = 0.25
+_LEAST_SINE = 0.25  # of the angle at which a bundle is taken to cross an edge
+_FAN = 0.25  # edges that are nearer than this share of their length are crossed alike
 
 
 class _Bundles(NamedTuple):
@@ -59,8 +61,8 @@ def _windows(weave: Weave, ground: Ground, z: Array, corridor: float) -> tuple[A
     outermost = np.minimum(_FURTHEST * corridor / np.abs(spans), 1)
     ideal = np.where(is_free, 0.5, np.where(tails < anchors, outermost, 1 - outermost))
     np.divide(lead, lag, out=ideal, where=bisects & (lag > 0))
-    leeway = np.where(is_alike, _WIDE_LEEWAY, np.minimum(_LEEWAY, 2 * corridor / np.abs(spans)))
-    return np.clip(ideal, 0, 1), np.where(is_free & ~bisects, 1, leeway)
+    leeway = np.minimum(np.where(is_free & ~bisects, 1, _LEEWAY), 2 * corridor / np.abs(spans))
+    return np.clip(ideal, 0, 1), np.where(is_alike, np.maximum(leeway, _WIDE_LEEWAY), leeway)
 
 
 def _neighbours(weave: Weave) -> tuple[Array, Array, Array]:
@@ -78,11 +80,13 @@ def _bundles(weave: Weave, ground: Ground, z: Array, corridor: float) -> _Bundle
     edges, (before, after), (ideal, leeway) = weave.edges, _at_home(weave), _windows(weave, ground, z, corridor)
     starts, spans, count = z[edges.tails], z[edges.heads] - z[edges.tails], len(edges.tails)
     sizes, (froms, tos, weights), lengths = edges.passes - before - after, _neighbours(weave), np.abs(spans)
-    fullest = np.where(np.minimum(edges.tails, edges.heads) < anchors, _FULLEST, 0.8) / (edges.passes + 1)
+    first, last = (np.where(ends < anchors, _ANCHOR_ROOM, _POST_ROOM) for ends in (edges.tails, edges.heads))
+    fullest = np.where(first + last == 2 * _ANCHOR_ROOM, _FULLEST, 0.98) / np.maximum(edges.passes + first + last, 1)
+    is_waste = np.maximum(weave.owners[edges.tails], weave.owners[edges.heads]) < 0  # with no end to leave land to
     middles, sines = ideal, np.ones(count)
-    for _ in range(_SMOOTHING):
-        widths = np.minimum(corridor / (lengths * sines), fullest)
-        low, high = (before + sizes / 2 + 0.25) * widths, 1 - (after + sizes / 2 + 0.25) * widths
+    for _ in range(np.clip(_SMOOTHING_WORK // count, *_SMOOTHING)):
+        widths = np.where(is_waste, fullest, np.minimum(corridor / (lengths * sines), fullest))
+        low, high = (first + before + sizes / 2) * widths, 1 - (last + after + sizes / 2) * widths
         belongs = np.clip(ideal, low, high)
         middles = np.clip(middles, np.maximum(low, belongs - leeway), np.minimum(high, belongs + leeway))
         bundles, points = _Bundles(before, sizes, middles, widths), starts + middles * spans
@@ -91,7 +95,9 @@ def _bundles(weave: Weave, ground: Ground, z: Array, corridor: float) -> _Bundle
         totals = np.bincount(froms, weights / reach, count) + 1e-9
         middles = middles + 0.7 * np.bincount(froms, weights * pulls.real / reach, count) / totals
         leaning = np.bincount(froms, weights * (np.abs(pulls.imag) + 0.02) / reach, count)
-        sines = np.clip(leaning / np.maximum(np.bincount(froms, weights, count), 1), _LEAST_SINE, 1)
+        own = np.clip(leaning / np.maximum(np.bincount(froms, weights, count), 1), _LEAST_SINE, 1)
+        kinship = (_FAN / reach) ** 2  # in a dense fan of edges, a kink would widen itself if each went by its own
+        sines = (own + np.bincount(froms, kinship * sines[tos], count)) / (1 + np.bincount(froms, kinship, count))
     return bundles
 
 
