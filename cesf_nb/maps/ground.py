@@ -84,7 +84,7 @@ def _thinned(points: Array, gaps: Array) -> Array:
 
 def _groynes(forest: ScaledForest, land: Any, corridor: float) -> Array:
     """Posts beside the shore, clear of trees and boxes. Strands that pass them need not follow each of its corners."""
-    if not corridor > 0.6 * _LONGEST_SHORE * extent_of_shape(land):  # such kinks would be too small to see
+    if not len(forest.segments) or corridor < 0.6 * _LONGEST_SHORE * extent_of_shape(land):  # no kink would show
         return np.zeros(0, complex)
     rings = shapely.get_rings(shapely.get_parts(shapely.buffer(land, -_GROYNE * corridor)))
     counts = (shapely.length(rings) / (_GROYNE_STEP * corridor)).astype(int)

@@ -7,20 +7,22 @@ others form one *bundle* of narrow corridors, which lies about where the Voronoi
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 
 from cesf_nb.geometry.records import Array
 from cesf_nb.maps.ground import Ground
-from cesf_nb.maps.scaled import counted, places
+from cesf_nb.maps.scaled import counted, pairs, places
 from cesf_nb.maps.tightening import Windows, tighten
 from cesf_nb.maps.weave import Weave
 
 _FULLEST = 0.6  # the share of an edge between anchors that a bundle may take
-_ANCHOR_ROOM, _POST_ROOM = 0.5, 0.1  # what it leaves to each end at least, in corridors
+_ANCHOR_ROOM, _POST_ROOM = 0.5, 0.02  # what it leaves to each end at least, in corridors
 _LEEWAY, _WIDE_LEEWAY = 0.1, 0.3  # how far it may slide to run smoothly; the second is between ends of one colour
 _SMOOTHING, _SMOOTHING_WORK = (12, 80), 400_000  # the least and most steps, and steps times edges
 _AT_HOME = 0.2  # the least distance between strands at home, in corridors
 _FURTHEST = 1e4  # corridors from an anchor: strands that went further round it would be too nearly parallel
 _LEAST_SINE = 0.25  # of the angle at which a bundle is taken to cross an edge
+_SOFT = 0.001  # of an edge: nearer neighbours pull no harder
 _FAN = 0.25  # edges that are nearer than this share of their length are crossed alike
 
 
@@ -82,31 +84,52 @@ def _bundles(weave: Weave, ground: Ground, z: Array, corridor: float) -> _Bundle
     sizes, (froms, tos, weights), lengths = edges.passes - before - after, _neighbours(weave), np.abs(spans)
     first, last = (np.where(ends < anchors, _ANCHOR_ROOM, _POST_ROOM) for ends in (edges.tails, edges.heads))
     fullest = np.where(first + last == 2 * _ANCHOR_ROOM, _FULLEST, 0.98) / np.maximum(edges.passes + first + last, 1)
-    is_waste = np.maximum(weave.owners[edges.tails], weave.owners[edges.heads]) < 0  # with no end to leave land to
     middles, sines = ideal, np.ones(count)
     for _ in range(np.clip(_SMOOTHING_WORK // count, *_SMOOTHING)):
-        widths = np.where(is_waste, fullest, np.minimum(corridor / (lengths * sines), fullest))
+        widths = np.minimum(corridor / (lengths * sines), fullest)
         low, high = (first + before + sizes / 2) * widths, 1 - (last + after + sizes / 2) * widths
         belongs = np.clip(ideal, low, high)
         middles = np.clip(middles, np.maximum(low, belongs - leeway), np.minimum(high, belongs + leeway))
         bundles, points = _Bundles(before, sizes, middles, widths), starts + middles * spans
         pulls = (points[tos] - points[froms]) / spans[froms]
-        reach = np.abs(pulls) + 0.02
-        totals = np.bincount(froms, weights / reach, count) + 1e-9
-        middles = middles + 0.7 * np.bincount(froms, weights * pulls.real / reach, count) / totals
-        leaning = np.bincount(froms, weights * (np.abs(pulls.imag) + 0.02) / reach, count)
+        reach, across = np.abs(pulls) + _SOFT, np.abs(pulls.imag) + _SOFT
+        totals = np.bincount(froms, weights / across, count) + 1e-9
+        middles = middles + 0.7 * np.bincount(froms, weights * pulls.real / across, count) / totals
+        leaning = np.bincount(froms, weights * across / reach, count)
         own = np.clip(leaning / np.maximum(np.bincount(froms, weights, count), 1), _LEAST_SINE, 1)
-        kinship = (_FAN / reach) ** 2  # in a dense fan of edges, a kink would widen itself if each went by its own
+        kinship = (
+            _FAN / (reach + 0.02)
+        ) ** 2  # in a dense fan of edges, a kink would widen itself if each went by its own
         sines = (own + np.bincount(froms, kinship * sines[tos], count)) / (1 + np.bincount(froms, kinship, count))
     return bundles
 
 
-def _strand_points(weave: Weave, z: Array, bundles: _Bundles) -> Array:
+def _gap_shares(weave: Weave, ground: Ground, z: Array, bundles: _Bundles) -> Array:
+    """How far along its edge each gap lies. Where no end is at home, a strand of the nearest colour takes the room."""
+    edges, (of, ranks) = weave.edges, counted(weave.edges.passes + 1)
+    shares = (bundles.middles - (bundles.before + bundles.sizes / 2) * bundles.widths)[of] + ranks * bundles.widths[of]
+    is_waste = np.maximum(weave.owners[edges.tails], weave.owners[edges.heads]) < 0
+    waste = np.flatnonzero(is_waste & (bundles.sizes > 0))
+    if not len(waste):
+        return shares
+    anchors = shapely.STRtree(shapely.points(pairs(z[: ground.anchors])))
+    nearest = anchors.nearest(shapely.points(pairs((z[edges.tails[waste]] + z[edges.heads[waste]]) / 2)))
+    wanted, widest = np.full(len(is_waste), -1), np.full(len(is_waste), -1)
+    wanted[waste] = weave.colors[nearest]
+    gaps = np.flatnonzero(is_waste[of] & (weave.sides[:, 1] == wanted[of]) & (ranks < edges.passes[of]))
+    widest[of[gaps]] = ranks[gaps]
+    gaps = np.flatnonzero(widest[of] >= 0)
+    of, ranks = of[gaps], ranks[gaps]
+    early, late = ((steps + _POST_ROOM) * bundles.widths[of] for steps in (ranks, edges.passes[of] - ranks))
+    shares[gaps] = np.where(ranks <= widest[of], early, 1 - late)
+    return shares
+
+
+def _strand_points(weave: Weave, z: Array, bundles: _Bundles, gaps: Array) -> Array:
     """The places of the vertices, passes and junctions."""
     edges, (of, ranks) = weave.edges, counted(weave.edges.passes)
     starts, spans = z[edges.tails], z[edges.heads] - z[edges.tails]
-    shares = (bundles.middles - (bundles.before + bundles.sizes / 2 - 0.5) * bundles.widths)[of]
-    shares += ranks * bundles.widths[of]
+    shares = (gaps[:-1] / 2 + gaps[1:] / 2)[np.arange(len(of)) + of]
     home = np.flatnonzero((ranks < bundles.before[of]) | (ranks >= (bundles.before + bundles.sizes)[of]))
     at, is_early = of[home], ranks[home] < bundles.before[of[home]]
     step = _AT_HOME * bundles.widths[at]
@@ -128,6 +151,6 @@ def _strand_points(weave: Weave, z: Array, bundles: _Bundles) -> Array:
 def placed(weave: Weave, ground: Ground, corridor: float) -> tuple[Array, Array]:
     """The places of the weave's points, and of its gaps. Corridors are `corridor` wide where there is room."""
     z, edges = places(ground.mesh.vertices), weave.edges
-    bundles, (of, ranks) = _bundles(weave, ground, z, corridor), counted(edges.passes + 1)
-    shares = (bundles.middles - (bundles.before + bundles.sizes / 2) * bundles.widths)[of] + ranks * bundles.widths[of]
-    return _strand_points(weave, z, bundles), z[edges.tails][of] + shares * (z[edges.heads] - z[edges.tails])[of]
+    bundles, of = _bundles(weave, ground, z, corridor), counted(edges.passes + 1)[0]
+    gaps = _gap_shares(weave, ground, z, bundles)
+    return _strand_points(weave, z, bundles, gaps), z[edges.tails][of] + gaps * (z[edges.heads] - z[edges.tails])[of]

@@ -110,10 +110,11 @@ def _color_posts(z: Array, edges: Edges, colors: Array, anchors: int) -> Array:
     passes = len(z) + np.r_[edges.firsts, edges.firsts + edges.passes - 1]
     nexts = np.where(np.tile(edges.passes, 2) > 0, passes, heads)[tails >= anchors]
     tails, heads = tails[tails >= anchors], heads[tails >= anchors]
-    is_open = (heads < anchors) & (colors[nexts] == colors[heads])
     owners = np.r_[:anchors, np.full(len(z) - anchors, -1)]
-    order = np.lexsort((np.abs(z[heads] - z[tails]), ~is_open))
+    order = np.arange(len(tails))
     while (known := order[colors[nexts[order]] >= 0]).size:
+        homes = np.where(colors[nexts[known]] == colors[heads[known]], owners[heads[known]], -1)
+        known = known[np.lexsort((np.abs(z[np.where(homes < 0, heads[known], homes)] - z[tails[known]]), homes < 0))]
         found, firsts = np.unique(tails[known], return_index=True)
         best = known[firsts]
         colors[found] = colors[nexts[best]]
