@@ -15,8 +15,7 @@ from cesf_nb.geometry.sorting import identity
 from cesf_nb.geometry.sweep import contacts
 from cesf_nb.jit import inner, kernel
 
-_SUMS = "colors", "points", "sets", "table", "length", "bound"
-GROUP = np.dtype([(name, "f8") for name in _SUMS])
+GROUP = np.dtype([(name, "f8") for name in ("colors", "points", "sets", "table", "length", "bound")])
 """Sums over the colours of a group. `table` is a forecast of the work of their tables."""
 
 _TABLE_WORK = 600.0  # for each way to deal a colour's points onto three heaps
@@ -29,9 +28,9 @@ def _merge(leaders: Array, groups: Array, one: int, other: int, budget: float) -
     a, b = groups[first], groups[second]
     fits = (a["points"] + b["points"] <= MOST_POINTS) & (a["sets"] + b["sets"] <= MOST_SETS)
     if fits and first != second and a["table"] + b["table"] < budget:
-        sums = groups.view(np.float64)
-        for i in range(len(_SUMS)):
-            sums[first * len(_SUMS) + i] += sums[second * len(_SUMS) + i]
+        a["colors"], a["points"] = a["colors"] + b["colors"], a["points"] + b["points"]
+        a["sets"], a["table"] = a["sets"] + b["sets"], a["table"] + b["table"]
+        a["length"], a["bound"] = a["length"] + b["length"], a["bound"] + b["bound"]
         leaders[second], b["colors"] = first, 0
 
 
@@ -56,12 +55,8 @@ def group_colors(
         groups[segment["color"]]["length"] += distance(forest[0][segment["u"]], forest[0][segment["v"]])
     for color in range(len(bounds)):
         group, size = groups[color], min(groups[color]["points"], MOST_POINTS)
-        group["colors"], group["bound"], group["sets"], group["table"] = (
-            1,
-            bounds[color],
-            2**size,
-            _TABLE_WORK * 3**size,
-        )
+        group["colors"], group["bound"] = 1, bounds[color]
+        group["sets"], group["table"] = 2**size, _TABLE_WORK * 3**size
     for i in range(len(bounds) if is_whole else len(faults)):
         one, other = (0, i) if is_whole else colors_at_fault(faults[i], own[0], own[1])
         _merge(leaders, groups, one, other, budget)

@@ -1,7 +1,7 @@
 """How kernels are compiled, kept and handed their arrays. docs/compilation.md tells the whole story."""
 
 from cesf_nb.jit.decorators import borrow, compile_all, driver, entry, inner, jitted_as, kernel, stage
-from cesf_nb.jit.waiting import NO_CACHE, expect, is_cached, policy
+from cesf_nb.jit.waiting import NO_CACHE, expect, is_cached, policy, seldom
 
 __all__ = [
     "NO_CACHE",
@@ -15,5 +15,6 @@ __all__ = [
     "jitted_as",
     "kernel",
     "policy",
+    "seldom",
     "stage",
 ]

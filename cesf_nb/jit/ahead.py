@@ -34,8 +34,6 @@ _HELPER = "from cesf_nb.jit.ahead import help_parent; help_parent()"
 
 def _reach(value: Any, in_python: bool, found: dict[tuple[Any, bool], None]) -> None:
     """Add a function and all that it may call, each with whether Python interprets it."""
-    if in_python and any(value is kernel for kernel in policy.seldom):
-        return
     if is_kernel(value) or is_linked(value):
         function, in_python = value.py_func, in_python and value.interpreted
     elif in_python and isinstance(value, FunctionType) and value.__module__.startswith("cesf_nb."):
@@ -45,7 +43,8 @@ def _reach(value: Any, in_python: bool, found: dict[tuple[Any, bool], None]) -> 
     if (value, in_python) not in found:
         found[value, in_python] = None
         for named in named_by(function):
-            _reach(named, in_python, found)
+            if not (is_kernel(named) and named.is_seldom):
+                _reach(named, in_python, found)
 
 
 def missing(kernels: Iterable[Any]) -> list[Job]:

@@ -75,7 +75,7 @@ def _described(value: Any) -> object:
             value.symbol,
             names,
             value.py_func.__defaults__,
-            value.interpreted,
+            (value.interpreted, value.is_seldom),
             [*map(spelled_out, (*declared.args, declared.return_type))],
         )
     if is_linked(value):

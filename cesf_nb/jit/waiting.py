@@ -4,11 +4,13 @@ import contextlib
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeVar
 
 from numba import config
 
 from cesf_nb.jit.store import folder
+
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 NO_CACHE = "no folder for compiled code can be written; set NUMBA_CACHE_DIR to one that can"
 
@@ -19,8 +21,6 @@ class Policy:
     """The most that may compile at once."""
     is_announced: bool = False
     expected: dict[Callable[..., Any], None] = field(default_factory=dict)
-    seldom: list[Callable[..., Any]] = field(default_factory=list)
-    """Large kernels that most calls from Python never reach, and that are therefore never expected."""
 
     def announce(self, kernels: int) -> None:
         """Tell a person at a terminal or a notebook what the wait is, once."""
@@ -42,3 +42,9 @@ def is_cached() -> bool:
 def expect(*functions: Callable[..., Any]) -> None:
     """Say that Python is going to call some functions. If any kernel has to be compiled, all of theirs are too."""
     policy.expected.update(dict.fromkeys(functions))
+
+
+def seldom(kernel: Function) -> Function:
+    """Mark a large kernel that most calls never reach. It is compiled when one does, and not ahead with its callers."""
+    kernel.is_seldom = True  # type: ignore[attr-defined]
+    return kernel

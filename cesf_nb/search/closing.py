@@ -8,14 +8,12 @@ from cesf_nb.exact.proof import NOT_DRAWN, OUTCOMES, Aim, Verdict, prove
 from cesf_nb.exact.space import ALL_RULES
 from cesf_nb.geometry.plane import forest_length
 from cesf_nb.geometry.records import Array
-from cesf_nb.jit import driver, policy
+from cesf_nb.jit import driver
 from cesf_nb.layout.answer import SOLVED, Answer
 from cesf_nb.search import tuning
 from cesf_nb.search.budget import MOST_WORK
 from cesf_nb.search.proving import Proof, has_time, with_own_trees
 from cesf_nb.watch import Watch
-
-policy.seldom.append(prove)
 
 
 @driver

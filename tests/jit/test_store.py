@@ -81,3 +81,13 @@ def test_kernels_run_where_no_cache_can_be_written(project):
     blocked.touch()  # a file in the folder's place stops even the superuser
     project.variables |= dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), str(blocked))
     assert [project.run(), project.run()] == ["210 total hundreds"] * 2
+
+
+def test_a_seldom_kernel_is_compiled_only_when_a_call_reaches_it(project):
+    project.edit("@kernel", "from cesf_nb.jit import seldom\n@seldom\n@kernel")
+    project.edit(
+        "return 100 * count", "return 100 * count\n@kernel\ndef maybe(n: int) -> int: return n and hundreds(n)"
+    )
+    calls = "import parts; print(*((parts.maybe(n), len(parts.hundreds.stats.cache_misses)) for n in (0, 3)))"
+    assert project.run(after=calls) == "(0, 0) (300, 1)"
+    assert project.run(after=calls) == "(0, 0) (300, 0)"
