@@ -12,7 +12,7 @@ from cesf_nb.geometry.plane import distance, turn
 from cesf_nb.geometry.records import NODE, SEGMENT, Array, Flags, Nodes, Record
 from cesf_nb.geometry.sweep import sweep_order
 from cesf_nb.geometry.terrain import CLOSED, OPEN, Walls
-from cesf_nb.jit import driver, inner, kernel
+from cesf_nb.jit import driver, inner, kernel, seldom
 
 TIGHT = 2.0**-42
 """Of the coordinates: float64 cannot lead strands through a narrower gap beside a wall, so it counts as none."""
@@ -126,6 +126,7 @@ def reaches(mesh: Mesh, usable: bool) -> Flags:
     return found
 
 
+@seldom
 @kernel
 def fenced_mesh(terminals: Nodes, walls: Walls) -> tuple[Mesh, bool]:
     """The mesh, and whether the walls form rings that do not cross."""

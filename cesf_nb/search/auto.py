@@ -3,13 +3,13 @@
 import numpy as np
 
 from cesf_nb.geometry.delaunay import Mesh
-from cesf_nb.geometry.fences import fenced_mesh, mesh_of, terminals_in
+from cesf_nb.geometry.fences import mesh_of, terminals_in
 from cesf_nb.geometry.plane import forest_length
 from cesf_nb.geometry.records import Array, Nodes
 from cesf_nb.geometry.rng import scramble
 from cesf_nb.geometry.spanning import neighbor_pairs, spanning_trees
 from cesf_nb.geometry.terrain import WALL, Walls
-from cesf_nb.jit import driver, policy, stage
+from cesf_nb.jit import driver, stage
 from cesf_nb.layout.answer import CUT_OFF, SOLVED, TOO_CLOSE, TOO_LARGE, TOO_SLOW, Answer, bare, embedded
 from cesf_nb.layout.layout import Layout, length_of, new_layout, shortest, with_room
 from cesf_nb.layout.relax import relax_all
@@ -24,8 +24,6 @@ from cesf_nb.search.starts.first import first_starts
 from cesf_nb.search.starts.greedy import is_too_large
 from cesf_nb.search.starts.trials import ranking_of
 from cesf_nb.watch import Watch
-
-policy.seldom.append(fenced_mesh)
 
 OPTIMAL = 1e-7
 """A forest this close to its bound counts as the shortest. The gaps between strands add less."""
