@@ -6,6 +6,7 @@ import pytest
 import shapely
 
 import cesf_nb as cesf
+from cesf_nb import testing
 from cesf_nb.api.instances import instance_of
 from cesf_nb.geometry.shapes import box_bounds
 
@@ -75,3 +76,11 @@ def test_missing_sizes_suit_the_names_and_hold_no_other_point():
 def test_refusals(graph, colors, message):
     with pytest.raises(ValueError, match=message):
         cesf.solve(graph, colors)
+
+
+def test_the_forest_of_a_graph_keeps_it_and_goes_round_its_boxes():
+    graph = triangle(pos=[(-2, 0), (0, 0), (2, 0)], width=[0, 2, 0], height=[0, 2, 0])
+    [forest] = cesf.solve_many([graph])
+    assert forest.length == pytest.approx(2 + 2 * 2**0.5)
+    assert (forest.names, forest.edges.tolist()) == (("c", "a", "b"), [[0, 1], [1, 2]])
+    testing.assert_valid(forest, graph)

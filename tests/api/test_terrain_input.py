@@ -143,3 +143,10 @@ def test_coincident_points_move_to_where_they_may_be():
     with pytest.warns(UserWarning, match="coincident"):
         problem_of(instance, "move")
     assert shapely.contains_xy(wedge, instance.rows["x"][1:], instance.rows["y"][1:]).all()
+
+
+def test_solve_many_holds_each_instance_to_the_shapes_and_warns_once():
+    pairs = [([*ENDS, (2, 0.8)], "aab")] * 2
+    with pytest.warns(UserWarning, match="instance 0: boxes of different colors overlap") as caught:
+        forests = cesf.solve_many(pairs, obstacles=iter([SQUARE]), boxes=(0.1, 1))
+    assert len(caught) == 1 and [forest.length for forest in forests] == pytest.approx([2 + 2 * 2**0.5] * 2)
