@@ -62,7 +62,8 @@ def _parts(shapes: Any, name: str) -> Iterator[Part]:
         for key, shape in shapes.items():
             yield from _parts(shape, f"{name}[{key!r}]")
     elif isinstance(shapes, str | bytes | Mapping) or not isinstance(shapes, Iterable):
-        raise ValueError(f"{name} must be {_FORMS}, not {quoted(shapes)}")
+        hint = "; shapely.geometry.shape converts GeoJSON" * isinstance(shapes, Mapping)
+        raise ValueError(f"{name} must be {_FORMS}, not {quoted(shapes)}{hint}")
     elif (corners := _as_numbers(shapes := list(shapes) if isinstance(shapes, Iterator) else shapes)) is not None:
         yield Part(name, _from_corners(corners, name), None)
     else:

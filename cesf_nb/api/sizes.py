@@ -21,6 +21,7 @@ def _given(boxes: Any, table: Any, count: int) -> Array:
     if isinstance(boxes, tuple | list) and len(boxes) == 2 and all(isinstance(name, str) for name in boxes):
         boxes = np.column_stack([column_named(table, name, "boxes") for name in boxes])
     try:
+        boxes = np.ma.filled(boxes.astype(float), np.nan) if np.ma.isMaskedArray(boxes) else boxes
         if (sizes := np.asarray(boxes)).dtype.kind not in "iufO":
             raise TypeError(f"they are of type {sizes.dtype}")
         sizes = sizes.astype(float).reshape(-1, 2) if sizes.size == 0 else sizes.astype(float)

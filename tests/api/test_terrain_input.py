@@ -92,6 +92,8 @@ def test_the_columns_of_boxes_and_names_are_no_labels():
         ({"obstacles": "lake.geojson"}, "must be a shapely Polygon"),
         ({"obstacles": 3}, "must be a shapely Polygon"),
         ({"boxes": [(1, 1), (1, -1)]}, r"there is \(1.0, -1.0\) in row 1"),
+        ({"obstacles": SQUARE.__geo_interface__}, "converts GeoJSON"),
+        ({"boxes": np.ma.masked_equal([(1, 1), (1, 9)], 9)}, r"\(1.0, nan\) in row 1"),
         ({"boxes": (np.nan, 1)}, "finite"),
         ({"boxes": (1e308, 1)}, "finite"),
         ({"boxes": [1, 2, 3]}, r"shape \(2, 2\), not \(3,\)"),
