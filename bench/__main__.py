@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from bench import quality, scale, startup, threads
+from bench import quality, scale, startup, terrain, threads
 from bench.measuring import warm
 
 
@@ -14,6 +14,7 @@ def main() -> None:
         "growth": lambda: scale.growth(arguments.pictures),
         "million": scale.million,
         "refusal": scale.refusal,
+        "terrain": terrain.terrain,
         "threads": threads.threads,
         "calls": startup.calls,
         "startup": lambda: startup.startup(arguments.against, arguments.quick),

@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 import cesf_nb as cesf
+from bench.fuzz_terrain import terrain_outcome
 from cesf_nb.testing import assert_valid
 from cesf_nb.testing.shapes import HOSTILE, SHAPES, instance
 from tests.bounds.brute import upper_bound
@@ -104,14 +105,15 @@ def main() -> int:
     parser.add_argument("count", type=int, nargs="?", default=100_000)
     parser.add_argument("first", type=int, nargs="?", default=0)
     parser.add_argument("--bounds", action="store_true")
+    parser.add_argument("--terrain", action="store_true", help="obstacles, borders and boxes")
     arguments, tally = parser.parse_args(), collections.Counter()
     warnings.simplefilter("ignore", UserWarning)
     faulthandler.enable()
     for number in range(arguments.first, arguments.first + arguments.count):
         faulthandler.dump_traceback_later(_HANG, exit=True)
-        result = (bound_outcome if arguments.bounds else outcome)(number)
+        result = (bound_outcome if arguments.bounds else terrain_outcome if arguments.terrain else outcome)(number)
         tally["FAULT" if "FAULT" in result else result] += 1
-        if result not in ("valid", "coincident"):
+        if result not in ("valid", "coincident") and not result.startswith("refused"):
             print(f"case {number}: {result}", flush=True)
         if number % 1000 == 999:
             print(f"up to case {number}: {dict(tally)}", flush=True)

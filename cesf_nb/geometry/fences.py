@@ -6,8 +6,8 @@ Its vertices are the terminals, then the corners of walls, and then the frame. A
 import numpy as np
 
 from cesf_nb.geometry.cdt import OPEN as NO_WALL
-from cesf_nb.geometry.cdt import constrain
-from cesf_nb.geometry.delaunay import Mesh, following, previous, triangulate
+from cesf_nb.geometry.cdt import constrain, side
+from cesf_nb.geometry.delaunay import Mesh, flip, following, previous, triangulate
 from cesf_nb.geometry.plane import distance, turn
 from cesf_nb.geometry.records import NODE, SEGMENT, Array, Flags, Nodes, Record
 from cesf_nb.geometry.sweep import sweep_order
@@ -90,6 +90,26 @@ def _is_sliver(mesh: Mesh, edge: int, tolerance: float) -> bool:
 
 
 @inner
+def _is_spare_sliver(mesh: Mesh, edge: int) -> bool:
+    """Whether it is one, and not the only way to a terminal opposite."""
+    beside = mesh.owners[mesh.twins[following(edge)] // 3], mesh.owners[mesh.twins[previous(edge)] // 3]
+    is_last = mesh.vertices[mesh.origins[previous(edge)]]["color"] >= 0 and beside[0] == beside[1] == CLOSED
+    return _is_sliver(mesh, edge, TIGHT) and not is_last
+
+
+@inner
+def _dent(mesh: Mesh, edge: int) -> bool:
+    """Bend a wall back to the corner opposite, if that is only rounding behind it. The wall's edge is flipped away."""
+    a, b, twin = mesh.origins[edge], mesh.origins[following(edge)], mesh.twins[edge]
+    near, far = mesh.origins[previous(edge)], mesh.origins[previous(twin)]
+    if not (_is_sliver(mesh, edge, _ROUNDING) and side(mesh, near, far, a) * side(mesh, near, far, b) < 0):
+        return False
+    mesh.owners[edge // 3] = mesh.owners[twin // 3]
+    flip(mesh, edge)
+    return True
+
+
+@inner
 def _absorb_slivers(mesh: Mesh) -> None:
     """Let each wall run through what lies within rounding of it: any vertex outside, and a terminal inside."""
     owners, changed, rounds = mesh.owners, True, len(mesh.vertices)
@@ -97,23 +117,15 @@ def _absorb_slivers(mesh: Mesh) -> None:
         changed, usable, rounds = False, reaches(mesh, True), rounds - 1
         for edge in range(len(mesh.origins)):
             mine, apex = owners[edge // 3], mesh.origins[previous(edge)]
-            theirs = owners[mesh.twins[edge] // 3] if mesh.twins[edge] >= 0 else mine
-            if mine == theirs:
-                continue
-            is_shut_in = mesh.vertices[apex]["color"] >= 0 and not usable[apex]
-            if mine == CLOSED and is_shut_in and theirs in (OPEN, mesh.vertices[apex]["color"] + 0):
-                if _is_sliver(mesh, edge, _ROUNDING):
-                    owners[edge // 3], changed = theirs, True
-            elif (mine == OPEN or theirs == CLOSED) and _is_sliver(mesh, edge, TIGHT) and not _is_last(mesh, edge):
+            theirs, color = (
+                owners[mesh.twins[edge] // 3] if mesh.twins[edge] >= 0 else mine,
+                mesh.vertices[apex]["color"],
+            )
+            if mine == CLOSED and color >= 0 and not usable[apex] and theirs in (OPEN, color + 0):
+                usable[apex] = _dent(mesh, edge)
+                changed |= usable[apex]
+            elif mine != theirs and (mine == OPEN or theirs == CLOSED) and _is_spare_sliver(mesh, edge):
                 owners[edge // 3], changed = theirs, True
-
-
-@inner
-def _is_last(mesh: Mesh, edge: int) -> bool:
-    """Whether the triangle of a half-edge is the only way to the terminal opposite."""
-    if mesh.vertices[mesh.origins[previous(edge)]]["color"] < 0:
-        return False
-    return mesh.owners[mesh.twins[following(edge)] // 3] == mesh.owners[mesh.twins[previous(edge)] // 3] == CLOSED
 
 
 @kernel

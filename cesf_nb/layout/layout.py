@@ -66,6 +66,7 @@ TOTALS = np.dtype(
         ("queue_size", "i8"),
         ("work", "i8"),  # steps taken so far, the unit of every budget
         ("fenced", "i8"),  # whether its triangles have owners
+        ("shut_in", "i8"),  # 1 more than a terminal that walls and other trees keep from the rest of its colour, or 0
     ],
     align=True,
 )

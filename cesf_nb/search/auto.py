@@ -10,7 +10,7 @@ from cesf_nb.geometry.rng import scramble
 from cesf_nb.geometry.spanning import neighbor_pairs, spanning_trees
 from cesf_nb.geometry.terrain import WALL, Walls
 from cesf_nb.jit import driver, stage
-from cesf_nb.layout.answer import CUT_OFF, SOLVED, TOO_CLOSE, TOO_LARGE, TOO_SLOW, Answer, bare, embedded
+from cesf_nb.layout.answer import CUT_OFF, SOLVED, TOO_LARGE, TOO_SLOW, Answer, bare, embedded
 from cesf_nb.layout.layout import Layout, length_of, new_layout, shortest, with_room
 from cesf_nb.layout.relax import relax_all
 from cesf_nb.search import tuning
@@ -65,7 +65,7 @@ def _without_start(
     if done and watch is not None:
         watch.found(layout)
     parted = parted_pair(layout)
-    status = TOO_LARGE if is_too_large(layout) else CUT_OFF if len(parted) else TOO_CLOSE
+    status = TOO_LARGE if is_too_large(layout) else CUT_OFF if len(parted) else TOO_SLOW
     return [layout][: int(done)], bare(parted if status == CUT_OFF else terminals, status)
 
 

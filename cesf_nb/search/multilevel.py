@@ -6,7 +6,6 @@ Several forests grow side by side while that is cheap, and then the shorter half
 
 from cesf_nb.geometry.fences import mesh_of, terminals_in
 from cesf_nb.geometry.rng import scramble
-from cesf_nb.geometry.sorting import count_colors
 from cesf_nb.geometry.spanning import neighbor_pairs
 from cesf_nb.jit import driver, stage
 from cesf_nb.layout.layout import DARTS, Layout, copy_layout, shortest
@@ -85,7 +84,7 @@ def by_levels(
     `carrying` is the `carrying_work` of a forest over all terminals.
     """
     terminals, ranks = ranking.terminals, ranking.ranks
-    count, size = len(terminals), min(count_colors(terminals) + ranking.pinned, len(terminals))
+    count, size = len(terminals), ranking.fewest
     runners = int(min(max(work / (tuning.RUNNER_WORK * min(count, tuning.DECISIVE)), 1), tuning.MOST_RUNNERS))
     first, done = _first_level(ranking, size, watch)
     if not done:

@@ -64,17 +64,13 @@ def parts_as_joined(arrays: Layout) -> Parts:
 
 @kernel
 def parted_pair(layout: Layout) -> Nodes:
-    """Two terminals of one colour that are not joined, or none."""
-    parents, firsts = parts_as_joined(layout).parents, np.zeros(len(layout.nodes), np.int32)
-    pair = np.zeros(2, NODE)
-    for terminal in range(len(parents)):
-        color = layout.nodes[terminal]["color"]
-        if 0 <= color < len(firsts):
-            firsts[color] = firsts[color] if firsts[color] else terminal + 1
-            if find(parents, terminal) != find(parents, firsts[color] - 1):
-                for i, node in enumerate((layout.nodes[firsts[color] - 1], layout.nodes[terminal])):
-                    pair[i]["x"], pair[i]["y"] = node["x"], node["y"]
-                return pair
+    """The terminal that is shut in, and one of its colour to which it is not joined; or none."""
+    parents, shut_in, pair = parts_as_joined(layout).parents, layout.totals[0]["shut_in"] - 1, np.zeros(2, NODE)
+    for other in range(len(parents) if shut_in >= 0 else 0):
+        here, there = layout.nodes[shut_in], layout.nodes[other]
+        if here["color"] == there["color"] and find(parents, shut_in) != find(parents, other):
+            pair[0]["x"], pair[0]["y"], pair[1]["x"], pair[1]["y"] = here["x"], here["y"], there["x"], there["y"]
+            return pair
     return pair[:0]
 
 

@@ -48,7 +48,6 @@ _SWEEP = np.dtype(
         ("joins", "i8"),  # that the whole forest takes
         ("lost", "f8"),
         ("early", "?"),  # whether it takes only the early candidates, or else the others
-        ("stuck", "?"),  # whether walls and other trees have shut a part in
     ],
     align=True,
 )
@@ -181,7 +180,7 @@ def grow(
     sweeps: Annotated[Array, _SWEEP],
     work: int,
 ) -> int:
-    """Go on until no candidate is left, `work` is done, room runs out or it is stuck. Returns how many are left.
+    """Go on until no candidate is left, `work` is done, room runs out or a part is shut in. Returns how many.
 
     Pairs of the colour GUIDE are joined at any cost, and without junctions.
     """
@@ -196,8 +195,8 @@ def grow(
             is_lost = not query["pruned"] or layout.totals[0]["work"] - before > sweep["lost"]
             if stays and not query["full"] and is_lost:
                 found = candidate["color"] != GUIDE and _join_smaller_part(layout, router, parts, candidate)
-                sweep["stuck"] = not (found or query["full"])
-            if stays and (query["full"] or sweep["stuck"]):
+                layout.totals[0]["shut_in"] = 0 if found or query["full"] else candidate["u"] + 1
+            if stays and (query["full"] or layout.totals[0]["shut_in"]):
                 break
             stays = stays and (candidate["firm"] or uniform(router.rng) < tuning.KEPT)
             candidate["key"] *= tuning.DELAY

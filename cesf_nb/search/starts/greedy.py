@@ -38,7 +38,7 @@ def completed(
             router = new_router(layout, seed)
         if watch is not None and not watch.starting(1 - size / len(pairs)):
             break
-        if sweep[0]["stuck"]:
+        if layout.totals[0]["shut_in"]:
             break
     return layout, size == 0
 

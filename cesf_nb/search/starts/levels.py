@@ -37,7 +37,7 @@ def _hide(arrays: Layout, fresh: Ints) -> None:
 
 @kernel
 def _insert(arrays: Layout, router_arrays: Router, part_arrays: Parts, level: Nodes, fresh: Ints, rough: bool) -> int:
-    """Join terminals for a slice of work, and return how many; or -1 if walls shut one in, which then stays bare."""
+    """Join terminals for a slice of work, and return how many."""
     layout, router, parts = borrow(arrays), borrow(router_arrays), borrow(part_arrays)
     router.query[0]["rough"], end = rough, layout.totals[0]["work"] + tuning.SLICE
     for done, terminal in enumerate(fresh):
@@ -47,9 +47,10 @@ def _insert(arrays: Layout, router_arrays: Router, part_arrays: Parts, level: No
         if node["color"] == FOREIGN:
             node["color"] = level[terminal]["color"]
             if not join_by_pushing(layout, router, parts, terminal, math.inf):
-                if not router.query[0]["full"]:
-                    return -1
-                node["color"] = FOREIGN
+                if router.query[0]["full"]:
+                    node["color"] = FOREIGN
+                else:
+                    layout.totals[0]["shut_in"] = terminal + 1
                 return done
             relax(layout, tuning.MOVE_TOLERANCE, tuning.MOST_SETTLED)
     return len(fresh)
@@ -74,7 +75,7 @@ def refined(coarse: Layout, mesh: Mesh, fresh: Ints, is_quick: bool, watch: Watc
     rough = coarse.pools[DARTS]["used"] > tuning.ROUGH_PUSHES * coarse.pools[PATHS]["used"] + tuning.ROUGH_DARTS
     while fits and len(fresh):
         done = _insert(layout, router, parts, mesh.vertices, fresh, rough)
-        fresh, fits = fresh[done:], done >= 0
+        fresh, fits = fresh[done:], layout.totals[0]["shut_in"] == 0
         if router.query[0]["full"]:
             layout = copy_layout(layout, len(layout.darts))
             router, fits = new_router(layout, 0), not is_too_large(layout)

@@ -11,7 +11,7 @@ from cesf_nb.geometry.heap import ENTRY, pop, push
 from cesf_nb.geometry.plane import distance
 from cesf_nb.geometry.records import NODE, Array, Ints, Nodes, Segments
 from cesf_nb.geometry.rng import scramble
-from cesf_nb.geometry.sorting import argsort
+from cesf_nb.geometry.sorting import argsort, count_colors
 from cesf_nb.jit import inner, kernel
 from cesf_nb.search import tuning
 
@@ -56,15 +56,21 @@ def farthest_first(terminals: Nodes, pairs: Segments, seed: int) -> Ints:
 
 
 @kernel
-def pinned_first(mesh: Mesh, ranks: Ints) -> int:
-    """Move the *pinned* terminals, round which no strand can be pushed, to the first ranks. Returns their number."""
-    pinned, keys, count = reaches(mesh, False), np.empty(len(ranks)), 0
+def pinned_first(mesh: Mesh, ranks: Ints) -> tuple[int, int]:
+    """Move the *pinned* terminals, round which no strand can be pushed, to the front; then one of each other colour.
+
+    Returns the number of the pinned ones, and of both.
+    """
+    pinned, keys, colors = reaches(mesh, False), np.empty(len(ranks)), count_colors(mesh.vertices)
+    has_pinned, count, leaders = np.zeros(colors, np.bool_), 0, 0
     for i in range(len(ranks)):
-        keys[i], count = ranks[i] - pinned[i] * len(ranks), count + pinned[i]
-    if count:
-        for rank, terminal in enumerate(argsort(keys)):
-            ranks[terminal] = rank
-    return count
+        has_pinned[mesh.vertices[i]["color"]] |= pinned[i]
+    for i in range(len(ranks)):
+        leads = ranks[i] < colors and not has_pinned[mesh.vertices[i]["color"]]
+        keys[i], count, leaders = ranks[i] - (2 * pinned[i] + leads) * len(ranks), count + pinned[i], leaders + leads
+    for rank, terminal in enumerate(argsort(keys)):
+        ranks[terminal] = rank
+    return count, count + leaders
 
 
 @kernel

@@ -26,13 +26,15 @@ class Ranking(NamedTuple):
     colors: Ints  # in the order of their lanes
     walls: Walls
     pinned: int  # terminals at walls, which lead the ranks
+    fewest: int  # that hold those and all colours
 
 
 @stage
 def ranking_of(mesh: Mesh, walls: Walls, pairs: Segments, seed: int) -> Ranking:
     terminals = terminals_in(mesh)
     ranks = farthest_first(terminals, pairs, seed)
-    return Ranking(terminals, ranks, lane_order(mesh, seed), walls, pinned_first(mesh, ranks))
+    pinned, fewest = pinned_first(mesh, ranks)
+    return Ranking(terminals, ranks, lane_order(mesh, seed), walls, pinned, fewest)
 
 
 @driver
