@@ -1,66 +1,16 @@
-r"""Every branch of a full Steiner tree that a short enough tree of one colour could hold.
-
-           | stem        A branch is a point, or two branches that meet at 120 degrees. Its stem heads straight away
-           s             from its apex, whose distance to s is the branch's length. Each condition on the heading u is
-          / \            linear, dot(g, u) >= 0, so the headings that are left form one range.
-      left   right
+"""Every branch of a full Steiner tree that a short enough tree of one colour could hold.
 
 Leaves may be foreign points, which the tree goes round, and the same one may come twice. Terminals hang from each leaf.
 """
 
 import math
 
-from cesf_nb.exact.space import CLOSEST, GRID, LISTING, PROBES, Space, dot, is_over, norm, own_points, row
-from cesf_nb.geometry.plane import SIN_60
+from cesf_nb.exact.branches import SLIP, join, position, unit
+from cesf_nb.exact.space import GRID, LISTING, PROBES, Space, dot, is_over, norm, own_points, row
 from cesf_nb.geometry.records import Record
 from cesf_nb.jit import borrow, inner, kernel
 
-SIXTH = complex(0.5, SIN_60)
-BACK = complex(0.5, -SIN_60)
-"""A turn by 60 degrees, each way."""
-
-SLIP = 1e-11
-"""A condition drops a heading only if it fails by this much, over 100 times what rounding can reach."""
-
 _SECTORS, _MOST_STEPS = 60, 16
-
-
-@inner
-def _clipped(low: complex, high: complex, normal: complex) -> tuple[complex, complex]:
-    """The part of a chord of headings u where dot(normal, u) >= 0. Both ends are 0 if there is none."""
-    at_low, at_high = dot(normal, low) + SLIP, dot(normal, high) + SLIP
-    if at_low >= 0 and at_high >= 0:
-        return low, high
-    if at_low < 0 and at_high < 0:
-        return 0j, 0j
-    between = low + (high - low) * (at_low / (at_low - at_high))
-    return (between, high) if at_low < 0 else (low, between)
-
-
-@inner
-def _unit(heading: complex) -> complex:
-    return heading * (1 / norm(heading))
-
-
-@inner
-def _shape(branch: Record, left: Record, right: Record) -> bool:
-    """Join two branches. False if no heading suits both and gives their stems a length."""
-    chord = (right["apex"] - left["apex"]) * (1j / SIN_60)
-    if dot(chord, chord) < CLOSEST * CLOSEST / 4:  # a branch is no shorter than the distance between two points
-        return False
-    middle = _unit(chord)
-    low, high = middle * (0.7 - 0.7j), middle * (0.7 + 0.7j)
-    for child, turn in ((left, SIXTH), (right, BACK)):
-        low, high = _clipped(low, high, child["low"] * turn * 1j)
-        low, high = _clipped(low, high, child["high"] * turn * -1j)
-    for child, turn in ((left, SIXTH), (right, BACK)):
-        stem = chord * turn.conjugate() - child["chord"] * turn
-        low, high = _clipped(low, high, stem)
-        if low == 0:
-            return False
-    branch["apex"], branch["chord"] = left["apex"] + (right["apex"] - left["apex"]) * BACK, chord
-    branch["low"], branch["high"] = _unit(low), _unit(high)
-    return True
 
 
 @inner
@@ -108,12 +58,6 @@ def limit_of(space: Space) -> float:
 
 
 @inner
-def position(branch: Record, heading: complex) -> complex:
-    """Where a branch's junction is."""
-    return branch["apex"] + heading * dot(branch["chord"], heading)
-
-
-@inner
 def _probe_near(space: Space, at: complex) -> int:
     first = len(space.points)
     offset, size = at - space.probes[first], space.probes[len(space.probes) - 1] - space.probes[first]
@@ -132,7 +76,7 @@ def _narrow(space: Space, branch: Record, start: int) -> None:
     whole, kept, after = (1 << own_points(space)[1]) - 1, start, low
     branch["low"] = 0j
     for step in range(steps):
-        before, after = after, _unit(low + (high - low) * ((step + 1) / steps))
+        before, after = after, unit(low + (high - low) * ((step + 1) / steps))
         a, b = position(branch, before), position(branch, after)
         probe, bulge = _probe_near(space, (a + b) * 0.5), norm(chord) * dot(after - before, after - before) / 4
         miss = max(norm(a - space.probes[probe]), norm(b - space.probes[probe])) + bulge + SLIP
@@ -155,7 +99,7 @@ def _narrow(space: Space, branch: Record, start: int) -> None:
 def _try_pair(space: Space, i: int, j: int) -> None:
     tally, left, right = space.tally[0], space.branches[i], space.branches[j]
     tally["work"] += 30
-    if tally["full"] or not _shape(space.branches[tally["branches"]], left, right):
+    if tally["full"] or not join(space.branches[tally["branches"]], left, right):
         return
     branch, (first, count), start = space.branches[tally["branches"]], own_points(space), tally["loads"]
     spare = limit_of(space) - min(dot(branch["chord"], branch["low"]), dot(branch["chord"], branch["high"]))
@@ -214,14 +158,3 @@ def list_branches(arrays: Space, limit: float) -> None:
                     _try_pair(space, j, i)
         space.tally[0]["work"] += i
         i += 1
-
-
-@inner
-def full_length(branch: Record, root: complex) -> float:
-    """The length of the full tree in which a branch's stem ends at `root`, or infinity if there is none."""
-    stem = root - branch["apex"]
-    length = norm(stem)
-    in_range = dot(branch["low"] * 1j, stem) >= -SLIP and dot(branch["high"] * 1j, stem) <= SLIP
-    if in_range and length >= CLOSEST / 2 and -SLIP <= dot(branch["chord"], stem) / length <= length + SLIP:
-        return length
-    return math.inf

@@ -136,7 +136,7 @@ def _verdict(arrays: Space, terminals: Array, order: Array, unit: float, aim: Ai
             PROVEN if is_final else OUT_OF_MEMORY if tally["full"] else STOPPED if space.stop[0] else OUT_OF_BUDGET
         )
     if tally["kept"]:
-        nodes, segments = realized(terminals, order, arrays.sketch[half : half + tally["kept"]], unit)
+        nodes, segments = realized(terminals, order, arrays.sketch[half : half + tally["kept"]], unit, arrays.stop)
         outcome = outcome if outcome != PROVEN else SHORTENED if len(segments) else NOT_DRAWN
     bound = max(bound - _ROUNDING * (1 + bound), 0.0) * unit
     return Verdict(bound, nodes, segments, outcome, tally["work"], tally["nodes"])

@@ -16,7 +16,7 @@ from cesf_nb.geometry.sweep import CROSSING, SAME_PLACE, contacts
 from cesf_nb.jit import inner, kernel
 from cesf_nb.layout.trace import polish
 
-_TRIES = 20_000
+_TRIES, _HURRIED_TRIES = 20_000, 1000  # the second once the caller has set `stop`
 _HAIR = 1e-7  # of the box: the farthest that a node moves, which is less than the points are apart
 _WORSE = 0.01  # the chance that a move stays though it adds a contact
 
@@ -38,15 +38,15 @@ def _at_fault(fault: Record, segments: Array, rng: Array) -> int:
 
 
 @inner
-def _untangle(nodes: Array, segments: Array, homes: Array, fixed: int, hair: float) -> bool:
+def _untangle(nodes: Array, segments: Array, homes: Array, fixed: int, hair: float, stop: Array) -> bool:
     """Move the nodes from `fixed` on, each within a `hair` of its home. True once nothing touches."""
     rng = new_rng(0)
     for i in range(fixed, len(nodes)):
         _nudge(nodes[i], homes[i], hair, rng)
     faults = contacts(nodes, segments)
-    for _ in range(_TRIES):
-        if len(faults) == 0:
-            return True
+    for tried in range(_TRIES):
+        if len(faults) == 0 or (stop[0] and tried > _HURRIED_TRIES):
+            break
         i = _at_fault(faults[below(rng, len(faults))], segments, rng)
         i = i if i >= fixed and uniform(rng) < 0.7 else len(nodes) - 1 - below(rng, len(nodes) - fixed)
         if i >= fixed:
@@ -57,11 +57,13 @@ def _untangle(nodes: Array, segments: Array, homes: Array, fixed: int, hair: flo
                 faults = now
             else:
                 nodes[i]["x"], nodes[i]["y"] = x, y
-    return False
+    return len(faults) == 0
 
 
 @kernel
-def realized(terminals: Nodes, order: Ints, sketch: Annotated[Array, SPOT], unit: float) -> tuple[Nodes, Segments]:
+def realized(
+    terminals: Nodes, order: Ints, sketch: Annotated[Array, SPOT], unit: float, stop: Ints
+) -> tuple[Nodes, Segments]:
     """The forest of a sketch whose point i is `terminals[order[i]]`. It has no segments if it could not be made valid.
 
     A spot at a terminal of its own colour becomes that terminal, and one at the point of its parent joins that.
@@ -87,6 +89,6 @@ def realized(terminals: Nodes, order: Ints, sketch: Annotated[Array, SPOT], unit
             segments[drawn]["u"], segments[drawn]["v"], segments[drawn]["color"] = names[parent], names[i], color
             drawn += 1
     nodes, segments = nodes[:count], segments[:drawn]
-    if drawn == count - color - 1 and _untangle(nodes, segments, homes, len(terminals), _HAIR * unit):
+    if drawn == count - color - 1 and _untangle(nodes, segments, homes, len(terminals), _HAIR * unit, stop):
         return polish(terminals, nodes, segments)[:2]
     return terminals, segments[:0]

@@ -18,7 +18,7 @@ MOST_POINTS, MOST_SETS = 62, 1 << 16
 CLOSEST = 1e-6
 """Points fill a box whose longer side is 1/2 to 1, and no two are closer. That keeps rounding under 1e-13."""
 
-CANDIDATES = 32
+CANDIDATES = 31
 """Conflicts that are weighed side by side, each in one bit of either half of an int64."""
 
 LISTING, PROBES, TRIMMING, ALL_RULES = 1, 2, 4, 7

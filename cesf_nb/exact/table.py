@@ -6,7 +6,8 @@ shortest tree over a smaller set.
 
 import math
 
-from cesf_nb.exact.listing import full_length, list_branches
+from cesf_nb.exact.branches import full_length
+from cesf_nb.exact.listing import list_branches
 from cesf_nb.exact.space import Space, is_over, norm, own_points, row
 from cesf_nb.jit import borrow, inner, kernel
 
@@ -25,7 +26,7 @@ def _enter_edges(space: Space) -> None:
 def _enter_full_trees(space: Space) -> None:
     for i in range(len(space.points), space.tally[0]["branches"]):
         here = row(space, space.loads[space.branches[i]["first"]]["set"])
-        for probe in range(len(space.probes)):
+        for probe in range(0 if is_over(space) else len(space.probes)):
             length = full_length(space.branches[i], space.probes[probe])
             space.tables[here + probe] = min(space.tables[here + probe], length)
     space.tally[0]["work"] += 5 * len(space.probes) * space.tally[0]["branches"]
