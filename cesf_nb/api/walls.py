@@ -23,15 +23,32 @@ def _owners_of(faces: Array, obstacles: Array, within: Array, boxes: Array, colo
     return owners
 
 
+def _roomy_boxes(rows: Array, sizes: Array) -> tuple[Array, Array]:
+    """The rows whose boxes are in some tree's way, and the bounds of those.
+
+    Each side moves out by a hair of its own, far less than the gap between colours. Otherwise boxes on a decimal grid
+    would miss each other by a rounding step, and no strand could be drawn near such a slit.
+    """
+    bounds = box_bounds(rows, sizes)
+    boxed = np.flatnonzero((bounds[:, :2] < bounds[:, 2:]).all(axis=1) & (rows["color"] != rows["color"][:1]).any())
+    least = sizes[boxed].min(axis=1)
+    hairs = np.clip(2.0**-38 * np.maximum(abs(rows["x"]), abs(rows["y"]))[boxed], 5e-8 * least, least / 16)
+    return boxed, bounds[boxed] + hairs[:, None] * np.random.default_rng(0).uniform(0.2, 1, (len(boxed), 4)) * (
+        -1,
+        -1,
+        1,
+        1,
+    )
+
+
 def walls_of(rows: Array, terrain: Terrain) -> Array:
     """The WALL records of some rows' terrain."""
     if terrain.is_open:
         return np.zeros(0, WALL)
     shapely, exponent = require("shapely"), exponent_of(rows, terrain.obstacles, terrain.within)
     obstacles, within = polygons_of(terrain.obstacles, exponent), polygons_of(terrain.within, exponent)
-    bounds = box_bounds(rows, terrain.boxes) if len(terrain.boxes) else np.zeros((0, 4))
-    boxed = np.flatnonzero((bounds[:, :2] < bounds[:, 2:]).all(axis=1))
-    boxes = shapely.box(*np.ldexp(bounds[boxed], -exponent).T)
+    boxed, bounds = _roomy_boxes(rows, terrain.boxes)
+    boxes = shapely.box(*np.ldexp(bounds, -exponent).T)
     outlines = shapely.union_all(shapely.multilinestrings(shapely.get_rings(np.r_[obstacles, within, boxes])))
     faces = shapely.orient_polygons(shapely.get_parts(shapely.polygonize([outlines])))
     rings, face = shapely.get_rings(faces, return_index=True)

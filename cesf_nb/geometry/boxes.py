@@ -14,15 +14,16 @@ _GAP, _ROUNDING = 1e-6, 2.0**-36  # of the distance between two centres, and of 
 
 
 @inner
-def _room(a: float, b: float) -> tuple[float, float]:
+def _room(a: float, b: float, least: float) -> tuple[float, float]:
     """What the sizes of boxes round two coordinates may add up to, and what is kept as a gap beside that."""
-    gap = min(max(_GAP * abs(a - b), _ROUNDING * abs(a), _ROUNDING * abs(b)), abs(a - b) / 4)
+    gap = min(max(_GAP * abs(a - b), least), abs(a - b) / 4)
     return 2 * (abs(a - b) - gap), 2 * gap
 
 
 @inner
 def _rooms(rows: Array, i: int, j: int) -> tuple[tuple[float, float], tuple[float, float]]:
-    return _room(rows[i]["x"], rows[j]["x"]), _room(rows[i]["y"], rows[j]["y"])
+    least = _ROUNDING * max(abs(rows[i]["x"]), abs(rows[i]["y"]), abs(rows[j]["x"]), abs(rows[j]["y"]))
+    return _room(rows[i]["x"], rows[j]["x"], least), _room(rows[i]["y"], rows[j]["y"], least)
 
 
 @inner
@@ -75,6 +76,6 @@ def parted(rows: Array, boxes: Array) -> tuple[Array, Array]:
 
     Also a bool for each row: whether it overlapped by more than that gap. No point may lie in a foreign box.
     """
-    reach = boxes * (1 + 4 * _GAP) + 4 * _ROUNDING * np.abs(np.c_[rows["x"], rows["y"]])
+    reach = boxes * (1 + 4 * _GAP) + 4 * _ROUNDING * np.abs(np.c_[rows["x"], rows["y"]]).max(axis=1, keepdims=True)
     sizes = boxes.copy()
     return sizes, _shrink(rows, extents_of(box_bounds(rows, reach), rows["color"]), boxes, sizes)
