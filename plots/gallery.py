@@ -46,11 +46,11 @@ def topics() -> None:
 
 def lake() -> None:
     views = {'style="trees"': {"labels": None}, 'style="map"': {"style": "map", "labels": None}}
-    panels("lake", cesf.solve(**sources.island(), effort=5), (12, 5.2), views)
+    panels("lake", cesf.solve(**sources.island(), effort=5), (12, 4.7), views)
 
 
 def graph() -> None:
-    panels("graph", cesf.solve(**sources.imports(), effort=5), (14, 9), {"": {"style": "map"}})
+    panels("graph", cesf.solve(**sources.imports(), effort=5), (14.5, 8.6), {"": {"style": "map"}})
 
 
 def wines() -> None:

@@ -71,12 +71,12 @@ def imports() -> dict[str, Any]:
                 graph.add_edge(name, node.module)
     graph.remove_nodes_from(set(graph) - max(nx.connected_components(graph), key=len))
     for a, b, edge in graph.edges(data=True):
-        edge["weight"] = (10 if paths[a].parent == paths[b].parent else 1) / max(graph.degree[a], graph.degree[b])
+        edge["weight"] = (18 if paths[a].parent == paths[b].parent else 1) / max(graph.degree[a], graph.degree[b])
     names, heights = [paths[name].stem for name in graph], np.array([degree for _, degree in graph.degree]) ** 0.2
     boxes = np.c_[[0.5 * len(name) + 0.3 for name in names], np.ones(len(names))] * heights[:, None]
     xy = PCA(whiten=True).fit_transform(list(nx.spring_layout(graph, seed=0, iterations=300, method="force").values()))
     xy /= np.hypot(*xy.T)[:, None] ** 0.3
-    xy *= 0.8 * np.sqrt(boxes.prod(axis=1).sum()) / np.hypot(*xy.T).mean() * np.array([1.2, 0.7])
+    xy *= 0.8 * np.sqrt(boxes.prod(axis=1).sum()) / np.hypot(*xy.T).mean() * np.array([1.25, 0.75])
     edges, folders = list(nx.convert_node_labels_to_integers(graph).edges), [name.split(".")[1] for name in graph]
     return {"points": _parted(xy, boxes + 0.8), "colors": folders, "boxes": boxes, "names": names, "edges": edges}
 

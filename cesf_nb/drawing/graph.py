@@ -1,6 +1,5 @@
 """What a picture shows of a graph: its edges, its boxes and the names in them. Sizes are in points."""
 
-import math
 import warnings
 from typing import Any
 
@@ -8,6 +7,7 @@ import numpy as np
 from matplotlib.collections import PolyCollection
 from matplotlib.text import Text
 
+from cesf_nb.drawing.fonts import one_warning_for_fonts
 from cesf_nb.drawing.lettering import plain
 from cesf_nb.drawing.marks import add_lines
 from cesf_nb.drawing.palette import tints
@@ -21,18 +21,27 @@ _SQUARE = np.array([(-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5)])
 
 
 class Caption(Text):
-    """Text whose size is `height` in data units, so that it stays in its box when the axes change."""
+    """Text that keeps within its `room` when the axes change. That and its font's `height` are in data units."""
 
     height: float
+    room: Array
+    _fitted_for = (0.0, 0.0)
 
-    def follow(self) -> float:
-        size = min(self.height * points_per_unit(self.axes), _LARGEST)
-        if size >= 1 and not math.isclose(size, float(self.get_fontsize())):
+    def follow(self, renderer: Any = None) -> None:
+        """Hinting makes small text wider than it was measured, so it shrinks until it does fit."""
+        scale, dpi = points_per_unit(self.axes), self.figure.dpi
+        if np.allclose((scale, dpi), self._fitted_for, rtol=1e-6, atol=0):
+            return
+        self._fitted_for, size = (scale, dpi), min(self.height * scale, _LARGEST)
+        while size >= 1:  # matplotlib has no smaller font
             self.set_fontsize(size)
-        return size
+            if (self.get_window_extent(renderer).size <= self.room * scale * dpi / 72).all():
+                break
+            size *= 0.96
 
     def draw(self, renderer: Any) -> None:
-        if self.follow() >= 1:  # matplotlib has no smaller font
+        if self.height * points_per_unit(self.axes) >= 1:
+            self.follow(renderer)
             super().draw(renderer)
 
 
@@ -51,21 +60,27 @@ def legible(scene: Scene, point: float, least: float, warn: bool) -> Array:
 
 
 def add_captions(ax: Any, scene: Scene, written: Array, paints: Paints) -> None:
-    texts, fonts, _, families = scene.captions
+    (texts, fonts, _, families), rooms = scene.captions, 0.995 * scene.captions.rooms
     ax.apply_aspect()
     for row in np.flatnonzero(written):
         x, y, color = scene.rows[row].item()
         caption = Caption(x, y, texts[row], ha="center", va="center", **plain(list(families)))
         caption.set(color=paints.texts[color], zorder=4, in_layout=False, clip_on=True)
-        caption.height = float(fonts[row])
-        ax.add_artist(caption).follow()
+        caption.height, caption.room = float(fonts[row]), rooms[row]
+        with one_warning_for_fonts():
+            ax.add_artist(caption).follow()
 
 
-def add_edges(ax: Any, scene: Scene, paints: Paints, width: float) -> None:
-    """Each is a stroke of its own while there are few, so that they show where they pile up."""
-    edges, xy = scene.forest.edges, np.c_[scene.rows["x"], scene.rows["y"]]
+def add_edges(ax: Any, scene: Scene, written: Array, paints: Paints, width: float) -> None:
+    """They end at the names. Each is a stroke of its own while there are few, so that they show where they pile up."""
+    edges = scene.forest.edges
+    ends = np.c_[scene.rows["x"], scene.rows["y"]][edges]
+    if written.any():
+        steps, halves = ends[:, ::-1] - ends, (scene.captions.rooms * written[:, None] / 2)[edges]
+        shares = np.divide(halves, np.abs(steps), out=np.ones(steps.shape), where=steps != 0).min(axis=2, keepdims=True)
+        ends = ends + steps * shares / np.maximum(shares.sum(axis=1, keepdims=True), 1)
     starts = np.arange(0, len(edges), min(1 + len(edges) // 20_000, 1000))
-    add_lines(ax, xy[edges], starts, colors=[paints.edges], linewidths=width, alpha=scene.faintness, zorder=1.6)
+    add_lines(ax, ends, starts, colors=[paints.edges], linewidths=width, alpha=scene.faintness, zorder=1.6)
 
 
 def add_boxes(ax: Any, scene: Scene, written: Array, paper: Array) -> None:

@@ -9,7 +9,8 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
 
 from cesf_nb.drawing.lettering import Face, text_of
-from cesf_nb.drawing.scene import Scene
+from cesf_nb.drawing.scene import Scene, paints_of
+from cesf_nb.drawing.sheet import paper_of
 
 _WIDEST = 20  # font sizes
 _HANDLE = 3.6  # font sizes that a column takes beside its texts
@@ -47,6 +48,9 @@ def add_legend(ax: Any, scene: Scene, families: list[str], beside: complex | Non
     room = beside or complex(ax.bbox.width, ax.bbox.height) * 72 / ax.figure.dpi
     texts, size, columns = _fitted([text_of(scene.forest.labels[color]) for color in order], face, room)
     handles = [Line2D([], [], color=ink, marker="o", markersize=size / 2, lw=0.15 * size) for ink in scene.inks[order]]
+    if not scene.shows_trees:
+        for handle, land in zip(handles, paints_of(scene, paper_of(ax), None).regions[order]):
+            handle.set(color=land, marker="s", markersize=size, linestyle="none")
     if beside:
         place = {"loc": "center left", "bbox_to_anchor": (1, 0.5), "frameon": False}
     else:

@@ -26,8 +26,9 @@ def weights_of(scene: Scene, point: float) -> tuple[float, float]:
 
 
 def border_of(scene: Scene, point: float) -> float:
-    """The width of the line between regions."""
-    return min(max(0.015 * scene.breadth / point, 0.8 * weights_of(scene, point)[1]), 1.0)
+    """The width of the line between regions. It is thin where no tree marks a corridor that it might cover."""
+    widest = 1.0 if scene.shows_trees else 0.45
+    return min(max(0.015 * scene.breadth / point, 0.8 * weights_of(scene, point)[1]), widest)
 
 
 def add_lines(ax: Any, ends: Array, starts: Array, **style: Any) -> Any:
@@ -90,11 +91,15 @@ def add_regions(ax: Any, polygons: list[Any], inks: Array, paper: Array, width: 
 
 
 def add_terrain(ax: Any, scene: Scene, paints: Paints, alpha: float | None) -> None:
-    """The ground within the border lies under all else, and obstacles and the border's line lie over the regions."""
+    """The ground within the border lies under all else. Obstacles are hatched, so as not to pass for regions."""
     obstacles, within = rings_in(scene.forest.terrain.obstacles), rings_in(scene.forest.terrain.within)
-    layers = [(within, paints.ground, 0, 0.9), (obstacles, paints.obstacles, 0.6, 1.2), (within, "none", 0.9, 1.3)]
-    for rings, face, width, zorder in layers:
+    layers: list[tuple[list[Array], dict[str, Any]]] = [
+        (within, {"facecolor": paints.ground, "linewidth": 0, "zorder": 0.9}),
+        (obstacles, {"facecolor": paints.obstacles, "edgecolor": paints.hatching, "linewidth": 0, "hatch": "////"}),
+        (obstacles + within, {"facecolor": "none", "edgecolor": paints.shores, "linewidth": 0.8}),
+    ]
+    for rings, style in layers:
         if rings:
-            style: dict[str, Any] = {"joinstyle": "round", "linewidths": width, "zorder": zorder, "snap": False}
-            shapes = PathCollection([_path_of(rings)], facecolors=face, edgecolors=paints.shores, alpha=alpha, **style)
+            shapes = PathCollection([_path_of(rings)], joinstyle="round", alpha=alpha, snap=False, zorder=1.2)
+            shapes.set(**style)
             ax.add_collection(shapes, autolim=False)

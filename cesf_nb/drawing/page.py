@@ -97,7 +97,9 @@ def _content(scene: Scene, labels: str | None, alpha: float | None) -> dict[str,
         "pitch": scene.pitch / extent,
         "alpha": 1 if alpha is None else alpha,
         "grey": {"dot": to_hex(paints.dots[-1]), "text": to_hex(paints.texts[-1])},
-        "inks": {part: to_hex(getattr(paints, part)) for part in ("edges", "ground", "obstacles", "shores")},
+        "inks": {
+            part: to_hex(getattr(paints, part)) for part in ("edges", "ground", "obstacles", "hatching", "shores")
+        },
         "colors": _colors(scene, alpha, rows),
         "hasLabels": not scene.is_unlabelled or len(scene.inks) > 1,
         "hasNames": labels in ("auto", "inline") and not scene.captions.texts,

@@ -97,7 +97,7 @@ def add_marks(ax: Any, scene: Scene, point: float, alpha: float | None, written:
         regions = add_regions(ax, scene.polygons, paints.regions, paper, border_of(scene, point), alpha)
     add_terrain(ax, scene, paints, alpha)
     if len(scene.forest.edges):
-        add_edges(ax, scene, paints, min(0.7 * line, 0.7))
+        add_edges(ax, scene, written, paints, min(0.7 * line, 0.7))
     trees = add_trees(ax, scene.nodes, scene.segments, paints.trees, line, alpha)
     trees.set_visible(scene.shows_trees)
     add_boxes(ax, scene, written, paper)

@@ -110,6 +110,7 @@ class Paints(NamedTuple):
     edges: Array
     ground: Array
     obstacles: Array
+    hatching: Array
     shores: Array
 
 
@@ -120,7 +121,9 @@ def paints_of(scene: Scene, paper: Array, alpha: float | None) -> Paints:
     trees, dots = tints(scene.inks, _TREE_ON_LAND if scene.polygons else 1, paper), np.r_[scene.inks, [grey]]
     texts = np.r_[for_text(scene.inks, paper), [tints(np.full(3, float(is_dark(paper))), 0.6, paper.mean())]]
     slate = 1 - _SLATE[::-1] if is_dark(paper) else _SLATE
-    return Paints(regions, trees, dots, texts, *(tints(slate, strength, paper) for strength in (1, 0.04, 0.25, 0.7)))
+    return Paints(
+        regions, trees, dots, texts, *(tints(slate, strength, paper) for strength in (1, 0.04, 0.12, 0.28, 0.7))
+    )
 
 
 def rings_in(corners: Array) -> list[Array]:

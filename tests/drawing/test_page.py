@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 
 import cesf_nb as cesf
 from tests.drawing.browser import chromium
-from tests.drawing.samples import overlaps, pixels_of, topics
+from tests.drawing.samples import graph, island, overlaps, pixels_of, topics
 
 expect.set_options(timeout=60_000)
 WIDTH, HEIGHT = 900, 600
@@ -120,6 +120,28 @@ def test_labels_hover_and_title_stay_text(opened):
     page.locator("#results button").last.click()
     expect(page.locator("#tooltip p")).to_have_text(MARKUP)
     assert page.locator("script").count() == 2 and not page.locator("img").count()
+
+
+def test_a_graph_has_its_names_as_text_in_their_boxes(opened):
+    forest = graph()
+    page = opened(forest, style="map")
+    names = at_rest(page).locator(".caption")
+    assert [text.split() for text in names.all_text_contents()] == [name.split() for name in forest.names]
+    found = names.evaluate_all("all => all.map(one => one.getBoundingClientRect()).map(b => [b.x, b.width, b.height])")
+    lefts, sides = np.array(found)[:, 0], np.array(found)[:, 1:]
+    scale = np.polyfit(forest.nodes["x"][: len(lefts)], lefts + sides[:, 0] / 2, 1)[0]
+    filled = (sides / scale / forest.boxes).max(axis=1)
+    assert filled.min() > 0.3 and filled.max() < 1
+    page.mouse.move(*shapely.get_coordinates(written(page, ".caption")["two lines"].centroid)[0])
+    expect(page.locator("#tooltip p").last).to_have_text("two lines")
+    page.fill("#search", "</script>")
+    expect(page.locator(".caption:not(.faded)")).to_have_text(["</script> $x$"])
+
+
+def test_a_page_shows_obstacles_and_the_border(opened):
+    row = pixels_of(opened(island(), labels=None).screenshot())[HEIGHT // 2 - 20]
+    sea, land, lake, hole = (row[WIDTH // 2 + offset].sum() for offset in (-350, -240, -80, 0))
+    assert sea == 3 * 255 > land == hole > lake + 30
 
 
 @pytest.mark.parametrize("points", [[], [(3, 4)]], ids=len)

@@ -53,6 +53,14 @@ function* paintRegions(pen, view, width) {
   }
 }
 
+function hatched(pen) {
+  const tile = Object.assign(document.createElement("canvas"), { width: 8, height: 8 }).getContext("2d");
+  Object.assign(tile, { fillStyle: scene.inks.obstacles, strokeStyle: scene.inks.hatching, lineWidth: 1.3 });
+  tile.fillRect(0, 0, 8, 8);
+  tile.stroke(new Path2D("M-4 4L4-4M-4 12L12-4M4 12L12 4"));
+  return pen.createPattern(tile.canvas, "repeat");
+}
+
 function paintShapes(pen, view, rings, fill, width) {
   Object.assign(pen, { fillStyle: fill, strokeStyle: scene.inks.shores, lineWidth: width, lineJoin: "round" });
   pen.beginPath();
@@ -138,9 +146,9 @@ function* paint(pen, view, found) {
   pen.globalAlpha = scene.alpha;
   const hasDot = (row) => !isWritten(row, view.scale);
   paintShapes(pen, view, scene.within, scene.inks.ground, 0);
-  yield* paintRegions(pen, view, Math.max(1.1 * line, 0.7));
-  paintShapes(pen, view, scene.obstacles, scene.inks.obstacles, 0.8);
-  paintShapes(pen, view, scene.within, null, 1.2);
+  yield* paintRegions(pen, view, scene.segments.length ? Math.max(1.1 * line, 0.7) : 0.6);
+  paintShapes(pen, view, scene.obstacles, hatched(pen), 1);
+  paintShapes(pen, view, scene.within, null, 1);
   pen.globalAlpha = scene.faintness;
   yield* paintLines(pen, view, scene.rows, scene.edges, scene.inks.edges, Math.min(0.5 * line, 1));
   pen.globalAlpha = scene.alpha * clamp(0.4 * dot, 0.55, 1); // dots cannot be finer than a pixel, so they fade
