@@ -53,8 +53,11 @@ def _survey(mesh: Mesh, cdt: CDT, clearance: float) -> tuple[Array, Array]:
     return feet[facing], gaps
 
 
-def wanted_bends(forest: ScaledForest, mesh: Mesh, cdt: CDT, clearance: float) -> tuple[Array, Array]:
-    """The segments and shares for `split`: where another colour comes nearer to a segment than to its ends."""
+def wanted_bends(forest: ScaledForest, mesh: Mesh, cdt: CDT, clearance: float, least: float) -> tuple[Array, Array]:
+    """The segments and shares for `split`: where another colour comes nearer to a segment than to its ends.
+
+    Gaps under `least` call for none.
+    """
     feet, gaps = _survey(mesh, cdt, _IN_TOUCH * clearance)
     z, owners = places(forest.nodes), cdt.walls[feet["wall"]]
     u, v = forest.segments["u"][owners], forest.segments["v"][owners]
@@ -63,7 +66,7 @@ def wanted_bends(forest: ScaledForest, mesh: Mesh, cdt: CDT, clearance: float) -
     pinched = feet["gap"] < _NEAR_ENOUGH * (gaps[u] + shares * (gaps[v] - gaps[u]))
     stiff = (feet["gap"] < _CROWDED * clearance) & (apart < 1 / _LONGEST)
     apart *= np.where(pinched, _SHORTEST, 1)
-    wanted = (pinched | stiff) & (apart < shares) & (shares < 1 - apart)
+    wanted = (pinched | stiff) & (apart < shares) & (shares < 1 - apart) & (feet["gap"] >= least)
     found = [(owners[wanted], shares[wanted], apart[wanted])]
 
     # A long segment that leaves a tight place needs a bend nearby to fan out at.

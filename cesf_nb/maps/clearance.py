@@ -19,6 +19,7 @@ _ROUNDS, _LAST_ROUNDS = 12, 3  # the last ones drop no bends
 _SWEEPS = 16
 _SPARE = 1.02  # arcs are drawn as polygons, which cut corners by this much
 _HAIRS = (1e-4, 1e-2)
+_FINEST = 2.0**-39  # a bend that is this near to a fence might lie inside its shape
 _PICTURE_WORK = 150_000  # nodes times rounds, for a clearance that nobody asked for
 _MOST_PICTURE_NODES = 100_000  # with more, the default clearance of trees is under a pixel
 
@@ -38,7 +39,7 @@ def _stages(forest: ScaledForest, clearance: float, work: float, bare: range) ->
     forest, mesh, cdt = _nudged(forest, clearance, sweeps)
     yield forest
     for left in range(_ROUNDS, 0, -1):
-        before, (owners, shares) = forest.nodes, wanted_bends(forest, mesh, cdt, clearance)
+        before, (owners, shares) = forest.nodes, wanted_bends(forest, mesh, cdt, clearance, _FINEST if bare else 0)
         free = ~is_fence(forest.segments[owners], bare)
         forest, mesh, cdt = _nudged(split(forest, mesh, cdt, owners[free], shares[free]), clearance, sweeps)
         yield forest
@@ -63,7 +64,7 @@ def _spread(forest: ScaledForest, clearance: float, work: float = np.inf) -> Sca
     if (found := fenced(forest, has_shore=True)) is None:
         return forest
     (whole, bare), rows = found, forest.nodes[forest.boxed]
-    for stage in reversed(list(_stages(whole, clearance, work, bare))):  # a fence lies a little inside its shape
+    for stage in reversed(list(_stages(whole, clearance, work, bare))):  # a fence may lie a little inside its shape
         trees = unfenced(stage, bare)
         segments = trees.segments.copy()
         segments["u"] += len(rows)

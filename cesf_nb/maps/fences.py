@@ -8,8 +8,8 @@ import numpy as np
 import shapely
 
 from cesf_nb.geometry.records import Array
-from cesf_nb.geometry.sweep import CROSSING, SAME_PLACE, contacts
-from cesf_nb.maps.limits import allowed, areas_of, box_shapes, inset
+from cesf_nb.geometry.sweep import contacts
+from cesf_nb.maps.limits import INSET, allowed, areas_of, box_shapes, holding, inset, sides_of
 from cesf_nb.maps.scaled import (
     ScaledForest,
     cross,
@@ -23,6 +23,8 @@ from cesf_nb.maps.scaled import (
 )
 
 _WORLD = (-4, -4, 4, 4)  # no node gets this far
+_DEPTHS = ((-0.5, -0.5), (-0.5, 1), (-0.8, 1.7), (1, 1), (1.7, 1.7), (13, 13), (110, 110))
+"""How many insets inside boxes and closed ground to try the fences. Outside is safest, but a tree may touch a side."""
 
 
 def _shapes(forest: ScaledForest, has_shore: bool) -> tuple[Array, Array]:
@@ -44,10 +46,12 @@ def _ends(forest: ScaledForest) -> Array:
 
 
 def _gates(trees: ScaledForest, fences: ScaledForest) -> tuple[Array, Array, Array]:
-    """The segments of trees and of fences that cross, and where."""
+    """The segments of trees and of their own fences that cross, and where."""
     ours, theirs = _ends(trees), _ends(fences)
     lines = shapely.STRtree(shapely.linestrings(pairs(theirs)))
     segments, sides = lines.query(shapely.linestrings(pairs(ours)), "crosses")
+    is_own = trees.segments["color"][segments] == fences.segments["color"][sides]
+    segments, sides = segments[is_own], sides[is_own]
     (u, v), (a, b) = ours[segments].T, theirs[sides].T
     return segments, sides, a + (b - a) * (cross(u - a, v - u) / cross(b - a, v - u))
 
@@ -58,23 +62,8 @@ def _bent(forest: ScaledForest, owners: Array, points: Array) -> tuple[ScaledFor
     return with_bends(forest, owners[order], points[order]), len(forest.nodes) + np.argsort(order)
 
 
-def _clear_of_trees(forest: ScaledForest, first_fence: int) -> ScaledForest | None:
-    """Without the fences that touch anything, as those of shapes a few rounding steps wide may. None if trees do."""
-    while len(found := contacts(forest.nodes, forest.segments)):
-        kinds, a, b = found["kind"], found["a"], found["b"]
-        faulty = np.r_[a[kinds == CROSSING], b[kinds != SAME_PLACE]]
-        if faulty.max(initial=-1) < first_fence:
-            return None
-        forest = forest._replace(segments=np.delete(forest.segments, faulty[faulty >= first_fence]))
-    return forest
-
-
-def fenced(forest: ScaledForest, has_shore: bool) -> tuple[ScaledForest, range] | None:
-    """The forest with the fences of its boxes, and perhaps the shore's. Their nodes follow the terminals, and count as
-    such. The range holds those that are on no tree, and each fence has an end there. None if float64 has no room.
-    """
-    shapes, colors = _shapes(forest, has_shore)
-    z, onward, owners = inset(shapes)
+def _with_fences(forest: ScaledForest, shapes: Array, colors: Array) -> tuple[ScaledForest, range]:
+    z, onward, owners = sides_of(shapes)
     nodes = nodes_at(z, colors[owners])
     fences = ScaledForest(nodes, segments_between(nodes, np.arange(len(z)), onward), 0, 0)
     segments, sides, gates = _gates(forest, fences)
@@ -90,9 +79,26 @@ def fenced(forest: ScaledForest, has_shore: bool) -> tuple[ScaledForest, range] 
     numbers[count + on_fences] = numbers[on_trees]
     u, v = (numbers[np.r_[trees.segments[end], count + fences.segments[end]]] for end in "uv")
     bare = range(forest.terminals, forest.terminals + len(posts))
-    whole = forest._replace(nodes=nodes[order], segments=segments_between(nodes[order], u, v))
-    result = _clear_of_trees(whole._replace(terminals=bare.stop + len(gates)), len(trees.segments))
-    return None if result is None else (result, bare)
+    segments = segments_between(nodes[order], u, v)
+    return forest._replace(nodes=nodes[order], segments=segments, terminals=bare.stop + len(gates)), bare
+
+
+def fenced(forest: ScaledForest, has_shore: bool) -> tuple[ScaledForest, range] | None:
+    """The forest with the fences of its boxes, and perhaps of the shore. None if float64 has no room for them.
+
+    Their nodes follow the terminals, and count as such. The range holds those on no tree: each fence has an end there.
+    """
+    shapes, colors = _shapes(forest, has_shore)
+    is_box = colors <= forest.nodes["color"].max()
+    for depths in _DEPTHS:
+        parts, owners = inset(shapes, INSET * np.where(is_box, *depths))
+        part, terminal = holding(parts, forest.nodes[: forest.terminals])
+        if (colors[owners[part]] != forest.nodes["color"][terminal]).any():
+            continue
+        whole, bare = _with_fences(forest, parts, colors[owners])
+        if np.diff(_ends(whole)).all() and not len(contacts(whole.nodes, whole.segments)):
+            return whole, bare
+    return None
 
 
 def unfenced(forest: ScaledForest, bare: range) -> ScaledForest:

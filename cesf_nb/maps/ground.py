@@ -13,7 +13,7 @@ from cesf_nb.geometry.cdt import OPEN, constrained_mesh, heads_of
 from cesf_nb.geometry.delaunay import Mesh, triangulate
 from cesf_nb.geometry.records import Array
 from cesf_nb.maps.chains import roots
-from cesf_nb.maps.limits import ON_SHORE, box_shapes, extent_of_shape, inset, shore_of
+from cesf_nb.maps.limits import INSET, ON_SHORE, box_shapes, extent_of_shape, inset, shore_of, sides_of
 from cesf_nb.maps.outlines import trees_of
 from cesf_nb.maps.scaled import (
     ScaledForest,
@@ -60,7 +60,7 @@ def _fences(forest: ScaledForest, land: Any) -> tuple[Array, Array]:
     """The corners of the shore and of the boxes, as nodes with a colour on a box, and rows of two that are joined."""
     shore = shore_of(forest, shapely.segmentize(land, _LONGEST_SHORE * extent_of_shape(land)))
     boxes, colors = box_shapes(forest)
-    corners, onward, _ = inset(boxes)
+    corners, onward, _ = sides_of(inset(boxes, np.full(len(boxes), INSET))[0])
     sides = shapely.multilinestrings(shapely.linestrings(pairs(np.column_stack([corners, corners[onward]]))))
     lines = shapely.get_parts(shapely.union(shore, sides) if len(corners) else shore)
     xy, line = shapely.get_coordinates(lines, return_index=True)

@@ -6,13 +6,14 @@ import numpy as np
 import shapely
 
 from cesf_nb.geometry.records import Array
-from cesf_nb.geometry.shapes import box_bounds, polygons_of
+from cesf_nb.geometry.shapes import box_bounds, corners_of, polygons_of, ring_starts
 from cesf_nb.maps.scaled import ScaledForest, pairs, places
 
 ON_SHORE = 2.0**-50
 """A point that is this near to a side lies on it, but for rounding."""
 INSET = 2.0**-42
 """A tree may touch a shape, but it cannot touch an outline that is drawn this far inside."""
+_ASKEW = 0.11 + 0.07j  # or the diagonal through a corner would pass through the inset one too
 
 
 def extent_of_shape(shape: Any) -> float:
@@ -67,16 +68,25 @@ def box_shapes(forest: ScaledForest) -> tuple[Array, Array]:
     return parts, colors[owners]
 
 
-def inset(polygons: Array) -> tuple[Array, Array, Array]:
-    """The rings of some polygons, a little inside them: their corners, the number of the next, and their polygons."""
-    rings, owners = shapely.get_rings(shapely.orient_polygons(polygons), return_index=True)
-    xy, ring = shapely.get_coordinates(rings, return_index=True)
-    z = xy[:, 0] + 1j * xy[:, 1]
-    kept = np.flatnonzero((np.diff(ring) == 0) & (np.abs(np.diff(z)) > 4 * INSET))
-    kept = kept[np.bincount(ring[kept])[ring[kept]] > 2]
-    z, ring, onward = z[kept], ring[kept], np.arange(1, len(kept) + 1)
-    firsts = np.flatnonzero(np.diff(ring, prepend=-1))
+def sides_of(polygons: Array) -> tuple[Array, Array, Array]:
+    """The corners of some polygons, the number of the next with the inside on the left, and the polygon of each."""
+    corners = corners_of(shapely.orient_polygons(polygons))
+    firsts, onward = np.flatnonzero(ring_starts(corners)), np.arange(1, len(corners) + 1)
     onward[np.roll(firsts, -1) - 1] = firsts
-    after = 1j * (z[onward] - z) / np.abs(z[onward] - z)
+    return places(corners), onward, corners["shape"]
+
+
+def inset(polygons: Array, depths: Array) -> tuple[Array, Array]:
+    """Polygons whose sides lie tiny `depths` inside these, and the one that each is from.
+
+    `shapely.buffer` would do, but it may round to twelve digits.
+    """
+    corners = corners_of(shapely.orient_polygons(polygons))
+    z, onward, owners = sides_of(polygons)
+    depth = depths[owners]
+    after = np.exp(1j * np.angle(1j * (z[onward] - z)))
     before = after[np.argsort(onward)]
-    return z + INSET * (before + after) / np.maximum(1 + (before * after.conj()).real, 0.01), onward, owners[ring]
+    z += depth * (before + after) / np.maximum(1 + (before * after.conj()).real, 0.01)
+    z += depth * _ASKEW
+    corners["x"], corners["y"] = z.real, z.imag
+    return areas_of(shapely.make_valid(polygons_of(corners), method="structure"))

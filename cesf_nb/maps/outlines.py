@@ -8,7 +8,7 @@ import shapely
 
 from cesf_nb.geometry.records import Array
 from cesf_nb.maps.chains import chains
-from cesf_nb.maps.limits import allowed, box_shapes, inset
+from cesf_nb.maps.limits import allowed, box_shapes, holding, sides_of
 from cesf_nb.maps.scaled import ScaledForest, counted, pairs, places
 from cesf_nb.maps.scales import pitch_of
 
@@ -35,7 +35,7 @@ def _hugging(forest: ScaledForest, radius: float) -> Any:
 
 def _coast(forest: ScaledForest) -> Any:
     """A smooth outline without holes, a margin away from the trees and boxes. Groups that lie far apart are islands."""
-    z, (corners, onward, _) = places(forest.nodes), inset(box_shapes(forest)[0])
+    z, (corners, onward, _) = places(forest.nodes), sides_of(box_shapes(forest)[0])
     u, v = np.r_[z[forest.segments["u"]], corners], np.r_[z[forest.segments["v"]], corners[onward]]
     z = np.r_[z, corners]
     extent = max(max(np.ptp(z.real), np.ptp(z.imag)) or 1.0, 100 * _FINEST)
@@ -67,5 +67,13 @@ def _rounded(ring: Any, step: float) -> Any:
 def land_of(forest: ScaledForest, radius: float | None) -> Any:
     """Polygons that cover all trees. Without a radius they reach to the forest's border, or else to a coast."""
     if radius is not None:
-        return allowed(forest, _hugging(forest, radius))
-    return allowed(forest, None if len(forest.terrain.within) else _coast(forest))
+        land = allowed(forest, _hugging(forest, radius))
+    else:
+        land = allowed(forest, None if len(forest.terrain.within) else _coast(forest))
+    if forest.terrain.is_open:
+        return land
+    terminals = forest.nodes[: forest.terminals]
+    pinches = terminals[np.bincount(holding(shapely.get_parts(land), terminals)[1], minlength=len(terminals)) > 1]
+    x, y = pinches["x"], pinches["y"]  # a tree may pass from part to part here, which a polygon can only by a bridge
+    bridges = shapely.box(x - _FINEST, y - _FINEST, x + _FINEST, y + _FINEST)
+    return shapely.union_all([land, *bridges]) if len(bridges) else land

@@ -23,17 +23,26 @@ def _annex(polygons: Array, exclaves: list[Any]) -> None:
         exclaves = left if len(left) < len(exclaves) else []
 
 
+def _holding(faces: Array, terminals: Array) -> Array:
+    """Two rows, of faces and of the colours of the terminals in or on them."""
+    homes, held = shapely.STRtree(shapely.points(pairs(places(terminals)))).query(faces, "intersects")
+    return np.stack([homes, terminals["color"][held]])
+
+
 def regions_of(forest: ScaledForest, lines: Array, land: Any) -> Array | None:
     """The Polygon of each colour, between the lines of the borders and the shore. None if these do not part them."""
-    faces, colors = shapely.get_parts(shapely.polygonize(lines)), forest.nodes["color"]
-    points = shapely.points(pairs(places(forest.nodes[np.unique(colors, return_index=True)[1]])))
-    if len(faces) > len(points):
+    faces, terminals = shapely.get_parts(shapely.polygonize(lines)), forest.nodes[: forest.terminals]
+    firsts = terminals[np.unique(terminals["color"], return_index=True)[1]]
+    if len(faces) > len(firsts):
         shapely.prepare(land)
         faces = faces[shapely.intersects(land, shapely.point_on_surface(faces))]
-    homes, owners = shapely.STRtree(points).query(faces, predicate="intersects")
-    order = np.lexsort((-shapely.area(faces[homes]), owners))  # a terminal on the shore may touch several faces
-    homes = homes[order[np.diff(owners[order], prepend=-1) > 0]]
-    if len(np.unique(homes)) < len(points):
+    homes, colors = _holding(faces, firsts)
+    if len(homes) > len(firsts):  # where the shore touches itself at a terminal, the others of its colour decide
+        (homes, colors), votes = np.unique(_holding(faces, terminals), axis=1, return_counts=True)
+        order = np.lexsort((shapely.area(faces[homes]), votes))
+        homes, colors = homes[order][::-1], colors[order][::-1]
+    homes = homes[np.unique(colors, return_index=True)[1]]
+    if len(np.unique(homes)) < len(firsts):
         return None
     polygons = faces[homes]
     _annex(polygons, list(np.delete(faces, homes)))
