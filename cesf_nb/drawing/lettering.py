@@ -60,8 +60,8 @@ class Face:
         self._renderers = [RendererAgg(1, 1, resolution) for resolution in (dpi, 720)]
         self._widths: dict[tuple[str, float, int], float] = {}
         self._advances: dict[str, float] = {}
-        sample = Figure(dpi=720).text(0, 0, "lp\nlp", **self.style(10))
-        self.leading = float(sample.get_window_extent(self._renderers[1]).height) / 200
+        self._heights: dict[tuple[int, float, int], float] = {}
+        self.leading = self._height(2, 10, 1) / 20
         """Font sizes from line to line."""
 
     def style(self, size: float) -> dict[str, Any]:
@@ -74,6 +74,13 @@ class Face:
             self._widths[key] = pixels * 72 / renderer.dpi
         return self._widths[key]
 
+    def _height(self, lines: int, size: float, which: int) -> float:
+        if (key := (lines, size, which)) not in self._heights:
+            renderer = self._renderers[which]
+            sample = Figure(dpi=renderer.dpi).text(0, 0, "\n".join(["lp"] * lines), **self.style(size))
+            self._heights[key] = float(sample.get_window_extent(renderer).height) * 72 / renderer.dpi
+        return self._heights[key]
+
     def ems(self, line: str) -> float:
         """The width of one line, in font sizes."""
         return self._width(line, 10, 1) / 10
@@ -85,10 +92,10 @@ class Face:
         return sum(map(self._advances.__getitem__, line))
 
     def extent(self, text: str, size: float) -> complex:
-        """Width and height. Hinting can widen small text by a tenth, so it is also measured at the figure's dpi."""
+        """Width and height. Hinting can enlarge small text by a tenth, so it is also measured at the figure's dpi."""
         lines = text.split("\n")
         width = max(max(self._width(line, size, 0), 1.02 * size * self.ems(line)) for line in lines)
-        return complex(width, self.leading * size * len(lines))
+        return complex(width, max(self._height(len(lines), size, 0), self.leading * size * len(lines)))
 
     def _broken(self, word: str, ems: float) -> str:
         pieces, used = [""], 0.0
