@@ -1,36 +1,84 @@
-"""How long pictures take: `python -m bench.pictures`. Times are CPU seconds, cache warm."""
+"""How long pictures take, and how well maps share out the land: `python -m bench.pictures [speed] [bundles]`.
 
+Times are CPU seconds, cache warm.
+"""
+
+import sys
 import tempfile
 import time
-from itertools import pairwise
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+from scipy.spatial import Delaunay, KDTree
 
 import cesf_nb as cesf
+from bench.measuring import table
 from cesf_nb.testing.shapes import instance
 
-CASES = (("clusters", 100, 3), ("uniform", 1000, 3), ("clusters", 100_000, 50), ("uniform", 100_000, 2))
+CASES = (
+    (("uniform", 1000, 3), {}),
+    (("strays", 2000, 10), {}),
+    (("strays", 10_000, 10), {}),
+    (("strays", 10_000, 10), {"strays": 0.1}),
+    (("strays", 50_000, 30), {}),
+    (("clusters", 100_000, 50), {"effort": 0}),
+    (("uniform", 100_000, 2), {"effort": 0}),
+)
+BUNDLES = ((10_000, 4), (20_000, 3), (50_000, 2))  # points in 30 colours, and seeds
 
 
-def timings(shape: str, count: int, colors: int, picture: Path) -> list[float]:
-    """Of the first valid forest, and then of its picture as trees and as a map."""
-    points, labels = instance(shape, count, colors)
-    clock = [time.process_time()]
-    forest = cesf.solve(points, labels, effort=0)
-    clock.append(time.process_time())
-    for style in ("trees", "map"):
-        forest.save(picture, style=style)
-        clock.append(time.process_time())
-    return [end - start for start, end in pairwise(clock)]
+def seconds_of(function: Callable[..., Any], *arguments: Any, **options: Any) -> float:
+    began = time.process_time()
+    function(*arguments, **options)
+    return time.process_time() - began
+
+
+def nearest_share(forest: cesf.Forest, polygons: list[Any]) -> float:
+    """Of random places on land, the share that have the colour of the nearest joined point."""
+    rows = forest.nodes[: forest.n_terminals][forest.joined]
+    probes = np.random.default_rng(0).uniform(*shapely.total_bounds(polygons).reshape(2, 2), (40_000, 2))
+    colors, inland = shapely.STRtree(shapely.points(probes)).query(polygons, "contains")
+    return float(np.mean(rows["color"][KDTree(np.c_[rows["x"], rows["y"]]).query(probes[inland])[1]] == colors))
+
+
+def speed(picture: Path) -> None:
+    rows = []
+    for (shape, count, colors), options in CASES:
+        points, labels = instance(shape, count, colors)
+        forest, mesh = cesf.solve(points, labels, threads=1, **options), seconds_of(Delaunay, points)
+        trees, land = (seconds_of(forest.save, picture, style=style) for style in ("trees", "map"))
+        share = nearest_share(forest, list(forest.regions().values()))
+        name = shape + "".join(f", `{key}={value}`" for key, value in options.items())
+        figures = f"{trees:.1f}", f"{land:.1f}", f"{land / mesh:.0f}", f"{share:.0%}"
+        rows.append([name, f"{count:,}", str(colors), *figures])
+    table(["input", "points", "colours", "trees as PNG", "map as PNG", "map / Delaunay", "nearest colour"], rows)
+
+
+def bundles() -> None:
+    """First forests have the thickest bundles. A map that is refused ends the run."""
+    rows = []
+    for count, seeds in BUNDLES:
+        for seed in range(seeds):
+            forest = cesf.solve(*instance("strays", count, 30, seed), effort=0, threads=1)
+            began = time.process_time()
+            polygons = list(forest.regions().values())
+            seconds = time.process_time() - began
+            figures = f"{seconds:.1f}", f"{nearest_share(forest, polygons):.0%}", str(shapely.is_valid(polygons).all())
+            rows.append([f"{count:,}", str(seed), f"{len(forest.nodes):,}", *figures])
+    table(["points", "seed", "nodes", "`regions()`", "nearest colour", "valid"], rows)
 
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
-        picture = Path(folder, "forest.png")
-        timings(*CASES[0], picture)  # compiles
-        print("| input | points | colours | `solve(effort=0)` | trees as PNG | map as PNG |\n" + "|---" * 6 + "|")
-        for shape, count, colors in CASES[1:]:
-            seconds = " | ".join(f"{value:.2f}" for value in timings(shape, count, colors, picture))
-            print(f"| {shape} | {count:,} | {colors} | {seconds} |", flush=True)
+        picture, small = Path(folder, "forest.png"), cesf.solve(*instance("uniform", 100, 3), effort=0)
+        for style in ("trees", "map"):  # compiles and imports
+            small.save(picture, style=style)
+        sections = {"speed": lambda: speed(picture), "bundles": bundles}
+        for name in sys.argv[1:] or sections:
+            sections[name]()
 
 
 if __name__ == "__main__":

@@ -116,8 +116,9 @@ class Forest:
     def regions(self, *, radius: float | None = None, clearance: float | None = None) -> dict[Hashable, Any]:
         """For each label, one shapely Polygon that holds its joined terminals and its tree. No two overlap.
 
-        They tile an outline, or reach only `radius` from the trees. The trees are first moved `clearance` apart, as in
-        a map, to widen the necks. With `clearance=0` the regions hold this forest's very segments.
+        They tile an outline, or reach only `radius` from the trees. Land goes to the nearest joined point, and the
+        trees are laid out anew to suit, as in a map. With a `clearance` the regions hold the trees of `with_clearance`,
+        and so with 0 this forest's very segments.
         """
         require("shapely")
         from cesf_nb.maps.atlas import map_of

@@ -55,7 +55,7 @@ def map_of(forest: ScaledForest, clearance: float | None, radius: float | None) 
     if not forest.terminals:
         return Map(forest, [], np.zeros((0, 2), np.int64))
     found = _laid_out(forest, land_of(forest, radius)) if clearance is None else None
-    if found is None:  # without a clearance, only on land that is some 1e9 times as wide as the gaps between points
+    if found is None:  # without a clearance, only where points or shapes lie next to nothing apart
         trees = cleared(forest, clearance)
         found = _round_trees(trees, land_of(trees, radius))
     if found is None:

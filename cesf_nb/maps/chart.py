@@ -69,8 +69,9 @@ def charted(forest: ScaledForest, land: Any) -> Chart | None:
     """None if float64 cannot draw it."""
     corridor = corridor_of(forest)
     ground = ground_of(forest, land, corridor)
-    weave, tolerance = weave_of(forest, ground), _TOLERANCE * extent_of_shape(land)
-    draft, shores = _drawing(weave, ground, corridor)
+    if ground is None or (weave := weave_of(forest, ground)) is None:
+        return None
+    (draft, shores), tolerance = _drawing(weave, ground, corridor), _TOLERANCE * extent_of_shape(land)
     drawing = rounded(draft, places(ground.mesh.vertices), weave.edges, tolerance, _DEEPEST * corridor)
     if drawing is None:
         return None

@@ -47,9 +47,10 @@ def holding(shapes: Array, nodes: Array) -> Array:
     return shapely.STRtree(shapely.points(pairs(places(nodes)))).query(shapes, "dwithin", distance=ON_SHORE)
 
 
-def shore_of(forest: ScaledForest, land: Any) -> Any:
-    """The outline of the land, with a corner at each terminal that lies on it."""
-    shore, terminals = land.boundary, forest.nodes[: forest.terminals]
+def shore_of(forest: ScaledForest, land: Any, longest: float | None = None) -> Any:
+    """The outline of the land, with a corner at each terminal that lies on it, and no side over the `longest`."""
+    shore = land.boundary if longest is None else shapely.segmentize(land.boundary, longest)
+    terminals = forest.nodes[: forest.terminals]
     if forest.terrain.is_open:
         return shore
     points = pairs(places(terminals[holding(np.array([shore]), terminals)[1]]))

@@ -22,6 +22,7 @@ from cesf_nb.maps.ground import Ground, ebbed
 from cesf_nb.maps.scaled import ScaledForest, counted, cross, places
 from cesf_nb.maps.tracing import traced
 
+_WAVE = 1.02  # past the anchors' neighbours, posts are coloured in rings that grow by this factor
 _BITS = np.arange(64)[:, None] >> np.arange(6) & 1 == 1
 
 
@@ -114,7 +115,10 @@ def _color_posts(z: Array, edges: Edges, colors: Array, anchors: int) -> Array:
     order = np.arange(len(tails))
     while (known := order[colors[nexts[order]] >= 0]).size:
         homes = np.where(colors[nexts[known]] == colors[heads[known]], owners[heads[known]], -1)
-        known = known[np.lexsort((np.abs(z[np.where(homes < 0, heads[known], homes)] - z[tails[known]]), homes < 0))]
+        distances = np.abs(z[np.where(homes < 0, heads[known], homes)] - z[tails[known]])
+        furthest = _WAVE * distances[homes >= 0].min(initial=np.inf) if len(order) < len(tails) else np.inf
+        ranks = np.lexsort((distances, homes < 0))
+        known = known[ranks[distances[ranks] <= furthest]]
         found, firsts = np.unique(tails[known], return_index=True)
         best = known[firsts]
         colors[found] = colors[nexts[best]]
@@ -141,9 +145,12 @@ def _borders(ground: Ground, edges: Edges, layers: Array, is_crossed: Array) -> 
     return np.r_[pairs[is_crossed[pairs[:, 0]]], gaps[~is_fork].reshape(-1, 2)], gaps[is_fork].reshape(-1, 3)
 
 
-def weave_of(forest: ScaledForest, ground: Ground) -> Weave:
+def weave_of(forest: ScaledForest, ground: Ground) -> Weave | None:
+    """None if a tree passes the shore, as it may where shapes miss each other by a rounding step."""
     mesh, sides = ground.mesh, traced(forest, ebbed(ground), ground.sites)
     z, passing = places(mesh.vertices), sides["across"] > 0
+    if not ground.inland[sides["edge"][passing]].all():
+        return None
     edges = _edges(ground, np.bincount(sides["edge"][passing], minlength=len(mesh.origins)))
     masks = ((sides["holds"] + 2 * passing) << np.array([0, 2, 4])).sum(axis=1)
     kinds, counts = np.unique(sides["edge"][:, 0] // 3 * np.int64(64) + masks, return_counts=True)

@@ -1,4 +1,3 @@
-import itertools
 import math
 import sys
 
@@ -9,18 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import cesf_nb as cesf
+from tests.maps.judge import assert_map
 from tests.maps.samples import CROSSING_PAIRS, solved
-from tests.oracles import coordinates
 from tests.strategies import placed_instances
-
-
-def assert_map(forest, regions):
-    """One valid Polygon for each label, with its terminals inside, and no area in common with another."""
-    assert tuple(regions) == forest.labels
-    polygons, terminals = np.array(list(regions.values())), forest.nodes[: forest.n_terminals]
-    assert all(polygon.geom_type == "Polygon" and polygon.is_valid for polygon in polygons)
-    assert shapely.contains(polygons[terminals["color"]], shapely.points(coordinates(terminals))).all()
-    assert not any(a.relate_pattern(b, "T********") for a, b in itertools.combinations(polygons, 2))
 
 
 @settings(max_examples=40)
