@@ -24,7 +24,7 @@ from cesf_nb.testing.shapes import SHAPES, instance
 TARGETS = (10, 2, 1e-4), (12, 3, 1e-3), (20, 2, 1e-2)
 REACH = [("uniform", count, 2) for count in (10, 20, 24, 28, 50)]
 REACH += [("uniform", count, 3) for count in (12, 18, 24, 30)]
-REACH += [("uniform", count, 5) for count in (15, 20, 30, 50)] + [("strays", 50, 5), ("strays", 50, 10)]
+REACH += [("uniform", count, 5) for count in (15, 20, 50)] + [("strays", 50, 5), ("strays", 50, 10)]
 OPTIMAL = 1e-6
 SEEDS, EFFORT = 3, 2.0
 
@@ -56,7 +56,7 @@ def _reach_row(shape: str, count: int, colors: int, inputs: int) -> list[str]:
     return [shape, str(count), str(colors), str(len(known)), *gaps, f"{np.median(seconds):.1f}", found]
 
 
-def reach(inputs: int = 12) -> None:
+def reach(inputs: int = 10) -> None:
     header = ["points", "n", "colours", f"proven of {inputs}", "gap without", "gap with", "seconds", "search optimal"]
     table(header, [_reach_row(*row, inputs) for row in REACH])
     print(f"Peak memory of the process: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3:.0f} MB\n")

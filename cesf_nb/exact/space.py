@@ -82,7 +82,7 @@ GRID = 16
 """Probes a side."""
 
 _BRANCHES, _LOADS, _FORKS = 200_000, 3_000_000, 4096
-_ARCS, _STATES, _DEPTH, _SKETCH = 3_000_000, 500_000, 200, 1024
+_ARCS, _STATES, _DEPTH, _SKETCH = 8_000_000, 1_000_000, 200, 1024
 
 
 class Space(NamedTuple):
@@ -122,6 +122,7 @@ def new_space(probes: Array, starts: Array, stop: Array) -> Space:
     colors, sets, points = len(starts) - 1, 0, probes[: len(probes) - GRID * GRID]
     for color in range(colors):
         sets += 1 << (starts[color + 1] - starts[color])
+    arcs = min(2000 * len(points) ** 3, _ARCS)
     return Space(
         np.zeros(1, TALLY),
         stop,
@@ -136,8 +137,8 @@ def new_space(probes: Array, starts: Array, stop: Array) -> Space:
         np.empty(max(sets * len(points), 2 * _STATES), np.int32),
         np.empty(_FORKS, FORK),
         np.empty(_STATES, SPOT),
-        np.empty(_ARCS, ARC),
-        np.empty(_ARCS, np.int32),
+        np.empty(arcs, ARC),
+        np.empty(arcs, np.int32),
         np.empty(_DEPTH * colors, DIAGRAM),
         np.empty(_DEPTH, FRAME),
         np.empty(_DEPTH, CONFLICT),
