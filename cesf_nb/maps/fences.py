@@ -90,8 +90,8 @@ def fenced(forest: ScaledForest, has_shore: bool) -> tuple[ScaledForest, range] 
     """
     shapes, colors = _shapes(forest, has_shore)
     is_box = colors <= forest.nodes["color"].max()
-    for depths in _DEPTHS:
-        parts, owners = inset(shapes, INSET * np.where(is_box, *depths))
+    for in_boxes, in_closed in _DEPTHS:
+        parts, owners = inset(shapes, INSET * np.where(is_box, in_boxes, in_closed))
         part, terminal = holding(parts, forest.nodes[: forest.terminals])
         if (colors[owners[part]] != forest.nodes["color"][terminal]).any():
             continue

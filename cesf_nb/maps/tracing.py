@@ -117,5 +117,5 @@ def traced(forest: ScaledForest, mesh: Mesh, vertices: Array) -> Array:
     sides = np.zeros(9 * len(forest.nodes) + 4 * len(mesh.origins), SIDE)
     while not _trace(mesh, forest.nodes, ends, onward.copy(), homes, sides):
         sides = np.zeros(3 * len(sides), SIDE)
-    sides = sides[3 : sides[0]["edge"] + 3].reshape(-1, 3)
-    return sides[(sides["holds"] | (sides["across"] > 0)).any(axis=1)]
+    pieces = sides[3 : sides[0]["edge"] + 3].reshape(-1, 3)
+    return pieces[(pieces["holds"] | (pieces["across"] > 0)).any(axis=1)]
