@@ -19,7 +19,7 @@ def lower_bound(points: Any, colors: Any = None) -> float:
     """A proven length that no valid forest over these points falls below.
 
     It is the sum of near-exact bounds on each colour's own Steiner tree, and a charge where two colours must go round
-    each other. A colour on a lattice gets a weaker bound. `points` and `colors` are as for `solve`.
+    each other. A colour on a lattice gets a weaker bound. It takes coordinates and labels, not a table or a graph.
 
     >>> round(lower_bound([(-1, 0), (1, 0), (0, -1), (0, 1)], ["red", "red", "blue", "blue"]), 4)
     4.8284
