@@ -57,9 +57,10 @@ class Forest:
     """A text for each input row, which pictures write in its box; or empty."""
 
     def __post_init__(self) -> None:
-        if len(self.joined) == 0:
+        """Fill in the defaults, also where `dataclasses.replace` has changed the number of rows or labels."""
+        if len(self.joined) != self.n_terminals and np.all(self.joined):
             object.__setattr__(self, "joined", np.ones(self.n_terminals, bool))
-        if not self.legend_order:
+        if len(self.legend_order) != len(self.labels):
             object.__setattr__(self, "legend_order", reading_order(self.labels))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
