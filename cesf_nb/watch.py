@@ -51,5 +51,8 @@ class Watch(Protocol):
     ) -> list[Layout]:
         """Anneal each layout: each on `work`, or all on a share of the time that is left."""
 
+    def each(self, work: Callable[..., Found], layouts: list[Layout], *arguments: Any) -> list[Found]:
+        """`work(layout, *arguments)` for each layout, side by side."""
+
     def stoppable(self, stage: str, rate: float, work: Callable[..., Found], terminals: Array, option: Any) -> Found:
         """`work(terminals, option, stop)`, which does `rate` terminals a second. Sets `stop[0]` to cut it short."""

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from cesf_nb.control.background import Background
 from cesf_nb.control.clock import Clock, on_interrupt
 from cesf_nb.control.options import Options
-from cesf_nb.control.spreading import cool_alone, cool_each
+from cesf_nb.control.spreading import cool_alone, cool_each, on_threads
 from cesf_nb.geometry.records import Array
 from cesf_nb.layout.layout import DARTS, Layout, copy_layout, length_of
 from cesf_nb.search import tuning
@@ -130,6 +130,9 @@ class Control:
     ) -> list[Layout]:
         spread = cool_each if len(starts) > 1 else cool_alone
         return spread(starts, heat, share * self.seconds_left(), work, goal, seed, self)
+
+    def each(self, work: Callable[..., Found], layouts: list[Layout], *arguments: Any) -> list[Found]:
+        return on_threads(lambda i: work(layouts[i], *arguments), len(layouts), self)
 
     def stoppable(self, stage: str, rate: float, work: Callable[..., Found], terminals: Array, option: Any) -> Found:
         with Background(work, terminals, option) as background:

@@ -11,6 +11,7 @@ from cesf_nb.geometry.rng import scramble
 from cesf_nb.layout.layout import Layout, length_of
 from cesf_nb.search import tuning
 from cesf_nb.search.cooling import cool
+from cesf_nb.watch import Found
 
 if TYPE_CHECKING:
     from cesf_nb.control.control import Control
@@ -23,7 +24,7 @@ def _is_tiled(layout: Layout, control: "Control") -> bool:
     return layout.totals[0]["vertices"] >= least
 
 
-def _on_threads(task: Callable[[int], Layout], count: int, control: "Control") -> list[Layout]:
+def on_threads(task: Callable[[int], Found], count: int, control: "Control") -> list[Found]:
     """`task` of 0 .. count - 1. Meanwhile the caller's thread reports progress and heeds Ctrl-C."""
     if min(count, control.options.threads) == 1:
         return [task(i) for i in range(count)]
@@ -60,7 +61,7 @@ def cool_each(
             return cool_in_tiles(layouts[i], heat, work, goal, scramble(seed, i), run)
         return cool(layouts[i], heat, stretch, work, goal, scramble(seed, i), run)
 
-    return [task(i) for i in range(len(layouts))] if tiled else _on_threads(task, len(layouts), control)
+    return [task(i) for i in range(len(layouts))] if tiled else on_threads(task, len(layouts), control)
 
 
 def cool_alone(

@@ -4,11 +4,18 @@ The first level has one terminal of each colour, and any that are pinned. Each l
 Several forests grow side by side while that is cheap, and then the shorter half goes on until one is left.
 """
 
+import math
+
+import numpy as np
+
+from cesf_nb.geometry.delaunay import Mesh
 from cesf_nb.geometry.fences import mesh_of, terminals_in
+from cesf_nb.geometry.records import Array
 from cesf_nb.geometry.rng import scramble
+from cesf_nb.geometry.sorting import argsort
 from cesf_nb.geometry.spanning import neighbor_pairs
 from cesf_nb.jit import driver, stage
-from cesf_nb.layout.layout import DARTS, Layout, copy_layout, shortest
+from cesf_nb.layout.layout import DARTS, Layout, copy_layout, length_of, shortest
 from cesf_nb.search import tuning
 from cesf_nb.search.budget import heat_for
 from cesf_nb.search.cooling import cool
@@ -17,6 +24,9 @@ from cesf_nb.search.starts.levels import refined
 from cesf_nb.search.starts.ranking import leading
 from cesf_nb.search.starts.trials import Ranking, best_lanes, level_mesh
 from cesf_nb.watch import Watch
+
+Trend = tuple[float, float, float]
+"""A forest's length, its growth with the logarithm of the terminals, and over how much of that it was measured."""
 
 
 @driver
@@ -27,7 +37,7 @@ def _next_size(size: int, count: int) -> int:
 
 @driver
 def _weight(size: int) -> float:
-    return min(size / tuning.DECISIVE, 1.0) ** 0.7
+    return min(size / tuning.DECISIVE, 1.0) ** tuning.EARLY
 
 
 @driver
@@ -63,6 +73,35 @@ def _cooled(field: list[Layout], share: float, work: float, seed: int, watch: Wa
 
 
 @driver
+def _refined_all(
+    field: list[Layout], mesh: Mesh, fresh: Array, is_quick: bool, watch: Watch | None
+) -> list[tuple[Layout, bool]]:
+    if watch is not None:
+        return watch.each(refined, field, mesh, fresh, is_quick, watch)
+    return [refined(layout, mesh, fresh, is_quick, None) for layout in field]
+
+
+@driver
+def _updated(trend: Trend, layout: Layout, step: float) -> Trend:
+    """After a level that is larger by `step`, in logarithms. Older growth counts less."""
+    length, slope, span = trend
+    return (
+        length_of(layout),
+        (slope * span + length_of(layout) - length) / (span + step),
+        min(span + step, tuning.MEMORY),
+    )
+
+
+@driver
+def _most_promising(trends: list[Trend], ahead: float, kept: int) -> Array:
+    """A forest that has grown slowly will go on doing so, as its strands lie in a better order."""
+    outlooks = np.empty(len(trends))
+    for i in range(len(trends)):
+        outlooks[i] = trends[i][0] + trends[i][1] * min(ahead, tuning.OUTLOOK)
+    return argsort(outlooks)[:kept]
+
+
+@driver
 def _first_level(ranking: Ranking, size: int, watch: Watch | None) -> tuple[Layout, bool]:
     """Trees that end on walls can shut others in, and then they are joined in another order."""
     mesh = level_mesh(ranking, size)
@@ -90,24 +129,32 @@ def by_levels(
     if not done:
         return first, False
     field = [copy_layout(first, 64) for _ in range(runners)]
+    trends = [(length_of(first), 0.0, 0.0)] * runners
     unit, left = share / max(_weight_after(size, count), 1e-9), 1.0
     while size < count:
         known, size = size, _next_size(size, count)
         part, (level, fresh) = unit * _weight(size), leading(terminals, ranks, known, size)
         mesh = mesh_of(level, ranking.walls)
+        affordable = 1 + tuning.RUNNER_CARRYING * part * work / carrying_work(field[0])
         kept = (len(field) + 1) // 2 if 2 * size > min(count, 2 * tuning.DECISIVE) else len(field)
-        field = shortest(field, int(min(kept, 1 + tuning.RUNNER_CARRYING * part * work / carrying_work(field[0]))))
-        for i in range(len(field)):
-            field[i], done = refined(field[i], mesh, fresh, carrying < tuning.QUICK_CARRYING, watch)
-            if not done:
-                return field[i], False
-        if tuning.DECISIVE < size < min(count, tuning.LAST_LANES) and not ranking.pinned:
-            tries = int(min(tuning.RUNNER_CARRYING * part * work / carrying_work(field[0]), tuning.GUIDE_TRIES[0]))
-            lanes, fits = best_lanes(ranking, size, tries, scramble(seed, size), None)
-            field = shortest(field + [lanes] * int(fits), len(field) + 1)
+        chosen = _most_promising(trends, math.log(count / known), int(min(kept, affordable)))
+        field, trends = [field[i] for i in chosen], [trends[i] for i in chosen]
+        if tuning.FIRST_LANES < known < tuning.LAST_LANES and not ranking.pinned:
+            lanes, fits = best_lanes(
+                ranking, known, int(min(affordable, tuning.GUIDE_TRIES[0])), scramble(seed, size), None
+            )
+            field, trends = field + [lanes] * int(fits), trends + [(length_of(lanes), 0.0, 0.0)] * int(fits)
+        finer = _refined_all(field, mesh, fresh, carrying < tuning.QUICK_CARRYING, watch)
+        field, trends = (
+            [layout for layout, done in finer if done],
+            [trends[i] for i in range(len(finer)) if finer[i][1]],
+        )
+        if len(field) == 0:
+            return finer[0]
         free = 1.0
         if watch is not None and watch.is_timed:
             to_come = max(carrying - carrying_work(field[0]), 0.0) / tuning.WORK_RATE * (size < count)
             free = max(1 - to_come / max(watch.seconds_left(), 1e-9), 0.0)
         field, left = _cooled(field, free * part / left, part * work, scramble(seed, size), watch), left - part
+        trends = [_updated(trends[i], field[i], math.log(size / known)) for i in range(len(field))]
     return shortest(field, 1)[0], True
