@@ -17,7 +17,7 @@ from cesf_nb.search import tuning
 from cesf_nb.search.budget import heat_for, ruggedness, work_for
 from cesf_nb.search.closing import closed, shortfall
 from cesf_nb.search.cooling import cool
-from cesf_nb.search.multilevel import by_levels, can_carry, carrying_work
+from cesf_nb.search.multilevel import by_levels, can_carry, carrying_work, work_beside
 from cesf_nb.search.proving import first_proof, tightened
 from cesf_nb.search.routing.parts import parted_pair
 from cesf_nb.search.starts.first import first_starts
@@ -109,7 +109,7 @@ def search(terminals: Nodes, walls: Walls, eps: float, effort: float, seed: int,
         winner, left = layout, 1.0
         if (rugged > tuning.SMOOTH_ENOUGH or work > tuning.AMPLE_WORK * count) and can_carry(start, work, watch):
             share = tuning.LEVEL_SHARES[0] + (tuning.LEVEL_SHARES[1] - tuning.LEVEL_SHARES[0]) * rugged * (count > 2000)
-            ranking = ranking_of(mesh, walls, pairs, scramble(seed, 3))
+            work, ranking = work_beside(start, work, watch), ranking_of(mesh, walls, pairs, 0)
             fine, done = by_levels(ranking, carrying_work(start), share, work, scramble(seed, 3), watch)
             if done:
                 winner, left = fine if length_of(fine) < tuning.LEVEL_LEEWAY * length_of(start) else layout, 1 - share

@@ -1,7 +1,7 @@
 """Settling how the trees wind on few terminals, and carrying that over to all of them.
 
 The first level has one terminal of each colour, and any that are pinned. Each later one joins more, and is annealed.
-Several forests grow side by side while that is cheap, and then the shorter half goes on until one is left.
+Several forests grow side by side while that is cheap, and then the better half goes on until one is left.
 """
 
 import math
@@ -30,22 +30,24 @@ Trend = tuple[float, float, float]
 
 
 @driver
-def _next_size(size: int, count: int) -> int:
+def _next_size(size: int, count: int, work: float) -> int:
+    """Small steps give the best winding, if the budget can pay for so many."""
     growth = tuning.GROWTHS[int(size > tuning.GROWTH_STEPS[0]) + int(size > tuning.GROWTH_STEPS[1])]
+    growth = max(growth, min(1 + (tuning.GROWTHS[0] - 1) * tuning.SMALL_STEPS / work, tuning.GROWTHS[1]))
     return count if size * growth**1.4 > count else min(int(size * growth) + 3, count)
 
 
 @driver
-def _weight(size: int) -> float:
-    return min(size / tuning.DECISIVE, 1.0) ** tuning.EARLY
+def _weight(size: int, is_motley: bool) -> float:
+    return min(size / tuning.DECISIVE, 1.0) ** tuning.EARLY[int(is_motley)]
 
 
 @driver
-def _weight_after(size: int, count: int) -> float:
+def _weight_after(size: int, count: int, work: float, is_motley: bool) -> float:
     weight = 0.0
     while size < count:
-        size = _next_size(size, count)
-        weight += _weight(size)
+        size = _next_size(size, count, work)
+        weight += _weight(size, is_motley)
     return weight
 
 
@@ -61,6 +63,14 @@ def can_carry(start: Layout, work: float, watch: Watch | None) -> bool:
     if watch is not None and watch.is_timed:
         return carrying_work(start) < tuning.MOST_CARRYING[1] * watch.seconds_left() * tuning.WORK_RATE
     return carrying_work(start) < tuning.MOST_CARRYING[0] * work
+
+
+@driver
+def work_beside(start: Layout, work: float, watch: Watch | None) -> float:
+    """What is left of a budget for annealing. Levels are dear where bundles are thick, and moves gain little there."""
+    if watch is not None and watch.is_timed:
+        return work
+    return min(max(tuning.WITH_CARRYING[0] * work - carrying_work(start), tuning.WITH_CARRYING[1] * work), work)
 
 
 @driver
@@ -123,26 +133,25 @@ def by_levels(
     `carrying` is the `carrying_work` of a forest over all terminals.
     """
     terminals, ranks = ranking.terminals, ranking.ranks
-    count, size = len(terminals), ranking.fewest
+    count, size, is_motley = len(terminals), ranking.fewest, len(ranking.colors) >= tuning.MOTLEY
     runners = int(min(max(work / (tuning.RUNNER_WORK * min(count, tuning.DECISIVE)), 1), tuning.MOST_RUNNERS))
     first, done = _first_level(ranking, size, watch)
     if not done:
         return first, False
     field = [copy_layout(first, 64) for _ in range(runners)]
     trends = [(length_of(first), 0.0, 0.0)] * runners
-    unit, left = share / max(_weight_after(size, count), 1e-9), 1.0
+    unit, left, next_lanes = share / max(_weight_after(size, count, work, is_motley), 1e-9), 1.0, tuning.LANE_LEVELS[0]
     while size < count:
-        known, size = size, _next_size(size, count)
-        part, (level, fresh) = unit * _weight(size), leading(terminals, ranks, known, size)
+        known, size = size, _next_size(size, count, work)
+        part, (level, fresh) = unit * _weight(size, is_motley), leading(terminals, ranks, known, size)
         mesh = mesh_of(level, ranking.walls)
         affordable = 1 + tuning.RUNNER_CARRYING * part * work / carrying_work(field[0])
         kept = (len(field) + 1) // 2 if 2 * size > min(count, 2 * tuning.DECISIVE) else len(field)
         chosen = _most_promising(trends, math.log(count / known), int(min(kept, affordable)))
         field, trends = [field[i] for i in chosen], [trends[i] for i in chosen]
-        if tuning.FIRST_LANES < known < tuning.LAST_LANES and not ranking.pinned:
-            lanes, fits = best_lanes(
-                ranking, known, int(min(affordable, tuning.GUIDE_TRIES[0])), scramble(seed, size), None
-            )
+        if next_lanes < known < tuning.LANE_LEVELS[1] and is_motley and not ranking.pinned:
+            tries, next_lanes = int(min(affordable, runners, tuning.GUIDE_TRIES[0])), int(tuning.LANE_GROWTH * known)
+            lanes, fits = best_lanes(ranking, known, tries, scramble(seed, size), None)
             field, trends = field + [lanes] * int(fits), trends + [(length_of(lanes), 0.0, 0.0)] * int(fits)
         finer = _refined_all(field, mesh, fresh, carrying < tuning.QUICK_CARRYING, watch)
         field, trends = (

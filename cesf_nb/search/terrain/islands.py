@@ -45,8 +45,8 @@ def _fill_holes(mesh: Mesh) -> None:
             union(regions, edge // 3, twin // 3)
     for edge in range(len(mesh.origins)):
         region, twin = find(regions, edge // 3), mesh.twins[edge]
-        claims[region] = _both(claims[region], np.int64(mesh.owners[twin // 3] if twin >= 0 else CLOSED))
-        claims[region] = _both(claims[region], np.int64(mesh.vertices[mesh.origins[edge]]["color"]))
+        claims[region] = _both(claims[region], mesh.owners[twin // 3] if twin >= 0 else CLOSED)
+        claims[region] = _both(claims[region], mesh.vertices[mesh.origins[edge]]["color"])
     for triangle in range(len(regions)):
         if mesh.owners[triangle] == OPEN:
             mesh.owners[triangle] = max(claims[find(regions, triangle)], OPEN)
@@ -63,14 +63,14 @@ def _groups(mesh: Mesh, roots: Array) -> Array:
             union(roots, mesh.origins[edge], mesh.origins[following(edge)])
     for edge in range(len(mesh.origins)):
         group, owner = groups[find(roots, mesh.origins[edge])], mesh.owners[edge // 3]
-        group["owner"] = _both(np.int64(group["owner"]), np.int64(owner))
+        group["owner"] = _both(group["owner"], owner)
         if owner >= 0:
             group["euler"] += 1 / 3 - (0.5 if mesh.owners[mesh.twins[edge] // 3] >= 0 else 1.0)
     for i in range(len(roots)):
         group, vertex = groups[find(roots, i)], mesh.vertices[i]
         group["sum_x"], group["sum_y"] = group["sum_x"] + vertex["x"], group["sum_y"] + vertex["y"]
         group["size"], group["euler"] = group["size"] + 1, group["euler"] + 1
-        group["owner"] = _both(np.int64(group["owner"]), np.int64(vertex["color"]))
+        group["owner"] = _both(group["owner"], vertex["color"])
     for i in range(len(roots)):
         group, vertex = groups[find(roots, i)], mesh.vertices[i]
         away = norm(vertex["x"] - group["sum_x"] / group["size"], vertex["y"] - group["sum_y"] / group["size"])
