@@ -10,6 +10,7 @@ import math
 import numpy as np
 
 from cesf_nb.bounds.branches import Site
+from cesf_nb.geometry.plane import dot
 from cesf_nb.geometry.records import Array
 from cesf_nb.geometry.sorting import identity, sorted_by
 from cesf_nb.jit import inner
@@ -30,11 +31,6 @@ def square(z: complex) -> float:
 @inner
 def size(z: complex) -> float:
     return math.sqrt(z.real * z.real + z.imag * z.imag)
-
-
-@inner
-def dot(a: complex, b: complex) -> float:
-    return a.real * b.real + a.imag * b.imag
 
 
 @inner

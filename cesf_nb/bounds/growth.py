@@ -17,8 +17,9 @@ from cesf_nb.bounds.branches import (
     unfold,
     unturned,
 )
-from cesf_nb.bounds.cells import deepest_in_lune, dot, size
+from cesf_nb.bounds.cells import deepest_in_lune, size
 from cesf_nb.bounds.pruning import fails_lune, fails_rebuilding, fails_wedge, margin_of, reach_of, trim, trim_above
+from cesf_nb.geometry.plane import dot
 from cesf_nb.geometry.records import Record
 from cesf_nb.jit import inner
 

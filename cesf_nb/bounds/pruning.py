@@ -21,7 +21,8 @@ from cesf_nb.bounds.branches import (
     unfold,
     unturned,
 )
-from cesf_nb.bounds.cells import any_in_cone, deepest_in_lune, dot, size, square
+from cesf_nb.bounds.cells import any_in_cone, deepest_in_lune, size, square
+from cesf_nb.geometry.plane import dot
 from cesf_nb.geometry.records import Record
 from cesf_nb.jit import inner
 

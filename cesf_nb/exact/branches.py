@@ -8,8 +8,8 @@ left   right
 
 import math
 
-from cesf_nb.exact.space import CLOSEST, dot, norm
-from cesf_nb.geometry.plane import SIN_60
+from cesf_nb.exact.space import CLOSEST
+from cesf_nb.geometry.plane import SIN_60, dot, magnitude
 from cesf_nb.geometry.records import Record
 from cesf_nb.jit import inner
 
@@ -35,7 +35,7 @@ def _clipped(low: complex, high: complex, normal: complex) -> tuple[complex, com
 
 @inner
 def unit(heading: complex) -> complex:
-    return heading * (1 / norm(heading))
+    return heading * (1 / magnitude(heading))
 
 
 @inner
@@ -69,7 +69,7 @@ def position(branch: Record, heading: complex) -> complex:
 def full_length(branch: Record, root: complex) -> float:
     """The length of the full tree in which a branch's stem ends at `root`, or infinity if there is none."""
     stem = root - branch["apex"]
-    length = norm(stem)
+    length = magnitude(stem)
     in_range = dot(branch["low"] * 1j, stem) >= -SLIP and dot(branch["high"] * 1j, stem) <= SLIP
     if in_range and length >= CLOSEST / 2 and -SLIP <= dot(branch["chord"], stem) / length <= length + SLIP:
         return length

@@ -7,7 +7,8 @@ import math
 
 import numpy as np
 
-from cesf_nb.exact.space import CANDIDATES, CONFLICT, NOTHING, WHOLE, Space, dot, precedes
+from cesf_nb.exact.space import CANDIDATES, CONFLICT, NOTHING, WHOLE, Space, precedes
+from cesf_nb.geometry.plane import dot
 from cesf_nb.geometry.records import Array, Record
 from cesf_nb.jit import borrow, inner, kernel
 

@@ -13,7 +13,8 @@ import numpy as np
 
 from cesf_nb.exact.branches import BACK, SIXTH, full_length, position
 from cesf_nb.exact.listing import limit_of
-from cesf_nb.exact.space import NOTHING, WHOLE, Space, dot, is_over, members, own_points, precedes, row
+from cesf_nb.exact.space import NOTHING, WHOLE, Space, is_over, members, own_points, precedes, row
+from cesf_nb.geometry.plane import dot
 from cesf_nb.geometry.predicates import orient
 from cesf_nb.geometry.records import Record
 from cesf_nb.geometry.sorting import argsort

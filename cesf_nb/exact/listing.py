@@ -6,7 +6,8 @@ Leaves may be foreign points, which the tree goes round, and the same one may co
 import math
 
 from cesf_nb.exact.branches import SLIP, join, position, unit
-from cesf_nb.exact.space import GRID, LISTING, PROBES, Space, dot, is_over, norm, own_points, row
+from cesf_nb.exact.space import GRID, LISTING, PROBES, Space, is_over, own_points, row
+from cesf_nb.geometry.plane import dot, magnitude
 from cesf_nb.geometry.records import Record
 from cesf_nb.jit import borrow, inner, kernel
 
@@ -72,14 +73,14 @@ def _narrow(space: Space, branch: Record, start: int) -> None:
     The range is cut into steps. On each, the rest of the tree must reach the junction, which is near some probe.
     """
     tally, chord, low, high = space.tally[0], branch["chord"], branch["low"], branch["high"]
-    steps = min(int(2 * norm(chord) * norm(high - low) * GRID) + 1, _MOST_STEPS)
+    steps = min(int(2 * magnitude(chord) * magnitude(high - low) * GRID) + 1, _MOST_STEPS)
     whole, kept, after = (1 << own_points(space)[1]) - 1, start, low
     branch["low"] = 0j
     for step in range(steps):
         before, after = after, unit(low + (high - low) * ((step + 1) / steps))
         a, b = position(branch, before), position(branch, after)
-        probe, bulge = _probe_near(space, (a + b) * 0.5), norm(chord) * dot(after - before, after - before) / 4
-        miss = max(norm(a - space.probes[probe]), norm(b - space.probes[probe])) + bulge + SLIP
+        probe, bulge = _probe_near(space, (a + b) * 0.5), magnitude(chord) * dot(after - before, after - before) / 4
+        miss = max(magnitude(a - space.probes[probe]), magnitude(b - space.probes[probe])) + bulge + SLIP
         least = min(dot(chord, before), dot(chord, after)) - miss
         for i in range(start, tally["loads"]):
             terminals, cost = space.loads[i]["set"], space.loads[i]["cost"]

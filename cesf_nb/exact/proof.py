@@ -13,9 +13,9 @@ from cesf_nb.exact.diagram import build_diagram
 from cesf_nb.exact.listing import list_branches
 from cesf_nb.exact.realizing import realized
 from cesf_nb.exact.refining import refine
-from cesf_nb.exact.space import CLOSEST, GRID, Space, is_over, new_space, norm
+from cesf_nb.exact.space import CLOSEST, GRID, Space, is_over, new_space
 from cesf_nb.exact.table import fill_table
-from cesf_nb.geometry.plane import bounding_box
+from cesf_nb.geometry.plane import bounding_box, magnitude
 from cesf_nb.geometry.records import SEGMENT, Array, Ints, Nodes, Segments
 from cesf_nb.geometry.sorting import group_by_color
 from cesf_nb.jit import borrow, inner, kernel, seldom
@@ -67,7 +67,7 @@ def _is_crowded(space: Space) -> bool:
     closest = math.inf
     for i in range(len(space.points)):
         for j in range(i):
-            closest = min(closest, norm(space.points[i] - space.points[j]))
+            closest = min(closest, magnitude(space.points[i] - space.points[j]))
     return closest < CLOSEST
 
 

@@ -4,7 +4,6 @@ The points are sorted by colour, and a *set* of them is a bit mask. Each colour'
 loop ends once the work `is_over`, and what it leaves is then of no use.
 """
 
-import math
 from typing import Annotated, NamedTuple
 
 import numpy as np
@@ -172,16 +171,6 @@ def members(space: Space, color: int) -> int:
 def row(space: Space, terminals: int) -> int:
     """Where the table of the colour in hand starts for a set. Such sets count from the colour's first point."""
     return space.tally[0]["table"] + terminals * len(space.probes)
-
-
-@inner
-def dot(a: complex, b: complex) -> float:
-    return a.real * b.real + a.imag * b.imag
-
-
-@inner
-def norm(a: complex) -> float:
-    return math.sqrt(dot(a, a))
 
 
 @inner

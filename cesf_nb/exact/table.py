@@ -8,7 +8,8 @@ import math
 
 from cesf_nb.exact.branches import full_length
 from cesf_nb.exact.listing import list_branches
-from cesf_nb.exact.space import Space, is_over, norm, own_points, row
+from cesf_nb.exact.space import Space, is_over, own_points, row
+from cesf_nb.geometry.plane import magnitude
 from cesf_nb.jit import borrow, inner, kernel
 
 
@@ -19,7 +20,7 @@ def _enter_edges(space: Space) -> None:
         space.tables[i] = math.inf if i >= row(space, 1) else 0.0
     for i in range(count):
         for probe in range(len(space.probes)):
-            space.tables[row(space, 1 << i) + probe] = norm(space.probes[probe] - space.points[first + i])
+            space.tables[row(space, 1 << i) + probe] = magnitude(space.probes[probe] - space.points[first + i])
 
 
 @inner

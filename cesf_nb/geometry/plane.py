@@ -14,6 +14,17 @@ def norm(x: float, y: float) -> float:
 
 
 @inner
+def dot(a: complex, b: complex) -> float:
+    return a.real * b.real + a.imag * b.imag
+
+
+@inner
+def magnitude(a: complex) -> float:
+    """Quicker than `abs`, which guards against overflow."""
+    return math.sqrt(dot(a, a))
+
+
+@inner
 def distance(a: Record, b: Record) -> float:
     """The distance between two records with fields x and y."""
     return norm(a["x"] - b["x"], a["y"] - b["y"])

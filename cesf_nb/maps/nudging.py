@@ -10,6 +10,7 @@ import numpy as np
 
 from cesf_nb.geometry.cdt import CDT, OPEN, settle, side, suspect, turned
 from cesf_nb.geometry.delaunay import FRAME, Mesh, following, previous
+from cesf_nb.geometry.plane import dot, magnitude
 from cesf_nb.geometry.records import Array, Flags
 from cesf_nb.jit import borrow, inner, kernel
 
@@ -36,21 +37,11 @@ def _color(mesh: Mesh, edge: int) -> int:
 
 
 @inner
-def _dot(a: complex, b: complex) -> float:
-    return a.real * b.real + a.imag * b.imag
-
-
-@inner
-def _norm(a: complex) -> float:
-    return math.sqrt(_dot(a, a))
-
-
-@inner
 def _foot(mesh: Mesh, edge: int, point: complex) -> tuple[float, complex]:
     """How far along a half-edge a point lies, as a share of its length, and the way to the point from there."""
     start = _start(mesh, edge)
     along = _start(mesh, following(edge)) - start
-    seen = (point - start) * along.conjugate() * (1 / _dot(along, along))
+    seen = (point - start) * along.conjugate() * (1 / dot(along, along))
     return seen.real, along * complex(0, seen.imag)
 
 
@@ -61,7 +52,7 @@ def _facing_wall(mesh: Mesh, cdt: CDT, edge: int, reach: float) -> int:
     for _ in range(32):
         share, away = _foot(mesh, edge, point)
         twin = mesh.twins[edge]
-        if (share <= 0) | (share >= 1) | (_dot(away, away) >= reach * reach) | (twin < 0):
+        if (share <= 0) | (share >= 1) | (dot(away, away) >= reach * reach) | (twin < 0):
             break
         if cdt.walls[edge] != OPEN:
             return edge
@@ -72,7 +63,7 @@ def _facing_wall(mesh: Mesh, cdt: CDT, edge: int, reach: float) -> int:
 @inner
 def _narrowed(room: tuple[float, float], away: complex, heading: complex, least: float) -> tuple[float, float]:
     """The room behind and ahead, with an obstacle at `-away`, if its cosine to the heading is over `least`."""
-    gap, lead = _norm(away), _dot(away, heading)
+    gap, lead = magnitude(away), dot(away, heading)
     return min(room[0], gap if lead > least * gap else np.inf), min(room[1], gap if -lead > least * gap else np.inf)
 
 
@@ -110,7 +101,7 @@ def _tension(mesh: Mesh, cdt: CDT, first: int) -> tuple[int, complex, complex, f
     while True:
         if cdt.walls[edge] != OPEN:
             along = _start(mesh, following(edge)) - point
-            weight = 1 / _norm(along)
+            weight = 1 / magnitude(along)
             count, stiffness = count + 1, stiffness + weight
             total, difference = total + weight * along, weight * along - difference
         edge = turned(mesh, edge)
@@ -124,8 +115,8 @@ def _move(mesh: Mesh, cdt: CDT, first: int, step: complex, awake: Array) -> None
     vertex, point, edge, count = mesh.origins[first], _start(mesh, first), first, 0
     while True:
         away = _foot(mesh, following(edge), point)[1]
-        if -_dot(away, step) > 0.8 * _dot(away, away):
-            step *= -0.8 * _dot(away, away) / _dot(away, step)
+        if -dot(away, step) > 0.8 * dot(away, away):
+            step *= -0.8 * dot(away, away) / dot(away, step)
         awake[mesh.origins[following(edge)]] = True
         count, edge = suspect(cdt, following(edge), suspect(cdt, edge, count)), turned(mesh, edge)
         if edge == first:
@@ -177,10 +168,12 @@ def nudge(mesh_arrays: Mesh, cdt_arrays: CDT, fixed: int, clearance: float, swee
             walls, force, along, stiffness = _tension(mesh, cdt, first)
             tries, heading, own = tries - 1, heading * _THIRD_TURN, 1.0
             if walls == 2:
-                tries, heading, own = 0, along * complex(0, 1 / _norm(along)), 0.75
+                tries, heading, own = 0, along * complex(0, 1 / magnitude(along)), 0.75
             behind, ahead = _room(mesh, cdt, first, heading, _SLACK * clearance, own)
-            step = _step(behind, ahead, _dot(force, heading), stiffness, clearance)
-            if _norm(step * heading) > _REST * min(behind, ahead):  # false for the NaN of a strand that doubles back
+            step = _step(behind, ahead, dot(force, heading), stiffness, clearance)
+            if magnitude(step * heading) > _REST * min(
+                behind, ahead
+            ):  # false for the NaN of a strand that doubles back
                 _move(mesh, cdt, first, step * heading, awake)
 
 
@@ -193,4 +186,4 @@ def survey(mesh_arrays: Mesh, cdt_arrays: CDT, reach: float, feet: Annotated[Arr
         foot["wall"] = wall = _facing_wall(mesh, cdt, edge, reach)
         if wall >= 0:
             foot["share"], away = _foot(mesh, wall, _start(mesh, edge))
-            foot["gap"] = _norm(away)
+            foot["gap"] = magnitude(away)

@@ -6,27 +6,22 @@ Several forests grow side by side while that is cheap, and then the better half 
 
 import math
 
-import numpy as np
-
 from cesf_nb.geometry.delaunay import Mesh
 from cesf_nb.geometry.fences import mesh_of, terminals_in
 from cesf_nb.geometry.records import Array
 from cesf_nb.geometry.rng import scramble
-from cesf_nb.geometry.sorting import argsort
 from cesf_nb.geometry.spanning import neighbor_pairs
 from cesf_nb.jit import driver, stage
 from cesf_nb.layout.layout import DARTS, Layout, copy_layout, length_of, shortest
 from cesf_nb.search import tuning
 from cesf_nb.search.budget import heat_for
 from cesf_nb.search.cooling import cool
+from cesf_nb.search.outlook import most_promising, updated
 from cesf_nb.search.starts.greedy import grown
 from cesf_nb.search.starts.levels import refined
 from cesf_nb.search.starts.ranking import leading
 from cesf_nb.search.starts.trials import Ranking, best_lanes, level_mesh
 from cesf_nb.watch import Watch
-
-Trend = tuple[float, float, float]
-"""A forest's length, its growth with the logarithm of the terminals, and over how much of that it was measured."""
 
 
 @driver
@@ -92,26 +87,6 @@ def _refined_all(
 
 
 @driver
-def _updated(trend: Trend, layout: Layout, step: float) -> Trend:
-    """After a level that is larger by `step`, in logarithms. Older growth counts less."""
-    length, slope, span = trend
-    return (
-        length_of(layout),
-        (slope * span + length_of(layout) - length) / (span + step),
-        min(span + step, tuning.MEMORY),
-    )
-
-
-@driver
-def _most_promising(trends: list[Trend], ahead: float, kept: int) -> Array:
-    """A forest that has grown slowly will go on doing so, as its strands lie in a better order."""
-    outlooks = np.empty(len(trends))
-    for i in range(len(trends)):
-        outlooks[i] = trends[i][0] + trends[i][1] * min(ahead, tuning.OUTLOOK)
-    return argsort(outlooks)[:kept]
-
-
-@driver
 def _first_level(ranking: Ranking, size: int, watch: Watch | None) -> tuple[Layout, bool]:
     """Trees that end on walls can shut others in, and then they are joined in another order."""
     mesh = level_mesh(ranking, size)
@@ -139,7 +114,7 @@ def by_levels(
     if not done:
         return first, False
     field = [copy_layout(first, 64) for _ in range(runners)]
-    trends = [(length_of(first), 0.0, 0.0)] * runners
+    trends = [(0.0, 0.0)] * runners
     unit, left, next_lanes = share / max(_weight_after(size, count, work, is_motley), 1e-9), 1.0, tuning.LANE_LEVELS[0]
     while size < count:
         known, size = size, _next_size(size, count, work)
@@ -147,13 +122,16 @@ def by_levels(
         mesh = mesh_of(level, ranking.walls)
         affordable = 1 + tuning.RUNNER_CARRYING * part * work / carrying_work(field[0])
         kept = (len(field) + 1) // 2 if 2 * size > min(count, 2 * tuning.DECISIVE) else len(field)
-        chosen = _most_promising(trends, math.log(count / known), int(min(kept, affordable)))
+        kept = max(kept, min(runners // 4, tuning.FINALISTS) * (known < tuning.LANE_LEVELS[1] and 2 * known < count))
+        chosen = most_promising(field, trends, math.log(count / known), int(min(kept, affordable)))
         field, trends = [field[i] for i in chosen], [trends[i] for i in chosen]
         if next_lanes < known < tuning.LANE_LEVELS[1] and is_motley and not ranking.pinned:
             tries, next_lanes = int(min(affordable, runners, tuning.GUIDE_TRIES[0])), int(tuning.LANE_GROWTH * known)
             lanes, fits = best_lanes(ranking, known, tries, scramble(seed, size), None)
-            field, trends = field + [lanes] * int(fits), trends + [(length_of(lanes), 0.0, 0.0)] * int(fits)
+            field, trends = field + [lanes] * int(fits), trends + [(0.0, 0.0)] * int(fits)
         finer = _refined_all(field, mesh, fresh, carrying < tuning.QUICK_CARRYING, watch)
+        for i in range(len(field)):
+            trends[i] = updated(trends[i], length_of(finer[i][0]) - length_of(field[i]), math.log(size / known))
         field, trends = (
             [layout for layout, done in finer if done],
             [trends[i] for i in range(len(finer)) if finer[i][1]],
@@ -165,5 +143,4 @@ def by_levels(
             to_come = max(carrying - carrying_work(field[0]), 0.0) / tuning.WORK_RATE * (size < count)
             free = max(1 - to_come / max(watch.seconds_left(), 1e-9), 0.0)
         field, left = _cooled(field, free * part / left, part * work, scramble(seed, size), watch), left - part
-        trends = [_updated(trends[i], field[i], math.log(size / known)) for i in range(len(field))]
     return shortest(field, 1)[0], True

@@ -8,7 +8,9 @@ import cesf_nb as cesf
 from cesf_nb.geometry.delaunay import FRAME, triangulate
 from cesf_nb.geometry.spanning import neighbor_pairs
 from cesf_nb.layout.checker import check_layout
+from cesf_nb.layout.layout import empty_layout
 from cesf_nb.search import auto, multilevel, tuning
+from cesf_nb.search.outlook import most_promising
 from cesf_nb.search.starts.levels import refined
 from cesf_nb.search.starts.ranking import farthest_first, leading
 from cesf_nb.testing.shapes import instance
@@ -66,3 +68,19 @@ def test_levels_that_would_cost_too_much_are_skipped(monkeypatch):
     forest = cesf.solve(*case, effort=0.1)
     assert_valid(forest.nodes, forest.segments, *case)
     assert 300 not in sizes and forest.length < cesf.solve(*case, effort=0).length
+
+
+@pytest.mark.parametrize(
+    ("lengths", "slopes", "ahead", "kept", "expected"),
+    [
+        ((10, 11), (10, 7), 1.0, 1, {1}),  # it will overtake
+        ((10, 11), (10, 7), 0.1, 1, {0}),  # but not before the last level
+        ((10, 14), (10, -50), 1.0, 1, {0}),  # new lanes that shrink at first are not taken at their word
+        ((10, 11, 11.5), (10, 6, 6), 1.0, 2, {0, 1}),  # the shortest stays
+    ],
+)
+def test_the_forests_that_promise_to_end_shortest_go_on(lengths, slopes, ahead, kept, expected):
+    field = [empty_layout(1, 1, 1) for _ in lengths]
+    for layout, length in zip(field, lengths):
+        layout.totals["length"] = length
+    assert set(most_promising(field, [(slope, 1.0) for slope in slopes], ahead, kept)) == expected
