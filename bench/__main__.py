@@ -3,13 +3,14 @@
 import argparse
 from pathlib import Path
 
-from bench import quality, scale, startup, terrain, threads
+from bench import labelled, quality, scale, startup, terrain, threads
 from bench.measuring import warm
 
 
 def main() -> None:
     sections = {
         "quality": lambda: quality.quality(arguments.folder, arguments.pictures),
+        "labelled": labelled.labelled,
         "first": scale.first,
         "growth": lambda: scale.growth(arguments.pictures),
         "million": scale.million,

@@ -7,6 +7,7 @@ from cesf_nb.geometry.fences import mesh_of, terminals_in
 from cesf_nb.geometry.plane import forest_length
 from cesf_nb.geometry.records import Array, Nodes
 from cesf_nb.geometry.rng import scramble
+from cesf_nb.geometry.sorting import count_colors
 from cesf_nb.geometry.spanning import neighbor_pairs, spanning_trees
 from cesf_nb.geometry.terrain import WALL, Walls
 from cesf_nb.jit import driver, stage
@@ -107,7 +108,8 @@ def search(terminals: Nodes, walls: Walls, eps: float, effort: float, seed: int,
         layout = annealed(layout, rugged, tuning.PROOF_RUNS[1], work, goal, scramble(seed, 2), watch)
     if work > 0 and length_of(layout) > goal:
         winner, left = layout, 1.0
-        if (rugged > tuning.SMOOTH_ENOUGH or work > tuning.AMPLE_WORK * count) and can_carry(start, work, watch):
+        is_ample = work > tuning.AMPLE_WORK * count and count_colors(terminals) > 2
+        if (rugged > tuning.SMOOTH_ENOUGH or is_ample) and can_carry(start, work, watch):
             share = tuning.LEVEL_SHARES[0] + (tuning.LEVEL_SHARES[1] - tuning.LEVEL_SHARES[0]) * rugged * (count > 2000)
             work, ranking = work_beside(start, work, watch), ranking_of(mesh, walls, pairs, 0)
             fine, done = by_levels(ranking, carrying_work(start), share, work, scramble(seed, 3), watch)

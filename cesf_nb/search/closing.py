@@ -7,7 +7,7 @@ from cesf_nb.exact.groups import among_all, group_colors, terminals_of
 from cesf_nb.exact.proof import NOT_DRAWN, OUTCOMES, Aim, Verdict, prove
 from cesf_nb.exact.space import ALL_RULES
 from cesf_nb.geometry.plane import forest_length
-from cesf_nb.geometry.records import Array
+from cesf_nb.geometry.records import Array, Record
 from cesf_nb.jit import driver
 from cesf_nb.layout.answer import SOLVED, Answer
 from cesf_nb.search import tuning
@@ -50,6 +50,12 @@ def _with_trees_of(terminals: Array, proof: Proof, leaders: Array, leader: int, 
 
 
 @driver
+def _is_worth_a_try(group: Record, margin: float) -> bool:
+    points, gap = tuning.HOPELESS
+    return group["colors"] > 1 and (group["points"] <= points or group["length"] <= gap * margin * group["bound"])
+
+
+@driver
 def _by_groups(
     terminals: Array, answer: Answer, proof: Proof, margin: float, budget: float, is_whole: bool, watch: Watch | None
 ) -> tuple[Proof, float]:
@@ -59,12 +65,17 @@ def _by_groups(
     bound, most, is_last = 0.0, 0.0, groups[leaders[0]]["colors"] == len(groups)
     for i in range(len(groups)):
         bound += proof.bounds[i]
-        most += (groups[i]["length"] - groups[i]["bound"]) * (groups[i]["colors"] > 1)
+        most += (groups[i]["length"] - groups[i]["bound"]) * _is_worth_a_try(groups[i], margin)
     lack = shortfall(answer, bound, margin)
     for i in range(len(groups) if most >= lack and (is_last or not is_whole) else 0):
         group = groups[i]
         length = min(group["length"] / min(margin, 1 + 1e-6) ** 0.5, group["bound"] + lack)
-        if group["colors"] > 1 and length > group["bound"] and budget > group["table"] and has_time(0.0, watch):
+        if (
+            _is_worth_a_try(group, margin)
+            and length > group["bound"]
+            and budget > group["table"]
+            and has_time(0.0, watch)
+        ):
             part, names = terminals_of(terminals, leaders, i)
             verdict = _verdict(part, Aim(length, int(budget), ALL_RULES), watch)
             gain = max(verdict.bound - group["bound"], 0.0)

@@ -109,6 +109,7 @@ FEWEST_LONE = 12  # the search finds the shortest tree over fewer terminals by i
 EXACT_WORK = 6e9  # the exact solver's budget: some seconds, which two colours of 12 points seldom need
 EXACT_RATE = 1e9  # its work in a second, for the progress and for what a timed run attempts
 EXCHANGES = 8  # tries at swapping in separate trees, each with a sweep of the forest
+HOPELESS = 40, 1.1  # on more points, the exact solver is not asked to raise a bound by more than this factor
 STATE_RATE = 3e6  # states in a second; it only sizes the tables and the pool of a timed run
 STAGE_SHARE = 0.3  # of the search's budget, for the annealing that feeds the program
 STAGE_RUN_WORK = 1500  # what a run of the program costs for each terminal
