@@ -25,6 +25,12 @@ from cesf_nb.watch import Watch
 
 
 @driver
+def _for_breadth(count: int, work: float) -> float:
+    """The budget by which forests and levels are counted. On few terminals, longer runs gain more than those do."""
+    return work / min(max(tuning.BROAD[0] / count, 1.0) ** 2, tuning.BROAD[1])
+
+
+@driver
 def _next_size(size: int, count: int, work: float) -> int:
     """Small steps give the best winding, if the budget can pay for so many."""
     growth = tuning.GROWTHS[int(size > tuning.GROWTH_STEPS[0]) + int(size > tuning.GROWTH_STEPS[1])]
@@ -109,15 +115,20 @@ def by_levels(
     """
     terminals, ranks = ranking.terminals, ranking.ranks
     count, size, is_motley = len(terminals), ranking.fewest, len(ranking.colors) >= tuning.MOTLEY
-    runners = int(min(max(work / (tuning.RUNNER_WORK * min(count, tuning.DECISIVE)), 1), tuning.MOST_RUNNERS))
+    breadth = _for_breadth(count, work)
+    runners = int(min(max(breadth / (tuning.RUNNER_WORK * min(count, tuning.DECISIVE)), 1), tuning.MOST_RUNNERS))
     first, done = _first_level(ranking, size, watch)
     if not done:
         return first, False
     field = [copy_layout(first, 64) for _ in range(runners)]
     trends = [(0.0, 0.0)] * runners
-    unit, left, next_lanes = share / max(_weight_after(size, count, work, is_motley), 1e-9), 1.0, tuning.LANE_LEVELS[0]
+    unit, left, next_lanes = (
+        share / max(_weight_after(size, count, breadth, is_motley), 1e-9),
+        1.0,
+        tuning.LANE_LEVELS[0],
+    )
     while size < count:
-        known, size = size, _next_size(size, count, work)
+        known, size = size, _next_size(size, count, breadth)
         part, (level, fresh) = unit * _weight(size, is_motley), leading(terminals, ranks, known, size)
         mesh = mesh_of(level, ranking.walls)
         affordable = 1 + tuning.RUNNER_CARRYING * part * work / carrying_work(field[0])

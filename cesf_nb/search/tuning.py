@@ -49,6 +49,7 @@ RUNNER_WORK, MOST_RUNNERS = 3e4, 32  # for each decisive terminal, pays for one 
 MOTLEY = 4  # colours, from which on the order in bundles matters; among fewer, lanes never win a level
 EARLY = 0.7, 0.2  # a smaller level's work falls as this power of its size: among few colours, and if motley
 LANE_LEVELS, LANE_GROWTH = (25, 1200), 1.3  # terminals between which new lanes join the levels, each time so many more
+BROAD = 4500, 5.0  # on fewer terminals, a budget buys fewer forests and levels, by up to this factor
 SMALL_STEPS = 7e7  # the budget that pays for the least growth
 FINALISTS = 4  # forests that go on as long as lanes may join, if the budget is ample
 SLOWEST = 0.6  # times the growth of the shortest forest: the least that is expected of any
