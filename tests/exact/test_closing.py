@@ -84,7 +84,7 @@ def test_ctrl_c_ends_it_and_keeps_the_forest_and_a_sound_bound():
         if progress.stage == "proving":
             raise KeyboardInterrupt
 
-    case = instance("uniform", 48, 6)
+    case = instance("uniform", 40, 5)
     with pytest.warns(UserWarning, match="interrupted"):
         forest = cesf.solve(*case, eps=1e-4, effort=3, progress=interrupt, threads=1)
     assert_valid(forest.nodes, forest.segments, *case)
