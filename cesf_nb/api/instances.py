@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from cesf_nb.api.crs import crs_of
 from cesf_nb.api.doubts import doubts_of
 from cesf_nb.api.frames import unpacked
 from cesf_nb.api.graphs import Given, edges_of, names_of, without_graph
@@ -17,7 +18,6 @@ from cesf_nb.api.sizes import sizes_of
 from cesf_nb.api.terminals import labelled_rows, moved_apart, separated
 from cesf_nb.api.terrains import settled
 from cesf_nb.control.options import Options
-from cesf_nb.files.projections import crs_from
 from cesf_nb.geometry.records import Array
 from cesf_nb.geometry.terrain import Terrain
 from cesf_nb.search.strays import strays_among
@@ -59,9 +59,10 @@ def instance_of(
         Given(points, colors, x, y, color, boxes, names, edges)
     )
     points, colors = unpacked(table, colors, x, y, color, boxes, names)
-    (rows, labels), crs = labelled_rows(points, colors, ignore), _crs_of(points, crs)
+    rows, labels = labelled_rows(points, colors, ignore)
+    crs = crs_of(table, points, crs)
     names, edges = names_of(names, table, len(rows)), edges_of(edges, len(rows))
-    obstacles, within, called = shapes_of(obstacles, within, crs)
+    obstacles, within, called = shapes_of(obstacles, within, crs, rows)
     terrain = Terrain(obstacles, within, sizes_of(boxes, table, rows, names))
     joined = rows["color"] >= 0
     if most := math.floor(round(float(strays) * joined.sum(), 6)):
@@ -77,14 +78,6 @@ def check_honoured(instance: Instance, options: Options) -> None:
         option = "anchored=True" if options.method == "auto" else f"method={options.method!r}"
         limits = " and ".join(name for name, limit in instance.terrain._asdict().items() if len(limit))
         raise ValueError(f"{option} cannot honour {limits}; only method='auto' can, and not with anchored")
-
-
-def _crs_of(points: Any, given: Any) -> str | None:
-    own = getattr(getattr(points, "array", points), "crs", None)
-    if own is not None and given is not None and not crs_from(given).equals(own, ignore_axis_order=True):
-        raise ValueError(f"the points have the CRS {own.name!r}, not crs={given!r}; convert them with to_crs")
-    crs = given if own is None else own
-    return None if crs is None else crs_from(crs).to_wkt()
 
 
 def _terminal_of_each_row(problem: Problem) -> Array:

@@ -106,7 +106,7 @@ def _united(corners: Array) -> Array:
     return corners
 
 
-def shapes_of(obstacles: Any, within: Any, crs: str | None) -> tuple[Array, Array, list[str]]:
+def shapes_of(obstacles: Any, within: Any, crs: str | None, rows: Array) -> tuple[Array, Array, list[str]]:
     """The corners of the obstacles and of the border in the CRS of the points, and what to call each obstacle."""
     closed, inner = (
         [] if shapes is None else list(_parts(shapes, name))
