@@ -66,7 +66,8 @@ def suspect(cdt: CDT, edge: int, count: int) -> int:
 @inner
 def _swap(mesh: Mesh, cdt: CDT, edge: int, count: int) -> int:
     """Flip an open edge, and suspect those round it."""
-    twin = mesh.twins[edge] + 0  # widened, to match `edge` below
+    edge = np.int64(edge)  # numba can only loop over a tuple whose items have one type
+    twin = np.int64(mesh.twins[edge])
     flip(mesh, edge)
     cdt.walls[edge], cdt.walls[twin] = cdt.walls[following(twin)], cdt.walls[following(edge)]
     cdt.walls[following(edge)] = cdt.walls[following(twin)] = OPEN
