@@ -112,10 +112,18 @@ def _helper(jobs: list[Job]) -> Iterator[None]:
             process.kill()
 
 
+def _exit_when_closed(descriptor: int) -> None:
+    os.read(descriptor, 1)
+    os._exit(0)
+
+
 def help_parent() -> None:
     """A helper's whole life. It ends when its parent does, which closes its input."""
     kernels = pickle.load(sys.stdin.buffer)
-    threading.Thread(target=lambda: (os.read(0, 1), os._exit(0)), daemon=True).start()
+    # On Windows, loading a library such as scipy's blocks while a thread reads descriptor 0. So a copy of it is read.
+    from_parent = os.dup(0)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    threading.Thread(target=_exit_when_closed, args=(from_parent,), daemon=True).start()
     _build_unclaimed([(kernel, kernel.declared.args) for kernel in kernels])
     os._exit(0)
 

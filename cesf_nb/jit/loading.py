@@ -2,6 +2,7 @@
 
 import ctypes
 import functools
+import re
 import sys
 from typing import Any, NamedTuple
 
@@ -47,7 +48,9 @@ def platform() -> tuple[object, ...]:
     """All that machine code must have in common with the process that loads it."""
     python = sys.implementation.cache_tag, getattr(sys, "abiflags", "")
     libraries = numba.__version__, llvmlite.__version__, np.__version__.partition(".")[0]
-    processor = binding.get_process_triple(), config.CPU_NAME or "generic", config.CPU_FEATURES or ""
+    # On macOS the triple ends in the system's release, which changes with each update and does not bear on the code.
+    triple = re.sub(r"(darwin|macosx?)[\d.]+", r"\1", binding.get_process_triple())
+    processor = triple, config.CPU_NAME or "generic", config.CPU_FEATURES or ""
     settings = bool(config.BOUNDSCHECK), int(config.OPT), config.DEBUGINFO_DEFAULT, config.DEBUG_NRT
     return *python, *libraries, *processor, *settings
 

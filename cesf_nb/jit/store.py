@@ -5,16 +5,29 @@ import functools
 import hashlib
 import os
 import sys
-import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
 from numba import config
 
+from cesf_nb.jit.locks import try_lock, unlock
+
 SHIPPED = Path(__file__).with_name("compiled")
 """Where a wheel carries its code."""
 _VERSIONS_KEPT = 4  # of one kernel, so that going back and forth between edits compiles nothing
 _CHECKSUM = 32
+
+
+def _file_name(name: str) -> str:
+    """37 characters, as Windows allows a path only 260. Names that differ only after their last dash begin alike."""
+    kernel = hashlib.sha256(name.rpartition("-")[0].encode()).hexdigest()
+    version = hashlib.sha256(name.encode()).hexdigest()
+    return f"{kernel[:12]}-{version[:24]}"
+
+
+def _draft_name(name: str) -> str:
+    """That of a random other version, so a draft that a killed process left is in time deleted as an old one."""
+    return _file_name(name + os.urandom(8).hex())
 
 
 def _candidates() -> Iterator[Path]:
@@ -28,11 +41,16 @@ def _candidates() -> Iterator[Path]:
 
 @functools.cache
 def folder() -> Path | None:
-    """The first folder for compiled code that can be written, if any."""
+    """The first folder for compiled code that can be written, if any.
+
+    The probe's name is as long as any. It is not made by `tempfile`, which on Windows tries for ever if it is refused.
+    """
     for candidate in _candidates():
         with contextlib.suppress(OSError):
             candidate.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=candidate).close()
+            probe = candidate / _draft_name("probe")
+            probe.open("xb").close()
+            probe.unlink()
             return candidate
     return None
 
@@ -54,7 +72,7 @@ def read(name: str) -> bytes | None:
     """What was written under a name. A file that is damaged or cannot be read counts as missing."""
     for place in _readable():
         with contextlib.suppress(OSError):
-            whole = (place / name).read_bytes()
+            whole = (place / _file_name(name)).read_bytes()
             if whole[:_CHECKSUM] == _checksum(name, whole[_CHECKSUM:]):
                 return whole[_CHECKSUM:]
     return None
@@ -64,14 +82,15 @@ def write(name: str, content: bytes) -> None:
     """Keep `content` under a name that ends in `-stamp`, whole or not at all. A full disk is no error."""
     if (place := folder()) is None:
         return
-    draft = place / f"{name}.{os.urandom(8).hex()}"
+    draft = place / _draft_name(name)
     with contextlib.suppress(OSError):
         try:
             draft.write_bytes(_checksum(name, content) + content)
-            draft.replace(place / name)
+            draft.replace(place / _file_name(name))
         finally:
             draft.unlink(missing_ok=True)
-        versions = sorted(place.glob(name.rpartition("-")[0] + "-*"), key=os.path.getmtime, reverse=True)
+        kernel = draft.name.partition("-")[0]
+        versions = sorted(place.glob(f"{kernel}-*"), key=os.path.getmtime, reverse=True)
         for old in versions[_VERSIONS_KEPT:]:
             old.unlink()
 
@@ -82,16 +101,13 @@ def claim(name: str) -> Iterator[bool]:
 
     The system ends a claim with its process, however that dies, and a forked child does not inherit it.
     """
+    byte = int.from_bytes(_checksum(name, b"")[:3])
     with contextlib.ExitStack() as stack:
-        try:
-            import fcntl
-
-            place = int.from_bytes(_checksum(name, b"")[:3])
-            fcntl.lockf(_claims(), fcntl.LOCK_EX | fcntl.LOCK_NB, 1, place)
-            stack.callback(fcntl.lockf, _claims(), fcntl.LOCK_UN, 1, place)
-            granted = True
-        except (ImportError, OSError) as error:
-            granted = not isinstance(error, BlockingIOError)
+        granted = True
+        with contextlib.suppress(OSError):
+            granted = try_lock(_claims(), byte)
+            if granted:
+                stack.callback(unlock, _claims(), byte)
         yield granted
 
 
