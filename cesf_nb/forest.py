@@ -1,6 +1,7 @@
 """The answer that `solve` returns. Pickles name this class, so it must stay here."""
 
 import os
+import warnings
 from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -8,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from cesf_nb.extras import require
-from cesf_nb.files import exports, saved
+from cesf_nb.files import exports, jitted_results, saved
+from cesf_nb.files.alignment import aligned
 from cesf_nb.files.outputs import PAGE, PICTURES, check_options, check_style, check_writable, replacing, suffix_of
 from cesf_nb.files.projections import crs_from
 from cesf_nb.files.source import Source, blaming
@@ -55,6 +57,29 @@ class Forest:
     """The edges of the graph whose map this is, as pairs of input rows."""
     names: tuple[str, ...] = ()
     """A text for each input row, which pictures write in its box; or empty."""
+    _titles: dict[str, str] = field(default_factory=dict)
+    """What pictures call some of the labels, such as the clusters of DOT."""
+    _row_keys: tuple[str, ...] | None = None
+    """The text of each row's node or entry in an index, to match `hover` by. It is empty if they only count from 0."""
+
+    @classmethod
+    def from_result(cls, result: Any, terminals: Array, labels: Any = None) -> "Forest":
+        """The result of a jitted solver as a `Forest`, to plot or save.
+
+        Args:
+            result: What `solve_2cesf` or another jitted solver returned.
+            terminals: The struct array that the solver was given.
+            labels: A label for each colour, as a list in their order or a dict by colour; or the label of each
+                terminal, as `make_terminals` took them. By default the colours' numbers are the labels.
+
+        Returns:
+            A forest that is `certified` if the result is, and whose `eps` is then the least that is proven. A result
+            does not hold its obstacles, so neither does the forest.
+
+        Raises:
+            ValueError: If the result is not a valid forest over these terminals, or the labels do not fit them.
+        """
+        return cls(**jitted_results.fields_of(result, terminals, labels))
 
     def __post_init__(self) -> None:
         """Fill in the defaults, also where `dataclasses.replace` has changed the number of rows or labels."""
@@ -62,6 +87,8 @@ class Forest:
             object.__setattr__(self, "joined", np.ones(self.n_terminals, bool))
         if len(self.legend_order) != len(self.labels):
             object.__setattr__(self, "legend_order", reading_order(self.labels))
+        if self._row_keys and len(self._row_keys) != self.n_terminals:
+            object.__setattr__(self, "_row_keys", None)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Older pickles lack the newer fields."""
@@ -188,6 +215,7 @@ class Forest:
         if suffix == PAGE:
             from cesf_nb.drawing.page import page
 
+            options["hover"] = self._in_row_order(options.get("hover"))
             return page(self._labelled, clearance=self._to_add(clearance), **options)
         if suffix == ".json":
             return saved.dumps(self._labelled, vars(self))
@@ -198,10 +226,21 @@ class Forest:
             return exports.as_json(exports.region_features(self._labelled, regions, self.crs_wkt))
         return exports.as_json(self.with_clearance(clearance or 0).__geo_interface__)
 
+    def _in_row_order(self, hover: Any) -> Any:
+        """A dict or a Series goes by the nodes or the index of the input, if it had any."""
+        if self._row_keys is None:
+            return hover
+        notes: list[str] = []
+        hover = aligned(hover, self._row_keys or range(self.n_terminals), "hover", "row", notes, as_text=True)
+        for note in notes:
+            warnings.warn(note, stacklevel=4)
+        return hover
+
     @property
     def _labelled(self) -> Labelled:
         rows = self.labels, self.n_terminals, self.joined, self.legend_order, self.terrain, self.edges, self.names
-        return Labelled(self.nodes, self.segments, *rows)
+        titles = tuple(self._titles.get(str(label), label) for label in self.labels) if self._titles else ()
+        return Labelled(self.nodes, self.segments, *rows, titles)
 
     def to_shapely(self) -> dict[Hashable, Any]:
         """Each label's tree as a shapely MultiLineString, or as a Point if its terminals are all at one place."""

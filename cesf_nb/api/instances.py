@@ -2,7 +2,7 @@
 
 import math
 import numbers
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,7 +22,7 @@ from cesf_nb.geometry.records import Array
 from cesf_nb.geometry.terrain import Terrain
 from cesf_nb.search.strays import strays_among
 
-INPUT_OPTIONS = ("x", "y", "color", "ignore", "strays", "crs", "obstacles", "within", "boxes", "names", "edges")
+INPUT_OPTIONS = ("x", "y", "color", "pos", "ignore", "strays", "crs", "obstacles", "within", "boxes", "names", "edges")
 """The keywords of `solve` that `instance_of` takes. The others are `Options`."""
 
 
@@ -36,6 +36,8 @@ class Instance(NamedTuple):
     edges: Array
     names: tuple[str, ...]
     doubts: dict[str, str]  # a warning for each kind of mistake
+    row_keys: tuple[str, ...] | None  # these two are as in a `Forest`
+    titles: dict[str, str]
 
 
 def instance_of(
@@ -52,15 +54,18 @@ def instance_of(
     boxes: Any = None,
     names: Any = None,
     edges: Any = None,
+    pos: Any = None,
 ) -> Instance:
     if isinstance(strays, bool) or not (isinstance(strays, numbers.Real) and 0 <= float(strays) <= 1):
         raise ValueError(f"strays must be a share from 0 to 1, such as 0.05, not {strays!r}")
-    table, colors, x, y, color, boxes, names, edges = without_graph(
-        Given(points, colors, x, y, color, boxes, names, edges)
-    )
+    given = without_graph(Given(points, colors, x, y, color, boxes, names, edges, pos, crs=crs))
+    table, colors, x, y, color, boxes, names, edges = given[:8]
+    if given.has_loose_nodes:
+        is_list = isinstance(ignore, Iterable) and not isinstance(ignore, str | bytes)
+        ignore = [*ignore, None] if is_list else [ignore, None]
     points, colors = unpacked(table, colors, x, y, color, boxes, names)
     rows, labels = labelled_rows(points, colors, ignore)
-    crs = crs_of(table, points, crs)
+    crs = crs_of(table, points, given.crs)
     names, edges = names_of(names, table, len(rows)), edges_of(edges, len(rows))
     obstacles, within, called = shapes_of(obstacles, within, crs, rows)
     terrain = Terrain(obstacles, within, sizes_of(boxes, table, rows, names))
@@ -69,7 +74,16 @@ def instance_of(
         joined[joined] = ~_strays(rows[joined], most)
     terrain, overlap = settled(rows, joined, labels, terrain, called)
     doubts = doubts_of(rows, labels, crs) | ({"boxes": overlap} if overlap else {})
-    return Instance(rows, labels, joined, legend_order(colors, labels), crs, terrain, edges, names, doubts)
+    order = legend_order(colors, labels)
+    keys = _as_texts(given.keys)
+    return Instance(rows, labels, joined, order, crs, terrain, edges, names, doubts, keys, given.titles or {})
+
+
+def _as_texts(keys: Sequence[Hashable] | None) -> tuple[str, ...] | None:
+    """Texts can be saved and pickled, whatever the nodes are. An index that only counts the rows needs none."""
+    if keys is None:
+        return None
+    return () if isinstance(keys, range) else tuple(map(str, keys))
 
 
 def check_honoured(instance: Instance, options: Options) -> None:

@@ -6,6 +6,7 @@ import numpy as np
 
 from cesf_nb.api.frames import column_named
 from cesf_nb.api.wording import in_rows
+from cesf_nb.files.alignment import has_index
 from cesf_nb.geometry.records import Array
 from cesf_nb.geometry.shapes import box_bounds
 
@@ -20,6 +21,8 @@ def _estimated(rows: Array, names: tuple[str, ...]) -> Array:
 def _given(boxes: Any, table: Any, count: int) -> Array:
     if isinstance(boxes, tuple | list) and len(boxes) == 2 and all(isinstance(name, str) for name in boxes):
         boxes = np.column_stack([column_named(table, name, "boxes") for name in boxes])
+    if has_index(boxes) and boxes.ndim == 1:
+        boxes = boxes.tolist()  # its cells may be pairs
     try:
         boxes = np.ma.filled(boxes.astype(float), np.nan) if np.ma.isMaskedArray(boxes) else boxes
         if (sizes := np.asarray(boxes)).dtype.kind not in "iufO":

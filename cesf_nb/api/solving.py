@@ -32,6 +32,7 @@ def solve(
     x: str | int | None = None,
     y: str | int | None = None,
     color: str | int | None = None,
+    pos: Any = None,
     ignore: Any = (),
     strays: float = 0.0,
     crs: Any = None,
@@ -60,10 +61,12 @@ def solve(
 
     Args:
         points: An array-like of shape (n, 2), shapely points, a GeoSeries, a pandas, Polars or Arrow table, or a
-            networkx graph whose nodes have a `pos`.
-        colors: One hashable label for each point, or None for one colour.
+            networkx or pydot graph.
+        colors: One hashable label for each point, or None for one colour. For a graph, also a dict by node or groups
+            of nodes. A pandas Series is matched by its index to the nodes, or to the rows of a pandas table.
         x, y, color: The columns of a table, by name or by number from 1. By default they are found by their names, as
             `read` finds them. `color=False` gives one colour.
+        pos: The layout of a graph whose nodes have no `pos`: a dict from each node to its x and y.
         ignore: A label, or a list of labels, that marks noise, such as -1 or None. Those rows stay as nodes of colour
             -1, unjoined and in no tree's way.
         strays: Leave up to this share of the other rows unjoined, those that save the most length. They keep their
@@ -157,6 +160,8 @@ def forest_of(instance: Instance, problem: Problem, watch: Control) -> Forest:
         terrain=instance.terrain,
         edges=instance.edges,
         names=instance.names,
+        _row_keys=instance.row_keys,
+        _titles=instance.titles,
     ).with_clearance(options.clearance)
 
 

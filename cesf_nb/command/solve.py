@@ -1,6 +1,7 @@
 """`cesf solve`."""
 
 import argparse
+import dataclasses
 import math
 import sys
 import time
@@ -29,6 +30,7 @@ def run(arguments: argparse.Namespace, console: Console) -> Exit:
     with announced(console, getattr(arguments, "threads", None)) as compilation:
         started = time.perf_counter()
         forest = _solve(rows.points, rows.labels, options, compilation)
+        forest = dataclasses.replace(forest, _titles=rows.titles)
         seconds = time.perf_counter() - started
         write_outputs(forest, arguments, console, rows.hover)
     console.result(

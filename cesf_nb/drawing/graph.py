@@ -17,6 +17,7 @@ from cesf_nb.geometry.records import Array
 
 MOST_CAPTIONS = 3000
 _LARGEST = 20.0
+_MOST_VECTOR_EDGES = 50_000
 _SQUARE = np.array([(-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5)])
 
 
@@ -73,14 +74,15 @@ def add_captions(ax: Any, scene: Scene, written: Array, paints: Paints) -> None:
 
 def add_edges(ax: Any, scene: Scene, written: Array, paints: Paints, width: float) -> None:
     """They end at the names. Each is a stroke of its own while there are few, so that they show where they pile up."""
-    edges = scene.forest.edges
+    edges = scene.edges
     ends = np.c_[scene.rows["x"], scene.rows["y"]][edges]
     if written.any():
         steps, halves = ends[:, ::-1] - ends, (scene.captions.rooms * written[:, None] / 2)[edges]
         shares = np.divide(halves, np.abs(steps), out=np.ones(steps.shape), where=steps != 0).min(axis=2, keepdims=True)
         ends = ends + steps * shares / np.maximum(shares.sum(axis=1, keepdims=True), 1)
     starts = np.arange(0, len(edges), min(1 + len(edges) // 20_000, 1000))
-    add_lines(ax, ends, starts, colors=[paints.edges], linewidths=width, alpha=scene.faintness, zorder=1.6)
+    lines = add_lines(ax, ends, starts, colors=[paints.edges], linewidths=width, alpha=scene.faintness, zorder=1.6)
+    lines.set_rasterized(len(edges) > _MOST_VECTOR_EDGES)
 
 
 def add_boxes(ax: Any, scene: Scene, written: Array, paper: Array) -> None:

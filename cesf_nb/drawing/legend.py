@@ -46,7 +46,7 @@ def add_legend(ax: Any, scene: Scene, families: list[str], beside: complex | Non
     ax.apply_aspect()
     order, face = list(scene.forest.order), Face(families, ax.figure.dpi)
     room = beside or complex(ax.bbox.width, ax.bbox.height) * 72 / ax.figure.dpi
-    texts, size, columns = _fitted([text_of(scene.forest.labels[color]) for color in order], face, room)
+    texts, size, columns = _fitted([text_of(scene.forest.shown_labels[color]) for color in order], face, room)
     handles = [Line2D([], [], color=ink, marker="o", markersize=size / 2, lw=0.15 * size) for ink in scene.inks[order]]
     if not scene.shows_trees:
         for handle, land in zip(handles, paints_of(scene, paper_of(ax), None).regions[order]):

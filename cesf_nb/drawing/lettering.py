@@ -8,11 +8,22 @@ from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 
+_MOST_LETTERS = 1000
+_MOST_LINES = 50
+
+
+def _shortened(text: str) -> str:
+    """No picture has room for more, and fitting it would take minutes."""
+    lines = text[:_MOST_LETTERS].splitlines()
+    if len(text) <= _MOST_LETTERS and len(lines) <= _MOST_LINES:
+        return text
+    return "\n".join(lines[:_MOST_LINES]) + "\u2026"
+
 
 def text_of(label: Any) -> str:
-    """A label with its own line breaks, but without characters that SVG cannot hold."""
+    """A label with its own line breaks, but without characters that SVG cannot hold. A very long one is cut short."""
     lines = []
-    for line in str(label).splitlines():
+    for line in _shortened(str(label)).splitlines():
         kept = (" " if unicodedata.category(c) in ("Cc", "Cs") or c in "\ufffe\uffff" else c for c in line)
         lines.append(" ".join(filter(None, "".join(kept).split(" "))))
     return "\n".join(lines).strip("\n")

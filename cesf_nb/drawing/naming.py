@@ -154,7 +154,7 @@ class Naming:
     def write(self, families: list[str], paper: Array, warn: bool = True) -> dict[Hashable, Any]:
         """Write the names in shades of their inks, with a halo of the paper."""
         labels, inks = self.scene.forest.labels, for_text(self.scene.inks, paper)
-        texts = {color: text_of(labels[color]) for color in self.colors[:_MOST_NAMES]}
+        texts = {color: text_of(self.scene.forest.shown_labels[color]) for color in self.colors[:_MOST_NAMES]}
         is_bold = max(map(len, texts.values()), default=0) <= _SHORT and families == rcParams["font.family"]
         face = Face(families, self.ax.figure.dpi, "bold" if is_bold else "normal")
         arranged = _arranged(texts, self.spots, self.ground, face) if texts else {}

@@ -62,7 +62,7 @@ def _colors(scene: Scene, alpha: float | None, rows: Array) -> list[dict[str, An
     joined, paints = scene.forest.joined, paints_of(scene, WHITE, alpha)
     spots, colors = spots_of(rows[joined], scene.rows["color"][joined], len(scene.inks)), []
     inks = {"dot": paints.dots, "tree": paints.trees, "land": paints.regions, "text": paints.texts}
-    for color, label in enumerate(scene.forest.labels):
+    for color, label in enumerate(scene.forest.shown_labels):
         text = text_of(label)
         colors.append(
             {"label": text, "lines": wrapped(text, max(3.3 * math.sqrt(len(text)), 16)).split("\n")}
@@ -112,7 +112,7 @@ def _content(scene: Scene, labels: str | None, alpha: float | None) -> dict[str,
         "regions": [packed(rings_of(polygon)) for polygon in scene.polygons],
         "obstacles": packed(rings_in(terrain.obstacles)),
         "within": packed(rings_in(terrain.within)),
-        "edges": _packed(scene.forest.edges, "<i4"),
+        "edges": _packed(scene.edges, "<i4"),
         "faintness": scene.faintness,
         "plates": _packed(
             plates if (plates := scene.plates * scene.forest.joined[:, None] / extent).any() else [], "<f4"
@@ -129,7 +129,8 @@ def _source(name: str) -> str:
 
 def page(forest: Labelled, hover: Any = None, **given: Any) -> bytes:
     """The page, with `hover` as a text for each input row."""
-    options, texts = Options(**given), _with_names(_hover_texts(hover, forest.n_terminals), forest.names)
+    options = Options(**given)
+    texts = _with_names(_hover_texts(hover, forest.n_terminals), forest.names)
     content = _content(scene_of(forest, options), options.labels, options.alpha) | {"hover": texts}
     parts = {
         "tab": html.escape(text_of(options.title or "Forest")),

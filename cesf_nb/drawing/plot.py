@@ -69,7 +69,7 @@ def annotate(
 
     Axes that are our `own` fill their figure, which `may_grow` for a legend.
     """
-    texts = [text_of(label) for label in scene.forest.labels] if labels else []
+    texts = [text_of(label) for label in scene.forest.shown_labels] if labels else []
     families = families_for([*texts, *scene.captions.texts, text_of(title or "")], warn)
     if title:
         add_title(ax, title, families, own)
@@ -96,7 +96,7 @@ def add_marks(ax: Any, scene: Scene, point: float, alpha: float | None, written:
     if scene.polygons:
         regions = add_regions(ax, scene.polygons, paints.regions, paper, border_of(scene, point), alpha)
     add_terrain(ax, scene, paints, alpha)
-    if len(scene.forest.edges):
+    if len(scene.edges):
         add_edges(ax, scene, written, paints, min(0.7 * line, 0.7))
     trees = add_trees(ax, scene.nodes, scene.segments, paints.trees, line, alpha)
     trees.set_visible(scene.shows_trees)
@@ -109,7 +109,7 @@ def add_marks(ax: Any, scene: Scene, point: float, alpha: float | None, written:
 def _draw(ax: Any, scene: Scene, options: Options, own: bool) -> Artists:
     labels, size = options.labels, options.size
     if own:
-        letters = sum(len(str(label)) for label in scene.forest.labels) if labels in ("auto", "inline") else 0
+        letters = sum(len(text_of(label)) for label in scene.forest.shown_labels) if labels in ("auto", "inline") else 0
         ax.figure.set_size_inches(natural_size(scene, letters) if size is None else [float(side) for side in size])
     with one_warning_for_fonts():
         point, names, legend = annotate(ax, scene, labels, options.title, own, may_grow=size is None)

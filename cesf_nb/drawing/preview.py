@@ -6,6 +6,7 @@ import numpy as np
 
 from cesf_nb.drawing.fonts import one_warning_for_fonts
 from cesf_nb.drawing.graph import legible
+from cesf_nb.drawing.lettering import text_of
 from cesf_nb.drawing.marks import add_terrain
 from cesf_nb.drawing.plot import add_marks, annotate, as_file, offscreen_axes
 from cesf_nb.drawing.scene import Scene, paints_of, sketch_of
@@ -55,7 +56,7 @@ def preview(forest: Labelled) -> bytes:
     """A small PNG of the trees exactly as they are."""
     scene, ax = sketch_of(forest), offscreen_axes(_DPI)
     labels = "auto" if len(forest.labels) <= _MOST_NAMED else None
-    letters = sum(len(str(label)) for label in forest.labels) if labels else 0
+    letters = sum(len(text_of(label)) for label in forest.shown_labels) if labels else 0
     ax.figure.set_size_inches(natural_size(scene, letters, _SCALE))
     with one_warning_for_fonts():
         point = annotate(ax, scene, labels, None, own=True, may_grow=True, warn=False)[0]

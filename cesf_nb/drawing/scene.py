@@ -2,6 +2,7 @@
 
 import math
 import re
+import warnings
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from cesf_nb.drawing.captions import Captions, captions_of
 from cesf_nb.drawing.options import Options
 from cesf_nb.drawing.palette import INKS, for_text, inks_for, is_dark, tints
+from cesf_nb.drawing.view import view_of
 from cesf_nb.geometry.records import Array, Labelled
 from cesf_nb.geometry.shapes import ring_starts
 from cesf_nb.maps.clearance import cleared
@@ -16,10 +18,10 @@ from cesf_nb.maps.scaled import cross, extent_of, pairs, places, scaled, scaled_
 from cesf_nb.maps.scales import pitch_of
 
 _LAND, _TREE_ON_LAND, _GREY, _GREY_ON_LAND = 0.3, 0.8, 0.28, 0.4  # strengths of the ink
-_FAR_OUT = 0.005  # the share of the ignored rows that the view may leave out on each side,
-_SHRINKING = 1.4  # if they would make it this much wider
 _WIDEST_TERRAIN = 3.0  # the view takes in obstacles or a border that make it no more than this much wider
 _MOST_SKETCHED_NAMES = 400
+_MOST_EDGES = 300_000
+_MOST_EDGE_LENGTH = 10_000  # of all edges together, in widths of the picture
 _COUNTED = re.compile(r"(cluster[ _]?)?-?\d+")
 _SLATE = np.array([0.27, 0.38, 0.5])
 
@@ -36,6 +38,8 @@ class Scene(NamedTuple):
     pitch: float
     """The typical distance between strands."""
     captions: Captions
+    edges: Array
+    """Those of the forest's edges that are drawn."""
 
     @property
     def rows(self) -> Array:
@@ -49,7 +53,7 @@ class Scene(NamedTuple):
 
     @property
     def corners(self) -> Array:
-        """The lowest and the highest (x, y) in view. Neither a vast border nor a few ignored rows shrink the rest."""
+        """The lowest and the highest (x, y) in view. Neither a vast border nor a few unjoined rows shrink the rest."""
         corners = self._round_rows() if len(self.rows) else np.array([[0.0, 0.0], [1.0, 1.0]])
         widest = _WIDEST_TERRAIN * np.ptp(corners, axis=0).max() if len(self.rows) > 1 else math.inf
         for shapes in self.forest.terrain.within, self.forest.terrain.obstacles:
@@ -59,17 +63,9 @@ class Scene(NamedTuple):
         return corners
 
     def _round_rows(self) -> Array:
-        boxed = (plates := self.plates).any(axis=1)
-        centres, halves = pairs(places(self.rows[boxed])), plates[boxed] / 2
-        bounds = np.r_[np.reshape([one.bounds for one in self.polygons], (-1, 2)), centres - halves, centres + halves]
-        ignored, whole, most = self.rows["color"] < 0, np.empty((2, 2)), np.empty((2, 2))
-        for i, axis in enumerate("xy"):
-            kept = np.r_[bounds[:, i], self.rows[axis][~ignored], self.nodes[axis][self.nodes["color"] >= 0]]
-            noise = np.sort(self.rows[axis][ignored])
-            cut = int(_FAR_OUT * len(noise))
-            for corners, along in (whole, np.r_[kept, noise]), (most, np.r_[kept, noise[cut : len(noise) - cut]]):
-                corners[:, i] = along.min(), along.max()
-        return most if np.ptp(whole, axis=0).max() > _SHRINKING * np.ptp(most, axis=0).max() > 0 else whole
+        drawn = self.nodes[np.r_[self.segments["u"], self.segments["v"]]]
+        land = np.reshape([one.bounds for one in self.polygons], (-1, 2))
+        return view_of(self.rows, self.forest.joined, self.plates, np.r_[pairs(places(drawn)), land])
 
     @property
     def breadth(self) -> float:
@@ -80,7 +76,7 @@ class Scene(NamedTuple):
     @property
     def is_unlabelled(self) -> bool:
         """Whether the one colour is only there because none was given, or a graph's clusters are only counted."""
-        if self.captions.texts and all(_COUNTED.fullmatch(str(label)) for label in self.forest.labels):
+        if self.captions.texts and all(_COUNTED.fullmatch(str(label)) for label in self.forest.shown_labels):
             return True
         return self.forest.labels in ((), (0,), (None,))
 
@@ -96,7 +92,7 @@ class Scene(NamedTuple):
     @property
     def faintness(self) -> float:
         """The opacity of a graph's edges."""
-        return float(np.clip(0.34 * (len(self.forest.edges) / max(len(self.rows), 1) + 0.5) ** -0.5, 0.03, 0.3))
+        return float(np.clip(0.34 * (len(self.edges) / max(len(self.rows), 1) + 0.5) ** -0.5, 0.03, 0.3))
 
 
 class Paints(NamedTuple):
@@ -141,6 +137,17 @@ def _captions_of(forest: Labelled) -> Captions:
     return captions_of(forest.nodes[: forest.n_terminals], forest.names, forest.terrain.boxes)
 
 
+def _drawn_edges(forest: Labelled) -> Array:
+    """All edges, or a random sample of those that would take long to draw and only make a blot."""
+    if len(forest.edges) <= _MOST_EDGE_LENGTH:
+        return forest.edges
+    extent = extent_of(forest.only_joined().nodes) or 1.0
+    ends = places(forest.nodes[: forest.n_terminals])[forest.edges] / extent
+    length = np.minimum(np.abs(ends[:, 0] - ends[:, 1]), 1).sum()
+    count = min(int(len(forest.edges) * _MOST_EDGE_LENGTH / max(length, _MOST_EDGE_LENGTH)), _MOST_EDGES)
+    return forest.edges[np.sort(np.random.default_rng(0).choice(len(forest.edges), count, replace=False))]
+
+
 def scene_of(forest: Labelled, options: Options) -> Scene:
     """With `labels` that are None or "inline", the rows of a graph are dots without their names."""
     trees = forest.only_joined()
@@ -153,11 +160,22 @@ def scene_of(forest: Labelled, options: Options) -> Scene:
         shown, polygons, neighbours = cleared(exact, options.clearance), [], None
     inks, pitch = inks_for(forest, options.palette, neighbours), math.ldexp(pitch_of(exact), exact.exponent)
     captions = _captions_of(forest) if options.labels in ("auto", "legend") else Captions()
-    return Scene(forest, scaled(shown.nodes, shown.exponent), shown.segments, polygons, inks, pitch, captions)
+    edges = _drawn_edges(forest)
+    if len(edges) < len(forest.edges):
+        warnings.warn(
+            f"only a sample of {len(edges):,} of the {len(forest.edges):,} edges is drawn; "
+            "to choose them yourself, give solve fewer as edges=",
+            stacklevel=2,
+        )
+    return Scene(forest, scaled(shown.nodes, shown.exponent), shown.segments, polygons, inks, pitch, captions, edges)
 
 
 def sketch_of(forest: Labelled) -> Scene:
     """The trees exactly as they are, which takes no kernel."""
-    pitch = 0.6 * (extent_of(forest.nodes) or 1.0) / math.sqrt(forest.n_terminals + 1)
+    pitch = (
+        0.6
+        * (extent_of(forest.only_joined().nodes) or extent_of(forest.nodes) or 1.0)
+        / math.sqrt(forest.n_terminals + 1)
+    )
     captions = _captions_of(forest) if forest.n_terminals <= _MOST_SKETCHED_NAMES else Captions()
-    return Scene(forest, forest.nodes, forest.segments, [], inks_for(forest), pitch, captions)
+    return Scene(forest, forest.nodes, forest.segments, [], inks_for(forest), pitch, captions, _drawn_edges(forest))

@@ -16,6 +16,13 @@ class Html(str):
     """A value that stood between angle brackets."""
 
 
+def title_of(cluster: str, attributes: Mapping[str, str]) -> str:
+    r"""The `label` of a cluster as plain text, in which `\G` is its name. It is empty if there is none."""
+    label = attributes.get("label", "")
+    as_for_node = re.sub(r"\\.", lambda escape: "\\N" if escape[0] == "\\G" else escape[0], label)
+    return text_of(cluster, {"label": Html(as_for_node) if isinstance(label, Html) else as_for_node})
+
+
 def text_of(node: str, attributes: Mapping[str, Any]) -> str:
     """The `label` without its escapes, markup and ports, or else the node's own name."""
     label, shape = attributes.get("label"), str(attributes.get("shape")).lower()

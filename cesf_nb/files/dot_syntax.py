@@ -59,14 +59,18 @@ def is_dot(text: str) -> bool:
     return bool(_OPENING.match(text))
 
 
+def unescaped(text: str) -> str:
+    """What stands between quotes, with its lines joined. A pair of backslashes stays, and escapes nothing."""
+    return "\\\\".join(part.replace("\\\n", "").replace('\\"', '"') for part in text.split("\\\\"))
+
+
 def _tokens(text: str, at: int) -> Iterator[_Token]:
     line = text.count("\n", 0, at) + 1
     while match := _TOKEN.match(text, at):
         start, end = match.span(match.lastgroup or 0)
         line += text.count("\n", at, start)
         if match["string"]:
-            between = text[start + 1 : end - 1].split("\\\\")  # a pair of backslashes stays, and escapes nothing
-            yield _Token("name", "\\\\".join(part.replace("\\\n", "").replace('\\"', '"') for part in between), line)
+            yield _Token("name", unescaped(text[start + 1 : end - 1]), line)
         elif word := match["word"]:
             yield _Token(word.lower() if word.lower() in _KEYWORDS else "name", word, line)
         elif match["mark"] == "<":

@@ -36,6 +36,7 @@ class Rows(NamedTuple):
     names: list[str] | None
     boxes: Array | None
     edges: Array | None
+    titles: dict[str, str]  # what pictures call some of the labels
 
 
 def _extra_columns(table: Table, extras: Extras, notes: list[str]) -> dict[str, int]:
@@ -109,6 +110,8 @@ def rows_of(
     texts = cells.labels and column_as_text(cells.labels, decimal or (None if table.decimal else "."))
     present, count = set(texts or ()), len(cells.places)
     labels, noise = np.array(texts or ["all"] * count, dtype=object), noise_among(present, marks)
+    if cells.edges is not None and "" in present and len(present) > 1:
+        noise.add("")  # the map of a graph keeps the nodes outside all clusters
     for flag, unused in (("--ignore", ignored - present), ("--noise", noise - present - {""})):
         if unused:
             notes.append(f"no {table.unit} has the label {listing(sorted(unused))} that {flag} names")
@@ -132,4 +135,4 @@ def rows_of(
     boxes = _boxes(table, cells, rows, decimal, notes) if extras.keys() & _SIZES else None
     edges = None if cells.edges is None else (np.cumsum(kept) - 1)[cells.edges[kept[cells.edges].all(axis=1)]]
     shown = None if texts is None else labels[kept]
-    return Rows(points[kept], shown, sorted(noise), hover, cells.crs, names, boxes, edges)
+    return Rows(points[kept], shown, sorted(noise), hover, cells.crs, names, boxes, edges, table.titles)

@@ -42,6 +42,10 @@ def dumps(forest: Labelled, figures: dict[str, Any]) -> bytes:
         "nodes": columns(forest.nodes),
         "segments": columns(forest.segments),
     } | saved_terrain.keys_of(forest)
+    if figures["_titles"]:
+        document["titles"] = values.encode(figures["_titles"])
+    if figures["_row_keys"] is not None:
+        document["row_keys"] = list(figures["_row_keys"])
     lines = (f'"{key}": {json.dumps(value, allow_nan=False, separators=(",", ":"))}' for key, value in document.items())
     data = ("{\n" + ",\n".join(lines) + "\n}\n").encode()
     limits.refuse_above(limits.MAX_BYTES, len(data), "bytes")
@@ -111,4 +115,22 @@ def _fields(document: dict[str, Any]) -> dict[str, Any]:
         legend_order=tuple(order),
         crs_wkt=entry_at(document, "crs", str, type(None)),
         **saved_terrain.fields_in(document if version > 1 else {}, nodes[:n_terminals]),
+        _titles=_titles(document),
+        _row_keys=_row_keys(document, n_terminals),
     )
+
+
+def _titles(document: dict[str, Any]) -> dict[str, str]:
+    titles = {} if document.get("titles") is None else entry_at(document, "titles", dict)
+    if not all(type(text) is str for pair in titles.items() for text in pair):
+        raise ValueError("`titles` holds something other than texts")
+    return titles
+
+
+def _row_keys(document: dict[str, Any], count: int) -> tuple[str, ...] | None:
+    if document.get("row_keys") is None:
+        return None
+    keys = entry_at(document, "row_keys", list)
+    if len(keys) not in (0, count) or not all(type(key) is str for key in keys):
+        raise ValueError("`row_keys` does not hold a text for each terminal")
+    return tuple(keys)

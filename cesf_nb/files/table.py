@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeAlias
 
 from cesf_nb.files import limits
@@ -34,6 +34,8 @@ class Table:
     """The coordinate reference system of the `axes`, where the format names it."""
     graph: Callable[[], tuple[list[str], list[tuple[int, int]]]] | None = None
     """Where the rows are nodes of DOT, this gives the text in each, and the edges as pairs of rows."""
+    titles: dict[str, str] = field(default_factory=dict)
+    """What pictures call some of the labels: in DOT, a cluster's `label` by its name."""
 
 
 class Wanted(NamedTuple):

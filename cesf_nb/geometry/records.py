@@ -46,6 +46,12 @@ class Labelled(NamedTuple):
     """The edges of a graph, as pairs of input rows."""
     names: tuple[str, ...] = ()
     """A text for each input row, or none at all."""
+    titles: tuple[Hashable, ...] = ()
+    """What pictures call each colour, if that is not its label."""
+
+    @property
+    def shown_labels(self) -> tuple[Hashable, ...]:
+        return self.titles or self.labels
 
     def only_joined(self) -> "Labelled":
         """The same trees without the unjoined rows, which moves the later nodes up. Itself, if all rows are joined."""

@@ -51,7 +51,7 @@ function showTooltip(view) {
   ring.hidden = tooltip.hidden || isWritten(row, view.scale);
   if (tooltip.hidden) return;
   const color = scene.rowColors[row];
-  const text = Object.assign(document.createElement("p"), { dir: "auto", textContent: scene.hover?.[row] || `Row ${row}` });
+  const text = Object.assign(document.createElement("p"), { dir: "auto", textContent: shortened(scene.hover?.[row] || `Row ${row}`) });
   tooltip.replaceChildren(...(color >= 0 && scene.hasLabels ? [entry("p", scene.colors[color].label, color, true)] : []), text);
   const gap = ring.hidden ? Math.min(8 + (heightOf(row) * view.scale) / 2, 50) : 14;
   const beside = (at, size, room) => Math.round(Math.max(at + gap + size < room ? at + gap : at - gap - size, 0));
@@ -110,7 +110,9 @@ function showResults() {
 }
 
 byId("search").oninput = showResults;
-byId("search").onkeydown = (event) => event.key === "Enter" && byId("results").firstChild?.click();
+byId("search").addEventListener("keydown", (event) => {
+  if (event.key === "Enter" && !event.isComposing) byId("results").firstChild?.click();
+});
 addEventListener("keydown", (event) => {
   if (event.key !== "Escape") return;
   byId("search").value = "";

@@ -39,12 +39,16 @@ function weightsAt(scale) {
   return scene.regions.length ? { dot: 0.85 * dot, line: 0.6 * line } : { dot, line };
 }
 
+// The search sees all of a hover text, but laying out a very long one would hold up the page.
+const LONGEST_TEXT = 3000;
+const shortened = (text) => (text.length > LONGEST_TEXT ? `${text.slice(0, LONGEST_TEXT)}\u2026` : text);
+
 // An element that holds a text as text, with a dot of a colour before it.
 function entry(tag, text, color, isLabel) {
   const element = document.createElement(tag);
   element.className = isLabel ? "entry label" : "entry";
   element.dir = "auto";
-  element.textContent = text;
+  element.textContent = shortened(text);
   element.style.setProperty("--ink", inkOf(color));
   return element;
 }
