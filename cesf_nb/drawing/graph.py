@@ -52,9 +52,10 @@ def legible(scene: Scene, point: float, least: float, warn: bool) -> Array:
     largest = np.argsort(-fonts, kind="stable")[:MOST_CAPTIONS]
     written[largest[fonts[largest] >= least * point]] = True
     if warn and written.sum() < (count := sum(map(bool, scene.captions.texts))):
+        larger = "draw a larger figure, or " if written.sum() < MOST_CAPTIONS else ""
         warnings.warn(
             f"there is room for the names of only {written.sum():,} of {count:,} points: "
-            "draw a larger figure, or save a page (.html), which shows more as you zoom",
+            f"{larger}save a page (.html), which shows more as you zoom",
             stacklevel=2,
         )
     return written

@@ -159,9 +159,10 @@ class Naming:
         face = Face(families, self.ax.figure.dpi, "bold" if is_bold else "normal")
         arranged = _arranged(texts, self.spots, self.ground, face) if texts else {}
         if warn and len(arranged) < len(self.colors):
+            larger = "draw a larger figure, or " if len(arranged) < len(texts) else ""
             warnings.warn(
                 f"there is room for only {len(arranged):,} of {len(self.colors):,} names: "
-                "draw a larger figure, or save a page (.html), which shows more as you zoom",
+                f"{larger}save a page (.html), which shows more as you zoom",
                 stacklevel=2,
             )
         if arranged:
