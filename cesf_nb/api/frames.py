@@ -7,9 +7,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from cesf_nb.api.arrow import column_crs, imported, is_only_arrow
 from cesf_nb.api.wording import warn
 from cesf_nb.extras import require
 from cesf_nb.files.columns import asked_for, choose, named
+from cesf_nb.files.projections import Referenced
 from cesf_nb.files.table import SAMPLE, Table, Wanted
 
 
@@ -31,11 +33,15 @@ def columns_of(table: Any) -> Columns | None:
         return Columns(names, lambda index: table[names[index]])
     if hasattr(table, "__arrow_c_stream__") and hasattr(type(table), "columns"):
         return columns_of(require("pyarrow").table(table))
+    if is_only_arrow(table) and not hasattr(table, "__arrow_c_array__"):
+        return columns_of(imported(table))
     return None
 
 
 def values_of(column: Any) -> list[Any]:
     """Plain Python values."""
+    if hasattr(type(column), "to_list") and not hasattr(column, "tolist"):  # Polars, whose nested cells are Series
+        return column.to_list()
     for method in ("to_pylist", "tolist"):
         if hasattr(type(column), method):
             return getattr(column, method)()
@@ -104,6 +110,8 @@ def unpacked(
     """`(points, colors)` as they are, or as a table holds them, in other columns than the `boxes` and `names`."""
     if type(points).__name__ == "LazyFrame":
         raise ValueError("points is a lazy frame; call its collect() first")
+    if is_only_arrow(points) and not hasattr(points, "__arrow_c_array__"):
+        points = imported(points)
     columns = columns_of(points)
     if columns and color is None and isinstance(colors, str) and named(columns.names, colors):
         colors, color = None, colors
@@ -120,7 +128,12 @@ def unpacked(
     wanted = _as_wanted(columns.names, x=x, y=y, color=color if colors is None else False)
     others = [name for name in (names, *(boxes[:2] if isinstance(boxes, tuple | list) else ())) if type(name) is str]
     first, second, label = _chosen(points, columns, wanted, others)
-    points = columns.column(first) if first == second else _paired(columns, first, second)
+    if first != second:
+        points = _paired(columns, first, second)
+    elif crs := column_crs(points, first):
+        points = Referenced(columns.column(first), crs)
+    else:
+        points = columns.column(first)
     return points, colors if label is None else columns.column(label)
 
 

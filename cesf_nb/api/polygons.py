@@ -5,8 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from cesf_nb.api.arrow import geoarrow_shapes
+from cesf_nb.api.crs import usable_crs
 from cesf_nb.extras import require
-from cesf_nb.files.projections import converted, crs_from
+from cesf_nb.files.clipping import Window, reprojected, window_round
+from cesf_nb.files.geojson import stated_crs
+from cesf_nb.files.projections import Referenced, crs_from
 from cesf_nb.files.table import quoted
 from cesf_nb.geometry.records import Array
 from cesf_nb.geometry.shapes import corners_of, exponent_of, first_invalid, polygons_of, union_of
@@ -51,48 +55,97 @@ def _as_numbers(shapes: Any) -> Array | None:
         return None
 
 
-def _parts(shapes: Any, name: str) -> Iterator[Part]:
-    if hasattr(type(shapes), "to_crs"):
+def _from_geojson(document: Mapping[str, Any], name: str, crs: Any) -> Iterator[Part]:
+    """The polygons of a `__geo_interface__`, which may be in any CRS and seldom says so."""
+    if stated := stated_crs(document):
+        crs = crs_from(stated)
+    if document.get("type") == "FeatureCollection":
+        for index, feature in enumerate(document.get("features", ())):
+            yield from _from_geojson(feature, f"{name}[{index}]", crs)
+    elif (geometry := document.get("geometry", document)) is not None:
+        try:
+            shape = require("shapely.geometry").shape(geometry)
+        except (ValueError, TypeError, LookupError, AttributeError, require("shapely.errors").ShapelyError) as error:
+            raise ValueError(f"{name} is not a GeoJSON geometry: {error}") from None
+        yield from _from_geometry(shape, name, crs)
+
+
+def _parts(shapes: Any, name: str, crs: Any = None) -> Iterator[Part]:
+    if isinstance(shapes, Referenced):
+        yield from _parts(shapes.geometries, name, shapes.crs)
+    elif hasattr(type(shapes), "to_crs"):
         series = getattr(shapes, "geometry", shapes)
         for index, shape in enumerate(series):
-            yield from _from_geometry(shape, f"{name}[{index}]", series.crs) if shape is not None else ()
-    elif hasattr(shapes, "geom_type"):
-        yield from _from_geometry(shapes, name, None)
-    elif isinstance(shapes, Mapping) and not isinstance(shapes.get("type"), str):
+            yield from _parts(shape, f"{name}[{index}]", series.crs) if shape is not None else ()
+    elif hasattr(type(getattr(shapes, "array", None)), "to_crs"):  # a geometry column of a plain DataFrame
+        yield from _parts(shapes.array, name)
+    elif hasattr(shapes, "geom_type") and hasattr(shapes, "is_empty"):
+        if crs is None and (srid := require("shapely").get_srid(shapes)) > 0:
+            crs = usable_crs(f"EPSG:{srid}", name)
+        yield from _from_geometry(shapes, name, crs)
+    elif hasattr(shapes, "__geo_interface__"):
+        yield from _from_geojson(shapes.__geo_interface__, name, crs)
+    elif isinstance(shapes, Mapping) and isinstance(shapes.get("type"), str):
+        raise ValueError(f"{name} must be {_FORMS}, not {quoted(shapes)}; shapely.geometry.shape converts GeoJSON")
+    elif isinstance(shapes, Mapping):
         for key, shape in shapes.items():
-            yield from _parts(shape, f"{name}[{key!r}]")
-    elif isinstance(shapes, str | bytes | Mapping) or not isinstance(shapes, Iterable):
-        hint = "; shapely.geometry.shape converts GeoJSON" * isinstance(shapes, Mapping)
-        raise ValueError(f"{name} must be {_FORMS}, not {quoted(shapes)}{hint}")
+            yield from _parts(shape, f"{name}[{key!r}]", crs)
+    elif (column := geoarrow_shapes(shapes)) is not None:
+        yield from _parts(column, name)
+    elif isinstance(shapes, str | bytes) or not isinstance(shapes, Iterable):
+        raise ValueError(f"{name} must be {_FORMS}, not {quoted(shapes)}")
     elif (corners := _as_numbers(shapes := list(shapes) if isinstance(shapes, Iterator) else shapes)) is not None:
         yield Part(name, _from_corners(corners, name), None)
     else:
         for index, shape in enumerate(shapes):
-            yield from _parts(shape, f"{name}[{index}]")
+            yield from _parts(shape, f"{name}[{index}]", crs)
 
 
-def _common_crs(parts: list[Part], crs: str | None) -> dict[int, Any]:
-    """By identity, each CRS of the parts that is not that of the points."""
+def _foreign_systems(parts: list[Part], crs: str | None, rows: Array) -> dict[int, Any]:
+    """By identity, each CRS of the parts that is not that of the points, or whose longitudes may be a turn apart."""
     known = {id(part.crs): part for part in parts if part.crs is not None}
     target: Any = crs_from(crs) if crs and known else next((part.crs for part in known.values()), None)
+    if crs and known and target.is_geographic and (np.abs(rows["x"]) > 180).any():
+        return {key: part.crs for key, part in known.items()}
     others = {key: part for key, part in known.items() if not part.crs.equals(target, ignore_axis_order=True)}
     for part in others.values() if crs is None else ():
         raise ValueError(
             f"{part.name} has the CRS {part.crs.name!r} and other shapes have {target.name!r}, but that of the points "
             "is not known; name it with crs="
         )
-    return others
+    return {key: part.crs for key, part in others.items()}
 
 
-def _corners(parts: list[Part], foreign: dict[int, Any], crs: Any) -> Array:
-    polygons = [converted(part.polygon, part.crs, crs) if id(part.crs) in foreign else part.polygon for part in parts]
-    corners = corners_of(polygons)
+def _corners(parts: list[Part]) -> Array:
+    corners = corners_of([part.polygon for part in parts])
     for shape in corners["shape"][~(np.isfinite(corners["x"]) & np.isfinite(corners["y"]))][:1]:
-        there = " in the CRS of the points" * (id(parts[shape].crs) in foreign)
-        raise ValueError(f"{parts[shape].name} has a corner that is not finite{there}")
+        raise ValueError(f"{parts[shape].name} has a corner that is not finite")
     if parts and (invalid := first_invalid(corners)):
         raise ValueError(f"{parts[invalid[0]].name} is not a valid polygon: {invalid[1]}; shapely.make_valid mends it")
     return corners
+
+
+def _converted(parts: list[Part], foreign: dict[int, Any], window: Window) -> tuple[list[Part], bool]:
+    """The parts in the CRS of the points and in the same order, and whether any was clipped to the window."""
+    pieces = [[part] for part in parts]
+    is_clipped = False
+    for source in dict.fromkeys(foreign.values()):
+        keys = {key for key, other in foreign.items() if other == source}
+        chosen = [index for index, part in enumerate(parts) if id(part.crs) in keys]
+        for index in chosen:
+            pieces[index] = []
+        near = [
+            index for index, meets in zip(chosen, window.meets([parts[i].polygon for i in chosen], source)) if meets
+        ]
+        _corners([parts[index] for index in near])  # refuses those that are invalid
+        shapes, is_cut = reprojected({index: parts[index].polygon for index in near}, source, window)
+        is_clipped |= is_cut or len(near) < len(chosen)
+        for index, shape in shapes.items():
+            name = parts[index].name
+            if shape is None:
+                raise ValueError(f"{name} has a corner that is not finite in the CRS of the points")
+            pieces[index] = [part._replace(name=name) for part in _from_geometry(shape, name, None)]
+    return [part for found in pieces for part in found], is_clipped
 
 
 def _united(corners: Array) -> Array:
@@ -114,6 +167,14 @@ def shapes_of(obstacles: Any, within: Any, crs: str | None, rows: Array) -> tupl
     )
     if within is not None and not inner:
         raise ValueError("within holds no polygon, so no tree has room; give None for no border")
-    foreign = _common_crs(closed + inner, crs)
-    border = _corners(inner, foreign, crs)
-    return _corners(closed, foreign, crs), _united(border) if inner else border, [part.name for part in closed]
+    if foreign := _foreign_systems(closed + inner, crs, rows):
+        window = window_round(np.c_[rows["x"], rows["y"]], crs)
+        inner, _ = _converted(inner, foreign, window)
+        if within is not None and not inner:
+            raise ValueError("all points lie far outside the border `within`; is the CRS of each the right one?")
+        closed, is_clipped = _converted(closed, foreign, window)
+        if is_clipped:
+            fence = window.fence([part.polygon for part in closed], [part.polygon for part in inner])
+            closed += [Part("the edge of the area to which they were clipped", polygon, None) for polygon in fence]
+    border = _corners(inner)
+    return _corners(closed), _united(border) if inner else border, [part.name for part in closed]

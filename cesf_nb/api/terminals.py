@@ -6,10 +6,16 @@ from typing import Annotated, Any
 
 import numpy as np
 
+from cesf_nb.api.arrow import imported, is_only_arrow
+from cesf_nb.api.frames import values_of
+from cesf_nb.api.graphs import Given, without_graph
 from cesf_nb.api.labelling import numbered
 from cesf_nb.api.problem import Problem, prepare, ranks_of
 from cesf_nb.api.wording import in_rows, warn
+from cesf_nb.files.alignment import has_index
+from cesf_nb.files.columns import axes_by_name
 from cesf_nb.files.geometries import point_in
+from cesf_nb.files.projections import Referenced
 from cesf_nb.geometry.records import NODE, Array, Longs, Nodes
 from cesf_nb.geometry.terrain import Terrain
 from cesf_nb.geometry.trespass import misplaced
@@ -19,9 +25,24 @@ _OPEN = Terrain()
 _MOST_TURNS = 400  # finds a way out of a corner of one degree
 
 
+def _pair_in(cell: Any) -> tuple[Any, Any] | None:
+    """A column that is known to hold the points may also have pairs of integers, or structs of any two fields."""
+    if (pair := point_in(cell)) or not isinstance(cell, dict | list | tuple | np.ndarray):
+        return pair
+    if isinstance(cell, dict):
+        names, values = list(cell), list(cell.values())
+        axes = axes_by_name(names)
+        if len(axes) == 1:
+            return values[axes[0][0]], values[axes[0][1]]
+        cell = values
+    if len(cell) != 2:
+        raise ValueError(f"a cell holds {len(cell)} values, not x and y; reduce an embedding to two dimensions first")
+    return cell[0], cell[1]
+
+
 def _from_geometries(cells: Array) -> Array:
     """A column of whole points. Anything else that has one axis is left for the caller to refuse."""
-    pairs = [point_in(cell) for cell in cells.tolist()]
+    pairs = [_pair_in(cell) for cell in cells.tolist()]
     if not any(pairs) and not any(hasattr(cell, "geom_type") for cell in cells):
         return cells
     if others := [row for row, pair in enumerate(pairs) if pair is None]:
@@ -32,11 +53,28 @@ def _from_geometries(cells: Array) -> Array:
     return np.array(pairs, object)
 
 
+def _as_array(points: Any) -> Array:
+    """A column of Arrow or Polars gives its cells as Python values, since NumPy has no form for some of them."""
+    if isinstance(points, Referenced):
+        points = points.geometries
+    if is_only_arrow(points):
+        points = imported(points)
+    is_polars = type(points).__module__.startswith("polars.") and hasattr(points, "dtype")
+    if is_polars and type(points.dtype).__name__ == "Array":
+        return np.asarray(points)
+    if is_polars or (hasattr(points, "to_pylist") and hasattr(points, "type")):
+        cells = values_of(points)
+        return np.fromiter(cells, object, len(cells))
+    if isinstance(points, list | tuple) and points and isinstance(points[0], bytes):
+        return np.array(points, object)  # as bytes, NumPy would drop the zeros at the end of WKB
+    return np.asarray(points.geoms if type(points).__name__ == "MultiPoint" else points)
+
+
 def _coordinates(points: Any) -> Array:
     try:
         if np.ma.isMaskedArray(points):
             points = np.ma.filled(points.astype(float), np.nan)
-        array = np.asarray(points.geoms if type(points).__name__ == "MultiPoint" else points)
+        array = _as_array(points)
         if array.ndim == 1 and array.dtype.kind in "OUT":
             array = _from_geometries(array)
         if array.dtype.kind in "cmM":
@@ -55,12 +93,23 @@ def _coordinates(points: Any) -> Array:
     return array
 
 
+def _warn_of_nulls(rows: Array, labels: tuple[Hashable, ...]) -> None:
+    nulls = [color for color, label in enumerate(labels) if label is None]
+    if nulls:
+        warn(
+            f"the label is null in {in_rows(np.flatnonzero(rows['color'] == nulls[0]))}, and None gets a tree like any "
+            "other label; solve(..., ignore=[None]) keeps such rows as noise"
+        )
+
+
 def labelled_rows(points: Any, colors: Any, ignore: Any = ()) -> tuple[Array, tuple[Hashable, ...]]:
     """NODE records with colours 0..k-1, or -1 for a label to `ignore`, and the label of each colour."""
     coordinates = _coordinates(points)
     rows = np.zeros(len(coordinates), NODE)
     rows["x"], rows["y"] = coordinates.T
     rows["color"], labels = numbered(colors, len(rows), ignore)
+    if not isinstance(colors, list | tuple):  # in a list, None is a label that somebody chose
+        _warn_of_nulls(rows, labels)
     return rows, labels
 
 
@@ -90,6 +139,8 @@ def make_terminals(points: Any, colors: Any = None) -> Array:
 
     Jitted code can call it too, with an array of shape (n, 2) and an array of integer colours.
     """
+    if has_index(points):
+        points, colors = without_graph(Given(points, colors))[:2]
     return labelled_rows(points, colors)[0]
 
 

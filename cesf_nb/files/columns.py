@@ -5,6 +5,8 @@ import shlex
 from collections.abc import Sequence, Set
 from typing import Any
 
+import numpy as np
+
 from cesf_nb.files.geometries import is_geometry, point_in
 from cesf_nb.files.numbers import is_fraction, is_number, whole_number
 from cesf_nb.files.table import Row, Table, Wanted, is_blank, key, listing
@@ -78,8 +80,12 @@ def _holds_points(sample: list[Row], column: int) -> bool:
     return any(point_in(cells[column]) or is_geometry(cells[column]) for _, cells in sample)
 
 
+def _is_nested(sample: list[Row], column: int) -> bool:
+    return any(isinstance(cells[column], list | tuple | dict | np.ndarray) for _, cells in sample)
+
+
 def _axes(table: Table, sample: list[Row], x: int | None, y: int | None) -> tuple[int, int]:
-    if x is not None and y in (None, x) and (_holds_points(sample, x) or table.axes == (x, x)):
+    if x is not None and y in (None, x) and (_holds_points(sample, x) or _is_nested(sample, x) or table.axes == (x, x)):
         return x, x
     is_whole = table.axes is not None and table.axes[0] == table.axes[1]
     if x is None and y is None:

@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 
 from cesf_nb.extras import require
-from cesf_nb.files.projections import on_the_globe
+from cesf_nb.files.globe import on_the_globe
+from cesf_nb.files.graph_writers import CREATOR, extend_writers
 from cesf_nb.geometry.records import Array, Labelled
 
 _FORMULA = re.compile(r"\s*[=+@-]|[\t\r]")
@@ -50,7 +51,9 @@ def to_shapely(forest: Labelled) -> dict[Hashable, Any]:
 
 
 def to_networkx(forest: Labelled) -> Any:
-    graph, labels = require("networkx").Graph(), (*forest.labels, None)  # the last is that of the colour -1
+    graph = require("networkx").Graph(creator=CREATOR)
+    extend_writers()
+    labels = (*forest.labels, None)  # the last is that of the colour -1
     graph.add_nodes_from(
         (node, {"pos": (x, y), "color": color, "label": labels[color], "terminal": node < forest.n_terminals})
         for node, (x, y, color) in enumerate(forest.nodes.tolist())
@@ -70,25 +73,39 @@ def _feature(forest: Labelled, color: int, geometry: dict[str, Any], **propertie
     return {"type": "Feature", "id": color, "properties": {"label": label, **properties}, "geometry": geometry}
 
 
-def _geometry(shape: Any, crs: str | None) -> dict[str, Any]:
+def _geometries(shapes: list[Any], crs: str | None, points: Array) -> list[dict[str, Any]]:
     """In longitude and latitude if the CRS is known, and with outer rings counter-clockwise."""
-    return require("shapely").orient_polygons(on_the_globe(shape, crs) if crs else shape).__geo_interface__
+    shapes = on_the_globe(shapes, crs, points) if crs else shapes
+    return [require("shapely").orient_polygons(shape).__geo_interface__ for shape in shapes]
+
+
+def _plain_geometry(lines: Array, point: list[float]) -> dict[str, Any]:
+    """A tree as it was solved, which needs no shapely."""
+    if len(lines):
+        return {"type": "MultiLineString", "coordinates": lines.tolist()}
+    return {"type": "Point", "coordinates": point}
 
 
 def tree_features(forest: Labelled, crs: str | None) -> dict[str, Any]:
     """A GeoJSON FeatureCollection with a MultiLineString for each colour, or a Point where it is at one place."""
-    features = []
-    for color, (lines, point) in enumerate(_trees(forest)):
-        kind, coordinates = ("MultiLineString", lines.tolist()) if len(lines) else ("Point", point)
-        geometry = _geometry(_shape(lines, point), crs) if crs else {"type": kind, "coordinates": coordinates}
-        features.append(_feature(forest, color, geometry, length=float(_lengths(lines).sum())))
+    trees = list(_trees(forest))
+    if crs:
+        geometries = _geometries([_shape(*tree) for tree in trees], crs, np.zeros((0, 2)))
+    else:
+        geometries = [_plain_geometry(*tree) for tree in trees]
+    features = [
+        _feature(forest, color, geometries[color], length=float(_lengths(lines).sum()))
+        for color, (lines, _) in enumerate(trees)
+    ]
     return {"type": "FeatureCollection", "features": features}
 
 
 def region_features(forest: Labelled, regions: dict[Hashable, Any], crs: str | None) -> dict[str, Any]:
     """A GeoJSON FeatureCollection with a Polygon for each colour."""
-    polygons = enumerate(regions[label] for label in forest.labels)
-    features = [_feature(forest, color, _geometry(shape, crs), area=shape.area) for color, shape in polygons]
+    polygons = [regions[label] for label in forest.labels]
+    terminals = forest.nodes[: forest.n_terminals]
+    geometries = _geometries(polygons, crs, np.c_[terminals["x"], terminals["y"]])
+    features = [_feature(forest, color, geometries[color], area=shape.area) for color, shape in enumerate(polygons)]
     return {"type": "FeatureCollection", "features": features}
 
 

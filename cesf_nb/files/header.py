@@ -1,7 +1,8 @@
 """Where the table starts in a grid of cells, below whatever title stands over it."""
 
+import re
 from collections.abc import Iterable, Iterator
-from itertools import chain, islice
+from itertools import chain, islice, pairwise
 from typing import Any
 
 from cesf_nb.files import limits
@@ -9,10 +10,12 @@ from cesf_nb.files.columns import INDEX_NAMES, LABEL_NAMES, axes_by_name, counts
 from cesf_nb.files.geometries import is_geometry, point_in
 from cesf_nb.files.numbers import is_fraction, is_missing, is_number
 from cesf_nb.files.table import Row, Table, Wanted, is_blank, key, places_of, quoted
+from cesf_nb.files.totals import without_totals
 
 HEAD = 200
 """How many filled rows are searched for the header."""
 
+_BELOW = 5000  # further rows in which a header is noticed, and refused
 _HEADINGS = (*LABEL_NAMES, "kind", "type", "name")
 
 
@@ -58,6 +61,10 @@ def from_grid(grid: Iterable[Row], wanted: Wanted, unit: str, notes: list[str], 
     limits.refuse_above(limits.MAX_COLUMNS, max(len(cells) for _, cells in head), "columns")
     first = next((index for index, (_, cells) in enumerate(head) if is_data(cells)), len(head))
     top, axes = (None, None) if wanted.header is False else _find_header(head, first, wanted, unit, notes)
+    if len(head) == HEAD and wanted.header is not False and (top is None or not is_header(head[top][1], wanted)):
+        below = list(islice(rows, _BELOW))
+        _refuse_late_header([whole[-1], *below], top is None and first == HEAD, wanted, unit)
+        rows = chain(below, rows)
     if top is None and first == len(head):
         raise ValueError(f"no {unit} holds two numbers; {unit} {head[0][0]} is {quoted(head[0][1])}")
     if top is None:
@@ -65,7 +72,8 @@ def from_grid(grid: Iterable[Row], wanted: Wanted, unit: str, notes: list[str], 
         # Rows above that only lack a coordinate are kept, so that they get their warning.
         partial = [row for row in whole[:first] if len(trimmed(row[1])) == width or _is_half_a_point(row[1], width)]
         axes = _first_numbers(head[first:], row_names, wanted, notes)
-        return Table([""] * width, _padded(chain(partial, head[first:], rows), width, unit), unit, axes)
+        points = without_totals(chain(partial, head[first:], rows), unit, notes)
+        return Table([""] * width, _padded(points, width, unit), unit, axes)
 
     names, body = [_text(cell) for cell in head[top][1]], whole[top + 1 :]
     data = [cells for _, cells in body if is_data(cells)]
@@ -77,7 +85,22 @@ def from_grid(grid: Iterable[Row], wanted: Wanted, unit: str, notes: list[str], 
     shapes = {tuple(_numeric(cells)) for cells in data}
     if lost := [place for place, cells in head[:top] if tuple(_numeric(cells)) in shapes]:
         notes.append(f"skipped {places_of(unit, lost)}, above the header; --no-header reads from the first numbers")
-    return Table(names, _padded(chain(body, rows), len(names), unit), unit, axes)
+    return Table(names, _padded(without_totals(chain(body, rows), unit, notes), len(names), unit), unit, axes)
+
+
+def _refuse_late_header(rows: list[Row], is_all_text: bool, wanted: Wanted, unit: str) -> None:
+    """`rows` start with the last of those that were searched for the header, which may have been `is_all_text`."""
+    limit = f"the limit of {HEAD} filled {unit}s down to the header"
+    for (place, cells), (_, following) in pairwise(rows):
+        if not any(map(is_number, cells)) and is_header(_recut(cells), wanted) and is_data(_recut(following)):
+            raise ValueError(f"its header, in {unit} {place}, is past {limit}; delete the {unit}s above it")
+    if is_all_text and len(rows) > 1:
+        raise ValueError(f"no {unit} holds two numbers within {limit}; delete the {unit}s above the table")
+
+
+def _recut(cells: list[Any]) -> list[str]:
+    """The cells, cut at every separator, since the one in use was chosen without seeing them."""
+    return [part for cell in cells for part in re.split(r"[\t;|,]", _text(cell))]
 
 
 def _text(cell: Any) -> str:

@@ -5,7 +5,7 @@ import shlex
 import unicodedata
 from typing import Any
 
-from cesf_nb.files.numbers import is_number, whole_number
+from cesf_nb.files.numbers import is_number, whole_number, with_plain_minus
 from cesf_nb.files.table import key, listing
 
 _NO_NUMBER = {"na", "n/a", "nan", "null", "none", "<na>"}
@@ -25,7 +25,7 @@ def as_text(cell: Any) -> str:
     text = _TERMINAL_NOISE.sub("", text)
     if not text.isascii():
         text = unicodedata.normalize("NFC", text.encode(errors="backslashreplace").decode()).strip("\ufeff\u200b")
-        text = _NO_BREAK_SPACE.sub(" ", text)
+        text = with_plain_minus(_NO_BREAK_SPACE.sub(" ", text).strip())
     return "" if _SPREADSHEET_ERROR.fullmatch(text.strip()) else text.strip()
 
 

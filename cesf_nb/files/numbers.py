@@ -40,6 +40,17 @@ def is_number(cell: Any) -> bool:
     return any(spelling.fullmatch(text) for spelling in _SPELLING.values())
 
 
+def readings(cell: Any) -> dict[str, float]:
+    """The value of `cell` under each decimal mark that makes it a number."""
+    text = _tidy(cell)
+    return {mark: value for mark in _SPELLING if (value := _value(text, mark)) is not None}
+
+
+def with_plain_minus(text: str) -> str:
+    """A negative number with a hyphen in place of a typographic minus or dash. Other text stays as it is."""
+    return "-" + text[1:] if text.startswith(("\u2212", "\u2013", "\uff0d")) and is_number(text) else text
+
+
 def whole_number(text: str) -> int | None:
     """The integer that `text` spells, also as `3.0` or `3.000e+00`."""
     value = _value(text.replace(",", "."), ".")

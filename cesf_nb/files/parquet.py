@@ -1,12 +1,13 @@
 """Parquet and GeoParquet, through pyarrow. Only the columns in use are read whole."""
 
-import json
 from itertools import count
 from typing import Any
 
 from cesf_nb.extras import require
 from cesf_nb.files import limits
-from cesf_nb.files.source import parse_json, unpacking
+from cesf_nb.files.geoarrow import extension_crs, extension_of, geoparquet_columns, logical_crs
+from cesf_nb.files.geometries import StatedCells
+from cesf_nb.files.source import unpacking
 from cesf_nb.files.table import SAMPLE, Table
 
 
@@ -25,14 +26,25 @@ def read_parquet(data: bytes) -> Table:
         names = file.schema_arrow.names
         head = next(file.iter_batches(SAMPLE, use_threads=False), None)
         rows = list(zip(count(1), zip(*map(_values, head.columns)))) if head else []
+        systems = {field.name: extension_crs(*extension_of(field)) for field in file.schema_arrow}
+        systems |= {leaf.path: crs for leaf in leaves if (crs := logical_crs(leaf, layout.metadata))}
+    geometries = geoparquet_columns(layout.metadata)
+    systems |= geometries
 
     def column(index: int) -> list[Any]:
         with unpacking("Parquet"):
             found = file.read([names[index]], use_threads=False)
             chunks = found.column(found.schema.get_all_field_indices(names[index])[names[:index].count(names[index])])
-            return [value for chunk in chunks.chunks for value in _values(chunk)]
+            cells = StatedCells(value for chunk in chunks.chunks for value in _values(chunk))
+        cells.crs = systems.get(names[index])
+        return cells
 
-    return Table(names, rows, "row", column=column, **_geometry(names, (layout.metadata or {}).get(b"geo")))
+    if not geometries:
+        return Table(names, rows, "row", column=column)
+    primary = next(iter(geometries))
+    if primary not in names:
+        raise ValueError("its GeoParquet metadata is damaged: it names no column of geometries")
+    return Table(names, rows, "row", axes=(names.index(primary), names.index(primary)), column=column)
 
 
 def _values(array: Any) -> list[Any]:
@@ -40,15 +52,3 @@ def _values(array: Any) -> list[Any]:
         return array.to_pylist()
     entries = array.dictionary.to_pylist()
     return [None if index is None else entries[index] for index in array.indices.to_pylist()]
-
-
-def _geometry(names: list[str], metadata: bytes | None) -> dict[str, Any]:
-    """GeoParquet's primary column and its CRS: longitude and latitude if the key is absent, and unknown if null."""
-    if metadata is None:
-        return {}
-    try:
-        geo = parse_json(metadata.decode())
-        index, crs = names.index(geo["primary_column"]), geo["columns"][geo["primary_column"]].get("crs", "OGC:CRS84")
-    except (ValueError, LookupError, TypeError, AttributeError):
-        raise ValueError("its GeoParquet metadata is damaged: it names no column of geometries") from None
-    return {"axes": (index, index), "crs": crs if crs is None or isinstance(crs, str) else json.dumps(crs)}

@@ -8,12 +8,14 @@ from typing import Any
 import numpy as np
 
 from cesf_nb.extras import require
-from cesf_nb.files.geojson import features_in
-from cesf_nb.files.projections import converted
+from cesf_nb.files.geojson import features_in, stated_crs
+from cesf_nb.files.projections import DEGREES, Referenced, crs_from
 from cesf_nb.files.source import Source, blaming, contents, decode, name_of, parse_json
 from cesf_nb.files.table import key, places_of, quoted
 from cesf_nb.geometry.records import Array
 from cesf_nb.geometry.shapes import corners_of, first_invalid
+
+_MOST_LATITUDE = 90.001  # world layers often pass the poles by rounding
 
 
 def _rings_of_each(geometry: Any) -> Iterator[Any]:
@@ -37,21 +39,13 @@ def _corners(ring: Any, place: int) -> Array:
     raise ValueError(f"feature {place} has {quoted(ring)} in place of a ring of 3 or more positions")
 
 
-def _stated_crs(document: Any, polygons: list[Any]) -> str | None:
-    """That of a `crs` member, as GDAL writes it; or else longitude and latitude, unless the numbers cannot be."""
-    with contextlib.suppress(TypeError, LookupError):
-        return str(document["crs"]["properties"]["name"])
-    west, south, east, north = require("shapely").total_bounds(polygons)
-    return "OGC:CRS84" if max(-west, east) <= 360 and max(-south, north) <= 90 else None
-
-
 def _polygon(rings: Any, place: int) -> Any:
     outline, *holes = (_corners(ring, place) for ring in (rings if isinstance(rings, list) else [rings]))
     return require("shapely").Polygon(outline, holes)
 
 
 def _polygons(document: Any, notes: list[str]) -> tuple[list[Any], list[int]]:
-    """Each valid Polygon, and the number of its feature."""
+    """Each Polygon, and the number of its feature."""
     features = [] if isinstance(document, dict) and document.get("features") == [] else features_in(document)
     geometries = (feature.get("geometry", feature) if isinstance(feature, dict) else None for feature in features)
     parts = [(place, rings) for place, geometry in enumerate(geometries, 1) for rings in _rings_of_each(geometry)]
@@ -61,23 +55,30 @@ def _polygons(document: Any, notes: list[str]) -> tuple[list[Any], list[int]]:
         if not polygons:
             raise ValueError("it holds no Polygon or MultiPolygon; a line or a point needs a buffer round it first")
         notes.append(f"skipped what is no polygon in {places_of('feature', skipped)}")
-    if polygons and (invalid := first_invalid(corners_of(polygons))):
-        raise ValueError(f"feature {places[invalid[0]]} is not a valid polygon: {invalid[1]}")
     return polygons, places
 
 
 def read_polygons(path: Source, crs: str | None) -> dict[str, Any]:
-    """The shapely Polygons of a file, converted to `crs` if that is known, by what messages are to call them."""
+    """The shapely Polygons of a file, by what messages are to call them.
+
+    If the points have a `crs`, the polygons come with their own. Only those near the points then need to be valid.
+    """
     with blaming(path):
         text, notes = decode(contents(path), "latin-1", []), list[str]()  # only numbers count, so any code page serves
         if "{" not in text:
             raise ValueError("it is not GeoJSON; convert it, as `ogr2ogr shapes.geojson FILE` does")
         polygons, places = _polygons(document := parse_json(text), notes)
-        if polygons and crs is not None and (source := _stated_crs(document, polygons)):
-            polygons = list(converted(polygons, source, crs))
+        corners = corners_of(polygons)
+        may_be_degrees = (np.abs(corners["x"]) <= 360).all() and (np.abs(corners["y"]) <= _MOST_LATITUDE).all()
+        source = None if crs is None else stated_crs(document) or (DEGREES if may_be_degrees else None)
+        if source is not None:
+            source = crs_from(source)
+        elif polygons and (invalid := first_invalid(corners)):
+            raise ValueError(f"feature {places[invalid[0]]} is not a valid polygon: {invalid[1]}")
     for note in notes:
         warnings.warn(f"{name_of(path)}: {note}", stacklevel=2)
     features: dict[str, list[Any]] = {}
     for place, polygon in zip(places, polygons):
         features.setdefault(f"{name_of(path)}, feature {place}", []).append(polygon)
-    return {name: parts if len(parts) > 1 else parts[0] for name, parts in features.items()}
+    shapes = {name: parts if len(parts) > 1 else parts[0] for name, parts in features.items()}
+    return shapes if source is None else {name: Referenced(shape, source) for name, shape in shapes.items()}

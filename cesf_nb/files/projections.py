@@ -1,13 +1,26 @@
 """Coordinate reference systems, through pyproj."""
 
 import functools
-from typing import Any
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from cesf_nb.extras import require
 from cesf_nb.files.table import quoted
 from cesf_nb.geometry.records import Array
+
+DEGREES = "OGC:CRS84"
+"""Longitude and latitude on WGS 84."""
+
+Conversion: TypeAlias = Callable[[Array], Array]
+
+
+class Referenced(NamedTuple):
+    """Geometries, with the CRS that their file or table states."""
+
+    geometries: Any
+    crs: Any
 
 
 def crs_from(crs: Any) -> Any:
@@ -24,7 +37,7 @@ def to_degrees(crs: str) -> Any:
     """The transformer to longitude and latitude."""
     pyproj, _ = require("pyproj"), require("shapely")
     try:
-        return pyproj.Transformer.from_crs(crs_from(crs), "OGC:CRS84", always_xy=True, force_over=True)
+        return pyproj.Transformer.from_crs(crs_from(crs), DEGREES, always_xy=True, force_over=True)
     except pyproj.exceptions.ProjError:
         raise ValueError(
             f"GeoJSON is in longitude and latitude, to which the CRS {crs_from(crs).name!r} cannot be converted; "
@@ -32,50 +45,21 @@ def to_degrees(crs: str) -> Any:
         ) from None
 
 
-def converted(shapes: Any, source: Any, target: Any) -> Any:
-    """Shapely geometries in another CRS. A corner that has no place in it becomes infinite."""
-    return require("shapely").transform(shapes, _transformer(source, target).transform, interleaved=False)
-
-
 @functools.lru_cache(8)
-def _transformer(source: Any, target: Any) -> Any:
-    pyproj, source, target = require("pyproj"), crs_from(source), crs_from(target)
+def conversion(source: Any, target: Any) -> Conversion:
+    """The function that takes coordinates from one CRS to another. Those that have no place there become infinite."""
+    pyproj = require("pyproj")
+    source = crs_from(source)
+    target = crs_from(target)
     try:
-        return pyproj.Transformer.from_crs(source, target, always_xy=True)
+        transformer = pyproj.Transformer.from_crs(source, target, always_xy=True)
     except pyproj.exceptions.ProjError:
         raise ValueError(f"shapes in the CRS {source.name!r} cannot be converted to {target.name!r}") from None
+    return functools.partial(transformed, transformer)
 
 
-def _in_degrees(points: Array, crs: str) -> Array:
-    """Longitudes run on past 180 degrees."""
-    degrees = np.column_stack(to_degrees(crs).transform(*points.T.tolist()))
-    if not np.isfinite(degrees).all():
-        raise ValueError(
-            f"a part lies off the globe in the CRS {crs_from(crs).name!r}, and so has no longitude and latitude; "
-            "check the CRS, or keep regions near their trees with a radius"
-        )
-    return degrees
-
-
-def on_the_globe(shape: Any, crs: str) -> Any:
-    """A shapely geometry in longitude and latitude, cut at the antimeridian as RFC 7946 asks."""
-    shapely = require("shapely")
-    shape = shapely.transform(shape, lambda points: _in_degrees(points, crs))
-    shape = shapely.make_valid(shape, method="structure", keep_collapsed=False) if shape.area else shape
-    west, south, east, north = shape.bounds
-    if max(-west, east) <= 180 and max(-south, north) <= 90:
-        return shape
-    turns = [360 * turn for turn in (-1, 0, 1)]
-    cuts = [
-        shapely.transform(shape & shapely.box(at - 180, -90, at + 180, 90), lambda xy, at=at: xy - (at, 0))
-        for at in turns
-    ]
-    parts = shapely.get_parts(cuts)
-    parts = parts[(shapely.get_dimensions(parts) == shapely.get_dimensions(shape)) & ~shapely.is_empty(parts)]
-    if not len(parts):
-        raise ValueError(
-            f"a tree lies off the globe in the CRS {crs_from(crs).name!r}; are x and y the right way round?"
-        )
-    if shape.geom_type == "Point" or (shape.area and len(parts) == 1):
-        return parts[0]
-    return shapely.union_all(parts) if shape.area else shapely.multilinestrings(parts)
+def transformed(transformer: Any, points: Array) -> Array:
+    """Coordinates of shape (n, 2), after a `pyproj.Transformer`."""
+    if len(points) == 1:  # pyproj would take arrays of one entry for scalars, at which NumPy warns
+        return np.array([transformer.transform(*points[0].tolist())])
+    return np.column_stack(transformer.transform(*points.T))

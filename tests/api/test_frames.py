@@ -134,7 +134,10 @@ def test_the_crs_is_kept_and_geojson_is_in_degrees():
     assert trees["length"].sum() == pytest.approx(trees.length.sum()) == pytest.approx(forest.length)
     assert frame.to_crs(31469).sjoin(regions)["label"].sort_index().tolist() == TOPICS
     assert frame.sjoin(written(forest, style="map"))["label"].sort_index().tolist() == TOPICS
-    assert written(forest).geom_equals_exact(trees.to_crs(4326), 1e-9).all()
+    lines = written(forest).geometry
+    assert (lines.to_crs(31469).hausdorff_distance(trees.geometry) < 0.01).all()  # metres
+    for line, tree in zip(lines, trees.to_crs(4326).geometry):
+        assert shapely.distance(line, shapely.points(shapely.get_coordinates(tree))).max() < 1e-9
 
 
 def test_geojson_is_cut_at_the_antimeridian():
@@ -174,3 +177,43 @@ def test_one_warning_where_the_result_is_surely_not_meant(points, options, messa
         cesf.solve_many([(points, options.get("colors"))] * 2, crs=options.get("crs"), effort=0)
     assert [found.filename for found in caught] == [__file__] * 2 * bool(message)
     assert all(re.search(message, str(found.message)) for found in caught)
+
+
+@pytest.mark.parametrize(
+    "column",
+    [
+        pl.Series(POINTS),
+        pl.Series(POINTS.astype(np.float32)),
+        pl.Series(POINTS.tolist()),
+        pl.DataFrame({"y": Y, "x": X}).to_struct(),
+        pl.DataFrame({"lat": Y, "lon": X}).to_struct(),
+        pl.DataFrame({"field_0": X, "field_1": Y}).to_struct(),
+    ],
+    ids=lambda column: str(column.dtype),
+)
+def test_a_column_of_pairs(column):
+    frame = pl.DataFrame({"place": column, "topic": TOPICS})
+    for table in (frame, frame.to_arrow(), frame.to_pandas()):
+        assert_is_sample(solved(table, x="place"))
+        assert_is_sample(solved(table["place"], table["topic"]))
+
+
+def test_pairs_of_integers():
+    assert solved(pl.DataFrame({"place": [[0, 0], [3, 4]], "topic": "a"}), x="place").length == 5
+
+
+def test_cells_that_are_no_pairs():
+    with pytest.raises(ValueError, match="holds 3 values"):
+        solved(pl.DataFrame({"place": [[1.0, 2, 3]], "topic": "a"}), x="place")
+    with pytest.raises(ValueError, match="no point in row 1"):
+        solved(pl.DataFrame({"place": [[1.0, 2], None], "topic": "a"}), x="place")
+
+
+@pytest.mark.parametrize("kind", [pl.String, pl.Categorical, pl.Enum(["a"])])
+def test_null_labels_get_a_warning_whose_remedy_works(kind):
+    frame = pl.DataFrame({"x": [0, 1, 2], "y": [0, 1, 0], "label": pl.Series(["a", None, "a"], dtype=kind)})
+    for table in (frame, frame.to_arrow()):
+        with pytest.warns(UserWarning, match=r"null in row 1.*ignore=\[None\]"):
+            assert solved(table).labels == (None, "a")
+        with warnings.catch_warnings(action="error"):
+            assert solved(table, ignore=[None]).joined.tolist() == [True, False, True]

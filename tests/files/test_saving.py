@@ -38,6 +38,28 @@ def test_to_networkx():
     assert graph.nodes[5] == {"pos": (1.125, 0), "color": 1, "label": "blue", "terminal": False}
 
 
+@pytest.mark.parametrize("kind", ["graphml", "gexf"])
+@pytest.mark.parametrize(("labels", "read"), [([7, 8], [7, 8]), ([(1, 2), "b"], ["(1, 2)", "b"])])
+def test_networkx_writes_the_graph_and_leaves_it_whole(tmp_path, kind, labels, read):
+    forest = cesf.solve([(0, 0), (3, 4), (9, 1), (5, 5)], [labels[0], *labels, -1], ignore=-1, effort=0)
+    graph = forest.to_networkx()
+    write = getattr(networkx, f"write_{kind}")
+    for written in (graph.copy(), graph):
+        write(written, tmp_path / "a")
+    back = getattr(networkx, f"read_{kind}")(tmp_path / "a")
+    assert [(node["x"], node["y"]) for node in back.nodes.values()] == [(0, 0), (3, 4), (9, 1), (5, 5)]
+    assert [str(back.nodes[node]["label"]) for node in "12"] == list(map(str, read)) and back.size("weight") == 5
+    assert graph.nodes[3] == {"pos": (5, 5), "color": -1, "label": None, "terminal": True}
+    graph.graph.clear()
+    with pytest.raises((TypeError, networkx.NetworkXError)):  # other graphs are written as before
+        write(graph, tmp_path / "a")
+
+
+def test_networkx_writes_gml(tmp_path):
+    networkx.write_gml(crossing_pairs().to_networkx(), tmp_path / "a")
+    assert networkx.read_gml(tmp_path / "a").nodes["5"]["pos"] == [1.125, 0]
+
+
 @pytest.mark.parametrize("library", ["shapely", "networkx"])
 def test_a_missing_library_names_its_install_command(monkeypatch, library):
     monkeypatch.setitem(sys.modules, library, None)

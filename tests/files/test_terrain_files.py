@@ -14,6 +14,7 @@ from shapely.geometry import mapping
 
 import cesf_nb as cesf
 from cesf_nb import testing
+from cesf_nb.api.instances import instance_of
 from cesf_nb.files import limits
 from cesf_nb.files.polygons import read_polygons
 from cesf_nb.files.reading import read_rows
@@ -45,8 +46,9 @@ def test_polygons_are_named_by_their_features():
     [(1, {}, 6378137 * math.pi / 4), (100, {}, 45), (1, {"crs": {"properties": {"name": "EPSG:3857"}}}, 45)],
 )
 def test_polygons_are_degrees_unless_they_cannot_be_or_say_otherwise(north, members, east):
-    [shape] = read_polygons(collection(box(0, 0, 45, north), **members), "EPSG:3857").values()
-    assert shape.bounds[2] == pytest.approx(east)
+    shapes = read_polygons(collection(box(0, 0, 45, north), **members), "EPSG:3857")
+    terrain = instance_of([(-5, 0), (-6, 0)], None, crs="EPSG:3857", obstacles=shapes).terrain
+    assert terrain.obstacles["x"].max() == pytest.approx(east)
 
 
 @pytest.mark.parametrize(
