@@ -74,6 +74,8 @@ def _as_wanted(names: list[Any], **asked: Any) -> Wanted:
             if name in names and names.index(name) != name - 1:
                 warn(f"{key}={name} was read as a number from 1; for the column of that name, give {key}='{name}'")
             asked[key] = int(name)
+        elif isinstance(name, str) and name.isdecimal() and list(map(str, names)).count(name) == 1:
+            asked[key] = list(map(str, names)).index(name) + 1  # here, unlike in a flag, text is surely a name
         elif _is_integer(name) or isinstance(name, str | tuple):
             asked[key] = str(name)
         elif not (name is None or (name is False and key == "color")):

@@ -1,6 +1,7 @@
 """The caller's obstacles and border as CORNER records."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from cesf_nb.api.arrow import geoarrow_shapes
 from cesf_nb.api.crs import usable_crs
 from cesf_nb.extras import require
-from cesf_nb.files.clipping import Window, reprojected, window_round
+from cesf_nb.files.clipping import Window, crop_box, is_world_layer, reprojected, window_round
 from cesf_nb.files.geojson import stated_crs
 from cesf_nb.files.projections import Referenced, crs_from
 from cesf_nb.files.table import quoted
@@ -117,11 +118,14 @@ def _foreign_systems(parts: list[Part], crs: str | None, rows: Array) -> dict[in
 
 
 def _corners(parts: list[Part]) -> Array:
-    corners = corners_of([part.polygon for part in parts])
+    corners = corners_of(_polygons(parts))
     for shape in corners["shape"][~(np.isfinite(corners["x"]) & np.isfinite(corners["y"]))][:1]:
         raise ValueError(f"{parts[shape].name} has a corner that is not finite")
     if parts and (invalid := first_invalid(corners)):
-        raise ValueError(f"{parts[invalid[0]].name} is not a valid polygon: {invalid[1]}; shapely.make_valid mends it")
+        raise ValueError(
+            f"{parts[invalid[0]].name} is not a valid polygon: {invalid[1]}; shapely.make_valid mends it, "
+            "with method='structure' and keep_collapsed=False"
+        )
     return corners
 
 
@@ -134,9 +138,7 @@ def _converted(parts: list[Part], foreign: dict[int, Any], window: Window) -> tu
         chosen = [index for index, part in enumerate(parts) if id(part.crs) in keys]
         for index in chosen:
             pieces[index] = []
-        near = [
-            index for index, meets in zip(chosen, window.meets([parts[i].polygon for i in chosen], source)) if meets
-        ]
+        near = list(compress(chosen, window.meets([parts[index].polygon for index in chosen], source)))
         _corners([parts[index] for index in near])  # refuses those that are invalid
         shapes, is_cut = reprojected({index: parts[index].polygon for index in near}, source, window)
         is_clipped |= is_cut or len(near) < len(chosen)
@@ -146,6 +148,34 @@ def _converted(parts: list[Part], foreign: dict[int, Any], window: Window) -> tu
                 raise ValueError(f"{name} has a corner that is not finite in the CRS of the points")
             pieces[index] = [part._replace(name=name) for part in _from_geometry(shape, name, None)]
     return [part for found in pieces for part in found], is_clipped
+
+
+def _polygons(parts: list[Part]) -> list[Any]:
+    return [part.polygon for part in parts]
+
+
+def _near_the_points(
+    closed: list[Part], inner: list[Part], foreign: dict[int, Any], window: Window
+) -> tuple[list[Part], list[Part]]:
+    """The obstacles and the border in the CRS of the points, without what lies far from them."""
+    border, is_border_clipped = _converted(inner, foreign, window)
+    obstacles, is_clipped = _converted(closed, foreign, window)
+    if is_border_clipped and border and is_world_layer(_polygons(inner), [part.crs for part in inner]):
+        _corners(obstacles + border)  # refuses those that are invalid
+        box = crop_box(window.points, _polygons(border), _polygons(obstacles))
+        obstacles = [part for part in obstacles if box.intersects(part.polygon)]
+        border = [
+            part._replace(polygon=piece)
+            for part in border
+            for piece in require("shapely").get_parts(part.polygon & box)
+            if piece.area
+        ]
+    if inner and not border:
+        raise ValueError("all points lie far outside the border `within`; is the CRS of each the right one?")
+    if is_clipped:
+        fence = window.fence(_polygons(obstacles), _polygons(border))
+        obstacles += [Part("the edge of the area to which they were clipped", polygon, None) for polygon in fence]
+    return obstacles, border
 
 
 def _united(corners: Array) -> Array:
@@ -168,13 +198,6 @@ def shapes_of(obstacles: Any, within: Any, crs: str | None, rows: Array) -> tupl
     if within is not None and not inner:
         raise ValueError("within holds no polygon, so no tree has room; give None for no border")
     if foreign := _foreign_systems(closed + inner, crs, rows):
-        window = window_round(np.c_[rows["x"], rows["y"]], crs)
-        inner, _ = _converted(inner, foreign, window)
-        if within is not None and not inner:
-            raise ValueError("all points lie far outside the border `within`; is the CRS of each the right one?")
-        closed, is_clipped = _converted(closed, foreign, window)
-        if is_clipped:
-            fence = window.fence([part.polygon for part in closed], [part.polygon for part in inner])
-            closed += [Part("the edge of the area to which they were clipped", polygon, None) for polygon in fence]
+        closed, inner = _near_the_points(closed, inner, foreign, window_round(np.c_[rows["x"], rows["y"]], crs))
     border = _corners(inner)
     return _corners(closed), _united(border) if inner else border, [part.name for part in closed]

@@ -20,6 +20,7 @@ _WIDEST = 361  # degrees. A window that closes round a pole overlaps itself, so 
 _FENCE_INSET = 0.1  # degrees by which the fence overlaps the clipped ends of obstacles
 _SHARE = 1e-4  # of the points' extent, or of a side's distance from them, by which the side may stray
 _LEAST_EXTENT = 1e-6  # of the size of the coordinates, for points that are all at one place
+_WORLD = 5000  # square degrees. The largest country has 3,000 and all land has 21,000
 _GRID = 49  # samples across a window
 _BISECTIONS = 14
 _SPARE = 0.15  # of a margin, kept clear of where a projection breaks down, which it may do between samples
@@ -79,6 +80,32 @@ def _taut_reach(points: Array, obstacles: list[Any]) -> Any:
         hull = shapely.geometrycollections([hull, *tree.geometries[met]]).convex_hull
         count = len(met)
     return hull
+
+
+def is_world_layer(polygons: list[Any], systems: list[Any]) -> bool:
+    """Whether those of the polygons whose CRS is in degrees cover more than any country does."""
+    distinct = {id(crs): crs for crs in systems if crs is not None}
+    in_degrees = {key for key, crs in distinct.items() if _is_in_degrees(crs)}
+    return sum(polygon.area for polygon, crs in zip(polygons, systems) if id(crs) in in_degrees) > _WORLD
+
+
+def crop_box(points: Array, border: list[Any], obstacles: list[Any]) -> Any:
+    """A box round the points, with a margin of at least half their extent, whose sides part no two of them."""
+    shapely = require("shapely")
+    free = shapely.union_all(border) - shapely.union_all(obstacles) if obstacles else shapely.union_all(border)
+    tree = shapely.STRtree(shapely.points(points))
+    hair = 2.0**-40 * np.abs(points).max()  # a point this near a side is on it
+
+    def count_groups(land: Any) -> int:
+        return len(np.unique(tree.query(shapely.get_parts(land), "dwithin", hair)[0]))
+
+    groups = count_groups(free)
+    margin = np.ptp(points, axis=0).max() / 2 or math.sqrt(shapely.area(border).sum()) / 100
+    while True:
+        box = shapely.box(*(points.min(axis=0) - margin), *(points.max(axis=0) + margin))
+        if not groups or box.covers(free) or count_groups(free & box) == groups:
+            return box
+        margin *= 2
 
 
 def _is_in_degrees(crs: Any) -> bool:

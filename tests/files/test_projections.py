@@ -148,3 +148,14 @@ def test_only_shapes_near_the_points_must_be_valid():
     with pytest.raises(ValueError, match=r"obstacles\[0\] is not a valid polygon.*make_valid"):
         terrain_of(points, 32633, obstacles=bow_tie(10, 50))
     assert len(polygons_of(terrain_of(points, 32633, obstacles=bow_tie(10, 50).make_valid()).obstacles)) == 2
+
+
+def test_all_land_is_cropped_to_the_points_but_not_to_the_way_between_them():
+    points = projected([(14, 60), (16, 60)], 32633)
+    land = box(-170, -50, 170, 80)
+    [near] = polygons_of(terrain_of(points, 32633, within=in_degrees(land)).within)
+    assert near.contains(shapely.multipoints(points)) and near.area < 300_000**2
+    gulf = box(14.9, -60, 15.1, 66)
+    round_the_gulf = shapely.distance(*shapely.points(projected([(14, 60), (14.9, 66)], 32633))) * 2
+    for shapes in ({"within": in_degrees(land - gulf)}, {"within": in_degrees(land), "obstacles": in_degrees(gulf)}):
+        assert cesf.solve(points, crs=32633, effort=0, **shapes).length == pytest.approx(round_the_gulf, rel=0.01)
