@@ -13,6 +13,7 @@ from cesf_nb.files.table import Row, quoted
 _LAST = 4  # rows at the end that may be totals, as a sum and a mean may both follow the table
 _MOST_CELLS = 1_000_000  # in a table whose columns are added up
 _FEWEST = 5  # rows above one that is suspected for its numbers alone
+_MOST_CELLS_UNNAMED = 20_000  # above such a row; every table pays for this check
 _WORD = re.compile(
     r"\W*(?:(?:grand|sub|overall)\W*)?(?:totals?|sum|average|avg|mean|totale|totaal|totalt|summe|summa|suma|somme|soma"
     r"|gesamt\w*|insgesamt|ergebnis|mittelwert|moyenne|promedio|razem|celkem|итого|всего|合計|合计|总计|総計|합계)"
@@ -35,7 +36,10 @@ def without_totals(rows: Iterable[Row], unit: str, notes: list[str]) -> Iterator
             yield last.popleft()
     for place, cells in last:
         word = _total_word(cells, above)
-        is_checked = cells_above <= _MOST_CELLS and (word or (len(above) >= _FEWEST and place == last[-1][0]))
+        if word:
+            is_checked = cells_above <= _MOST_CELLS
+        else:
+            is_checked = place == last[-1][0] and len(above) >= _FEWEST and cells_above <= _MOST_CELLS_UNNAMED
         adds_up = is_checked and _adds_up(cells, above, may_be_mean=bool(word))
         if word and adds_up:
             notes.append(f"skipped {unit} {place}, {quoted(word)}, which sums up the {unit}s above it")
