@@ -1,4 +1,4 @@
-"""How long pictures take, and how well maps share out the land: `python -m bench.pictures [speed] [bundles]`.
+"""How long pictures take, and how well maps share out the land: `python -m bench.pictures [speed] [bundles] [shores]`.
 
 Times are CPU seconds, cache warm.
 """
@@ -7,6 +7,8 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +18,7 @@ from scipy.spatial import Delaunay, KDTree
 
 import cesf_nb as cesf
 from bench.measuring import table
+from cesf_nb.geometry.shapes import corners_of
 from cesf_nb.testing.shapes import instance
 
 CASES = (
@@ -28,6 +31,7 @@ CASES = (
     (("uniform", 100_000, 2), {"effort": 0}),
 )
 BUNDLES = ((10_000, 4), (20_000, 3), (50_000, 2))  # points in 30 colours, and seeds
+CORNERS = (20_000, 100_000, 500_000)
 
 
 def seconds_of(function: Callable[..., Any], *arguments: Any, **options: Any) -> float:
@@ -71,12 +75,43 @@ def bundles() -> None:
     table(["points", "seed", "nodes", "`regions()`", "nearest colour", "valid"], rows)
 
 
+def with_shore(forest: cesf.Forest, limit: str, radius: float, corners: int) -> cesf.Forest:
+    """The same trees with a jagged circle as their `obstacles` or `within`. It stays within 3% of the radius."""
+    angles = np.linspace(0, 2 * np.pi, corners, endpoint=False)
+    radii = radius * (1 + 0.02 * np.sin(41 * angles) + 0.005 * np.sin(877 * angles) + 0.0005 * np.sin(19997 * angles))
+    shape = shapely.Polygon(radii[:, None] * np.c_[np.cos(angles), np.sin(angles)])
+    return replace(forest, terrain=forest.terrain._replace(**{limit: corners_of([shape])}))
+
+
+def shores(picture: Path) -> None:
+    """Each time is also given over the one before it. The corners grow fivefold, so 5 is linear."""
+    points = np.random.default_rng(0).uniform(-2, 2, (2000, 2))
+    points = points[np.hypot(*points.T) > 1.1]
+    quarters = (points[:, 0] > 0) + 2 * (points[:, 1] > 0)
+    forest = cesf.solve(points, quarters, obstacles=shapely.Point(0, 0).buffer(1.04), effort=0)
+    calls: dict[str, Callable[[cesf.Forest], Any]] = {
+        "`regions()`": lambda forest: forest.regions(),
+        "`regions(radius=0.2)`": lambda forest: forest.regions(radius=0.2),
+        "`regions(clearance=0.02)`": lambda forest: forest.regions(clearance=0.02),
+        "trees as PNG": lambda forest: forest.save(picture),
+        "map as PNG": lambda forest: forest.save(picture, style="map"),
+    }
+    rows = []
+    for limit, radius in ("obstacles", 1), ("within", 3):
+        for name, call in calls.items():
+            call(with_shore(forest, limit, radius, 100))  # compiles
+            seconds = [seconds_of(call, with_shore(forest, limit, radius, corners)) for corners in CORNERS]
+            growth = [f"{later:.1f} (x{later / earlier:.1f})" for earlier, later in pairwise(seconds)]
+            rows.append([f"`{limit}`", name, f"{seconds[0]:.1f}", *growth])
+    table(["shore", "call", *(f"{corners:,} corners" for corners in CORNERS)], rows)
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         picture, small = Path(folder, "forest.png"), cesf.solve(*instance("uniform", 100, 3), effort=0)
         for style in ("trees", "map"):  # compiles and imports
             small.save(picture, style=style)
-        sections = {"speed": lambda: speed(picture), "bundles": bundles}
+        sections = {"speed": lambda: speed(picture), "bundles": bundles, "shores": lambda: shores(picture)}
         for name in sys.argv[1:] or sections:
             sections[name]()
 

@@ -20,6 +20,9 @@ from cesf_nb.maps.weave import Weave, weave_of
 
 _TOLERANCE = 1e-4  # of the extent
 _DEEPEST = 2  # a rounded corner, in corridors
+_THINNEST = (1e-14, 1e-12, 1e-9)
+"""The heights under which triangles get props, to be tried in turn. They are shares of the largest coordinate, so they
+grow when the data is shifted, and props move borders. A map therefore gets no more props than float64 needs."""
 
 
 class Chart(NamedTuple):
@@ -65,11 +68,9 @@ def _trees(forest: ScaledForest, ground: Ground, drawing: Drawing, strands: Arra
     return forest._replace(nodes=nodes, segments=segments_between(nodes, *links.T))
 
 
-def charted(forest: ScaledForest, land: Any) -> Chart | None:
-    """None if float64 cannot draw it."""
-    corridor = corridor_of(forest)
-    ground = ground_of(forest, land, corridor)
-    if ground is None or (weave := weave_of(forest, ground)) is None:
+def _chart_on(ground: Ground, forest: ScaledForest, land: Any, corridor: float) -> Chart | None:
+    weave = weave_of(forest, ground)
+    if weave is None:
         return None
     (draft, shores), tolerance = _drawing(weave, ground, corridor), _TOLERANCE * extent_of_shape(land)
     drawing = rounded(draft, places(ground.mesh.vertices), weave.edges, tolerance, _DEEPEST * corridor)
@@ -79,3 +80,16 @@ def charted(forest: ScaledForest, land: Any) -> Chart | None:
     lines = lines_of(drawing.points, np.r_[drawing.links[~is_strand], shores])
     sides = weave.sides[weave.sides[:, 0] != weave.sides[:, 1]]
     return Chart(_trees(forest, ground, drawing, drawing.links[is_strand]), lines, sides)
+
+
+def charted(forest: ScaledForest, land: Any) -> Chart | None:
+    """None if float64 cannot draw it."""
+    corridor = corridor_of(forest)
+    for thinnest in _THINNEST:
+        ground = ground_of(forest, land, corridor, thinnest)
+        if ground is None:
+            return None
+        chart = _chart_on(ground, forest, land, corridor)
+        if chart is not None:
+            return chart
+    return None

@@ -24,34 +24,39 @@ _PICTURE_WORK = 150_000  # nodes times rounds, for a clearance that nobody asked
 _MOST_PICTURE_NODES = 100_000  # with more, the default clearance of trees is under a pixel
 
 
-def _nudged(forest: ScaledForest, clearance: float, sweeps: int) -> tuple[ScaledForest, Mesh, CDT]:
+def _nudged(forest: ScaledForest, clearance: float, passive: int, sweeps: int) -> tuple[ScaledForest, Mesh, CDT]:
     mesh, cdt = constrained_mesh(forest.nodes, forest.segments)
-    nudge(mesh, cdt, forest.terminals, clearance, sweeps, np.ones(len(mesh.vertices), np.bool_))
+    nudge(mesh, cdt, forest.terminals, clearance, passive, sweeps, np.ones(len(mesh.vertices), np.bool_))
     return forest._replace(nodes=mesh.vertices[:-FRAME]), mesh, cdt
 
 
-def _stages(forest: ScaledForest, clearance: float, work: float, bare: range) -> Iterator[ScaledForest]:
-    """Ever clearer forests. `work` is about the most nodes to visit in all, and segments at `bare` nodes stay whole."""
+def _stages(
+    forest: ScaledForest, clearance: float, work: float, bare: range, passive: int = -1
+) -> Iterator[ScaledForest]:
+    """Ever clearer forests. `work` is about the most nodes to visit in all, and segments at `bare` nodes stay whole.
+
+    No strand moves away from the `passive` colour.
+    """
     is_large = work < _ROUNDS * len(forest.nodes)
     for hair in _HAIRS[:1] if is_large else _HAIRS:
         forest = loosened(forest, clearance, hair)
     sweeps = _SWEEPS // 4 if is_large else _SWEEPS
-    forest, mesh, cdt = _nudged(forest, clearance, sweeps)
+    forest, mesh, cdt = _nudged(forest, clearance, passive, sweeps)
     yield forest
     for left in range(_ROUNDS, 0, -1):
         before, (owners, shares) = forest.nodes, wanted_bends(forest, mesh, cdt, clearance, _FINEST if bare else 0)
         free = ~is_fence(forest.segments[owners], bare)
-        forest, mesh, cdt = _nudged(split(forest, mesh, cdt, owners[free], shares[free]), clearance, sweeps)
+        forest, mesh, cdt = _nudged(split(forest, mesh, cdt, owners[free], shares[free]), clearance, passive, sweeps)
         yield forest
         work -= len(forest.nodes)
         if work < len(forest.nodes) or np.array_equal(before, forest.nodes):
             return
         if left > _LAST_ROUNDS:
             idle = idle_bends(forest, mesh, cdt, clearance)
-            forest, mesh, cdt = _nudged(without_bends(forest, idle), clearance, sweeps // 2)
+            forest, mesh, cdt = _nudged(without_bends(forest, idle), clearance, passive, sweeps // 2)
 
 
-def _spread(forest: ScaledForest, clearance: float, work: float = np.inf) -> ScaledForest:
+def _spread(forest: ScaledForest, clearance: float, work: float = np.inf, shore_pushes: bool = True) -> ScaledForest:
     """Keep different colours `clearance` apart (in the forest's units), and evenly apart where there is less room."""
     clearance = min(clearance, extent_of(forest.nodes))
     if clearance == 0 or not forest.nodes["color"].any() or not len(forest.segments):
@@ -59,12 +64,14 @@ def _spread(forest: ScaledForest, clearance: float, work: float = np.inf) -> Sca
     if forest.terrain.is_open:
         return deque(_stages(forest, clearance, work, range(0)), maxlen=1).pop()
     require("shapely")
-    from cesf_nb.maps.fences import fenced, unfenced
+    from cesf_nb.maps.fences import fenced, shore_color, unfenced
 
     if (found := fenced(forest, has_shore=True)) is None:
         return forest
     (whole, bare), rows = found, forest.nodes[forest.boxed]
-    for stage in reversed(list(_stages(whole, clearance, work, bare))):  # a fence may lie a little inside its shape
+    passive = -1 if shore_pushes else shore_color(forest)
+    stages = list(_stages(whole, clearance, work, bare, passive))
+    for stage in reversed(stages):  # a fence may lie a little inside its shape
         trees = unfenced(stage, bare)
         segments = trees.segments.copy()
         segments["u"] += len(rows)
@@ -75,9 +82,12 @@ def _spread(forest: ScaledForest, clearance: float, work: float = np.inf) -> Sca
 
 
 def cleared(forest: ScaledForest, clearance: float | None) -> ScaledForest:
-    """The trees moved apart by a clearance in data units, or by one that suits a picture if it is None."""
+    """The trees moved apart by a clearance in data units, or by one that suits a picture if it is None.
+
+    That of a picture only tells trees apart, so it bends none away from an obstacle or the border.
+    """
     if clearance is not None:
         return _spread(forest, _SPARE * in_units(forest, "clearance", clearance))
     if len(forest.nodes) > _MOST_PICTURE_NODES:
         return forest
-    return _spread(forest, default_clearance(forest), _PICTURE_WORK)
+    return _spread(forest, default_clearance(forest), _PICTURE_WORK, shore_pushes=False)

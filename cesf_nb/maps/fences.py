@@ -27,6 +27,11 @@ _DEPTHS = ((-0.5, -0.5), (-0.5, 1), (-0.8, 1.7), (1, 1), (1.7, 1.7), (13, 13), (
 """How many insets inside boxes and closed ground to try the fences. Outside is safest, but a tree may touch a side."""
 
 
+def shore_color(forest: ScaledForest) -> int:
+    """The colour that the fences of obstacles and of the border get."""
+    return int(forest.nodes["color"].max()) + 1
+
+
 def _shapes(forest: ScaledForest, has_shore: bool) -> tuple[Array, Array]:
     """Polygons that do not overlap, and their colours."""
     boxes, colors = box_shapes(forest)
@@ -38,7 +43,7 @@ def _shapes(forest: ScaledForest, has_shore: bool) -> tuple[Array, Array]:
     is_cut = ~shapely.covers(land, boxes)
     boxes[is_cut] = shapely.intersection(boxes[is_cut], land)
     (boxes, owners), closed = areas_of(boxes), areas_of(world - land)[0]
-    return np.r_[boxes, closed], np.r_[colors[owners], np.full(len(closed), forest.nodes["color"].max() + 1)]
+    return np.r_[boxes, closed], np.r_[colors[owners], np.full(len(closed), shore_color(forest))]
 
 
 def _ends(forest: ScaledForest) -> Array:

@@ -24,6 +24,7 @@ from cesf_nb.maps.scaled import (
     places,
     segments_between,
 )
+from cesf_nb.maps.spokes import spokes_of
 
 _TWINS = 2.0**-38  # terminals of one colour that are nearer count as one, unless another colour is about as near
 _ROUNDS = 24  # of props
@@ -75,8 +76,11 @@ def _inland(mesh: Mesh, is_open: Array, land: Any) -> Array:
     return shapely.contains_xy(land, middles.real, middles.imag)[parts].repeat(3)
 
 
-def ground_of(forest: ScaledForest, land: Any, corridor: float) -> Ground | None:
-    """`land` is a shapely geometry that covers all trees. None if rounding has left its shore touching itself."""
+def ground_of(forest: ScaledForest, land: Any, corridor: float, thinnest: float) -> Ground | None:
+    """`land` is a shapely geometry that covers all trees. None if rounding has left its shore touching itself.
+
+    Triangles that are lower than `thinnest` get props.
+    """
     shapely.prepare(land)
     terminals, (corners, links) = forest.nodes[: forest.terminals], _fences(forest, land)
     sites, stand_ins = np.unique(_stand_ins(terminals, corners), return_inverse=True)
@@ -86,19 +90,23 @@ def ground_of(forest: ScaledForest, land: Any, corridor: float) -> Ground | None
     kept, numbers = kept[np.argsort(nodes["color"][kept] < 0, kind="stable")], np.empty(len(nodes), np.int64)
     nodes, numbers[kept] = nodes[kept], np.arange(len(kept))
     walls, anchors = segments_between(nodes, *numbers[firsts[len(sites) + links]].T), int((nodes["color"] >= 0).sum())
-    nodes = joined(nodes, nodes_at(groynes(forest, land, corridor), -1))
+    posts = groynes(forest, land, corridor)
+    spoked = len(nodes) + np.arange(len(posts))
+    nodes = joined(nodes, nodes_at(posts, -1))
     for _ in range(_ROUNDS):
         mesh = triangulate(nodes)
         cdt, is_built = constrain(mesh, walls, False)
         if not is_built:
             return None
-        inland = _inland(mesh, cdt.walls == OPEN, land)
-        props = props_of(mesh, inland, walls)
+        if len(spoked):
+            cdt = constrain(mesh, joined(walls, spokes_of(mesh, cdt, anchors, spoked)), False)[0]
+        inland = _inland(mesh, (cdt.walls == OPEN) | (cdt.walls >= len(walls)), land)
+        props = props_of(mesh, inland, walls, thinnest)
         props = np.setdiff1d(props[shapely.contains_xy(land, props.real, props.imag)], places(nodes))
         if not len(props):
             break
         nodes = joined(nodes, nodes_at(props, -1))
-    mesh = with_centres(mesh, inland, anchors, corridor)
+    mesh = with_centres(mesh, inland, anchors, corridor, thinnest)
     return Ground(mesh, sites, stand_ins, anchors, np.r_[inland, np.ones(len(mesh.origins) - len(inland), np.bool_)])
 
 

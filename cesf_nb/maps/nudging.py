@@ -68,12 +68,17 @@ def _narrowed(room: tuple[float, float], away: complex, heading: complex, least:
 
 
 @inner
-def _room(mesh: Mesh, cdt: CDT, first: int, heading: complex, reach: float, own: float) -> tuple[float, float]:
+def _room(
+    mesh: Mesh, cdt: CDT, first: int, heading: complex, clearance: float, own: float, passive: int
+) -> tuple[float, float]:
     """How near obstacles come to the start of `first` and to its walls, behind it and ahead of it.
 
-    Its own tree counts only where the cosine to the heading is over `own`.
+    Its own tree counts only where the cosine to the heading is over `own`. The `passive` colour may stop a strand but
+    never pushes one, so it counts as no nearer than the clearance, or than what pushes from the other side.
     """
+    reach = _SLACK * clearance
     point, color, edge, room = _start(mesh, first), _color(mesh, first), first, (reach, reach)
+    stops = reach, reach
     while True:
         wall, is_open = _facing_wall(mesh, cdt, edge, reach), cdt.walls[edge] == OPEN
         for obstacle in (wall, following(edge) if is_open else previous(edge), previous(mesh.twins[edge])):
@@ -87,10 +92,15 @@ def _room(mesh: Mesh, cdt: CDT, first: int, heading: complex, reach: float, own:
             else:  # a vertex beside one of its walls, unless the far end is there to deal with it
                 share, away = _foot(mesh, edge, _start(mesh, obstacle))
                 away *= -max(0.5 / (1 - share), 1.0) if (share > 0) & (share < 1) else 0.0
-            room = _narrowed(room, away * (OWN_TREE if is_own else 1.0), heading, own if is_own else 0.3)
+            if _color(mesh, obstacle) == passive:
+                stops = _narrowed(stops, away, heading, 0.3)
+            else:
+                room = _narrowed(room, away * (OWN_TREE if is_own else 1.0), heading, own if is_own else 0.3)
         edge = turned(mesh, edge)
         if edge == first:
-            return room
+            behind = min(room[0], max(stops[0], min(room[1], clearance)))
+            ahead = min(room[1], max(stops[1], min(room[0], clearance)))
+            return behind, ahead
 
 
 @inner
@@ -153,10 +163,13 @@ def _step(behind: float, ahead: float, force: float, stiffness: float, clearance
 
 
 @kernel
-def nudge(mesh_arrays: Mesh, cdt_arrays: CDT, fixed: int, clearance: float, sweeps: int, awake: Flags) -> None:
+def nudge(
+    mesh_arrays: Mesh, cdt_arrays: CDT, fixed: int, clearance: float, passive: int, sweeps: int, awake: Flags
+) -> None:
     """Sweep back and forth over all vertices but the first `fixed` and the frame, and move those that are `awake`.
 
-    A bend moves across its strand, and a junction in three directions in turn.
+    A bend moves across its strand, and a junction in three directions in turn. None moves away from the `passive`
+    colour, which is -1 if there is no such colour.
     """
     mesh, cdt = borrow(mesh_arrays), borrow(cdt_arrays)
     free = len(mesh.vertices) - FRAME - fixed
@@ -169,7 +182,7 @@ def nudge(mesh_arrays: Mesh, cdt_arrays: CDT, fixed: int, clearance: float, swee
             tries, heading, own = tries - 1, heading * _THIRD_TURN, 1.0
             if walls == 2:
                 tries, heading, own = 0, along * complex(0, 1 / magnitude(along)), 0.75
-            behind, ahead = _room(mesh, cdt, first, heading, _SLACK * clearance, own)
+            behind, ahead = _room(mesh, cdt, first, heading, clearance, own, passive)
             step = _step(behind, ahead, dot(force, heading), stiffness, clearance)
             if magnitude(step * heading) > _REST * min(
                 behind, ahead

@@ -20,6 +20,7 @@ _ANCHOR_ROOM, _POST_ROOM = 0.5, 0.02  # what it leaves to each end at least, in 
 _LEEWAY, _WIDE_LEEWAY = 0.1, 0.3  # how far it may slide to run smoothly; the second is between ends of one colour
 _SMOOTHING, _SMOOTHING_WORK = (12, 80), 400_000  # the least and most steps, and steps times edges
 _AT_HOME = 0.2  # the least distance between strands at home, in corridors
+_TOUCHING = 1e-3  # of that distance: a strand that is nearer to a corner of the shore is bent round it
 _FURTHEST = 1e4  # corridors from an anchor: strands that went further round it would be too nearly parallel
 _LEAST_SINE = 0.25  # of the angle at which a bundle is taken to cross an edge
 _SOFT = 0.001  # of an edge: nearer neighbours pull no harder
@@ -125,7 +126,7 @@ def _gap_shares(weave: Weave, ground: Ground, z: Array, bundles: _Bundles) -> Ar
     return shares
 
 
-def _strand_points(weave: Weave, z: Array, bundles: _Bundles, gaps: Array) -> Array:
+def _strand_points(weave: Weave, z: Array, anchors: int, bundles: _Bundles, gaps: Array) -> Array:
     """The places of the vertices, passes and junctions."""
     edges, (of, ranks) = weave.edges, counted(weave.edges.passes)
     starts, spans = z[edges.tails], z[edges.heads] - z[edges.tails]
@@ -142,6 +143,13 @@ def _strand_points(weave: Weave, z: Array, bundles: _Bundles, gaps: Array) -> Ar
     high[lower] = np.minimum(high[lower], between - step[lower] / 2)
     low[lower + 1] = np.maximum(low[lower + 1], between + step[lower] / 2)
 
+    # A strand that passes the shore without touching it may stay as near as it was, and so stay straight.
+    before, after = weave.taut[home], 1 - weave.taut[home]
+    is_first = (ranks[home] == 0) & (is_early | is_bare) & (edges.tails[at] >= anchors)
+    is_last = (ranks[home] == edges.passes[at] - 1) & (~is_early | is_bare) & (edges.heads[at] >= anchors)
+    low = np.where(is_first & (before > _TOUCHING * step), np.minimum(low, before / 2), low)
+    high = np.where(is_last & (after > _TOUCHING * step), np.maximum(high, 1 - after / 2), high)
+
     points = np.r_[z, starts[of] + shares * spans[of], np.zeros(len(weave.colors) - len(z) - len(of))]
     windows = Windows(len(z) + home, starts[at] + low * spans[at], np.maximum(high - low, 1e-3 * step) * spans[at])
     tighten(points, weave.strands, windows, len(z) + len(of))
@@ -153,4 +161,5 @@ def placed(weave: Weave, ground: Ground, corridor: float) -> tuple[Array, Array]
     z, edges = places(ground.mesh.vertices), weave.edges
     bundles, of = _bundles(weave, ground, z, corridor), counted(edges.passes + 1)[0]
     gaps = _gap_shares(weave, ground, z, bundles)
-    return _strand_points(weave, z, bundles, gaps), z[edges.tails][of] + gaps * (z[edges.heads] - z[edges.tails])[of]
+    points = _strand_points(weave, z, ground.anchors, bundles, gaps)
+    return points, z[edges.tails][of] + gaps * (z[edges.heads] - z[edges.tails])[of]

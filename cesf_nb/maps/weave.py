@@ -19,10 +19,10 @@ from cesf_nb.geometry.cdt import heads_of
 from cesf_nb.geometry.records import Array
 from cesf_nb.maps.chains import roots
 from cesf_nb.maps.ground import Ground, ebbed
+from cesf_nb.maps.post_colors import LINK, color_posts
 from cesf_nb.maps.scaled import ScaledForest, counted, cross, places
 from cesf_nb.maps.tracing import traced
 
-_WAVE = 1.02  # past the anchors' neighbours, posts are coloured in rings that grow by this factor
 _BITS = np.arange(64)[:, None] >> np.arange(6) & 1 == 1
 
 
@@ -77,7 +77,7 @@ def _taut(forest: ScaledForest, z: Array, edges: Edges, sides: Array) -> Array:
     of, segments, nodes = edges.of[sides["edge"]], forest.segments[sides["segment"]], places(forest.nodes)
     start, along = nodes[segments["u"]], nodes[segments["v"]] - nodes[segments["u"]]
     before, after = np.abs(cross(along, z[edges.tails[of]] - start)), np.abs(cross(along, z[edges.heads[of]] - start))
-    return np.sort(of + 0.999 * before / (before + after + 1e-200)) % 1
+    return np.sort(of + before / (before + after + 1e-200) / 2) % 1 * 2
 
 
 def _strands(ground: Ground, edges: Edges, triangles: Array, masks: Array, counts: Array) -> Array:
@@ -102,29 +102,14 @@ def _strands(ground: Ground, edges: Edges, triangles: Array, masks: Array, count
     return np.column_stack([hubs[pieces], points])[forked[pieces] | ~is_first]
 
 
-def _color_posts(z: Array, edges: Edges, colors: Array, anchors: int) -> Array:
-    """Give each post and corner of the shore the colour of what comes next on one of its edges, and so a way to a tree.
-
-    It takes the nearest anchor that no other colour hides, and failing that the nearest strand or coloured post.
-    """
-    tails, heads = np.r_[edges.tails, edges.heads], np.r_[edges.heads, edges.tails]
-    passes = len(z) + np.r_[edges.firsts, edges.firsts + edges.passes - 1]
-    nexts = np.where(np.tile(edges.passes, 2) > 0, passes, heads)[tails >= anchors]
-    tails, heads = tails[tails >= anchors], heads[tails >= anchors]
-    owners = np.r_[:anchors, np.full(len(z) - anchors, -1)]
-    order = np.arange(len(tails))
-    while (known := order[colors[nexts[order]] >= 0]).size:
-        homes = np.where(colors[nexts[known]] == colors[heads[known]], owners[heads[known]], -1)
-        distances = np.abs(z[np.where(homes < 0, heads[known], homes)] - z[tails[known]])
-        furthest = _WAVE * distances[homes >= 0].min(initial=np.inf) if len(order) < len(tails) else np.inf
-        ranks = np.lexsort((distances, homes < 0))
-        known = known[ranks[distances[ranks] <= furthest]]
-        found, firsts = np.unique(tails[known], return_index=True)
-        best = known[firsts]
-        colors[found] = colors[nexts[best]]
-        owners[found] = np.where(colors[found] == colors[heads[best]], owners[heads[best]], -1)
-        order = order[colors[tails[order]] < 0]
-    return owners
+def _links_of_posts(ground: Ground, edges: Edges) -> Array:
+    """The LINK records of all edges that start at a post or a corner of the shore."""
+    links = np.empty(2 * len(edges.tails), LINK)
+    links["post"] = np.r_[edges.tails, edges.heads]
+    links["head"] = np.r_[edges.heads, edges.tails]
+    passes = len(ground.mesh.vertices) + np.r_[edges.firsts, edges.firsts + edges.passes - 1]
+    links["next"] = np.where(np.tile(edges.passes, 2) > 0, passes, links["head"])
+    return links[links["post"] >= ground.anchors]
 
 
 def _borders(ground: Ground, edges: Edges, layers: Array, is_crossed: Array) -> tuple[Array, Array]:
@@ -160,7 +145,7 @@ def weave_of(forest: ScaledForest, ground: Ground) -> Weave | None:
     colors = np.full(max(strands.max(initial=0) + 1, len(z)), -1)
     colors[: len(z)] = mesh.vertices["color"]
     colors = colors[roots(strands, len(colors))]
-    owners = _color_posts(z, edges, colors, ground.anchors)
+    owners = color_posts(mesh.vertices, ground.anchors, _links_of_posts(ground, edges), colors)
     passes = colors[len(z) : len(z) + edges.passes.sum()]
     before = np.insert(passes, edges.firsts, colors[edges.tails])
     after = np.insert(passes, edges.firsts + edges.passes, colors[edges.heads])

@@ -2,14 +2,20 @@
 
 import functools
 import math
+from dataclasses import replace
+from unittest import mock
 
 import numpy as np
 import pytest
 import shapely
+from matplotlib.figure import Figure
 
 import cesf_nb as cesf
+from cesf_nb.geometry.shapes import corners_of
 from cesf_nb.maps.chart import charted
+from cesf_nb.maps.clearance import cleared
 from cesf_nb.maps.outlines import land_of
+from cesf_nb.maps.scaled import scaled
 from tests.maps.judge import assert_map, drawn, exactly, lines_of
 from tests.oracles import coordinates
 
@@ -115,3 +121,42 @@ def test_ground_that_no_tree_can_reach_stays_blank():
     moat = shapely.box(1, 1, 4, 4) - shapely.box(2, 2, 3, 3)
     forest = cesf.solve([(0.5, 0.5), (4.5, 4.5)], ["a", "b"], obstacles=[moat], within=shapely.box(0, 0, 5, 5))
     assert [region.area for region in forest.regions().values()] == pytest.approx([8, 8], rel=0.02)
+
+
+@pytest.mark.parametrize("style", ["trees", "map"])
+@pytest.mark.parametrize("gap", [0.01, 0.4])
+@pytest.mark.parametrize("limit", ["obstacles", "within"])
+def test_a_picture_bends_no_tree_away_from_shapes_beside_it(limit, gap, style):
+    points = [(x, y) for x in (0, 30) for y in range(0, 73, 12)]
+    rocks = [shapely.Polygon([(-gap, y), (-5, y + 3), (-5, y - 3)]) for y in (17, 40, 55)]
+    terrain = {"obstacles": rocks, "within": shapely.box(-5, -9, 40, 80) - shapely.union_all(rocks)}
+    forest = cesf.solve(points, ["west"] * 7 + ["east"] * 7, **{limit: terrain[limit]})
+    x = np.vstack(forest.plot(Figure().subplots(), style=style).trees.get_segments())[:, 0]
+    assert np.minimum(abs(x), abs(x - 30)).max() < 1e-6
+
+
+def test_a_picture_parts_strands_at_an_obstacle():
+    forest = cesf.solve([(-2, 0.5), (2, 0.5), (-3, 0.5), (3, 0.5)], list("aabb"), obstacles=[shapely.box(-1, -9, 1, 1)])
+    trees = cleared(exactly(forest), None)
+    lines = lines_of(scaled(trees.nodes, trees.exponent), trees.segments)
+    inner, outer = (shapely.multilinestrings(lines[trees.segments["color"] == color]) for color in range(2))
+    assert inner.distance(outer) > 0.1
+    assert not inner.intersects(shapely.box(-1, -9, 1, 1))
+
+
+@pytest.mark.parametrize("limit", ["obstacles", "within"])
+def test_a_fine_shore_is_followed_exactly_but_never_buffered_whole(limit):
+    """The time to buffer a jagged line grows with the square of its corners."""
+    angles = np.linspace(0, 2 * np.pi, 12_000, endpoint=False)
+    radii = 1 + 0.0005 * (np.arange(len(angles)) % 2)
+    shape = shapely.Polygon(radii[:, None] * np.c_[np.cos(angles), np.sin(angles)])
+    points = np.array([(0, 0.5), (0.2, 0.5), (0, -0.5), (0.2, -0.5)]) * (4 if limit == "obstacles" else 1)
+    forest = cesf.solve(points, list("aabb"), effort=0)
+    forest = replace(forest, terrain=forest.terrain._replace(**{limit: corners_of([shape])}))
+    with mock.patch("shapely.buffer", wraps=shapely.buffer) as buffer:
+        regions = forest.regions(radius=5)
+    assert max(np.max(shapely.get_num_coordinates(call.args[0])) for call in buffer.call_args_list) < 6000
+    assert_map(forest, regions)
+    land = regions["a"] | regions["b"]
+    inside = (land & shape).area
+    assert inside == pytest.approx(shape.area if limit == "within" else 0, abs=1e-9)
