@@ -1,13 +1,18 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-OLDEST := build/oldest
+# Where the environments of other versions and systems are kept.
+BUILD ?= build
 WHEEL := build/wheel
+# The newest Python that numba supports.
+NEWEST := 3.15
+NEWEST_PYTHON := $(BUILD)/python$(NEWEST)/bin/python
+WINDOWS_PYTHON := .ci/windows $(BUILD)/windows
 
 # The page's tests skip where there is no browser, but never under make.
 export CESF_REQUIRE_BROWSER := 1
 
-.PHONY: browser demo test test-oldest test-plain lint bench wheel
+.PHONY: browser demo test test-newest test-oldest test-plain test-windows lint bench wheel
 
 demo: $(VENV)/installed
 	$(BIN)/cesf solve plots/example.csv -o demo.png
@@ -19,7 +24,19 @@ test: $(VENV)/tools browser
 	NUMBA_BOUNDSCHECK=1 $(BIN)/python -m pytest -q -n 2 -m checked
 
 test-oldest:
-	$(MAKE) VENV=$(OLDEST) PINNED=numba==0.61.2 test
+	$(MAKE) VENV=$(BUILD)/oldest PINNED=numba==0.61.2 test
+
+test-newest: $(NEWEST_PYTHON)
+	$(MAKE) VENV=$(BUILD)/newest PYTHON=$(NEWEST_PYTHON) test
+
+$(NEWEST_PYTHON):
+	micromamba create --quiet --yes --prefix $(abspath $(BUILD))/python$(NEWEST) --channel conda-forge python=$(NEWEST)
+
+# Under wine. The second warmup must find all that the first has compiled.
+test-windows:
+	$(WINDOWS_PYTHON) -m cesf_nb warmup
+	$(WINDOWS_PYTHON) -m cesf_nb warmup | grep "nothing to compile"
+	$(WINDOWS_PYTHON) -m pytest -n 2 tests/jit tests/command tests/test_docs.py -k "not (test_docs and .md) or README"
 
 # As if numba's internals had changed.
 test-plain: $(VENV)/tools browser

@@ -11,7 +11,7 @@ from cesf_nb.geometry.records import NODE, SEGMENT, Array, Labelled, Nodes, Segm
 from cesf_nb.geometry.terrain import Terrain
 from cesf_nb.geometry.trespass import trespasses
 from cesf_nb.geometry.verify import describe, faults
-from cesf_nb.jit import entry, jitted_as
+from cesf_nb.jit import InputError, entry, jitted_as, wants
 
 _MOST_SHOWN = 10
 _NODES = re.compile(r"node \d+|nodes \d+ and \d+")
@@ -61,6 +61,8 @@ def _faults_of_joined(nodes: Array, segments: Array, joined: Array, terrain: Ter
 
 def faults_of(forest: Any, terrain: Terrain | None = None) -> list[str]:
     """What is wrong with the geometry of a forest, in its own terrain or another, or else with its figures."""
+    if not (hasattr(forest, "nodes") and hasattr(forest, "segments")):
+        raise TypeError(f"verify takes the result of solve or of a jitted solver, not {type(forest).__name__}")
     terrain = getattr(forest, "terrain", Terrain()) if terrain is None else terrain
     nodes, segments = _records(forest.nodes, NODE, "nodes"), _records(forest.segments, SEGMENT, "segments")
     if (joined := np.asarray(getattr(forest, "joined", True))).all():
@@ -80,11 +82,12 @@ class _Drawn(NamedTuple):
     segments: Segments
 
 
+@wants(forest="the result of a solver such as solve_2cesf")
 @entry
 def _verify(forest: _Drawn) -> bool:
     found = faults(forest.nodes, forest.segments)
     if len(found):
-        raise ValueError("invalid forest, at the segments or nodes", found[0]["a"], found[0]["b"])
+        raise InputError("invalid forest, at the segments or nodes {}, {}", found[0]["a"], found[0]["b"])
     return True
 
 

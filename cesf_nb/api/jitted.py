@@ -9,7 +9,7 @@ from cesf_nb.api.problem import Problem, prepare, scaled_walls
 from cesf_nb.api.results import ReportedResult, Result, conclude, reported
 from cesf_nb.geometry.records import NODE, Array, Nodes
 from cesf_nb.geometry.terrain import WALL, Walls
-from cesf_nb.jit import driver, entry, kernel
+from cesf_nb.jit import InputError, driver, entry, kernel, wants
 from cesf_nb.layout.answer import Answer
 from cesf_nb.paper.ptas.runs import new_log
 from cesf_nb.paper.ptas.stage import combine_stage
@@ -17,22 +17,34 @@ from cesf_nb.search.terrain.solving import solve_among
 
 _NONE: Any = None
 
+solver_arguments = wants(
+    arrays="the result of make_terminals(points, colors)",
+    eps="a number above 0, such as 0.1 for a forest within 10% of the shortest",
+    obstacles="the result of make_obstacles(polygons), called outside jitted code",
+)
+
 
 @kernel
 def _problem_of(rows: Nodes, eps: float, most_colors: int) -> Problem:
     if not eps > 0:
-        raise ValueError("eps must be greater than 0")
+        raise ValueError("eps must be greater than 0, such as 0.1 for a forest within 10% of the shortest")
     for i in range(len(rows)):
         if not (math.isfinite(rows[i]["x"]) and math.isfinite(rows[i]["y"])):
-            raise ValueError("a coordinate is NaN or infinite, in the row", i)
+            raise InputError("a coordinate is NaN or infinite in row {}; leave that row out", i)
         if rows[i]["color"] < 0:
-            raise ValueError("a color is negative or too large, in the row", i)
+            raise InputError("the color is negative or too large in row {}; let make_terminals number the colors", i)
     problem = prepare(rows)
     if len(problem.colors) > most_colors:
-        raise ValueError("too many colors; use solve_kcesf. Allowed and found:", most_colors, len(problem.colors))
+        raise InputError(
+            "too many colors: this solver takes {}, and there are {}; use solve_kcesf", most_colors, len(problem.colors)
+        )
     if problem.clash >= 0:
         first = int(problem.firsts[problem.clash])
-        raise ValueError("points of different colors are coincident, in the rows", first, problem.clash)
+        raise InputError(
+            "points of different colors are coincident in rows {}, {}; leave one out, or call solve, which parts them",
+            first,
+            problem.clash,
+        )
     return problem
 
 
@@ -62,7 +74,10 @@ def _search(
     if obstacles is not None:
         walls = np.zeros(len(obstacles), WALL)
         for i in range(len(obstacles)):
-            walls[i] = obstacles[i]
+            wall = obstacles[i]  # by field, since its type may have other widths or offsets
+            walls[i]["x0"], walls[i]["y0"] = wall["x0"], wall["y0"]
+            walls[i]["x1"], walls[i]["y1"] = wall["x1"], wall["y1"]
+            walls[i]["left"], walls[i]["right"] = wall["left"], wall["right"]
     walls = scaled_walls(problem, walls)
     return rows, problem, solve_among(problem.terminals, walls, eps, checked_effort(effort), seed, None)
 
@@ -78,6 +93,7 @@ def _search_and_combine(
     return reported(conclude(rows, problem, answer, eps), logs, problem.exponent)
 
 
+@solver_arguments
 @entry
 def solve_kcesf(arrays: Nodes, eps: float, effort: float = 1.0, seed: int = 0, obstacles: Walls = _NONE) -> Result:
     """A short valid forest over the terminals from `make_terminals`, in any number of colours.
@@ -90,6 +106,7 @@ def solve_kcesf(arrays: Nodes, eps: float, effort: float = 1.0, seed: int = 0, o
     return conclude(rows, problem, answer, float(eps))
 
 
+@solver_arguments
 @entry
 def solve_2cesf(
     arrays: Nodes, eps: float, effort: float = 1.0, seed: int = 0, obstacles: Walls = _NONE
@@ -101,6 +118,7 @@ def solve_2cesf(
     return _search_and_combine(arrays, float(eps), float(effort), seed, obstacles, 2)
 
 
+@solver_arguments
 @entry
 def solve_3cesf(
     arrays: Nodes, eps: float, effort: float = 1.0, seed: int = 0, obstacles: Walls = _NONE

@@ -25,6 +25,15 @@ def main(argv: Sequence[str] | None = None) -> int:
     return code
 
 
+def _worded(error: OSError) -> str:
+    if not error.filename:
+        return str(error)
+    # Windows says that permission is denied where a folder is opened as a file.
+    if sys.platform == "win32" and isinstance(error, PermissionError) and os.path.isdir(error.filename):
+        return f"{error.filename}: Is a directory"
+    return f"{error.filename}: {error.strerror}"
+
+
 def _run(argv: Sequence[str]) -> int:
     try:
         arguments = parser().parse_args(argv)
@@ -42,7 +51,7 @@ def _run(argv: Sequence[str]) -> int:
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return Exit.MISTAKE
     except OSError as error:
-        return console.fail(f"{error.filename}: {error.strerror}" if error.filename else str(error), Exit.MISTAKE)
+        return console.fail(_worded(error), Exit.MISTAKE)
     except (ValueError, ImportError, MemoryError) as error:
         return console.fail(str(error) or "out of memory", Exit.MISTAKE)
     finally:

@@ -30,8 +30,7 @@ class Console:
     def status(self, text: str) -> None:
         if not self.live:
             return
-        columns = os.get_terminal_size(sys.stderr.fileno()).columns or 80
-        text = f"{time.monotonic() - self._started:4.0f} s  {text}"[: columns - 1]
+        text = f"{time.monotonic() - self._started:4.0f} s  {text}"[: _columns() - 1]
         if text != self._shown:
             print("\r" + text.ljust(len(self._shown)), end="", file=sys.stderr, flush=True)
             self._shown = text
@@ -69,6 +68,14 @@ class Console:
         self.clear()
         if sys.stderr is not None:
             print(f"cesf: {text}", file=sys.stderr, flush=True)
+
+
+def _columns() -> int:
+    """The terminal's width. On Windows the null device passes for a terminal, but has no size."""
+    try:
+        return os.get_terminal_size(sys.stderr.fileno()).columns or 80
+    except OSError:
+        return 80
 
 
 def _plain(value: Any) -> Any:

@@ -1,10 +1,12 @@
 """How kernels are compiled, kept and handed their arrays. docs/compilation.md tells the whole story."""
 
 from cesf_nb.jit.decorators import borrow, compile_all, driver, entry, inner, jitted_as, kernel, stage
+from cesf_nb.jit.mistakes import InputError, wants
 from cesf_nb.jit.waiting import NO_CACHE, expect, is_cached, policy, seldom
 
 __all__ = [
     "NO_CACHE",
+    "InputError",
     "borrow",
     "compile_all",
     "driver",
@@ -17,4 +19,5 @@ __all__ = [
     "policy",
     "seldom",
     "stage",
+    "wants",
 ]

@@ -9,6 +9,7 @@ from llvmlite import binding
 from numba import _dispatcher, typeof, types
 from numba.core import compiler, sigutils
 from numba.core.compiler_lock import global_compiler_lock
+from numba.core.errors import TypingError
 from numba.core.registry import CPUDispatcher
 from numba.core.typeconv import Conversion
 from numba.core.typing import make_concrete_template
@@ -19,6 +20,7 @@ from cesf_nb.jit.building import build
 from cesf_nb.jit.calls import entry_named, lower_call
 from cesf_nb.jit.loading import Code, load, platform
 from cesf_nb.jit.lowering import lowered
+from cesf_nb.jit.mistakes import mistake_in, type_of_value
 from cesf_nb.jit.signatures import signature_of, spelled_out
 from cesf_nb.jit.stamps import digest, stamp_of
 
@@ -159,6 +161,27 @@ class Entry(Kernel):
 
     def __reduce__(self) -> Any:
         return entry_named, (self.__name__,)
+
+    def __call__(self, *args: Any, **kwargs: Any) -> Any:
+        """numba refuses some calls before it asks for code, so any failure is looked into. Good calls pay nothing."""
+        try:
+            return super().__call__(*args, **kwargs)
+        except (TypeError, ValueError, TypingError):
+            keywords = {name: type_of_value(value) for name, value in kwargs.items()}
+            if mistake := mistake_in(self, [type_of_value(value) for value in args], keywords):
+                raise TypeError(mistake) from None
+            raise
+
+    def compile(self, signature: Any) -> Any:
+        if mistake := mistake_in(self, sigutils.normalize_signature(signature)[0], {}):
+            raise TypeError(mistake)
+        return super().compile(signature)
+
+    def get_call_template(self, args: Any, kws: Any) -> Any:
+        """A TypingError lets numba add the caller's line, or try again when it knows more about the types."""
+        if mistake := mistake_in(self, args, dict(kws)):
+            raise TypingError(mistake)
+        return super().get_call_template(args, kws)
 
     def _called_as(self, args: Any) -> tuple[Any, ...]:
         self.address(args := self._fitted(args))

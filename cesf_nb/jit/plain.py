@@ -2,6 +2,8 @@
 
 import contextlib
 import functools
+import os
+import sys
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -23,7 +25,10 @@ def borrow(arrays: Any) -> Any:
 def _cache_folder() -> str:
     """numba misses edits to a callee in another file, so each state of the package has a folder of its own."""
     sources = [path.read_bytes() for path in sorted(Path(__file__).parents[1].rglob("*.py"))]
-    return f"{folder()}/plain-{digest(sources, config.BOUNDSCHECK)}"
+    path = os.path.join(str(folder()), f"plain-{digest(sources, config.BOUNDSCHECK)}")
+    if sys.platform == "win32" and not path.startswith("\\\\"):
+        return "\\\\?\\" + os.path.abspath(path)  # lifts the limit of 260 characters, as numba's own names are long
+    return path
 
 
 def dispatcher_for(function: Any, kind: str, options: dict[str, Any]) -> Any:

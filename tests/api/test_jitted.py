@@ -61,7 +61,7 @@ def test_make_terminals_in_jitted_code_equals_python():
     [
         ("x", np.nan, 0.1, "NaN or infinite.*2"),
         ("color", -1, 0.1, "negative.*2"),
-        ("color", 2, 0.1, "too many colors.*2, 3"),
+        ("color", 2, 0.1, "too many colors.* 2,.* 3"),
         ("x", 1, 0.1, "coincident.*1, 2"),
         ("x", 2, 0.0, "eps must be"),
     ],

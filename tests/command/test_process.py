@@ -65,6 +65,23 @@ def test_after_warmup_a_new_process_compiles_nothing(tmp_path):
     assert done.returncode == 3 and "compiling" not in done.stderr
 
 
+def test_messages_can_be_sent_to_the_null_device(tmp_path):
+    """On Windows it passes for a terminal."""
+    (tmp_path / "points.csv").write_text("x,y\n0,0\n3,4\n")
+    command = [sys.executable, "-m", "cesf_nb", "solve", tmp_path / "points.csv"]
+    done = subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True, cwd=ROOT)
+    assert done.returncode == 0 and "length       5\n" in done.stdout
+
+
+def test_a_terminal_without_a_size_shows_the_status(monkeypatch):
+    with open(os.devnull, "w") as nowhere:
+        monkeypatch.setattr(nowhere, "isatty", lambda: True)
+        monkeypatch.setattr(nowhere, "write", (written := []).append)
+        monkeypatch.setattr("sys.stderr", nowhere)
+        Console(quiet=False, as_json=False).status("reading")
+    assert "reading" in "".join(written)
+
+
 def test_warmup_fails_where_nothing_can_be_kept(monkeypatch, capsys):
     monkeypatch.setattr(warmup, "is_cached", lambda: False)
     assert main(["warmup"]) == 2 and "NUMBA_CACHE_DIR" in capsys.readouterr().err

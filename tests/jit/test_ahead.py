@@ -25,6 +25,7 @@ def test_a_helper_compiles_for_a_script_without_a_guard_and_does_not_run_it_agai
     assert (project.folder / "runs").read_text() == "once"
 
 
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="the script has no guard, so its worker must be forked")
 def test_a_daemon_worker_has_helpers_too(project):
     in_a_daemon = """
         import multiprocessing
@@ -50,6 +51,7 @@ def test_a_claim_that_is_never_given_up_is_not_waited_for_without_end(project):
     """
     with project.start(holding, "", stdin=-1) as holder:
         assert holder.stdout.readline() == "True\n"
+        assert project.run(holding.replace("sys.stdin.read()", "pass"), "") == "False"
         assert project.run("from cesf_nb.jit import ahead; ahead._PATIENCE = 0.2") == "210 total hundreds"
 
 

@@ -82,7 +82,7 @@ def test_other_types_than_the_declared_ones_give_the_same_forest():
 
 def test_an_error_with_numbers_in_it_reaches_a_jitted_caller():
     jitted = numba.njit(lambda arrays: cesf.solve_2cesf(arrays, 0.1))
-    with pytest.raises(ValueError, match=r"too many colors.*2, 3"):
+    with pytest.raises(ValueError, match=r"^too many colors: this solver takes 2, and there are 3; use solve_kcesf$"):
         jitted(cesf.make_terminals([(0, 0), (1, 0), (2, 0)], "abc"))
 
 

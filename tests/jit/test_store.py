@@ -1,10 +1,11 @@
 """Compiled code on disk is used where it fits, and never where it does not."""
 
 import shutil
-import signal
+from pathlib import Path
 
 import pytest
 
+from cesf_nb.jit import loading, store
 from tests.processes import ROOT, words_of
 
 
@@ -28,9 +29,7 @@ def test_damaged_or_swapped_files_are_compiled_again(project):
     assert project.run() == "210 total hundreds"
 
 
-@pytest.mark.parametrize(
-    ("fate", "code"), [("raise OSError(28, 'disk full')", 0), ("os.kill(os.getpid(), 9)", -signal.SIGKILL)]
-)
+@pytest.mark.parametrize(("fate", "code"), [("raise OSError(28, 'disk full')", 0), ("os._exit(9)", 9)])
 def test_a_write_that_ends_halfway_leaves_no_stale_code(project, fate, code):
     project.run()
     project.edit("STEP = 1", "STEP = 2")
@@ -79,7 +78,7 @@ def test_kernels_run_where_no_cache_can_be_written(project):
     shutil.copytree(ROOT / "cesf_nb", project.folder / "cesf_nb", ignore=shutil.ignore_patterns("__pycache__"))
     blocked = project.folder / "cesf_nb" / "__pycache__"
     blocked.touch()  # a file in the folder's place stops even the superuser
-    project.variables |= dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), str(blocked))
+    project.variables |= dict.fromkeys(("HOME", "XDG_CACHE_HOME", "LOCALAPPDATA", "NUMBA_CACHE_DIR"), str(blocked))
     assert [project.run(), project.run()] == ["210 total hundreds"] * 2
 
 
@@ -91,3 +90,62 @@ def test_a_seldom_kernel_is_compiled_only_when_a_call_reaches_it(project):
     calls = "import parts; print(*((parts.maybe(n), len(parts.hundreds.stats.cache_misses)) for n in (0, 3)))"
     assert project.run(after=calls) == "(0, 0) (300, 1)"
     assert project.run(after=calls) == "(0, 0) (300, 0)"
+
+
+@pytest.fixture
+def folders(tmp_path, monkeypatch):
+    """Two candidates for the cache, in this process."""
+    candidates = [tmp_path / "first", tmp_path / "second"]
+    monkeypatch.setattr(store, "_candidates", lambda: iter(candidates))
+    monkeypatch.setattr(store, "folder", store.folder.__wrapped__)
+    return candidates
+
+
+def refuse_paths(monkeypatch, is_refused, error):
+    """Make `Path.open` fail as Windows does. Returns the list of paths that were refused."""
+    usual = Path.open
+    refused = []
+
+    def checked_open(path, *args, **kwargs):
+        if is_refused(path):
+            refused.append(path)
+            raise error
+        return usual(path, *args, **kwargs)
+
+    monkeypatch.setattr(Path, "open", checked_open)
+    return refused
+
+
+def test_a_long_name_is_kept_where_paths_have_only_40_characters_to_spare(folders, monkeypatch):
+    refuse_paths(monkeypatch, lambda path: len(str(path)) > len(str(folders[0])) + 40, FileNotFoundError())
+    name = "package.module." + "kernel" * 30 + "-stamp"
+    store.write(name, b"code")
+    assert store.folder() == folders[0] and store.read(name) == b"code"
+
+
+def test_a_folder_that_takes_only_short_names_is_passed_over(folders, monkeypatch):
+    refuse_paths(monkeypatch, lambda path: path.parent == folders[0] and len(path.name) > 30, FileNotFoundError())
+    assert store.folder() == folders[1]
+
+
+def test_a_folder_that_refuses_files_is_tried_once(folders, monkeypatch):
+    refused = refuse_paths(monkeypatch, lambda path: path.parent == folders[0], PermissionError())
+    assert store.folder() == folders[1] and len(refused) == 1
+    assert not any(folders[1].iterdir())
+
+
+def test_old_versions_of_a_kernel_are_deleted_and_other_kernels_are_not(folders):
+    store.write("other-0", b"kept")
+    for version in range(9):
+        store.write(f"kernel-{version}", b"code")
+    assert len(list(folders[0].iterdir())) == 5 and store.read("other-0") == b"kept"
+
+
+def test_code_fits_every_release_of_macos_but_no_other_system_or_processor(monkeypatch):
+    def platform_of(triple):
+        monkeypatch.setattr(loading.binding, "get_process_triple", lambda: triple)
+        return loading.platform.__wrapped__()
+
+    assert platform_of("arm64-apple-darwin23.6.0") == platform_of("arm64-apple-darwin24.1.0")
+    others = "arm64-apple-darwin23.6.0", "x86_64-apple-darwin23.6.0", "x86_64-pc-windows-msvc", "x86_64-pc-linux-gnu"
+    assert len(set(map(platform_of, others))) == 4
