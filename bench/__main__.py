@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from bench import labelled, quality, scale, startup, terrain, threads
+from bench import boards, labelled, quality, scale, startup, terrain, threads
 from bench.measuring import warm
 
 
@@ -16,6 +16,8 @@ def main() -> None:
         "million": scale.million,
         "refusal": scale.refusal,
         "terrain": terrain.terrain,
+        "boards": boards.boards,
+        "shores": terrain.shores,
         "threads": threads.threads,
         "calls": startup.calls,
         "startup": lambda: startup.startup(arguments.against, arguments.quick),

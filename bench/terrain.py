@@ -66,3 +66,23 @@ def terrain() -> None:
         assert cesf.verify(forest) and "fallbacks" not in forest.report
         rows.append([name, f"{seconds:.1f}", f"{seconds / unit:.2f}", f"{forest.length / alone.length:.3f}"])
     table(["points; terrain", "seconds", "time / alone", "length / alone"], rows)
+
+
+def fine_shore(corners: int) -> tuple[Case, dict[str, Any]]:
+    """2,000 points in four quarters round a lake whose shore is rough at three scales."""
+    points = instance("uniform", 3000, 1)[0] * 6 - 3
+    points = points[np.hypot(*points.T) > 1.1][:2000]
+    turns = np.arange(corners) * 2 * np.pi / corners
+    radii = 1 + 0.03 * np.sin(29 * turns) + 0.004 * np.sin(701 * turns) + 0.0005 * np.sin(17_011 * turns)
+    lake = np.c_[radii * np.cos(turns), radii * np.sin(turns)]
+    return (points, (points[:, 0] > 0) + 2 * (points[:, 1] > 0)), {"obstacles": lake}
+
+
+def shores() -> None:
+    """How the time of a default call grows with the corners of one shore."""
+    rows = []
+    for corners in (1000, 20_000, 100_000, 500_000):
+        case, options = fine_shore(corners)
+        seconds = timed(cesf.solve, *case, **options)[1]
+        rows.append([f"{corners:,}", f"{seconds:.1f}", f"{1e6 * seconds / corners:.0f}"])
+    table(["corners", "seconds", "microseconds for each"], rows[1:])

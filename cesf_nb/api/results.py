@@ -9,7 +9,7 @@ from cesf_nb.geometry.plane import distance, forest_length
 from cesf_nb.geometry.records import Array, Nodes, Segments
 from cesf_nb.geometry.sweep import contacts
 from cesf_nb.jit import driver, kernel, stage
-from cesf_nb.layout.answer import BAD_WALLS, CUT_OFF, SHUT_IN, TOO_CLOSE, TOO_LARGE, TOO_SLOW, Answer
+from cesf_nb.layout.answer import BAD_WALLS, CUT_OFF, MUST_CROSS, SHUT_IN, TOO_CLOSE, TOO_LARGE, TOO_SLOW, Answer
 from cesf_nb.paper.ptas.runs import Report, report_of
 
 
@@ -52,11 +52,18 @@ def _check_terrain(problem: Problem, answer: Answer) -> None:
     if answer.status == SHUT_IN:
         row = _row_at(problem, answer.nodes, 0)
         raise ValueError("a point has no room beside obstacles, the border or other colors' boxes, in the row", row)
-    if answer.status == CUT_OFF:
+    if answer.status == CUT_OFF or answer.status == MUST_CROSS:
         u, v = _row_at(problem, answer.nodes, 0), _row_at(problem, answer.nodes, 1)
+        if answer.status == MUST_CROSS:
+            raise ValueError(
+                "no valid forest exists: the points on the sides of obstacles or the border lie in such an order that "
+                "trees must cross. Move some off those sides. The other trees leave no way between the rows",
+                min(u, v),
+                max(u, v),
+            )
         raise ValueError(
             "no valid forest was found. A tree that touches obstacles or the border in two places parts the ground, so "
-            "move points and boxes off those. There is no way between the rows",
+            "move points and boxes off those. The search did not manage to join the rows",
             min(u, v),
             max(u, v),
         )

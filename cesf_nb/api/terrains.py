@@ -9,14 +9,25 @@ from cesf_nb.api.wording import in_rows
 from cesf_nb.files.table import quoted
 from cesf_nb.geometry.boxes import parted
 from cesf_nb.geometry.records import Array
+from cesf_nb.geometry.snapping import snapped_to_sides
 from cesf_nb.geometry.terrain import Terrain
 from cesf_nb.geometry.trespass import misplaced
 
 _COUNTED = "of the points, counted from 0"
+MOST_CORNERS = 1_000_000
+
+
+def _refuse_too_fine(terrain: Terrain) -> None:
+    corners = len(terrain.obstacles) + len(terrain.within)
+    if corners > MOST_CORNERS:
+        raise ValueError(
+            f"the obstacles and the border have {corners:,} corners, and the limit is {MOST_CORNERS:,}; "
+            "shapely.simplify drops those that hardly matter"
+        )
 
 
 def _refuse_misplaced(rows: Array, numbers: Array, terrain: Terrain, obstacles: list[str]) -> None:
-    found = misplaced(rows, terrain)
+    found = misplaced(rows, Terrain(terrain.obstacles, terrain.within))
     if len(wrong := np.flatnonzero(found.obstacle >= 0)):
         more = " or another" * (len(set(found.obstacle[wrong].tolist())) > 1)
         raise ValueError(
@@ -28,12 +39,6 @@ def _refuse_misplaced(rows: Array, numbers: Array, terrain: Terrain, obstacles: 
         raise ValueError(
             f"points lie outside the border `within`, so no valid forest exists: {in_rows(numbers[wrong])} {_COUNTED}"
             + hint * (len(wrong) == len(rows))
-        )
-    if len(wrong := np.flatnonzero(found.box >= 0)):
-        raise ValueError(
-            f"points lie inside the box of a point of another color, so no valid forest exists: "
-            f"{in_rows(numbers[wrong])} {_COUNTED}. Row {numbers[wrong[0]]} is in the box of row "
-            f"{numbers[found.box[wrong[0]]]}; make the boxes smaller, or spread the points"
         )
 
 
@@ -55,17 +60,26 @@ def shrunk(rows: Array, joined: Array, terrain: Terrain) -> tuple[Terrain, str]:
     boxes[joined], overlaps = parted(rows[joined], given)
     numbers = np.flatnonzero(joined)[overlaps & given.all(axis=1)]
     lost = 1 - (boxes[numbers] / terrain.boxes[numbers]).min(initial=1)
-    warning = f"boxes of different colors overlap, and were shrunk by up to {100 * lost:.2g}%: {in_rows(numbers)}"
-    return terrain._replace(boxes=boxes), f"{warning} {_COUNTED}" * bool(len(numbers))
+    percent = "100" if lost > 0.995 else f"{100 * lost:.2g}"
+    warning = (
+        "boxes of different colors overlap or hold each other's points, and were shrunk by up to "
+        f"{percent}%: {in_rows(numbers)} {_COUNTED}"
+    )
+    return terrain._replace(boxes=boxes), warning if len(numbers) else ""
 
 
 def settled(
     rows: Array, joined: Array, labels: tuple[Hashable, ...], terrain: Terrain, obstacles: list[str]
 ) -> tuple[Terrain, str]:
-    """`shrunk`, if each colour has room for a tree. Messages use the given names of the `obstacles`."""
+    """`shrunk`, if each colour has room for a tree. Messages use the given names of the `obstacles`.
+
+    Rows that lie behind a side only by rounding are moved onto it, in place.
+    """
     if terrain.is_open:
         return terrain, ""
+    _refuse_too_fine(terrain)
     numbers = np.flatnonzero(joined)
+    rows[joined] = snapped_to_sides(rows[joined], terrain)
     _refuse_misplaced(rows[joined], numbers, terrain.of_rows(joined), obstacles)
     terrain, warning = shrunk(rows, joined, terrain)
     _refuse_cut(rows[joined], numbers, terrain.of_rows(joined), labels)

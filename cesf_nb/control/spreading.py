@@ -5,8 +5,11 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from cesf_nb.control.tiling import cool_in_tiles
 from cesf_nb.control.timers import Run
+from cesf_nb.geometry.delaunay import FRAME
 from cesf_nb.geometry.rng import scramble
 from cesf_nb.layout.layout import Layout, length_of
 from cesf_nb.search import tuning
@@ -21,7 +24,8 @@ def _is_tiled(layout: Layout, control: "Control") -> bool:
     options = control.options
     alone = options.threads == 1 and options.executor is None
     least = tuning.TILED if options.time_limit is None else tuning.TILED_IF_ALONE if alone else tuning.TILED_IF_TIMED
-    return layout.totals[0]["vertices"] >= least
+    colors = layout.nodes["color"][: layout.totals[0]["vertices"]]
+    return len(colors) >= least and np.count_nonzero(colors >= 0) + FRAME >= least  # corners of walls do not count
 
 
 def on_threads(task: Callable[[int], Found], count: int, control: "Control") -> list[Found]:

@@ -74,8 +74,11 @@ def _shrink(rows: Nodes, tree: Extents, given: Sizes, sizes: Sizes) -> Flags:
 def parted(rows: Array, boxes: Array) -> tuple[Array, Array]:
     """Sizes at which a small gap parts each box from the boxes and points of other colours, and no box could grow.
 
-    Also a bool for each row: whether it overlapped by more than that gap. No point may lie in a foreign box.
+    Also a bool for each row: whether it overlapped by more than that gap. A box round a point that another
+    colour shares shrinks to nothing.
     """
     reach = boxes * (1 + 4 * _GAP) + 4 * _ROUNDING * np.abs(np.c_[rows["x"], rows["y"]]).max(axis=1, keepdims=True)
     sizes = boxes.copy()
-    return sizes, _shrink(rows, extents_of(box_bounds(rows, reach), rows["color"]), boxes, sizes)
+    overlaps = _shrink(rows, extents_of(box_bounds(rows, reach), rows["color"]), boxes, sizes)
+    sizes[overlaps & ~sizes.all(axis=1)] = 0
+    return sizes, overlaps

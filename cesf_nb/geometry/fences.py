@@ -7,7 +7,7 @@ import numpy as np
 
 from cesf_nb.geometry.cdt import OPEN as NO_WALL
 from cesf_nb.geometry.cdt import constrain, side
-from cesf_nb.geometry.delaunay import Mesh, flip, following, previous, triangulate
+from cesf_nb.geometry.delaunay import FRAME, Mesh, flip, following, previous, triangulate
 from cesf_nb.geometry.plane import distance, turn
 from cesf_nb.geometry.records import NODE, SEGMENT, Array, Flags, Nodes, Record
 from cesf_nb.geometry.sweep import sweep_order
@@ -18,6 +18,7 @@ TIGHT = 2.0**-42
 """Of the coordinates: float64 cannot lead strands through a narrower gap beside a wall, so it counts as none."""
 _ROUNDING = 2.0**-50
 _UNKNOWN = -3
+_BUSY_CORNERS = 20_000
 
 
 @inner
@@ -164,3 +165,11 @@ def terminals_in(mesh: Mesh) -> Nodes:
     while count and mesh.vertices[count - 1]["color"] < 0:
         count -= 1
     return mesh.vertices[:count]
+
+
+@driver
+def busy_vertices(mesh: Mesh) -> int:
+    """The vertices for whose strands a layout keeps room. Few corners of a fine shore have one nearby."""
+    busy = len(terminals_in(mesh)) + FRAME
+    corners = len(mesh.vertices) - busy
+    return busy + min(corners, _BUSY_CORNERS + corners // 16)

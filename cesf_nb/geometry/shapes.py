@@ -29,6 +29,14 @@ def ring_starts(corners: Array) -> Array:
     return (np.diff(corners["shape"], prepend=-1) != 0) | (np.diff(corners["ring"], prepend=-1) != 0)
 
 
+def next_corners(corners: Array) -> Array:
+    """For each corner, the index of the next one round its ring."""
+    starts = np.flatnonzero(ring_starts(corners))
+    following = np.arange(1, len(corners) + 1, dtype=np.int32)
+    following[np.r_[starts, len(corners)][1:] - 1] = starts
+    return following
+
+
 def polygons_of(corners: Array, exponent: int = 0) -> Array:
     """An array of shapely Polygons, one for each shape, with coordinates times 2**-exponent."""
     if not len(corners):

@@ -12,7 +12,7 @@ import numpy as np
 from cesf_nb.geometry.any_scale import orient_at_any_scale
 from cesf_nb.geometry.extents import NO_COLOR, Extents, Rectangle, extents_of, next_leaf
 from cesf_nb.geometry.records import SEGMENT, Array, Ints, Nodes, Record, Segments
-from cesf_nb.geometry.shapes import box_bounds, ring_starts
+from cesf_nb.geometry.shapes import box_bounds, next_corners
 from cesf_nb.geometry.terrain import CORNER, Terrain
 from cesf_nb.jit import inner, kernel
 
@@ -31,8 +31,7 @@ class Fence(NamedTuple):
 
 
 def _fence_of(corners: Array, is_border: bool) -> Fence:
-    starts, following = np.flatnonzero(ring_starts(corners)), np.arange(1, len(corners) + 1, dtype=np.int32)
-    following[np.r_[starts[1:], len(corners)] - 1] = starts
+    following = next_corners(corners)
     corners, points = corners.copy(), np.c_[corners["x"], corners["y"]]
     corners["shape"] *= not is_border
     tree = extents_of(np.c_[np.minimum(points, points[following]), np.maximum(points, points[following])])

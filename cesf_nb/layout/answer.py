@@ -9,8 +9,9 @@ from cesf_nb.jit import driver
 from cesf_nb.layout.embed import embed
 from cesf_nb.layout.layout import Layout
 
-SOLVED, TOO_CLOSE, TOO_LARGE, TOO_SLOW, BAD_WALLS, SHUT_IN, CUT_OFF = range(7)
-"""With the last two, an answer's nodes are the terminal that lies on foreign ground, or two that cannot be joined."""
+SOLVED, TOO_CLOSE, TOO_LARGE, TOO_SLOW, BAD_WALLS, SHUT_IN, CUT_OFF, MUST_CROSS = range(8)
+"""With SHUT_IN, an answer's nodes are the terminal that lies on foreign ground. With CUT_OFF they are two that the
+search did not manage to join, and with MUST_CROSS two that no forest joins."""
 
 
 class Answer(NamedTuple):

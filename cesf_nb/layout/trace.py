@@ -151,15 +151,15 @@ def trace(mesh: Mesh, nodes: Nodes, segments: Segments, spare_darts: int) -> tup
 
 
 @driver
-def room_to_relax(terminals: Array, nodes: Array) -> int:
+def room_to_relax(terminals: int, nodes: Array) -> int:
     """Spare darts that let the junctions of a traced forest move."""
-    return 4 * len(nodes) + 24 * len(terminals) + 1024
+    return 4 * len(nodes) + 24 * terminals + 1024
 
 
 @driver
 def polish(terminals: Array, nodes: Array, segments: Array) -> tuple[Array, Array, bool]:
     """A valid forest pulled taut without changing how it winds, and True; or, if that fails, itself and False."""
-    layout, fits = trace(mesh_around(terminals, nodes), nodes, segments, room_to_relax(terminals, nodes))
+    layout, fits = trace(mesh_around(terminals, nodes), nodes, segments, room_to_relax(len(terminals), nodes))
     if fits:
         relax_all(layout, TOLERANCE)
         taut_nodes, taut_segments, valid = embed(layout)

@@ -98,7 +98,7 @@ def anchor(terminals: Nodes, free: Answer) -> Answer:
     if free.status != SOLVED:
         return free
     mesh = mesh_around(terminals, free.nodes)
-    layout, fits = trace(mesh, free.nodes, free.segments, room_to_relax(terminals, free.nodes))
+    layout, fits = trace(mesh, free.nodes, free.segments, room_to_relax(len(terminals), free.nodes))
     if not fits:
         return bare(terminals, TOO_LARGE)
     relax_all(layout, TOLERANCE)

@@ -11,7 +11,7 @@ from cesf_nb.geometry.sorting import count_colors
 from cesf_nb.geometry.spanning import neighbor_pairs, spanning_trees
 from cesf_nb.geometry.terrain import WALL, Walls
 from cesf_nb.jit import driver, stage
-from cesf_nb.layout.answer import CUT_OFF, SOLVED, TOO_LARGE, TOO_SLOW, Answer, bare, embedded
+from cesf_nb.layout.answer import CUT_OFF, MUST_CROSS, SOLVED, TOO_LARGE, TOO_SLOW, Answer, bare, embedded
 from cesf_nb.layout.layout import Layout, length_of, new_layout, shortest, with_room
 from cesf_nb.layout.relax import relax_all
 from cesf_nb.search import tuning
@@ -24,6 +24,7 @@ from cesf_nb.search.routing.parts import parted_pair
 from cesf_nb.search.starts.first import first_starts
 from cesf_nb.search.starts.greedy import is_too_large
 from cesf_nb.search.starts.trials import ranking_of
+from cesf_nb.search.terrain.pin_routing import crossing_pins
 from cesf_nb.watch import Watch
 
 OPTIMAL = 1e-7
@@ -61,6 +62,9 @@ def _without_start(
     terminals = terminals_in(mesh)
     if len(walls) == 0 or too_large:
         return [new_layout(mesh, 0)][:0], bare(terminals, TOO_LARGE if too_large else TOO_SLOW)
+    crossing = crossing_pins(mesh)
+    if len(crossing):
+        return [new_layout(mesh, 0)][:0], bare(crossing, MUST_CROSS)
     ranking, work = ranking_of(mesh, walls, pairs, seed), work_for(len(terminals), 1.0)
     layout, done = by_levels(ranking, 0.0, tuning.RESCUE_SHARE, work, seed, watch)
     if done and watch is not None:

@@ -7,20 +7,19 @@ Several forests grow side by side while that is cheap, and then the better half 
 import math
 
 from cesf_nb.geometry.delaunay import Mesh
-from cesf_nb.geometry.fences import mesh_of, terminals_in
+from cesf_nb.geometry.fences import mesh_of
 from cesf_nb.geometry.records import Array
 from cesf_nb.geometry.rng import scramble
-from cesf_nb.geometry.spanning import neighbor_pairs
 from cesf_nb.jit import driver, stage
 from cesf_nb.layout.layout import DARTS, Layout, copy_layout, length_of, shortest
 from cesf_nb.search import tuning
 from cesf_nb.search.budget import heat_for
 from cesf_nb.search.cooling import cool
 from cesf_nb.search.outlook import most_promising, updated
-from cesf_nb.search.starts.greedy import grown
 from cesf_nb.search.starts.levels import refined
 from cesf_nb.search.starts.ranking import leading
 from cesf_nb.search.starts.trials import Ranking, best_lanes, level_mesh
+from cesf_nb.search.terrain.pin_routing import joined_among_walls
 from cesf_nb.watch import Watch
 
 
@@ -92,19 +91,6 @@ def _refined_all(
     return [refined(layout, mesh, fresh, is_quick, None) for layout in field]
 
 
-@driver
-def _first_level(ranking: Ranking, size: int, watch: Watch | None) -> tuple[Layout, bool]:
-    """Trees that end on walls can shut others in, and then they are joined in another order."""
-    mesh = level_mesh(ranking, size)
-    pairs, work = neighbor_pairs(terminals_in(mesh)), tuning.MOST_GREEDY_WORK * len(mesh.vertices) + 3e6
-    for attempt in range(tuning.ORDERS):
-        layout, done = grown(mesh, pairs, float(attempt), attempt, work, watch)
-        work -= layout.totals[0]["work"]
-        if done or work <= 0:
-            break
-    return layout, done
-
-
 @stage
 def by_levels(
     ranking: Ranking, carrying: float, share: float, work: float, seed: int, watch: Watch | None
@@ -115,9 +101,10 @@ def by_levels(
     """
     terminals, ranks = ranking.terminals, ranking.ranks
     count, size, is_motley = len(terminals), ranking.fewest, len(ranking.colors) >= tuning.MOTLEY
-    breadth = _for_breadth(count, work)
+    # Each level holds all walls, so a fine shore makes levels and forests dear.
+    breadth = _for_breadth(count, work) * (count / (count + max(len(ranking.walls) - tuning.FREE_WALLS, 0))) ** 2
     runners = int(min(max(breadth / (tuning.RUNNER_WORK * min(count, tuning.DECISIVE)), 1), tuning.MOST_RUNNERS))
-    first, done = _first_level(ranking, size, watch)
+    first, done = joined_among_walls(level_mesh(ranking, size), watch)
     if not done:
         return first, False
     field = [copy_layout(first, 64) for _ in range(runners)]

@@ -62,10 +62,13 @@ QUICK_CARRYING = 2e7  # so little is finished even after Ctrl-C or the time limi
 ROUGH_PUSHES, ROUGH_DARTS = 20, 400_000  # darts for each path, and besides: pushed strands are then tightened later
 
 # Walls.
-ORDERS = 60  # in which pinned terminals are joined, before they count as cut off from each other
+ORDERS = 60  # attempts to join the pinned terminals, of which the shortest is kept
+MOST_PINS_TO_IMPROVE = 500  # on more pinned terminals, a greedy forest that succeeds is kept without other attempts
+PLANNING_WORK = 4e8  # steps of the search for planar rotations, over all attempts: some seconds
 RESCUE_SHARE = 0.2  # of a default budget, for levels that must give the first forest
 BOX_SHARE = 0.4  # of a time limit, or in addition to a budget, for the run after the boxes have come in
 MOST_SIGHT = 3e8  # triangles that the exact way between two terminals looks through: some seconds
+FREE_WALLS = 1000  # so few cost a level next to nothing
 CORNER_WORK = 0.25  # the budget for a wall, as a share of that for a terminal
 
 # Cooling. Heat is in spacings between terminals.

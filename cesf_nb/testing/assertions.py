@@ -14,8 +14,8 @@ from cesf_nb.api.terminals import labelled_rows, moved_apart
 from cesf_nb.api.terrains import shrunk
 from cesf_nb.api.wording import in_rows
 from cesf_nb.geometry.records import Array
+from cesf_nb.geometry.snapping import snapped_to_sides
 from cesf_nb.geometry.terrain import Terrain
-from cesf_nb.geometry.trespass import misplaced
 from cesf_nb.validity import faults_of, verify
 
 
@@ -26,7 +26,7 @@ def _check_places(nodes: Array, rows: Array, joined: Array, terrain: Terrain) ->
     if len(moved := np.flatnonzero((x != rows["x"]) | (y != rows["y"]))):
         apart = rows.copy()
         if joined.any():
-            apart[joined] = moved_apart(rows[joined], terrain.of_rows(joined))
+            apart[joined] = moved_apart(snapped_to_sides(rows[joined], terrain), terrain.of_rows(joined))
         if len(moved := moved[(x[moved] != apart["x"][moved]) | (y[moved] != apart["y"][moved])]):
             raise AssertionError(f"the forest's first nodes are not the points: they differ in {in_rows(moved)}")
 
@@ -46,12 +46,10 @@ def _check_colors(forest: Any, rows: Array, labels: tuple[Hashable, ...] | None)
 
 
 def _check_terrain(forest: Any, rows: Array, joined: Array, terrain: Terrain) -> None:
-    """Boxes count as `solve` shrinks them. It refuses a point in a foreign box, so that is left to be found."""
+    """Boxes count as `solve` shrinks them."""
     if terrain.is_open:
         return
-    if (misplaced(rows[joined], terrain.of_rows(joined)).box < 0).all():
-        terrain = shrunk(rows, joined, terrain)[0]
-    if found := faults_of(forest, terrain):
+    if found := faults_of(forest, shrunk(rows, joined, terrain)[0]):
         raise AssertionError(f"the forest breaks the given obstacles, border or boxes: {'; '.join(found[:5])}")
 
 
@@ -91,7 +89,7 @@ def assert_valid(
     joined = joined if len(joined) == count else np.ones(count, bool)
     names = () if boxes is None else tuple(getattr(forest, "names", ()))
     sizes = sizes_of(None if boxes is None else given.boxes, given.points, rows, names)
-    terrain = Terrain(*shapes_of(obstacles, within, getattr(forest, "crs_wkt", None))[:2], sizes)
+    terrain = Terrain(*shapes_of(obstacles, within, getattr(forest, "crs_wkt", None), rows)[:2], sizes)
     _check_places(forest.nodes, rows, joined, getattr(forest, "terrain", terrain))
     _check_colors(forest, rows, None if colors is None else labels)
     _check_terrain(forest, rows, joined, terrain)

@@ -8,6 +8,8 @@ import shapely
 from shapely import Polygon, box
 
 import cesf_nb as cesf
+from cesf_nb import testing
+from cesf_nb.api import terrains
 from cesf_nb.api.instances import instance_of, problem_of
 from cesf_nb.geometry.shapes import polygons_of
 
@@ -100,7 +102,6 @@ def test_the_columns_of_boxes_and_names_are_no_labels():
         ({"boxes": ("w", "h")}, "not a table"),
         ({"boxes": "big"}, "widths and heights"),
         ({"boxes": "names"}, "give names="),
-        ({"colors": "ab", "boxes": [(9, 1), (0, 0)]}, "Row 1 is in the box of row 0"),
         ({"obstacles": SQUARE, "method": "shell"}, "method='shell' cannot honour obstacles"),
         ({"within": LAND, "boxes": (1, 1), "anchored": True}, "anchored=True cannot honour within and boxes"),
         ({"names": ["one"]}, "2 points but 1 names"),
@@ -137,6 +138,58 @@ def test_overlapping_boxes_shrink_on_one_axis_with_a_warning_and_touching_ones_w
     for boxes in ((4, 1), [(8, 1), (0, 0)]):
         instance = instance_of(ENDS, "ab", boxes=boxes)
         assert not instance.doubts and 8 - 1e-4 < instance.terrain.boxes[:, 0].sum() < 8
+
+
+def test_a_box_that_holds_a_point_of_another_color_shrinks_with_one_warning():
+    with pytest.warns(UserWarning, match="hold each other's points, and were shrunk by up to 11%: row 0 of") as caught:
+        forest = cesf.solve(ENDS, "ab", boxes=[(9, 1), (0, 0)])
+    assert len(caught) == 1
+    assert forest.boxes.ravel() == pytest.approx([8, 1, 0, 0], rel=1e-5)
+
+
+@pytest.mark.filterwarnings("ignore:.*(boxes|coincident)")
+@pytest.mark.parametrize("seed", range(5))
+def test_boxes_in_a_heap_shrink_until_each_color_has_its_own(seed):
+    rng = np.random.default_rng(seed)
+    points, colors = rng.random((30, 2)).round(1), rng.integers(3, size=30)
+    forest = cesf.solve(points, colors, boxes=(0.25, 0.05), effort=0)
+    testing.assert_valid(forest, points, colors, boxes=(0.25, 0.05))
+    boxes = shapely.box(*(points - forest.boxes / 2).T, *(points + forest.boxes / 2).T)
+    overlaps = shapely.area(shapely.intersection(boxes[:, None], boxes)) > 0
+    assert not (overlaps & (colors[:, None] != colors)).any()
+
+
+@pytest.mark.parametrize("origin", [(0, 0), (412_000, 5_287_000)])
+@pytest.mark.parametrize("keyword", ["within", "obstacles"])
+def test_points_that_shapely_puts_on_a_side_are_on_it(keyword, origin):
+    shape = Polygon(np.add([(0.1, 0), (90.3, -7), (83, 71.7), (-4, 60)], origin))
+    ports = shapely.get_coordinates(shapely.line_interpolate_point(shape.exterior, np.arange(0.3, 290, 7)))
+    is_behind = (
+        shapely.contains_xy(shape, *ports.T) if keyword == "obstacles" else ~shapely.intersects_xy(shape, *ports.T)
+    )
+    assert is_behind.any()
+    forest = cesf.solve(ports, effort=0, **{keyword: shape})
+    testing.assert_valid(forest, ports, **{keyword: shape})
+    tree = forest.to_shapely()[forest.labels[0]]
+    assert shape.covers(tree) if keyword == "within" else not shape.relate_pattern(tree, "T********")
+    moves = np.c_[forest.nodes["x"], forest.nodes["y"]][: len(ports)] - ports
+    assert not moves[~is_behind].any() and abs(moves).max() < 1e-14 * abs(ports).max()
+    jitted = cesf.solve_kcesf(cesf.make_terminals(ports), 1.0, 0.0, obstacles=cesf.make_obstacles(**{keyword: shape}))
+    assert jitted.length == pytest.approx(forest.length, rel=0.02)
+
+
+def test_a_point_further_behind_a_side_than_rounding_is_refused():
+    with pytest.raises(ValueError, match="inside an obstacle"):
+        cesf.solve([(1 - 1e-12, 0), (3, 0)], obstacles=SQUARE)
+
+
+def test_a_shore_beyond_the_limit_is_refused_and_simplifying_mends_that(monkeypatch):
+    monkeypatch.setattr(terrains, "MOST_CORNERS", 100)
+    lake = shapely.Point(0, 0).buffer(1, quad_segs=30)
+    with pytest.raises(ValueError, match=r"120 corners, and the limit is 100; shapely\.simplify"):
+        cesf.solve(ENDS, obstacles=lake)
+    around = 2 * 3**0.5 + np.pi / 3
+    assert cesf.solve(ENDS, obstacles=shapely.simplify(lake, 0.003)).length == pytest.approx(around, rel=1e-3)
 
 
 def test_coincident_points_move_to_where_they_may_be():

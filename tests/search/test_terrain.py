@@ -141,7 +141,7 @@ def test_trees_that_end_on_the_border_shut_no_point_in(seed):
 
 
 def test_colours_that_alternate_on_the_border_are_refused_by_their_rows():
-    with pytest.raises(ValueError, match=r"no valid forest was found.* rows (0 and 2|1 and 3)"):
+    with pytest.raises(ValueError, match=r"no valid forest exists.* rows (0 and 2|1 and 3)"):
         cesf.solve(SQUARE, list("abab"), within=SQUARE)
 
 
@@ -201,6 +201,6 @@ def test_jitted_solvers_name_what_is_wrong_with_obstacles(points, change, messag
 
 def test_jitted_solvers_name_a_colour_that_is_cut_in_two():
     moat = cesf.make_obstacles(shapely.box(-2, -2, 2, 2) - shapely.box(-1, -1, 1, 1))
-    with pytest.raises(ValueError, match="no way between the rows") as caught:
+    with pytest.raises(ValueError, match="did not manage to join the rows") as caught:
         cesf.solve_kcesf(cesf.make_terminals([(3, 3), (9, 9), (0, 0), (9, 8)], [0, 1, 0, 1]), 0.1, obstacles=moat)
     assert caught.value.args[1:] == (0, 2)

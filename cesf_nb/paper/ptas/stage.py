@@ -30,7 +30,7 @@ def combine_stage(terminals: Nodes, searched: Answer, eps: float, effort: float,
     note_given(logs, length)
     rounds = int(min(max(work / (tuning.STAGE_RUN_WORK * len(terminals)), 1), tuning.STAGE_ROUNDS))
     for turn in range(rounds):
-        layout, fits = trace(mesh_around(terminals, nodes), nodes, segments, room_to_relax(terminals, nodes))
+        layout, fits = trace(mesh_around(terminals, nodes), nodes, segments, room_to_relax(len(terminals), nodes))
         if not fits or forest_length(nodes, segments) <= goal:
             break
         relax_all(layout, 1e-4)

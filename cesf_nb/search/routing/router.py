@@ -44,6 +44,7 @@ QUERY = np.dtype(
         ("bottom", "f8"),
         ("right", "f8"),
         ("top", "f8"),
+        ("goal_corner", "i8"),  # a corner at which the route may end whatever its colour, or -1
         ("best", "f8"),  # the cost of the best route so far, at first the budget
         ("last", "i8"),  # its last label, or -1
         ("target", "i8"),  # the link or corner where it ends

@@ -26,6 +26,7 @@ def start_query(router: Router, color: int, part: int, budget: float, goal: Reco
     query["color"], query["part"], query["best"], query["last"] = color, part, budget, -1
     query["labels"], query["heap"], query["full"], query["pruned"] = 0, 0, False, False
     query["left"], query["right"], query["bottom"], query["top"] = goal["x"], goal["x"], goal["y"], goal["y"]
+    query["goal_corner"] = -1
     query["stamp"] += 1
 
 
@@ -59,6 +60,13 @@ def _add_source(layout: Layout, router: Router, dart: int, a: int, b: int) -> No
         label["cost"], label["key"], label["x"], label["y"] = 0.0, 0.0, layout.nodes[a]["x"], layout.nodes[a]["y"]
         label["a"], label["b"], label["left"], label["dart"], label["parent"] = a, b, -1, dart, -1
         router.query[0]["labels"] += 1
+
+
+@inner
+def add_corner_source(layout: Layout, router: Router, corner: int) -> None:
+    """Let the route start in one corner of a terminal."""
+    terminal = layout.darts[corner]["node"]
+    _add_source(layout, router, corner, terminal, terminal)
 
 
 @inner
@@ -241,6 +249,8 @@ def _expand(layout: Layout, router: Router, parts: Parts, index: int) -> None:
         if node != PASS and not is_junction(layout, node) and layout.nodes[node]["color"] == query["color"]:  # noqa: SIM102
             if _may_end(query, part_of(parts, node)):
                 _offer(layout, router, index, dart, True)
+        if dart == query["goal_corner"]:
+            _offer(layout, router, index, dart, True)
         if not is_link(layout, dart):
             if dart != skipped and dart != also_skipped:
                 _cross(layout, router, index, dart)

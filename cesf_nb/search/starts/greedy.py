@@ -1,6 +1,7 @@
 """The greedy start: growing its candidates within a budget and the memory limit."""
 
 from cesf_nb.geometry.delaunay import Mesh
+from cesf_nb.geometry.fences import busy_vertices
 from cesf_nb.geometry.records import Array
 from cesf_nb.jit import driver
 from cesf_nb.layout.layout import NODES, PATHS, Layout, copy_layout, new_layout
@@ -45,7 +46,7 @@ def completed(
 
 @driver
 def joined(mesh: Mesh, pairs: Array, noise: float, seed: int, work: float, watch: Watch | None) -> tuple[Layout, bool]:
-    return completed(new_layout(mesh, 16 * len(mesh.vertices)), mesh, pairs, noise, seed, work, watch)
+    return completed(new_layout(mesh, 16 * busy_vertices(mesh)), mesh, pairs, noise, seed, work, watch)
 
 
 @driver

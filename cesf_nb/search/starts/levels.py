@@ -3,6 +3,7 @@
 import math
 
 from cesf_nb.geometry.delaunay import Mesh
+from cesf_nb.geometry.fences import busy_vertices
 from cesf_nb.geometry.records import Ints, Nodes
 from cesf_nb.jit import borrow, inner, kernel, stage
 from cesf_nb.layout.darts import anticlockwise, is_link
@@ -68,7 +69,7 @@ def refined(coarse: Layout, mesh: Mesh, fresh: Ints, is_quick: bool, watch: Watc
         if watch is not None:
             watch.fell_back("a coarse forest could not be drawn in float64, so it was given up")
         return coarse, False
-    layout, fits = trace(mesh, nodes, segments, room_to_relax(mesh.vertices, nodes))
+    layout, fits = trace(mesh, nodes, segments, room_to_relax(busy_vertices(mesh), nodes))
     _hide(layout, fresh)
     relax_all(layout, math.inf)
     router, parts = new_router(layout, 0), new_parts(layout)

@@ -70,7 +70,7 @@ def _pull_out(arrays: Layout) -> bool:
 @stage
 def swollen(mesh: Mesh, spokes: Ints, cores: Answer) -> tuple[Layout, bool]:
     """The taut layout over all terminals of a mesh, and whether it could be made."""
-    layout, fits = trace(mesh, cores.nodes, cores.segments, room_to_relax(mesh.vertices, cores.nodes))
+    layout, fits = trace(mesh, cores.nodes, cores.segments, room_to_relax(len(mesh.vertices), cores.nodes))
     while fits and len(spokes):
         spokes = spokes[_clear(layout, spokes) :]
         layout = copy_layout(layout, len(layout.darts) // (1 if len(spokes) else 2))
