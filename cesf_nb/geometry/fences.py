@@ -6,17 +6,17 @@ Its vertices are the terminals, then the corners of walls, and then the frame. A
 import numpy as np
 
 from cesf_nb.geometry.cdt import OPEN as NO_WALL
-from cesf_nb.geometry.cdt import constrain, side
-from cesf_nb.geometry.delaunay import FRAME, Mesh, flip, following, previous, triangulate
+from cesf_nb.geometry.cdt import constrain
+from cesf_nb.geometry.delaunay import FRAME, Mesh, following, previous, triangulate
 from cesf_nb.geometry.plane import distance, turn
 from cesf_nb.geometry.records import NODE, SEGMENT, Array, Flags, Nodes, Record
 from cesf_nb.geometry.sweep import sweep_order
 from cesf_nb.geometry.terrain import CLOSED, OPEN, Walls
+from cesf_nb.geometry.wall_splits import split_at_terminals
 from cesf_nb.jit import driver, inner, kernel, seldom
 
 TIGHT = 2.0**-42
 """Of the coordinates: float64 cannot lead strands through a narrower gap beside a wall, so it counts as none."""
-_ROUNDING = 2.0**-50
 _UNKNOWN = -3
 _BUSY_CORNERS = 20_000
 
@@ -99,34 +99,19 @@ def _is_spare_sliver(mesh: Mesh, edge: int) -> bool:
 
 
 @inner
-def _dent(mesh: Mesh, edge: int) -> bool:
-    """Bend a wall back to the corner opposite, if that is only rounding behind it. The wall's edge is flipped away."""
-    a, b, twin = mesh.origins[edge], mesh.origins[following(edge)], mesh.twins[edge]
-    near, far = mesh.origins[previous(edge)], mesh.origins[previous(twin)]
-    if not (_is_sliver(mesh, edge, _ROUNDING) and side(mesh, near, far, a) * side(mesh, near, far, b) < 0):
-        return False
-    mesh.owners[edge // 3] = mesh.owners[twin // 3]
-    flip(mesh, edge)
-    return True
-
-
-@inner
 def _absorb_slivers(mesh: Mesh) -> None:
-    """Let each wall run through what lies within rounding of it: any vertex outside, and a terminal inside."""
-    owners, changed, rounds = mesh.owners, True, len(mesh.vertices)
-    while changed and rounds:
-        changed, usable, rounds = False, reaches(mesh, True), rounds - 1
+    """Let each wall run through the vertices that lie within rounding in front of it."""
+    owners = mesh.owners
+    for _ in range(len(mesh.vertices)):
+        changed = False
         for edge in range(len(mesh.origins)):
-            mine, apex = owners[edge // 3], mesh.origins[previous(edge)]
-            theirs, color = (
-                owners[mesh.twins[edge] // 3] if mesh.twins[edge] >= 0 else mine,
-                mesh.vertices[apex]["color"],
-            )
-            if mine == CLOSED and color >= 0 and not usable[apex] and theirs in (OPEN, color + 0):
-                usable[apex] = _dent(mesh, edge)
-                changed |= usable[apex]
-            elif mine != theirs and (mine == OPEN or theirs == CLOSED) and _is_spare_sliver(mesh, edge):
-                owners[edge // 3], changed = theirs, True
+            mine = owners[edge // 3]
+            theirs = owners[mesh.twins[edge] // 3] if mesh.twins[edge] >= 0 else mine
+            if mine != theirs and (mine == OPEN or theirs == CLOSED) and _is_spare_sliver(mesh, edge):
+                owners[edge // 3] = theirs
+                changed = True
+        if not changed:
+            break
 
 
 @kernel
@@ -139,18 +124,29 @@ def reaches(mesh: Mesh, usable: bool) -> Flags:
     return found
 
 
-@seldom
-@kernel
-def fenced_mesh(terminals: Nodes, walls: Walls) -> tuple[Mesh, bool]:
-    """The mesh, and whether the walls form rings that do not cross."""
+@inner
+def _owned_mesh(terminals: Array, walls: Array) -> tuple[Mesh, Array, bool]:
+    """The mesh, the wall at each of its half-edges, and whether the walls form rings that do not cross."""
     points, sides = corners_and_sides(terminals, walls)
     bare = triangulate(points)
     mesh = Mesh(bare.vertices, bare.origins, bare.twins, np.empty(len(bare.origins) // 3, np.int32))
     cdt, is_sound = constrain(mesh, sides, True)
-    is_sound = is_sound and _flood(mesh, cdt.walls, walls)
-    if is_sound:
-        _absorb_slivers(mesh)
-    return mesh, is_sound
+    return mesh, cdt.walls, is_sound and _flood(mesh, cdt.walls, walls)
+
+
+@seldom
+@kernel
+def fenced_mesh(terminals: Nodes, walls: Walls) -> tuple[Mesh, bool]:
+    """The mesh, and whether the walls form rings that do not cross."""
+    mesh, wall_at, is_sound = _owned_mesh(terminals, walls)
+    if not is_sound:
+        return mesh, False
+    if not reaches(mesh, True)[: len(terminals)].all():
+        split_mesh, _, is_sound = _owned_mesh(terminals, split_at_terminals(mesh, wall_at, walls, len(terminals)))
+        if is_sound:
+            mesh = split_mesh
+    _absorb_slivers(mesh)
+    return mesh, True
 
 
 @driver

@@ -7,9 +7,8 @@ from cesf_nb.geometry.records import Array
 from cesf_nb.geometry.shapes import exponent_of, next_corners
 from cesf_nb.geometry.terrain import Terrain
 from cesf_nb.geometry.trespass import misplaced
+from cesf_nb.geometry.wall_splits import ROUNDING
 
-_ROUNDING = 2.0**-48
-"""How far behind a side a point may lie, as a share of the largest coordinate of that side."""
 _DIRECTIONS = np.exp(2j * np.pi * np.arange(24) / 24)
 _STEPS = np.r_[0, np.outer(2.0 ** np.arange(-52, -44), _DIRECTIONS).ravel()]
 """Where to look for allowed ground, nearest first, in the same unit."""
@@ -49,7 +48,7 @@ def snapped_to_sides(rows: Array, terrain: Terrain) -> Array:
     if not len(waiting):
         return snapped
     places, units = _nearest_on_sides(rows[waiting], terrain)
-    is_waiting = abs(rows["x"][waiting] + 1j * rows["y"][waiting] - places) <= _ROUNDING * units
+    is_waiting = abs(rows["x"][waiting] + 1j * rows["y"][waiting] - places) <= ROUNDING * units
     for step in _STEPS:
         waiting, places, units = waiting[is_waiting], places[is_waiting], units[is_waiting]
         if not len(waiting):
