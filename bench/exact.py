@@ -26,7 +26,8 @@ REACH = [("uniform", count, 2) for count in (10, 20, 24, 28, 50)]
 REACH += [("uniform", count, 3) for count in (12, 18, 24, 30)]
 REACH += [("uniform", count, 5) for count in (15, 20, 50)] + [("strays", 50, 5), ("strays", 50, 10)]
 OPTIMAL = 1e-6
-SEEDS, EFFORT = 3, 2.0
+SEEDS = 3
+EFFORT = 2.0
 
 
 def spent(function: Callable[..., Any], *arguments: Any, **options: Any) -> tuple[Any, float]:
@@ -80,7 +81,9 @@ def _checked(shape: str, count: int, colors: int, seed: int) -> tuple[str, bool]
 def soundness(inputs: int = 10_000) -> None:
     """Shapes that are mostly too close for the exact solver get fewer turns."""
     shapes = [shape for shape in SHAPES for _ in range(1 if shape in ("twins", "outlier") else 4)]
-    rng, ends, false = np.random.default_rng(0), Counter[tuple[str, str]](), []
+    rng = np.random.default_rng(0)
+    ends = Counter[tuple[str, str]]()
+    false = []
     for seed in range(inputs):
         count = int(rng.integers(4, 13))
         case = shapes[seed % len(shapes)], count, int(rng.integers(2, min(count // 2, 4) + 1)), seed

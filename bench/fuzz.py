@@ -57,7 +57,8 @@ def case(number: int) -> tuple[np.ndarray, np.ndarray, dict[str, Any]]:
 def _has_room(points: np.ndarray, labels: np.ndarray) -> bool:
     """Whether strands can be routed between any two points: they lie thousands of rounding steps apart."""
     places = points @ [1, 1j]
-    apart, least = abs(places[:, None] - places), 1e-12 * abs(places) + 1e-30 * abs(places).max()
+    apart = abs(places[:, None] - places)
+    least = 1e-12 * abs(places) + 1e-30 * abs(places).max()
     return bool(((apart > least) | (apart == 0) & (labels[:, None] == labels)).all())
 
 
@@ -106,7 +107,8 @@ def main() -> int:
     parser.add_argument("first", type=int, nargs="?", default=0)
     parser.add_argument("--bounds", action="store_true")
     parser.add_argument("--terrain", action="store_true", help="obstacles, borders and boxes")
-    arguments, tally = parser.parse_args(), collections.Counter()
+    arguments = parser.parse_args()
+    tally = collections.Counter()
     warnings.simplefilter("ignore", UserWarning)
     faulthandler.enable()
     for number in range(arguments.first, arguments.first + arguments.count):

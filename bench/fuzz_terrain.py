@@ -13,10 +13,12 @@ REFUSALS = ("no valid forest was found", "cut in two", "has no room")
 
 def _shapes(rng: np.random.Generator, count: int, grid: int) -> np.ndarray:
     """Triangles, rectangles and rings. On a grid they touch, share sides and have corners in line."""
-    centers, shapes = rng.random((count, 1, 2)), []
+    centers = rng.random((count, 1, 2))
+    shapes = []
     for corners in centers + rng.uniform(-0.25, 0.25, (count, 3, 2)):
         corners = np.round(corners * grid) / grid if grid else corners
-        box, kind = shapely.envelope(shapely.multipoints(corners)), rng.integers(5)
+        box = shapely.envelope(shapely.multipoints(corners))
+        kind = rng.integers(5)
         shapes.append(shapely.Polygon(corners) if kind < 2 else box if kind < 4 else box - box.buffer(-0.03))
     return np.array([shape for shape in shapes if shape.is_valid and shape.area > 1e-6], object)
 
@@ -24,9 +26,12 @@ def _shapes(rng: np.random.Generator, count: int, grid: int) -> np.ndarray:
 def case(number: int) -> tuple[np.ndarray, np.ndarray, dict[str, Any]]:
     """Points, colours and options. Some points lie on sides, exactly or as nearly as float64 allows."""
     rng = np.random.default_rng(number)
-    grid, count = rng.choice([0, 0, 8, 10, 16]), int(3 * 30 ** rng.random())
-    obstacles, options = _shapes(rng, rng.integers(7), grid), {"seed": number, "effort": rng.choice([0, 0.03, 0.2])}
-    points, sides = rng.random((count, 2)), list(shapely.get_exterior_ring(obstacles))
+    grid = rng.choice([0, 0, 8, 10, 16])
+    count = int(3 * 30 ** rng.random())
+    obstacles = _shapes(rng, rng.integers(7), grid)
+    options = {"seed": number, "effort": rng.choice([0, 0.03, 0.2])}
+    points = rng.random((count, 2))
+    sides = list(shapely.get_exterior_ring(obstacles))
     if rng.random() < 0.4:
         options["within"] = shapely.box(0, 0, 1, 1).difference(shapely.union_all(_shapes(rng, 2, grid)))
         sides += list(shapely.get_rings(shapely.get_parts(options["within"])))

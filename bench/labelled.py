@@ -10,7 +10,8 @@ from cesf_nb.testing.shapes import instance
 
 def overlapping(count: int, colors: int, seed: int = 0) -> Case:
     """Gaussian classes that are about as wide as their centres are apart."""
-    rng, labels = np.random.default_rng(seed), np.arange(count) % colors
+    rng = np.random.default_rng(seed)
+    labels = np.arange(count) % colors
     return rng.random((colors, 2))[labels] + rng.normal(0, 0.12, (count, 2)), labels
 
 
@@ -23,7 +24,8 @@ def labelled() -> None:
     }
     rows = []
     for name, (case, seeds) in cases.items():
-        unit, (first, seconds) = spanning_sum(*case), timed(cesf.solve, *case, effort=0)
+        unit = spanning_sum(*case)
+        (first, seconds) = timed(cesf.solve, *case, effort=0)
         runs = [timed(cesf.solve, *case, seed=seed) for seed in range(seeds)]
         lengths = [forest.length / unit for forest, _ in runs]
         assert all(cesf.verify(forest) for forest, _ in runs)

@@ -40,10 +40,12 @@ def compare() -> None:
 
 def growth() -> None:
     """The curve against sqrt(n): on near pairs, which it serves worst, and on three mixed colours."""
-    rows, rng = [], np.random.default_rng(0)
+    rows = []
+    rng = np.random.default_rng(0)
     for count in (100, 1000, 10_000):
         ends = rng.random((count // 2, 2))
-        points, colors = np.r_[ends, ends + rng.normal(0, 0.2 / count**0.5, ends.shape)], np.tile(range(len(ends)), 2)
+        points = np.r_[ends, ends + rng.normal(0, 0.2 / count**0.5, ends.shape)]
+        colors = np.tile(range(len(ends)), 2)
         forests = [cesf.solve(points, colors, method="curve", polish=False, seed=seed) for seed in range(3)]
         ratio = np.mean([forest.ratio for forest in forests])
         mixed = cesf.solve(*instance("uniform", count, 3), method="curve", polish=False)

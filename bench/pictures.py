@@ -52,7 +52,8 @@ def speed(picture: Path) -> None:
     rows = []
     for (shape, count, colors), options in CASES:
         points, labels = instance(shape, count, colors)
-        forest, mesh = cesf.solve(points, labels, threads=1, **options), seconds_of(Delaunay, points)
+        forest = cesf.solve(points, labels, threads=1, **options)
+        mesh = seconds_of(Delaunay, points)
         trees, land = (seconds_of(forest.save, picture, style=style) for style in ("trees", "map"))
         share = nearest_share(forest, list(forest.regions().values()))
         name = shape + "".join(f", `{key}={value}`" for key, value in options.items())
@@ -108,7 +109,8 @@ def shores(picture: Path) -> None:
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
-        picture, small = Path(folder, "forest.png"), cesf.solve(*instance("uniform", 100, 3), effort=0)
+        picture = Path(folder, "forest.png")
+        small = cesf.solve(*instance("uniform", 100, 3), effort=0)
         for style in ("trees", "map"):  # compiles and imports
             small.save(picture, style=style)
         sections = {"speed": lambda: speed(picture), "bundles": bundles, "shores": lambda: shores(picture)}

@@ -44,11 +44,13 @@ def method() -> None:
 
 def stage_once(count: int, colors: int, seed: int) -> tuple[float, ...]:
     terminals = prepare(cesf.make_terminals(*instance("uniform", count, colors, seed))).terminals
-    begun, logs = time.process_time(), new_log(seed)
+    begun = time.process_time()
+    logs = new_log(seed)
     searched = solve_auto(terminals, EPS, 1.0, seed, None)
     between = time.process_time()
     combined = combine_stage(terminals, searched, EPS, 1.0, logs)
-    extra, report = (time.process_time() - between) / (between - begun), report_of(logs, 0)
+    extra = (time.process_time() - between) / (between - begun)
+    report = report_of(logs, 0)
     before, after = (forest_length(answer.nodes, answer.segments) for answer in (searched, combined))
     better = report.better_runs / max(report.runs, 1)
     return after < before * (1 - 1e-6), 1 - after / before, better, 1 - after / report.shortest_given, extra

@@ -66,7 +66,8 @@ def _plot(results: dict[str, np.ndarray], unit: str, path: Path) -> None:
 def quality(folder: Path | None, pictures: Path) -> None:
     for method in CONSTRUCTIONS:
         cesf.solve(*instance("uniform", 60, 4), method=method)
-    cases, references = _cases(folder), _references(folder)
+    cases = _cases(folder)
+    references = _references(folder)
     given = cases.keys() <= references.keys()
     unit = "reference" if given else "spanning trees"
     results = {

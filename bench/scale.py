@@ -76,7 +76,8 @@ def growth(pictures: Path) -> None:
 
 def million() -> None:
     case = "uniform", COUNTS[-1], 2
-    cost, unit = cost_of(case, time_limit=120), spanning_sum(*instance(*case))
+    cost = cost_of(case, time_limit=120)
+    unit = spanning_sum(*instance(*case))
     row = [f"{case[1]:,}", f"{cost.seconds:.0f}", f"{cost.gigabytes:.2f}", f"{cost.length / unit:.3f}"]
     table(["n, k=2, `time_limit=120`", "seconds", "peak GB", "length / spanning trees"], [row])
 

@@ -81,7 +81,8 @@ def _row(name: str, first: float, second: float) -> list[str]:
 
 def _first_runs(trees: list[_Tree], commit: str) -> None:
     picture = "-m", "cesf_nb", "solve", _ROOT / "plots" / "example.csv", "-o", "forest.png"
-    jitted, nested = ("-c", _JITTED), ("-c", _NESTED)
+    jitted = ("-c", _JITTED)
+    nested = ("-c", _NESTED)
     cases = [(tree, "command", picture) for tree in trees] + [(tree, "jitted", jitted) for tree in trees]
     cold = [tree.python(cache, *command) for tree, cache, command in cases]
     cases.append((trees[1], "jitted", nested))
@@ -99,7 +100,8 @@ def _first_runs(trees: list[_Tree], commit: str) -> None:
 
 def _speeds(trees: list[_Tree], commit: str) -> None:
     """Both trees run at once on one core, so that a busy machine slows them alike."""
-    pipes, rows = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}, []
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    rows = []
     both: list[Any] = [subprocess.Popen([sys.executable, "-c", _SPEEDS], **pipes, **t.setting("jitted")) for t in trees]
     for name in ("search, millions of work", "small jitted calls, thousands"):
         for process in both:

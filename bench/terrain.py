@@ -25,10 +25,8 @@ def _ashore(shape: str, count: int, colors: int, terrain: dict[str, Any]) -> Cas
 
 
 def _cases() -> dict[str, tuple[Case, dict[str, Any]]]:
-    lake, coast = (
-        _wavy(0.17, 100) - shapely.box(0.47, 0.5, 0.53, 1),
-        _wavy(0.47, 200) - shapely.box(0.75, 0.47, 1, 0.53),
-    )
+    lake = _wavy(0.17, 100) - shapely.box(0.47, 0.5, 0.53, 1)
+    coast = _wavy(0.47, 200) - shapely.box(0.75, 0.47, 1, 0.53)
     bay = {"obstacles": [lake], "within": coast}
     shores = {"obstacles": [_wavy(0.17, 4000)], "within": _wavy(0.47, 6000)}
     ponds = {"obstacles": shapely.buffer(shapely.points(instance("uniform", 1250, 1, 1)[0]), 0.005, quad_segs=2)}
@@ -62,7 +60,8 @@ def terrain() -> None:
     cesf.solve(*instance("uniform", 40, 2), boxes=(1e-4, 1e-4), effort=0.1)
     rows = []
     for name, (case, options) in _cases().items():
-        (alone, unit), (forest, seconds) = timed(cesf.solve, *case), timed(cesf.solve, *case, **options)
+        (alone, unit) = timed(cesf.solve, *case)
+        (forest, seconds) = timed(cesf.solve, *case, **options)
         assert cesf.verify(forest) and "fallbacks" not in forest.report
         rows.append([name, f"{seconds:.1f}", f"{seconds / unit:.2f}", f"{forest.length / alone.length:.3f}"])
     table(["points; terrain", "seconds", "time / alone", "length / alone"], rows)

@@ -34,7 +34,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("settings", nargs="+")
     parser.add_argument("--seeds", type=int, default=8)
-    arguments, rows = parser.parse_args(), []
+    arguments = parser.parse_args()
+    rows = []
     with ProcessPoolExecutor(mp_context=multiprocessing.get_context("spawn"), max_tasks_per_child=1) as pool:
         runs = list(pool.map(_lengths, arguments.settings, [arguments.seeds] * len(arguments.settings)))
     for setting, (lengths, seconds) in zip(arguments.settings, runs):

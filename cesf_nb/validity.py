@@ -18,7 +18,8 @@ _NODES = re.compile(r"node \d+|nodes \d+ and \d+")
 
 
 def _records(array: Any, dtype: np.dtype[Any], name: str) -> Array:
-    array, fields = np.asarray(array), dtype.names or ()
+    array = np.asarray(array)
+    fields = dtype.names or ()
     if array.ndim != 1 or not set(fields) <= set(array.dtype.names or ()):
         raise ValueError(f"{name} must be a 1-d struct array with the fields {', '.join(fields)}")
     result = np.zeros(len(array), dtype)
@@ -32,7 +33,8 @@ def _records(array: Any, dtype: np.dtype[Any], name: str) -> Array:
 def _faults_of_unjoined(nodes: Array, segments: Array, joined: Array) -> list[str]:
     if joined.dtype != bool or joined.ndim != 1 or len(joined) > len(nodes):
         return ["`joined` does not hold a bool for each terminal"]
-    rows, colors = nodes[: len(joined)], nodes["color"][: len(joined)]
+    rows = nodes[: len(joined)]
+    colors = nodes["color"][: len(joined)]
     checks = {
         "has a coordinate that is not finite": ~(np.isfinite(rows["x"]) & np.isfinite(rows["y"])),
         "is unjoined, but a segment ends at it": np.isin(np.arange(len(rows)), np.r_[segments["u"], segments["v"]]),
@@ -64,7 +66,8 @@ def faults_of(forest: Any, terrain: Terrain | None = None) -> list[str]:
     if not (hasattr(forest, "nodes") and hasattr(forest, "segments")):
         raise TypeError(f"verify takes the result of solve or of a jitted solver, not {type(forest).__name__}")
     terrain = getattr(forest, "terrain", Terrain()) if terrain is None else terrain
-    nodes, segments = _records(forest.nodes, NODE, "nodes"), _records(forest.segments, SEGMENT, "segments")
+    nodes = _records(forest.nodes, NODE, "nodes")
+    segments = _records(forest.segments, SEGMENT, "segments")
     if (joined := np.asarray(getattr(forest, "joined", True))).all():
         found = _faults_of_trees(nodes, segments, terrain)
     else:

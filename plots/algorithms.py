@@ -44,7 +44,8 @@ def draw_guide(ax: Any, title: str, points: np.ndarray, inks: Any, guide: tuple[
 
 
 def methods() -> None:
-    case, two = instance("uniform", 40, 4, seed=3), instance("uniform", 40, 2, seed=3)
+    case = instance("uniform", 40, 4, seed=3)
+    two = instance("uniform", 40, 2, seed=3)
     figure, axes = panels(2, 3)
     for ax, method in zip(axes, ("auto", "shell", "halves", "curve")):
         draw_forest(ax, method, case, method=method)

@@ -25,7 +25,10 @@ from cesf_nb.search.starts.greedy import grown
 from cesf_nb.testing.shapes import instance
 from plots.compact import save_compact
 
-GRID, PORTALS, PASSES, SEED = 1024, 1, 3, 2
+GRID = 1024
+PORTALS = 1
+PASSES = 3
+SEED = 2
 SPREAD = 0.012  # between the passes of one portal, which really all but touch
 CLEARANCE = 0.022
 
@@ -37,7 +40,8 @@ def places(nodes: Array) -> Array:
 def draw_cuts(ax: Axes, terminals: Array, known: Pool) -> tuple[Array, Array]:
     """Draw the quadtree that the program uses, wider cuts bolder. Returns its cuts and their two ends."""
     cells = shifted_quadtree(terminals, bounding_box(known.nodes if len(known.nodes) else terminals), GRID, SEED).cells
-    cuts, root = cells[cells["high"] >= 0], cells[0]
+    cuts = cells[cells["high"] >= 0]
+    root = cells[0]
     ends = np.array(
         [
             [(c["left"], c["cut"]), (c["right"], c["cut"])]

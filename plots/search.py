@@ -46,7 +46,8 @@ def draw_mesh(ax: Axes, layout: Layout) -> None:
 def draw(ax: Axes, layout: Layout, title: str, clearance: float = 0.02) -> Array:
     """Returns the ends of the segments."""
     nodes, segments, _, _ = taut_answer(layout, 0.0)
-    count, colors = int(layout.totals[0]["vertices"]) - 4, int(nodes["color"].max()) + 1
+    count = int(layout.totals[0]["vertices"]) - 4
+    colors = int(nodes["color"].max()) + 1
     figures = {"n_terminals": count, "length": forest_length(nodes, segments), "lower_bound": 0.0}
     forest = Forest(nodes=nodes, segments=segments, labels=tuple(range(colors)), **figures).with_clearance(clearance)
     ends = coordinates(forest.nodes)[np.c_[forest.segments["u"], forest.segments["v"]]]
@@ -85,16 +86,20 @@ def layout_and_route() -> Figure:
     ends = draw(left, layout, "trees, and their passes over the mesh", 0.035) @ [1, 1j]
     edges = corners_of(layout)[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2, 2) @ [1, 1j]
     for (a, b), (c, d) in itertools.product(ends, edges):
-        along, across = (c - a) / (b - a), (d - a) / (b - a)
+        along = (c - a) / (b - a)
+        across = (d - a) / (b - a)
         if along.imag * across.imag < -1e-9:
             share = along.real + (across.real - along.real) * along.imag / (along.imag - across.imag)
             if 1e-6 < share < 1 - 1e-6:
                 left.plot((a + share * (b - a)).real, (a + share * (b - a)).imag, "k.", ms=3.5)
     _, mover, _ = first_gain(MOVES.index("reroute"), 24, 3, 0.15)
-    labels, index = mover.router.labels, mover.router.query[0]["last"]
-    seen, route = labels[: mover.router.query[0]["labels"]], []
+    labels = mover.router.labels
+    index = mover.router.query[0]["last"]
+    seen = labels[: mover.router.query[0]["labels"]]
+    route = []
     while index >= 0:
-        route, index = [*route, index], labels[index]["parent"]
+        route = [*route, index]
+        index = labels[index]["parent"]
     for rows, shade in ((seen[seen["parent"] >= 0], "#f3f0e4"), (labels[route[:-1]], "#fbe08a")):
         tags = mover.layout.darts["tag"][rows["dart"]]
         for triangle in corners_of(mover.layout)[tags[tags >= 0] // 3]:
@@ -119,7 +124,8 @@ def moves() -> Figure:
 def starts() -> Figure:
     figure, axes = panels(3)
     points, colors = instance("uniform", 90, 6, 1)
-    mesh, greedy = triangulate(records(points, colors)), greedy_layout(points, colors)
+    mesh = triangulate(records(points, colors))
+    greedy = greedy_layout(points, colors)
     draw(axes[0], greedy, f"greedy: {length_of(greedy):.1f}", 0.012)
     order = annealed_guide(records(points, colors), 0)
     axes[1].plot(*points[order].T, "k.-", lw=1)

@@ -41,7 +41,8 @@ def with_topics(frame: pd.DataFrame) -> pd.DataFrame:
     prose = [re.sub(r"\S*[_`/=(){}\[\]]\S*", ".", text.lower()) for text in frame["text"]]
     pairs = [set(re.findall(r"(?=\b([a-z]{4,}[ -][a-z]{4,})\b)", text)) for text in prose]
     pairs = [[pair for pair in own if not ENGLISH_STOP_WORDS & set(re.split("[ -]", pair))] for own in pairs]
-    everywhere, names = Counter(chain(*pairs)), {}
+    everywhere = Counter(chain(*pairs))
+    names = {}
     for cluster in range(clusters.max() + 1):
         own = Counter(chain(*compress(pairs, clusters == cluster)))
         names[cluster] = max((count**2 / everywhere[pair], pair) for pair, count in own.items())[1].capitalize()
@@ -61,7 +62,8 @@ def _parted(xy: np.ndarray, sides: np.ndarray) -> np.ndarray:
 
 def imports() -> dict[str, Any]:
     """This package's modules by folder, laid out by their imports, as arguments of `solve`."""
-    root, graph = Path(cesf.__file__).parent, nx.Graph()
+    root = Path(cesf.__file__).parent
+    graph = nx.Graph()
     paths = {
         ".".join(path.relative_to(root.parent).with_suffix("").parts): path for path in root.glob("*/**/[a-z]*.py")
     }
@@ -72,25 +74,29 @@ def imports() -> dict[str, Any]:
     graph.remove_nodes_from(set(graph) - max(nx.connected_components(graph), key=len))
     for a, b, edge in graph.edges(data=True):
         edge["weight"] = (18 if paths[a].parent == paths[b].parent else 1) / max(graph.degree[a], graph.degree[b])
-    names, heights = [paths[name].stem for name in graph], np.array([degree for _, degree in graph.degree]) ** 0.2
+    names = [paths[name].stem for name in graph]
+    heights = np.array([degree for _, degree in graph.degree]) ** 0.2
     boxes = np.c_[[0.5 * len(name) + 0.3 for name in names], np.ones(len(names))] * heights[:, None]
     xy = PCA(whiten=True).fit_transform(list(nx.spring_layout(graph, seed=0, iterations=300, method="force").values()))
     xy /= np.hypot(*xy.T)[:, None] ** 0.3
     xy *= 0.8 * np.sqrt(boxes.prod(axis=1).sum()) / np.hypot(*xy.T).mean() * np.array([1.25, 0.75])
-    edges, folders = list(nx.convert_node_labels_to_integers(graph).edges), [name.split(".")[1] for name in graph]
+    edges = list(nx.convert_node_labels_to_integers(graph).edges)
+    folders = [name.split(".")[1] for name in graph]
     return {"points": _parted(xy, boxes + 0.8), "colors": folders, "boxes": boxes, "names": names, "edges": edges}
 
 
 def island() -> dict[str, Any]:
     """Three kinds of trees round a lake with a bay, inside a coast with an inlet, as arguments of `solve`."""
-    rng, turns = np.random.default_rng(3), np.linspace(0, 2 * np.pi, 160, endpoint=False)
+    rng = np.random.default_rng(3)
+    turns = np.linspace(0, 2 * np.pi, 160, endpoint=False)
 
     def blob(radius: float, dent: float, depth: float) -> np.ndarray:
         waves = sum(np.cos(k * turns + rng.uniform(0, 7)) / k**1.2 for k in range(2, 12))
         reach = radius * (1 + 0.13 * waves) * (1 - depth * np.exp(-(((turns - dent) / 0.13) ** 2)))
         return np.c_[1.25 * reach * np.cos(turns), reach * np.sin(turns)]
 
-    coast, lake = shapely.Polygon(blob(1, 0.7, 0.45)), shapely.Polygon(blob(0.36, 3.6, -0.8) - (0.1, 0.05))
+    coast = shapely.Polygon(blob(1, 0.7, 0.45))
+    lake = shapely.Polygon(blob(0.36, 3.6, -0.8) - (0.1, 0.05))
     points = rng.uniform(-1.6, 1.6, (1100, 2))
     points = points[shapely.contains_xy(coast.difference(lake).buffer(-0.025), *points.T)]
     sectors = (np.arctan2(*points.T) + rng.normal(0, 0.55, len(points))) % (2 * np.pi) // (2 * np.pi / 3)

@@ -34,7 +34,8 @@ def lower_bound(points: Any, colors: Any = None) -> float:
 
 def with_tight_bound(terminals: Array, walls: Array, watch: Control) -> Answer:
     """The method's answer. Small input without `eps` gets the tight bound unasked; the forest is the same."""
-    options, seconds = watch.options, len(terminals) / tuning.PROOF_RATE
+    options = watch.options
+    seconds = len(terminals) / tuning.PROOF_RATE
     is_small = 2 < len(terminals) <= tuning.MOST_BOUNDED_UNASKED
     if options.eps or not (options.effort and is_small and has_time(seconds, watch)):
         return run_method(terminals, walls, watch)

@@ -43,7 +43,8 @@ def _sliver(rows: Array) -> str:
     if len(rows) < _FEWEST:
         return ""
     low, first, last, high = np.quantile([rows["x"] / 2, rows["y"] / 2], [0, 0.1, 0.9, 1], axis=1)
-    ranges, middles = (high - low).tolist(), (last - first).tolist()
+    ranges = (high - low).tolist()
+    middles = (last - first).tolist()
     narrow, wide = np.argsort(ranges)
     is_line = ranges[narrow] <= max(1e-12 * abs(low[narrow]), 1e-11 * ranges[wide])
     if is_line or ranges[wide] <= _SLIVER * ranges[narrow] or middles[wide] <= _SLIVER / 5 * middles[narrow]:

@@ -94,8 +94,10 @@ def _in_keywords(message: str) -> str:
 
 def _chosen(table: Any, columns: Columns, wanted: Wanted, others: list[str]) -> tuple[int, int, int | None]:
     heads = [_head(name, columns.column(index)) for index, name in enumerate(columns.names)]
-    geometry, notes = _geometry_of(table, columns), list[str]()
-    sample, axes = list(zip(count(), zip(*heads))), None if geometry is None else (geometry, geometry)
+    geometry = _geometry_of(table, columns)
+    notes = list[str]()
+    sample = list(zip(count(), zip(*heads)))
+    axes = None if geometry is None else (geometry, geometry)
     try:
         taken = {column for name in others for column in named(columns.names, name)}
         chosen = choose(Table([str(name) for name in columns.names], sample, "row", axes), sample, wanted, notes, taken)

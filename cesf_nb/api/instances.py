@@ -66,7 +66,8 @@ def instance_of(
     points, colors = unpacked(table, colors, x, y, color, boxes, names)
     rows, labels = labelled_rows(points, colors, ignore)
     crs = crs_of(table, points, given.crs)
-    names, edges = names_of(names, table, len(rows)), edges_of(edges, len(rows))
+    names = names_of(names, table, len(rows))
+    edges = edges_of(edges, len(rows))
     obstacles, within, called = shapes_of(obstacles, within, crs, rows)
     terrain = Terrain(obstacles, within, sizes_of(boxes, table, rows, names))
     joined = rows["color"] >= 0
@@ -95,10 +96,12 @@ def check_honoured(instance: Instance, options: Options) -> None:
 
 
 def _terminal_of_each_row(problem: Problem) -> Array:
-    owners, rings = np.full(len(problem.firsts), -1), problem.twins.rings
+    owners = np.full(len(problem.firsts), -1)
+    rings = problem.twins.rings
     owners[problem.rows] = np.arange(len(problem.rows))
     for _ in range(len(problem.twins.links).bit_length()):  # each round sees twice as far along a ring of twins
-        owners, rings = np.maximum(owners, owners[rings]), rings[rings]
+        owners = np.maximum(owners, owners[rings])
+        rings = rings[rings]
     return owners[problem.firsts]
 
 

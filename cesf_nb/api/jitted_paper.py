@@ -72,7 +72,8 @@ def solve_ptas(
     if not (0 <= passes <= MOST_PASSES and passes % 1 == 0 and state_budget >= 0):
         raise ValueError("passes must be a whole number from 0 to 10, and state_budget from 0")
     rows, problem = checked(arrays, float(eps), 3)
-    budget, logs = min(state_budget, NO_LIMIT) or default_budget(len(problem.terminals)), new_log(seed)
+    budget = min(state_budget, NO_LIMIT) or default_budget(len(problem.terminals))
+    logs = new_log(seed)
     resolution = np.int64(portals), np.int64(passes)
     answer = by_scheme(problem.terminals, float(eps), resolution, budget, bool(polish), logs, None, None)
     return reported(conclude(rows, problem, answer, float(eps)), logs, problem.exponent)

@@ -31,7 +31,9 @@ def solve_many(instances: Iterable[Any], **options: Any) -> list[Forest]:
     inputs = {name: list(value) if isinstance(value, Iterator) else value for name, value in inputs.items()}
     if unknown := options.keys() - ({field.name for field in dataclasses.fields(Options)} - {"progress"}):
         raise TypeError(f"solve_many() got an unexpected keyword argument {min(unknown)!r}")
-    given, tasks, doubts = Options(**options), list[Instance](), dict[str, str]()
+    given = Options(**options)
+    tasks = list[Instance]()
+    doubts = dict[str, str]()
     if given.executor is None:
         expect_kernels(given)
     for number, instance in enumerate(instances):

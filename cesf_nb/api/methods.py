@@ -16,7 +16,8 @@ from cesf_nb.search.terrain.solving import solve_among
 
 
 def run_method(terminals: Array, walls: Array, watch: Control) -> Answer:
-    options, eps = watch.options, watch.options.eps or 0.0
+    options = watch.options
+    eps = watch.options.eps or 0.0
     if options.method == "shell":
         return by_shells(terminals, eps, options.polish, watch)
     if options.method == "halves":
@@ -31,14 +32,17 @@ def run_method(terminals: Array, walls: Array, watch: Control) -> Answer:
 
 
 def _ptas(terminals: Array, watch: Control) -> Answer:
-    options, colors = watch.options, count_colors(terminals)
+    options = watch.options
+    colors = count_colors(terminals)
     if colors > 3:
         raise ValueError(f"method='ptas' takes at most 3 colors, not {colors}; use method='auto'")
     budget = options.effort * default_budget(len(terminals))
     if options.time_limit is not None:
         budget = options.time_limit * tuning.STATE_RATE
-    budget, logs = int(min(options.state_budget or budget, NO_LIMIT)), new_log(options.seed)
-    resolution, timer = (options.portals or 0, options.passes or 0), SchemeRun(watch, options.state_budget is None)
+    budget = int(min(options.state_budget or budget, NO_LIMIT))
+    logs = new_log(options.seed)
+    resolution = (options.portals or 0, options.passes or 0)
+    timer = SchemeRun(watch, options.state_budget is None)
     answer = by_scheme(terminals, options.eps or 0.0, resolution, budget, options.polish, logs, watch, timer)
     watch.report |= report_of(logs, watch.exponent)._asdict()
     if logs[0]["dropped"]:

@@ -180,7 +180,8 @@ def _near_the_points(
 
 def _united(corners: Array) -> Array:
     """Polygons that at most touch at points stay as they are."""
-    shapely, exponent = require("shapely"), exponent_of(corners)
+    shapely = require("shapely")
+    exponent = exponent_of(corners)
     polygons = polygons_of(corners, exponent)
     if len(polygons) == 1 or shapely.multipolygons(polygons).is_valid:
         return corners

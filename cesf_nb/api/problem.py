@@ -31,7 +31,9 @@ class Problem(NamedTuple):
 @kernel
 def ranks_of(values: Floats) -> tuple[Ints, Ints]:
     """Each float's rank among the distinct values, and an index at which each of those stands."""
-    ranks, examples, count = np.empty(len(values), np.int32), np.empty(len(values), np.int32), 0
+    ranks = np.empty(len(values), np.int32)
+    examples = np.empty(len(values), np.int32)
+    count = 0
     for i in argsort(values):
         if count == 0 or values[i] != values[examples[count - 1]]:
             examples[count] = i
@@ -52,7 +54,10 @@ def prepare(rows: Nodes) -> Problem:
     count = len(rows)
     left, bottom, right, top = bounding_box(rows)
     exponent = math.frexp(max(-left, -bottom, right, top, 0.0))[1] + 0
-    xs, ys, shades, snapped = np.empty(count), np.empty(count), np.empty(count), False
+    xs = np.empty(count)
+    ys = np.empty(count)
+    shades = np.empty(count)
+    snapped = False
     for i in range(count):
         xs[i], ys[i], shades[i] = _scaled(rows[i]["x"], exponent), _scaled(rows[i]["y"], exponent), rows[i]["color"]
         snapped |= xs[i] == 0 != rows[i]["x"] or ys[i] == 0 != rows[i]["y"]
@@ -61,14 +66,20 @@ def prepare(rows: Nodes) -> Problem:
     for color in range(len(colors)):
         colors[color] = rows[examples[color]]["color"]
 
-    points, kept, firsts = np.zeros(count, NODE), np.empty(count, np.int32), np.empty(count, np.int32)
-    size, first, clash = 0, -1, -1
+    points = np.zeros(count, NODE)
+    kept = np.empty(count, np.int32)
+    firsts = np.empty(count, np.int32)
+    size = 0
+    first = -1
+    clash = -1
     for i in sorted_by(xs, argsort(ys)):
         if first < 0 or xs[i] != xs[first] or ys[i] != ys[first]:
             points[size]["x"], points[size]["y"], points[size]["color"], kept[size] = xs[i], ys[i], ranks[i], i
-            size, first = size + 1, i
+            size += 1
+            first = i
         firsts[i], clash = first, i if clash < 0 and ranks[i] != ranks[first] else clash
-    terminals, origins = np.empty(size, NODE), np.empty(size, np.int32)
+    terminals = np.empty(size, NODE)
+    origins = np.empty(size, np.int32)
     for i, point in enumerate(hilbert_order(points[:size])):
         terminals[i], origins[i] = points[point], kept[point]
     terminals, origins, twins = folded(terminals, origins, count)
@@ -89,7 +100,9 @@ def _owner_in(problem: Problem, owner: int) -> int:
 def scaled_walls(problem: Problem, walls: Walls) -> Walls:
     scaled = np.empty(len(walls), WALL)
     for i in range(len(walls)):
-        old, new, exponent = walls[i], scaled[i], problem.exponent
+        old = walls[i]
+        new = scaled[i]
+        exponent = problem.exponent
         new["x0"], new["y0"] = _scaled(old["x0"], exponent), _scaled(old["y0"], exponent)
         new["x1"], new["y1"] = _scaled(old["x1"], exponent), _scaled(old["y1"], exponent)
         new["left"], new["right"] = _owner_in(problem, old["left"]), _owner_in(problem, old["right"])
@@ -117,14 +130,18 @@ def restored_bound(problem: Problem, bound: float, segments: int) -> float:
 @kernel
 def restore(rows: Nodes, problem: Problem, nodes: Nodes, segments: Segments) -> tuple[Nodes, Segments]:
     """A forest over a problem's terminals, as a forest over its rows. Each repeated row hangs on the first."""
-    distinct, repeats = len(problem.rows), len(rows) - len(problem.rows)
-    new_nodes, new_segments = np.zeros(len(nodes) + repeats, NODE), np.empty(len(segments) + repeats, SEGMENT)
+    distinct = len(problem.rows)
+    repeats = len(rows) - len(problem.rows)
+    new_nodes = np.zeros(len(nodes) + repeats, NODE)
+    new_segments = np.empty(len(segments) + repeats, SEGMENT)
     for i in range(distinct, len(nodes)):
         node = new_nodes[i + repeats]
         node["x"], node["y"] = math.ldexp(nodes[i]["x"], problem.exponent), math.ldexp(nodes[i]["y"], problem.exponent)
         node["color"] = problem.colors[nodes[i]["color"]]
     for i in range(len(segments)):
-        u, v, segment = segments[i]["u"], segments[i]["v"], new_segments[i]
+        u = segments[i]["u"]
+        v = segments[i]["v"]
+        segment = new_segments[i]
         segment["u"] = problem.rows[u] if u < distinct else u + repeats
         segment["v"] = problem.rows[v] if v < distinct else v + repeats
         segment["color"] = problem.colors[segments[i]["color"]]
@@ -132,10 +149,12 @@ def restore(rows: Nodes, problem: Problem, nodes: Nodes, segments: Segments) -> 
     for i in range(len(rows)):
         new_nodes[i]["x"], new_nodes[i]["y"], new_nodes[i]["color"] = rows[i]["x"], rows[i]["y"], rows[i]["color"]
         if problem.firsts[i] != i:
-            segment, size = new_segments[size], size + 1
+            segment = new_segments[size]
+            size += 1
             segment["u"], segment["v"], segment["color"] = problem.firsts[i], i, rows[i]["color"]
     for i in range(len(segments)):
-        segment, rings = new_segments[i], problem.twins.rings
+        segment = new_segments[i]
+        rings = problem.twins.rings
         u, v = segment["u"], segment["v"]
         segment["u"], segment["v"] = outermost(new_nodes, rings, u, v), outermost(new_nodes, rings, v, u)
     for i in range(len(problem.twins.links)):

@@ -23,7 +23,8 @@ def _polygons(shapes: Any) -> tuple[Array, Array]:
 
 def _faces(points: Array, colors: Array, terrain: Terrain, bounds: Array, exponent: int) -> tuple[Array, Array]:
     """The connected pieces of ground, and the owner of each: OPEN, or the colour of the boxes that cover it."""
-    shapely, obstacles = require("shapely"), polygons_of(terrain.obstacles, exponent)
+    shapely = require("shapely")
+    obstacles = polygons_of(terrain.obstacles, exponent)
     spots = np.r_[points, bounds.reshape(-1, 2), shapely.get_coordinates(obstacles)]
     margin = np.ptp(spots, axis=0).max() or 1
     frame = shapely.box(*spots.min(axis=0) - margin, *spots.max(axis=0) + margin)
@@ -38,7 +39,9 @@ def _faces(points: Array, colors: Array, terrain: Terrain, bounds: Array, expone
     is_cut = ~shapely.contains_properly(ground, blocks)
     meetings = np.bincount(shapely.STRtree(blocks).query(blocks, "intersects")[0], minlength=len(blocks))
     matters = is_cut | (meetings > 1) | (shapely.get_num_interior_rings(blocks) > 0)  # trees can go round the others
-    blocks, group, is_cut = blocks[matters], group[matters], is_cut[matters]
+    blocks = blocks[matters]
+    group = group[matters]
+    is_cut = is_cut[matters]
     open_faces = _polygons(ground - shapely.multipolygons(blocks) if len(blocks) else ground)[0]
     blocks[is_cut] = shapely.intersection(blocks[is_cut], ground)
     blocks, block = _polygons(blocks)
@@ -65,12 +68,15 @@ def _root(parents: dict[Hashable, Hashable], item: Hashable) -> Hashable:
 
 def cut_apart(rows: Array, terrain: Terrain) -> tuple[Array, Array] | None:
     """Of the first colour that cannot be one tree: the rows that its first row can reach, and the others."""
-    shapely, exponent = require("shapely"), exponent_of(rows, terrain.obstacles, terrain.within)
-    points, colors = np.ldexp(np.c_[rows["x"], rows["y"]], -exponent), rows["color"]
+    shapely = require("shapely")
+    exponent = exponent_of(rows, terrain.obstacles, terrain.within)
+    points = np.ldexp(np.c_[rows["x"], rows["y"]], -exponent)
+    colors = rows["color"]
     faces, owners = _faces(points, colors, terrain, np.ldexp(box_bounds(rows, terrain.boxes), -exponent), exponent)
     rounding = _ROUNDING * np.abs(np.r_[points, shapely.get_coordinates(faces)]).max()
     face, row = _lying_in(faces, points, rounding)
-    homes, opened = np.zeros(len(rows), int), np.count_nonzero(owners == OPEN)
+    homes = np.zeros(len(rows), int)
+    opened = np.count_nonzero(owners == OPEN)
     homes[row] = face
     shore, block = shapely.STRtree(faces[opened:]).query(faces[:opened], "dwithin", rounding)
     links = np.r_[

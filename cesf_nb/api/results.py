@@ -27,13 +27,16 @@ class Result(NamedTuple):
 @kernel
 def _tightest_pair(terminals: Nodes) -> tuple[int, int]:
     """The two terminals that are closest together, measured in the rounding of their coordinates."""
-    origins, best, pair = triangulate(terminals).origins, math.inf, (0, 0)
+    origins = triangulate(terminals).origins
+    best = math.inf
+    pair = (0, 0)
     for edge in range(len(origins)):
         u, v = origins[edge] + 0, origins[following(edge)] + 0
         if u < v < len(terminals):
             apart = distance(terminals[u], terminals[v]) / (abs(terminals[u]["x"]) + abs(terminals[u]["y"]) + 1e-50)
             if apart < best:
-                best, pair = apart, (u, v)
+                best = apart
+                pair = (u, v)
     return pair
 
 
@@ -53,7 +56,8 @@ def _check_terrain(problem: Problem, answer: Answer) -> None:
         row = _row_at(problem, answer.nodes, 0)
         raise ValueError("a point has no room beside obstacles, the border or other colors' boxes, in the row", row)
     if answer.status == CUT_OFF or answer.status == MUST_CROSS:
-        u, v = _row_at(problem, answer.nodes, 0), _row_at(problem, answer.nodes, 1)
+        u = _row_at(problem, answer.nodes, 0)
+        v = _row_at(problem, answer.nodes, 1)
         if answer.status == MUST_CROSS:
             raise ValueError(
                 "no valid forest exists: the points on the sides of obstacles or the border lie in such an order that "

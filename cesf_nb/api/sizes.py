@@ -46,7 +46,8 @@ def sizes_of(boxes: Any, table: Any, rows: Array, names: tuple[str, ...]) -> Arr
     if names and np.isnan(sizes).any():
         sizes = np.where(np.isnan(sizes), _estimated(rows, names), sizes)
     with np.errstate(over="ignore", invalid="ignore"):
-        bounds, is_bad = box_bounds(rows, sizes), ~np.isfinite(box_bounds(rows, 2 * sizes)).all(axis=1)
+        bounds = box_bounds(rows, sizes)
+        is_bad = ~np.isfinite(box_bounds(rows, 2 * sizes)).all(axis=1)
     if len(bad := np.flatnonzero(is_bad | (sizes < 0).any(axis=1))):
         raise ValueError(
             f"boxes must be finite and not negative, but there is {tuple(sizes[bad[0]].tolist())} in {in_rows(bad)}; "

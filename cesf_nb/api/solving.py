@@ -132,7 +132,8 @@ def forest_of(instance: Instance, problem: Problem, watch: Control) -> Forest:
     rows, labels, joined, order, crs = instance[:5]
     terrain = instance.terrain.of_rows(joined)
     walls = scaled_walls(problem, walls_of(rows[joined], terrain))
-    options, watch.exponent = watch.options, problem.exponent
+    options = watch.options
+    watch.exponent = problem.exponent
     try:
         answer = with_tight_bound(problem.terminals, walls, watch)
         answer = anchor(problem.terminals, answer) if options.anchored else answer

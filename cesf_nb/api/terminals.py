@@ -30,7 +30,8 @@ def _pair_in(cell: Any) -> tuple[Any, Any] | None:
     if (pair := point_in(cell)) or not isinstance(cell, dict | list | tuple | np.ndarray):
         return pair
     if isinstance(cell, dict):
-        names, values = list(cell), list(cell.values())
+        names = list(cell)
+        values = list(cell.values())
         axes = axes_by_name(names)
         if len(axes) == 1:
             return values[axes[0][0]], values[axes[0][1]]
@@ -120,7 +121,8 @@ def _make_terminals(points: Annotated[Array, np.float64, 2], colors: Longs = Non
     for i in range(len(points)):
         if not (math.isfinite(points[i, 0]) and math.isfinite(points[i, 1])):
             raise ValueError("a coordinate is NaN or infinite, in the row", i)
-    rows, shades = np.zeros(len(points), NODE), np.zeros(len(points))
+    rows = np.zeros(len(points), NODE)
+    shades = np.zeros(len(points))
     if colors is not None:
         if len(colors) != len(points):
             raise ValueError("points and colors differ in length:", len(points), len(colors))
@@ -158,15 +160,18 @@ def moved_apart(rows: Array, terrain: Terrain = _OPEN) -> Array:
 
     One that the terrain forbids turns on until it is allowed, or else stays.
     """
-    problem, apart = prepare(rows), rows.copy()
-    moved, hair = _clashing(rows, problem), _hair(problem)
+    problem = prepare(rows)
+    apart = rows.copy()
+    moved = _clashing(rows, problem)
+    hair = _hair(problem)
     groups, group_of = np.unique(np.c_[problem.firsts[moved], rows["color"][moved]], axis=0, return_inverse=True)
     turns = (np.arange(len(groups)) - np.searchsorted(groups[:, 0], groups[:, 0]) + 1)[group_of.ravel()]
     for attempt in range(_MOST_TURNS):
         apart["x"][moved] = rows["x"][moved] + hair * np.sqrt(turns) * np.cos(2.399963 * (turns + attempt))
         apart["y"][moved] = rows["y"][moved] + hair * np.sqrt(turns) * np.sin(2.399963 * (turns + attempt))
         is_barred = np.max(misplaced(apart, terrain, moved), axis=0) >= 0
-        moved, turns = moved[is_barred], turns[is_barred]
+        moved = moved[is_barred]
+        turns = turns[is_barred]
         if not len(moved):
             break
     apart[moved] = rows[moved]

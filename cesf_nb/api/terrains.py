@@ -56,7 +56,8 @@ def shrunk(rows: Array, joined: Array, terrain: Terrain) -> tuple[Terrain, str]:
     """The terrain with the joined rows' boxes of different colours parted, and a warning if they overlapped."""
     if not len(terrain.boxes):
         return terrain, ""
-    boxes, given = terrain.boxes.copy(), terrain.boxes[joined]
+    boxes = terrain.boxes.copy()
+    given = terrain.boxes[joined]
     boxes[joined], overlaps = parted(rows[joined], given)
     numbers = np.flatnonzero(joined)[overlaps & given.all(axis=1)]
     lost = 1 - (boxes[numbers] / terrain.boxes[numbers]).min(initial=1)

@@ -38,7 +38,8 @@ def _may_have_twins(points: Array) -> bool:
     keys = np.empty(len(points))
     for i in range(len(points)):
         keys[i] = points[i]["x"] + 0.5772156649 * points[i]["y"]
-    order, found = argsort(keys), False
+    order = argsort(keys)
+    found = False
     for i in range(1, len(order)):
         found |= distance(points[order[i - 1]], points[order[i]]) <= _NEAR * _size(points[order[i]])
     return found
@@ -47,7 +48,9 @@ def _may_have_twins(points: Array) -> bool:
 @inner
 def _grouped(points: Array, parents: Array) -> tuple[Array, Array]:
     """Links between near points, which are mesh edges and so touch nothing; and a record at the root of each group."""
-    origins, links, count = triangulate(points).origins, np.empty(len(points), SEGMENT), 0
+    origins = triangulate(points).origins
+    links = np.empty(len(points), SEGMENT)
+    count = 0
     for edge in range(len(origins)):
         u, v = origins[edge], origins[following(edge)]
         if u < v < len(points) and distance(points[u], points[v]) <= _NEAR * _size(points[u]) and union(parents, u, v):
@@ -81,16 +84,22 @@ def folded(points: Nodes, rows: Ints, row_count: int) -> tuple[Nodes, Ints, Twin
     unchanged = points, rows, Twins(np.empty(0, SEGMENT), identity(0))
     if not _may_have_twins(points):
         return unchanged
-    parents, rings = identity(len(points)), identity(row_count)
+    parents = identity(len(points))
+    rings = identity(row_count)
     links, groups = _grouped(points, parents)
     if len(points) - len(links) <= count_colors(points):  # there is nothing else to join
         return unchanged
-    kept, kept_rows, size, count = np.empty(len(points), NODE), np.empty(len(points), np.int32), 0, 0
+    kept = np.empty(len(points), NODE)
+    kept_rows = np.empty(len(points), np.int32)
+    size = 0
+    count = 0
     for i in range(len(points)):
         if parents[i] == i or not _folds(groups[find(parents, i)], points[find(parents, i)]):
             kept[size], kept_rows[size], size = points[i], rows[i], size + 1
     for i in range(len(links)):
-        root, u, v = find(parents, links[i]["u"]), rows[links[i]["u"]], rows[links[i]["v"]]
+        root = find(parents, links[i]["u"])
+        u = rows[links[i]["u"]]
+        v = rows[links[i]["v"]]
         if _folds(groups[root], points[root]):
             links[count]["u"], links[count]["v"], rings[u], rings[v], count = u, v, rings[v], rings[u], count + 1
     return kept[:size], kept_rows[:size], Twins(links[:count], rings)
@@ -101,11 +110,15 @@ def outermost(nodes: Array, rings: Array, node: int, towards: int) -> int:
     """The twin of a node from which a segment towards another touches none of their links."""
     if node >= len(rings):
         return node
-    here, best, twin, furthest = nodes[node], node, rings[node], 0.0
+    here = nodes[node]
+    best = node
+    twin = rings[node]
+    furthest = 0.0
     angle = math.atan2(nodes[towards]["y"] - here["y"], nodes[towards]["x"] - here["x"])
     while twin != node:
         ahead = (nodes[twin]["x"] - here["x"]) * math.cos(angle) + (nodes[twin]["y"] - here["y"]) * math.sin(angle)
         if ahead > furthest:
-            best, furthest = twin, ahead
+            best = twin
+            furthest = ahead
         twin = rings[twin]
     return best

@@ -14,7 +14,8 @@ from cesf_nb.geometry.terrain import CLOSED, OPEN, WALL, Terrain
 
 def _owners_of(faces: Array, obstacles: Array, within: Array, boxes: Array, colors: Array) -> Array:
     shapely = require("shapely")
-    probes, owners = shapely.STRtree(shapely.point_on_surface(faces)), np.full(len(faces), OPEN)
+    probes = shapely.STRtree(shapely.point_on_surface(faces))
+    owners = np.full(len(faces), OPEN)
     box, face = probes.query(boxes, "intersects")
     owners[face] = colors[box]
     if len(within):
@@ -45,8 +46,10 @@ def walls_of(rows: Array, terrain: Terrain) -> Array:
     """The WALL records of some rows' terrain."""
     if terrain.is_open:
         return np.zeros(0, WALL)
-    shapely, exponent = require("shapely"), exponent_of(rows, terrain.obstacles, terrain.within)
-    obstacles, within = polygons_of(terrain.obstacles, exponent), polygons_of(terrain.within, exponent)
+    shapely = require("shapely")
+    exponent = exponent_of(rows, terrain.obstacles, terrain.within)
+    obstacles = polygons_of(terrain.obstacles, exponent)
+    within = polygons_of(terrain.within, exponent)
     boxed, bounds = _roomy_boxes(rows, terrain.boxes)
     boxes = shapely.box(*np.ldexp(bounds, -exponent).T)
     outlines = shapely.union_all(shapely.multilinestrings(shapely.get_rings(np.r_[obstacles, within, boxes])))
@@ -59,8 +62,12 @@ def walls_of(rows: Array, terrain: Terrain) -> Array:
     places, numbers = np.unique(np.ldexp(points, exponent).view(complex).ravel(), return_inverse=True)
     u, v = numbers[starts], numbers[starts + 1]
     sides, side = np.unique(np.minimum(u, v) * len(places) + np.maximum(u, v), return_inverse=True)
-    walls, (first, last) = np.zeros(len(sides), WALL), places[np.array(np.divmod(sides, max(len(places), 1)))]
-    walls["x0"], walls["y0"], walls["x1"], walls["y1"] = first.real, first.imag, last.real, last.imag
+    walls = np.zeros(len(sides), WALL)
+    (first, last) = places[np.array(np.divmod(sides, max(len(places), 1)))]
+    walls["x0"] = first.real
+    walls["y0"] = first.imag
+    walls["x1"] = last.real
+    walls["y1"] = last.imag
     walls["left"] = walls["right"] = CLOSED if len(within) else OPEN
     walls["left"][side[u < v]], walls["right"][side[u > v]] = owners[u < v], owners[u > v]
     return walls[walls["left"] != walls["right"]]

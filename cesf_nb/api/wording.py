@@ -15,7 +15,9 @@ def in_rows(rows: Any) -> str:
 
 def warn(message: str) -> None:
     """A warning that points at the line which called the package."""
-    frame, level = inspect.currentframe(), 1
+    frame = inspect.currentframe()
+    level = 1
     while frame and frame.f_globals.get("__name__", "").startswith("cesf_nb."):
-        frame, level = frame.f_back, level + 1
+        frame = frame.f_back
+        level += 1
     warnings.warn(message, stacklevel=level)

@@ -15,17 +15,22 @@ _REPAIRS = 6
 def _draw(points: Array, trees: Array, vertices: Array, chosen: Array) -> tuple[Array, Array, Array]:
     """Nodes, segments, and for each node the tree whose junction it is."""
     total = 2 * len(points) - 1 - len(chosen)
-    nodes, segments, owners = np.zeros(total, NODE), np.empty(total - 1, SEGMENT), np.empty(total, np.int32)
+    nodes = np.zeros(total, NODE)
+    segments = np.empty(total - 1, SEGMENT)
+    owners = np.empty(total, np.int32)
     for i in range(len(points)):
         nodes[i]["x"], nodes[i]["y"] = points[i].real, points[i].imag
-    node_of, count, drawn = np.empty(len(vertices), np.int32), len(points), 0
+    node_of = np.empty(len(vertices), np.int32)
+    count = len(points)
+    drawn = 0
     for t in chosen:
         for i in range(trees[t]["first"], trees[t]["first"] + 2 * trees[t]["count"] - 2):
             vertex = vertices[i]
             node_of[i] = vertex["terminal"]
             if vertex["terminal"] < 0:
                 nodes[count]["x"], nodes[count]["y"] = vertex["at"].real, vertex["at"].imag
-                node_of[i], owners[count] = count, t
+                node_of[i] = count
+                owners[count] = t
                 count += 1
             if i > trees[t]["first"]:
                 segment = segments[drawn]
@@ -41,7 +46,8 @@ def assemble(points: Array, trees: Array, vertices: Array, order: Array) -> tupl
     Only a shortest tree is sure not to cross itself. So full trees that touch others are marked as not drawable and
     the choice is made again, in the last resort from the spanning edges alone.
     """
-    paths, attempt = new_paths(trees, vertices), 0
+    paths = new_paths(trees, vertices)
+    attempt = 0
     while True:
         attempt += 1
         nodes, segments, owners = _draw(points, trees, vertices, choose(trees, paths, len(points), order)[0])
@@ -49,7 +55,9 @@ def assemble(points: Array, trees: Array, vertices: Array, order: Array) -> tupl
         if not len(faults) or attempt > _REPAIRS:
             return nodes, segments
         for i in range(len(faults)):
-            kind, a, b = faults[i]["kind"], faults[i]["a"], faults[i]["b"]
+            kind = faults[i]["kind"]
+            a = faults[i]["a"]
+            b = faults[i]["b"]
             # Junctions follow the terminals, so the greater end of a segment is a junction if either is.
             a = max(segments[a]["u"], segments[a]["v"]) if kind == CROSSING else a
             b = b if kind == SAME_PLACE else max(segments[b]["u"], segments[b]["v"])

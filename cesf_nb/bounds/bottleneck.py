@@ -21,7 +21,10 @@ def kruskal_row(tree: Array, weights: Array, seed: int) -> tuple[Array, Array]:
     Either of two parts may come first when they merge. The `seed` decides.
     """
     count = len(tree) + 1
-    parents, last, after, gaps = identity(count), identity(count), identity(count), np.zeros(count)
+    parents = identity(count)
+    last = identity(count)
+    after = identity(count)
+    gaps = np.zeros(count)
     for i in range(len(tree)):
         a, b = find(parents, tree[i]["u"]), find(parents, tree[i]["v"])
         if scramble(seed, i) & 1:
@@ -31,12 +34,15 @@ def kruskal_row(tree: Array, weights: Array, seed: int) -> tuple[Array, Array]:
     levels = 1
     while 1 << levels < count:
         levels += 1
-    places, table, point = np.empty(count, np.int32), np.empty(count * levels), find(parents, 0)
+    places = np.empty(count, np.int32)
+    table = np.empty(count * levels)
+    point = find(parents, 0)
     for place in range(count):
         places[point], table[place] = place, gaps[point]
         point = after[point]
     for level in range(1, levels):
-        below, half = (level - 1) * count, 1 << (level - 1)
+        below = (level - 1) * count
+        half = 1 << (level - 1)
         for place in range(count - 2 * half):
             table[below + count + place] = max(table[below + place], table[below + place + half])
     return places, table

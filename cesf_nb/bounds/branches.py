@@ -130,15 +130,21 @@ def top_at(site: Site, branch: Record, origin: complex, tilt: float) -> complex:
 @inner
 def unfold(site: Site, index: int, low: float, high: float) -> int:
     """List a branch in `site.joints`, parents first and relative to its anchor. Returns the number of joints."""
-    origin, count = site.points[site.branches[index]["anchor"]], 1
-    site.joints[0]["branch"], site.joints[0]["parent"] = index, -1
+    origin = site.points[site.branches[index]["anchor"]]
+    count = 1
+    site.joints[0]["branch"] = index
+    site.joints[0]["parent"] = -1
     for i in range(2 * site.branches[index]["count"] - 1):
         joint = site.joints[i]
         branch = site.branches[joint["branch"]]
         joint["at_low"], joint["at_high"] = top_at(site, branch, origin, low), top_at(site, branch, origin, high)
         if branch["left"] >= 0:
             left, right = site.joints[count], site.joints[count + 1]
-            left["branch"], left["parent"], left["sibling"] = branch["left"], i, count + 1
-            right["branch"], right["parent"], right["sibling"] = branch["right"], i, count
+            left["branch"] = branch["left"]
+            left["parent"] = i
+            left["sibling"] = count + 1
+            right["branch"] = branch["right"]
+            right["parent"] = i
+            right["sibling"] = count
             count += 2
     return count

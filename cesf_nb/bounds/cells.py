@@ -36,29 +36,43 @@ def size(z: complex) -> float:
 @inner
 def build_cells(points: Array) -> tuple[Array, Array]:
     """The cells and residents for some complex points."""
-    count, leaves = len(points), 1
+    count = len(points)
+    leaves = 1
     while leaves * _LEAF_SIZE < count:
         leaves *= 2
-    cells, residents, keys = np.empty(2 * leaves, CELL), identity(count), np.empty(count)
-    cells[1]["first"], cells[1]["end"] = 0, count
+    cells = np.empty(2 * leaves, CELL)
+    residents = identity(count)
+    keys = np.empty(count)
+    cells[1]["first"] = 0
+    cells[1]["end"] = count
     for index in range(1, 2 * leaves):
         cell = cells[index]
-        first, end = cell["first"], cell["end"]
-        left, bottom, right, top = math.inf, math.inf, -math.inf, -math.inf
+        first = cell["first"]
+        end = cell["end"]
+        left = math.inf
+        bottom = math.inf
+        right = -math.inf
+        top = -math.inf
         for i in range(first, end):
             z = points[residents[i]]
-            left, bottom, right, top = min(left, z.real), min(bottom, z.imag), max(right, z.real), max(top, z.imag)
+            left = min(left, z.real)
+            bottom = min(bottom, z.imag)
+            right = max(right, z.real)
+            top = max(top, z.imag)
         cell["low"], cell["high"] = complex(left, bottom), complex(right, top)
         cell["upright"] = right - left > top - bottom
         if index < leaves:
             for i in range(first, end):
                 keys[residents[i]] = points[residents[i]].real if cell["upright"] else points[residents[i]].imag
-            order, middle = sorted_by(keys, residents[first:end]), (first + end) // 2
+            order = sorted_by(keys, residents[first:end])
+            middle = (first + end) // 2
             for i in range(first, end):
                 residents[i] = order[i - first]
             cell["split"] = (keys[residents[middle - 1]] + keys[residents[middle]]) / 2
-            cells[2 * index]["first"], cells[2 * index]["end"] = first, middle
-            cells[2 * index + 1]["first"], cells[2 * index + 1]["end"] = middle, end
+            cells[2 * index]["first"] = first
+            cells[2 * index]["end"] = middle
+            cells[2 * index + 1]["first"] = middle
+            cells[2 * index + 1]["end"] = end
     return cells, residents
 
 
@@ -67,7 +81,8 @@ def _descend(site: Site, index: int, towards: complex, depth: int) -> int:
     """Stack both halves of a cell, the nearer on top."""
     cell = site.cells[index]
     nearer = 2 * index + ((towards.real if cell["upright"] else towards.imag) > cell["split"])
-    site.stack[depth], site.stack[depth + 1] = nearer ^ 1, nearer
+    site.stack[depth] = nearer ^ 1
+    site.stack[depth + 1] = nearer
     site.tally[0]["work"] += 2
     return depth + 2
 
@@ -75,7 +90,10 @@ def _descend(site: Site, index: int, towards: complex, depth: int) -> int:
 @inner
 def deepest_in_lune(site: Site, origin: complex, p: complex, q: complex, radius: float) -> int:
     """The terminal whose greater distance to p and q is least, if that is under `radius`, or else -1."""
-    found, best, depth, middle = -1, radius * radius, 1, origin + 0.5 * (p + q)
+    found = -1
+    best = radius * radius
+    depth = 1
+    middle = origin + 0.5 * (p + q)
     site.stack[0] = 1
     while depth:
         depth -= 1
@@ -93,7 +111,8 @@ def deepest_in_lune(site: Site, origin: complex, p: complex, q: complex, radius:
             z = site.points[site.residents[i]] - origin
             farther = max(square(z - p), square(z - q))
             if farther < best:
-                found, best = site.residents[i], farther
+                found = site.residents[i]
+                best = farther
     return found
 
 
@@ -116,9 +135,11 @@ def any_in_cone(site: Site, origin: complex, near: complex, sides: tuple[Side, S
     while depth:
         depth -= 1
         index = site.stack[depth]
-        cell, inside = site.cells[index], True
+        cell = site.cells[index]
+        inside = True
         for point, normal, other in sides:
-            low, high = cell["low"] - origin - point, cell["high"] - origin - point
+            low = cell["low"] - origin - point
+            high = cell["high"] - origin - point
             inside &= max(_box_reaches(low, high, normal), _box_reaches(low, high, other)) >= 0
         if not inside:
             continue
@@ -138,7 +159,8 @@ def any_in_cone(site: Site, origin: complex, near: complex, sides: tuple[Side, S
 @inner
 def leaves_meeting(site: Site, origin: complex, low: complex, high: complex) -> int:
     """List in `site.leaves` the leaves whose part of the plane meets a box, and return how many there are."""
-    count, depth = 0, 1
+    count = 0
+    depth = 1
     site.stack[0] = 1
     while depth:
         depth -= 1

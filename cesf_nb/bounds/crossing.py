@@ -53,13 +53,15 @@ class _Colors(NamedTuple):
 @inner
 def _hulls(terminals: Array) -> _Colors:
     starts, members = group_by_color(terminals)
-    xs, ranks = np.empty(len(terminals)), np.empty(len(terminals))
+    xs = np.empty(len(terminals))
+    ranks = np.empty(len(terminals))
     for i in range(len(terminals)):
         xs[i], ranks[i] = terminals[i]["x"], terminals[i]["y"]
     order = sorted_by(xs, argsort(ranks))
     for rank in range(len(order)):
         ranks[order[rank]] = rank
-    corners, ends = np.empty(len(terminals), np.int32), np.empty(len(starts) - 1, np.int32)
+    corners = np.empty(len(terminals), np.int32)
+    ends = np.empty(len(starts) - 1, np.int32)
     for color in range(len(ends)):
         hull = convex_hull(terminals, sorted_by(ranks, members[starts[color] : starts[color + 1]]))
         ends[color] = starts[color] + len(hull)
@@ -89,13 +91,16 @@ def _runs_of(terminals: Array, colors: _Colors, a: int, b: int) -> tuple[Array, 
 @inner
 def _promising_pairs(terminals: Array, colors: _Colors, bounds: Array) -> tuple[Array, Array]:
     """Pairs that alternate round their hull, and their order by the size of charge that they promise."""
-    count, found = len(bounds), 0
+    count = len(bounds)
+    found = 0
     lefts, rights = np.empty(count), np.zeros(count)
     for color in range(count):
         lefts[color] = colors.ranks[colors.corners[colors.starts[color]]]
         for i in range(colors.starts[color], colors.ends[color]):
             rights[color] = max(rights[color], colors.ranks[colors.corners[i]])
-    order, pairs, keys = argsort(lefts), np.empty(_NEIGHBORS * count, PAIR), np.empty(_NEIGHBORS * count)
+    order = argsort(lefts)
+    pairs = np.empty(_NEIGHBORS * count, PAIR)
+    keys = np.empty(_NEIGHBORS * count)
     for i in range(count):
         for j in range(i + 1, min(i + 1 + _NEIGHBORS, count)):
             a, b = order[i], order[j]
@@ -103,7 +108,9 @@ def _promising_pairs(terminals: Array, colors: _Colors, bounds: Array) -> tuple[
                 _, runs, lightest = _runs_of(terminals, colors, a, b)
                 promise = (runs // 2 - 1) * lightest
                 if promise > _WORTHWHILE * (bounds[a] + bounds[b]):
-                    pairs[found]["red"], pairs[found]["blue"], keys[found] = a, b, -promise
+                    pairs[found]["red"] = a
+                    pairs[found]["blue"] = b
+                    keys[found] = -promise
                     found += 1
     return pairs, argsort(keys[:found])
 
@@ -134,10 +141,13 @@ def _add_ways(terminals: Array, items: Array, own: int, out: Array, used: int) -
 @inner
 def _items_of_side(terminals: Array, own: Array, corners: Array, runs: int, split: int) -> Array:
     """One colour's `own` terminals, then the other's corners in its arc of a split, with the heaviest last."""
-    items, count, heaviest = np.empty(len(own) + len(corners), np.int32), len(own), 0.0
+    items = np.empty(len(own) + len(corners), np.int32)
+    count = len(own)
+    heaviest = 0.0
     for i in range(len(own)):
         items[i] = own[i]
-    start, span = 2 * (split % (runs // 2)), 2 * (split // (runs // 2))
+    start = 2 * (split % (runs // 2))
+    span = 2 * (split // (runs // 2))
     for i in range(len(corners)):
         corner = corners[i]
         in_even_arc = (corner["run"] - start) % runs <= span  # it starts and ends with an even run
@@ -146,7 +156,8 @@ def _items_of_side(terminals: Array, own: Array, corners: Array, runs: int, spli
             items[count] = corner["terminal"]
             if corner["weight"] < heaviest:
                 items[count - 1], items[count] = items[count], items[count - 1]
-            count, heaviest = count + 1, max(heaviest, corner["weight"])
+            count += 1
+            heaviest = max(heaviest, corner["weight"])
     return items[:count]
 
 
@@ -156,14 +167,20 @@ def plan_detours(terminals: Nodes, bounds: Floats) -> Detours:
     colors = _hulls(terminals)
     candidates, order = _promising_pairs(terminals, colors, bounds)
     room = 3 * len(terminals) + _SPARE_POINTS
-    out, pairs, sides = np.empty(room, NODE), np.empty(len(order), PAIR), np.zeros(room + 40, np.int32)
-    partners, used, planned, listed = np.zeros(len(bounds), np.int32), 0, 0, 0
+    out = np.empty(room, NODE)
+    pairs = np.empty(len(order), PAIR)
+    sides = np.zeros(room + 40, np.int32)
+    partners = np.zeros(len(bounds), np.int32)
+    used = 0
+    planned = 0
+    listed = 0
     for i in order:
         a, b = candidates[i]["red"], candidates[i]["blue"]
         if max(partners[a], partners[b]) == _PARTNERS:
             continue
         corners, runs, _ = _runs_of(terminals, colors, a, b)
-        count, size = 2 * (runs // 2) ** 2, used
+        count = 2 * (runs // 2) ** 2
+        size = used
         for side in range(count):
             color = b if side % 2 else a
             own = colors.members[colors.starts[color] : colors.starts[color + 1]]
@@ -173,16 +190,23 @@ def plan_detours(terminals: Nodes, bounds: Floats) -> Detours:
             sides[listed + side + 1] = out[size - 1]["color"] + 1 if 0 < size <= room else 0
         if size <= room:
             pair = pairs[planned]
-            pair["red"], pair["blue"], pair["first"], pair["end"] = a, b, listed, listed + count
+            pair["red"] = a
+            pair["blue"] = b
+            pair["first"] = listed
+            pair["end"] = listed + count
             partners[a], partners[b] = partners[a] + 1, partners[b] + 1
-            used, planned, listed = size, planned + 1, listed + count
+            used = size
+            planned += 1
+            listed = listed + count
     return Detours(out[:used], pairs[:planned], sides)
 
 
 @kernel
 def detour_charge(detours: Detours, detour_bounds: Floats, bounds: Floats) -> float:
     """What any valid forest must add to the sum of `bounds`. Each colour pays in one pair only."""
-    pairs, sides, keys = detours.pairs, detours.sides, np.empty(len(detours.pairs))
+    pairs = detours.pairs
+    sides = detours.sides
+    keys = np.empty(len(detours.pairs))
     for i in range(len(pairs)):
         cheapest = math.inf
         for split in range(pairs[i]["first"], pairs[i]["end"], 2):
@@ -194,7 +218,8 @@ def detour_charge(detours: Detours, detour_bounds: Floats, bounds: Floats) -> fl
                 extra += max(shortest - bounds[color], 0.0)
             cheapest = min(cheapest, extra)
         keys[i] = -cheapest
-    paid, charge = np.zeros(len(bounds), np.int32), 0.0
+    paid = np.zeros(len(bounds), np.int32)
+    charge = 0.0
     for i in argsort(keys):
         if not (paid[pairs[i]["red"]] or paid[pairs[i]["blue"]]):
             paid[pairs[i]["red"]] = paid[pairs[i]["blue"]] = 1

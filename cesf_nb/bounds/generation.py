@@ -34,13 +34,15 @@ _FEW_MEMBERS = 3
 _MOST_TERMINALS = 150_000
 """Beyond this, the branches of a proof would not fit their room."""
 
-_PROOF_WORK, _QUICK_WORK = 250_000, 40_000
+_PROOF_WORK = 250_000
+_QUICK_WORK = 40_000
 """The budget for each terminal: about five times what uniform points take. A unit is one cell or list entry seen."""
 
 _HEAD_START = 1000
 """The work of this many terminals may be spent in advance, on a hard spot."""
 
-_CROWD, _CROWD_WORK = 4000, 12
+_CROWD = 4000
+_CROWD_WORK = 12
 """In a large proof, each list entry that one branch sees beyond so many costs this much. Such crowds form where many
 stems cross one wide gap, as in a ring round a centre. They miss the cache, and grow with every terminal."""
 
@@ -48,16 +50,25 @@ stems cross one wide gap, as in a ring round a centre. They miss the cache, and 
 @inner
 def _leaves_of_stem(site: Site, branch: Record) -> int:
     """List the leaves that the stem may enter. It stays in a trapezoid between its first and last direction."""
-    low, high, heading = branch["low"], branch["high"], HEADINGS[branch["heading"]]
+    low = branch["low"]
+    high = branch["high"]
+    heading = HEADINGS[branch["heading"]]
     bulge = 2 / (1 + (1 + low * high) / (stretch(low) * stretch(high)))
-    near, far = math.inf, 0.0
+    near = math.inf
+    far = 0.0
     for tilt in (low, high):
         near = min(near, length_at(branch, tilt) / stretch(tilt))
         far = max(far, (length_at(branch, tilt) + branch["reach"]) / stretch(tilt) * bulge)
-    left, bottom, right, top = math.inf, math.inf, -math.inf, -math.inf
+    left = math.inf
+    bottom = math.inf
+    right = -math.inf
+    top = -math.inf
     for tilt, distance in ((low, near), (low, far), (high, near), (high, far)):
         z = branch["apex"] + heading * complex(1, tilt) * (distance / stretch(tilt))
-        left, bottom, right, top = min(left, z.real), min(bottom, z.imag), max(right, z.real), max(top, z.imag)
+        left = min(left, z.real)
+        bottom = min(bottom, z.imag)
+        right = max(right, z.real)
+        top = max(top, z.imag)
     pad = 10 * MARGIN * far
     return leaves_meeting(
         site, site.points[branch["anchor"]], complex(left - pad, bottom - pad), complex(right + pad, top + pad)
@@ -74,9 +85,13 @@ def _is_full(site: Site) -> bool:
 @inner
 def _settle(site: Site, index: int) -> bool:
     """Try a branch with the roots and the earlier branches near its stem, and list it there. False if room ran out."""
-    tally, branch = site.tally[0], site.branches[index]
-    low, high, last = branch["low"], branch["high"], site.members[branch["first"] + branch["count"] - 1]
-    crowd, crowd_work = 0, _CROWD_WORK if tally["complete"] and len(site.points) > _HEAD_START else 1
+    tally = site.tally[0]
+    branch = site.branches[index]
+    low = branch["low"]
+    high = branch["high"]
+    last = site.members[branch["first"] + branch["count"] - 1]
+    crowd = 0
+    crowd_work = _CROWD_WORK if tally["complete"] and len(site.points) > _HEAD_START else 1
     for i in range(_leaves_of_stem(site, branch)):
         leaf = site.leaves[i]
         tally["work"] += 10
@@ -90,7 +105,9 @@ def _settle(site: Site, index: int) -> bool:
             at = site.lists[lists + (branch["heading"] + turn) % 6]
             while at:
                 entry = site.entries[at]
-                at, other, crowd = entry["next"], entry["branch"], crowd + 1
+                at = entry["next"]
+                other = entry["branch"]
+                crowd += 1
                 tally["work"] += crowd_work if crowd > _CROWD else 1
                 if entry["low"] > high or entry["high"] < low or site.branches[other]["seen"] == index:
                     continue
@@ -103,7 +120,9 @@ def _settle(site: Site, index: int) -> bool:
         if tally["entries"] == len(site.entries):
             return False
         entry = site.entries[tally["entries"]]
-        entry["low"], entry["high"], entry["branch"] = low - 1e-6, high + 1e-6, index
+        entry["low"] = low - 1e-6
+        entry["high"] = high + 1e-6
+        entry["branch"] = index
         entry["next"], site.lists[lists + branch["heading"]] = site.lists[lists + branch["heading"]], tally["entries"]
     return True
 
@@ -118,14 +137,22 @@ def new_site(points: Array, bottlenecks: Array, spanning: Array, prove: bool) ->
         100 * count * min(count, 1000) ** 2, 80 * count + 1_000_000 if prove else 300_000
     )  # pages left unused cost no memory
     tree_room = min(10 * count * count, 4 * count + 100_000)
-    trees, vertices, tally = np.empty(tree_room, FULL_TREE), np.empty(10 * tree_room, VERTEX), np.zeros(1, TALLY)
+    trees = np.empty(tree_room, FULL_TREE)
+    vertices = np.empty(10 * tree_room, VERTEX)
+    tally = np.zeros(1, TALLY)
     for i in range(len(spanning)):
-        tree, u, v = trees[i], vertices[2 * i], vertices[2 * i + 1]
+        tree = trees[i]
+        u = vertices[2 * i]
+        v = vertices[2 * i + 1]
         u["terminal"], v["terminal"], v["parent"] = spanning[i]["u"], spanning[i]["v"], 2 * i
         tree["length"] = size(points[u["terminal"]] - points[v["terminal"]])
-        tree["first"], tree["count"], tree["drawable"] = 2 * i, 2, True
-    tally[0]["trees"], tally[0]["vertices"] = len(spanning), 2 * len(spanning)
-    tally[0]["most"], tally[0]["complete"] = 2 * MOST_MEMBERS if prove else _FEW_MEMBERS, prove
+        tree["first"] = 2 * i
+        tree["count"] = 2
+        tree["drawable"] = True
+    tally[0]["trees"] = len(spanning)
+    tally[0]["vertices"] = 2 * len(spanning)
+    tally[0]["most"] = 2 * MOST_MEMBERS if prove else _FEW_MEMBERS
+    tally[0]["complete"] = prove
     return Site(
         points,
         bottlenecks,
@@ -152,8 +179,11 @@ def generate(arrays: Site, spare: int, stop: Array) -> None:
     The budget is that of its terminals and `spare` more.
     """
     site = borrow(arrays)
-    tally, settled, count = site.tally[0], 0, len(site.points)
-    rate, spent = _PROOF_WORK if tally["complete"] else _QUICK_WORK, 0
+    tally = site.tally[0]
+    settled = 0
+    count = len(site.points)
+    rate = _PROOF_WORK if tally["complete"] else _QUICK_WORK
+    spent = 0
     for step in range(count):
         budget = spent + rate * min(count + spare, step + _HEAD_START)
         if tally["complete"] or tally["work"] <= budget:
@@ -166,8 +196,10 @@ def generate(arrays: Site, spare: int, stop: Array) -> None:
             settled += 1
             if not fits or tally["work"] > budget:  # give up the proof, and forget all branches to make room
                 if rate == _PROOF_WORK:
-                    rate, spent = _QUICK_WORK, tally["work"] - _QUICK_WORK * step
-                tally["complete"], tally["most"] = 0, _FEW_MEMBERS
+                    rate = _QUICK_WORK
+                    spent = tally["work"] - _QUICK_WORK * step
+                tally["complete"] = 0
+                tally["most"] = _FEW_MEMBERS
                 tally["branches"] = tally["members"] = tally["entries"] = settled = 0
                 for i in range(len(site.lists)):
                     site.lists[i] = 0

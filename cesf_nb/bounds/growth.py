@@ -29,16 +29,26 @@ _CHORD = 2 / math.sqrt(3)
 @inner
 def add_terminal(site: Site, terminal: int) -> None:
     """Add a terminal as a branch of each heading."""
-    tally, first = site.tally[0], site.tally[0]["members"]
+    tally = site.tally[0]
+    first = site.tally[0]["members"]
     site.members[first] = terminal
     tally["members"] += 1
     guess = 2 * site.bottlenecks[min(terminal, len(site.points) - 2)]
     for heading in range(6):
         branch = site.branches[tally["branches"]]
-        branch["apex"], branch["base"], branch["slope"], branch["spare"] = 0j, 0.0, 0.0, 0.0
-        branch["low"], branch["high"], branch["heading"] = -MAX_TILT, MAX_TILT, heading
-        branch["left"], branch["right"], branch["seen"] = -1, -1, -1
-        branch["anchor"], branch["first"], branch["count"] = terminal, first, 1
+        branch["apex"] = 0j
+        branch["base"] = 0.0
+        branch["slope"] = 0.0
+        branch["spare"] = 0.0
+        branch["low"] = -MAX_TILT
+        branch["high"] = MAX_TILT
+        branch["heading"] = heading
+        branch["left"] = -1
+        branch["right"] = -1
+        branch["seen"] = -1
+        branch["anchor"] = terminal
+        branch["first"] = first
+        branch["count"] = 1
         if not fails_wedge(site, branch):
             branch["reach"] = reach_of(site, branch, guess)
             tally["branches"] += 1
@@ -48,8 +58,12 @@ def add_terminal(site: Site, terminal: int) -> None:
 def _merge_members(site: Site, branch: Record, left: Record, right: Record) -> tuple[float, float]:
     """List the members. Returns the children's bottleneck distance (-1 if they overlap) and the sum of all gaps."""
     i, j = left["first"], right["first"]
-    left_end, right_end = left["first"] + left["count"], right["first"] + right["count"]
-    gap, spanning, last, was_left = math.inf, 0.0, -1, False
+    left_end = left["first"] + left["count"]
+    right_end = right["first"] + right["count"]
+    gap = math.inf
+    spanning = 0.0
+    last = -1
+    was_left = False
     for out in range(branch["first"], branch["first"] + branch["count"]):
         is_left = j == right_end or (i < left_end and site.members[i] < site.members[j])
         member = site.members[i if is_left else j]
@@ -60,7 +74,9 @@ def _merge_members(site: Site, branch: Record, left: Record, right: Record) -> t
             spanning += step
             if is_left != was_left:
                 gap = min(gap, step)
-        site.members[out], last, was_left = member, member, is_left
+        site.members[out] = member
+        last = member
+        was_left = is_left
         i, j = i + is_left, j + (not is_left)
     return gap, spanning
 
@@ -68,7 +84,9 @@ def _merge_members(site: Site, branch: Record, left: Record, right: Record) -> t
 @inner
 def try_pair(site: Site, left_index: int, right_index: int) -> None:
     """Add the branch in which two others meet, unless a test rules it out."""
-    tally, left, right = site.tally[0], site.branches[left_index], site.branches[right_index]
+    tally = site.tally[0]
+    left = site.branches[left_index]
+    right = site.branches[right_index]
     index = tally["branches"]
     tally["work"] += 2
     branch = site.branches[index]
@@ -76,12 +94,17 @@ def try_pair(site: Site, left_index: int, right_index: int) -> None:
     origin = site.points[branch["anchor"]]
     start = apex_from(site, left, origin)
     chord = apex_from(site, right, origin) - start
-    to_left, to_right = chord * HEADINGS[right["heading"]].conjugate(), chord * HEADINGS[left["heading"]].conjugate()
+    to_left = chord * HEADINGS[right["heading"]].conjugate()
+    to_right = chord * HEADINGS[left["heading"]].conjugate()
     # The turned lengths of each child with its stem.
-    left_base, left_slope = _CHORD * to_left.imag, -_CHORD * to_left.real
-    right_base, right_slope = _CHORD * to_right.imag, -_CHORD * to_right.real
-    branch["base"], branch["slope"] = left_base + right_base, left_slope + right_slope
-    low, high = max(left["low"], right["low"]), min(left["high"], right["high"])
+    left_base = _CHORD * to_left.imag
+    left_slope = -_CHORD * to_left.real
+    right_base = _CHORD * to_right.imag
+    right_slope = -_CHORD * to_right.real
+    branch["base"] = left_base + right_base
+    branch["slope"] = left_slope + right_slope
+    low = max(left["low"], right["low"])
+    high = min(left["high"], right["high"])
     branch["low"], branch["high"] = low, high
     stems = (
         (left_base - left["base"], left_slope - left["slope"], left["reach"]),
@@ -104,7 +127,9 @@ def try_pair(site: Site, left_index: int, right_index: int) -> None:
     if trim_above(branch, right_base, right_slope, right["spare"] + gap):
         return
     branch["apex"], branch["heading"] = start + chord * SIXTH_TURN, (left["heading"] + 5) % 6
-    branch["left"], branch["right"], branch["seen"] = left_index, right_index, -1
+    branch["left"] = left_index
+    branch["right"] = right_index
+    branch["seen"] = -1
     branch["spare"] = min(spanning, left["spare"] + right["spare"] + gap)
     for tilt in (branch["low"], branch["high"]):
         link = size(top_at(site, left, origin, tilt) - top_at(site, right, origin, tilt))
@@ -130,16 +155,24 @@ def try_pair(site: Site, left_index: int, right_index: int) -> None:
 @inner
 def _record(site: Site, index: int, root: int, tilt: float, length: float) -> None:
     """Write out a full tree, so that it outlives its branches."""
-    tally, origin = site.tally[0], site.points[site.branches[index]["anchor"]]
-    count, first = unfold(site, index, tilt, tilt), tally["vertices"]
+    tally = site.tally[0]
+    origin = site.points[site.branches[index]["anchor"]]
+    count = unfold(site, index, tilt, tilt)
+    first = tally["vertices"]
     if tally["trees"] == len(site.trees) or first + count >= len(site.vertices):
         tally["complete"] = 0
         return
-    tree, shortest = site.trees[tally["trees"]], 1e-7 * length + 1e-13 * size(origin)
-    tree["length"], tree["first"], tree["count"], tree["drawable"] = length, first, (count + 3) // 2, True
-    site.vertices[first]["at"], site.vertices[first]["terminal"] = site.points[root], root
+    tree = site.trees[tally["trees"]]
+    shortest = 1e-7 * length + 1e-13 * size(origin)
+    tree["length"] = length
+    tree["first"] = first
+    tree["count"] = (count + 3) // 2
+    tree["drawable"] = True
+    site.vertices[first]["at"] = site.points[root]
+    site.vertices[first]["terminal"] = root
     for i in range(count):
-        joint, vertex = site.joints[i], site.vertices[first + 1 + i]
+        joint = site.joints[i]
+        vertex = site.vertices[first + 1 + i]
         branch = site.branches[joint["branch"]]
         vertex["at"], vertex["parent"] = origin + unturned(joint["at_low"], tilt), first + 1 + joint["parent"]
         vertex["terminal"] = branch["anchor"] if branch["left"] < 0 else -1
@@ -153,17 +186,20 @@ def _record(site: Site, index: int, root: int, tilt: float, length: float) -> No
 def try_root(site: Site, index: int, root: int) -> None:
     """Add the full tree in which a branch's stem ends at `root`, unless a test rules it out."""
     branch = site.branches[index]
-    origin, margin = site.points[branch["anchor"]], margin_of(branch)
+    origin = site.points[branch["anchor"]]
+    margin = margin_of(branch)
     end = site.points[root] - origin
     line = (end - branch["apex"]) * HEADINGS[branch["heading"]].conjugate()
     if line.real <= 0 or not branch["low"] - MARGIN <= line.imag / line.real <= branch["high"] + MARGIN:
         return
-    tilt, length = line.imag / line.real, size(line)
+    tilt = line.imag / line.real
+    length = size(line)
     stem = length - length_at(branch, tilt) / stretch(tilt)
     gap = bottleneck(site.bottlenecks, len(site.points), site.members[branch["first"] + branch["count"] - 1], root)
     if stem < -margin or max(stem, length - branch["spare"]) > gap + margin + MARGIN * length:
         return
-    top, radius = unturned(top_at(site, branch, origin, tilt), tilt), stem - margin - MARGIN * length
+    top = unturned(top_at(site, branch, origin, tilt), tilt)
+    radius = stem - margin - MARGIN * length
     if radius > 0 and deepest_in_lune(site, origin, top, end, radius) >= 0:
         return
     _record(site, index, root, tilt, length)

@@ -19,13 +19,17 @@ _MOST_CORNERS = 48
 def convex_hull(terminals: Array, ordered: Array) -> Array:
     """The strict corners, anticlockwise, of the terminals whose indices are `ordered` by x, then y."""
     count = len(ordered)
-    hull, size, floor = np.empty(2 * count, np.int32), 0, 2
+    hull = np.empty(2 * count, np.int32)
+    size = 0
+    floor = 2
     for step in range(2 * count - 1):
         index = ordered[step if step < count else 2 * count - 2 - step]
         if step == count:
             floor = size + 1
         while size >= floor:
-            a, b, c = terminals[hull[size - 2]], terminals[hull[size - 1]], terminals[index]
+            a = terminals[hull[size - 2]]
+            b = terminals[hull[size - 1]]
+            c = terminals[index]
             if orient(a["x"], a["y"], b["x"], b["y"], c["x"], c["y"]) > 0:
                 break
             size -= 1
@@ -53,19 +57,22 @@ def heaviest_runs(terminals: Array, hull: Array, members: Array, most: int) -> t
     Returns the corners, the number of runs, and the weight of the lightest run, which is that of its heaviest corner.
     """
     count = min(len(hull), _MOST_CORNERS)
-    corners, weights = np.empty(count, CORNER), np.empty(count)
+    corners = np.empty(count, CORNER)
+    weights = np.empty(count)
     for i in range(count):
         corners[i]["terminal"] = hull[i * len(hull) // count]
     if _number_runs(terminals, corners) < 4:
         return corners, 0, 0.0
     for i in range(count):
-        here, nearest = terminals[corners[i]["terminal"]], math.inf
+        here = terminals[corners[i]["terminal"]]
+        nearest = math.inf
         for member in members:
             if terminals[member]["color"] != here["color"]:
                 nearest = min(nearest, distance(here, terminals[member]))
         corners[i]["weight"] = nearest
     while True:
-        runs, lightest = _number_runs(terminals, corners[:count]), 0
+        runs = _number_runs(terminals, corners[:count])
+        lightest = 0
         for run in range(runs):
             weights[run] = 0.0
             for i in range(count):

@@ -24,8 +24,10 @@ def lone_terminals(
 ) -> tuple[Nodes, int]:
     """A copy in which only the colours clear of the `contacts` of their `spanning` trees, and of at least `fewest`
     terminals, hold together. Also returns how many terminals those have. Every other gets a new colour to itself."""
-    sizes, lone = np.zeros(len(terminals), np.int32), np.empty(len(terminals), NODE)
-    colors, count = len(terminals) - len(spanning), 0
+    sizes = np.zeros(len(terminals), np.int32)
+    lone = np.empty(len(terminals), NODE)
+    colors = len(terminals) - len(spanning)
+    count = 0
     for i in range(len(terminals)):
         sizes[terminals[i]["color"]] += 1
     for i in range(len(faults)):
@@ -57,7 +59,8 @@ def savings_by_color(count: int, forest: tuple[Nodes, Segments], own: tuple[Node
 @kernel
 def pooled(savings: Floats, leaders: Ints) -> Floats:
     """For each colour, the savings of all that have its leader."""
-    sums, shared = np.zeros(len(leaders)), np.empty(len(leaders))
+    sums = np.zeros(len(leaders))
+    shared = np.empty(len(leaders))
     for color in range(len(leaders)):
         sums[leaders[color]] += savings[color]
     for color in range(len(leaders)):
@@ -71,18 +74,24 @@ def exchanged(
 ) -> tuple[Nodes, Segments]:
     """The forest in which each colour with positive `savings` has its `own` tree instead."""
     room = len(forest[0]) + len(own[0])
-    nodes, segments, moved = np.empty(room, NODE), np.empty(room, SEGMENT), np.empty(room, np.int32)
+    nodes = np.empty(room, NODE)
+    segments = np.empty(room, SEGMENT)
+    moved = np.empty(room, np.int32)
     for i in range(count):
-        nodes[i], moved[i] = forest[0][i], i
-    used, drawn = count, 0
+        nodes[i] = forest[0][i]
+        moved[i] = i
+    used = count
+    drawn = 0
     for is_own in (False, True):
         old_nodes, old_segments = own if is_own else forest
         for i in range(count, len(old_nodes)):
             if (savings[old_nodes[i]["color"]] > 0) == is_own:
-                nodes[used], moved[i] = old_nodes[i], used
+                nodes[used] = old_nodes[i]
+                moved[i] = used
                 used += 1
         for i in range(len(old_segments)):
-            old, new = old_segments[i], segments[drawn]
+            old = old_segments[i]
+            new = segments[drawn]
             if (savings[old["color"]] > 0) == is_own:
                 new["u"], new["v"], new["color"] = moved[old["u"]], moved[old["v"]], old["color"]
                 drawn += 1

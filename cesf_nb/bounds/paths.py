@@ -24,7 +24,9 @@ def new_paths(trees: Array, vertices: Array) -> Paths:
     starts = np.zeros(len(trees) + 1, np.int32)
     for t in range(len(trees)):
         starts[t + 1] = starts[t] + trees[t]["count"]
-    stops, shares, at = np.empty(int(starts[len(trees)]), np.int32), np.empty(int(starts[len(trees)])), 0
+    stops = np.empty(int(starts[len(trees)]), np.int32)
+    shares = np.empty(int(starts[len(trees)]))
+    at = 0
     for t in range(len(trees)):
         for i in range(trees[t]["first"], trees[t]["first"] + 2 * trees[t]["count"] - 2):
             if vertices[i]["terminal"] >= 0:
@@ -39,7 +41,8 @@ def lay_paths(paths: Paths, spanning: Array, weights: Array, seed: int) -> None:
     places, table = kruskal_row(spanning, weights, seed)
     stops = paths.stops
     for t in range(len(paths.starts) - 1):
-        first, end = paths.starts[t], paths.starts[t + 1]
+        first = paths.starts[t]
+        end = paths.starts[t + 1]
         for i in range(first + 1, end):
             while i > first and places[stops[i - 1]] > places[stops[i]]:
                 stops[i - 1], stops[i] = stops[i], stops[i - 1]

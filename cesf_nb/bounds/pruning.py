@@ -50,7 +50,8 @@ def trim(branch: Record, low: float, high: float, at_low: float, at_high: float)
 def trim_above(branch: Record, base: float, slope: float, limit: float) -> bool:
     """Drop the tilts at which the turned length `base + slope * tilt` is truly longer than `limit`."""
     low, high = branch["low"], branch["high"]
-    at_low, at_high = base + slope * low - limit * stretch(low), base + slope * high - limit * stretch(high)
+    at_low = base + slope * low - limit * stretch(low)
+    at_high = base + slope * high - limit * stretch(high)
     return trim(branch, low, high, at_low, at_high)
 
 
@@ -61,8 +62,10 @@ def fails_lune(site: Site, branch: Record, child: Record) -> bool:
     for end in range(2):
         for _ in range(3):
             low, high = branch["low"], branch["high"]
-            p_low, q_low = top_at(site, branch, origin, low), top_at(site, child, origin, low)
-            p_high, q_high = top_at(site, branch, origin, high), top_at(site, child, origin, high)
+            p_low = top_at(site, branch, origin, low)
+            q_low = top_at(site, child, origin, low)
+            p_high = top_at(site, branch, origin, high)
+            q_high = top_at(site, child, origin, high)
             stem_low = dot(p_low - q_low, HEADINGS[child["heading"]])
             stem_high = dot(p_high - q_high, HEADINGS[child["heading"]])
             tilt, p, q, stem = (high, p_high, q_high, stem_high) if end else (low, p_low, q_low, stem_low)
@@ -70,7 +73,8 @@ def fails_lune(site: Site, branch: Record, child: Record) -> bool:
             found = deepest_in_lune(site, origin, unturned(p, tilt), unturned(q, tilt), radius) if radius > 0 else -1
             if found < 0:
                 break
-            z_low, z_high = turned(site.points[found] - origin, low), turned(site.points[found] - origin, high)
+            z_low = turned(site.points[found] - origin, low)
+            z_high = turned(site.points[found] - origin, high)
             at_low = stem_low - math.sqrt(max(square(z_low - p_low), square(z_low - q_low)))
             at_high = stem_high - math.sqrt(max(square(z_high - p_high), square(z_high - q_high)))
             if trim(branch, low, high, at_low, at_high):
@@ -83,12 +87,15 @@ def fails_lune(site: Site, branch: Record, child: Record) -> bool:
 @inner
 def _gap_to_rest(site: Site, branch: Record, part: Record) -> float:
     """The least bottleneck distance from a member of `part` to another member of `branch`."""
-    gap, at, was_inside = math.inf, part["first"], False
+    gap = math.inf
+    at = part["first"]
+    was_inside = False
     for i in range(branch["first"], branch["first"] + branch["count"]):
         inside = at < part["first"] + part["count"] and site.members[at] == site.members[i]
         if i > branch["first"] and inside != was_inside:
             gap = min(gap, bottleneck(site.bottlenecks, len(site.points), site.members[i - 1], site.members[i]))
-        at, was_inside = at + inside, inside
+        at = at + inside
+        was_inside = inside
     return gap
 
 
@@ -98,19 +105,25 @@ def fails_rebuilding(site: Site, index: int) -> bool:
     branch = site.branches[index]
     low, high = branch["low"], branch["high"]
     count = unfold(site, index, low, high)
-    top, stretch_low, stretch_high = site.joints[0], stretch(low), stretch(high)
+    top = site.joints[0]
+    stretch_low = stretch(low)
+    stretch_high = stretch(high)
     for i in range(1, count):
         joint = site.joints[i]
-        part, parent = site.branches[joint["branch"]], site.joints[joint["parent"]]
+        part = site.branches[joint["branch"]]
+        parent = site.joints[joint["parent"]]
         if part["left"] < 0:  # join all members the spare way, and the top to this one
             at_low = length_at(branch, low) - branch["spare"] * stretch_low - size(top["at_low"] - joint["at_low"])
             at_high = length_at(branch, high) - branch["spare"] * stretch_high - size(top["at_high"] - joint["at_high"])
             if trim(branch, low, high, at_low, at_high):
                 return True
         if parent["parent"] >= 0:  # take out this part, and straighten the bend that it leaves
-            above, sibling = site.joints[parent["parent"]], site.joints[joint["sibling"]]
-            whole, other = site.branches[parent["branch"]], site.branches[sibling["branch"]]
-            heading, cost = HEADINGS[whole["heading"]], part["spare"] + _gap_to_rest(site, branch, part)
+            above = site.joints[parent["parent"]]
+            sibling = site.joints[joint["sibling"]]
+            whole = site.branches[parent["branch"]]
+            other = site.branches[sibling["branch"]]
+            heading = HEADINGS[whole["heading"]]
+            cost = part["spare"] + _gap_to_rest(site, branch, part)
             at_low = length_at(whole, low) + dot(above["at_low"] - parent["at_low"], heading) - length_at(other, low)
             at_low -= size(above["at_low"] - sibling["at_low"]) + cost * stretch_low
             at_high = length_at(whole, high) + dot(above["at_high"] - parent["at_high"], heading)
@@ -123,12 +136,15 @@ def fails_rebuilding(site: Site, index: int) -> bool:
 @inner
 def fails_wedge(site: Site, branch: Record) -> bool:
     """Beyond the stem, paths that zigzag to the left and to the right each end at a terminal within 60 degrees."""
-    origin, heading = site.points[branch["anchor"]], HEADINGS[branch["heading"]]
+    origin = site.points[branch["anchor"]]
+    heading = HEADINGS[branch["heading"]]
     site.tally[0]["stamp"] += 1
     for i in range(branch["first"], branch["first"] + branch["count"]):
         site.stamps[site.members[i]] = site.tally[0]["stamp"]
-    low, high = heading * complex(1, branch["low"] - MARGIN), heading * complex(1, branch["high"] + MARGIN)
-    near, back = unturned(top_at(site, branch, origin, branch["low"]), branch["low"]), margin_of(branch) * heading
+    low = heading * complex(1, branch["low"] - MARGIN)
+    high = heading * complex(1, branch["high"] + MARGIN)
+    near = unturned(top_at(site, branch, origin, branch["low"]), branch["low"])
+    back = margin_of(branch) * heading
     for side in range(2):
         inwards = complex(0, 1 - 2 * side)
         bend = SIXTH_TURN.conjugate() if side else SIXTH_TURN
@@ -153,16 +169,21 @@ def _stem_limit(offset: complex, heading: complex, margin: float) -> float:
 @inner
 def reach_of(site: Site, branch: Record, guess: float) -> float:
     """A limit on the turned length of the stem: from a terminal ahead, or else the longest spanning edge."""
-    origin, heading = site.points[branch["anchor"]], HEADINGS[branch["heading"]]
+    origin = site.points[branch["anchor"]]
+    heading = HEADINGS[branch["heading"]]
     low, high = branch["low"], branch["high"]
-    margin, middle = margin_of(branch), (low + high) / 2
+    margin = margin_of(branch)
+    middle = (low + high) / 2
     longest = bottleneck(site.bottlenecks, len(site.points), 0, len(site.points) - 1)
     reach = longest * max(stretch(low), stretch(high)) * (1 + MARGIN)
-    top_low, top_high = top_at(site, branch, origin, low), top_at(site, branch, origin, high)
-    top, trial = 0.5 * (top_low + top_high), guess
+    top_low = top_at(site, branch, origin, low)
+    top_high = top_at(site, branch, origin, high)
+    top = 0.5 * (top_low + top_high)
+    trial = guess
     while True:
         trial = min(trial, reach)
-        start, end = unturned(top, middle), unturned(top + trial * heading, middle)
+        start = unturned(top, middle)
+        end = unturned(top + trial * heading, middle)
         found = deepest_in_lune(site, origin, start, end, 0.99 * trial / stretch(middle))
         if found >= 0:
             z = site.points[found] - origin

@@ -36,13 +36,16 @@ def _links_of(paths: Paths) -> Array:
 @inner
 def _span(paths: Paths, links: Array, used: Array, spanning: Array, weights: Array) -> float:
     """Kruskal's algorithm on the sorted `links`. Marks those used, and returns their cost."""
-    parents, count, total = identity(len(spanning) + 1), 0, 0.0
+    parents = identity(len(spanning) + 1)
+    count = 0
+    total = 0.0
     for link in links:
         used[link] = union(parents, paths.stops[link - 1], paths.stops[link])
         if used[link]:
             spanning[count]["u"], spanning[count]["v"] = paths.stops[link - 1], paths.stops[link]
             weights[count] = paths.shares[link]
-            count, total = count + 1, total + paths.shares[link]
+            count += 1
+            total = total + paths.shares[link]
     return total
 
 
@@ -50,11 +53,15 @@ def _span(paths: Paths, links: Array, used: Array, spanning: Array, weights: Arr
 def _shift_shares(paths: Paths, trees: Array, used: Array, usage: Array, step: float, memory: float) -> None:
     """Make used links dearer, bring the shares back to their tree's length, and average how much of it is used."""
     for t in range(len(trees)):
-        first, end = paths.starts[t] + 1, paths.starts[t + 1]
-        length, total, in_use = trees[t]["length"], 0.0, 0.0
+        first = paths.starts[t] + 1
+        end = paths.starts[t + 1]
+        length = trees[t]["length"]
+        total = 0.0
+        in_use = 0.0
         for i in range(first, end):
             paths.shares[i] += used[i] * step * length / (end - first)
-            total, in_use = total + paths.shares[i], in_use + used[i]
+            total = total + paths.shares[i]
+            in_use = in_use + used[i]
         for i in range(first, end):
             paths.shares[i] += (length - total) / (end - first)
         if end - first == 1:
@@ -65,10 +72,16 @@ def _shift_shares(paths: Paths, trees: Array, used: Array, usage: Array, step: f
 @inner
 def share_lengths(trees: Array, vertices: Array, count: int, rounds: int, stop: Array) -> tuple[float, Array]:
     """The bound, and the best order found for `choose`. The first `count - 1` trees must be the spanning edges."""
-    paths, scratch = new_paths(trees, vertices), new_paths(trees, vertices)
-    links, used, usage = _links_of(paths), np.empty(len(paths.stops)), np.zeros(len(trees))
-    spanning, weights = np.empty(count - 1, SEGMENT), np.empty(count - 1)
-    bound, shortest, best_order = 0.0, math.inf, identity(len(trees))
+    paths = new_paths(trees, vertices)
+    scratch = new_paths(trees, vertices)
+    links = _links_of(paths)
+    used = np.empty(len(paths.stops))
+    usage = np.zeros(len(trees))
+    spanning = np.empty(count - 1, SEGMENT)
+    weights = np.empty(count - 1)
+    bound = 0.0
+    shortest = math.inf
+    best_order = identity(len(trees))
     for turn in range(rounds + 1):
         links = sorted_by(paths.shares, links)
         total = _span(paths, links, used, spanning, weights)
@@ -86,5 +99,6 @@ def share_lengths(trees: Array, vertices: Array, count: int, rounds: int, stop: 
                 trees, scratch, count, usage, 0.2 if turn // _ROUNDS_PER_CHOICE % 3 == 0 else 0.8
             )
             if length < shortest:
-                shortest, best_order = length, order
+                shortest = length
+                best_order = order
     return bound, best_order

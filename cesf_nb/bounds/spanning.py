@@ -27,7 +27,8 @@ def spanning_bound(terminals: Nodes, trees: Segments) -> float:
     A tree is also at least as long as any two of its terminals are apart, which is exact for collinear colours.
     """
     starts, members = group_by_color(terminals)
-    spans, total = np.zeros(len(starts) - 1), 0.0
+    spans = np.zeros(len(starts) - 1)
+    total = 0.0
     for i in range(len(trees)):
         spans[trees[i]["color"]] += distance(terminals[trees[i]["u"]], terminals[trees[i]["v"]])
     for color in range(len(spans)):

@@ -21,7 +21,8 @@ def tight_bound(terminals: Array, enough: float, stop: Array) -> TightBound:
 
     Another thread may set `stop[0]`, an int32, to get a valid but weaker answer soon.
     """
-    trees, charge = steiner_trees(terminals, True, stop), 0.0
+    trees = steiner_trees(terminals, True, stop)
+    charge = 0.0
     if len(trees.bounds) > 1 and trees.total < enough and not stop[0]:
         detours = plan_detours(terminals, trees.bounds)
         charge = detour_charge(detours, steiner_trees(detours.terminals, True, stop).bounds, trees.bounds)

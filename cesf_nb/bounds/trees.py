@@ -20,7 +20,8 @@ ROUNDING = 1e-9
 
 _SMALLEST = 1e-60  # below this length, products underflow
 _SPARE_TERMINALS = 200  # their budget is shared among the colours, so that small lattices can finish
-_PROOF_ROUNDS, _QUICK_ROUNDS = 300, 48
+_PROOF_ROUNDS = 300
+_QUICK_ROUNDS = 48
 
 
 class SteinerTrees(NamedTuple):
@@ -40,14 +41,16 @@ def _in_a_row(terminals: Array, members: Array) -> tuple[Array, Array, Array, Ar
     """One colour in the order of its `kruskal_row`: complex points, their indices among the terminals, bottleneck
     distances, and the minimum spanning tree with its lengths."""
     count = len(members)
-    own, weights = np.zeros(count, NODE), np.empty(count - 1)
+    own = np.zeros(count, NODE)
+    weights = np.empty(count - 1)
     for i in range(count):
         own[i]["x"], own[i]["y"] = terminals[members[i]]["x"], terminals[members[i]]["y"]
     spanning = spanning_trees(count, neighbor_pairs(own))
     for i in range(count - 1):
         weights[i] = distance(own[spanning[i]["u"]], own[spanning[i]["v"]])
     places, bottlenecks = kruskal_row(spanning, weights, 0)
-    points, names = np.empty(count, np.complex128), np.empty(count, np.int32)
+    points = np.empty(count, np.complex128)
+    names = np.empty(count, np.int32)
     for i in range(count):
         points[places[i]], names[places[i]] = complex(own[i]["x"], own[i]["y"]), members[i]
     for i in range(count - 1):
@@ -64,7 +67,8 @@ def _bound_and_order(trees: Array, vertices: Array, count: int, complete: bool, 
     again = not complete
     for t in range(len(trees)):
         if not trees[t]["drawable"]:
-            trees[t]["length"], again = 2 * trees[t]["length"], True
+            trees[t]["length"] = 2 * trees[t]["length"]
+            again = True
     if again:
         order = share_lengths(trees, vertices, count, _PROOF_ROUNDS if complete else _QUICK_ROUNDS, stop)[1]
     return bound, order
@@ -92,9 +96,14 @@ def steiner_trees(terminals: Nodes, prove: bool, stop: Ints) -> SteinerTrees:
     Another thread may set `stop[0]`, an int32, to get a valid but weaker answer soon.
     """
     starts, members = group_by_color(terminals)
-    colors, used, drawn, total = len(starts) - 1, len(terminals), 0, 0.0
-    nodes, segments = np.zeros(2 * used, NODE), np.empty(2 * used, SEGMENT)
-    bounds, complete = np.zeros(colors), np.zeros(colors, np.bool_)
+    colors = len(starts) - 1
+    used = len(terminals)
+    drawn = 0
+    total = 0.0
+    nodes = np.zeros(2 * used, NODE)
+    segments = np.empty(2 * used, SEGMENT)
+    bounds = np.zeros(colors)
+    complete = np.zeros(colors, np.bool_)
     for i in range(used):
         nodes[i] = terminals[i]
     for color in range(colors):
@@ -107,7 +116,8 @@ def steiner_trees(terminals: Nodes, prove: bool, stop: Ints) -> SteinerTrees:
         if count > 2 and weights[0] > _SMALLEST:
             generate(site, _SPARE_TERMINALS // colors, stop)
             complete[color] = site.tally[0]["complete"]
-        trees, vertices = site.trees[: site.tally[0]["trees"]], site.vertices[: site.tally[0]["vertices"]]
+        trees = site.trees[: site.tally[0]["trees"]]
+        vertices = site.vertices[: site.tally[0]["vertices"]]
         bound, order = _bound_and_order(trees, vertices, count, complete[color], stop)
         fallback = 0.0
         for weight in weights:
@@ -117,7 +127,8 @@ def steiner_trees(terminals: Nodes, prove: bool, stop: Ints) -> SteinerTrees:
         total += bounds[color]
         tree = assemble(points, trees, vertices, order)
         _copy_out(tree, names, color, used, nodes, segments[drawn:])
-        used, drawn = used + len(tree[0]) - count, drawn + len(tree[1])
+        used = used + len(tree[0]) - count
+        drawn = drawn + len(tree[1])
     return SteinerTrees(nodes[:used], segments[:drawn], bounds, complete, total)
 
 

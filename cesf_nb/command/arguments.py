@@ -141,7 +141,8 @@ def _add_output_flags(command: argparse.ArgumentParser, required: bool) -> None:
 
 def _add_reading_flags(command: argparse.ArgumentParser) -> None:
     group = command.add_argument_group("input", argument_default=argparse.SUPPRESS)
-    add, labels = group.add_argument, group.add_mutually_exclusive_group().add_argument
+    add = group.add_argument
+    labels = group.add_mutually_exclusive_group().add_argument
     add("--x", metavar="COLUMN", help="the column of x or of WKT points, by name or by number from 1")
     add("--y", metavar="COLUMN", help="the column of y")
     labels("--color", "--colour", metavar="COLUMN", help="the column, property or attribute of the labels")

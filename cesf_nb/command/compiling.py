@@ -16,7 +16,9 @@ class Compilation(event.Listener):
     """These events come only for kernels that are not found on disk."""
 
     def __init__(self, console: Console) -> None:
-        self.console, self.count, self._depth = console, 0, 0
+        self.console = console
+        self.count = 0
+        self._depth = 0
         self.has_forest = False
         """Whether Ctrl-C would have a forest to keep."""
         self._handler: Any = None
@@ -42,7 +44,8 @@ class Compilation(event.Listener):
 def announced(console: Console, processes: int | None = None) -> Iterator[Compilation]:
     """While this lasts, compilation is reported on `console` alone, and takes at most so many processes."""
     usual = policy.processes, policy.is_announced
-    policy.processes, policy.is_announced = processes, True
+    policy.processes = processes
+    policy.is_announced = True
     try:
         with event.install_listener("numba:compile", Compilation(console)) as compilation:
             yield compilation

@@ -21,7 +21,8 @@ class Console:
     """Messages, and on a terminal one line of status that is rewritten in place."""
 
     def __init__(self, *, quiet: bool, as_json: bool) -> None:
-        self.quiet, self.as_json = quiet, as_json
+        self.quiet = quiet
+        self.as_json = as_json
         self.live = not quiet and sys.stderr is not None and sys.stderr.isatty()
         self.warnings: list[str] = []
         self._started = time.monotonic()

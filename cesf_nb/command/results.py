@@ -61,7 +61,8 @@ def summary(forest: Forest) -> dict[str, Any]:
 
 
 def in_words(forest: Forest, outputs: list[str]) -> str:
-    points, colors = forest.n_terminals, len(forest.labels)
+    points = forest.n_terminals
+    colors = len(forest.labels)
     lines = [
         f"{points:,} point{'s' * (points != 1)} in {colors:,} colour{'s' * (colors != 1)}",
         f"length       {forest.length:.7g}",

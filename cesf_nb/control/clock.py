@@ -14,7 +14,9 @@ class Clock:
     """Seconds since it was made, less those in which numba compiled kernels or loaded them from its cache."""
 
     def __init__(self) -> None:
-        self._start, self._depth, self._paused_at = time.perf_counter(), 0, 0.0
+        self._start = time.perf_counter()
+        self._depth = 0
+        self._paused_at = 0.0
         self._lock = threading.Lock()
 
     def pause(self) -> None:

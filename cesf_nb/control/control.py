@@ -35,9 +35,13 @@ class Control:
         self.interrupted = False
         self.report: dict[str, Any] = {"work": 0}
         self._best: Layout | None = None
-        self._length, self._vertices = math.inf, 0
-        self._planned, self._next_copy, self._kept_back = 1.0, 0.0, 0.0
-        self._reserved, self._reserved_share = 0.0, 0.0
+        self._length = math.inf
+        self._vertices = 0
+        self._planned = 1.0
+        self._next_copy = 0.0
+        self._kept_back = 0.0
+        self._reserved = 0.0
+        self._reserved_share = 0.0
         self._caller, self._lock = threading.get_ident(), threading.Lock()
 
     @contextlib.contextmanager
@@ -140,7 +144,8 @@ class Control:
 
     def deadline(self, stage: str, seconds: float) -> Callable[[], bool]:
         """Whether to stop a stage that may take some `seconds`. Asking also tells its progress."""
-        began, allowed = self.clock.now(), tuning.BOUND_SHARE * self.seconds_left()
+        began = self.clock.now()
+        allowed = tuning.BOUND_SHARE * self.seconds_left()
 
         def should_stop() -> bool:
             spent = self.clock.now() - began

@@ -13,7 +13,8 @@ import numpy as np
 from cesf_nb.maps.scales import check_distance
 
 METHOD_NAMES = ("auto", "shell", "halves", "curve", "ptas")
-MOST_PORTALS, MOST_PASSES = 1024, 10
+MOST_PORTALS = 1024
+MOST_PASSES = 10
 
 
 def _number(name: str, value: Any, *, whole: bool = False, zero: bool = False) -> Any:

@@ -72,7 +72,8 @@ def cool_alone(
     starts: list[Layout], heat: float, seconds: float, work: float, goal: float, seed: int, control: "Control"
 ) -> list[Layout]:
     """One run. If it is timed and small, each thread makes it; they meet several times, and go on from the shortest."""
-    (layout,), threads = starts, control.options.threads
+    (layout,) = starts
+    threads = control.options.threads
     if seconds == math.inf or threads == 1 or _is_tiled(layout, control):
         return cool_each(starts, heat, seconds, work, goal, seed, control)
     ends = control.clock.now() + seconds

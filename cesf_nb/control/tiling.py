@@ -43,10 +43,14 @@ def anneal_tile(packed: Packed, temperature: float, work: int, seed: int) -> Pac
 
 def tiles_of(layout: Layout, seed: int) -> list[Array]:
     """The triangles of each tile: cells of equal numbers of terminals, in a grid of random slant and shift."""
-    rng, count = np.random.default_rng(seed), int(layout.totals[0]["vertices"])
+    rng = np.random.default_rng(seed)
+    count = int(layout.totals[0]["vertices"])
     side = max(2, round(math.sqrt(count / tuning.TILE)))
-    angle, x, y = rng.uniform(0, math.pi), layout.nodes["x"][:count], layout.nodes["y"][:count]
-    across, along = x * math.cos(angle) + y * math.sin(angle), y * math.cos(angle) - x * math.sin(angle)
+    angle = rng.uniform(0, math.pi)
+    x = layout.nodes["x"][:count]
+    y = layout.nodes["y"][:count]
+    across = x * math.cos(angle) + y * math.sin(angle)
+    along = y * math.cos(angle) - x * math.sin(angle)
     sample = rng.integers(count, size=100 * side * side)
     strips = np.searchsorted(np.quantile(across[sample], (np.arange(side) + rng.random()) / side), across)
     cells = np.empty(count, np.uint16)
@@ -81,7 +85,8 @@ def _pasted(layout: Layout, origins: Origins, packed: Packed) -> Layout:
 def _round(layout: Layout, temperature: float, work: float, seed: int, workers: Workers, run: Run) -> Layout:
     """Anneal every tile once. Results are pasted in a fixed order, so that the workers' timing does not matter."""
     waiting: collections.deque[tuple[Origins, Task]] = collections.deque()
-    tiles, scratch = collections.deque(sorted(tiles_of(layout, seed), key=len, reverse=True)), new_origins(layout)
+    tiles = collections.deque(sorted(tiles_of(layout, seed), key=len, reverse=True))
+    scratch = new_origins(layout)
     try:
         while (tiles or waiting) and run.elapsed(0.0) < 1:
             if tiles and len(waiting) <= workers.capacity:
@@ -100,7 +105,8 @@ def _round(layout: Layout, temperature: float, work: float, seed: int, workers: 
 
 
 def _anneal_whole(layout: Layout, temperature: float, work: float, seed: int, run: Run) -> None:
-    router, parts = new_router(layout, seed), new_parts(layout)
+    router = new_router(layout, seed)
+    parts = new_parts(layout)
     for _ in range(math.ceil(work / tuning.SLICE)):
         if run.advance(0.0, layout) < 1:
             anneal(layout, router, parts, temperature, int(min(work, tuning.SLICE)))
@@ -108,11 +114,15 @@ def _anneal_whole(layout: Layout, temperature: float, work: float, seed: int, ru
 
 def cool_in_tiles(start: Layout, heat: float, work: float, goal: float, seed: int, run: Run) -> Layout:
     """Like `cool`. With a time limit, `work` is a first guess, which each round corrects."""
-    layout, begun, done, number = with_room(start), start.totals[0]["work"], 0.0, 0
+    layout = with_room(start)
+    begun = start.totals[0]["work"]
+    done = 0.0
+    number = 0
     with Workers(run.control) as workers:
         while done < 1 and length_of(layout) > goal:
             share = min(tuning.TILE_WORK * layout.totals[0]["vertices"] / work, 1 / tuning.FEWEST_ROUNDS, 1.001 - done)
-            temperature, number = temperature_at(layout, heat, min(done + share / 2, 0.99)), number + 1
+            temperature = temperature_at(layout, heat, min(done + share / 2, 0.99))
+            number += 1
             if number % 4 == 3:
                 _anneal_whole(layout, temperature, 4 * tuning.WHOLE_SHARE * share * work, scramble(seed, -number), run)
             layout = _round(layout, temperature, share * work, scramble(seed, number), workers, run)

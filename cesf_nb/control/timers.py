@@ -13,8 +13,10 @@ class Run:
     """A run of the annealing. It lasts some `seconds` or, if they are infinite, until its work is done."""
 
     def __init__(self, control: "Control", start: Layout, seconds: float) -> None:
-        self.options, self.control = control.options, control
-        self._began, self._seconds = control.clock.now(), seconds
+        self.options = control.options
+        self.control = control
+        self._began = control.clock.now()
+        self._seconds = seconds
         self._work = int(start.totals[0]["work"])
 
     def elapsed(self, done: float) -> float:
@@ -24,7 +26,8 @@ class Run:
         return done if self._seconds == math.inf else (self.control.clock.now() - self._began) / self._seconds
 
     def advance(self, done: float, layout: Layout) -> float:
-        before, self._work = self._work, int(layout.totals[0]["work"])
+        before = self._work
+        self._work = int(layout.totals[0]["work"])
         self.control.found(layout)
         self.control.searched(self._work - before)
         return self.elapsed(done)
@@ -34,7 +37,8 @@ class SchemeRun:
     """It ends with its states or, if `by_time`, goes on until the time limit."""
 
     def __init__(self, control: "Control", by_time: bool) -> None:
-        self.control, self._by_time = control, by_time
+        self.control = control
+        self._by_time = by_time
 
     def advance(self, done: float, length: float) -> float:
         if (limit := self.control.options.time_limit) is not None:

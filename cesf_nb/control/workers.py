@@ -78,5 +78,6 @@ class Workers:
         for other in in_flight:
             if other.is_remote and (not other.future.done() or _failure_of(other.future)):
                 self.drop(other)
-                other.future, other.is_remote = self.start(*other.call).future, False
+                other.future = self.start(*other.call).future
+                other.is_remote = False
         return False

@@ -41,7 +41,8 @@ class _Forms(NamedTuple):
 
 
 def _forms(texts: list[str], shapes: Array, leading: float, measure: Callable[[str], float]) -> _Forms:
-    forms, ems = [], []
+    forms = []
+    ems = []
     for text, shape in zip(texts, shapes.tolist()):
         best = math.sqrt(measure(text.replace("\n", " ")) * leading * shape)
         broken = [filled(text, stretch * best, measure) if " " in text else text.split("\n") for stretch in _STRETCHES]
@@ -68,11 +69,13 @@ def _shrinkage(xy: Array, extents: Array) -> Array:
     """A factor for each box after which no two overlap, by a sweep along the axis on which fewer meet."""
 
     def sweep(axis: int) -> tuple[Array, Array]:
-        low, high = xy[:, axis] - extents[:, axis] / 2, xy[:, axis] + extents[:, axis] / 2
+        low = xy[:, axis] - extents[:, axis] / 2
+        high = xy[:, axis] + extents[:, axis] / 2
         order = np.argsort(low)
         return order, np.searchsorted(low[order], high[order]) - np.arange(1, len(xy) + 1)
 
-    (order, reach), factors = min(sweep(0), sweep(1), key=lambda swept: swept[1].sum()), np.ones(len(xy))
+    (order, reach) = min(sweep(0), sweep(1), key=lambda swept: swept[1].sum())
+    factors = np.ones(len(xy))
     active = np.flatnonzero(reach <= _MOST_NEIGHBOURS)
     factors[order[reach > _MOST_NEIGHBOURS]] = 0  # in such a crowd there is no room
     for step in range(1, min(reach.max(initial=0), _MOST_NEIGHBOURS) + 1):
@@ -92,12 +95,14 @@ def captions_of(rows: Array, names: Sequence[str], boxes: Array) -> Captions:
         return Captions()
     xy = np.c_[rows["x"], rows["y"]][named]
     boxes = boxes[named] if len(boxes) else np.zeros(xy.shape)
-    boxed, families = (boxes > 0).all(axis=1), families_for(texts, warn=False)
+    boxed = (boxes > 0).all(axis=1)
+    families = families_for(texts, warn=False)
     shapes = np.divide(boxes[:, 0], boxes[:, 1], out=np.full(len(named), _USUAL_SHAPE), where=boxed)
     with one_warning_for_fonts():
         face = Face(families, 100)
         forms = _forms([texts[row] for row in named], shapes, face.leading, functools.cache(face.advance))
-    chosen, fonts = np.ones(len(named), int), np.zeros(len(named))
+    chosen = np.ones(len(named), int)
+    fonts = np.zeros(len(named))
     if boxed.any():
         fits = _fitted(forms.ems[boxed], boxes[boxed])
         chosen[boxed] = (fits >= 0.95 * fits.max(axis=1, keepdims=True)).argmax(axis=1)
@@ -105,7 +110,8 @@ def captions_of(rows: Array, names: Sequence[str], boxes: Array) -> Captions:
     ems = forms.ems[np.arange(len(named)), chosen]
     fonts[~boxed] = np.median(fonts[boxed]) if boxed.any() else _filling(xy, ems)
     fonts *= _shrinkage(xy, fonts[:, None] * ems / _USED)
-    all_fonts, extents = np.zeros(len(texts)), np.zeros((len(texts), 2))
+    all_fonts = np.zeros(len(texts))
+    extents = np.zeros((len(texts), 2))
     all_fonts[named], extents[named] = fonts, fonts[:, None] * ems
     for row, ways, way in zip(named, forms.texts, chosen):
         texts[row] = ways[way]

@@ -54,12 +54,14 @@ def _needed(texts: Iterable[str]) -> frozenset[str]:
 
 def families_for(texts: Iterable[str], warn: bool = True) -> list[str]:
     """The font families of matplotlib's settings, followed by as many others as the texts need."""
-    families, missing = list(rcParams["font.family"]), _needed(texts)
+    families = list(rcParams["font.family"])
+    missing = _needed(texts)
     for path in [_file_of(family, "normal") for family in families]:
         missing = _lacking(path, missing) if path else missing
     for family in _stand_ins(missing) if missing else ():
         if missing and (path := _file_of(family, "normal")) and (left := _lacking(path, missing)) != missing:
-            families, missing = [*families, family], left
+            families = [*families, family]
+            missing = left
     if missing and warn:
         some = "".join(sorted(missing)[:8])
         warnings.warn(

@@ -30,7 +30,8 @@ class Caption(Text):
 
     def follow(self, renderer: Any = None) -> None:
         """Hinting makes small text wider than it was measured, so it shrinks until it does fit."""
-        scale, dpi = points_per_unit(self.axes), self.figure.dpi
+        scale = points_per_unit(self.axes)
+        dpi = self.figure.dpi
         if np.allclose((scale, dpi), self._fitted_for, rtol=1e-6, atol=0):
             return
         self._fitted_for, size = (scale, dpi), min(self.height * scale, _LARGEST)
@@ -48,7 +49,8 @@ class Caption(Text):
 
 def legible(scene: Scene, point: float, least: float, warn: bool) -> Array:
     """For each input row, whether its name is to be written: the largest are, down to the size `least`."""
-    fonts, written = scene.captions.fonts, np.zeros(len(scene.rows), bool)
+    fonts = scene.captions.fonts
+    written = np.zeros(len(scene.rows), bool)
     largest = np.argsort(-fonts, kind="stable")[:MOST_CAPTIONS]
     written[largest[fonts[largest] >= least * point]] = True
     if warn and written.sum() < (count := sum(map(bool, scene.captions.texts))):
@@ -62,7 +64,8 @@ def legible(scene: Scene, point: float, least: float, warn: bool) -> Array:
 
 
 def add_captions(ax: Any, scene: Scene, written: Array, paints: Paints) -> None:
-    (texts, fonts, _, families), rooms = scene.captions, 0.995 * scene.captions.rooms
+    (texts, fonts, _, families) = scene.captions
+    rooms = 0.995 * scene.captions.rooms
     ax.apply_aspect()
     for row in np.flatnonzero(written):
         x, y, color = scene.rows[row].item()
@@ -78,7 +81,8 @@ def add_edges(ax: Any, scene: Scene, written: Array, paints: Paints, width: floa
     edges = scene.edges
     ends = np.c_[scene.rows["x"], scene.rows["y"]][edges]
     if written.any():
-        steps, halves = ends[:, ::-1] - ends, (scene.captions.rooms * written[:, None] / 2)[edges]
+        steps = ends[:, ::-1] - ends
+        halves = (scene.captions.rooms * written[:, None] / 2)[edges]
         shares = np.divide(halves, np.abs(steps), out=np.ones(steps.shape), where=steps != 0).min(axis=2, keepdims=True)
         ends = ends + steps * shares / np.maximum(shares.sum(axis=1, keepdims=True), 1)
     starts = np.arange(0, len(edges), min(1 + len(edges) // 20_000, 1000))
@@ -88,12 +92,14 @@ def add_edges(ax: Any, scene: Scene, written: Array, paints: Paints, width: floa
 
 def add_boxes(ax: Any, scene: Scene, written: Array, paper: Array) -> None:
     """A name lies on a plate over its tree, or on the land of a map. Where there are no names, boxes are faint."""
-    sides, is_plate = scene.plates, bool(scene.captions.texts)
+    sides = scene.plates
+    is_plate = bool(scene.captions.texts)
     shown = (sides > 0).any(axis=1) & scene.forest.joined & (written & scene.shows_trees if is_plate else True)
     if not shown.any():
         return
     rows = scene.rows[shown]
-    inks, corners = scene.inks[rows["color"]], np.c_[rows["x"], rows["y"]][:, None] + sides[shown, None] * _SQUARE
+    inks = scene.inks[rows["color"]]
+    corners = np.c_[rows["x"], rows["y"]][:, None] + sides[shown, None] * _SQUARE
     faces = np.c_[tints(inks, 0.2 if is_plate else 1, paper), np.full(len(inks), 0.92 if is_plate else 0.16)]
     style: dict[str, Any] = {"linewidths": 0.4, "zorder": 2.5, "snap": False}
     boxes = PolyCollection(corners, facecolors=faces, edgecolors=tints(inks, 0.6, paper), **style)

@@ -50,7 +50,8 @@ class Ground:
 
     def _dabbed(self, dots: Array, colors: Array) -> Array:
         """Without regions, a colour owns what is within a few points of its dots."""
-        owners, seen = np.full(self.shape, -1), self.holds(dots)
+        owners = np.full(self.shape, -1)
+        seen = self.holds(dots)
         owners[self._cells(dots[seen])] = colors[seen]
         for _ in range(min(math.ceil((self.dot / 2 + 2) / self.cell), 10)):
             for view in (owners, owners[::-1], owners.T, owners.T[::-1]):
@@ -58,7 +59,8 @@ class Ground:
         return owners
 
     def _within(self, sums: Array, centres: Array, size: complex) -> Array:
-        (bottom, left), (top, right) = self._cells(centres - size / 2), self._cells(centres + size / 2)
+        (bottom, left) = self._cells(centres - size / 2)
+        (top, right) = self._cells(centres + size / 2)
         return sums[top + 1, right + 1] - sums[bottom, right + 1] - sums[top + 1, left] + sums[bottom, left]
 
     def hidden(self, centres: Array, size: complex) -> Array:

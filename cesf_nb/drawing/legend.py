@@ -36,7 +36,8 @@ def _fitted(labels: list[str], face: Face, room: complex) -> tuple[list[str], fl
 
 def _emptiest_corner(ax: Any, scene: Scene) -> str:
     x, y = (ax.transData + ax.transAxes.inverted()).transform(np.c_[scene.rows["x"], scene.rows["y"]]).T
-    heights, sides = {"upper": y > 0.65, "lower": y < 0.35}, {"right": x > 0.7, "left": x < 0.3}
+    heights = {"upper": y > 0.65, "lower": y < 0.35}
+    sides = {"right": x > 0.7, "left": x < 0.3}
     dots = {f"{height} {side}": (heights[height] & sides[side]).sum() for height in heights for side in sides}
     return min(dots, key=dots.__getitem__)
 
@@ -44,7 +45,8 @@ def _emptiest_corner(ax: Any, scene: Scene) -> str:
 def add_legend(ax: Any, scene: Scene, families: list[str], beside: complex | None) -> Any:
     """A legend in a room `beside` the axes, given in points, or else where it covers least of them."""
     ax.apply_aspect()
-    order, face = list(scene.forest.order), Face(families, ax.figure.dpi)
+    order = list(scene.forest.order)
+    face = Face(families, ax.figure.dpi)
     room = beside or complex(ax.bbox.width, ax.bbox.height) * 72 / ax.figure.dpi
     texts, size, columns = _fitted([text_of(scene.forest.shown_labels[color]) for color in order], face, room)
     handles = [Line2D([], [], color=ink, marker="o", markersize=size / 2, lw=0.15 * size) for ink in scene.inks[order]]

@@ -31,7 +31,8 @@ def text_of(label: Any) -> str:
 
 def filled(text: str, width: float, measure: Callable[[str], float]) -> list[str]:
     """As many words to a line as fit. A word that is wider than `width` has a line to itself."""
-    lines, space = [], measure("n n") - measure("nn")
+    lines = []
+    space = measure("n n") - measure("nn")
     for given in text.split("\n"):
         first, *words = given.split(" ")
         lines.append(first)
@@ -48,11 +49,13 @@ def filled(text: str, width: float, measure: Callable[[str], float]) -> list[str
 
 def wrapped(text: str, width: float, measure: Callable[[str], float] = len) -> str:
     """Broken at spaces into the fewest lines no wider than `width`, and those as even as can be."""
-    lines, low = filled(text, width, measure), 0.0
+    lines = filled(text, width, measure)
+    low = 0.0
     for _ in range(6 if len(lines) > text.count("\n") + 1 else 0):
         narrower = filled(text, (low + width) / 2, measure)
         if len(narrower) == len(lines):
-            lines, width = narrower, (low + width) / 2
+            lines = narrower
+            width = (low + width) / 2
         else:
             low = (low + width) / 2
     return "\n".join(lines)
@@ -67,7 +70,9 @@ class Face:
     """A font, as it is drawn in one figure."""
 
     def __init__(self, families: list[str], dpi: float, weight: str = "normal") -> None:
-        self.families, self.dpi, self.weight = families, dpi, weight
+        self.families = families
+        self.dpi = dpi
+        self.weight = weight
         self._renderers = [RendererAgg(1, 1, resolution) for resolution in (dpi, 720)]
         self._widths: dict[tuple[str, float, int], float] = {}
         self._advances: dict[str, float] = {}
@@ -80,7 +85,8 @@ class Face:
 
     def _width(self, line: str, size: float, which: int) -> float:
         if (key := (line, size, which)) not in self._widths:
-            font, renderer = FontProperties(family=self.families, weight=self.weight, size=size), self._renderers[which]
+            font = FontProperties(family=self.families, weight=self.weight, size=size)
+            renderer = self._renderers[which]
             pixels = renderer.get_text_width_height_descent(line, font, False)[0] if line else 0
             self._widths[key] = pixels * 72 / renderer.dpi
         return self._widths[key]
@@ -109,7 +115,8 @@ class Face:
         return complex(width, max(self._height(len(lines), size, 0), self.leading * size * len(lines)))
 
     def _broken(self, word: str, ems: float) -> str:
-        pieces, used = [""], 0.0
+        pieces = [""]
+        used = 0.0
         for letter in word:
             used += self.ems(letter)
             if used > ems and pieces[-1] and not unicodedata.category(letter).startswith("M"):

@@ -39,9 +39,11 @@ def add_lines(ax: Any, ends: Array, starts: Array, **style: Any) -> Any:
 
 
 def add_trees(ax: Any, nodes: Array, segments: Array, inks: Array, width: float, alpha: float | None) -> Any:
-    segments, xy = segments[np.argsort(segments["color"], kind="stable")], np.c_[nodes["x"], nodes["y"]]
+    segments = segments[np.argsort(segments["color"], kind="stable")]
+    xy = np.c_[nodes["x"], nodes["y"]]
     starts = np.flatnonzero((np.diff(segments["color"], prepend=-1) != 0) | (np.arange(len(segments)) % _STROKE == 0))
-    ends, colors = xy[np.c_[segments["u"], segments["v"]]], inks[segments["color"][starts]]
+    ends = xy[np.c_[segments["u"], segments["v"]]]
+    colors = inks[segments["color"][starts]]
     return add_lines(ax, ends, starts, colors=colors, linewidths=width, alpha=alpha, zorder=2)
 
 
@@ -52,7 +54,8 @@ class Dots(PathCollection):
 
     @allow_rasterization
     def draw(self, renderer: Any) -> None:
-        offsets, sizes = np.asanyarray(self.get_offsets()), self.get_sizes()
+        offsets = np.asanyarray(self.get_offsets())
+        sizes = self.get_sizes()
         if len(offsets) != len(self.beneath) or not self.beneath.any():
             return super().draw(renderer)
         try:
@@ -92,7 +95,8 @@ def add_regions(ax: Any, polygons: list[Any], inks: Array, paper: Array, width: 
 
 def add_terrain(ax: Any, scene: Scene, paints: Paints, alpha: float | None) -> None:
     """The ground within the border lies under all else. Obstacles are hatched, so as not to pass for regions."""
-    obstacles, within = rings_in(scene.forest.terrain.obstacles), rings_in(scene.forest.terrain.within)
+    obstacles = rings_in(scene.forest.terrain.obstacles)
+    within = rings_in(scene.forest.terrain.within)
     layers: list[tuple[list[Array], dict[str, Any]]] = [
         (within, {"facecolor": paints.ground, "linewidth": 0, "zorder": 0.9}),
         (obstacles, {"facecolor": paints.obstacles, "edgecolor": paints.hatching, "linewidth": 0, "hatch": "////"}),

@@ -23,7 +23,8 @@ from cesf_nb.geometry.records import Array, Record
 
 _MOST_NAMES = 400
 _PIXEL = 0.72  # points: fonts of whole pixels at 100 dpi keep their width best under hinting
-_SMALLEST, _LEGIBLE = 5 * _PIXEL, 7 * _PIXEL
+_SMALLEST = 5 * _PIXEL
+_LEGIBLE = 7 * _PIXEL
 _FILL = 0.2  # the share of the frame that names may take before they shrink
 _ROOM_FOR_A_NAME = 20 + 20j  # points
 _SHORT = 16  # letters: bold suits names up to this long
@@ -33,7 +34,8 @@ class Name(Text):
     """Text that keeps its room: it shrinks if the axes do. It draws its own leader line, if it has a `target`."""
 
     target: Array | None = None
-    _scale, _shrunk = 0.0, 1.0
+    _scale = 0.0
+    _shrunk = 1.0
 
     def hold(self) -> None:
         """Take the axes as they are now for those that it was placed in."""
@@ -41,7 +43,8 @@ class Name(Text):
 
     def _follow(self) -> None:
         if self.axes is not None and self._scale:
-            size, ratio = float(self.get_fontsize()) / self._shrunk, points_per_unit(self.axes) / self._scale
+            size = float(self.get_fontsize()) / self._shrunk
+            ratio = points_per_unit(self.axes) / self._scale
             shrunk = 1.0 if ratio > 0.98 else max(math.floor(size * ratio / _PIXEL + 0.1), 3) * _PIXEL / size
             if not math.isclose(shrunk, self._shrunk):
                 self._shrunk = shrunk
@@ -49,7 +52,8 @@ class Name(Text):
 
     def _leader(self, target: Array, renderer: Any) -> Line2D:
         """Dotted, so as not to pass for a tree."""
-        box, end = self.get_window_extent(renderer), self.get_transform().transform(target)
+        box = self.get_window_extent(renderer)
+        end = self.get_transform().transform(target)
         start = np.clip(end, *box.padded(renderer.points_to_pixels(1)).get_points())
         line = Line2D(*zip(start, end), color=self.get_color(), linewidth=0.6, linestyle=(0, (0.1, 2.2)))
         line.set(dash_capstyle="round", marker="o", markevery=[1], markersize=1.8, markeredgewidth=0, snap=False)
@@ -79,7 +83,8 @@ def _frame_of(ax: Any) -> Bbox:
 
 def _forms(text: str, font: float, face: Face, frame: complex) -> list[Form]:
     """A name in a few shapes and sizes. The best is full size, and about four times as wide as it is high."""
-    length, forms = sum(face.ems(line) for line in text.split("\n")), {}
+    length = sum(face.ems(line) for line in text.split("\n"))
+    forms = {}
     best = max(math.sqrt(5.5 * face.leading * length), 9)
     for shrinking, shrink_cost in ((1, 0), (0.86, 0.35), (0.74, 0.8)):
         size = max(round(font * shrinking / _PIXEL) * _PIXEL, min(font, _LEGIBLE))
@@ -117,11 +122,14 @@ class Naming:
     """A scene as it lies on some axes, in points from the corner of the frame."""
 
     def __init__(self, ax: Any, scene: Scene, dot: float) -> None:
-        frame, point = _frame_of(ax), 72 / ax.figure.dpi
-        self.ax, self.scene = ax, scene
+        frame = _frame_of(ax)
+        point = 72 / ax.figure.dpi
+        self.ax = ax
+        self.scene = scene
         self.to_points = (ax.transData + Affine2D().translate(-frame.x0, -frame.y0).scale(point)).frozen()
         rows = scene.rows[scene.forest.joined]
-        dots, outlines = self._places(np.c_[rows["x"], rows["y"]]), [rings_of(one) for one in scene.polygons]
+        dots = self._places(np.c_[rows["x"], rows["y"]])
+        outlines = [rings_of(one) for one in scene.polygons]
         outlines = [[self._places(ring) for ring in rings] for rings in outlines]
         self.ground = Ground(complex(frame.width, frame.height) * point, dots, rows["color"], dot, outlines)
         in_view = self.ground.holds(dots)
@@ -153,7 +161,8 @@ class Naming:
 
     def write(self, families: list[str], paper: Array, warn: bool = True) -> dict[Hashable, Any]:
         """Write the names in shades of their inks, with a halo of the paper."""
-        labels, inks = self.scene.forest.labels, for_text(self.scene.inks, paper)
+        labels = self.scene.forest.labels
+        inks = for_text(self.scene.inks, paper)
         texts = {color: text_of(self.scene.forest.shown_labels[color]) for color in self.colors[:_MOST_NAMES]}
         is_bold = max(map(len, texts.values()), default=0) <= _SHORT and families == rcParams["font.family"]
         face = Face(families, self.ax.figure.dpi, "bold" if is_bold else "normal")

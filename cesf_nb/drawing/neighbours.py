@@ -13,7 +13,8 @@ _MOST_WITH_SECONDS = 500
 
 def _territories(nodes: Array, side: int) -> Array:
     """A square raster in which each cell has the colour of about the nearest node."""
-    extent, grid = extent_of(nodes) or 1.0, np.full((side, side), -1)
+    extent = extent_of(nodes) or 1.0
+    grid = np.full((side, side), -1)
     columns, rows = (((nodes[axis] - nodes[axis].min()) / extent * (side - 1)).astype(int) for axis in "xy")
     grid[rows, columns] = nodes["color"]
     for _ in range(min(side // 4, 40)):
@@ -29,15 +30,18 @@ def _starts(owners: Array, count: int) -> Array:
 def nearness(nodes: Array, count: int) -> list[tuple[Array, Array]]:
     """For each colour, the others near it and a weight for each. It needs no kernel, so a preview can ask too."""
     grid = _territories(nodes, min(100 + 8 * math.isqrt(count), 600))
-    a, b = np.r_[grid[1:].ravel(), grid[:, 1:].ravel()], np.r_[grid[:-1].ravel(), grid[:, :-1].ravel()]
+    a = np.r_[grid[1:].ravel(), grid[:, 1:].ravel()]
+    b = np.r_[grid[:-1].ravel(), grid[:, :-1].ravel()]
     a, b = (side[(a != b) & (a >= 0) & (b >= 0)] for side in (a, b))
     pairs, lengths = np.unique(np.r_[a * count + b, b * count + a], return_counts=True)
-    (a, b), weights = np.divmod(pairs, count), lengths**0.25
+    (a, b) = np.divmod(pairs, count)
+    weights = lengths**0.25
     if count <= _MOST_WITH_SECONDS:
         matrix = np.zeros((count, count))
         matrix[a, b] = weights
         matrix += _SECOND * np.sqrt(matrix @ matrix) * (1 - np.eye(count))
-        (a, b), weights = np.nonzero(matrix), matrix[matrix > 0]
+        (a, b) = np.nonzero(matrix)
+        weights = matrix[matrix > 0]
     return list(zip(np.split(b, _starts(a, count)), np.split(weights, _starts(a, count))))
 
 

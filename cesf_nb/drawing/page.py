@@ -59,8 +59,10 @@ def _packed(values: Any, dtype: str) -> str:
 
 def _colors(scene: Scene, alpha: float | None, rows: Array) -> list[dict[str, Any]]:
     """What the page knows of each colour. `rows` are the input rows in the page's units."""
-    joined, paints = scene.forest.joined, paints_of(scene, WHITE, alpha)
-    spots, colors = spots_of(rows[joined], scene.rows["color"][joined], len(scene.inks)), []
+    joined = scene.forest.joined
+    paints = paints_of(scene, WHITE, alpha)
+    spots = spots_of(rows[joined], scene.rows["color"][joined], len(scene.inks))
+    colors = []
     inks = {"dot": paints.dots, "tree": paints.trees, "land": paints.regions, "text": paints.texts}
     for color, label in enumerate(scene.forest.shown_labels):
         text = text_of(label)
@@ -75,7 +77,8 @@ def _colors(scene: Scene, alpha: float | None, rows: Array) -> list[dict[str, An
 def _content(scene: Scene, labels: str | None, alpha: float | None) -> dict[str, Any]:
     """The scene in units in which the first view is centred, and one long. As on a screen, y points down."""
     low, high = scene.corners
-    centre, extent = complex(*(low / 2 + high / 2)), (high - low).max() or 1.0
+    centre = complex(*(low / 2 + high / 2))
+    extent = (high - low).max() or 1.0
 
     def units(points: Array) -> Array:
         return np.conj(points - centre) / extent
@@ -83,12 +86,11 @@ def _content(scene: Scene, labels: str | None, alpha: float | None) -> dict[str,
     def packed(rings: list[Array]) -> list[str]:
         return [_packed(pairs(units(ring @ np.array([1, 1j]))), "<f4") for ring in rings]
 
-    rows, segments = units(places(scene.rows)), scene.segments[np.argsort(scene.segments["color"], kind="stable")]
-    segments, paints, terrain = (
-        segments[: None if scene.shows_trees else 0],
-        paints_of(scene, WHITE, alpha),
-        scene.forest.terrain,
-    )
+    rows = units(places(scene.rows))
+    segments = scene.segments[np.argsort(scene.segments["color"], kind="stable")]
+    segments = segments[: None if scene.shows_trees else 0]
+    paints = paints_of(scene, WHITE, alpha)
+    terrain = scene.forest.terrain
     if labels == "auto" and scene.is_unlabelled:
         labels = None
     has_legend = labels == "legend" or (labels == "auto" and scene.suits_legend)

@@ -101,7 +101,8 @@ def _share(stock: Array, inks: Array, forest: Labelled, borders: Array | None) -
     """
     free = np.isnan(inks[:, 0])
     given, numbers = np.unique(inks[~free], axis=0, return_inverse=True)
-    chosen, uses = np.full(len(inks), -1), np.zeros(len(stock))
+    chosen = np.full(len(inks), -1)
+    uses = np.zeros(len(stock))
     chosen[~free] = len(stock) + numbers.ravel()
     unlikeness = _unlikeness(np.r_[stock, given], stock)
     likeness = 1 / (unlikeness + 0.03) ** 4 * np.where(unlikeness < _ALIKE, 10, 1)
@@ -134,7 +135,9 @@ def inks_for(forest: Labelled, palette: Any = None, borders: Array | None = None
 
     `borders` are the rows (a, b) of colours whose regions touch.
     """
-    palette, count, order = parsed(palette), len(forest.labels), list(forest.order)
+    palette = parsed(palette)
+    count = len(forest.labels)
+    order = list(forest.order)
     inks = np.full((count, 3), np.nan)
     if isinstance(palette, Colormap):
         stock = palette((np.arange(count) + 0.5) / max(count, 1))[:, :3]

@@ -35,7 +35,8 @@ class Form(NamedTuple):
 
 def _beyond(offsets: Array, size: Array | complex) -> Array:
     """How far from the edge of a box is a point at each offset from its centre."""
-    across, up = np.abs(offsets.real) - size.real / 2, np.abs(offsets.imag) - size.imag / 2
+    across = np.abs(offsets.real) - size.real / 2
+    up = np.abs(offsets.imag) - size.imag / 2
     return np.hypot(np.maximum(across, 0), np.maximum(up, 0))
 
 
@@ -49,8 +50,10 @@ def _centres(spots: Array, form: Form, ground: Ground) -> Array:
 
 
 def _everywhere(form: Form, ground: Ground) -> Array:
-    step, last = max(0.6 * form.font, 4 * ground.cell), ground.frame - form.size / 2
-    across, up = np.arange(form.size.real / 2, last.real, step), np.arange(form.size.imag / 2, last.imag, step)
+    step = max(0.6 * form.font, 4 * ground.cell)
+    last = ground.frame - form.size / 2
+    across = np.arange(form.size.real / 2, last.real, step)
+    up = np.arange(form.size.imag / 2, last.imag, step)
     return (across[:, None] + 1j * up).ravel()
 
 
@@ -58,7 +61,8 @@ def _priced(centres: Array, form: Form, color: int, spots: Array, ground: Ground
     centres = centres[ground.allows(centres, form.size)]
     own, foreign = ground.land(centres, form.size, color)
     gaps = _beyond(spots[:: 1 + len(spots) // 24] - centres[:, None], form.size)
-    own_hidden, gap = (gaps == 0).mean(axis=1), gaps.min(axis=1) - ground.dot / 2
+    own_hidden = (gaps == 0).mean(axis=1)
+    gap = gaps.min(axis=1) - ground.dot / 2
     spread = np.median(np.abs(spots - spots[0]))
     at_home = (own > 0.5) if ground.is_map else np.zeros(len(centres), bool)
     led = ~at_home & ((gap > 0.9 * form.font) | ((foreign > 0.3) & (foreign > 1.5 * own)))
@@ -67,7 +71,10 @@ def _priced(centres: Array, form: Form, color: int, spots: Array, ground: Ground
     cost += 0.5 * own_hidden + 0.1 * _beyond(spots[0] - centres, form.size) / form.font
     cost += 0.5 * np.sqrt(0.1 + np.abs(centres - spots[0]) / (spread + 2 * form.font))
     candidates = np.zeros(len(centres), CANDIDATE)
-    candidates["centre"], candidates["size"], candidates["cost"], candidates["led"] = centres, form.size, cost, led
+    candidates["centre"] = centres
+    candidates["size"] = form.size
+    candidates["cost"] = cost
+    candidates["led"] = led
     return candidates
 
 
@@ -83,13 +90,15 @@ def _ranked(forms: list[Form], color: int, spots: Array, ground: Ground, far: bo
 
 
 def _overlaps(these: Array, those: Array) -> Array:
-    apart, needed = these["centre"][:, None] - those["centre"], (these["size"][:, None] + those["size"]) / 2
+    apart = these["centre"][:, None] - those["centre"]
+    needed = (these["size"][:, None] + those["size"]) / 2
     return (np.abs(apart.real) < needed.real) & (np.abs(apart.imag) < needed.imag)
 
 
 def _pierced(starts: Array, ends: Array, boxes: Array) -> Array:
     """Whether each line passes through each box, by separating axes."""
-    half, size = (ends - starts)[:, None] / 2, 0.45 * boxes["size"]
+    half = (ends - starts)[:, None] / 2
+    size = 0.45 * boxes["size"]
     apart = starts[:, None] + half - boxes["centre"]
     across = np.abs((apart * half.conj()).imag) < size.real * np.abs(half.imag) + size.imag * np.abs(half.real)
     return (
@@ -103,7 +112,8 @@ class _Board:
     """The names that stand so far. A name that has no place costs infinity."""
 
     def __init__(self, hearts: Array, candidates: list[Array]) -> None:
-        self.hearts, self.candidates = hearts, candidates
+        self.hearts = hearts
+        self.candidates = candidates
         self.boxes = np.zeros(len(hearts), CANDIDATE)
         self.boxes["cost"] = np.inf
 
@@ -118,7 +128,8 @@ class _Board:
 
     def settle(self, name: int) -> None:
         """Move a name to its cheapest free candidate."""
-        others, candidates = self._others(name), self.candidates[name]
+        others = self._others(name)
+        candidates = self.candidates[name]
         self.boxes["cost"][name] = np.inf
         for start in range(0, len(candidates), _CHUNK):
             chunk = candidates[start : start + _CHUNK]
@@ -131,7 +142,8 @@ class _Board:
 
     def shoves(self, name: int) -> Iterator[tuple[Array, Array]]:
         """The cheapest candidate for each set of one or two names that are in its way."""
-        others, candidates = self._others(name), self.candidates[name][: 4 * _CHUNK]
+        others = self._others(name)
+        candidates = self.candidates[name][: 4 * _CHUNK]
         candidates = candidates[candidates["cost"] < self.boxes["cost"][name] - 0.25]
         blocked = _overlaps(candidates, self.boxes[others])
         tried: set[bytes] = set()
@@ -144,7 +156,8 @@ class _Board:
         """Take a place and let those who were there find others, if that costs less in all."""
         moved = np.r_[blockers, name]
         before = self.boxes[moved]
-        self.boxes[name], self.boxes["cost"][blockers] = box, np.inf
+        self.boxes[name] = box
+        self.boxes["cost"][blockers] = np.inf
         for other in moved:
             self.settle(other)
         if self.boxes["cost"][moved].sum() < before["cost"].sum():

@@ -52,7 +52,8 @@ def _naming_for(ax: Any, scene: Scene, labels: str | None) -> str | None:
 
 
 def _legend_beside(ax: Any, scene: Scene, families: list[str], may_grow: bool) -> Any:
-    figure, room = ax.figure, room_of(ax)
+    figure = ax.figure
+    room = room_of(ax)
     legend = add_legend(
         ax, scene, families, complex(_WIDEST_LEGEND if may_grow else _LEGEND_SHARE * room.real, room.imag)
     )
@@ -75,7 +76,9 @@ def annotate(
         add_title(ax, title, families, own)
     if own:
         lay_out(ax)
-    point, names, legend = frame(ax, scene, fill=False), {}, None
+    point = frame(ax, scene, fill=False)
+    names = {}
+    legend = None
     naming = _naming_for(ax, scene, labels)
     if naming == "legend":
         legend = _legend_beside(ax, scene, families, may_grow) if own else add_legend(ax, scene, families, None)
@@ -91,8 +94,10 @@ def add_marks(ax: Any, scene: Scene, point: float, alpha: float | None, written:
 
     Returns the trees, the terminals and the regions.
     """
-    paper, regions = paper_of(ax), None
-    paints, (dot, line) = paints_of(scene, paper, alpha), weights_of(scene, point)
+    paper = paper_of(ax)
+    regions = None
+    paints = paints_of(scene, paper, alpha)
+    (dot, line) = weights_of(scene, point)
     if scene.polygons:
         regions = add_regions(ax, scene.polygons, paints.regions, paper, border_of(scene, point), alpha)
     add_terrain(ax, scene, paints, alpha)
@@ -107,7 +112,8 @@ def add_marks(ax: Any, scene: Scene, point: float, alpha: float | None, written:
 
 
 def _draw(ax: Any, scene: Scene, options: Options, own: bool) -> Artists:
-    labels, size = options.labels, options.size
+    labels = options.labels
+    size = options.size
     if own:
         letters = sum(len(text_of(label)) for label in scene.forest.shown_labels) if labels in ("auto", "inline") else 0
         ax.figure.set_size_inches(natural_size(scene, letters) if size is None else [float(side) for side in size])
@@ -123,7 +129,8 @@ def plot(forest: Labelled, ax: Any, **given: Any) -> Artists:
         raise ValueError(f"ax must be one matplotlib Axes, not {type(ax).__name__}")
     if ax is not None and (options.size is not None or options.dpi is not None):
         raise ValueError("size and dpi apply only to a new figure: with ax, set them on its figure")
-    scene, own = scene_of(forest, options), ax is None
+    scene = scene_of(forest, options)
+    own = ax is None
     if own:
         from matplotlib import pyplot
 
@@ -138,7 +145,8 @@ def offscreen_axes(dpi: float) -> Any:
 
 def as_file(figure: Any, kind: str) -> bytes:
     """The figure as it is laid out, whatever the settings for saving. The file holds no date."""
-    file, undated = io.BytesIO(), {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(kind)
+    file = io.BytesIO()
+    undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(kind)
     settings: Any = {"svg.hashsalt": "cesf", "pdf.fonttype": 42, "savefig.bbox": None}
     settings |= {"figure.autolayout": False, "figure.constrained_layout.use": False}
     if figure.findobj(Caption):

@@ -14,7 +14,8 @@ from cesf_nb.drawing.sheet import natural_size, paper_of
 from cesf_nb.geometry.records import Array, Labelled
 from cesf_nb.maps.scaled import counted
 
-_DPI, _SCALE = 100, 0.75
+_DPI = 100
+_SCALE = 0.75
 _MOST_MARKS = 30_000  # nodes; more are painted straight into pixels
 _MOST_NAMED = 100  # colours
 _MOST_SAMPLES = 2_000_000
@@ -24,7 +25,8 @@ _FINE = 2  # cells along the side of a pixel
 
 def _along_trees(cells: Array, segments: Array) -> tuple[Array, Array]:
     """Points on the segments, a cell apart unless that would be too many, and their colours."""
-    tails, steps = cells[segments["u"]], cells[segments["v"]] - cells[segments["u"]]
+    tails = cells[segments["u"]]
+    steps = cells[segments["v"]] - cells[segments["u"]]
     lengths = np.abs(steps)
     counts = (lengths / max(lengths.sum() / _MOST_SAMPLES, 1)).astype(int) + 1
     owners, ranks = counted(counts)
@@ -32,17 +34,21 @@ def _along_trees(cells: Array, segments: Array) -> tuple[Array, Array]:
 
 
 def _add_pixels(ax: Any, scene: Scene) -> None:
-    view, paper = ax.viewLim.frozen(), paper_of(ax)
+    view = ax.viewLim.frozen()
+    paper = paper_of(ax)
     ax.apply_aspect()
     width, height = (_FINE * np.ceil(ax.bbox.size)).astype(int)
     cells = (scene.nodes["x"] - view.x0) / view.width * width + 1j * (scene.nodes["y"] - view.y0) / view.height * height
-    dots, colors, inks = cells[: len(scene.rows)], scene.rows["color"], paints_of(scene, paper, None).dots
+    dots = cells[: len(scene.rows)]
+    colors = scene.rows["color"]
+    inks = paints_of(scene, paper, None).dots
     layers = [(dots[colors < 0], colors[colors < 0]), _along_trees(cells, scene.segments)]
     layers.append((dots[colors >= 0], colors[colors >= 0]))
     image = np.full((height + 1, width + 1), len(inks))
     for number, (points, owners) in enumerate(layers):
         seen = (points.real >= 0) & (points.real < width) & (points.imag >= 0) & (points.imag < height)
-        rows, columns = points.imag[seen].astype(int), points.real[seen].astype(int)
+        rows = points.imag[seen].astype(int)
+        columns = points.real[seen].astype(int)
         for up, right in [(0, 0)] if number == 1 else np.ndindex(2, 2):
             image[rows + up, columns + right] = owners[seen] % len(inks)
     table = np.r_[np.c_[inks, np.ones(len(inks))], np.zeros((1, 4))].astype(np.float32)
@@ -54,7 +60,8 @@ def _add_pixels(ax: Any, scene: Scene) -> None:
 
 def preview(forest: Labelled) -> bytes:
     """A small PNG of the trees exactly as they are."""
-    scene, ax = sketch_of(forest), offscreen_axes(_DPI)
+    scene = sketch_of(forest)
+    ax = offscreen_axes(_DPI)
     labels = "auto" if len(forest.labels) <= _MOST_NAMED else None
     letters = sum(len(text_of(label)) for label in forest.shown_labels) if labels else 0
     ax.figure.set_size_inches(natural_size(scene, letters, _SCALE))

@@ -114,7 +114,8 @@ def paints_of(scene: Scene, paper: Array, alpha: float | None) -> Paints:
     """A region that is seen through gets more ink, so that it looks the same on bare paper for as long as it can."""
     grey = tints(np.full(3, float(is_dark(paper))), _GREY_ON_LAND if scene.polygons else _GREY, paper.mean())
     regions = tints(scene.inks, min(_LAND / (alpha or 1), 1), paper)
-    trees, dots = tints(scene.inks, _TREE_ON_LAND if scene.polygons else 1, paper), np.r_[scene.inks, [grey]]
+    trees = tints(scene.inks, _TREE_ON_LAND if scene.polygons else 1, paper)
+    dots = np.r_[scene.inks, [grey]]
     texts = np.r_[for_text(scene.inks, paper), [tints(np.full(3, float(is_dark(paper))), 0.6, paper.mean())]]
     slate = 1 - _SLATE[::-1] if is_dark(paper) else _SLATE
     return Paints(
@@ -157,8 +158,11 @@ def scene_of(forest: Labelled, options: Options) -> Scene:
 
         shown, polygons, neighbours = map_of(exact, options.clearance, options.radius)
     else:
-        shown, polygons, neighbours = cleared(exact, options.clearance), [], None
-    inks, pitch = inks_for(forest, options.palette, neighbours), math.ldexp(pitch_of(exact), exact.exponent)
+        shown = cleared(exact, options.clearance)
+        polygons = []
+        neighbours = None
+    inks = inks_for(forest, options.palette, neighbours)
+    pitch = math.ldexp(pitch_of(exact), exact.exponent)
     captions = _captions_of(forest) if options.labels in ("auto", "legend") else Captions()
     edges = _drawn_edges(forest)
     if len(edges) < len(forest.edges):

@@ -12,7 +12,9 @@ from cesf_nb.drawing.palette import WHITE, tints
 from cesf_nb.drawing.scene import Scene
 from cesf_nb.geometry.records import Array
 
-_INCHES, _MOST_INCHES, _MOST_FOR_A_GRAPH = 8.0, 12.0, 24.0
+_INCHES = 8.0
+_MOST_INCHES = 12.0
+_MOST_FOR_A_GRAPH = 24.0
 _READABLE = 6.0  # points, for the smallest names of a graph
 _PAD = 0.08  # inches
 _LETTERS = 700  # of names, that a figure of the usual size has room for
@@ -58,7 +60,9 @@ def points_per_unit(ax: Any) -> float:
 
 
 def add_title(ax: Any, title: str, families: list[str], is_own: bool) -> None:
-    face, room, text = Face(families, ax.figure.dpi), room_of(ax), text_of(title)
+    face = Face(families, ax.figure.dpi)
+    room = room_of(ax)
+    text = text_of(title)
     scale = max(min(room.real / 450, 1), room.real / 900)
     size = max(1.8 * rcParams["font.size"] * scale, 6) if is_own else ax.title.get_fontsize()
     while True:
@@ -71,7 +75,8 @@ def add_title(ax: Any, title: str, families: list[str], is_own: bool) -> None:
 
 def lay_out(ax: Any) -> None:
     """Make room for the title and the legend. The aspect is left free meanwhile, or the legend may stick out."""
-    engine, aspect = ax.figure.get_layout_engine(), ax.get_aspect()
+    engine = ax.figure.get_layout_engine()
+    aspect = ax.get_aspect()
     ax.set_aspect("auto")
     ax.apply_aspect()
     engine.execute(ax.figure)
@@ -83,7 +88,8 @@ def frame(ax: Any, scene: Scene, fill: bool) -> float:
 
     With `fill`, the view widens to take all the room of the axes.
     """
-    (low, high), room = scene.corners, room_of(ax)
+    (low, high) = scene.corners
+    room = room_of(ax)
     shape = np.array([room.real, room.imag])
     longest = (high - low).max() or max(np.abs(high).max() * 0.1, 1e-3)
     sides = shape * (np.maximum(high - low, 0.1 * longest) / shape).max() if fill else 0.1 * longest

@@ -24,7 +24,8 @@ SLIP = 1e-11
 @inner
 def _clipped(low: complex, high: complex, normal: complex) -> tuple[complex, complex]:
     """The part of a chord of headings u where dot(normal, u) >= 0. Both ends are 0 if there is none."""
-    at_low, at_high = dot(normal, low) + SLIP, dot(normal, high) + SLIP
+    at_low = dot(normal, low) + SLIP
+    at_high = dot(normal, high) + SLIP
     if at_low >= 0 and at_high >= 0:
         return low, high
     if at_low < 0 and at_high < 0:
@@ -54,7 +55,8 @@ def join(branch: Record, left: Record, right: Record) -> bool:
         low, high = _clipped(low, high, stem)
         if low == 0:
             return False
-    branch["apex"], branch["chord"] = left["apex"] + (right["apex"] - left["apex"]) * BACK, chord
+    branch["apex"] = left["apex"] + (right["apex"] - left["apex"]) * BACK
+    branch["chord"] = chord
     branch["low"], branch["high"] = unit(low), unit(high)
     return True
 

@@ -15,7 +15,8 @@ _TIE = 1e-10  # a forest must be shorter than the best by this much to be sought
 
 @inner
 def _slack(space: Space, depth: int) -> float:
-    colors, slack = len(space.starts) - 1, space.tally[0]["cutoff"]
+    colors = len(space.starts) - 1
+    slack = space.tally[0]["cutoff"]
     for color in range(colors):
         slack -= space.diagrams[depth * colors + color]["least"]
     return slack
@@ -26,12 +27,14 @@ def _enter(space: Space, arrays: Space) -> None:
     """Put the node on the stack whose diagrams are ready. If it has no conflict, its forest is the best so far."""
     tally = space.tally[0]
     tally["depth"], tally["nodes"] = tally["depth"] + 1, tally["nodes"] + 1
-    frame, slack = space.frames[tally["depth"]], _slack(space, tally["depth"])
+    frame = space.frames[tally["depth"]]
+    slack = _slack(space, tally["depth"])
     frame["tried"], frame["arcs"], frame["bests"] = 0, tally["arcs"], tally["bests"]
     tally["full"] |= tally["depth"] == len(space.frames) - 1
     size = choose_conflict(arrays, slack) if slack > 0 else 0
     if size and not tally["full"]:
-        tally["cutoff"], tally["kept"] = tally["cutoff"] - slack - _TIE, size
+        tally["cutoff"] = tally["cutoff"] - slack - _TIE
+        tally["kept"] = size
         for i in range(size):
             space.sketch[len(space.sketch) // 2 + i] = space.sketch[i]
 
@@ -39,13 +42,15 @@ def _enter(space: Space, arrays: Space) -> None:
 @inner
 def _make_child(space: Space, arrays: Space, changed: int) -> bool:
     """Ready the diagrams of the child in which one side of the conflict has `changed`, unless it is cut off."""
-    depth, colors = space.tally[0]["depth"], len(space.starts) - 1
+    depth = space.tally[0]["depth"]
+    colors = len(space.starts) - 1
     conflict = space.conflicts[depth]
     ends = conflict["ends"][0], conflict["ends"][1], conflict["ends"][2], conflict["ends"][3]
     for color in range(colors):
         space.diagrams[(depth + 1) * colors + color] = space.diagrams[depth * colors + color]
     for side in (changed, 1 - changed):
-        color, parity = conflict["colors"][side], conflict["parities"][side] ^ (side == changed)
+        color = conflict["colors"][side]
+        parity = conflict["parities"][side] ^ (side == changed)
         slot = (depth + 1) * colors + color
         if not refine(arrays, slot, color, ends, parity, space.diagrams[slot]["least"] + _slack(space, depth + 1)):
             return False
@@ -60,7 +65,8 @@ def explore(arrays: Space) -> None:
     tally["depth"] = -1
     _enter(space, arrays)
     while tally["depth"] >= 0 and not is_over(space):
-        frame, rises = space.frames[tally["depth"]], space.conflicts[tally["depth"]]["rises"]
+        frame = space.frames[tally["depth"]]
+        rises = space.conflicts[tally["depth"]]["rises"]
         if frame["tried"] == 2 or _slack(space, tally["depth"]) <= 0:
             tally["depth"] -= 1
             continue

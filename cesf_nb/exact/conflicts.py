@@ -22,13 +22,17 @@ def _sketch_tree(space: Space, diagram: Record, count: int, sides: Array, states
 
     `sides` gets, for each terminal, the rays that its path to the root crosses an odd number of times.
     """
-    done, states[count], marks[count], space.sketch[count]["parent"] = count, WHOLE, 0, -1
+    done = count
+    states[count] = WHOLE
+    marks[count] = 0
+    space.sketch[count]["parent"] = -1
     count += 1
     while done < count:
         if count + 3 > len(states):
             space.tally[0]["full"] = 1
             return 0
-        arc, spot = space.arcs[space.bests[diagram["base"] + states[done]]], space.sketch[done]
+        arc = space.arcs[space.bests[diagram["base"] + states[done]]]
+        spot = space.sketch[done]
         spot["at"], spot["point"] = space.spots[arc["spot"]]["at"], space.spots[arc["spot"]]["point"]
         if arc["left"] == NOTHING:
             sides[spot["point"]] = marks[done]
@@ -57,12 +61,19 @@ def _apart(space: Space, a: int, b: int) -> float:
 @inner
 def _offer(found: Array, key: float, ends: tuple[int, int, int, int], red: int, blue: int, sides: Array) -> None:
     """Put a conflict in its place among those with the least keys."""
-    (a, b, c, d), at = ends, len(found) - 1
+    (a, b, c, d) = ends
+    at = len(found) - 1
     while at > 0 and found[at - 1]["key"] > key:
-        found[at], at = found[at - 1], at - 1
-    new, ours, theirs = found[at], sides[a] ^ sides[b], sides[c] ^ sides[d]
-    new["key"], new["colors"][0], new["colors"][1] = key, red, blue
-    new["parities"][0], new["parities"][1] = (ours >> c ^ ours >> d) & 1, (theirs >> a ^ theirs >> b) & 1
+        found[at] = found[at - 1]
+        at -= 1
+    new = found[at]
+    ours = sides[a] ^ sides[b]
+    theirs = sides[c] ^ sides[d]
+    new["key"] = key
+    new["colors"][0] = red
+    new["colors"][1] = blue
+    new["parities"][0] = (ours >> c ^ ours >> d) & 1
+    new["parities"][1] = (theirs >> a ^ theirs >> b) & 1
     for i in range(4):
         new["ends"][i] = ends[i]
 
@@ -70,7 +81,8 @@ def _offer(found: Array, key: float, ends: tuple[int, int, int, int], red: int, 
 @inner
 def _nearest_conflicts(space: Space, sides: Array, found: Array) -> None:
     """Fill `found` with the conflicts whose ends are nearest together. Keys that are left over stay infinite."""
-    rows, starts = np.empty(len(sides), np.int64), space.starts
+    rows = np.empty(len(sides), np.int64)
+    starts = space.starts
     for a in range(len(sides)):
         rows[a] = _row_of(space, sides, a)
     for i in range(len(found)):
@@ -78,7 +90,8 @@ def _nearest_conflicts(space: Space, sides: Array, found: Array) -> None:
     for red in range(len(starts) - 1):
         for a in range(starts[red] + 0, starts[red + 1] + 0):
             for b in range(starts[red] + 0, a):
-                odd, span = rows[a] ^ rows[b], _apart(space, a, b)
+                odd = rows[a] ^ rows[b]
+                span = _apart(space, a, b)
                 for blue in range(red):
                     for c in range(starts[blue] + 0, starts[blue + 1] + 0):
                         for d in range(starts[blue] + 0, c):
@@ -116,7 +129,9 @@ def _weigh(space: Space, diagram: Record, color: int, slack: float, codes: Array
 
     Give each state the parities of its shortest tree. A tree with another parity has an arc that breaks with those.
     """
-    parities, breaks, settled = space.choices, np.zeros(_LEVELS + 1, np.int64), False
+    parities = space.choices
+    breaks = np.zeros(_LEVELS + 1, np.int64)
+    settled = False
     for state in range(diagram["states"]):
         parities[state] = 0 if state == NOTHING or space.bests[diagram["base"] + state] < 0 else -1
     while not settled:
@@ -126,7 +141,8 @@ def _weigh(space: Space, diagram: Record, color: int, slack: float, codes: Array
             if parities[at] < 0:
                 arc = space.arcs[space.bests[diagram["base"] + at]]
                 if min(parities[arc["left"]], parities[arc["right"]]) >= 0:
-                    parities[at], settled = parities[arc["left"]] ^ parities[arc["right"]] ^ _turns(codes, arc), False
+                    parities[at] = parities[arc["left"]] ^ parities[arc["right"]] ^ _turns(codes, arc)
+                    settled = False
         space.tally[0]["work"] += 2 * diagram["states"]
     for i in range(diagram["first"], diagram["end"]):
         arc = space.arcs[i]
@@ -150,15 +166,21 @@ def choose_conflict(arrays: Space, slack: float) -> int:
     """Give the top frame the conflict that raises both children most, and return 0. If its shortest trees have none,
     return the size of their sketch."""
     space = borrow(arrays)
-    depth, colors, size, best = space.tally[0]["depth"], len(space.starts) - 1, 0, math.inf
-    sides, found = np.zeros(len(space.points), np.int64), np.zeros(CANDIDATES, CONFLICT)
-    states, marks = np.empty(len(space.sketch) // 2, np.int64), np.empty(len(space.sketch) // 2, np.int64)
+    depth = space.tally[0]["depth"]
+    colors = len(space.starts) - 1
+    size = 0
+    best = math.inf
+    sides = np.zeros(len(space.points), np.int64)
+    found = np.zeros(CANDIDATES, CONFLICT)
+    states = np.empty(len(space.sketch) // 2, np.int64)
+    marks = np.empty(len(space.sketch) // 2, np.int64)
     for color in range(colors):
         size = _sketch_tree(space, space.diagrams[depth * colors + color], size, sides, states, marks)
     _nearest_conflicts(space, sides, found)
     if found[0]["key"] == math.inf:
         return size
-    codes, involved = _codes_of(found, len(sides)), 0
+    codes = _codes_of(found, len(sides))
+    involved = 0
     for i in range(len(found)):
         involved |= 1 << found[i]["colors"][0] | 1 << found[i]["colors"][1]
     for color in range(colors):
@@ -167,5 +189,6 @@ def choose_conflict(arrays: Space, slack: float) -> int:
     for i in range(len(found)):
         effort = math.exp(-_STEEPNESS * found[i]["rises"][0]) + math.exp(-_STEEPNESS * found[i]["rises"][1])
         if found[i]["key"] < math.inf and effort < best:
-            best, space.conflicts[depth] = effort, found[i]
+            best = effort
+            space.conflicts[depth] = found[i]
     return 0

@@ -26,7 +26,9 @@ _GRAZE = 1e-9  # a junction is off by far less, so only a point this near to its
 @inner
 def _rays(space: Space, a: complex, b: complex, ends: int, is_exact: bool) -> tuple[int, int]:
     """The foreign points, but for `ends`, whose rays a segment crosses; and those that it may run through."""
-    crossed, grazed, skipped = 0, 0, ends | members(space, space.tally[0]["color"])
+    crossed = 0
+    grazed = 0
+    skipped = ends | members(space, space.tally[0]["color"])
     a, b = (a, b) if precedes(a, b) else (b, a)
     for i in range(len(space.points)):
         point = space.points[i]
@@ -34,7 +36,8 @@ def _rays(space: Space, a: complex, b: complex, ends: int, is_exact: bool) -> tu
             continue
         if precedes(a, point) != precedes(b, point):
             side = orient(a.real, a.imag, b.real, b.imag, point.real, point.imag)
-            crossed, grazed = crossed | int(side > 0) << i, grazed | int(side == 0) << i
+            crossed = crossed | int(side > 0) << i
+            grazed = grazed | int(side == 0) << i
         if not is_exact:
             miss = point - a - (b - a) * min(max(dot(point - a, b - a) / (dot(b - a, b - a) + 1e-300), 0.0), 1.0)
             grazed |= int(dot(miss, miss) < _GRAZE * _GRAZE) << i
@@ -44,11 +47,13 @@ def _rays(space: Space, a: complex, b: complex, ends: int, is_exact: bool) -> tu
 
 @inner
 def _new_state(space: Space, at: complex, point: int) -> int:
-    tally, diagram = space.tally[0], space.diagrams[space.tally[0]["color"]]
+    tally = space.tally[0]
+    diagram = space.diagrams[space.tally[0]["color"]]
     if tally["spots"] == len(space.spots):
         tally["full"] = 1
         return NOTHING
-    space.spots[tally["spots"]]["at"], space.spots[tally["spots"]]["point"] = at, point
+    space.spots[tally["spots"]]["at"] = at
+    space.spots[tally["spots"]]["point"] = point
     tally["spots"], diagram["states"] = tally["spots"] + 1, diagram["states"] + 1
     return diagram["states"] - 1
 
@@ -64,7 +69,9 @@ def _state_at(space: Space, terminals: int, point: int) -> int:
 @inner
 def _add_arc(space: Space, head: int, length: float, left: tuple[int, int, int], right: tuple[int, int, int]) -> None:
     """Each part is a state, its marks, and the points that its stem grazes. It gets an arc for either side of those."""
-    tally, left_flips, right_flips = space.tally[0], left[2], right[2]
+    tally = space.tally[0]
+    left_flips = left[2]
+    right_flips = right[2]
     while not tally["full"]:
         arc = space.arcs[tally["arcs"]]
         arc["head"], arc["left"], arc["right"], arc["length"], arc["through"] = head, left[0], right[0], length, 0.0
@@ -81,7 +88,8 @@ def _add_arc(space: Space, head: int, length: float, left: tuple[int, int, int],
 @inner
 def _hanging(space: Space, number: int, terminals: int, code: int, heading: complex, outside: float) -> int:
     """The state of a branch with a load, in the full tree in hand. A new junction joins the queue of forks."""
-    tally, branch = space.tally[0], space.branches[number]
+    tally = space.tally[0]
+    branch = space.branches[number]
     if branch["left"] < 0:
         return _state_at(space, terminals, number)
     for i in range(tally["forks"] - 1, -1, -1):
@@ -90,7 +98,10 @@ def _hanging(space: Space, number: int, terminals: int, code: int, heading: comp
             space.forks[i]["outside"] = min(space.forks[i]["outside"], outside)
             return space.forks[i]["state"] + 0
     fork = space.forks[tally["forks"]]
-    fork["heading"], fork["outside"], fork["set"], fork["code"] = heading, outside, terminals, code
+    fork["heading"] = heading
+    fork["outside"] = outside
+    fork["set"] = terminals
+    fork["code"] = code
     fork["branch"], fork["state"] = number, _new_state(space, position(branch, heading), -1)
     tally["full"] |= tally["forks"] == len(space.forks) - 1
     tally["forks"] += not tally["full"]
@@ -108,19 +119,27 @@ def _stem(space: Space, number: int, heading: complex, end: complex, point: int)
 @inner
 def _split(space: Space, fork: Record) -> None:
     """Add an arc for each way to share a junction's load between its two branches."""
-    branch, first, code = space.branches[fork["branch"]], own_points(space)[0], 2 * fork["code"]
-    i, j, at = branch["left"] + 0, branch["right"] + 0, position(branch, fork["heading"])
-    left_heading, right_heading = fork["heading"] * BACK, fork["heading"] * SIXTH
+    branch = space.branches[fork["branch"]]
+    first = own_points(space)[0]
+    code = 2 * fork["code"]
+    i = branch["left"] + 0
+    j = branch["right"] + 0
+    at = position(branch, fork["heading"])
+    left_heading = fork["heading"] * BACK
+    right_heading = fork["heading"] * SIXTH
     left_rays, left_grazed = _stem(space, i, left_heading, at, -1)
     right_rays, right_grazed = _stem(space, j, right_heading, at, -1)
     for b in range(space.branches[j]["first"], space.branches[j]["end"]):
         space.by_set[space.loads[b]["set"]] = b
     for a in range(space.branches[i]["first"], space.branches[i]["end"]):
-        ours, theirs = space.loads[a]["set"], fork["set"] ^ space.loads[a]["set"]
-        b, space.tally[0]["work"] = space.by_set[theirs], space.tally[0]["work"] + 3
+        ours = space.loads[a]["set"]
+        theirs = fork["set"] ^ space.loads[a]["set"]
+        b = space.by_set[theirs]
+        space.tally[0]["work"] = space.tally[0]["work"] + 3
         if ours & theirs or not space.branches[j]["first"] <= b < space.branches[j]["end"]:
             continue
-        left_cost, right_cost = space.loads[a]["cost"], space.loads[b]["cost"]
+        left_cost = space.loads[a]["cost"]
+        right_cost = space.loads[b]["cost"]
         if space.loads[b]["set"] == theirs and fork["outside"] + left_cost + right_cost <= limit_of(space):
             left = _hanging(space, i, ours, code, left_heading, fork["outside"] + right_cost)
             right = _hanging(space, j, theirs, code + 1, right_heading, fork["outside"] + left_cost)
@@ -131,8 +150,13 @@ def _split(space: Space, fork: Record) -> None:
 @inner
 def _add_full_tree(space: Space, number: int, point: int, length: float) -> None:
     """The top arc bears the whole length. An edge that runs through a foreign point is left to its two halves."""
-    tally, branch, (first, count) = space.tally[0], space.branches[number], own_points(space)
-    heading, rays, grazed, done = (space.points[point] - branch["apex"]) * (1 / length), -1, 0, 0
+    tally = space.tally[0]
+    branch = space.branches[number]
+    (first, count) = own_points(space)
+    heading = (space.points[point] - branch["apex"]) * (1 / length)
+    rays = -1
+    grazed = 0
+    done = 0
     tally["forks"], tally["work"] = 0, tally["work"] + 3 * (branch["end"] - branch["first"])
     for i in range(branch["first"], branch["end"]):
         terminals = space.loads[i]["set"]
@@ -153,19 +177,26 @@ def _add_full_tree(space: Space, number: int, point: int, length: float) -> None
 @inner
 def _add_meetings(space: Space, terminals: int) -> None:
     """Add the arcs that stay at one point. `by_set` gets the points from which the set can hang."""
-    (first, count), points, limit = own_points(space), 0, limit_of(space)
-    here, rest, marks = row(space, terminals), row(space, (1 << count) - 1 - terminals), terminals << first
+    (first, count) = own_points(space)
+    points = 0
+    limit = limit_of(space)
+    here = row(space, terminals)
+    rest = row(space, (1 << count) - 1 - terminals)
+    marks = terminals << first
     for point in range(len(space.points)):
         if space.tables[here + point] + space.tables[rest + point] <= limit:
-            points, state = points | 1 << point, _state_at(space, terminals, point)
+            points = points | 1 << point
+            state = _state_at(space, terminals, point)
             if marks == 1 << point:
                 _add_arc(space, state, 0.0, (NOTHING, 0, 0), (NOTHING, 0, 0))
             elif not first <= point < first + count:
                 _add_arc(space, state, 0.0, (state, marks | 1 << point, 0), (NOTHING, 0, 0))
-    space.by_set[terminals], others = points, terminals & (terminals - 1)
+    space.by_set[terminals] = points
+    others = terminals & (terminals - 1)
     b = others if points else 0
     while b:
-        a, space.tally[0]["work"] = terminals - b, space.tally[0]["work"] + 2
+        a = terminals - b
+        space.tally[0]["work"] = space.tally[0]["work"] + 2
         common = points & space.by_set[a] & space.by_set[b]
         for point in range(len(space.points) if common else 0):
             if common >> point & 1 and (marks >> point & 1 == 0 or 1 << point in (a << first, b << first)):
@@ -179,8 +210,11 @@ def _add_meetings(space: Space, terminals: int) -> None:
 @inner
 def _sort_arcs(space: Space, diagram: Record) -> None:
     """Put smaller sets first, and within a set the arcs with two parts. Only those with one can form cycles."""
-    start, end, first = diagram["first"], diagram["end"], own_points(space)[0]
-    keys, own = np.empty(end - start), members(space, space.tally[0]["color"])
+    start = diagram["first"]
+    end = diagram["end"]
+    first = own_points(space)[0]
+    keys = np.empty(end - start)
+    own = members(space, space.tally[0]["color"])
     for i in range(start, end):
         arc = space.arcs[i]
         keys[i - start] = 2 * (((arc["left_marks"] | arc["right_marks"]) & own) >> first) + (arc["right"] == NOTHING)
@@ -194,8 +228,12 @@ def _sort_arcs(space: Space, diagram: Record) -> None:
 def build_diagram(arrays: Space) -> None:
     """Make the diagram of the colour in hand from its list of branches."""
     space = borrow(arrays)
-    tally, diagram, (first, count) = space.tally[0], space.diagrams[space.tally[0]["color"]], own_points(space)
-    diagram["first"], diagram["states"], sets = tally["arcs"], 0, 1 << (count - 1)
+    tally = space.tally[0]
+    diagram = space.diagrams[space.tally[0]["color"]]
+    (first, count) = own_points(space)
+    diagram["first"] = tally["arcs"]
+    diagram["states"] = 0
+    sets = 1 << (count - 1)
     for i in range(len(space.points) * sets):
         space.names[i] = NOTHING
     _new_state(space, 0j, -1)

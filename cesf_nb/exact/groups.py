@@ -24,14 +24,16 @@ _TABLE_WORK = 600.0  # for each way to deal a colour's points onto three heaps
 @inner
 def _merge(leaders: Array, groups: Array, one: int, other: int, budget: float) -> None:
     """Make one group of those of two colours, if it would be small enough."""
-    first, second = find(leaders, min(one, other)), find(leaders, max(one, other))
+    first = find(leaders, min(one, other))
+    second = find(leaders, max(one, other))
     a, b = groups[first], groups[second]
     fits = (a["points"] + b["points"] <= MOST_POINTS) & (a["sets"] + b["sets"] <= MOST_SETS)
     if fits and first != second and a["table"] + b["table"] < budget:
         a["colors"], a["points"] = a["colors"] + b["colors"], a["points"] + b["points"]
         a["sets"], a["table"] = a["sets"] + b["sets"], a["table"] + b["table"]
         a["length"], a["bound"] = a["length"] + b["length"], a["bound"] + b["bound"]
-        leaders[second], b["colors"] = first, 0
+        leaders[second] = first
+        b["colors"] = 0
 
 
 @kernel
@@ -47,16 +49,20 @@ def group_colors(
 
     The rows of other colours have no `colors`. Lengths are those in the `forest`.
     """
-    leaders, groups, faults = identity(len(bounds)), np.zeros(len(bounds), GROUP), contacts(own[0], own[1])
+    leaders = identity(len(bounds))
+    groups = np.zeros(len(bounds), GROUP)
+    faults = contacts(own[0], own[1])
     for i in range(len(terminals)):
         groups[terminals[i]["color"]]["points"] += 1
     for i in range(len(forest[1])):
         segment = forest[1][i]
         groups[segment["color"]]["length"] += distance(forest[0][segment["u"]], forest[0][segment["v"]])
     for color in range(len(bounds)):
-        group, size = groups[color], min(groups[color]["points"], MOST_POINTS)
+        group = groups[color]
+        size = min(groups[color]["points"], MOST_POINTS)
         group["colors"], group["bound"] = 1, bounds[color]
-        group["sets"], group["table"] = 2**size, _TABLE_WORK * 3**size
+        group["sets"] = 2**size
+        group["table"] = _TABLE_WORK * 3**size
     for i in range(len(bounds) if is_whole else len(faults)):
         one, other = (0, i) if is_whole else colors_at_fault(faults[i], own[0], own[1])
         _merge(leaders, groups, one, other, budget)
@@ -68,13 +74,16 @@ def group_colors(
 @kernel
 def terminals_of(terminals: Nodes, leaders: Ints, leader: int) -> tuple[Nodes, Ints]:
     """A group's terminals, with colours from 0, and the index of each among all terminals."""
-    part, names, ranks = np.empty(MOST_POINTS, NODE), np.empty(MOST_POINTS, np.int32), np.empty(len(leaders), np.int32)
+    part = np.empty(MOST_POINTS, NODE)
+    names = np.empty(MOST_POINTS, np.int32)
+    ranks = np.empty(len(leaders), np.int32)
     colors = count = 0
     for color in range(len(leaders)):
         ranks[color], colors = colors, colors + (leaders[color] == leader)
     for i in range(len(terminals)):
         if leaders[terminals[i]["color"]] == leader:
-            part[count], names[count] = terminals[i], i
+            part[count] = terminals[i]
+            names[count] = i
             part[count]["color"], count = ranks[terminals[i]["color"]], count + 1
     return part[:count], names[:count]
 
@@ -82,8 +91,10 @@ def terminals_of(terminals: Nodes, leaders: Ints, leader: int) -> tuple[Nodes, I
 @kernel
 def among_all(terminals: Nodes, names: Ints, nodes: Nodes, segments: Segments) -> tuple[Nodes, Segments]:
     """A group's forest as one over all terminals, in their colours."""
-    shift, colors = len(terminals) - len(names), np.empty(len(names), np.int32)
-    new_nodes, new_segments = np.empty(len(nodes) + shift, NODE), np.empty(len(segments), SEGMENT)
+    shift = len(terminals) - len(names)
+    colors = np.empty(len(names), np.int32)
+    new_nodes = np.empty(len(nodes) + shift, NODE)
+    new_segments = np.empty(len(segments), SEGMENT)
     for i in range(len(terminals)):
         new_nodes[i] = terminals[i]
     for i in range(len(names)):
@@ -92,7 +103,9 @@ def among_all(terminals: Nodes, names: Ints, nodes: Nodes, segments: Segments) -
         new_nodes[i + shift] = nodes[i]
         new_nodes[i + shift]["color"] = colors[nodes[i]["color"]]
     for i in range(len(segments)):
-        u, v, new = segments[i]["u"], segments[i]["v"], new_segments[i]
+        u = segments[i]["u"]
+        v = segments[i]["v"]
+        new = new_segments[i]
         new["u"], new["v"] = names[u] if u < len(names) else u + shift, names[v] if v < len(names) else v + shift
         new["color"] = colors[segments[i]["color"]]
     return new_nodes, new_segments

@@ -11,13 +11,16 @@ from cesf_nb.geometry.plane import dot, magnitude
 from cesf_nb.geometry.records import Record
 from cesf_nb.jit import borrow, inner, kernel
 
-_SECTORS, _MOST_STEPS = 60, 16
+_SECTORS = 60
+_MOST_STEPS = 16
 
 
 @inner
 def _sectors(branch: Record, shift: int) -> int:
     """The sectors that the stem's headings touch, turned by `shift` of them."""
-    scale, sweep, sectors = _SECTORS / (2 * math.pi), branch["high"] * branch["low"].conjugate(), 0
+    scale = _SECTORS / (2 * math.pi)
+    sweep = branch["high"] * branch["low"].conjugate()
+    sectors = 0
     start = math.atan2(branch["low"].imag, branch["low"].real) * scale + 2 * _SECTORS + shift
     for sector in range(int(start - 1e-6), int(start + math.atan2(sweep.imag, sweep.real) * scale + 1e-6) + 1):
         sectors |= 1 << (sector % _SECTORS)
@@ -27,13 +30,15 @@ def _sectors(branch: Record, shift: int) -> int:
 @inner
 def _add_load(space: Space, first: int, terminals: int, cost: float) -> None:
     """Give the branch whose loads start at `first` another, or a lower cost for one that it has."""
-    tally, slot = space.tally[0], space.by_set[terminals]
+    tally = space.tally[0]
+    slot = space.by_set[terminals]
     if first <= slot < tally["loads"] and space.loads[slot]["set"] == terminals:
         space.loads[slot]["cost"] = min(space.loads[slot]["cost"], cost)
     elif tally["loads"] == len(space.loads):
         tally["full"] = 1
     else:
-        space.loads[tally["loads"]]["set"], space.loads[tally["loads"]]["cost"] = terminals, cost
+        space.loads[tally["loads"]]["set"] = terminals
+        space.loads[tally["loads"]]["cost"] = cost
         space.by_set[terminals] = tally["loads"]
         tally["loads"] += 1
 
@@ -42,7 +47,8 @@ def _add_load(space: Space, first: int, terminals: int, cost: float) -> None:
 def _keep(space: Space, first: int, left: int, right: int) -> None:
     """Count in the next branch, whose loads start at `first`."""
     tally = space.tally[0]
-    branch, sieve = space.branches[tally["branches"]], space.sieves[tally["branches"]]
+    branch = space.branches[tally["branches"]]
+    sieve = space.sieves[tally["branches"]]
     branch["left"], branch["right"], branch["first"], branch["end"] = left, right, first, tally["loads"]
     sieve["needs"] = -1
     for i in range(first, tally["loads"]):
@@ -61,8 +67,10 @@ def limit_of(space: Space) -> float:
 @inner
 def _probe_near(space: Space, at: complex) -> int:
     first = len(space.points)
-    offset, size = at - space.probes[first], space.probes[len(space.probes) - 1] - space.probes[first]
-    x, y = offset.real / (size.real + 1e-300), offset.imag / (size.imag + 1e-300)
+    offset = at - space.probes[first]
+    size = space.probes[len(space.probes) - 1] - space.probes[first]
+    x = offset.real / (size.real + 1e-300)
+    y = offset.imag / (size.imag + 1e-300)
     return first + int(min(max(y, 0.0), 1.0) * (GRID - 1) + 0.5) * GRID + int(min(max(x, 0.0), 1.0) * (GRID - 1) + 0.5)
 
 
@@ -72,24 +80,33 @@ def _narrow(space: Space, branch: Record, start: int) -> None:
 
     The range is cut into steps. On each, the rest of the tree must reach the junction, which is near some probe.
     """
-    tally, chord, low, high = space.tally[0], branch["chord"], branch["low"], branch["high"]
+    tally = space.tally[0]
+    chord = branch["chord"]
+    low = branch["low"]
+    high = branch["high"]
     steps = min(int(2 * magnitude(chord) * magnitude(high - low) * GRID) + 1, _MOST_STEPS)
-    whole, kept, after = (1 << own_points(space)[1]) - 1, start, low
+    whole = (1 << own_points(space)[1]) - 1
+    kept = start
+    after = low
     branch["low"] = 0j
     for step in range(steps):
-        before, after = after, unit(low + (high - low) * ((step + 1) / steps))
+        before = after
+        after = unit(low + (high - low) * ((step + 1) / steps))
         a, b = position(branch, before), position(branch, after)
-        probe, bulge = _probe_near(space, (a + b) * 0.5), magnitude(chord) * dot(after - before, after - before) / 4
+        probe = _probe_near(space, (a + b) * 0.5)
+        bulge = magnitude(chord) * dot(after - before, after - before) / 4
         miss = max(magnitude(a - space.probes[probe]), magnitude(b - space.probes[probe])) + bulge + SLIP
         least = min(dot(chord, before), dot(chord, after)) - miss
         for i in range(start, tally["loads"]):
-            terminals, cost = space.loads[i]["set"], space.loads[i]["cost"]
+            terminals = space.loads[i]["set"]
+            cost = space.loads[i]["cost"]
             if tally["limit"] == math.inf:
                 is_short = least <= space.tables[row(space, terminals) + probe]
             else:
                 is_short = least + cost + space.tables[row(space, whole - terminals) + probe] <= tally["limit"]
             if is_short:
-                branch["low"], branch["high"] = before if branch["low"] == 0 else branch["low"], after
+                branch["low"] = before if branch["low"] == 0 else branch["low"]
+                branch["high"] = after
                 if i >= kept:
                     space.loads[i] = space.loads[kept]
                     space.loads[kept]["set"], space.loads[kept]["cost"], kept = terminals, cost, kept + 1
@@ -98,11 +115,15 @@ def _narrow(space: Space, branch: Record, start: int) -> None:
 
 @inner
 def _try_pair(space: Space, i: int, j: int) -> None:
-    tally, left, right = space.tally[0], space.branches[i], space.branches[j]
+    tally = space.tally[0]
+    left = space.branches[i]
+    right = space.branches[j]
     tally["work"] += 30
     if tally["full"] or not join(space.branches[tally["branches"]], left, right):
         return
-    branch, (first, count), start = space.branches[tally["branches"]], own_points(space), tally["loads"]
+    branch = space.branches[tally["branches"]]
+    (first, count) = own_points(space)
+    start = tally["loads"]
     spare = limit_of(space) - min(dot(branch["chord"], branch["low"]), dot(branch["chord"], branch["high"]))
     for a in range(left["first"], left["end"]):
         if space.loads[a]["set"] & space.sieves[j]["needs"]:
@@ -123,11 +144,18 @@ def _try_pair(space: Space, i: int, j: int) -> None:
 @inner
 def _sow(space: Space, limit: float) -> None:
     """Start the list with the points."""
-    tally, (first, count) = space.tally[0], own_points(space)
-    tally["limit"], tally["branches"], tally["loads"] = limit, 0, 0
+    tally = space.tally[0]
+    (first, count) = own_points(space)
+    tally["limit"] = limit
+    tally["branches"] = 0
+    tally["loads"] = 0
     for point in range(len(space.points)):
-        branch, start = space.branches[point], tally["loads"]
-        branch["apex"], branch["chord"], branch["low"], branch["high"] = space.points[point], 0j, 0j, 0j
+        branch = space.branches[point]
+        start = tally["loads"]
+        branch["apex"] = space.points[point]
+        branch["chord"] = 0j
+        branch["low"] = 0j
+        branch["high"] = 0j
         own = 1 << (point - first) if first <= point < first + count else 0
         if limit == math.inf and own:
             _add_load(space, start, own, 0.0)
@@ -146,10 +174,13 @@ def list_branches(arrays: Space, limit: float) -> None:
 
     Without a limit the list is for the table: its leaves are bare terminals, and it serves shortest trees only.
     """
-    space, i = borrow(arrays), 0
+    space = borrow(arrays)
+    i = 0
     _sow(space, limit)
     while i < space.tally[0]["branches"] and not is_over(space):
-        needs, as_left, as_right = space.sieves[i]["needs"], space.sieves[i]["as_left"], space.sieves[i]["as_right"]
+        needs = space.sieves[i]["needs"]
+        as_left = space.sieves[i]["as_left"]
+        as_right = space.sieves[i]["as_right"]
         for j in range(i):
             other = space.sieves[j]
             if (other["needs"] & needs == 0) & (((as_left & other["as_right"]) | (as_right & other["as_left"])) != 0):

@@ -74,9 +74,11 @@ def _is_crowded(space: Space) -> bool:
 @inner
 def _take_color(space: Space, color: int) -> int:
     """Take the colours in hand in their order. Returns where the table has this one's shortest tree."""
-    tally, start = space.tally[0], space.starts[color]
+    tally = space.tally[0]
+    start = space.starts[color]
     before = tally["table"] + (len(space.probes) << (start - space.starts[color - 1])) if color else 0
-    tally["color"], tally["table"] = color, before
+    tally["color"] = color
+    tally["table"] = before
     return before + (len(space.probes) << (space.starts[color + 1] - start)) - len(space.probes) + start
 
 
@@ -84,7 +86,10 @@ def _take_color(space: Space, color: int) -> int:
 def _run_round(space: Space, arrays: Space, separate: float, slack: float) -> None:
     """Unless the work `is_over` after this, no forest is shorter than the tally's `cutoff`."""
     tally = space.tally[0]
-    tally["cutoff"], tally["spots"], tally["arcs"], tally["bests"] = separate + slack, 0, 0, 0
+    tally["cutoff"] = separate + slack
+    tally["spots"] = 0
+    tally["arcs"] = 0
+    tally["bests"] = 0
     for color in range(len(space.starts) - 1):
         limit = space.tables[_take_color(space, color)] + slack + _PADDING
         list_branches(arrays, limit)
@@ -100,16 +105,21 @@ def _run_round(space: Space, arrays: Space, separate: float, slack: float) -> No
 @inner
 def _raise_bound(space: Space, arrays: Space, goal: float) -> tuple[float, bool]:
     """The last cutoff that was proven, and whether it is final: the `goal`, or else the optimum."""
-    tally, separate = space.tally[0], 0.0
+    tally = space.tally[0]
+    separate = 0.0
     for color in range(len(space.starts) - 1):
         shortest = _take_color(space, color)
         fill_table(arrays)
         separate += space.tables[shortest]
     if is_over(space):
         return 0.0, False
-    wanted, proven, slack, last_cost = goal - separate, 0.0, _FIRST_SLACK * separate + CLOSEST, 1.0
+    wanted = goal - separate
+    proven = 0.0
+    slack = _FIRST_SLACK * separate + CLOSEST
+    last_cost = 1.0
     while proven < wanted:
-        slack, began = min(slack, wanted), tally["work"]
+        slack = min(slack, wanted)
+        began = tally["work"]
         _run_round(space, arrays, separate, slack)
         if is_over(space):
             return separate + proven, False
@@ -121,15 +131,23 @@ def _raise_bound(space: Space, arrays: Space, goal: float) -> tuple[float, bool]
         if is_far and _HOPELESS * tally["work"] > tally["budget"]:
             return separate + slack, False
         step = _GROWTH ** (1 / power)
-        proven, slack, last_cost = slack, wanted if slack * step**1.5 > wanted else slack * step, cost
+        proven = slack
+        slack = wanted if slack * step**1.5 > wanted else slack * step
+        last_cost = cost
     return separate + proven, True
 
 
 @inner
 def _verdict(arrays: Space, terminals: Array, order: Array, unit: float, aim: Aim) -> Verdict:
-    space, nodes, segments, bound, outcome = borrow(arrays), terminals, np.empty(0, SEGMENT), 0.0, TOO_CLOSE
-    tally, half = space.tally[0], len(space.sketch) // 2
-    tally["budget"], tally["rules"] = aim.budget, aim.rules
+    space = borrow(arrays)
+    nodes = terminals
+    segments = np.empty(0, SEGMENT)
+    bound = 0.0
+    outcome = TOO_CLOSE
+    tally = space.tally[0]
+    half = len(space.sketch) // 2
+    tally["budget"] = aim.budget
+    tally["rules"] = aim.rules
     if not _is_crowded(space):
         bound, is_final = _raise_bound(space, arrays, (aim.length / unit + 2 * _ROUNDING) * (1 + 2 * _ROUNDING))
         outcome = (

@@ -23,7 +23,8 @@ _WORSE = 0.01  # the chance that a move stays though it adds a contact
 
 @inner
 def _nudge(node: Record, home: complex, hair: float, rng: Array) -> None:
-    angle, reach = 2 * math.pi * uniform(rng), hair * math.exp(-4 * uniform(rng))
+    angle = 2 * math.pi * uniform(rng)
+    reach = hair * math.exp(-4 * uniform(rng))
     node["x"], node["y"] = home.real + reach * math.cos(angle), home.imag + reach * math.sin(angle)
 
 
@@ -68,14 +69,20 @@ def realized(
 
     A spot at a terminal of its own colour becomes that terminal, and one at the point of its parent joins that.
     """
-    count, drawn, color, room = len(terminals), 0, 0, len(terminals) + len(sketch)
-    nodes, segments = np.zeros(room, NODE), np.empty(room, SEGMENT)
-    homes, names = np.empty(room, np.complex128), np.empty(room, np.int32)
+    count = len(terminals)
+    drawn = 0
+    color = 0
+    room = len(terminals) + len(sketch)
+    nodes = np.zeros(room, NODE)
+    segments = np.empty(room, SEGMENT)
+    homes = np.empty(room, np.complex128)
+    names = np.empty(room, np.int32)
     left, bottom = bounding_box(terminals)[:2]
     for i in range(count):
         nodes[i] = terminals[i]
     for i in range(len(sketch)):
-        point, parent = sketch[i]["point"], sketch[i]["parent"]
+        point = sketch[i]["point"]
+        parent = sketch[i]["parent"]
         terminal = order[max(point, 0)]
         color = terminals[terminal]["color"] if parent < 0 else color
         if point >= 0 and terminals[terminal]["color"] == color:
@@ -88,7 +95,8 @@ def realized(
         if parent >= 0 and names[i] != names[parent]:
             segments[drawn]["u"], segments[drawn]["v"], segments[drawn]["color"] = names[parent], names[i], color
             drawn += 1
-    nodes, segments = nodes[:count], segments[:drawn]
+    nodes = nodes[:count]
+    segments = segments[:drawn]
     if drawn == count - color - 1 and _untangle(nodes, segments, homes, len(terminals), _HAIR * unit, stop):
         return polish(terminals, nodes, segments)[:2]
     return terminals, segments[:0]

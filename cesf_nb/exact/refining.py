@@ -19,7 +19,9 @@ _SPARE = 1e-11  # so that rounding drops no arc of a tree that is shorter than t
 @inner
 def _turns(arc: Record, ends: Ends) -> int:
     """1 if an arc changes the parity: the path runs along a stem, which crosses one of the rays."""
-    (a, b, c, d), left, right = ends, arc["left_marks"], arc["right_marks"]
+    (a, b, c, d) = ends
+    left = arc["left_marks"]
+    right = arc["right_marks"]
     return (
         (left >> a ^ left >> b) & (left >> c ^ left >> d) ^ (right >> a ^ right >> b) & (right >> c ^ right >> d)
     ) & 1
@@ -34,13 +36,19 @@ def _is_same_run(a: Record, b: Record, own: int) -> bool:
 @inner
 def _make(space: Space, i: int, ends: Ends) -> bool:
     """Shorten the head of an arc, if it can. `choices` notes the arc and the parities of its parts."""
-    arc, inside, changed = space.arcs[i], space.inside, False
-    head, left, right = 2 * arc["head"] + _turns(arc, ends), 2 * arc["left"], 2 * arc["right"]
+    arc = space.arcs[i]
+    inside = space.inside
+    changed = False
+    head = 2 * arc["head"] + _turns(arc, ends)
+    left = 2 * arc["left"]
+    right = 2 * arc["right"]
     for odd in range(2):
-        first, second = inside[left + odd] + inside[right], inside[left + 1 - odd] + inside[right + 1]
+        first = inside[left + odd] + inside[right]
+        second = inside[left + 1 - odd] + inside[right + 1]
         length = min(first, second) + arc["length"]
         if length < inside[head ^ odd]:
-            inside[head ^ odd], changed = length, True
+            inside[head ^ odd] = length
+            changed = True
             space.choices[head ^ odd] = 4 * i + (odd if first <= second else 3 - odd)
     return changed
 
@@ -48,10 +56,16 @@ def _make(space: Space, i: int, ends: Ends) -> bool:
 @inner
 def _complete(space: Space, i: int, ends: Ends) -> bool:
     """Shorten the rest of the tree for the parts of an arc. True if it did so for the left one."""
-    arc, inside, outside, changed = space.arcs[i], space.inside, space.outside, False
-    head, left, right = 2 * arc["head"] + _turns(arc, ends), 2 * arc["left"], 2 * arc["right"]
+    arc = space.arcs[i]
+    inside = space.inside
+    outside = space.outside
+    changed = False
+    head = 2 * arc["head"] + _turns(arc, ends)
+    left = 2 * arc["left"]
+    right = 2 * arc["right"]
     for odd in range(2):
-        same, other = outside[head ^ odd] + arc["length"], outside[head ^ odd ^ 1] + arc["length"]
+        same = outside[head ^ odd] + arc["length"]
+        other = outside[head ^ odd ^ 1] + arc["length"]
         rest = min(same + inside[right], other + inside[right + 1])
         changed |= rest < outside[left + odd]
         outside[left + odd] = min(outside[left + odd], rest)
@@ -64,12 +78,14 @@ def _sweep(space: Space, start: int, stop: int, step: int, ends: Ends, own: int,
     """Go through the arcs, forwards to make and backwards to complete. Each run is repeated until it is settled."""
     steps = 0
     while start != stop:
-        i, changed = start, False
+        i = start
+        changed = False
         while i == start or (i != stop and _is_same_run(space.arcs[start], space.arcs[i], own)):
             if space.arcs[i]["through"] <= limit:
                 changed |= _make(space, i, ends) if step > 0 else _complete(space, i, ends)
                 steps += 6
-            i, steps = i + step, steps + 2
+            i = i + step
+            steps = steps + 2
         if not (changed and space.arcs[start]["right"] == NOTHING):
             start = i
     space.tally[0]["work"] += steps
@@ -78,7 +94,8 @@ def _sweep(space: Space, start: int, stop: int, step: int, ends: Ends, own: int,
 @inner
 def _renamed(space: Space, new: Record, half: int) -> int:
     if space.names[half] < 0:
-        space.names[half], space.bests[new["base"] + new["states"]] = new["states"], -1
+        space.names[half] = new["states"]
+        space.bests[new["base"] + new["states"]] = -1
         new["states"] += 1
     return space.names[half]
 
@@ -95,17 +112,16 @@ def _copy_arcs(space: Space, first: int, end: int, new: Record, ends: Ends, limi
             return
         turned = 2 * arc["head"] + _turns(arc, ends)
         for odds in range(2 if arc["right"] == NOTHING else 4):
-            head, left, right = (
-                turned ^ (odds & 1) ^ (odds >> 1),
-                2 * arc["left"] + (odds & 1),
-                2 * arc["right"] + (odds >> 1),
-            )
+            head = turned ^ (odds & 1) ^ (odds >> 1)
+            left = 2 * arc["left"] + (odds & 1)
+            right = 2 * arc["right"] + (odds >> 1)
             through = space.outside[head] + arc["length"] + space.inside[left] + space.inside[right]
             if through <= limit:
                 space.arcs[new["end"]] = arc
                 copy = space.arcs[new["end"]]
                 copy["left"], copy["right"] = _renamed(space, new, left), _renamed(space, new, right)
-                copy["head"], copy["through"] = _renamed(space, new, head), through
+                copy["head"] = _renamed(space, new, head)
+                copy["through"] = through
                 if space.choices[head] == 4 * i + odds:
                     space.bests[new["base"] + copy["head"]] = new["end"]
                 new["end"] += 1
@@ -116,13 +132,19 @@ def _copy_arcs(space: Space, first: int, end: int, new: Record, ends: Ends, limi
 def refine(arrays: Space, slot: int, color: int, ends: tuple[int, int, int, int], parity: int, limit: float) -> bool:
     """Replace `diagrams[slot]` by its trees with a parity. False if none is shorter than `limit`, or room ran out."""
     space = borrow(arrays)
-    tally, diagram, own = space.tally[0], space.diagrams[slot], members(space, color)
-    first, end, most = diagram["first"], diagram["end"], limit + _SPARE if tally["rules"] & TRIMMING else 1e300
+    tally = space.tally[0]
+    diagram = space.diagrams[slot]
+    own = members(space, color)
+    first = diagram["first"]
+    end = diagram["end"]
+    most = limit + _SPARE if tally["rules"] & TRIMMING else 1e300
     tally["full"] |= 2 * diagram["states"] > len(space.inside) or tally["bests"] + 2 > len(space.bests)
     if tally["full"]:
         return False
     for half in range(2 * diagram["states"]):
-        space.inside[half], space.outside[half], space.names[half] = math.inf, math.inf, -1
+        space.inside[half] = math.inf
+        space.outside[half] = math.inf
+        space.names[half] = -1
     space.inside[2 * NOTHING] = space.outside[2 * WHOLE + parity] = 0.0
     _sweep(space, first, end, 1, ends, own, most)
     diagram["least"] = space.inside[2 * WHOLE + parity]

@@ -11,7 +11,8 @@ import numpy as np
 from cesf_nb.geometry.records import Array, Floats, Ints, Longs
 from cesf_nb.jit import inner
 
-MOST_POINTS, MOST_SETS = 62, 1 << 16
+MOST_POINTS = 62
+MOST_SETS = 1 << 16
 """A set must fit in an int64, and the table has a row for each set of each colour."""
 
 CLOSEST = 1e-6
@@ -20,7 +21,10 @@ CLOSEST = 1e-6
 CANDIDATES = 31
 """Conflicts that are weighed side by side, each in one bit of either half of an int64."""
 
-LISTING, PROBES, TRIMMING, ALL_RULES = 1, 2, 4, 7
+LISTING = 1
+PROBES = 2
+TRIMMING = 4
+ALL_RULES = 7
 """The pruning rules, as bits. Tests switch them off to see that the bound stays the same."""
 
 BRANCH = np.dtype(
@@ -62,7 +66,8 @@ ARC = np.dtype(
     align=True,
 )
 """One way to make the state `head` from two others."""
-NOTHING, WHOLE = 0, 1
+NOTHING = 0
+WHOLE = 1
 """The states of the empty tree, and of the whole."""
 DIAGRAM = np.dtype([("least", "f8"), ("first", "i8"), ("end", "i8"), ("base", "i8"), ("states", "i8")], align=True)
 """A family of trees of one colour: `arcs[first:end]`. State s is best made by the arc `bests[base + s]`."""
@@ -80,8 +85,13 @@ TALLY = np.dtype([("limit", "f8"), ("cutoff", "f8"), *((name, "i8") for name in 
 GRID = 16
 """Probes a side."""
 
-_BRANCHES, _LOADS, _FORKS = 200_000, 3_000_000, 4096
-_ARCS, _STATES, _DEPTH, _SKETCH = 8_000_000, 1_000_000, 200, 1024
+_BRANCHES = 200_000
+_LOADS = 3_000_000
+_FORKS = 4096
+_ARCS = 8_000_000
+_STATES = 1_000_000
+_DEPTH = 200
+_SKETCH = 1024
 
 
 class Space(NamedTuple):
@@ -118,7 +128,9 @@ class Space(NamedTuple):
 @inner
 def new_space(probes: Array, starts: Array, stop: Array) -> Space:
     """Colour c has `probes[starts[c] : starts[c + 1]]`. Pages that are never touched cost no memory."""
-    colors, sets, points = len(starts) - 1, 0, probes[: len(probes) - GRID * GRID]
+    colors = len(starts) - 1
+    sets = 0
+    points = probes[: len(probes) - GRID * GRID]
     for color in range(colors):
         sets += 1 << (starts[color + 1] - starts[color])
     arcs = min(2000 * len(points) ** 3, _ARCS)

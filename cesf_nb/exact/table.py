@@ -36,14 +36,20 @@ def _enter_full_trees(space: Space) -> None:
 @inner
 def _fill_row(space: Space, terminals: int) -> None:
     """`by_set` gets whether a full tree over the set beats all others for some probe. Few sets have one."""
-    (first, count), here, leaves = own_points(space), row(space, terminals), (terminals - 1) & terminals
-    tables, lengths, unbeaten = space.tables, space.inside, False
+    (first, count) = own_points(space)
+    here = row(space, terminals)
+    leaves = (terminals - 1) & terminals
+    tables = space.tables
+    lengths = space.inside
+    unbeaten = False
     for probe in range(len(space.probes)):
         lengths[probe] = math.inf
     while leaves:
         space.tally[0]["work"] += 1
         if space.by_set[leaves]:
-            lowest, rest, joined = row(space, leaves), row(space, terminals - leaves), math.inf
+            lowest = row(space, leaves)
+            rest = row(space, terminals - leaves)
+            joined = math.inf
             for i in range(count):
                 joined = min(joined, tables[lowest + first + i] if (terminals - leaves) >> i & 1 else math.inf)
             for probe in range(len(space.probes)):

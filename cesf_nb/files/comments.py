@@ -24,7 +24,9 @@ class _Comments:
     """Judges each `#` line by the first rows that have none."""
 
     def __init__(self, text: str, separator: str, wanted: Wanted) -> None:
-        self.text, self.separator, self.wanted = text, separator, wanted
+        self.text = text
+        self.separator = separator
+        self.wanted = wanted
         self.above: deque[tuple[int, str]] = deque(maxlen=HEAD)  # the `#` lines above the first numbers
         self.data: list[list[str]] = []
         self.widths: set[int] = set()
@@ -47,7 +49,8 @@ class _Comments:
     def rows(self, notes: list[str]) -> Iterator[Row]:
         top, header = (self.top, "") if self.top or self.wanted.header is False else self.header(notes)
         numbers_lead = bool(self.data) and all(is_number(cells[0]) or is_missing(cells[0]) for cells in self.data)
-        kept, skipped = list[int](), list[int]()
+        kept = list[int]()
+        skipped = list[int]()
 
         def uncomment(place: int, line: str) -> str:
             if place <= top:
@@ -81,8 +84,10 @@ class _Comments:
 
     def as_header(self, line: str) -> Iterator[tuple[str, bool]]:
         """Each way to read `line` as a header as wide as the rows, and whether that way leaves no doubt."""
-        cells, words = cells_of(line, self.separator), re.findall(r'[^\s,;|"]+', line[1:])
-        names_axes, spaced = is_header(cells, self.wanted), self.separator == " "
+        cells = cells_of(line, self.separator)
+        words = re.findall(r'[^\s,;|"]+', line[1:])
+        names_axes = is_header(cells, self.wanted)
+        spaced = self.separator == " "
         if not spaced and len(cells) in self.widths and (names_axes or not any(map(is_number, [cells[0][1:], *cells]))):
             yield line, names_axes
         if spaced and len(trimmed(cells)) - 1 in self.widths and (names_axes or self.wanted.header):

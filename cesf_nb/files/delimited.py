@@ -23,7 +23,8 @@ def read_delimited(text: str, wanted: Wanted, notes: list[str]) -> Table:
     limits.refuse_above(limits.MAX_ROWS, text.count("\n"), "lines")
     separators = _SEPARATORS
     if declared := _DECLARED.match(text):
-        separators, text = declared[1], "\n" * declared[0].count("\n") + text[declared.end() :]
+        separators = declared[1]
+        text = "\n" * declared[0].count("\n") + text[declared.end() :]
     start = text.lstrip()[: 2**20]
     separator = _best(separators, start, wanted)
     row_names = bool(_ROW_NAME.search(start))
@@ -54,7 +55,9 @@ def _share_read(cells: list[str]) -> float:
 
 def _fitness(text: str, separator: str, wanted: Wanted) -> tuple[bool, float]:
     """Whether `separator` reveals a header over numbers, and how much of the rest it cuts into numbers."""
-    headed, found, numbers = False, False, 0.0
+    headed = False
+    found = False
+    numbers = 0.0
     try:
         rows = without_comments(with_doubled_quotes(text, separator), separator, wanted, [])
         for _, cells in islice(filled(rows), HEAD):

@@ -78,7 +78,8 @@ def noded(corners: Array, rings: Array) -> tuple[Array, Array]:
     found, side = shapely.STRtree(lines).query(shapely.points(distinct))
     is_end = (distinct[found] == corners[sides[side]]).all(axis=1)
     is_end |= (distinct[found] == corners[sides[side] + 1]).all(axis=1)
-    found, side = found[~is_end], side[~is_end]
+    found = found[~is_end]
+    side = side[~is_end]
     is_on = shapely.intersects_xy(lines[side], *distinct[found].T)
     added = distinct[found[is_on]]
     after = sides[side[is_on]]

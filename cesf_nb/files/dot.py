@@ -68,7 +68,9 @@ def read_dot(text: str, wanted: Wanted, notes: list[str]) -> Table:
 
 def edges_in(graph: Graph) -> list[tuple[int, int]]:
     """Pairs of rows. A subgraph at one end stands for all its nodes, so they are counted first."""
-    rows, edges, count = {name: row for row, name in enumerate(graph.nodes)}, list[tuple[int, int]](), 0
+    rows = {name: row for row, name in enumerate(graph.nodes)}
+    edges = list[tuple[int, int]]()
+    count = 0
     for chain in graph.chains:
         ends = [[rows[name] for name in (end if isinstance(end, list) else _members(end))] for end in chain]
         for tails, heads in pairwise(ends):

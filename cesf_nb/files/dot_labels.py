@@ -25,7 +25,8 @@ def title_of(cluster: str, attributes: Mapping[str, str]) -> str:
 
 def text_of(node: str, attributes: Mapping[str, Any]) -> str:
     """The `label` without its escapes, markup and ports, or else the node's own name."""
-    label, shape = attributes.get("label"), str(attributes.get("shape")).lower()
+    label = attributes.get("label")
+    shape = str(attributes.get("shape")).lower()
     if isinstance(label, Html):
         spaced = re.sub(r"\s+|</td>", " ", label.replace("\\N", html.escape(node)), flags=re.IGNORECASE)
         text = _TAG.sub("", _BREAK.sub("\n", spaced))

@@ -177,7 +177,8 @@ class Graph:
             return part
         listed: list[str] = []
         while not listed or self.accept(","):
-            line, name = self.ahead.line, self.name()
+            line = self.ahead.line
+            name = self.name()
             if self.accept("="):
                 graph.attributes[name] = self.name()
                 break

@@ -47,7 +47,8 @@ def records_at(document: dict[str, Any], key: str, dtype: Any) -> Array:
         raise ValueError(f"the lists of `{key}` differ in length")
     records = np.zeros(len(fields[dtype.names[0]]), dtype)
     for name in dtype.names:
-        column, real = fields[name], dtype[name].kind == "f"
+        column = fields[name]
+        real = dtype[name].kind == "f"
         largest = sys.float_info.max if real else 2**31 - 1
         types = (float, int) if real else (int,)
         for index, value in enumerate(column):

@@ -69,7 +69,9 @@ def _records(features: list[Any]) -> Iterator[tuple[int, list[Any], dict[str, An
 def _positions(geometry: Any) -> list[Any]:
     if not isinstance(geometry, dict):
         return []
-    kind, coordinates, parts = key(geometry.get("type")), geometry.get("coordinates"), geometry.get("geometries")
+    kind = key(geometry.get("type"))
+    coordinates = geometry.get("coordinates")
+    parts = geometry.get("geometries")
     if kind == "geometrycollection" and isinstance(parts, list):
         return [position for part in parts for position in _positions(part) or [[]]]
     if kind == "multipoint" and isinstance(coordinates, list):

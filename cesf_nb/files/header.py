@@ -75,7 +75,8 @@ def from_grid(grid: Iterable[Row], wanted: Wanted, unit: str, notes: list[str], 
         points = without_totals(chain(partial, head[first:], rows), unit, notes)
         return Table([""] * width, _padded(points, width, unit), unit, axes)
 
-    names, body = [_text(cell) for cell in head[top][1]], whole[top + 1 :]
+    names = [_text(cell) for cell in head[top][1]]
+    body = whole[top + 1 :]
     data = [cells for _, cells in body if is_data(cells)]
     if names[0] == "#" and data and all(len(cells) < len(names) for cells in data):
         names.pop(0)
@@ -126,7 +127,8 @@ def _find_header(
             return index, None
     if first == len(head):
         return None, None
-    (place, cells), above = head[first], _widest_above(head, first)
+    (place, cells) = head[first]
+    above = _widest_above(head, first)
     likely, sure = _is_numbered_header(cells, [row for _, row in head[first + 1 :]])
     if above is not None and not (likely and sure):
         return above, None
@@ -139,7 +141,8 @@ def _find_header(
 
 def _is_numbered_header(cells: list[Any], below: list[list[Any]]) -> tuple[bool, bool]:
     """Whether `cells` are a header such as `0,1`, `0,1,kind` or `,0,1` from pandas, and whether that answer is sure."""
-    names, numeric = [_text(cell) for cell in cells], _numeric(cells)
+    names = [_text(cell) for cell in cells]
+    numeric = _numeric(cells)
     over_index = not names[0] and counts_rows([row[0] for row in below])
     if not below or not (over_index or all(names[column].isdecimal() for column in numeric)):
         return False, True

@@ -72,7 +72,8 @@ def coordinates(cells: list[Any], decimal: str | None, usual: str | None, place:
 
     `decimal` is the mark that the caller gave, `usual` the one to fall back on, and `place(row)` names a row.
     """
-    values, odd = np.full(len(cells), np.nan), {}
+    values = np.full(len(cells), np.nan)
+    odd = {}
     for index, cell in enumerate(cells):
         if type(cell) is float or (type(cell) is str and decimal != "," and "," not in cell and "_" not in cell):
             try:

@@ -12,7 +12,8 @@ from cesf_nb.files.table import SAMPLE, Table
 
 
 def read_parquet(data: bytes) -> Table:
-    arrow, parquet = require("pyarrow"), require("pyarrow.parquet")
+    arrow = require("pyarrow")
+    parquet = require("pyarrow.parquet")
     with unpacking("Parquet"):
         layout = parquet.read_metadata(arrow.BufferReader(data))
         unpacked = sum(layout.row_group(group).total_byte_size for group in range(layout.num_row_groups))

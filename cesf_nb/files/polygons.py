@@ -21,7 +21,9 @@ _MOST_LATITUDE = 90.001  # world layers often pass the poles by rounding
 def _rings_of_each(geometry: Any) -> Iterator[Any]:
     """The coordinates of each polygon in a geometry, and None for each part of another kind."""
     geometry = geometry if isinstance(geometry, dict) else {}
-    kind, coordinates, parts = key(geometry.get("type")), geometry.get("coordinates"), geometry.get("geometries")
+    kind = key(geometry.get("type"))
+    coordinates = geometry.get("coordinates")
+    parts = geometry.get("geometries")
     if kind == "geometrycollection" and isinstance(parts, list):
         for part in parts:
             yield from _rings_of_each(part)

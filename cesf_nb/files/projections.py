@@ -35,7 +35,8 @@ def crs_from(crs: Any) -> Any:
 @functools.lru_cache(8)
 def to_degrees(crs: str) -> Any:
     """The transformer to longitude and latitude."""
-    pyproj, _ = require("pyproj"), require("shapely")
+    pyproj = require("pyproj")
+    _ = require("shapely")
     try:
         return pyproj.Transformer.from_crs(crs_from(crs), DEGREES, always_xy=True, force_over=True)
     except pyproj.exceptions.ProjError:

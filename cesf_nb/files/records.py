@@ -13,7 +13,8 @@ _END = "\0"  # decoding removes these, so it comes back as a row of its own unle
 
 def records(text: str, separator: str, uncomment: Callable[[int, str], str]) -> Iterator[Row]:
     """The rows of `text`. Outside quotes, a line that starts with `# ` is replaced by `uncomment(place, line)`."""
-    place, taken = 1, list[str]()
+    place = 1
+    taken = list[str]()
 
     def lines() -> Iterator[str]:
         for line in io.StringIO(text.replace("\t", " ") if separator == " " else text):

@@ -68,10 +68,12 @@ def cells_of(table: Table, wanted: Wanted, extras: Extras, notes: list[str]) -> 
             for column, cells in columns.items():
                 cells.append(row[column])
     crs = (table.axes == (x, y) and table.crs) or (crs_in(columns[x]) if x == y else None)
-    found, edges = {key: columns[column] for key, column in more.items()}, None
+    found = {key: columns[column] for key, column in more.items()}
+    edges = None
     if extras.graph and table.graph:
         names, pairs = table.graph()
-        found, edges = {"names": names} | found, np.array(pairs, np.int64).reshape(-1, 2)
+        found = {"names": names} | found
+        edges = np.array(pairs, np.int64).reshape(-1, 2)
     return Cells(places, [columns[axis] for axis in dict.fromkeys((x, y))], columns.get(color), found, edges, crs)
 
 
@@ -91,7 +93,8 @@ def _boxes(table: Table, cells: Cells, rows: list[int], decimal: str | None, not
 
 def _coordinates(table: Table, cells: Cells, asked: Array, decimal: str | None) -> Array:
     """NaN where a row has no point, or is not `asked` for."""
-    nowhere, is_whole = (None, None), len(cells.axes) == 1
+    nowhere = (None, None)
+    is_whole = len(cells.axes) == 1
     pairs = (point_in(cell) or nowhere for cell in cells.axes[0]) if is_whole else zip(*cells.axes)
     flat = [cell for pair, is_asked in zip(pairs, asked.tolist()) for cell in (pair if is_asked else nowhere)]
     points = coordinates(flat, decimal, table.decimal, lambda row: f"{table.unit} {cells.places[row]}")
@@ -108,8 +111,10 @@ def rows_of(
 ) -> Rows:
     """`ignored` are the labels to leave out, and `marks` those of noise."""
     texts = cells.labels and column_as_text(cells.labels, decimal or (None if table.decimal else "."))
-    present, count = set(texts or ()), len(cells.places)
-    labels, noise = np.array(texts or ["all"] * count, dtype=object), noise_among(present, marks)
+    present = set(texts or ())
+    count = len(cells.places)
+    labels = np.array(texts or ["all"] * count, dtype=object)
+    noise = noise_among(present, marks)
     if cells.edges is not None and "" in present and len(present) > 1:
         noise.add("")  # the map of a graph keeps the nodes outside all clusters
     for flag, unused in (("--ignore", ignored - present), ("--noise", noise - present - {""})):
@@ -128,7 +133,8 @@ def rows_of(
         if where := [cells.places[row] for row in np.flatnonzero(skipped).tolist()]:
             notes.append(f"skipped {places_of(table.unit, where)}, without {lack}")
     notes += doubts(set(labels[kept]) - noise)
-    rows, extras = np.flatnonzero(kept).tolist(), cells.extras
+    rows = np.flatnonzero(kept).tolist()
+    extras = cells.extras
     hover, names = (
         [as_text(extras[key][row]) for row in rows] if key in extras else None for key in ("hover", "names")
     )

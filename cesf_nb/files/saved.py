@@ -22,7 +22,8 @@ _ALL_JOINED: dict[str, Any] = {"unjoined": [], "legend_order": [], "crs": None}
 
 def dumps(forest: Labelled, figures: dict[str, Any]) -> bytes:
     """The file, with one key on each line. The `figures` are the forest's other fields."""
-    labels, bound = values.encode(list(forest.labels)), figures["lower_bound"]
+    labels = values.encode(list(forest.labels))
+    bound = figures["lower_bound"]
     if len(set(values.decode(labels))) < len(labels):
         raise ValueError("two labels would be saved as the same text; use strings, numbers or tuples as labels")
     document = {
@@ -81,7 +82,8 @@ def _fields(document: dict[str, Any]) -> dict[str, Any]:
             raise ValueError("a label is repeated")
     except TypeError:
         raise ValueError("a label is a list or an object") from None
-    nodes, segments = records_at(document, "nodes", NODE), records_at(document, "segments", SEGMENT)
+    nodes = records_at(document, "nodes", NODE)
+    segments = records_at(document, "segments", SEGMENT)
     n_terminals = entry_at(document, "n_terminals", int)
     unjoined = indices_at(document, "unjoined", min(n_terminals, len(nodes)))
     is_noise = np.isin(np.arange(len(nodes)), unjoined) & (nodes["color"] == -1)

@@ -26,7 +26,8 @@ def _corners(document: dict[str, Any], key: str) -> Array:
     if not len(corners):
         return corners
     starts = np.flatnonzero(ring_starts(corners))
-    shapes, rings = corners["shape"][starts], corners["ring"][starts]
+    shapes = corners["shape"][starts]
+    rings = corners["ring"][starts]
     is_in_order = (shapes == np.cumsum(rings == 0) - 1) & ((rings == 0) | (np.diff(rings, prepend=-1) == 1))
     if len(starts) == 0 or starts[0] or not is_in_order.all() or np.diff(starts, append=len(corners)).min() < 3:
         raise ValueError(f"`{key}` does not hold rings of 3 or more corners, numbered in order")
@@ -45,7 +46,8 @@ def _pairs(document: dict[str, Any], key: str) -> Array:
 
 def fields_in(document: dict[str, Any], rows: Array) -> dict[str, Any]:
     """The `terrain`, `edges` and `names` of a forest over these input rows."""
-    boxes, edges = _pairs(document, "boxes"), _pairs(document, "edges")
+    boxes = _pairs(document, "boxes")
+    edges = _pairs(document, "edges")
     names = [] if document.get("names") is None else entry_at(document, "names", list)
     with np.errstate(over="ignore"):
         if len(boxes) not in (0, len(rows)) or (boxes < 0).any() or not np.isfinite(box_bounds(rows, boxes)).all():

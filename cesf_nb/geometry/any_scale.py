@@ -7,7 +7,8 @@ import numpy as np
 from cesf_nb.geometry.predicates import orient
 from cesf_nb.jit import inner
 
-_SMALLEST, _LARGEST = 2.0**-480, 2.0**480
+_SMALLEST = 2.0**-480
+_LARGEST = 2.0**480
 _HALF = 27
 
 
@@ -22,13 +23,16 @@ def _halves(value: float) -> tuple[int, int, int]:
 @inner
 def _orient_in_integers(ax: float, ay: float, bx: float, by: float, cx: float, cy: float) -> int:
     """Sum the determinant's six products in one column for each power of two, then carry."""
-    least, most = 2000, -2000
+    least = 2000
+    most = -2000
     for value in (ax, ay, bx, by, cx, cy):
         exponent = _halves(value)[2]
-        least, most = min(least, exponent), max(most, exponent)
+        least = min(least, exponent)
+        most = max(most, exponent)
     columns = np.zeros(2 * (most - least + _HALF) + 1, np.int64)
     for p, q in ((ax, by), (-ay, bx), (bx, cy), (-by, cx), (cx, ay), (-cy, ax)):
-        (p_high, p_low, p_exponent), (q_high, q_low, q_exponent) = _halves(p), _halves(q)
+        (p_high, p_low, p_exponent) = _halves(p)
+        (q_high, q_low, q_exponent) = _halves(q)
         column = p_exponent + q_exponent - 2 * least
         columns[column] += p_low * q_low
         columns[column + _HALF] += p_low * q_high + p_high * q_low

@@ -30,7 +30,8 @@ def _rooms(rows: Array, i: int, j: int) -> tuple[tuple[float, float], tuple[floa
 def _part(rows: Array, given: Array, sizes: Array, i: int, j: int) -> bool:
     """Shrink two boxes on the axis that costs less. Returns whether, as given, they do more than touch."""
     (x_room, x_gap), (y_room, y_gap) = _rooms(rows, i, j)
-    width, height = sizes[i, 0] + sizes[j, 0], sizes[i, 1] + sizes[j, 1]
+    width = sizes[i, 0] + sizes[j, 0]
+    height = sizes[i, 1] + sizes[j, 1]
     if width > x_room and height > y_room:
         axis, share = (0, x_room / width) if x_room / width >= y_room / height else (1, y_room / height)
         sizes[i, axis], sizes[j, axis] = share * sizes[i, axis], share * sizes[j, axis]
@@ -46,10 +47,13 @@ def _next_near(tree: Array, leaf: int, own: int) -> int:
 @inner
 def _regrow(rows: Array, tree: Array, given: Array, sizes: Array, own: int, axis: int) -> None:
     """Take back the room that has come free since the box was shrunk."""
-    i, leaf = tree[own]["item"], _next_near(tree, 0, own)
-    size, across = given[i, axis], 1 - axis
+    i = tree[own]["item"]
+    leaf = _next_near(tree, 0, own)
+    size = given[i, axis]
+    across = 1 - axis
     while leaf and size > sizes[i, axis]:
-        j, leaf = tree[leaf]["item"], _next_near(tree, leaf, own)
+        j = tree[leaf]["item"]
+        leaf = _next_near(tree, leaf, own)
         rooms = _rooms(rows, i, j)
         if sizes[i, across] + sizes[j, across] > rooms[across][0] + rooms[across][1] / 8:
             size = min(size, rooms[axis][0] - sizes[j, axis])
@@ -58,11 +62,14 @@ def _regrow(rows: Array, tree: Array, given: Array, sizes: Array, own: int, axis
 
 @kernel
 def _shrink(rows: Nodes, tree: Extents, given: Sizes, sizes: Sizes) -> Flags:
-    overlaps, first = np.zeros(len(rows), np.bool_), len(tree) // 2
+    overlaps = np.zeros(len(rows), np.bool_)
+    first = len(tree) // 2
     for own in range(first, first + len(rows)):
-        i, leaf = tree[own]["item"], _next_near(tree, own, own)
+        i = tree[own]["item"]
+        leaf = _next_near(tree, own, own)
         while leaf:
-            j, leaf = tree[leaf]["item"], _next_near(tree, leaf, own)
+            j = tree[leaf]["item"]
+            leaf = _next_near(tree, leaf, own)
             if _part(rows, given, sizes, i, j):
                 overlaps[i] = overlaps[j] = True
     for own in range(first, first + len(rows)):

@@ -50,7 +50,9 @@ def turned(mesh: Mesh, edge: int) -> int:
 
 @inner
 def side(mesh: Mesh, u: int, v: int, w: int) -> int:
-    a, b, c = mesh.vertices[u], mesh.vertices[v], mesh.vertices[w]
+    a = mesh.vertices[u]
+    b = mesh.vertices[v]
+    c = mesh.vertices[w]
     return orient(a["x"], a["y"], b["x"], b["y"], c["x"], c["y"])
 
 
@@ -59,7 +61,8 @@ def suspect(cdt: CDT, edge: int, count: int) -> int:
     """Add a half-edge to the `count` that are pending. Returns their new number."""
     if cdt.is_pending[edge]:
         return count
-    cdt.pending[count], cdt.is_pending[edge] = edge, True
+    cdt.pending[count] = edge
+    cdt.is_pending[edge] = True
     return count + 1
 
 
@@ -110,7 +113,8 @@ def _crossed_edges(mesh: Mesh, cdt: CDT, u: int, v: int, lefts: Array, rights: A
         edge = turned(mesh, edge)
     if side(mesh, u, v, mesh.origins[previous(edge)]) == 0:
         return 0, mesh.origins[previous(edge)]
-    edge, count = following(edge), 0
+    edge = following(edge)
+    count = 0
     while cdt.walls[edge] == OPEN:
         lefts[count], rights[count], count = mesh.origins[following(edge)], mesh.origins[edge], count + 1
         edge = mesh.twins[edge]
@@ -131,12 +135,17 @@ def _build_wall(mesh: Mesh, cdt: CDT, segment: int, u: int, v: int, across: int,
         for i in range(across):
             a, b = lefts[i], rights[i]
             edge = _edge_between(mesh, cdt, a, b)
-            c, d = mesh.origins[previous(edge)], mesh.origins[previous(mesh.twins[edge])]
+            c = mesh.origins[previous(edge)]
+            d = mesh.origins[previous(mesh.twins[edge])]
             if side(mesh, c, d, a) * side(mesh, c, d, b) < 0:
-                suspects, a, b = _swap(mesh, cdt, edge, suspects), c, d
+                suspects = _swap(mesh, cdt, edge, suspects)
+                a = c
+                b = d
                 suspects = suspect(cdt, following(edge), suspects)
             if side(mesh, u, v, a) * side(mesh, u, v, b) < 0:
-                lefts[kept], rights[kept], kept = a, b, kept + 1
+                lefts[kept] = a
+                rights[kept] = b
+                kept += 1
         across = kept
     edge = _edge_between(mesh, cdt, u, v)
     cdt.walls[edge] = cdt.walls[mesh.twins[edge]] = segment
@@ -147,11 +156,14 @@ def _build_wall(mesh: Mesh, cdt: CDT, segment: int, u: int, v: int, across: int,
 def _build_walls(
     mesh_arrays: Mesh, cdt_arrays: CDT, segments: Array, splits: bool, lefts: Array, rights: Array
 ) -> bool:
-    mesh, cdt = borrow(mesh_arrays), borrow(cdt_arrays)
+    mesh = borrow(mesh_arrays)
+    cdt = borrow(cdt_arrays)
     for segment in range(len(segments)):
-        u, end = segments[segment]["u"] + 0, segments[segment]["v"] + 0
+        u = segments[segment]["u"] + 0
+        end = segments[segment]["v"] + 0
         while u != end:
-            across, v = 0, end
+            across = 0
+            v = end
             if _edge_between(mesh, cdt, u, end) < 0:
                 across, v = _crossed_edges(mesh, cdt, u, end, lefts, rights)
             if v < 0 or (v != end and not splits):
@@ -165,8 +177,10 @@ def _build_walls(
 def constrain(mesh: Mesh, segments: Segments, splits: bool) -> tuple[CDT, bool]:
     """Make segments the walls of a Delaunay mesh. False if they cross, or meet a vertex unless that `splits` them."""
     edges = len(mesh.origins)
-    walls, leaving = np.empty(edges, np.int32), np.empty(len(mesh.vertices), np.int32)
+    walls = np.empty(edges, np.int32)
+    leaving = np.empty(len(mesh.vertices), np.int32)
     for edge in range(edges):
-        walls[edge], leaving[mesh.origins[edge]] = OPEN, edge
+        walls[edge] = OPEN
+        leaving[mesh.origins[edge]] = edge
     cdt = CDT(walls, leaving, np.empty(edges, np.int32), np.zeros(edges, np.bool_))
     return cdt, _build_walls(mesh, cdt, segments, splits, np.empty(edges, np.int32), np.empty(edges, np.int32))

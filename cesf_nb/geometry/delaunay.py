@@ -44,13 +44,16 @@ def previous(edge: int) -> int:
 
 @inner
 def _side(mesh: Mesh, edge: int, vertex: int) -> int:
-    a, b, p = mesh.vertices[mesh.origins[edge]], mesh.vertices[mesh.origins[following(edge)]], mesh.vertices[vertex]
+    a = mesh.vertices[mesh.origins[edge]]
+    b = mesh.vertices[mesh.origins[following(edge)]]
+    p = mesh.vertices[vertex]
     return orient(a["x"], a["y"], b["x"], b["y"], p["x"], p["y"])
 
 
 @inner
 def _set_edge(mesh: Mesh, edge: int, origin: int, twin: int) -> None:
-    mesh.origins[edge], mesh.twins[edge] = origin, twin
+    mesh.origins[edge] = origin
+    mesh.twins[edge] = twin
     if twin >= 0:
         mesh.twins[twin] = edge
 
@@ -79,8 +82,11 @@ def _locate(mesh: Mesh, edge: int, vertex: int) -> int:
 @inner
 def _split_triangle(mesh: Mesh, edge: int, vertex: int, free: int) -> None:
     """Join `vertex` to the corners of the triangle of `edge`. `edge`, `free` and `free + 3` then lie opposite it."""
-    second, third = following(edge), previous(edge)
-    a, b, c = mesh.origins[edge], mesh.origins[second], mesh.origins[third]
+    second = following(edge)
+    third = previous(edge)
+    a = mesh.origins[edge]
+    b = mesh.origins[second]
+    c = mesh.origins[third]
     _set_edge(mesh, free, b, mesh.twins[second])
     _set_edge(mesh, free + 3, c, mesh.twins[third])
     _set_edge(mesh, second, b, free + 2)
@@ -95,8 +101,10 @@ def _split_triangle(mesh: Mesh, edge: int, vertex: int, free: int) -> None:
 def should_flip(mesh: Mesh, edge: int) -> bool:
     if mesh.twins[edge] < 0:
         return False
-    a, b = mesh.vertices[mesh.origins[edge]], mesh.vertices[mesh.origins[following(edge)]]
-    c, d = mesh.vertices[mesh.origins[previous(edge)]], mesh.vertices[mesh.origins[previous(mesh.twins[edge])]]
+    a = mesh.vertices[mesh.origins[edge]]
+    b = mesh.vertices[mesh.origins[following(edge)]]
+    c = mesh.vertices[mesh.origins[previous(edge)]]
+    d = mesh.vertices[mesh.origins[previous(mesh.twins[edge])]]
     return in_circle(a["x"], a["y"], b["x"], b["y"], c["x"], c["y"], d["x"], d["y"])
 
 
@@ -104,8 +112,10 @@ def should_flip(mesh: Mesh, edge: int) -> bool:
 def flip(mesh: Mesh, edge: int) -> int:
     """Swap `edge` for the other diagonal. `edge` and the half-edge returned then lie opposite its old apex."""
     twin = mesh.twins[edge]
-    second, twin_second = following(edge), following(twin)
-    apex, far = mesh.origins[previous(edge)], mesh.origins[previous(twin)]
+    second = following(edge)
+    twin_second = following(twin)
+    apex = mesh.origins[previous(edge)]
+    far = mesh.origins[previous(twin)]
     _set_edge(mesh, edge, mesh.origins[edge], mesh.twins[twin_second])
     _set_edge(mesh, twin, mesh.origins[twin], mesh.twins[second])
     _set_edge(mesh, second, far, twin_second)
@@ -122,13 +132,18 @@ def _insert_all(arrays: Mesh, order: Array, stack: Array) -> None:
     _set_edge(mesh, 2, corner + 2, 5)
     edge = 0
     for i in range(len(order)):
-        vertex, free = order[i], 6 * i + 6
+        vertex = order[i]
+        free = 6 * i + 6
         edge = _locate(mesh, edge, vertex)
         on_edge = _side(mesh, edge, vertex) == 0
         _split_triangle(mesh, edge, vertex, free)
-        stack[0], stack[1], stack[2], size = free, free + 3, edge, 3
+        stack[0] = free
+        stack[1] = free + 3
+        stack[2] = edge
+        size = 3
         if on_edge:
-            stack[3], size = flip(mesh, edge), 4
+            stack[3] = flip(mesh, edge)
+            size = 4
         while size:
             if should_flip(mesh, stack[size - 1]):
                 stack[size] = flip(mesh, stack[size - 1])
@@ -143,9 +158,11 @@ def _insertion_order(points: Array) -> Array:
     order = hilbert_order(points)
     keys = np.empty(len(points))
     for rank in range(len(order)):
-        bits, level = scramble(rank, len(order)) | 1 << 30, 0
+        bits = scramble(rank, len(order)) | 1 << 30
+        level = 0
         while bits & 7 == 0:
-            bits, level = bits >> 3, level + 1
+            bits = bits >> 3
+            level += 1
         keys[order[rank]] = rank - level * len(order)
     return argsort(keys)
 

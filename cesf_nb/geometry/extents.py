@@ -21,15 +21,20 @@ NO_COLOR = -2
 def extents_of(bounds: Array, colors: Array | int = -1, items: Array | None = None) -> Array:
     """The tree over rows of left, bottom, right and top: over all, or over those numbered in `items`."""
     items = np.arange(len(bounds)) if items is None else items
-    centers, size = np.zeros(len(items), NODE), 1 << max(len(items) - 1, 0).bit_length()
+    centers = np.zeros(len(items), NODE)
+    size = 1 << max(len(items) - 1, 0).bit_length()
     centers["x"], centers["y"] = (bounds[items, :2] / 2 + bounds[items, 2:] / 2).T
-    items, tree = items[hilbert_order(centers)], np.zeros(2 * size, EXTENT)
+    items = items[hilbert_order(centers)]
+    tree = np.zeros(2 * size, EXTENT)
     tree[size:] = math.inf, math.inf, -math.inf, -math.inf, -1, -1
     leaves = tree[size : size + len(items)]
     leaves["x0"], leaves["y0"], leaves["x1"], leaves["y1"] = bounds[items].T
-    leaves["color"], leaves["item"] = np.broadcast_to(colors, len(bounds))[items], items
+    leaves["color"] = np.broadcast_to(colors, len(bounds))[items]
+    leaves["item"] = items
     while size := size // 2:
-        above, left, right = tree[size : 2 * size], tree[2 * size : 4 * size : 2], tree[2 * size + 1 : 4 * size : 2]
+        above = tree[size : 2 * size]
+        left = tree[2 * size : 4 * size : 2]
+        right = tree[2 * size + 1 : 4 * size : 2]
         for field, wider in (("x0", np.minimum), ("y0", np.minimum), ("x1", np.maximum), ("y1", np.maximum)):
             above[field] = wider(left[field], right[field])
         above["color"] = np.where(left["color"] == right["color"], left["color"], -1)
@@ -40,7 +45,8 @@ def extents_of(bounds: Array, colors: Array | int = -1, items: Array | None = No
 def next_leaf(tree: Array, leaf: int, reach: Rectangle, color: int) -> int:
     """The first leaf after `leaf` that meets or touches `reach` and is not of `color`. It starts and ends with 0."""
     left, bottom, right, top = reach
-    at, is_new = max(leaf, 1), leaf == 0
+    at = max(leaf, 1)
+    is_new = leaf == 0
     while at:
         entry = tree[at]
         meets = entry["x0"] <= right and left <= entry["x1"] and entry["y0"] <= top and bottom <= entry["y1"]
@@ -51,5 +57,6 @@ def next_leaf(tree: Array, leaf: int, reach: Rectangle, color: int) -> int:
         else:
             while at & 1:
                 at >>= 1
-            at, is_new = at + (at > 0), True
+            at = at + (at > 0)
+            is_new = True
     return 0

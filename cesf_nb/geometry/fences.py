@@ -29,17 +29,22 @@ def corners_and_sides(terminals: Array, walls: Array) -> tuple[Array, Array]:
     for i in range(count):
         points[i] = terminals[i]
     for i in range(len(walls)):
-        start, end, wall = points[count + 2 * i], points[count + 2 * i + 1], walls[i]
+        start = points[count + 2 * i]
+        end = points[count + 2 * i + 1]
+        wall = walls[i]
         start["x"], start["y"], end["x"], end["y"] = wall["x0"], wall["y0"], wall["x1"], wall["y1"]
         start["color"] = end["color"] = -1
-    firsts, last = np.empty(len(points), np.int32), -1
+    firsts = np.empty(len(points), np.int32)
+    last = -1
     for i in sweep_order(points):  # it is stable
         if last < 0 or points[i]["x"] != points[last]["x"] or points[i]["y"] != points[last]["y"]:
             last = i
         firsts[i] = last
     for i in range(count, len(points)):
         if firsts[i] == i:
-            points[size], firsts[i], size = points[i], size, size + 1
+            points[size] = points[i]
+            firsts[i] = size
+            size += 1
         else:
             firsts[i] = firsts[firsts[i]]
     sides = np.zeros(len(walls), SEGMENT)
@@ -50,7 +55,8 @@ def corners_and_sides(terminals: Array, walls: Array) -> tuple[Array, Array]:
 
 @inner
 def _owner_beside(mesh: Mesh, edge: int, wall: Record) -> int:
-    a, b = mesh.vertices[mesh.origins[edge]], mesh.vertices[mesh.origins[following(edge)]]
+    a = mesh.vertices[mesh.origins[edge]]
+    b = mesh.vertices[mesh.origins[following(edge)]]
     along = (b["x"] - a["x"]) * (wall["x1"] - wall["x0"]) + (b["y"] - a["y"]) * (wall["y1"] - wall["y0"])
     return wall["left"] if along > 0 else wall["right"]
 
@@ -58,24 +64,31 @@ def _owner_beside(mesh: Mesh, edge: int, wall: Record) -> int:
 @inner
 def _flood(mesh: Mesh, wall_at: Array, walls: Array) -> bool:
     """Spread the owners from the walls over all triangles. False if they disagree."""
-    owners, stack, size = mesh.owners, np.empty(len(mesh.owners), np.int32), 0
+    owners = mesh.owners
+    stack = np.empty(len(mesh.owners), np.int32)
+    size = 0
     for triangle in range(len(owners)):
         owners[triangle] = _UNKNOWN
     for edge in range(len(wall_at)):
         if wall_at[edge] != NO_WALL:
             owner = _owner_beside(mesh, edge, walls[wall_at[edge]])
             if owners[edge // 3] == _UNKNOWN:
-                owners[edge // 3], stack[size], size = owner, edge // 3, size + 1
+                owners[edge // 3] = owner
+                stack[size] = edge // 3
+                size += 1
             if owners[edge // 3] != owner:
                 return False
     reached = 0
     while reached < size:
-        triangle, reached = stack[reached], reached + 1
+        triangle = stack[reached]
+        reached += 1
         for edge in range(3 * triangle, 3 * triangle + 3):
             beyond = mesh.twins[edge] // 3
             if beyond >= 0 and wall_at[edge] == NO_WALL:
                 if owners[beyond] == _UNKNOWN:
-                    owners[beyond], stack[size], size = owners[triangle], beyond, size + 1
+                    owners[beyond] = owners[triangle]
+                    stack[size] = beyond
+                    size += 1
                 if owners[beyond] != owners[triangle]:
                     return False
     return size == len(owners)
@@ -84,8 +97,10 @@ def _flood(mesh: Mesh, wall_at: Array, walls: Array) -> bool:
 @inner
 def _is_sliver(mesh: Mesh, edge: int, tolerance: float) -> bool:
     """Whether the third corner of a half-edge's triangle all but lies on it."""
-    a, b = mesh.vertices[mesh.origins[edge]], mesh.vertices[mesh.origins[following(edge)]]
-    c, length = mesh.vertices[mesh.origins[previous(edge)]], distance(a, b)
+    a = mesh.vertices[mesh.origins[edge]]
+    b = mesh.vertices[mesh.origins[following(edge)]]
+    c = mesh.vertices[mesh.origins[previous(edge)]]
+    length = distance(a, b)
     height = turn(a["x"], a["y"], b["x"], b["y"], c["x"], c["y"]) / length
     return max(distance(a, c), distance(b, c)) < length and height <= tolerance * (abs(c["x"]) + abs(c["y"]) + length)
 
@@ -119,7 +134,8 @@ def reaches(mesh: Mesh, usable: bool) -> Flags:
     """By vertex: whether it lies at ground that its colour may use, or else at ground that is not open to all."""
     found = np.zeros(len(mesh.vertices), np.bool_)
     for edge in range(3 * len(mesh.owners)):
-        owner, vertex = mesh.owners[edge // 3], mesh.origins[edge]
+        owner = mesh.owners[edge // 3]
+        vertex = mesh.origins[edge]
         found[vertex] |= owner == OPEN or owner == mesh.vertices[vertex]["color"] if usable else owner != OPEN
     return found
 

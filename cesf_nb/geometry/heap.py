@@ -15,7 +15,8 @@ def push(heap: Array, size: int, key: float, item: int) -> int:
     while at > 0 and heap[(at - 1) >> 1]["key"] > key:
         heap[at] = heap[(at - 1) >> 1]
         at = (at - 1) >> 1
-    heap[at]["key"], heap[at]["item"] = key, item
+    heap[at]["key"] = key
+    heap[at]["item"] = item
     return size + 1
 
 
@@ -23,7 +24,8 @@ def push(heap: Array, size: int, key: float, item: int) -> int:
 def pop(heap: Array, size: int) -> int:
     """Drop the least entry, which is `heap[0]`, and return the new size."""
     size -= 1
-    key, at = heap[size]["key"], 0
+    key = heap[size]["key"]
+    at = 0
     while 2 * at + 1 < size:
         child = 2 * at + 1
         child += heap[child + 1]["key"] < heap[child]["key"]

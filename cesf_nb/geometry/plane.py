@@ -40,7 +40,8 @@ def turn(ax: float, ay: float, bx: float, by: float, cx: float, cy: float) -> fl
 def nearest_on_segment(px: float, py: float, ax: float, ay: float, bx: float, by: float) -> tuple[float, float]:
     """The point of the segment ab that is nearest to p."""
     dx, dy = bx - ax, by - ay
-    along, whole = (px - ax) * dx + (py - ay) * dy, dx * dx + dy * dy
+    along = (px - ax) * dx + (py - ay) * dy
+    whole = dx * dx + dy * dy
     if along <= 0:
         return ax, ay
     if along >= whole:
@@ -57,7 +58,10 @@ def equilateral_point(ax: float, ay: float, bx: float, by: float) -> tuple[float
 @inner
 def fermat_point(ax: float, ay: float, bx: float, by: float, cx: float, cy: float) -> tuple[float, float, int]:
     """The point with the least summed distance to a, b and c, and which of them (0, 1, 2) it is, or else -1."""
-    ux, uy, vx, vy = bx - ax, by - ay, cx - ax, cy - ay
+    ux = bx - ax
+    uy = by - ay
+    vx = cx - ax
+    vy = cy - ay
     area = abs(ux * vy - uy * vx) / (2 * SIN_60)
     # Each of these is positive where the angle at its corner is under 120 degrees.
     at_a = area + ux * vx + uy * vy
@@ -70,7 +74,8 @@ def fermat_point(ax: float, ay: float, bx: float, by: float, cx: float, cy: floa
     if at_c <= 0:
         return cx, cy, 2
     total = 1 / at_a + 1 / at_b + 1 / at_c
-    share_b, share_c = 1 / at_b / total, 1 / at_c / total
+    share_b = 1 / at_b / total
+    share_c = 1 / at_c / total
     return ax + (ux * share_b + vx * share_c), ay + (uy * share_b + vy * share_c), -1
 
 
@@ -87,8 +92,14 @@ def forest_length(nodes: Nodes, segments: Segments) -> float:
 @kernel
 def bounding_box(points: Nodes) -> tuple[float, float, float, float]:
     """The least x, least y, greatest x and greatest y of some records."""
-    left, bottom, right, top = math.inf, math.inf, -math.inf, -math.inf
+    left = math.inf
+    bottom = math.inf
+    right = -math.inf
+    top = -math.inf
     for i in range(len(points)):
         x, y = points[i]["x"], points[i]["y"]
-        left, bottom, right, top = min(left, x), min(bottom, y), max(right, x), max(top, y)
+        left = min(left, x)
+        bottom = min(bottom, y)
+        right = max(right, x)
+        top = max(top, y)
     return left, bottom, right, top

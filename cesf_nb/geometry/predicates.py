@@ -61,12 +61,16 @@ def _sign(value: float) -> int:
 
 @kernel
 def _exact_orient(ax: float, ay: float, bx: float, by: float, cx: float, cy: float) -> int:
-    (ux, e0), (uy, e1) = _two_sum(bx, -ax), _two_sum(by, -ay)
-    (vx, e2), (vy, e3) = _two_sum(cx, -ax), _two_sum(cy, -ay)
+    (ux, e0) = _two_sum(bx, -ax)
+    (uy, e1) = _two_sum(by, -ay)
+    (vx, e2) = _two_sum(cx, -ax)
+    (vy, e3) = _two_sum(cy, -ay)
     if e0 == 0 and e1 == 0 and e2 == 0 and e3 == 0:
-        (left, left_lost), (right, right_lost) = _two_product(ux, vy), _two_product(uy, vx)
+        (left, left_lost) = _two_product(ux, vy)
+        (right, right_lost) = _two_product(uy, vx)
         return _sign(left - right) if left != right else _sign(left_lost - right_lost)
-    terms, count = np.empty(13), 0
+    terms = np.empty(13)
+    count = 0
     for p, q in ((ax, by), (-ay, bx), (bx, cy), (-by, cx), (cx, ay), (-cy, ax)):
         product, lost = _two_product(p, q)
         count = _add(terms, _add(terms, count, lost), product)
@@ -99,10 +103,14 @@ def _exact_in_circle(ax: float, ay: float, bx: float, by: float, cx: float, cy: 
         return False  # a cell of a lattice
     xs = _two_sum(ax, -px), _two_sum(bx, -px), _two_sum(cx, -px)
     ys = _two_sum(ay, -py), _two_sum(by, -py), _two_sum(cy, -py)
-    room, count = np.empty(32 + 3 * 2 * 16 * 16), 0
-    lift, area, terms = room[:16], room[16:32], room[32:]
+    room = np.empty(32 + 3 * 2 * 16 * 16)
+    count = 0
+    lift = room[:16]
+    area = room[16:32]
+    terms = room[32:]
     for a in range(3):
-        b, c = (a + 1) % 3, (a + 2) % 3
+        b = (a + 1) % 3
+        c = (a + 2) % 3
         lifts = _add_product(lift, _add_product(lift, 0, xs[a], xs[a]), ys[a], ys[a])
         areas = _add_product(area, _add_product(area, 0, xs[b], ys[c]), (-ys[b][0], -ys[b][1]), xs[c])
         count = _add_product(terms, count, lift[:lifts], area[:areas])
@@ -115,8 +123,15 @@ def in_circle(ax: float, ay: float, bx: float, by: float, cx: float, cy: float, 
 
     True is right even where products underflow, so that no mesh is ever flipped out of shape.
     """
-    ux, uy, vx, vy, wx, wy = ax - px, ay - py, bx - px, by - py, cx - px, cy - py
-    u, v, w = ux * ux + uy * uy, vx * vx + vy * vy, wx * wx + wy * wy
+    ux = ax - px
+    uy = ay - py
+    vx = bx - px
+    vy = by - py
+    wx = cx - px
+    wy = cy - py
+    u = ux * ux + uy * uy
+    v = vx * vx + vy * vy
+    w = wx * wx + wy * wy
     volume = u * (vx * wy - vy * wx) + v * (wx * uy - wy * ux) + w * (ux * vy - uy * vx)
     size = u * (abs(vx * wy) + abs(vy * wx)) + v * (abs(wx * uy) + abs(wy * ux)) + w * (abs(ux * vy) + abs(uy * vx))
     if abs(volume) > _CIRCLE_ERROR * size + _UNDERFLOW:

@@ -41,7 +41,8 @@ def polygons_of(corners: Array, exponent: int = 0) -> Array:
     """An array of shapely Polygons, one for each shape, with coordinates times 2**-exponent."""
     if not len(corners):
         return np.zeros(0, object)
-    shapely, starts = require("shapely"), ring_starts(corners)
+    shapely = require("shapely")
+    starts = ring_starts(corners)
     rings = shapely.linearrings(np.ldexp(np.c_[corners["x"], corners["y"]], -exponent), indices=np.cumsum(starts) - 1)
     return shapely.polygons(rings, indices=corners["shape"][starts])
 

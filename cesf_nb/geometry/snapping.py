@@ -50,7 +50,9 @@ def snapped_to_sides(rows: Array, terrain: Terrain) -> Array:
     places, units = _nearest_on_sides(rows[waiting], terrain)
     is_waiting = abs(rows["x"][waiting] + 1j * rows["y"][waiting] - places) <= ROUNDING * units
     for step in _STEPS:
-        waiting, places, units = waiting[is_waiting], places[is_waiting], units[is_waiting]
+        waiting = waiting[is_waiting]
+        places = places[is_waiting]
+        units = units[is_waiting]
         if not len(waiting):
             break
         moved = rows[waiting]

@@ -20,7 +20,8 @@ def identity(count: int) -> Ints:
 @inner
 def _deal(codes: Array, order: Array, new_codes: Array, new_order: Array, starts: Array, shift: int) -> bool:
     """Copy in the order of the digit at `shift`, which has `len(starts)` values. False if all have the same digit."""
-    mask, total = len(starts) - 1, 0
+    mask = len(starts) - 1
+    total = 0
     for digit in range(len(starts)):
         starts[digit] = 0
     for i in range(len(codes)):
@@ -40,11 +41,14 @@ def _deal(codes: Array, order: Array, new_codes: Array, new_order: Array, starts
 def sorted_by(keys: Floats, items: Ints) -> Ints:
     """The int32 `items` in ascending order of the float64 `keys[item]`. The radix sort is stable, so calls chain."""
     count = len(items)
-    order, spare_order = np.empty(count, np.int32), np.empty(count, np.int32)
-    codes, spare_codes = np.empty(count, np.int64), np.empty(count, np.int64)
+    order = np.empty(count, np.int32)
+    spare_order = np.empty(count, np.int32)
+    codes = np.empty(count, np.int64)
+    spare_codes = np.empty(count, np.int64)
     for i in range(count):
         bits = np.float64(keys[items[i]] + 0.0).view(np.int64)
-        order[i], codes[i] = items[i], bits if bits >= 0 else bits ^ ~_SIGN
+        order[i] = items[i]
+        codes[i] = bits if bits >= 0 else bits ^ ~_SIGN
     width = 5 if count < 64 else 8 if count < 4096 else 11
     starts = np.empty(1 << width, np.int32)
     for shift in range(0, 64, width):
@@ -71,7 +75,8 @@ def count_colors(points: Nodes) -> int:
 def group_by_color(points: Nodes) -> tuple[Ints, Ints]:
     """`(starts, members)`, where `members[starts[c] : starts[c + 1]]` are the points of colour c, in order."""
     colors = count_colors(points)
-    starts, members = np.zeros(colors + 1, np.int32), np.empty(len(points), np.int32)
+    starts = np.zeros(colors + 1, np.int32)
+    members = np.empty(len(points), np.int32)
     for i in range(len(points)):
         starts[points[i]["color"]] += 1
     for color in range(colors):
@@ -87,7 +92,8 @@ def hilbert_index(x: int, y: int, bits: int) -> int:
     """How far along the Hilbert curve through a grid of side 2**bits the cell (x, y) lies."""
     index = 0
     for bit in range(bits - 1, -1, -1):
-        right, up = (x >> bit) & 1, (y >> bit) & 1
+        right = (x >> bit) & 1
+        up = (y >> bit) & 1
         index = 4 * index + ((3 * right) ^ up)
         if not up:
             x, y = (~y, ~x) if right else (y, x)
@@ -97,7 +103,8 @@ def hilbert_index(x: int, y: int, bits: int) -> int:
 @kernel
 def hilbert_order(points: Nodes) -> Ints:
     """An order in which near points mostly stand together. It goes by rank, so outliers do not disturb it."""
-    count, bits = len(points), 1
+    count = len(points)
+    bits = 1
     while 1 << bits < count:
         bits += 1
     xs, ys = np.empty(count), np.empty(count)

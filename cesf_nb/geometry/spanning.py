@@ -14,9 +14,12 @@ from cesf_nb.jit import kernel
 def neighbor_pairs(terminals: Nodes) -> Segments:
     """The Delaunay edges of each colour taken alone, as SEGMENT records, shortest first."""
     starts, members = group_by_color(terminals)
-    pairs, lengths, count = np.empty(3 * len(terminals), SEGMENT), np.empty(3 * len(terminals)), 0
+    pairs = np.empty(3 * len(terminals), SEGMENT)
+    lengths = np.empty(3 * len(terminals))
+    count = 0
     for color in range(len(starts) - 1):
-        first, size = starts[color], starts[color + 1] - starts[color]
+        first = starts[color]
+        size = starts[color + 1] - starts[color]
         points = np.empty(size, NODE)
         for i in range(size):
             points[i] = terminals[members[first + i]]
@@ -28,7 +31,8 @@ def neighbor_pairs(terminals: Nodes) -> Segments:
                 pair["u"], pair["v"], pair["color"] = members[first + u], members[first + v], color
                 lengths[count] = distance(points[u], points[v])
                 count += 1
-    order, result = argsort(lengths[:count]), np.empty(count, SEGMENT)
+    order = argsort(lengths[:count])
+    result = np.empty(count, SEGMENT)
     for i in range(count):
         result[i] = pairs[order[i]]
     return result
@@ -37,7 +41,9 @@ def neighbor_pairs(terminals: Nodes) -> Segments:
 @kernel
 def spanning_trees(count: int, pairs: Segments) -> Segments:
     """The segments of each colour's minimum spanning tree, shortest first, from the `neighbor_pairs` of terminals."""
-    parents, tree, size = identity(count), np.empty(count, SEGMENT), 0
+    parents = identity(count)
+    tree = np.empty(count, SEGMENT)
+    size = 0
     for i in range(len(pairs)):
         if union(parents, pairs[i]["u"], pairs[i]["v"]):
             tree[size] = pairs[i]

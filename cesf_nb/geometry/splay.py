@@ -12,15 +12,19 @@ LINKS = [("left", "i4"), ("right", "i4"), ("parent", "i4"), ("before", "i4"), ("
 
 @inner
 def _rotate_up(rows: Array, item: int) -> None:
-    row, parent = rows[item], rows[item]["parent"]
-    above, top = rows[parent], rows[parent]["parent"]
+    row = rows[item]
+    parent = rows[item]["parent"]
+    above = rows[parent]
+    top = rows[parent]["parent"]
     if above["left"] == item:
         moved = above["left"] = row["right"]
         row["right"] = parent
     else:
         moved = above["right"] = row["left"]
         row["left"] = parent
-    rows[moved]["parent"], above["parent"], row["parent"] = parent, item, top
+    rows[moved]["parent"] = parent
+    above["parent"] = item
+    row["parent"] = top
     if rows[top]["left"] == parent:
         rows[top]["left"] = item
     else:
@@ -43,7 +47,9 @@ def splay(rows: Array, item: int, top: int) -> None:
 def insert(rows: Array, item: int, parent: int, after_parent: bool) -> None:
     """Hang `item` in the empty place at which a search ended. In an empty tree that is before row 0."""
     row = rows[item]
-    row["left"], row["right"], row["parent"] = 0, 0, parent
+    row["left"] = 0
+    row["right"] = 0
+    row["parent"] = parent
     if after_parent:
         rows[parent]["right"], row["before"], row["after"] = item, parent, rows[parent]["after"]
     else:
@@ -62,5 +68,6 @@ def remove(rows: Array, item: int) -> None:
         root = row["before"]
         splay(rows, root, item)
         rows[root]["right"], rows[row["right"]]["parent"] = row["right"], root
-    rows[0]["left"], rows[root]["parent"] = root, 0
+    rows[0]["left"] = root
+    rows[root]["parent"] = 0
     rows[row["before"]]["after"], rows[row["after"]]["before"] = row["after"], row["before"]

@@ -46,7 +46,9 @@ class _Sweep(NamedTuple):
 @inner
 def _report(sweep: _Sweep, kind: int, a: int, b: int) -> None:
     fault = sweep.faults[sweep.counts[0]["faults"]]
-    fault["kind"], fault["a"], fault["b"] = kind, a, b
+    fault["kind"] = kind
+    fault["a"] = a
+    fault["b"] = b
     sweep.counts[0]["faults"] += 1
 
 
@@ -62,7 +64,8 @@ def _drop(sweep: _Sweep, cut: int) -> int:
     row = sweep.cuts[cut]
     remove(sweep.cuts, cut)
     sweep.spans[row["span"]]["cut"] = 0
-    row["parent"], sweep.counts[0]["free"] = sweep.counts[0]["free"], cut
+    row["parent"] = sweep.counts[0]["free"]
+    sweep.counts[0]["free"] = cut
     return row["before"]
 
 
@@ -88,9 +91,13 @@ def _settle(sweep: _Sweep, lower: int) -> None:
 @inner
 def _search(sweep: _Sweep, place: int, span: int) -> tuple[int, int]:
     """The cut beside which a span that leaves `place` (or the bare place) belongs, and on which side: 0 for a fault."""
-    here, cut, last, side = sweep.places[place], sweep.cuts[0]["left"], 0, -1
+    here = sweep.places[place]
+    cut = sweep.cuts[0]["left"]
+    last = 0
+    side = -1
     while cut and side:
-        row, last = sweep.cuts[cut], cut
+        row = sweep.cuts[cut]
+        last = cut
         point = sweep.places[sweep.spans[span]["end"]] if row["start"] == place else here
         side = _side(sweep, cut, point["x"], point["y"])
         cut = row["right"] if side > 0 else row["left"]
@@ -123,25 +130,29 @@ def _new_cut(sweep: _Sweep, place: int, span: int) -> int:
 @inner
 def _visit(sweep: _Sweep, place: int) -> None:
     """Drop the spans that arrive and add those that leave. The first to leave takes the row of the last to arrive."""
-    here, cut = sweep.places[place], 0
+    here = sweep.places[place]
+    cut = 0
     span = here["arriving"]
     if span < 0 and here["leaving"] < 0:
         _search(sweep, place, span)
     while span >= 0:
-        cut, span = sweep.spans[span]["cut"], sweep.spans[span]["next_arriving"]
+        cut = sweep.spans[span]["cut"]
+        span = sweep.spans[span]["next_arriving"]
         if cut and (span >= 0 or here["leaving"] < 0):
             _settle(sweep, _drop(sweep, cut))
     span = here["leaving"]
     while span >= 0:
         cut = cut if cut else _new_cut(sweep, place, span)
         if cut:
-            row, record = sweep.cuts[cut], sweep.spans[span]
+            row = sweep.cuts[cut]
+            record = sweep.spans[span]
             end = sweep.places[record["end"]]
             row["ax"], row["ay"], row["bx"], row["by"] = here["x"], here["y"], end["x"], end["y"]
             row["start"], row["end"], row["span"], record["cut"] = place, record["end"], span, cut
             _settle(sweep, row["before"])
             _settle(sweep, record["cut"])
-        cut, span = 0, sweep.spans[span]["next_leaving"]
+        cut = 0
+        span = sweep.spans[span]["next_leaving"]
 
 
 @inner
@@ -155,17 +166,23 @@ def sweep_order(nodes: Array) -> Array:
 
 @inner
 def _run(arrays: _Sweep, nodes: Array, segments: Array, order: Array, repeats: Array, place_of: Array) -> None:
-    sweep, count = borrow(arrays), 0
+    sweep = borrow(arrays)
+    count = 0
     for i in range(len(segments)):
         u, v = segments[i]["u"], segments[i]["v"]
         if nodes[u]["x"] == nodes[v]["x"] and nodes[u]["y"] == nodes[v]["y"]:
             union(repeats, u, v)
     for rank in range(len(order)):
-        node, last = order[rank], sweep.places[max(count - 1, 0)]
+        node = order[rank]
+        last = sweep.places[max(count - 1, 0)]
         x, y = nodes[node]["x"], nodes[node]["y"]
         if count == 0 or x != last["x"] or y != last["y"]:
             place = sweep.places[count]
-            place["x"], place["y"], place["node"], place["leaving"], place["arriving"] = x, y, node, -1, -1
+            place["x"] = x
+            place["y"] = y
+            place["node"] = node
+            place["leaving"] = -1
+            place["arriving"] = -1
             count += 1
         elif find(repeats, node) != find(repeats, last["node"]):
             _report(sweep, SAME_PLACE, last["node"], node)
@@ -173,8 +190,11 @@ def _run(arrays: _Sweep, nodes: Array, segments: Array, order: Array, repeats: A
     for i in range(len(segments)):
         u, v = place_of[segments[i]["u"]], place_of[segments[i]["v"]]
         if u != v:
-            span, start, end = sweep.spans[i], sweep.places[min(u, v)], sweep.places[max(u, v)]
-            span["end"], span["cut"] = max(u, v), 0
+            span = sweep.spans[i]
+            start = sweep.places[min(u, v)]
+            end = sweep.places[max(u, v)]
+            span["end"] = max(u, v)
+            span["cut"] = 0
             span["next_leaving"], span["next_arriving"] = start["leaving"], end["arriving"]
             start["leaving"] = end["arriving"] = i
     root = sweep.cuts[0]
@@ -191,8 +211,10 @@ def contacts(nodes: Nodes, segments: Segments) -> Annotated[Array, FAULT]:
     Every record is a true fault, but as each costs the sweep one segment, faults that involve the same segment may go
     unreported. Coordinates must be finite and indices in range; colours are not read. It takes O(n log n) steps.
     """
-    count, size = len(nodes), len(segments)
-    order, counts = sweep_order(nodes), np.empty(1, _COUNTS)
+    count = len(nodes)
+    size = len(segments)
+    order = sweep_order(nodes)
+    counts = np.empty(1, _COUNTS)
     counts[0]["faults"] = 0
     faults = np.empty(count + size, FAULT)
     sweep = _Sweep(np.empty(count, _PLACE), np.empty(size, _SPAN), np.empty(size + 1, _CUT), faults, counts)

@@ -9,7 +9,8 @@ Array: TypeAlias = np.ndarray[Any, Any]  # as in `records`, which imports this m
 CORNER = np.dtype([("x", "f8"), ("y", "f8"), ("shape", "i4"), ("ring", "i4")], align=True)
 """A corner of a polygon, in order and not repeated at the end. Ring 0 of a shape is its outline, the rest are holes."""
 
-OPEN, CLOSED = -1, -2
+OPEN = -1
+CLOSED = -2
 """The *owner* of ground that any tree may enter, and that none may. Ground in a box has the box's colour as owner."""
 
 WALL = np.dtype([("x0", "f8"), ("y0", "f8"), ("x1", "f8"), ("y1", "f8"), ("left", "i4"), ("right", "i4")], align=True)

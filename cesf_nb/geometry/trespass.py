@@ -17,7 +17,8 @@ from cesf_nb.geometry.terrain import CORNER, Terrain
 from cesf_nb.jit import inner, kernel
 
 Point: TypeAlias = tuple[float, float]
-_ODD, _ON_A_SIDE = 1, 2
+_ODD = 1
+_ON_A_SIDE = 2
 
 
 class Fence(NamedTuple):
@@ -66,17 +67,22 @@ def _holder(fence: Fence, p: Point, q: Point) -> int:
     ray = p[0], p[1], math.inf, p[1]
     first = leaf = next_leaf(tree, 0, ray, NO_COLOR)
     while leaf:
-        side, leaf = tree[leaf]["item"], next_leaf(tree, leaf, ray, NO_COLOR)
+        side = tree[leaf]["item"]
+        leaf = next_leaf(tree, leaf, ray, NO_COLOR)
         a, b = _at(corners[side]), _at(corners[following[side]])
-        turn, a_up, b_up = _turn(a, b, p), _compared(a[1], p[1], q[1]), _compared(b[1], p[1], q[1])
+        turn = _turn(a, b, p)
+        a_up = _compared(a[1], p[1], q[1])
+        b_up = _compared(b[1], p[1], q[1])
         turn = turn if turn else _turn(a, b, q)
         if turn == 0 and a_up * b_up <= 0 and _compared(a[0], p[0], q[0]) * _compared(b[0], p[0], q[0]) <= 0:
             states[corners[side]["shape"]] |= _ON_A_SIDE
         elif (a_up > 0) != (b_up > 0) and (turn > 0) == (b_up > 0):
             states[corners[side]["shape"]] ^= _ODD
-    found, leaf = 0 if is_border and states[0] == 0 else -1, first
+    found = 0 if is_border and states[0] == 0 else -1
+    leaf = first
     while leaf:
-        shape, leaf = corners[tree[leaf]["item"]]["shape"], next_leaf(tree, leaf, ray, NO_COLOR)
+        shape = corners[tree[leaf]["item"]]["shape"]
+        leaf = next_leaf(tree, leaf, ray, NO_COLOR)
         if states[shape] == _ODD and not is_border and not 0 <= found < shape:
             found = shape
         states[shape] = 0
@@ -88,7 +94,8 @@ def _cross_at_corner(fence: Fence, shape: int, p: Point, q: Point, a: Point, b: 
     """A hole may touch the middle of a side, and lets a segment through there."""
     leaf = next_leaf(fence.tree, 0, _spanned(p, q), NO_COLOR)
     while leaf:
-        corner, leaf = fence.corners[fence.tree[leaf]["item"]], next_leaf(fence.tree, leaf, _spanned(p, q), NO_COLOR)
+        corner = fence.corners[fence.tree[leaf]["item"]]
+        leaf = next_leaf(fence.tree, leaf, _spanned(p, q), NO_COLOR)
         if corner["shape"] == shape and _turn(p, q, _at(corner)) == 0 and _turn(a, b, _at(corner)) == 0:
             return True
     return False
@@ -97,19 +104,27 @@ def _cross_at_corner(fence: Fence, shape: int, p: Point, q: Point, a: Point, b: 
 @inner
 def _entered(fence: Fence, p: Point, q: Point) -> int:
     """A shape that forbids a part of the segment, or -1. One that touches no side is not looked at further."""
-    corners, following, tree = fence.corners, fence.following, fence.tree
-    reach, touches = _spanned(p, q), p[0] == q[0] and p[1] == q[1]
+    corners = fence.corners
+    following = fence.following
+    tree = fence.tree
+    reach = _spanned(p, q)
+    touches = p[0] == q[0] and p[1] == q[1]
     leaf = next_leaf(tree, 0, reach, NO_COLOR)
     while leaf:
-        side, leaf = tree[leaf]["item"], next_leaf(tree, leaf, reach, NO_COLOR)
-        a, b, shape = _at(corners[side]), _at(corners[following[side]]), corners[side]["shape"]
+        side = tree[leaf]["item"]
+        leaf = next_leaf(tree, leaf, reach, NO_COLOR)
+        a = _at(corners[side])
+        b = _at(corners[following[side]])
+        shape = corners[side]["shape"]
         a_turn = _turn(p, q, a)
-        side_apart, ends_apart = a_turn * _turn(p, q, b), _turn(a, b, p) * _turn(a, b, q)
+        side_apart = a_turn * _turn(p, q, b)
+        ends_apart = _turn(a, b, p) * _turn(a, b, q)
         if side_apart > 0 or ends_apart > 0:
             continue
         if side_apart < 0 and ends_apart < 0 and not _cross_at_corner(fence, shape, p, q, a, b):
             return shape
-        touches, is_on = True, a_turn == 0 and reach[0] <= a[0] <= reach[2] and reach[1] <= a[1] <= reach[3]
+        touches = True
+        is_on = a_turn == 0 and reach[0] <= a[0] <= reach[2] and reach[1] <= a[1] <= reach[3]
         found = _holder(fence, a, q) if is_on else -1
         if found >= 0:
             return found
@@ -137,7 +152,9 @@ def _enters_box(box: Record, p: Point, q: Point) -> bool:
 def _boxes_entered(tree: Extents, nodes: Nodes, segments: Segments) -> Ints:
     found = np.empty(len(segments), np.int32)
     for i in range(len(segments)):
-        p, q, color = _at(nodes[segments[i]["u"]]), _at(nodes[segments[i]["v"]]), segments[i]["color"]
+        p = _at(nodes[segments[i]["u"]])
+        q = _at(nodes[segments[i]["v"]])
+        color = segments[i]["color"]
         leaf = next_leaf(tree, 0, _spanned(p, q), color)
         while leaf and not _enters_box(tree[leaf], p, q):
             leaf = next_leaf(tree, leaf, _spanned(p, q), color)

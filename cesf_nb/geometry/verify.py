@@ -33,7 +33,9 @@ def describe(fault: Record) -> str:
 
 @inner
 def _note(found: Array, count: int, kind: int, a: int, b: int) -> int:
-    found[count]["kind"], found[count]["a"], found[count]["b"] = kind, a, b
+    found[count]["kind"] = kind
+    found[count]["a"] = a
+    found[count]["b"] = b
     return count + 1
 
 
@@ -58,7 +60,9 @@ def _check_records(nodes: Array, segments: Array, found: Array) -> int:
 @inner
 def _check_trees(nodes: Array, segments: Array, found: Array) -> int:
     """Note cycles, and colours that fall into several parts."""
-    parents, roots, colors = identity(len(nodes)), np.empty(len(nodes), np.int32), np.empty(len(nodes))
+    parents = identity(len(nodes))
+    roots = np.empty(len(nodes), np.int32)
+    colors = np.empty(len(nodes))
     count = parts = 0
     for i in range(len(segments)):
         if not union(parents, segments[i]["u"], segments[i]["v"]):

@@ -35,7 +35,8 @@ _HELPER = "from cesf_nb.jit.ahead import help_parent; help_parent()"
 def _reach(value: Any, in_python: bool, found: dict[tuple[Any, bool], None]) -> None:
     """Add a function and all that it may call, each with whether Python interprets it."""
     if is_kernel(value) or is_linked(value):
-        function, in_python = value.py_func, in_python and value.interpreted
+        function = value.py_func
+        in_python = in_python and value.interpreted
     elif in_python and isinstance(value, FunctionType) and value.__module__.startswith("cesf_nb."):
         function = value
     else:
@@ -69,7 +70,8 @@ def _shares(jobs: list[Job], count: int) -> list[list[Job]]:
     """Deal the jobs, largest first. A process lowers a function only once, so kernels that share some stay together."""
     parts = {job: set(linked_into(job[0].py_func, {})) for job in jobs}
     shares: list[list[Job]] = [[] for _ in range(count)]
-    loads, known = [0.0] * count, [set[Any]() for _ in range(count)]
+    loads = [0.0] * count
+    known = [set[Any]() for _ in range(count)]
     for job in sorted(jobs, key=lambda job: -_size(parts[job])):
         costs = [_size(parts[job] - functions) + _size(parts[job]) / 2 + 400 for functions in known]
         best = min(range(count), key=lambda i: loads[i] + 3 * costs[i])
@@ -101,7 +103,8 @@ def _build_unclaimed(jobs: list[Job], anyway: bool = False) -> list[Job]:
 @contextlib.contextmanager
 def _helper(jobs: list[Job]) -> Iterator[None]:
     variables = os.environ | {"PYTHONPATH": os.pathsep.join(map(str, sys.path)), "NUMBA_CACHE_DIR": config.CACHE_DIR}
-    command, nowhere = [sys.executable, "-P", "-c", _HELPER], subprocess.DEVNULL
+    command = [sys.executable, "-P", "-c", _HELPER]
+    nowhere = subprocess.DEVNULL
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=nowhere, stderr=nowhere, env=variables) as process:
         try:
             assert process.stdin is not None
@@ -147,7 +150,8 @@ def compile_side_by_side(jobs: list[Job]) -> None:
         for own in range(1, len(shares)):
             with contextlib.suppress(OSError, pickle.PicklingError):
                 stack.enter_context(_helper(_in_turn(shares, own)))
-        jobs, waiting_since = _build_unclaimed(_in_turn(shares, 0)), time.monotonic()
+        jobs = _build_unclaimed(_in_turn(shares, 0))
+        waiting_since = time.monotonic()
         while jobs:
             time.sleep(0.05)
             jobs = _build_unclaimed(jobs, anyway=time.monotonic() > waiting_since + _PATIENCE)

@@ -46,7 +46,8 @@ class Bundle(_ShortlyNamed):
     """A borrowed namedtuple: a pointer to its `Rows`, which stand in the borrower's stack frame."""
 
     def __init__(self, fields: tuple[str, ...], members: Any) -> None:
-        self.fields, self.members = fields, members
+        self.fields = fields
+        self.members = members
         super().__init__(f"Bundle({fields}, {members})")
 
 

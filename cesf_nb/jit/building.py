@@ -50,7 +50,8 @@ def _constants(module: Any, name: str) -> list[list[Any]]:
             raise TypeError(f"{name} holds an address of this process, so its code cannot be kept")
         if variable.name.startswith(_ENVIRONMENT):
             environment = lookup_environment(variable.name)
-            variable.name, variable.linkage = f"{name}.{len(constants)}", "external"
+            variable.name = f"{name}.{len(constants)}"
+            variable.linkage = "external"
             constants.append(list(environment.consts) if environment else [])
     return constants
 

@@ -154,7 +154,8 @@ class Entry(Kernel):
     def __init__(self, function: Any, **options: Any) -> None:
         super().__init__(function, **options)
         # numba would compile again for each choice of omitted arguments. Hand it the defaults as plain values.
-        names, defaults = tuple(inspect.signature(function).parameters), function.__defaults__ or ()
+        names = tuple(inspect.signature(function).parameters)
+        defaults = function.__defaults__ or ()
         _dispatcher.Dispatcher.__init__(
             self, self._tm.get_pointer(), len(names), True, names, defaults, False, False, False
         )

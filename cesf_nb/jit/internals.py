@@ -46,6 +46,7 @@ def check_internals() -> None:
     if os.environ.get("CESF_PLAIN_JIT") == "1":
         raise ImportError("CESF_PLAIN_JIT is set")
     for name, parameters in _NEEDED.items():
-        value, wanted = pkgutil.resolve_name(name), parameters.split()
+        value = pkgutil.resolve_name(name)
+        wanted = parameters.split()
         if wanted and list(inspect.signature(value).parameters)[: len(wanted)] != wanted:
             raise ImportError(f"{name} takes other parameters")

@@ -57,7 +57,8 @@ def platform() -> tuple[object, ...]:
 
 def load(code: Code, module_name: str) -> tuple[int, Any]:
     """The address of the code's function, and its wrapper if it has one. Its callees must have been loaded."""
-    engine, module = codegen()._engine._ee, sys.modules[module_name]
+    engine = codegen()._engine._ee
+    module = sys.modules[module_name]
     engine.add_object_file(binding.ObjectFileRef.from_data(code.object_file))
     engine.finalize_object()
     for number, constants in enumerate(code.constants):

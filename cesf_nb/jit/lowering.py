@@ -103,9 +103,11 @@ def _inlined_size(function: Any) -> int:
 
 def lowered(dispatcher: Any, args: tuple[Any, ...], return_type: Any = None) -> Any:
     """numba's CompileResult for a function, with a `Part` as its library and no machine code."""
-    flags, function = compiler.Flags(), _with_lean_numpy(dispatcher.py_func)
+    flags = compiler.Flags()
+    function = _with_lean_numpy(dispatcher.py_func)
     cpu_target.options.parse_as_flags(flags, dispatcher.targetoptions)
     flags.no_compile, flags.forceinline = True, dispatcher.may_inline and _inlined_size(dispatcher.py_func) < _SHORT
-    contexts, part = (cpu_target.typing_context, cpu_target.target_context), Part(function.__qualname__)
+    contexts = (cpu_target.typing_context, cpu_target.target_context)
+    part = Part(function.__qualname__)
     with event.trigger_event("numba:compile", {"dispatcher": dispatcher, "args": args, "return_type": return_type}):
         return compiler.compile_extra(*contexts, function, args, return_type, flags, {}, part, _Compiler)

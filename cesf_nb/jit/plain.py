@@ -36,7 +36,8 @@ def dispatcher_for(function: Any, kind: str, options: dict[str, Any]) -> Any:
         return register_jitable(**options)(function)
     dispatcher = jit(**options)(function)
     if kind != "inner" and folder():
-        usual, config.CACHE_DIR = config.CACHE_DIR, _cache_folder()
+        usual = config.CACHE_DIR
+        config.CACHE_DIR = _cache_folder()
         with contextlib.suppress(RuntimeError):  # the source is not on disk
             dispatcher.enable_caching()
         config.CACHE_DIR = usual

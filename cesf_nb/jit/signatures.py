@@ -17,7 +17,8 @@ def type_of(annotation: Any) -> Any:
 
     What may be None is an object of Python's, such as a watch, for which jitted callers pass None.
     """
-    origin, members = typing.get_origin(annotation), typing.get_args(annotation)
+    origin = typing.get_origin(annotation)
+    members = typing.get_args(annotation)
     if origin is Annotated:
         _, dtype, axes, *_ = *members, 1
         return types.Array(numba.from_dtype(np.dtype(dtype)), axes, "C")

@@ -70,7 +70,8 @@ def linked_into(function: Function, found: dict[Function, None]) -> dict[Functio
 def _described(value: Any) -> object:
     """A value as far as its user's machine code depends on it. A kernel's body is not part of that."""
     if is_kernel(value):
-        names, declared = list(inspect.signature(value.py_func).parameters), value.declared
+        names = list(inspect.signature(value.py_func).parameters)
+        declared = value.declared
         return (
             value.symbol,
             names,

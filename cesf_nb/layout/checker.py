@@ -17,12 +17,16 @@ def _require(holds: Array | bool | np.bool_, claim: str) -> None:
 
 
 def _check_darts(darts: Array, live: Array) -> None:
-    after, twin, node, tag = darts["next"], darts["twin"], darts["node"], darts["tag"]
+    after = darts["next"]
+    twin = darts["twin"]
+    node = darts["node"]
+    tag = darts["tag"]
     inside = live[twin[live] >= 0]
     _require(darts["prev"][after[live]] == live, "`prev` undoes `next`")
     _require(twin[twin[inside]] == inside, "twins are each other's")
     _require(node[twin[inside]] == node[after[inside]], "a dart ends where its twin starts")
-    links, gaps = inside[tag[inside] < 0], inside[(tag[inside] >= 0) & (node[after[inside]] == PASS)]
+    links = inside[tag[inside] < 0]
+    gaps = inside[(tag[inside] >= 0) & (node[after[inside]] == PASS)]
     _require(tag[twin[links]] == tag[links], "both darts of a link name one path")
     beyond = after[twin[after[gaps]]]  # over the link at the pass
     agree = (tag[beyond] == tag[gaps]) & (after[twin[after[twin[beyond]]]] == twin[gaps])
@@ -33,7 +37,8 @@ def _ends_of(darts: Array, paths: Array, path: int, links: int) -> tuple[int, in
     link = paths["start"][path]
     for left in range(links - 1, -1, -1):
         _require(darts["tag"][link] == ~path, "a path holds its own links")
-        last, link = link, darts["next"][darts["twin"][darts["next"][link]]]
+        last = link
+        link = darts["next"][darts["twin"][darts["next"][link]]]
         _require((darts["node"][darts["next"][last]] == PASS) == (left > 0), "a path's links are one chain")
     _require(links > 0 and darts["twin"][last] == paths["end"][path], "a path knows its end")
     return darts["node"][paths["start"][path]], darts["node"][paths["end"][path]]
@@ -55,16 +60,20 @@ def check_layout(layout: Layout) -> None:
     _require(paths["color"][live[PATHS]] == nodes["color"][ends].T, "a path has the colour of its ends")
 
     gaps = live[DARTS][(tags >= 0) & (darts["tag"][darts["next"][live[DARTS]]] < 0)]  # each before a link
-    owners, colors = darts["bend"][darts["tag"][gaps]] + OPEN, paths["color"][~darts["tag"][darts["next"][gaps]]]
+    owners = darts["bend"][darts["tag"][gaps]] + OPEN
+    colors = paths["color"][~darts["tag"][darts["next"][gaps]]]
     _require((owners == OPEN) | (owners == colors), "paths keep to ground that is open or their own")
 
     kept = np.flatnonzero(nodes["color"] >= 0)
-    points, edges = np.zeros(len(kept), NODE), np.zeros(len(ends), SEGMENT)
+    points = np.zeros(len(kept), NODE)
+    edges = np.zeros(len(ends), SEGMENT)
     points["color"], (edges["u"], edges["v"]) = nodes["color"][kept], np.searchsorted(kept, ends).T
     points["x"], edges["color"] = kept, paths["color"][live[PATHS]]  # any places will do, as only the graph counts
     _require(~np.isin(faults(points, edges)["kind"], (CYCLE, APART)), "each colour is one tree")
 
     relax_all(fresh := with_room(layout), math.inf)
-    stored, true, slack = paths["length"][live[PATHS]], fresh.paths["length"][live[PATHS]], 1e-9 * length_of(layout)
+    stored = paths["length"][live[PATHS]]
+    true = fresh.paths["length"][live[PATHS]]
+    slack = 1e-9 * length_of(layout)
     _require(abs(stored - true) <= slack, "each path's length is that of its shortest way")
     _require(abs(stored.sum() - length_of(layout)) <= slack, "the total is the sum of the paths")

@@ -92,7 +92,8 @@ def _extend(layout: Layout, dart: int, node: int) -> int:
 def split(layout: Layout, dart: int, node: int) -> int:
     """Put `node` (or a PASS) on a gap or link. Returns the new dart that leaves it and continues `dart`."""
     twin = layout.darts[dart]["twin"]
-    ahead, back = _extend(layout, dart, node), _extend(layout, twin, node)
+    ahead = _extend(layout, dart, node)
+    back = _extend(layout, twin, node)
     pair(layout, dart, back)
     pair(layout, twin, ahead)
     return ahead
@@ -124,7 +125,8 @@ def attach(layout: Layout, link: int, corner: int) -> None:
 @inner
 def detach(layout: Layout, link: int) -> int:
     """Loosen the start of a link. Returns the corner that it leaves behind."""
-    corner, node = clockwise(layout, link), layout.darts[link]["node"]
+    corner = clockwise(layout, link)
+    node = layout.darts[link]["node"]
     chain(layout, layout.darts[link]["prev"], corner)
     chain(layout, layout.darts[link]["twin"], link)
     if is_junction(layout, node):
@@ -142,7 +144,8 @@ def reattach(layout: Layout, link: int, corner: int) -> None:
 @inner
 def connect(layout: Layout, start: int, end: int, path: int) -> int:
     """Draw a link of `path` between two corners of one face. Returns its dart from `start` to `end`."""
-    link, twin = new_dart(layout, PASS, ~path), new_dart(layout, PASS, ~path)
+    link = new_dart(layout, PASS, ~path)
+    twin = new_dart(layout, PASS, ~path)
     pair(layout, link, twin)
     attach(layout, link, start)
     attach(layout, twin, end)

@@ -69,11 +69,13 @@ def color_of(layout: Layout, dart: int) -> int:
 @inner
 def new_link(layout: Layout, color: int, u: int, v: int) -> int:
     """A link that is loose at both ends, on the segment from the stop u to the stop v."""
-    link, twin = new_dart(layout, LOOSE, ~color), new_dart(layout, LOOSE, ~color)
+    link = new_dart(layout, LOOSE, ~color)
+    twin = new_dart(layout, LOOSE, ~color)
     pair(layout, link, twin)
     chain(layout, link, twin)
     chain(layout, twin, link)
-    layout.darts[link]["bend"], layout.darts[twin]["bend"] = v, u
+    layout.darts[link]["bend"] = v
+    layout.darts[twin]["bend"] = u
     return link
 
 
@@ -83,7 +85,10 @@ def split_at(layout: Layout, places: Array, dart: int, x: float, y: float) -> in
     twin = layout.darts[dart]["twin"]
     ahead = split(layout, dart, LOOSE if is_link(layout, dart) else PASS)
     back = layout.darts[dart]["twin"]
-    places[ahead]["x"], places[ahead]["y"], places[back]["x"], places[back]["y"] = x, y, x, y
+    places[ahead]["x"] = x
+    places[ahead]["y"] = y
+    places[back]["x"] = x
+    places[back]["y"] = y
     layout.darts[ahead]["bend"], layout.darts[back]["bend"] = layout.darts[dart]["bend"], layout.darts[twin]["bend"]
     return ahead
 
@@ -109,7 +114,8 @@ def loosen(layout: Layout, link: int) -> int:
 def prune(layout: Layout, link: int) -> None:
     """If a dart starts at a loose end, erase its strand as far as the next terminal or fork."""
     while layout.darts[link]["node"] == LOOSE and clockwise(layout, link) == link:
-        after, twin = onward(layout, link), layout.darts[link]["twin"]
+        after = onward(layout, link)
+        twin = layout.darts[link]["twin"]
         corner = detach(layout, twin)
         free_dart(layout, link)
         free_dart(layout, twin)

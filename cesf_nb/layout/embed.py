@@ -30,25 +30,37 @@ def _add_node(nodes: Array, count: int, spacing: Spacing, spot: int, color: int)
 @inner
 def draw(arrays: Layout, spacing_arrays: Spacing) -> tuple[Array, Array, Array]:
     """The nodes and segments through the kept spots, and the link with which each segment starts."""
-    layout, spacing = borrow(arrays), borrow(spacing_arrays)
-    nodes, segments = np.zeros(len(spacing.spots), NODE), np.empty(len(spacing.spots), SEGMENT)
-    links, numbers = np.empty(len(segments), np.int32), np.empty(layout.pools[NODES]["size"], np.int32)
+    layout = borrow(arrays)
+    spacing = borrow(spacing_arrays)
+    nodes = np.zeros(len(spacing.spots), NODE)
+    segments = np.empty(len(spacing.spots), SEGMENT)
+    links = np.empty(len(segments), np.int32)
+    numbers = np.empty(layout.pools[NODES]["size"], np.int32)
     count = size = 0
     for node in range(len(numbers)):
         if layout.nodes[node]["color"] >= 0:
             numbers[node] = _add_node(nodes, count, spacing, node, layout.nodes[node]["color"])
             count += 1
     for path in range(layout.pools[PATHS]["size"]):
-        color, link = layout.paths[path]["color"], layout.paths[path]["start"]
+        color = layout.paths[path]["color"]
+        link = layout.paths[path]["start"]
         if color < 0:
             continue
-        u, first = numbers[layout.darts[link]["node"]], link
+        u = numbers[layout.darts[link]["node"]]
+        first = link
         while link >= 0:
-            spot, link = spacing.spot_of[layout.darts[link]["twin"]], onward(layout, link)
+            spot = spacing.spot_of[layout.darts[link]["twin"]]
+            link = onward(layout, link)
             if spacing.spots[spot]["kept"]:
                 v = numbers[spot] if link < 0 else _add_node(nodes, count, spacing, spot, color)
-                segments[size]["u"], segments[size]["v"], segments[size]["color"], links[size] = u, v, color, first
-                u, first, count, size = v, link, count + (link >= 0), size + 1
+                segments[size]["u"] = u
+                segments[size]["v"] = v
+                segments[size]["color"] = color
+                links[size] = first
+                u = v
+                first = link
+                count = count + (link >= 0)
+                size += 1
     return nodes[:count], segments[:size], links
 
 
@@ -68,9 +80,12 @@ def _blame(layout: Layout, spacing: Spacing, link: int, blamed: Array) -> None:
 def _faulty_segments(nodes: Array, segments: Array) -> Array:
     """A mask of the segments that touch something or have no length."""
     faults = contacts(nodes, segments)
-    faulty, crowded = np.zeros(len(segments), np.bool_), np.zeros(len(nodes), np.bool_)
+    faulty = np.zeros(len(segments), np.bool_)
+    crowded = np.zeros(len(nodes), np.bool_)
     for i in range(len(faults)):
-        kind, a, b = faults[i]["kind"], faults[i]["a"], faults[i]["b"]
+        kind = faults[i]["kind"]
+        a = faults[i]["a"]
+        b = faults[i]["b"]
         (faulty if kind == CROSSING else crowded)[a] = True
         (crowded if kind == SAME_PLACE else faulty)[b] = True
     for i in range(len(segments)):
@@ -82,10 +97,13 @@ def _faulty_segments(nodes: Array, segments: Array) -> Array:
 @inner
 def _keeps_to_its_ground(layout: Layout, spacing: Spacing, link: int) -> bool:
     """Whether the segment that starts with `link` is drawn inside its triangles, and its colour may enter those."""
-    color, first, last = layout.paths[path_of(layout, link)]["color"], link, link
+    color = layout.paths[path_of(layout, link)]["color"]
+    first = link
+    last = link
     while not spacing.spots[spacing.spot_of[layout.darts[last]["twin"]]]["kept"]:
         last = onward(layout, last)
-    start, end = spacing.spot_of[first], spacing.spot_of[layout.darts[last]["twin"]]
+    start = spacing.spot_of[first]
+    end = spacing.spot_of[layout.darts[last]["twin"]]
     while link != last and may_enter(layout, link, color):
         right, left = edge_ends(layout, layout.darts[layout.darts[link]["next"]]["tag"])
         p, q = spacing.spots[start], spacing.spots[end]
@@ -101,8 +119,10 @@ def _keeps_to_its_ground(layout: Layout, spacing: Spacing, link: int) -> bool:
 @inner
 def _raise_levels(arrays: Layout, spacing_arrays: Spacing, links: Array, faulty: Array) -> bool:
     """Space the passes round faulty or trespassing segments again, at a higher level. False if there are none."""
-    layout, spacing = borrow(arrays), borrow(spacing_arrays)
-    blamed, found = np.zeros(len(spacing.levels), np.bool_), False
+    layout = borrow(arrays)
+    spacing = borrow(spacing_arrays)
+    blamed = np.zeros(len(spacing.levels), np.bool_)
+    found = False
     for i in range(len(faulty)):
         if faulty[i] or (is_fenced(layout) and not _keeps_to_its_ground(layout, spacing, links[i])):
             _blame(layout, spacing, links[i], blamed)

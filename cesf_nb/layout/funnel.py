@@ -34,7 +34,10 @@ def rounding_of_turn(a: Record, b: Record) -> float:
 @inner
 def read_windows(layout: Layout, link: int, first: int) -> int:
     """Write the edges that a path crosses from `link` on to `windows[first:]`, less its U-turns. Returns their end."""
-    darts, windows, last, step = layout.darts, layout.windows, first, 0
+    darts = layout.darts
+    windows = layout.windows
+    last = first
+    step = 0
     gap = darts[darts[link]["next"]]
     while gap["node"] == PASS:
         beyond = darts[gap["twin"]]
@@ -43,9 +46,11 @@ def read_windows(layout: Layout, link: int, first: int) -> int:
         else:
             window = windows[last]
             window["right"], window["left"] = edge_ends(layout, gap["tag"])
-            window["edge"], window["step"] = beyond["tag"], step
+            window["edge"] = beyond["tag"]
+            window["step"] = step
             last += 1
-        gap, step = darts[darts[beyond["next"]]["next"]], step + 1
+        gap = darts[darts[beyond["next"]]["next"]]
+        step += 1
     layout.totals[0]["work"] += step + 2
     return last
 
@@ -82,7 +87,9 @@ def _narrow(
 @inner
 def pull_taut(layout: Layout, first: int, last: int, start: int, end: int, out: int) -> int:
     """Write the shortest way between two nodes through `windows[first:last]` to `bends[out:]`. Returns their end."""
-    windows, funnel, nodes = layout.windows, layout.funnel, layout.nodes
+    windows = layout.windows
+    funnel = layout.funnel
+    nodes = layout.nodes
     while first < last and _touches(layout, windows[first], start):
         first += 1
     while first < last and _touches(layout, windows[last - 1], end):
@@ -116,14 +123,17 @@ def pull_taut(layout: Layout, first: int, last: int, start: int, end: int, out: 
 def tighten(layout: Layout, path: int) -> None:
     """Straighten a path and pull it taut between its ends: set its length, and the `bend` of its links."""
     straighten(layout, path)
-    record, bends = edit_path(layout, path), layout.bends
+    record = edit_path(layout, path)
+    bends = layout.bends
     start, end = path_ends(layout, path)
-    link, length = record["start"], 0.0
+    link = record["start"]
+    length = 0.0
     for i in range(1, pull_taut(layout, 0, read_windows(layout, link, 0), start, end, 0)):
         length += distance(bends[i - 1], bends[i])
     layout.totals[0]["length"] += length - record["length"]
     record["length"] = length
-    ahead, step = 1, 0
+    ahead = 1
+    step = 0
     while link >= 0:
         while bends[ahead]["step"] < step:
             ahead += 1
@@ -131,4 +141,5 @@ def tighten(layout: Layout, path: int) -> None:
         if layout.darts[link]["bend"] != bends[ahead]["node"] or layout.darts[twin]["bend"] != bends[ahead - 1]["node"]:
             edit_dart(layout, link)["bend"] = bends[ahead]["node"]
             edit_dart(layout, twin)["bend"] = bends[ahead - 1]["node"]
-        link, step = onward(layout, link), step + 1
+        link = onward(layout, link)
+        step += 1

@@ -61,7 +61,8 @@ def is_clear_of_walls(layout: Layout, link: int, color: int, spot: Record) -> bo
     """Whether a spot lies strictly before each edge of a link's triangle that its colour may not cross."""
     edge = edge_beside(layout, link)
     for _ in range(3):
-        (start, end), twin = edge_ends(layout, edge), layout.darts[edge]["twin"]
+        (start, end) = edge_ends(layout, edge)
+        twin = layout.darts[edge]["twin"]
         is_wall = twin >= 0 and not may_enter(layout, twin, color)
         if is_wall and side_of(layout.nodes[start], layout.nodes[end], spot) <= 0:
             return False

@@ -47,15 +47,22 @@ def mesh_around(terminals: Nodes, nodes: Nodes) -> Mesh:
         points[i] = terminals[i]
     if far_out:
         low, high = points[count], points[count + 1]
-        low["x"], low["y"], low["color"] = left - 2 * overhang, bottom - 2 * overhang, -1
-        high["x"], high["y"], high["color"] = right + 2 * overhang, top + 2 * overhang, -1
+        low["x"] = left - 2 * overhang
+        low["y"] = bottom - 2 * overhang
+        low["color"] = -1
+        high["x"] = right + 2 * overhang
+        high["y"] = top + 2 * overhang
+        high["color"] = -1
     return triangulate(points)
 
 
 @inner
 def _vertex_at(vertices: Array, order: Array, node: Record) -> int:
     """The vertex with a node's place and colour, or -1."""
-    low, high, x, y = 0, len(order) - 1, node["x"], node["y"]
+    low = 0
+    high = len(order) - 1
+    x = node["x"]
+    y = node["y"]
     while low < high:
         middle = (low + high) >> 1
         vertex = vertices[order[middle]]
@@ -69,12 +76,14 @@ def _vertex_at(vertices: Array, order: Array, node: Record) -> int:
 
 @inner
 def _stops(mesh: Mesh, nodes: Array) -> Array:
-    order, leaving = sweep_order(mesh.vertices), np.empty(len(mesh.vertices), np.int32)
+    order = sweep_order(mesh.vertices)
+    leaving = np.empty(len(mesh.vertices), np.int32)
     for edge in range(len(mesh.origins)):
         leaving[mesh.origins[edge]] = edge
     stops = np.empty(len(nodes), STOP)
     for i in range(len(nodes)):
-        stop, vertex = stops[i], _vertex_at(mesh.vertices, order, nodes[i])
+        stop = stops[i]
+        vertex = _vertex_at(mesh.vertices, order, nodes[i])
         stop["x"], stop["y"] = nodes[i]["x"], nodes[i]["y"]
         stop["vertex"], stop["edge"] = vertex, leaving[max(vertex, 0)]
     return stops
@@ -83,29 +92,40 @@ def _stops(mesh: Mesh, nodes: Array) -> Array:
 @inner
 def _legs(stops: Array, segments: Array) -> Array:
     """The segments that hang on a terminal, each after the one that leads to it. Those of length zero are skipped."""
-    firsts, stand_in = np.empty(len(stops), np.int32), np.empty(len(stops), np.int32)
-    others, stack = np.empty(2 * len(segments), np.int32), np.empty(len(stops), np.int32)
-    legs, count = np.empty(len(segments), LEG), 0
+    firsts = np.empty(len(stops), np.int32)
+    stand_in = np.empty(len(stops), np.int32)
+    others = np.empty(2 * len(segments), np.int32)
+    stack = np.empty(len(stops), np.int32)
+    legs = np.empty(len(segments), LEG)
+    count = 0
     for node in range(len(stops)):
         firsts[node] = stand_in[node] = -1
     for end in range(len(others)):
         node = segments[end >> 1]["v"] if end & 1 else segments[end >> 1]["u"]
-        others[end], firsts[node] = firsts[node], end
+        others[end] = firsts[node]
+        firsts[node] = end
     for root in range(len(stops)):
         if stops[root]["vertex"] < 0 or stand_in[root] >= 0:
             continue
-        stand_in[root], stack[0], size = root, root, 1
+        stand_in[root] = root
+        stack[0] = root
+        size = 1
         while size:
             size -= 1
-            u, end = stand_in[stack[size]], firsts[stack[size]]
+            u = stand_in[stack[size]]
+            end = firsts[stack[size]]
             while end >= 0:
                 segment = segments[end >> 1]
-                v, end = segment["u"] if end & 1 else segment["v"], others[end]
+                v = segment["u"] if end & 1 else segment["v"]
+                end = others[end]
                 if stand_in[v] < 0:
-                    stand_in[v], stack[size], size = u, v, size + 1
+                    stand_in[v] = u
+                    stack[size] = v
+                    size += 1
                     if stops[u]["x"] != stops[v]["x"] or stops[u]["y"] != stops[v]["y"]:
                         legs[count]["u"], legs[count]["v"], legs[count]["color"] = u, v, segment["color"]
-                        stand_in[v], count = v, count + 1
+                        stand_in[v] = v
+                        count += 1
     return legs[:count]
 
 
@@ -144,7 +164,8 @@ def _follow(mesh: Mesh, leg: Record, u: Record, v: Record, exits: Array, count: 
             edge = mesh.twins[previous(edge)]
         if mesh.origins[following(edge)] == v["vertex"] and _is_barred(mesh, edge, leg["color"]):
             edge = following(mesh.twins[edge])  # along a wall, on its right
-    leg["start"], leg["first"] = edge, count
+    leg["start"] = edge
+    leg["first"] = count
     while True:
         for _ in range(2):
             edge = edge if mesh.origins[edge] == v["vertex"] else following(edge)
@@ -153,19 +174,24 @@ def _follow(mesh: Mesh, leg: Record, u: Record, v: Record, exits: Array, count: 
         while _is_left(mesh, edge, u, v) or not _is_left(mesh, following(edge), u, v):
             edge = following(edge)
         if v["vertex"] < 0:
-            a, b = mesh.vertices[mesh.origins[edge]], mesh.vertices[mesh.origins[following(edge)]]
+            a = mesh.vertices[mesh.origins[edge]]
+            b = mesh.vertices[mesh.origins[following(edge)]]
             if (orient(a["x"], a["y"], b["x"], b["y"], v["x"], v["y"]) or _side_of_moved(a, b)) > 0:
                 break
         if count < len(exits):
             exits[count] = edge
-        edge, count = mesh.twins[edge], count + 1
-    leg["end"], leg["last"], v["edge"] = edge, count, edge
+        edge = mesh.twins[edge]
+        count += 1
+    leg["end"] = edge
+    leg["last"] = count
+    v["edge"] = edge
     return count
 
 
 @inner
 def _follow_all(arrays: Mesh, stops: Array, legs: Array, exits: Array) -> int:
-    mesh, count = borrow(arrays), 0
+    mesh = borrow(arrays)
+    count = 0
     for i in range(len(legs)):
         if count <= MOST_PASSES:
             count = _follow(mesh, legs[i], stops[legs[i]["u"]], stops[legs[i]["v"]], exits, count)
@@ -179,7 +205,8 @@ def itinerary_of(mesh: Mesh, nodes: Nodes, segments: Segments) -> tuple[Itinerar
     Terminals are recognised by place and colour. If it does not keep within the limit, the itinerary has no legs.
     """
     stops = _stops(mesh, nodes)
-    legs, room = _legs(stops, segments), 8 * len(segments)
+    legs = _legs(stops, segments)
+    room = 8 * len(segments)
     while True:
         exits = np.empty(room, np.int32)
         count = _follow_all(mesh, stops, legs, exits)
@@ -195,5 +222,6 @@ def exit_point(u: Record, v: Record, a: Record, b: Record) -> tuple[float, float
     near = abs(turn(a["x"], a["y"], b["x"], b["y"], u["x"], u["y"])) + 1e-300
     far = abs(turn(a["x"], a["y"], b["x"], b["y"], v["x"], v["y"])) + 1e-300
     share = near / (near + far)
-    x, y = u["x"] + share * (v["x"] - u["x"]), u["y"] + share * (v["y"] - u["y"])
+    x = u["x"] + share * (v["x"] - u["x"])
+    y = u["y"] + share * (v["y"] - u["y"])
     return nearest_on_segment(x, y, a["x"], a["y"], b["x"], b["y"])

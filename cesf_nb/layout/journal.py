@@ -11,7 +11,8 @@ from cesf_nb.layout.layout import DARTS, NODES, PATHS, POOLS, UNUSED, Layout
 
 @inner
 def _edit(rows: Array, log: Array, pool: Record, index: int) -> Record:
-    row, logged = rows[index], pool["logged"]
+    row = rows[index]
+    logged = pool["logged"]
     if logged >= 0 and (row["saved"] >= logged or log[row["saved"]]["saved"] != index):
         log[logged] = row
         log[logged]["saved"], row["saved"], pool["logged"] = index, logged, logged + 1
@@ -40,14 +41,16 @@ def _take(rows: Array, pool: Record) -> int:
         pool["free"] = rows[index]["next"]
     else:
         index = pool["size"]
-        pool["size"], rows[index]["saved"] = index + 1, 0
+        pool["size"] = index + 1
+        rows[index]["saved"] = 0
     pool["used"] += 1
     return index
 
 
 @inner
 def _give_back(row: Record, pool: Record, index: int) -> None:
-    row["next"], pool["free"] = pool["free"], index
+    row["next"] = pool["free"]
+    pool["free"] = index
     pool["used"] -= 1
 
 
@@ -55,7 +58,10 @@ def _give_back(row: Record, pool: Record, index: int) -> None:
 def new_dart(layout: Layout, node: int, tag: int) -> int:
     index = _take(layout.darts, layout.pools[DARTS])
     dart = edit_dart(layout, index)
-    dart["node"], dart["tag"], dart["bend"], dart["label"] = node, tag, 0, 0
+    dart["node"] = node
+    dart["tag"] = tag
+    dart["bend"] = 0
+    dart["label"] = 0
     return index
 
 
@@ -63,7 +69,10 @@ def new_dart(layout: Layout, node: int, tag: int) -> int:
 def new_junction(layout: Layout, x: float, y: float, color: int) -> int:
     index = _take(layout.nodes, layout.pools[NODES])
     node = edit_node(layout, index)
-    node["x"], node["y"], node["color"], node["dart"] = x, y, color, -1
+    node["x"] = x
+    node["y"] = y
+    node["color"] = color
+    node["dart"] = -1
     return index
 
 
@@ -71,7 +80,8 @@ def new_junction(layout: Layout, x: float, y: float, color: int) -> int:
 def new_path(layout: Layout, color: int) -> int:
     index = _take(layout.paths, layout.pools[PATHS])
     path = edit_path(layout, index)
-    path["length"], path["color"] = 0.0, color
+    path["length"] = 0.0
+    path["color"] = color
     return index
 
 

@@ -20,8 +20,11 @@ def _replace_end(layout: Layout, old: int, new: int) -> None:
 @inner
 def carry_across(layout: Layout, link: int) -> int:
     """Move the junction at the start of `link` over the edge at its head. Returns the new first link of that path."""
-    junction, twin, beyond = layout.darts[link]["node"], layout.darts[link]["twin"], onward(layout, link)
-    left, right = anticlockwise(layout, link), clockwise(layout, link)
+    junction = layout.darts[link]["node"]
+    twin = layout.darts[link]["twin"]
+    beyond = onward(layout, link)
+    left = anticlockwise(layout, link)
+    right = clockwise(layout, link)
     left_pass = split(layout, layout.darts[link]["next"], PASS)
     reattach(layout, left, left_pass)
     right_pass = detach(layout, twin)
@@ -63,7 +66,8 @@ def way_off_edge(layout: Layout, junction: int) -> int:
             edge = layout.darts[after]["tag"]
             edges &= 1 << edge % 3 | int(not at_pass) << (edge + 2) % 3
             if layout.darts[link]["node"] == junction:
-                way, legs = link if at_pass else way, legs + 1
+                way = link if at_pass else way
+                legs += 1
             link = layout.darts[layout.darts[link]["twin"]]["next"]
         if link == first:
             break
@@ -73,8 +77,10 @@ def way_off_edge(layout: Layout, junction: int) -> int:
 @inner
 def dissolve(layout: Layout, link: int) -> None:
     """Merge the junction at the start of `link` into the terminal at its head."""
-    junction, twin = layout.darts[link]["node"], layout.darts[link]["twin"]
-    left, right = anticlockwise(layout, link), clockwise(layout, link)
+    junction = layout.darts[link]["node"]
+    twin = layout.darts[link]["twin"]
+    left = anticlockwise(layout, link)
+    right = clockwise(layout, link)
     reattach(layout, left, layout.darts[link]["next"])
     reattach(layout, right, twin)
     remove_path(layout, path_of(layout, link))
@@ -85,7 +91,8 @@ def dissolve(layout: Layout, link: int) -> None:
 def swap_paths(layout: Layout, link: int) -> None:
     """The junctions at the two ends of `link` share out their other four paths the other way."""
     twin = layout.darts[link]["twin"]
-    near, far = anticlockwise(layout, link), anticlockwise(layout, twin)
+    near = anticlockwise(layout, link)
+    far = anticlockwise(layout, twin)
     reattach(layout, near, layout.darts[link]["next"])
     reattach(layout, far, layout.darts[twin]["next"])
 
@@ -96,7 +103,8 @@ def sprout(layout: Layout, right: int, left: int) -> int:
 
     `left` is the next link anticlockwise from `right`. Each gap between them costs a pass.
     """
-    terminal, path = layout.nodes[layout.darts[right]["node"]], path_of(layout, left)
+    terminal = layout.nodes[layout.darts[right]["node"]]
+    path = path_of(layout, left)
     while clockwise(layout, left) != right:
         gap = clockwise(layout, left)
         reattach(layout, left, split(layout, gap, PASS))
@@ -105,7 +113,8 @@ def sprout(layout: Layout, right: int, left: int) -> int:
         _replace_end(layout, left, link)
         left = link
     junction = new_junction(layout, terminal["x"], terminal["y"], terminal["color"])
-    ahead, stub = split(layout, right, junction), new_path(layout, terminal["color"])
+    ahead = split(layout, right, junction)
+    stub = new_path(layout, terminal["color"])
     edit_node(layout, junction)["dart"] = ahead
     _replace_end(layout, right, ahead)
     claim(layout, right, stub)

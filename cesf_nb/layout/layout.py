@@ -55,7 +55,10 @@ PATH = np.dtype(
 """`start` and `end` are the darts that lead into the path from its two ends."""
 POOL = np.dtype([("size", "i8"), ("used", "i8"), ("free", "i8"), ("logged", "i8")], align=True)
 """Rows 0 .. size - 1 have been handed out, and `used` still are. `logged` is -1 while no journal is kept."""
-DARTS, NODES, PATHS, POOLS = 0, 1, 2, 3
+DARTS = 0
+NODES = 1
+PATHS = 2
+POOLS = 3
 TOTALS = np.dtype(
     [
         ("length", "f8"),
@@ -118,15 +121,18 @@ def empty_layout(darts: int, nodes: int, paths: int) -> Layout:
 @kernel
 def new_layout(mesh: Mesh, spare_darts: int) -> Layout:
     """The bare mesh, with room for any forest's junctions and paths. A pass takes four darts, a path two more."""
-    edges, vertices = len(mesh.origins), len(mesh.vertices)
+    edges = len(mesh.origins)
+    vertices = len(mesh.vertices)
     layout = empty_layout(edges + spare_darts, 2 * vertices + 16, 2 * vertices + 16)
     for i in range(vertices):
-        node, vertex = layout.nodes[i], mesh.vertices[i]
+        node = layout.nodes[i]
+        vertex = mesh.vertices[i]
         node["x"], node["y"], node["color"], node["saved"] = vertex["x"], vertex["y"], vertex["color"], 0
     for edge in range(edges):
         dart = layout.darts[edge]
         dart["next"], dart["prev"], dart["twin"] = following(edge), previous(edge), mesh.twins[edge]
-        dart["node"], dart["tag"] = mesh.origins[edge], edge
+        dart["node"] = mesh.origins[edge]
+        dart["tag"] = edge
         dart["saved"] = dart["label"] = 0
         dart["bend"] = mesh.owners[edge // 3] - OPEN if len(mesh.owners) else 0
         layout.nodes[dart["node"]]["dart"] = edge

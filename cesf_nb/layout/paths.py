@@ -52,7 +52,8 @@ def terminal_near(layout: Layout, node: int) -> int:
     link = layout.nodes[node]["dart"]
     while is_junction(layout, node):
         back = far_dart(layout, link)
-        node, link = layout.darts[back]["node"], anticlockwise(layout, back)
+        node = layout.darts[back]["node"]
+        link = anticlockwise(layout, back)
     return node
 
 
@@ -73,7 +74,8 @@ def remove_path(layout: Layout, path: int) -> None:
     link = layout.paths[path]["start"]
     detach(layout, link)
     while link >= 0:
-        after, twin = onward(layout, link), layout.darts[link]["twin"]
+        after = onward(layout, link)
+        twin = layout.darts[link]["twin"]
         gap = detach(layout, twin)
         free_dart(layout, link)
         free_dart(layout, twin)
@@ -89,7 +91,8 @@ def remove_path(layout: Layout, path: int) -> None:
 def split_path(layout: Layout, link: int, x: float, y: float) -> int:
     """Put a new junction on a link, and return its corner in the link's face. Both halves are left to be tightened."""
     path = path_of(layout, link)
-    color, end = layout.paths[path]["color"], layout.paths[path]["end"]
+    color = layout.paths[path]["color"]
+    end = layout.paths[path]["end"]
     junction = new_junction(layout, x, y, color)
     corner = split(layout, link, junction)
     edit_node(layout, junction)["dart"] = corner
@@ -102,7 +105,8 @@ def split_path(layout: Layout, link: int, x: float, y: float) -> int:
 def fuse_paths(layout: Layout, junction: int) -> int:
     """Free a junction that has only two paths left. Returns the one path that they become, to be tightened."""
     link = layout.nodes[junction]["dart"]
-    path, start = path_of(layout, link), far_dart(layout, link)
+    path = path_of(layout, link)
+    start = far_dart(layout, link)
     free_path(layout, path_of(layout, clockwise(layout, link)))
     merge(layout, link)
     free_junction(layout, junction)
@@ -115,11 +119,13 @@ def flip_strand(layout: Layout, edge: int) -> None:
     """Lead the first strand on a half-edge round the other side of its start, a vertex without paths."""
     gap = next_gap(layout, edge)
     left, right = anticlockwise(layout, gap), clockwise(layout, gap)
-    path, spoke = path_of(layout, left), anticlockwise(layout, edge)
+    path = path_of(layout, left)
+    spoke = anticlockwise(layout, edge)
     split(layout, spoke, PASS)
     reattach(layout, left, layout.darts[spoke]["twin"])
     while anticlockwise(layout, spoke) != edge:
-        tip, spoke = layout.darts[spoke]["next"], anticlockwise(layout, spoke)
+        tip = layout.darts[spoke]["next"]
+        spoke = anticlockwise(layout, spoke)
         split(layout, spoke, PASS)
         connect(layout, tip, layout.darts[spoke]["twin"], path)
     reattach(layout, right, layout.darts[spoke]["next"])
@@ -135,7 +141,8 @@ def _hugs_gap(layout: Layout, link: int) -> bool:
 @inner
 def _lift_off(layout: Layout, link: int) -> None:
     """Drop the pass at the head of `link`, both of whose links lie on the same side of the mesh edge."""
-    after, twin = layout.darts[link]["next"], layout.darts[link]["twin"]
+    after = layout.darts[link]["next"]
+    twin = layout.darts[link]["twin"]
     gap = clockwise(layout, after)
     chain(layout, layout.darts[twin]["prev"], gap)
     chain(layout, layout.darts[after]["twin"], twin)
@@ -160,15 +167,18 @@ def _pull_across(layout: Layout, link: int) -> int:
 @inner
 def straighten(layout: Layout, path: int) -> bool:
     """Drop a path's U-turns and its passes beside its own terminals, where nothing lies between. True if any went."""
-    link, changed = layout.paths[path]["start"], False
+    link = layout.paths[path]["start"]
+    changed = False
     while link >= 0:
         twin = layout.darts[link]["twin"]
         if layout.darts[link]["node"] != PASS and layout.darts[twin]["node"] != PASS:
             break
         if _hugs_gap(layout, link):
-            link, changed = _pull_across(layout, link), True
+            link = _pull_across(layout, link)
+            changed = True
         elif _hugs_gap(layout, twin):
-            link, changed = layout.darts[_pull_across(layout, twin)]["twin"], True
+            link = layout.darts[_pull_across(layout, twin)]["twin"]
+            changed = True
         else:
             link = onward(layout, link)
     return changed
@@ -184,7 +194,9 @@ def is_slack(layout: Layout, dart: int) -> bool:
 @inner
 def drop_slack(layout: Layout, link: int) -> None:
     """Straighten any path at or next to a link, and in turn all that this frees. It leaves their bends rough."""
-    darts, stack, size = layout.darts, layout.windows, 0
+    darts = layout.darts
+    stack = layout.windows
+    size = 0
     while link >= 0:
         for first in (link + 0, darts[link]["twin"] + 0):
             dart, stack[size]["edge"], size = darts[first]["next"], first, size + 1
@@ -194,4 +206,5 @@ def drop_slack(layout: Layout, link: int) -> None:
                 dart = darts[dart]["next"]
         while size and not is_slack(layout, stack[size - 1]["edge"]):
             size -= 1
-        link, size = _pull_across(layout, stack[size - 1]["edge"]) if size else -1, size - 1
+        link = _pull_across(layout, stack[size - 1]["edge"]) if size else -1
+        size -= 1

@@ -66,7 +66,8 @@ def enqueue_neighbors(layout: Layout, junction: int) -> None:
 @inner
 def _carry(layout: Layout, link: int, passes: int) -> int:
     while passes > 0 and onward(layout, link) >= 0 and has_room(layout, 1):
-        link, passes = carry_across(layout, link), passes - 1
+        link = carry_across(layout, link)
+        passes -= 1
     return link
 
 
@@ -81,7 +82,8 @@ def settle(layout: Layout, junction: int, tolerance: float) -> None:
     reached = -1
     for i in range(3):
         if far_end(layout, links[i]) == node:
-            leg, reached = i, node
+            leg = i
+            reached = node
             passes = layout.windows[legs[i + 1] - 1]["step"] + 1 if legs[i + 1] > legs[i] else 0
     link = links[leg]
     if passes >= 0 and has_room(layout, passes):
@@ -117,8 +119,12 @@ def _swap_at(layout: Layout, link: int) -> None:
 @inner
 def _is_restless(layout: Layout, junction: int, tolerance: float) -> bool:
     """Whether the Fermat point of a junction's three nearest bends promises a gain."""
-    links, nodes, darts = _links_of(layout, junction), layout.nodes, layout.darts
-    a, b, c = nodes[darts[links[0]]["bend"]], nodes[darts[links[1]]["bend"]], nodes[darts[links[2]]["bend"]]
+    links = _links_of(layout, junction)
+    nodes = layout.nodes
+    darts = layout.darts
+    a = nodes[darts[links[0]]["bend"]]
+    b = nodes[darts[links[1]]["bend"]]
+    c = nodes[darts[links[2]]["bend"]]
     x, y, at = fermat_point(a["x"], a["y"], b["x"], b["y"], c["x"], c["y"])
     now = distance(nodes[junction], a) + distance(nodes[junction], b) + distance(nodes[junction], c)
     best = norm(a["x"] - x, a["y"] - y) + norm(b["x"] - x, b["y"] - y) + norm(c["x"] - x, c["y"] - y)
@@ -128,9 +134,14 @@ def _is_restless(layout: Layout, junction: int, tolerance: float) -> bool:
 @inner
 def _sharp_neighbor(layout: Layout, link: int) -> int:
     """The next link anticlockwise round a terminal, if its path leaves within 120 degrees of this one's. Else -1."""
-    darts, nodes = layout.darts, layout.nodes
-    here, first = nodes[darts[link]["node"]], nodes[darts[link]["bend"]]
-    dx, dy, dart, gaps = first["x"] - here["x"], first["y"] - here["y"], anticlockwise(layout, link), 0
+    darts = layout.darts
+    nodes = layout.nodes
+    here = nodes[darts[link]["node"]]
+    first = nodes[darts[link]["bend"]]
+    dx = first["x"] - here["x"]
+    dy = first["y"] - here["y"]
+    dart = anticlockwise(layout, link)
+    gaps = 0
     while dart != link:
         there = nodes[darts[dart]["bend"] if is_link(layout, dart) else edge_ends(layout, darts[dart]["tag"])[1]]
         scale = norm(dx, dy) * distance(here, there)
@@ -142,7 +153,8 @@ def _sharp_neighbor(layout: Layout, link: int) -> int:
             return dart if layout.paths[path_of(layout, dart)]["color"] >= 0 and has_room(layout, gaps) else -1
         if not may_enter(layout, dart, here["color"]):
             break
-        dart, gaps = anticlockwise(layout, dart), gaps + 1
+        dart = anticlockwise(layout, dart)
+        gaps += 1
     return -1
 
 
@@ -194,7 +206,8 @@ def _carry_off_edges(layout: Layout) -> bool:
 @inner
 def straighten_all(layout: Layout) -> None:
     """Straighten every path, again and again while one frees the way for another, and tighten them all."""
-    changed, rounds = True, 0
+    changed = True
+    rounds = 0
     while changed:
         changed = False
         while rounds < _CARRYING_ROUNDS and _carry_off_edges(layout):

@@ -37,7 +37,8 @@ class Spacing(NamedTuple):
 
 @inner
 def new_spacing(layout: Layout) -> Spacing:
-    darts, vertices = layout.pools[DARTS], layout.totals[0]["vertices"]
+    darts = layout.pools[DARTS]
+    vertices = layout.totals[0]["vertices"]
     passes = (darts["used"] - layout.totals[0]["edges"]) // 4 + 1
     return Spacing(
         np.empty(layout.pools[NODES]["size"] + passes, SPOT),
@@ -65,8 +66,11 @@ def _sine(here: Record, a: Record, b: Record) -> float:
 @inner
 def taut_distance(layout: Layout, link: int, a: Record, b: Record) -> float:
     """How far along the mesh edge from a to b the taut path through a link crosses it."""
-    p, q = layout.nodes[layout.darts[link]["bend"]], layout.nodes[layout.darts[layout.darts[link]["twin"]]["bend"]]
-    dx, dy, length = b["x"] - a["x"], b["y"] - a["y"], distance(a, b)
+    p = layout.nodes[layout.darts[link]["bend"]]
+    q = layout.nodes[layout.darts[layout.darts[link]["twin"]]["bend"]]
+    dx = b["x"] - a["x"]
+    dy = b["y"] - a["y"]
+    length = distance(a, b)
     along_p = ((p["x"] - a["x"]) * dx + (p["y"] - a["y"]) * dy) / length
     along_q = ((q["x"] - a["x"]) * dx + (q["y"] - a["y"]) * dy) / length
     side_a, side_b = turn_of(a, p, q), turn_of(b, p, q)
@@ -79,7 +83,9 @@ def taut_distance(layout: Layout, link: int, a: Record, b: Record) -> float:
 def _grazing_step(layout: Layout, spacing: Spacing, link: int, edge: int, at: float) -> float:
     """A strand that runs almost along a half-edge must move far along it to move a step aside."""
     start, end = edge_ends(layout, edge)
-    a, b, bend = layout.nodes[start], layout.nodes[end], layout.nodes[layout.darts[link]["bend"]]
+    a = layout.nodes[start]
+    b = layout.nodes[end]
+    bend = layout.nodes[layout.darts[link]["bend"]]
     ahead = ((bend["x"] - a["x"]) * (b["x"] - a["x"]) + (bend["y"] - a["y"]) * (b["y"] - a["y"])) / distance(a, b) - at
     aside = abs(turn_of(a, b, bend)) / distance(a, b) + 1e-300
     return 0.0 if ahead <= aside else ahead * min(_step_at(layout, spacing, start, at, 1.0, 1e-6 * aside) / aside, 1.0)
@@ -88,15 +94,21 @@ def _grazing_step(layout: Layout, spacing: Spacing, link: int, edge: int, at: fl
 @inner
 def _space_half(layout: Layout, spacing: Spacing, edge: int, other: int, count: int, total: int, spot: int) -> None:
     """Place the first `count` of the `total` passes of a half-edge in its first half, as spots from `spot` on."""
-    darts, crossings = layout.darts, spacing.crossings
+    darts = layout.darts
+    crossings = spacing.crossings
     start, end = edge_ends(layout, edge)
     a, b = layout.nodes[start], layout.nodes[end]
-    left, right = layout.nodes[darts[previous(edge)]["node"]], layout.nodes[darts[previous(other)]["node"]]
-    length, sine, share = distance(a, b), min(_sine(a, b, left), _sine(a, b, right)), 0.5 / (total + 1)
-    gap, reached = edge, 0.0
+    left = layout.nodes[darts[previous(edge)]["node"]]
+    right = layout.nodes[darts[previous(other)]["node"]]
+    length = distance(a, b)
+    sine = min(_sine(a, b, left), _sine(a, b, right))
+    share = 0.5 / (total + 1)
+    gap = edge
+    reached = 0.0
     for i in range(count):
         gap = next_gap(layout, gap)
-        inside, outside = anticlockwise(layout, gap), clockwise(layout, gap)
+        inside = anticlockwise(layout, gap)
+        outside = clockwise(layout, gap)
         spacing.spot_of[inside] = spacing.spot_of[outside] = spot + i
         at = taut_distance(layout, inside, a, b)
         step = _step_at(layout, spacing, start, at, sine, np.inf)
@@ -105,7 +117,8 @@ def _space_half(layout: Layout, spacing: Spacing, edge: int, other: int, count: 
         step = min(step, share * length)
         spacing.spots[spot + i]["kept"] = at <= 4 * total * step or spacing.levels[start] + spacing.levels[end] > 0
         reached = max(at, reached + step)
-        crossings[i]["at"], crossings[i]["step"] = reached, step
+        crossings[i]["at"] = reached
+        crossings[i]["step"] = step
     reached = 0.5 * (length - crossings[count - 1]["step"])
     for i in range(count - 1, -1, -1):
         reached = min(reached, crossings[i]["at"])
@@ -119,10 +132,13 @@ def _space_edge(layout: Layout, spacing: Spacing, edge: int, other: int, spot: i
     """Place the passes of a mesh edge, each measured from its nearer end. Returns their number."""
     start, end = edge_ends(layout, edge)
     a, b = layout.nodes[start], layout.nodes[end]
-    gap, total, near = next_gap(layout, edge), 0, 0
+    gap = next_gap(layout, edge)
+    total = 0
+    near = 0
     while layout.darts[gap]["node"] == PASS:
         near += 2 * taut_distance(layout, anticlockwise(layout, gap), a, b) <= distance(a, b)
-        gap, total = next_gap(layout, gap), total + 1
+        gap = next_gap(layout, gap)
+        total += 1
     if near > 0:
         _space_half(layout, spacing, edge, other, near, total, spot)
     if near < total:
@@ -132,12 +148,17 @@ def _space_edge(layout: Layout, spacing: Spacing, edge: int, other: int, spot: i
 
 @inner
 def _junction_step(layout: Layout, spacing: Spacing, junction: int) -> float:
-    edge, step, nearest, level = edge_beside(layout, layout.nodes[junction]["dart"]), 0.0, np.inf, 0
+    edge = edge_beside(layout, layout.nodes[junction]["dart"])
+    step = 0.0
+    nearest = np.inf
+    level = 0
     for _ in range(3):
         vertex = layout.darts[edge]["node"]
-        away, level = distance(layout.nodes[vertex], layout.nodes[junction]), max(level, spacing.levels[vertex])
+        away = distance(layout.nodes[vertex], layout.nodes[junction])
+        level = max(level, spacing.levels[vertex])
         if away < nearest:
-            step, nearest = _step_at(layout, spacing, vertex, away, 1.0, np.inf), away
+            step = _step_at(layout, spacing, vertex, away, 1.0, np.inf)
+            nearest = away
         edge = following(edge)
     return step * float(1 << 2 * level)
 
@@ -149,14 +170,23 @@ def _center_junction(layout: Layout, spacing: Spacing, junction: int) -> bool:
     The weights are one over the distance, which leaves a Fermat point where it is. Any positive weights give a drawing
     without crossings once all junctions of a triangle have come to rest (Tutte, Floater).
     """
-    node, step = layout.nodes[junction], _junction_step(layout, spacing, junction)
-    link, x, y, total, coupled = node["dart"], 0.0, 0.0, 0.0, False
+    node = layout.nodes[junction]
+    step = _junction_step(layout, spacing, junction)
+    link = node["dart"]
+    x = 0.0
+    y = 0.0
+    total = 0.0
+    coupled = False
     for _ in range(3):
-        other, spot = head(layout, link), spacing.spots[spacing.spot_of[layout.darts[link]["twin"]]]
+        other = head(layout, link)
+        spot = spacing.spots[spacing.spot_of[layout.darts[link]["twin"]]]
         dx, dy = spot["x"] - node["x"], spot["y"] - node["y"]
         weight = 1 / max(step, norm(dx, dy) if other == PASS else distance(node, layout.nodes[other]))
-        x, y, total = x + weight * dx, y + weight * dy, total + weight
-        link, coupled = anticlockwise(layout, link), coupled or other >= layout.totals[0]["vertices"]
+        x = x + weight * dx
+        y = y + weight * dy
+        total = total + weight
+        link = anticlockwise(layout, link)
+        coupled = coupled or other >= layout.totals[0]["vertices"]
     spacing.spots[junction]["x"], spacing.spots[junction]["y"] = node["x"] + x / total, node["y"] + y / total
     return coupled
 
@@ -176,8 +206,10 @@ def _center_junctions(layout: Layout, spacing: Spacing) -> None:
 @inner
 def space(arrays: Layout, spacing_arrays: Spacing) -> None:
     """Fill in the spots of a taut layout."""
-    layout, spacing = borrow(arrays), borrow(spacing_arrays)
-    nodes, vertices = layout.pools[NODES]["size"], layout.totals[0]["vertices"]
+    layout = borrow(arrays)
+    spacing = borrow(spacing_arrays)
+    nodes = layout.pools[NODES]["size"]
+    vertices = layout.totals[0]["vertices"]
     for node in range(nodes):
         spot = spacing.spots[node]
         spot["x"], spot["y"], spot["kept"] = layout.nodes[node]["x"], layout.nodes[node]["y"], True
@@ -190,7 +222,8 @@ def space(arrays: Layout, spacing_arrays: Spacing) -> None:
         spacing.shortest[start] = min(spacing.shortest[start], distance(layout.nodes[start], layout.nodes[end]))
     count = nodes
     for edge in range(layout.totals[0]["edges"]):
-        twin, spacing.firsts[edge] = layout.darts[edge]["twin"], -1
+        twin = layout.darts[edge]["twin"]
+        spacing.firsts[edge] = -1
         if twin >= 0 and layout.darts[twin]["node"] == PASS and edge < layout.darts[twin]["tag"]:
             spacing.firsts[edge] = count
             count += _space_edge(layout, spacing, edge, layout.darts[twin]["tag"], count)

@@ -36,7 +36,8 @@ def _number(rows: Array, origins: Array, sizes: Array, kind: int, index: int) ->
     local = rows[index]["saved"]
     if local >= sizes[kind] or origins[local] != index:
         local = rows[index]["saved"] = sizes[kind]
-        origins[local], sizes[kind] = index, local + 1
+        origins[local] = index
+        sizes[kind] = local + 1
     return local
 
 
@@ -48,9 +49,11 @@ def _survey(whole: Layout, origins: Origins, triangles: Array) -> int:
         for edge in range(3 * triangle, 3 * triangle + 3):
             _number(whole.darts, origins.darts, sizes, DARTS, edge)
             _number(whole.nodes, origins.nodes, sizes, NODES, whole.darts[edge]["node"])
-    vertices, at = sizes[NODES], 0
+    vertices = sizes[NODES]
+    at = 0
     while at < sizes[DARTS]:
-        dart, at = whole.darts[origins.darts[at]], at + 1
+        dart = whole.darts[origins.darts[at]]
+        at += 1
         _number(whole.darts, origins.darts, sizes, DARTS, dart["next"])
         if dart["tag"] < 0:
             _number(whole.darts, origins.darts, sizes, DARTS, dart["twin"])
@@ -72,13 +75,16 @@ def _local(rows: Array, origins: Array, size: int, index: int) -> int:
 
 @inner
 def _copy_out(whole: Layout, origins: Origins, tile: Layout) -> None:
-    darts, nodes = origins.sizes[DARTS], origins.sizes[NODES]
+    darts = origins.sizes[DARTS]
+    nodes = origins.sizes[NODES]
     for i in range(nodes):
         tile.nodes[i] = whole.nodes[origins.nodes[i]]
     for i in range(darts - 1, -1, -1):  # so that each vertex ends up with one of its half-edges
-        old, new = whole.darts[origins.darts[i]], tile.darts[i]
+        old = whole.darts[origins.darts[i]]
+        new = tile.darts[i]
         new["next"], new["prev"] = whole.darts[old["next"]]["saved"], whole.darts[old["prev"]]["saved"]
-        new["twin"], new["node"] = _local(whole.darts, origins.darts, darts, old["twin"]), PASS
+        new["twin"] = _local(whole.darts, origins.darts, darts, old["twin"])
+        new["node"] = PASS
         new["saved"] = new["label"] = new["bend"] = 0
         if old["node"] != PASS:
             new["node"] = whole.nodes[old["node"]]["saved"]
@@ -158,7 +164,8 @@ def new_origins(whole: Layout) -> Origins:
 @inner
 def _fill(whole: Layout, origins: Origins, arrays: Layout, vertices: int, edges: int) -> None:
     tile = borrow(arrays)
-    tile.totals[0]["vertices"], tile.totals[0]["edges"] = vertices, edges
+    tile.totals[0]["vertices"] = vertices
+    tile.totals[0]["edges"] = edges
     for kind in range(3):
         tile.pools[kind]["size"] = tile.pools[kind]["used"] = origins.sizes[kind]
     _copy_out(whole, origins, tile)
@@ -171,7 +178,8 @@ def _fill(whole: Layout, origins: Origins, arrays: Layout, vertices: int, edges:
 @kernel
 def cut_tile(whole_arrays: Layout, origin_arrays: Origins, triangles: Longs) -> Layout:
     """The tile of some triangles, with no room for more darts. Fills in `new_origins` for `paste_tile`."""
-    whole, origins = borrow(whole_arrays), borrow(origin_arrays)
+    whole = borrow(whole_arrays)
+    origins = borrow(origin_arrays)
     vertices = _survey(whole, origins, triangles)
     tile = empty_layout(
         origins.sizes[DARTS], origins.sizes[NODES] + vertices + 16, origins.sizes[PATHS] + vertices + 16
@@ -207,7 +215,9 @@ def _make_places(whole: Layout, origins: Origins, tile: Layout) -> None:
 @kernel
 def paste_tile(whole_arrays: Layout, origin_arrays: Origins, tile_arrays: Layout) -> None:
     """Put a changed tile back. The whole layout and the origins must have room for the darts that it has gained."""
-    whole, origins, tile = borrow(whole_arrays), borrow(origin_arrays), borrow(tile_arrays)
+    whole = borrow(whole_arrays)
+    origins = borrow(origin_arrays)
+    tile = borrow(tile_arrays)
     _make_places(whole, origins, tile)
     for i in range(tile.pools[DARTS]["size"]):
         new = tile.darts[i]
@@ -223,12 +233,14 @@ def paste_tile(whole_arrays: Layout, origin_arrays: Origins, tile_arrays: Layout
             old["bend"] = origins.nodes[new["bend"]]
     for i in range(tile.totals[0]["vertices"], tile.pools[NODES]["size"]):
         if tile.nodes[i]["color"] >= 0:
-            node, changed = whole.nodes[origins.nodes[i]], tile.nodes[i]
+            node = whole.nodes[origins.nodes[i]]
+            changed = tile.nodes[i]
             node["x"], node["y"], node["dart"] = changed["x"], changed["y"], origins.darts[changed["dart"]]
             node["color"] = whole.nodes[origins.nodes[changed["color"]]]["color"]
     for i in range(tile.pools[PATHS]["size"]):
         if tile.paths[i]["color"] >= 0:
-            path, source = whole.paths[origins.paths[i]], tile.paths[i]
+            path = whole.paths[origins.paths[i]]
+            source = tile.paths[i]
             whole.totals[0]["length"] += source["length"] - path["length"]
             path["length"], path["color"] = source["length"], whole.nodes[origins.nodes[source["color"]]]["color"]
             path["start"], path["end"] = origins.darts[source["start"]], origins.darts[source["end"]]

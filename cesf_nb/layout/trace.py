@@ -26,7 +26,11 @@ _PORT = np.dtype([(name, "i4") for name in ("site", "u", "v", "ahead", "back")],
 
 @inner
 def _set_port(port: Record, site: int, u: int, v: int, ahead: int, back: int) -> None:
-    port["site"], port["u"], port["v"], port["ahead"], port["back"] = site, u, v, ahead, back
+    port["site"] = site
+    port["u"] = u
+    port["v"] = v
+    port["ahead"] = ahead
+    port["back"] = back
 
 
 @inner
@@ -40,14 +44,17 @@ def _site(stops: Array, edges: int, u: int, v: int, corner: int) -> int:
 
 @inner
 def _make_links(layout: Layout, way: Itinerary, twins: Array, ports: Array) -> None:
-    count, edges = 0, len(twins)
+    count = 0
+    edges = len(twins)
     for i in range(len(way.legs)):
         leg = way.legs[i]
         u, v = leg["u"], leg["v"]
         link = new_link(layout, leg["color"], u, v)
         _set_port(ports[count], _site(way.stops, edges, u, v, leg["start"]), u, v, link, -1)
         for step in range(leg["first"], leg["last"]):
-            edge, back, count = way.exits[step], layout.darts[link]["twin"], count + 1
+            edge = way.exits[step]
+            back = layout.darts[link]["twin"]
+            count += 1
             link = new_link(layout, leg["color"], u, v)
             if edge < twins[edge]:
                 _set_port(ports[count], edge, u, v, link, back)
@@ -60,7 +67,9 @@ def _make_links(layout: Layout, way: Itinerary, twins: Array, ports: Array) -> N
 @inner
 def _lean(stops: Array, port: Record, other: Record) -> int:
     """Positive if the other port's segment lies wholly left of this one's line, negative if right, else 0."""
-    a, b, total = stops[port["u"]], stops[port["v"]], 0
+    a = stops[port["u"]]
+    b = stops[port["v"]]
+    total = 0
     for end in (other["u"], other["v"]):
         if end != port["u"] and end != port["v"]:
             total += orient(a["x"], a["y"], b["x"], b["y"], stops[end]["x"], stops[end]["y"])
@@ -76,7 +85,8 @@ def _is_left_of(stops: Array, port: Record, other: Record) -> bool:
 def _sort_site(stops: Array, ports: Array, order: Array, first: int, count: int) -> None:
     """Heapsort `order[first : first + count]` from right to left."""
     for stage in range(count + count // 2 - 1, 0, -1):
-        at, size = max(stage - count, 0), min(stage, count)
+        at = max(stage - count, 0)
+        size = min(stage, count)
         if stage < count:
             order[first], order[first + stage] = order[first + stage], order[first]
         while 2 * at + 1 < size:
@@ -90,7 +100,8 @@ def _sort_site(stops: Array, ports: Array, order: Array, first: int, count: int)
 
 @inner
 def _port_order(stops: Array, ports: Array, sites: int) -> Array:
-    starts, order = np.zeros(sites + 1, np.int32), np.empty(len(ports), np.int32)
+    starts = np.zeros(sites + 1, np.int32)
+    order = np.empty(len(ports), np.int32)
     for i in range(len(ports)):
         starts[ports[i]["site"]] += 1
     for site in range(sites):
@@ -107,15 +118,23 @@ def _port_order(stops: Array, ports: Array, sites: int) -> Array:
 @inner
 def draft_forest(arrays: Layout, places: Array, mesh: Mesh, way: Itinerary) -> None:
     """Draw a valid forest in a bare draft, which must have room for `darts_for(way)`."""
-    layout, stops, edges = borrow(arrays), way.stops, len(mesh.twins)
+    layout = borrow(arrays)
+    stops = way.stops
+    edges = len(mesh.twins)
     ports = np.empty(2 * len(way.legs) + len(way.exits), _PORT)
     _make_links(layout, way, mesh.twins, ports)
-    order, site, last = _port_order(stops, ports, 2 * (edges + len(stops))), -1, -1
+    order = _port_order(stops, ports, 2 * (edges + len(stops)))
+    site = -1
+    last = -1
     for i in range(len(order)):
         port = ports[order[i]]
-        before, site, ahead, u = site, port["site"], port["ahead"], stops[port["u"]]
+        before = site
+        site = port["site"]
+        ahead = port["ahead"]
+        u = stops[port["u"]]
         if site < edges:
-            a, b = mesh.vertices[mesh.origins[site]], mesh.vertices[mesh.origins[following(site)]]
+            a = mesh.vertices[mesh.origins[site]]
+            b = mesh.vertices[mesh.origins[following(site)]]
             x, y = exit_point(u, stops[port["v"]], a, b)
             gap = last if site == before else site
             last = split_at(layout, places, gap, x, y)

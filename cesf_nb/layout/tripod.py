@@ -28,8 +28,11 @@ def read_legs(layout: Layout, links: Three) -> Four:
 @inner
 def _side(layout: Layout, links: Three, legs: Four, leg: int, out: int) -> int:
     """Write the shortest way from the end of one leg to the end of the next to `bends[out:]`."""
-    windows, other = layout.windows, (leg + 1) % 3
-    a, b, at = legs[leg], legs[other], legs[3]
+    windows = layout.windows
+    other = (leg + 1) % 3
+    a = legs[leg]
+    b = legs[other]
+    at = legs[3]
     while a < legs[leg + 1] and b < legs[other + 1] and windows[a]["edge"] == windows[b]["edge"]:
         a, b = a + 1, b + 1
     for i in range(legs[leg + 1] - 1, a - 1, -1):
@@ -45,14 +48,16 @@ def _side(layout: Layout, links: Three, legs: Four, leg: int, out: int) -> int:
 def _corner(layout: Layout, ahead: int, ahead_end: int, back: int, back_end: int) -> tuple[int, int]:
     """Follow two sides from their common end to where they part."""
     while ahead < ahead_end and back > back_end and layout.bends[ahead + 1]["node"] == layout.bends[back - 1]["node"]:
-        ahead, back = ahead + 1, back - 1
+        ahead += 1
+        back -= 1
     return ahead, back
 
 
 @inner
 def _step(layout: Layout, pivot: int, corner: tuple[int, int], limits: tuple[int, int], x: float, y: float) -> int:
     """The next bend along a side, if that hides (x, y) from the bend `pivot`. Otherwise `pivot`."""
-    bends, here = layout.bends, layout.bends[pivot]
+    bends = layout.bends
+    here = layout.bends[pivot]
     if corner[0] <= pivot < limits[0]:
         there = bends[pivot + 1]
         if turn(here["x"], here["y"], there["x"], there["y"], x, y) < 0:
@@ -75,7 +80,9 @@ def best_place(layout: Layout, links: Three, legs: Four) -> tuple[float, float, 
     corner_a = _corner(layout, 0, second - 1, end - 1, third)
     corner_b = _corner(layout, second, third - 1, second - 1, 0)
     corner_c = _corner(layout, third, end - 1, third - 1, second)
-    a, b, c = corner_a[0], corner_b[0], corner_c[0]
+    a = corner_a[0]
+    b = corner_b[0]
+    c = corner_c[0]
     while True:
         x, y, at = fermat_point(
             bends[a]["x"], bends[a]["y"], bends[b]["x"], bends[b]["y"], bends[c]["x"], bends[c]["y"]

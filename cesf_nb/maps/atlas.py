@@ -38,7 +38,8 @@ def _round_trees(forest: ScaledForest, land: Any) -> Map | None:
         return None
     points, links, sides = borders(whole[0], land.bounds, corridor_of(forest))
     lines = shapely.union(shapely.MultiLineString(list(lines_of(points, links))), shore_of(forest, land))
-    polygons, terminals = regions_of(forest, np.array([lines]), land), forest.nodes[: forest.terminals]
+    polygons = regions_of(forest, np.array([lines]), land)
+    terminals = forest.nodes[: forest.terminals]
     if polygons is None:
         return None
     shapely.prepare(polygons)

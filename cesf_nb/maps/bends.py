@@ -25,11 +25,16 @@ def split(forest: ScaledForest, mesh: Mesh, cdt: CDT, owners: Array, shares: Arr
 
     They must be sorted by segment and share.
     """
-    z, apexes, walls = places(mesh.vertices), apexes_of(mesh), np.flatnonzero(cdt.walls != OPEN)
+    z = places(mesh.vertices)
+    apexes = apexes_of(mesh)
+    walls = np.flatnonzero(cdt.walls != OPEN)
     forward = walls[mesh.origins[walls] == forest.segments["u"][cdt.walls[walls]]]
     edges = forward[np.argsort(cdt.walls[forward])][owners]
-    u, v = z[forest.segments["u"][owners]], z[forest.segments["v"][owners]]
-    points, left, right = u + shares * (v - u), z[apexes[edges]], z[apexes[mesh.twins[edges]]]
+    u = z[forest.segments["u"][owners]]
+    v = z[forest.segments["v"][owners]]
+    points = u + shares * (v - u)
+    left = z[apexes[edges]]
+    right = z[apexes[mesh.twins[edges]]]
     fits = _is_left(u, right, points) & _is_left(right, v, points)
     fits &= _is_left(v, left, points) & _is_left(left, u, points)
     fits[1:] &= np.abs(np.diff(points)) > _ROUNDING * np.abs(points[1:])
@@ -38,9 +43,13 @@ def split(forest: ScaledForest, mesh: Mesh, cdt: CDT, owners: Array, shares: Arr
 
 def _survey(mesh: Mesh, cdt: CDT, clearance: float) -> tuple[Array, Array]:
     """The FOOT records, and each vertex's distance from its nearest obstacle, both up to the clearance."""
-    feet, gaps = np.empty(len(mesh.origins), FOOT), np.full(len(mesh.vertices), clearance)
+    feet = np.empty(len(mesh.origins), FOOT)
+    gaps = np.full(len(mesh.vertices), clearance)
     survey(mesh, cdt, clearance, feet)
-    z, tails, heads, colors = places(mesh.vertices), mesh.origins, heads_of(mesh), mesh.vertices["color"]
+    z = places(mesh.vertices)
+    tails = mesh.origins
+    heads = heads_of(mesh)
+    colors = mesh.vertices["color"]
     facing = np.flatnonzero((feet["wall"] >= 0) & (colors[tails] >= 0))
     walls = feet["wall"][facing]
     own = colors[tails[facing]] == colors[tails[walls]]
@@ -59,8 +68,10 @@ def wanted_bends(forest: ScaledForest, mesh: Mesh, cdt: CDT, clearance: float, l
     Gaps under `least` call for none.
     """
     feet, gaps = _survey(mesh, cdt, _IN_TOUCH * clearance)
-    z, owners = places(forest.nodes), cdt.walls[feet["wall"]]
-    u, v = forest.segments["u"][owners], forest.segments["v"][owners]
+    z = places(forest.nodes)
+    owners = cdt.walls[feet["wall"]]
+    u = forest.segments["u"][owners]
+    v = forest.segments["v"][owners]
     shares = np.where(mesh.origins[feet["wall"]] == u, feet["share"], 1 - feet["share"])
     apart = feet["gap"] / np.abs(z[v] - z[u])
     pinched = feet["gap"] < _NEAR_ENOUGH * (gaps[u] + shares * (gaps[v] - gaps[u]))
@@ -77,33 +88,47 @@ def wanted_bends(forest: ScaledForest, mesh: Mesh, cdt: CDT, clearance: float, l
         found.append((owners, share[owners], 0.5 * step[owners]))
     owners, shares, apart = map(np.concatenate, zip(*found))
     order = np.lexsort((shares, owners))
-    owners, shares, apart = owners[order], shares[order], apart[order]
+    owners = owners[order]
+    shares = shares[order]
+    apart = apart[order]
     kept = (np.diff(owners, prepend=-1) > 0) | (np.diff(shares, prepend=0) > apart)
     return owners[kept], shares[kept]
 
 
 def idle_bends(forest: ScaledForest, mesh: Mesh, cdt: CDT, clearance: float) -> Array:
     """Rows (before, bend, after) for bends, no two of them neighbours, that a straight segment can replace."""
-    z, heads, count, colors = places(mesh.vertices), heads_of(mesh), len(mesh.vertices), mesh.vertices["color"]
-    walls, gaps = np.flatnonzero(cdt.walls != OPEN), _survey(mesh, cdt, clearance)[1]
-    before, after = np.full(count, count - 1, np.int32), np.zeros(count, np.int32)
+    z = places(mesh.vertices)
+    heads = heads_of(mesh)
+    count = len(mesh.vertices)
+    colors = mesh.vertices["color"]
+    walls = np.flatnonzero(cdt.walls != OPEN)
+    gaps = _survey(mesh, cdt, clearance)[1]
+    before = np.full(count, count - 1, np.int32)
+    after = np.zeros(count, np.int32)
     np.minimum.at(before, mesh.origins[walls], heads[walls])
     np.maximum.at(after, mesh.origins[walls], heads[walls])
     idle = np.bincount(mesh.origins[walls], minlength=count) == 2
     idle[: forest.terminals] = False
-    back, ahead = z[before] - z, z[after] - z
-    chords, sharp = np.abs(ahead - back), (back * ahead.conj()).real > 0
+    back = z[before] - z
+    ahead = z[after] - z
+    chords = np.abs(ahead - back)
+    sharp = (back * ahead.conj()).real > 0
     huddled = np.minimum(np.abs(back), np.abs(ahead)) < 0.5 * _SHORTEST * gaps
     idle &= np.abs(cross(back, ahead)) < clearance * chords
     idle &= huddled | sharp | (gaps > _CROWDED * clearance) | (chords < _LONGEST * gaps)
 
     # The corner that would be cut off is empty if no neighbour of the bend lies in it.
     edges = np.flatnonzero(idle[mesh.origins] & (cdt.walls == OPEN))
-    bends, others = mesh.origins[edges], heads[edges]
-    a, c, other = back[bends], ahead[bends], z[others] - z[bends]
-    seen, bulges = (other - a) / (c - a), (a / (a - c)).imag
+    bends = mesh.origins[edges]
+    others = heads[edges]
+    a = back[bends]
+    c = ahead[bends]
+    other = z[others] - z[bends]
+    seen = (other - a) / (c - a)
+    bulges = (a / (a - c)).imag
     distances = np.abs(seen - np.clip(seen.real, 0, 1)) * chords[bends]
-    blur, turn = _ROUNDING * (np.abs(z[bends]) + np.abs(a) + np.abs(c)), np.sign(cross(a, c))
+    blur = _ROUNDING * (np.abs(z[bends]) + np.abs(a) + np.abs(c))
+    turn = np.sign(cross(a, c))
     within = (turn * cross(a, other) >= -blur * np.abs(a)) & (turn * cross(other, c) >= -blur * np.abs(c))
     inside = within & (seen.imag * bulges > 0)
     weights = np.where(colors[others] != colors[bends], 1, OWN_TREE)
@@ -119,7 +144,11 @@ def without_bends(forest: ScaledForest, idle: Array) -> ScaledForest:
     """Replace the two segments at each of the `idle_bends` by one."""
     kept = np.ones(len(forest.nodes), np.bool_)
     kept[idle[:, 1]] = False
-    u, v, numbers, nodes = forest.segments["u"], forest.segments["v"], np.cumsum(kept) - 1, forest.nodes[kept]
+    u = forest.segments["u"]
+    v = forest.segments["v"]
+    numbers = np.cumsum(kept) - 1
+    nodes = forest.nodes[kept]
     stay = kept[u] & kept[v]
-    u, v = numbers[np.r_[u[stay], idle[:, 0]]], numbers[np.r_[v[stay], idle[:, 2]]]
+    u = numbers[np.r_[u[stay], idle[:, 0]]]
+    v = numbers[np.r_[v[stay], idle[:, 2]]]
     return forest._replace(nodes=nodes, segments=segments_between(nodes, u, v))

@@ -34,8 +34,12 @@ def _sampled(forest: ScaledForest, cell: float) -> ScaledForest:
         if most > 1 and len(forest.nodes) > _MOST_NODES:
             break
         mesh, cdt = constrained_mesh(forest.nodes, forest.segments)
-        z, colors, walls = places(mesh.vertices), mesh.vertices["color"], np.flatnonzero(cdt.walls != OPEN)
-        u, v, apexes = mesh.origins[walls], heads_of(mesh)[walls], apexes_of(mesh)[walls]
+        z = places(mesh.vertices)
+        colors = mesh.vertices["color"]
+        walls = np.flatnonzero(cdt.walls != OPEN)
+        u = mesh.origins[walls]
+        v = heads_of(mesh)[walls]
+        apexes = apexes_of(mesh)[walls]
         seen = (z[apexes] - z[u]) / (z[v] - z[u])
         gaps = np.abs(seen - np.clip(seen.real, 0, 1))  # in lengths of the wall
         wanted = np.where((colors[apexes] != colors[u]) & (colors[apexes] >= 0), 2 / np.maximum(gaps, 2 / most), 1)
@@ -48,7 +52,9 @@ def _sampled(forest: ScaledForest, cell: float) -> ScaledForest:
 
 def _open_land(forest: ScaledForest, bounds: Bounds, cell: float, corridor: float) -> Array:
     """The points of a staggered grid over a box, but for those in a corridor round a tree."""
-    fine, corner, reach = cell / 2, complex(*bounds[:2]) - 3 * cell * (1 + 1j), 1 + int(2 * corridor / cell)
+    fine = cell / 2
+    corner = complex(*bounds[:2]) - 3 * cell * (1 + 1j)
+    reach = 1 + int(2 * corridor / cell)
     taken = np.zeros([int((bounds[2 + axis] - bounds[axis]) / fine) + 16 for axis in (0, 1)], np.bool_)
     at = np.rint(pairs((places(forest.nodes) - corner) / fine))
     at = at[((at >= 0) & (at < taken.shape)).all(axis=1)].astype(int)  # a box may reach beyond the land
@@ -65,18 +71,22 @@ def _open_land(forest: ScaledForest, bounds: Bounds, cell: float, corridor: floa
 @kernel
 def _flood(mesh_arrays: Mesh, leaving: Ints, terminals: int, known: int, heap: Annotated[Array, ENTRY]) -> Longs:
     """For each vertex the nearest terminal that reaches it past no other colour. Only the first `known` have one."""
-    mesh, size = borrow(mesh_arrays), 0
-    sources, count = np.full(len(mesh.vertices), -1), len(mesh.vertices)
+    mesh = borrow(mesh_arrays)
+    size = 0
+    sources = np.full(len(mesh.vertices), -1)
+    count = len(mesh.vertices)
     for terminal in range(terminals):
         size = push(heap, size, 0.0, terminal * count + terminal)
     while size:
         source, vertex = divmod(heap[0]["item"], count)
-        size, edge = pop(heap, size), leaving[vertex]
+        size = pop(heap, size)
+        edge = leaving[vertex]
         if sources[vertex] >= 0:
             continue
         sources[vertex], start = source, mesh.vertices[source]
         while True:
-            other, edge = mesh.origins[following(edge)], turned(mesh, edge)
+            other = mesh.origins[following(edge)]
+            edge = turned(mesh, edge)
             is_open = known <= other < count - FRAME or mesh.vertices[other]["color"] == start["color"]
             if sources[other] < 0 and is_open:
                 size = push(heap, size, distance(start, mesh.vertices[other]), source * count + other)
@@ -94,7 +104,8 @@ def _mesh_with(forest: ScaledForest, land: Array) -> tuple[Mesh, Array]:
 
 def _smoothed(starts: Array, spans: Array, shares: Array, leeway: Array, links: Array, forks: Array) -> Array:
     """Slide each crossing along its edge towards its neighbours. Returns the crossings, followed by the forks."""
-    tails, heads = np.r_[links[:, 0], links[:, 1]], np.r_[links[:, 1], links[:, 0]]
+    tails = np.r_[links[:, 0], links[:, 1]]
+    heads = np.r_[links[:, 1], links[:, 0]]
     tails, heads = tails[tails < len(starts)], heads[tails < len(starts)]
     turns = min(_SMOOTHING, _MOST_SMOOTHING // len(starts))
     for turn in range(turns + 1):
@@ -111,7 +122,9 @@ def _smoothed(starts: Array, spans: Array, shares: Array, leeway: Array, links: 
 def _colored_mesh(forest: ScaledForest, land: Array) -> tuple[Mesh, Array]:
     """`_mesh_with` the land, of which a strip along the borders is left bare for them."""
     mesh, sources = _mesh_with(forest, land)
-    colors, tails, heads = mesh.vertices["color"][sources], mesh.origins, heads_of(mesh)
+    colors = mesh.vertices["color"][sources]
+    tails = mesh.origins
+    heads = heads_of(mesh)
     kept = np.ones(len(sources), np.bool_)
     kept[tails[(colors[tails] != colors[heads]) & (colors[heads] >= 0) & (heads >= len(forest.nodes))]] = False
     kept[tails[colors[heads] < 0]] = True
@@ -126,7 +139,10 @@ def borders(forest: ScaledForest, bounds: Bounds, corridor: float) -> tuple[Arra
     cell = max(bounds[2] - bounds[0], bounds[3] - bounds[1]) / _CELLS
     forest = _sampled(forest, cell)
     mesh, sources = _colored_mesh(forest, _open_land(forest, bounds, cell, corridor))
-    z, colors, tails, heads = places(mesh.vertices), mesh.vertices["color"][sources], mesh.origins, heads_of(mesh)
+    z = places(mesh.vertices)
+    colors = mesh.vertices["color"][sources]
+    tails = mesh.origins
+    heads = heads_of(mesh)
     crossed = (colors[tails] != colors[heads]) & (colors[tails].reshape(-1, 3).min(axis=1) >= 0).repeat(3)
     if not crossed.any():
         return np.empty(0, complex), np.empty((0, 2), int), np.empty((0, 2), int)
@@ -138,7 +154,8 @@ def borders(forest: ScaledForest, bounds: Bounds, corridor: float) -> tuple[Arra
 
     u, v = tails[edges], heads[edges]
     a, b = z[sources[u]], z[sources[v]]
-    before, after = 0.5 - ((z[u] - a) / (b - a)).real, ((z[v] - a) / (b - a)).real - 0.5
+    before = 0.5 - ((z[u] - a) / (b - a)).real
+    after = ((z[v] - a) / (b - a)).real - 0.5
     leeway = np.where(np.stack([u, v]) < len(forest.nodes), np.minimum(corridor / 2 / np.abs(z[v] - z[u]), _LEEWAY), 0)
     leeway = np.maximum(leeway, 0.02)
     shares = np.clip(before / np.maximum(before + after, 1e-9), leeway[0], 1 - leeway[1])

@@ -12,7 +12,9 @@ def _follow(ends: Longs, onward: Longs, starts: Longs, seen: Flags, stops: Longs
     size = line = 0
     for end in starts:
         if not seen[end >> 1]:
-            stops[size], lines[size], size = ends[end], line, size + 1
+            stops[size] = ends[end]
+            lines[size] = line
+            size += 1
             while end >= 0 and not seen[end >> 1]:
                 seen[end >> 1] = True
                 stops[size], lines[size], size, end = ends[end ^ 1], line, size + 1, onward[end ^ 1]
@@ -25,8 +27,11 @@ def chains(links: Array) -> tuple[Array, Array]:
     ends = links.astype(np.int64).ravel()
     order = np.argsort(ends, kind="stable")
     one, other = order[np.bincount(ends)[ends[order]] == 2].reshape(-1, 2).T
-    onward, stops, lines = np.full(len(ends), -1), np.empty_like(ends), np.empty_like(ends)
-    onward[one], onward[other] = other, one
+    onward = np.full(len(ends), -1)
+    stops = np.empty_like(ends)
+    lines = np.empty_like(ends)
+    onward[one] = other
+    onward[other] = one
     size = _follow(ends, onward, np.r_[np.flatnonzero(onward < 0), one], np.zeros(len(links), np.bool_), stops, lines)
     return stops[:size], lines[:size]
 

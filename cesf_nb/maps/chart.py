@@ -36,18 +36,23 @@ def _drawing(weave: Weave, ground: Ground, corridor: float) -> tuple[Drawing, Ar
 
     The links of the shore between two terminals are returned apart, as a tree may have the same.
     """
-    (points, gaps), edges = placed(weave, ground, corridor), weave.edges
+    (points, gaps) = placed(weave, ground, corridor)
+    edges = weave.edges
     is_crossed = weave.sides[:, 0] != weave.sides[:, 1]
     numbers = len(points) + np.cumsum(is_crossed) - 1
     forks = len(points) + is_crossed.sum() + np.arange(len(weave.forks))
     spokes = np.column_stack([numbers[weave.forks.ravel()], forks.repeat(3)])
     shore = np.flatnonzero(edges.is_shore)
-    tails, heads, mouths = edges.tails[shore], edges.heads[shore], edges.firsts[shore] + shore
+    tails = edges.tails[shore]
+    heads = edges.heads[shore]
+    mouths = edges.firsts[shore] + shore
     stops = np.where(is_crossed[mouths], numbers[mouths], heads)
     shores = np.r_[np.column_stack([tails, stops]), np.column_stack([stops, heads])[is_crossed[mouths]]]
 
     z = np.r_[points, gaps[is_crossed], gaps[weave.forks].mean(axis=1)]
-    colors, crossed, vertices = np.full(len(z), -1), np.full(len(z), -1), len(weave.owners)
+    colors = np.full(len(z), -1)
+    crossed = np.full(len(z), -1)
+    vertices = len(weave.owners)
     colors[: len(points)] = weave.colors
     colors[len(ground.sites) : vertices] = -1
     crossed[vertices : vertices + len(weave.taut)] = counted(edges.passes)[0]
@@ -59,7 +64,8 @@ def _drawing(weave: Weave, ground: Ground, corridor: float) -> tuple[Drawing, Ar
 
 def _trees(forest: ScaledForest, ground: Ground, drawing: Drawing, strands: Array) -> ScaledForest:
     """The trees of a drawing, over all terminals of the forest."""
-    sites, numbers = len(ground.sites), np.empty(len(drawing.points), np.int64)
+    sites = len(ground.sites)
+    numbers = np.empty(len(drawing.points), np.int64)
     bends = sites + np.flatnonzero(drawing.colors[sites:] >= 0)
     numbers[:sites], numbers[bends] = ground.sites, forest.terminals + np.arange(len(bends))
     nodes = joined(forest.nodes[: forest.terminals], nodes_at(drawing.points[bends], drawing.colors[bends]))
@@ -72,7 +78,8 @@ def _chart_on(ground: Ground, forest: ScaledForest, land: Any, corridor: float) 
     weave = weave_of(forest, ground)
     if weave is None:
         return None
-    (draft, shores), tolerance = _drawing(weave, ground, corridor), _TOLERANCE * extent_of_shape(land)
+    (draft, shores) = _drawing(weave, ground, corridor)
+    tolerance = _TOLERANCE * extent_of_shape(land)
     drawing = rounded(draft, places(ground.mesh.vertices), weave.edges, tolerance, _DEEPEST * corridor)
     if drawing is None:
         return None

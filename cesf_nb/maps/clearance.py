@@ -44,7 +44,8 @@ def _stages(
     forest, mesh, cdt = _nudged(forest, clearance, passive, sweeps)
     yield forest
     for left in range(_ROUNDS, 0, -1):
-        before, (owners, shares) = forest.nodes, wanted_bends(forest, mesh, cdt, clearance, _FINEST if bare else 0)
+        before = forest.nodes
+        (owners, shares) = wanted_bends(forest, mesh, cdt, clearance, _FINEST if bare else 0)
         free = ~is_fence(forest.segments[owners], bare)
         forest, mesh, cdt = _nudged(split(forest, mesh, cdt, owners[free], shares[free]), clearance, passive, sweeps)
         yield forest
@@ -68,7 +69,8 @@ def _spread(forest: ScaledForest, clearance: float, work: float = np.inf, shore_
 
     if (found := fenced(forest, has_shore=True)) is None:
         return forest
-    (whole, bare), rows = found, forest.nodes[forest.boxed]
+    (whole, bare) = found
+    rows = forest.nodes[forest.boxed]
     passive = -1 if shore_pushes else shore_color(forest)
     stages = list(_stages(whole, clearance, work, bare, passive))
     for stage in reversed(stages):  # a fence may lie a little inside its shape

@@ -42,7 +42,8 @@ def _shapes(forest: ScaledForest, has_shore: bool) -> tuple[Array, Array]:
     shapely.prepare(land)
     is_cut = ~shapely.covers(land, boxes)
     boxes[is_cut] = shapely.intersection(boxes[is_cut], land)
-    (boxes, owners), closed = areas_of(boxes), areas_of(world - land)[0]
+    (boxes, owners) = areas_of(boxes)
+    closed = areas_of(world - land)[0]
     return np.r_[boxes, closed], np.r_[colors[owners], np.full(len(closed), shore_color(forest))]
 
 
@@ -52,12 +53,15 @@ def _ends(forest: ScaledForest) -> Array:
 
 def _gates(trees: ScaledForest, fences: ScaledForest) -> tuple[Array, Array, Array]:
     """The segments of trees and of their own fences that cross, and where."""
-    ours, theirs = _ends(trees), _ends(fences)
+    ours = _ends(trees)
+    theirs = _ends(fences)
     lines = shapely.STRtree(shapely.linestrings(pairs(theirs)))
     segments, sides = lines.query(shapely.linestrings(pairs(ours)), "crosses")
     is_own = trees.segments["color"][segments] == fences.segments["color"][sides]
-    segments, sides = segments[is_own], sides[is_own]
-    (u, v), (a, b) = ours[segments].T, theirs[sides].T
+    segments = segments[is_own]
+    sides = sides[is_own]
+    (u, v) = ours[segments].T
+    (a, b) = theirs[sides].T
     return segments, sides, a + (b - a) * (cross(u - a, v - u) / cross(b - a, v - u))
 
 
@@ -72,11 +76,13 @@ def _with_fences(forest: ScaledForest, shapes: Array, colors: Array) -> tuple[Sc
     nodes = nodes_at(z, colors[owners])
     fences = ScaledForest(nodes, segments_between(nodes, np.arange(len(z)), onward), 0, 0)
     segments, sides, gates = _gates(forest, fences)
-    (trees, on_trees), (fences, on_fences) = _bent(forest, segments, gates), _bent(fences, sides, gates)
+    (trees, on_trees) = _bent(forest, segments, gates)
+    (fences, on_fences) = _bent(fences, sides, gates)
     between = np.flatnonzero(np.minimum(fences.segments["u"], fences.segments["v"]) >= len(z))
     fences = with_bends(fences, between, _ends(fences)[between].mean(axis=1))
 
-    count, nodes = len(trees.nodes), joined(trees.nodes, fences.nodes)
+    count = len(trees.nodes)
+    nodes = joined(trees.nodes, fences.nodes)
     posts = count + np.delete(np.arange(len(fences.nodes)), on_fences)
     order = np.r_[: forest.terminals, posts, on_trees, forest.terminals : len(forest.nodes)]
     numbers = np.empty(len(nodes), np.int64)
@@ -109,6 +115,7 @@ def fenced(forest: ScaledForest, has_shore: bool) -> tuple[ScaledForest, range] 
 def unfenced(forest: ScaledForest, bare: range) -> ScaledForest:
     """The way back from `fenced`. Where trees passed fences, they keep a bend."""
     u, v = forest.segments["u"], forest.segments["v"]
-    kept, nodes = ~is_fence(forest.segments, bare), np.delete(forest.nodes, bare)
+    kept = ~is_fence(forest.segments, bare)
+    nodes = np.delete(forest.nodes, bare)
     u, v = (end[kept] - len(bare) * (end[kept] >= bare.stop) for end in (u, v))
     return forest._replace(nodes=nodes, segments=segments_between(nodes, u, v), terminals=bare.start)

@@ -41,9 +41,14 @@ class Ground(NamedTuple):
 def _stand_ins(terminals: Array, corners: Array) -> Array:
     """For each terminal the first of its twins. One at a corner stands for itself."""
     mesh = triangulate(terminals)
-    z, colors, tails, heads = places(mesh.vertices), mesh.vertices["color"], mesh.origins, heads_of(mesh)
-    lengths, is_free = np.abs(z[heads] - z[tails]), ~np.isin(z, places(corners))
-    is_own, reach = colors[tails] == colors[heads], np.full(len(z), _TWINS)
+    z = places(mesh.vertices)
+    colors = mesh.vertices["color"]
+    tails = mesh.origins
+    heads = heads_of(mesh)
+    lengths = np.abs(z[heads] - z[tails])
+    is_free = ~np.isin(z, places(corners))
+    is_own = colors[tails] == colors[heads]
+    reach = np.full(len(z), _TWINS)
     close = np.flatnonzero(is_own & (colors[tails] >= 0) & (lengths < _TWINS) & is_free[tails] & is_free[heads])
     huddles = roots(np.column_stack([tails[close], heads[close]]), len(z))
     np.minimum.at(reach, huddles[tails[~is_own]], lengths[~is_own] / 32)
@@ -68,7 +73,8 @@ def _fences(forest: ScaledForest, land: Any) -> tuple[Array, Array]:
 
 def _inland(mesh: Mesh, is_open: Array, land: Any) -> Array:
     """By half-edge, whether its triangle is land. The largest triangle answers for all that no wall parts from it."""
-    halves, corners = np.flatnonzero(is_open & (mesh.twins >= 0)), places(mesh.vertices)[mesh.origins.reshape(-1, 3)]
+    halves = np.flatnonzero(is_open & (mesh.twins >= 0))
+    corners = places(mesh.vertices)[mesh.origins.reshape(-1, 3)]
     parts = roots(np.column_stack([halves, mesh.twins[halves]]) // 3, len(corners))
     order = np.argsort(-cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]))
     _, largest, parts[order] = np.unique(parts[order], return_index=True, return_inverse=True)
@@ -82,14 +88,18 @@ def ground_of(forest: ScaledForest, land: Any, corridor: float, thinnest: float)
     Triangles that are lower than `thinnest` get props.
     """
     shapely.prepare(land)
-    terminals, (corners, links) = forest.nodes[: forest.terminals], _fences(forest, land)
+    terminals = forest.nodes[: forest.terminals]
+    (corners, links) = _fences(forest, land)
     sites, stand_ins = np.unique(_stand_ins(terminals, corners), return_inverse=True)
     nodes = joined(terminals[sites], corners)
     firsts = firsts_of(nodes)
     kept = np.flatnonzero(firsts == np.arange(len(nodes)))
-    kept, numbers = kept[np.argsort(nodes["color"][kept] < 0, kind="stable")], np.empty(len(nodes), np.int64)
-    nodes, numbers[kept] = nodes[kept], np.arange(len(kept))
-    walls, anchors = segments_between(nodes, *numbers[firsts[len(sites) + links]].T), int((nodes["color"] >= 0).sum())
+    kept = kept[np.argsort(nodes["color"][kept] < 0, kind="stable")]
+    numbers = np.empty(len(nodes), np.int64)
+    nodes = nodes[kept]
+    numbers[kept] = np.arange(len(kept))
+    walls = segments_between(nodes, *numbers[firsts[len(sites) + links]].T)
+    anchors = int((nodes["color"] >= 0).sum())
     posts = groynes(forest, land, corridor)
     spoked = len(nodes) + np.arange(len(posts))
     nodes = joined(nodes, nodes_at(posts, -1))
@@ -112,8 +122,11 @@ def ground_of(forest: ScaledForest, land: Any, corridor: float, thinnest: float)
 
 def ebbed(ground: Ground) -> Mesh:
     """The mesh with the shore a few rounding steps further out, so that a tree that runs along it is on land."""
-    mesh, z, heads = ground.mesh, places(ground.mesh.vertices), heads_of(ground.mesh)
-    shore, seaward = np.flatnonzero(ground.inland & ~ground.inland[mesh.twins]), np.zeros(len(z), complex)
+    mesh = ground.mesh
+    z = places(ground.mesh.vertices)
+    heads = heads_of(ground.mesh)
+    shore = np.flatnonzero(ground.inland & ~ground.inland[mesh.twins])
+    seaward = np.zeros(len(z), complex)
     along = z[heads[shore]] - z[mesh.origins[shore]]
     for ends in (mesh.origins[shore], heads[shore]):
         np.add.at(seaward, ends, -1j * along / np.abs(along))

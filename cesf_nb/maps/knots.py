@@ -17,17 +17,21 @@ _RETREATS = (2, 2, 2, 2, 4, 4, 16, 256, np.inf, np.inf, np.inf, np.inf)
 def _edges(nodes: Array) -> tuple[Array, Array, Array]:
     """The ends and lengths of the Delaunay edges, in both directions."""
     mesh = triangulate(nodes)
-    z, tails, heads = places(mesh.vertices), mesh.origins, heads_of(mesh)
+    z = places(mesh.vertices)
+    tails = mesh.origins
+    heads = heads_of(mesh)
     real = np.maximum(tails, heads) < len(nodes)
     return tails[real], heads[real], np.abs(z[heads[real]] - z[tails[real]])
 
 
 def _centres(forest: ScaledForest, reach: Array) -> Array:
     """For each node, the first node that has it within its `reach`, or else itself. Terminals are their own."""
-    z, centres = places(forest.nodes), np.arange(len(forest.nodes))
+    z = places(forest.nodes)
+    centres = np.arange(len(forest.nodes))
     tails, heads, lengths = _edges(forest.nodes)
     short = (lengths < 2 * reach.max()) & (heads >= forest.terminals)
-    tails, heads = tails[short], heads[short]
+    tails = tails[short]
+    heads = heads[short]
     while True:
         offers = centres[tails]
         taken = (offers < centres[heads]) & (np.abs(z[heads] - z[offers]) < reach[offers])
@@ -38,21 +42,26 @@ def _centres(forest: ScaledForest, reach: Array) -> Array:
 
 def nodes_at_fault(nodes: Array, segments: Array) -> Array:
     found = contacts(nodes, segments)
-    kinds, a, b = found["kind"], found["a"], found["b"]
+    kinds = found["kind"]
+    a = found["a"]
+    b = found["b"]
     faulty = segments[np.r_[a[kinds == CROSSING], b[kinds != SAME_PLACE]]]
     return np.r_[faulty["u"], faulty["v"], a[kinds != CROSSING], b[kinds == SAME_PLACE]]
 
 
 def loosened(forest: ScaledForest, clearance: float, hair: float) -> ScaledForest:
     """Magnify what lies within `hair` of the room round a node, until it fills that room or keeps the clearance."""
-    z, room = places(forest.nodes), np.full(len(forest.nodes), clearance)
+    z = places(forest.nodes)
+    room = np.full(len(forest.nodes), clearance)
     room[: forest.terminals] = np.inf
     tails, _, lengths = _edges(forest.nodes[: forest.terminals])
     np.minimum.at(room, tails, 0.4 * lengths)
     centres = _centres(forest, hair * np.minimum(room, 10 * clearance))
     tied = np.flatnonzero(centres != np.arange(len(z)))
     centres = centres[tied]
-    offsets, factors, members = z[tied] - z[centres], np.full(len(z), np.inf), np.bincount(centres)[centres]
+    offsets = z[tied] - z[centres]
+    factors = np.full(len(z), np.inf)
+    members = np.bincount(centres)[centres]
     np.minimum.at(factors, centres, np.minimum(room[centres], members * clearance) / np.abs(offsets))
     innermost = np.full(len(z), np.inf)
     np.minimum.at(innermost, centres, np.abs(offsets))

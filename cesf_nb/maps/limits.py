@@ -32,7 +32,8 @@ def allowed(forest: ScaledForest, land: Any) -> Any:
 
     None stands for all land within the border.
     """
-    obstacles, within = polygons_of(forest.terrain.obstacles), polygons_of(forest.terrain.within)
+    obstacles = polygons_of(forest.terrain.obstacles)
+    within = polygons_of(forest.terrain.within)
     if not len(obstacles) + len(within):
         return land
     if len(within):
@@ -72,7 +73,8 @@ def box_shapes(forest: ScaledForest) -> tuple[Array, Array]:
 def sides_of(polygons: Array) -> tuple[Array, Array, Array]:
     """The corners of some polygons, the number of the next with the inside on the left, and the polygon of each."""
     corners = corners_of(shapely.orient_polygons(polygons))
-    firsts, onward = np.flatnonzero(ring_starts(corners)), np.arange(1, len(corners) + 1)
+    firsts = np.flatnonzero(ring_starts(corners))
+    onward = np.arange(1, len(corners) + 1)
     onward[np.roll(firsts, -1) - 1] = firsts
     return places(corners), onward, corners["shape"]
 

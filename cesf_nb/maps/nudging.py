@@ -48,7 +48,8 @@ def _foot(mesh: Mesh, edge: int, point: complex) -> tuple[float, complex]:
 @inner
 def _facing_wall(mesh: Mesh, cdt: CDT, edge: int, reach: float) -> int:
     """The wall that the start of `edge` faces squarely within `reach`, through the edge's triangle, or -1."""
-    point, edge = _start(mesh, edge), following(edge)
+    point = _start(mesh, edge)
+    edge = following(edge)
     for _ in range(32):
         share, away = _foot(mesh, edge, point)
         twin = mesh.twins[edge]
@@ -63,7 +64,8 @@ def _facing_wall(mesh: Mesh, cdt: CDT, edge: int, reach: float) -> int:
 @inner
 def _narrowed(room: tuple[float, float], away: complex, heading: complex, least: float) -> tuple[float, float]:
     """The room behind and ahead, with an obstacle at `-away`, if its cosine to the heading is over `least`."""
-    gap, lead = magnitude(away), dot(away, heading)
+    gap = magnitude(away)
+    lead = dot(away, heading)
     return min(room[0], gap if lead > least * gap else np.inf), min(room[1], gap if -lead > least * gap else np.inf)
 
 
@@ -77,10 +79,14 @@ def _room(
     never pushes one, so it counts as no nearer than the clearance, or than what pushes from the other side.
     """
     reach = _SLACK * clearance
-    point, color, edge, room = _start(mesh, first), _color(mesh, first), first, (reach, reach)
+    point = _start(mesh, first)
+    color = _color(mesh, first)
+    edge = first
+    room = (reach, reach)
     stops = reach, reach
     while True:
-        wall, is_open = _facing_wall(mesh, cdt, edge, reach), cdt.walls[edge] == OPEN
+        wall = _facing_wall(mesh, cdt, edge, reach)
+        is_open = cdt.walls[edge] == OPEN
         for obstacle in (wall, following(edge) if is_open else previous(edge), previous(mesh.twins[edge])):
             if obstacle < 0 or _color(mesh, obstacle) < 0:
                 continue
@@ -107,13 +113,20 @@ def _room(
 def _tension(mesh: Mesh, cdt: CDT, first: int) -> tuple[int, complex, complex, float]:
     """Of the walls at the start of `first`: their number, the sum of their directions, the difference of the directions
     (if there are two), and the sum of one over their lengths."""
-    point, edge, count, total, difference, stiffness = _start(mesh, first), first, 0, 0j, 0j, 0.0
+    point = _start(mesh, first)
+    edge = first
+    count = 0
+    total = 0j
+    difference = 0j
+    stiffness = 0.0
     while True:
         if cdt.walls[edge] != OPEN:
             along = _start(mesh, following(edge)) - point
             weight = 1 / magnitude(along)
-            count, stiffness = count + 1, stiffness + weight
-            total, difference = total + weight * along, weight * along - difference
+            count += 1
+            stiffness = stiffness + weight
+            total = total + weight * along
+            difference = weight * along - difference
         edge = turned(mesh, edge)
         if edge == first:
             return count, total, difference, stiffness
@@ -122,17 +135,23 @@ def _tension(mesh: Mesh, cdt: CDT, first: int) -> tuple[int, complex, complex, f
 @inner
 def _move(mesh: Mesh, cdt: CDT, first: int, step: complex, awake: Array) -> None:
     """Move the start of `first` by `step`, or by as much of it as turns no triangle over, and wake its neighbours."""
-    vertex, point, edge, count = mesh.origins[first], _start(mesh, first), first, 0
+    vertex = mesh.origins[first]
+    point = _start(mesh, first)
+    edge = first
+    count = 0
     while True:
         away = _foot(mesh, following(edge), point)[1]
         if -dot(away, step) > 0.8 * dot(away, away):
             step *= -0.8 * dot(away, away) / dot(away, step)
         awake[mesh.origins[following(edge)]] = True
-        count, edge = suspect(cdt, following(edge), suspect(cdt, edge, count)), turned(mesh, edge)
+        count = suspect(cdt, following(edge), suspect(cdt, edge, count))
+        edge = turned(mesh, edge)
         if edge == first:
             break
-    node, awake[vertex] = mesh.vertices[vertex], True
-    node["x"], node["y"] = point.real + step.real, point.imag + step.imag
+    node = mesh.vertices[vertex]
+    awake[vertex] = True
+    node["x"] = point.real + step.real
+    node["y"] = point.imag + step.imag
     while True:  # that was worked out in floats, and this is exact
         if side(mesh, vertex, mesh.origins[following(edge)], mesh.origins[previous(edge)]) <= 0:
             node["x"], node["y"] = point.real, point.imag
@@ -150,7 +169,8 @@ def _clip(value: float, low: float, high: float) -> float:
 @inner
 def _step(behind: float, ahead: float, force: float, stiffness: float, clearance: float) -> float:
     """How far ahead to move: to where the strand is clear and taut, or failing that towards the middle of its room."""
-    pull, step = force / stiffness, 0.0
+    pull = force / stiffness
+    step = 0.0
     if behind + ahead < 2 * clearance:
         step = _clip(0.5 * _OVERSHOOT * (ahead - behind), min(ahead - clearance, 0.0), max(clearance - behind, 0.0))
         kink = min(0.4 + force * force, 1.0) * min(3 - 1.5 * (behind + ahead) / clearance, 1.0)
@@ -171,17 +191,24 @@ def nudge(
     A bend moves across its strand, and a junction in three directions in turn. None moves away from the `passive`
     colour, which is -1 if there is no such colour.
     """
-    mesh, cdt = borrow(mesh_arrays), borrow(cdt_arrays)
+    mesh = borrow(mesh_arrays)
+    cdt = borrow(cdt_arrays)
     free = len(mesh.vertices) - FRAME - fixed
     for visit in range(sweeps * free):
         vertex = fixed + min(visit % (2 * free), (-1 - visit) % (2 * free))
-        tries, heading, awake[vertex] = 3 * awake[vertex], 1j, False
+        tries = 3 * awake[vertex]
+        heading = 1j
+        awake[vertex] = False
         while tries:
             first = cdt.leaving[vertex]
             walls, force, along, stiffness = _tension(mesh, cdt, first)
-            tries, heading, own = tries - 1, heading * _THIRD_TURN, 1.0
+            tries -= 1
+            heading = heading * _THIRD_TURN
+            own = 1.0
             if walls == 2:
-                tries, heading, own = 0, along * complex(0, 1 / magnitude(along)), 0.75
+                tries = 0
+                heading = along * complex(0, 1 / magnitude(along))
+                own = 0.75
             behind, ahead = _room(mesh, cdt, first, heading, clearance, own, passive)
             step = _step(behind, ahead, dot(force, heading), stiffness, clearance)
             if magnitude(step * heading) > _REST * min(
@@ -193,7 +220,8 @@ def nudge(
 @kernel
 def survey(mesh_arrays: Mesh, cdt_arrays: CDT, reach: float, feet: Annotated[Array, FOOT]) -> None:
     """For each half-edge, the FOOT of its start on the wall that it faces within `reach`. The wall is -1 if none."""
-    mesh, cdt = borrow(mesh_arrays), borrow(cdt_arrays)
+    mesh = borrow(mesh_arrays)
+    cdt = borrow(cdt_arrays)
     for edge in range(len(feet)):
         foot = feet[edge]
         foot["wall"] = wall = _facing_wall(mesh, cdt, edge, reach)

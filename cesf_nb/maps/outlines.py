@@ -23,20 +23,24 @@ def lines_of(points: Array, links: Array) -> Array:
 
 def trees_of(forest: ScaledForest) -> Any:
     """All trees as few long lines, and the terminals that are alone in their colour."""
-    z, links = places(forest.nodes), np.column_stack([forest.segments["u"], forest.segments["v"]])
+    z = places(forest.nodes)
+    links = np.column_stack([forest.segments["u"], forest.segments["v"]])
     return np.r_[lines_of(z, links), shapely.points(pairs(np.delete(z, links.ravel())))]
 
 
 def _hugging(forest: ScaledForest, radius: float) -> Any:
     """Everything within `radius` of a tree or a box."""
-    radius, shapes = max(radius, _FINEST), np.r_[trees_of(forest), box_shapes(forest)[0]]
+    radius = max(radius, _FINEST)
+    shapes = np.r_[trees_of(forest), box_shapes(forest)[0]]
     return shapely.union_all(shapely.buffer(shapely.simplify(shapes, radius / 100), radius, quad_segs=12))
 
 
 def _coast(forest: ScaledForest) -> Any:
     """A smooth outline without holes, a margin away from the trees and boxes. Groups that lie far apart are islands."""
-    z, (corners, onward, _) = places(forest.nodes), sides_of(box_shapes(forest)[0])
-    u, v = np.r_[z[forest.segments["u"]], corners], np.r_[z[forest.segments["v"]], corners[onward]]
+    z = places(forest.nodes)
+    (corners, onward, _) = sides_of(box_shapes(forest)[0])
+    u = np.r_[z[forest.segments["u"]], corners]
+    v = np.r_[z[forest.segments["v"]], corners[onward]]
     z = np.r_[z, corners]
     extent = max(max(np.ptp(z.real), np.ptp(z.imag)) or 1.0, 100 * _FINEST)
     widest = min(max(0.62 / math.sqrt(forest.terminals), 0.025), 0.12)

@@ -44,8 +44,10 @@ def _is_bare(weave: Weave) -> Array:
 
 def _at_home(weave: Weave) -> tuple[Array, Array]:
     """The number of passes at home at the tail of each edge, and at its head."""
-    edges, count = weave.edges, len(weave.edges.tails)
-    crossed, gaps = np.flatnonzero(weave.sides[:, 0] != weave.sides[:, 1]), edges.firsts + np.arange(count)
+    edges = weave.edges
+    count = len(weave.edges.tails)
+    crossed = np.flatnonzero(weave.sides[:, 0] != weave.sides[:, 1])
+    gaps = edges.firsts + np.arange(count)
     crossed = np.r_[-1, crossed, len(weave.sides)]
     before = np.minimum(crossed[np.searchsorted(crossed, gaps)] - gaps, edges.passes)
     after = gaps + edges.passes - crossed[np.searchsorted(crossed, gaps + edges.passes, side="right") - 1]
@@ -56,10 +58,17 @@ def _at_home(weave: Weave) -> tuple[Array, Array]:
 
 def _windows(weave: Weave, ground: Ground, z: Array, corridor: float) -> tuple[Array, Array]:
     """Where on each edge its bundle belongs, and how far from there it may be."""
-    tails, heads, anchors, is_home = weave.edges.tails, weave.edges.heads, ground.anchors, weave.owners >= 0
-    a, b, spans = z[weave.owners[tails]], z[weave.owners[heads]], z[heads] - z[tails]
-    lead, lag = (((a + b) / 2 - z[tails]) * (b - a).conj()).real, (spans * (b - a).conj()).real
-    is_free, is_alike = np.minimum(tails, heads) >= anchors, weave.colors[tails] == weave.colors[heads]
+    tails = weave.edges.tails
+    heads = weave.edges.heads
+    anchors = ground.anchors
+    is_home = weave.owners >= 0
+    a = z[weave.owners[tails]]
+    b = z[weave.owners[heads]]
+    spans = z[heads] - z[tails]
+    lead = (((a + b) / 2 - z[tails]) * (b - a).conj()).real
+    lag = (spans * (b - a).conj()).real
+    is_free = np.minimum(tails, heads) >= anchors
+    is_alike = weave.colors[tails] == weave.colors[heads]
     bisects = (np.maximum(tails, heads) < anchors) | is_home[tails] & is_home[heads] & ~is_alike
     outermost = np.minimum(_FURTHEST * corridor / np.abs(spans), 1)
     ideal = np.where(is_free, 0.5, np.where(tails < anchors, outermost, 1 - outermost))
@@ -80,20 +89,30 @@ def _neighbours(weave: Weave) -> tuple[Array, Array, Array]:
 
 def _bundles(weave: Weave, ground: Ground, z: Array, corridor: float) -> _Bundles:
     anchors = ground.anchors
-    edges, (before, after), (ideal, leeway) = weave.edges, _at_home(weave), _windows(weave, ground, z, corridor)
-    starts, spans, count = z[edges.tails], z[edges.heads] - z[edges.tails], len(edges.tails)
-    sizes, (froms, tos, weights), lengths = edges.passes - before - after, _neighbours(weave), np.abs(spans)
+    edges = weave.edges
+    (before, after) = _at_home(weave)
+    (ideal, leeway) = _windows(weave, ground, z, corridor)
+    starts = z[edges.tails]
+    spans = z[edges.heads] - z[edges.tails]
+    count = len(edges.tails)
+    sizes = edges.passes - before - after
+    (froms, tos, weights) = _neighbours(weave)
+    lengths = np.abs(spans)
     first, last = (np.where(ends < anchors, _ANCHOR_ROOM, _POST_ROOM) for ends in (edges.tails, edges.heads))
     fullest = np.where(first + last == 2 * _ANCHOR_ROOM, _FULLEST, 0.98) / np.maximum(edges.passes + first + last, 1)
-    middles, sines = ideal, np.ones(count)
+    middles = ideal
+    sines = np.ones(count)
     for _ in range(np.clip(_SMOOTHING_WORK // count, *_SMOOTHING)):
         widths = np.minimum(corridor / (lengths * sines), fullest)
-        low, high = (first + before + sizes / 2) * widths, 1 - (last + after + sizes / 2) * widths
+        low = (first + before + sizes / 2) * widths
+        high = 1 - (last + after + sizes / 2) * widths
         belongs = np.clip(ideal, low, high)
         middles = np.clip(middles, np.maximum(low, belongs - leeway), np.minimum(high, belongs + leeway))
-        bundles, points = _Bundles(before, sizes, middles, widths), starts + middles * spans
+        bundles = _Bundles(before, sizes, middles, widths)
+        points = starts + middles * spans
         pulls = (points[tos] - points[froms]) / spans[froms]
-        reach, across = np.abs(pulls) + _SOFT, np.abs(pulls.imag) + _SOFT
+        reach = np.abs(pulls) + _SOFT
+        across = np.abs(pulls.imag) + _SOFT
         totals = np.bincount(froms, weights / across, count) + 1e-9
         middles = middles + 0.7 * np.bincount(froms, weights * pulls.real / across, count) / totals
         leaning = np.bincount(froms, weights * across / reach, count)
@@ -107,7 +126,8 @@ def _bundles(weave: Weave, ground: Ground, z: Array, corridor: float) -> _Bundle
 
 def _gap_shares(weave: Weave, ground: Ground, z: Array, bundles: _Bundles) -> Array:
     """How far along its edge each gap lies. Where no end is at home, a strand of the nearest colour takes the room."""
-    edges, (of, ranks) = weave.edges, counted(weave.edges.passes + 1)
+    edges = weave.edges
+    (of, ranks) = counted(weave.edges.passes + 1)
     shares = (bundles.middles - (bundles.before + bundles.sizes / 2) * bundles.widths)[of] + ranks * bundles.widths[of]
     is_waste = np.maximum(weave.owners[edges.tails], weave.owners[edges.heads]) < 0
     waste = np.flatnonzero(is_waste & (bundles.sizes > 0))
@@ -115,12 +135,14 @@ def _gap_shares(weave: Weave, ground: Ground, z: Array, bundles: _Bundles) -> Ar
         return shares
     anchors = shapely.STRtree(shapely.points(pairs(z[: ground.anchors])))
     nearest = anchors.nearest(shapely.points(pairs((z[edges.tails[waste]] + z[edges.heads[waste]]) / 2)))
-    wanted, widest = np.full(len(is_waste), -1), np.full(len(is_waste), -1)
+    wanted = np.full(len(is_waste), -1)
+    widest = np.full(len(is_waste), -1)
     wanted[waste] = weave.colors[nearest]
     gaps = np.flatnonzero(is_waste[of] & (weave.sides[:, 1] == wanted[of]) & (ranks < edges.passes[of]))
     widest[of[gaps]] = ranks[gaps]
     gaps = np.flatnonzero(widest[of] >= 0)
-    of, ranks = of[gaps], ranks[gaps]
+    of = of[gaps]
+    ranks = ranks[gaps]
     early, late = ((steps + _POST_ROOM) * bundles.widths[of] for steps in (ranks, edges.passes[of] - ranks))
     shares[gaps] = np.where(ranks <= widest[of], early, 1 - late)
     return shares
@@ -128,11 +150,14 @@ def _gap_shares(weave: Weave, ground: Ground, z: Array, bundles: _Bundles) -> Ar
 
 def _strand_points(weave: Weave, z: Array, anchors: int, bundles: _Bundles, gaps: Array) -> Array:
     """The places of the vertices, passes and junctions."""
-    edges, (of, ranks) = weave.edges, counted(weave.edges.passes)
-    starts, spans = z[edges.tails], z[edges.heads] - z[edges.tails]
+    edges = weave.edges
+    (of, ranks) = counted(weave.edges.passes)
+    starts = z[edges.tails]
+    spans = z[edges.heads] - z[edges.tails]
     shares = (gaps[:-1] / 2 + gaps[1:] / 2)[np.arange(len(of)) + of]
     home = np.flatnonzero((ranks < bundles.before[of]) | (ranks >= (bundles.before + bundles.sizes)[of]))
-    at, is_early = of[home], ranks[home] < bundles.before[of[home]]
+    at = of[home]
+    is_early = ranks[home] < bundles.before[of[home]]
     step = _AT_HOME * bundles.widths[at]
     is_bare = _is_bare(weave)[at]
     low = np.where(is_early | is_bare, (ranks[home] + 1) * step, shares[home])
@@ -144,7 +169,8 @@ def _strand_points(weave: Weave, z: Array, anchors: int, bundles: _Bundles, gaps
     low[lower + 1] = np.maximum(low[lower + 1], between + step[lower] / 2)
 
     # A strand that passes the shore without touching it may stay as near as it was, and so stay straight.
-    before, after = weave.taut[home], 1 - weave.taut[home]
+    before = weave.taut[home]
+    after = 1 - weave.taut[home]
     is_first = (ranks[home] == 0) & (is_early | is_bare) & (edges.tails[at] >= anchors)
     is_last = (ranks[home] == edges.passes[at] - 1) & (~is_early | is_bare) & (edges.heads[at] >= anchors)
     low = np.where(is_first & (before > _TOUCHING * step), np.minimum(low, before / 2), low)
@@ -158,8 +184,10 @@ def _strand_points(weave: Weave, z: Array, anchors: int, bundles: _Bundles, gaps
 
 def placed(weave: Weave, ground: Ground, corridor: float) -> tuple[Array, Array]:
     """The places of the weave's points, and of its gaps. Corridors are `corridor` wide where there is room."""
-    z, edges = places(ground.mesh.vertices), weave.edges
-    bundles, of = _bundles(weave, ground, z, corridor), counted(edges.passes + 1)[0]
+    z = places(ground.mesh.vertices)
+    edges = weave.edges
+    bundles = _bundles(weave, ground, z, corridor)
+    of = counted(edges.passes + 1)[0]
     gaps = _gap_shares(weave, ground, z, bundles)
     points = _strand_points(weave, z, ground.anchors, bundles, gaps)
     return points, z[edges.tails][of] + gaps * (z[edges.heads] - z[edges.tails])[of]

@@ -33,11 +33,13 @@ _GROWTH = 4  # how far off a prop stands, in shortest sides
 def _thinned(points: Array, gaps: Array) -> tuple[Array, Array]:
     """So few of the points that each is about its gap from the others, and shaken off any line that they were on."""
     order = np.argsort(-gaps, kind="stable")
-    points, gaps = points[order], gaps[order]
+    points = points[order]
+    gaps = gaps[order]
     for shift in (0, 0.5, 0.5j, 0.5 + 0.5j):
         cells = 2 ** np.ceil(np.log2(gaps))
         kept = np.unique(np.round(points / cells + shift) * cells, return_index=True)[1]
-        points, gaps = points[np.sort(kept)], gaps[np.sort(kept)]
+        points = points[np.sort(kept)]
+        gaps = gaps[np.sort(kept)]
     return points + 0.01 * gaps * np.exp(1j * np.arange(1, len(points) + 1)), gaps
 
 
@@ -82,7 +84,8 @@ def with_centres(mesh: Mesh, inland: Array, anchors: int, corridor: float, thinn
     """Split each triangle of anchors that is large and stout in three, near its circle's centre."""
     corners = places(mesh.vertices)[mesh.origins.reshape(-1, 3)]
     sides = np.roll(corners, -1, axis=1) - np.roll(corners, 1, axis=1)
-    longest, is_anchored = np.abs(sides).max(axis=1), mesh.origins.reshape(-1, 3).max(axis=1) < anchors
+    longest = np.abs(sides).max(axis=1)
+    is_anchored = mesh.origins.reshape(-1, 3).max(axis=1) < anchors
     least = np.maximum(max(_LEAST_CELL * corridor, thinnest), _STOUT * longest)
     chosen = np.flatnonzero((heights_of(mesh) > least) & is_anchored & inland[::3])
     squares = np.abs(sides[chosen] / longest[chosen, None]) ** 2
@@ -92,7 +95,8 @@ def with_centres(mesh: Mesh, inland: Array, anchors: int, corridor: float, thinn
 
     # The half-edge i of a chosen triangle moves to the first place of a new one, but for i = 0, which stays.
     fans = np.column_stack([3 * chosen, len(mesh.origins) + 3 * np.arange(2 * len(chosen)).reshape(-1, 2)])
-    olds, moved = 3 * chosen[:, None] + np.arange(3), np.r_[: len(mesh.origins), -1]
+    olds = 3 * chosen[:, None] + np.arange(3)
+    moved = np.r_[: len(mesh.origins), -1]
     moved[olds] = fans
     origins, twins = (np.empty(len(mesh.origins) + 6 * len(chosen), np.int32) for _ in range(2))
     origins[moved[:-1]], twins[moved[:-1]] = mesh.origins, moved[mesh.twins]
@@ -106,8 +110,11 @@ def props_of(mesh: Mesh, inland: Array, walls: Array, thinnest: float) -> Array:
     """For each triangle that is too thin a point in its circle, across from its shortest side and clear of walls."""
     corners = places(mesh.vertices)[mesh.origins.reshape(-1, 3)]
     sides = np.roll(corners, -1, axis=1) - corners
-    longest, rows, shortest = np.abs(sides).max(axis=1), np.arange(len(sides)), np.abs(sides).argmin(axis=1)
-    start, side = corners[rows, shortest], sides[rows, shortest]
+    longest = np.abs(sides).max(axis=1)
+    rows = np.arange(len(sides))
+    shortest = np.abs(sides).argmin(axis=1)
+    start = corners[rows, shortest]
+    side = sides[rows, shortest]
     heights = heights_of(mesh)
     thin = (heights < thinnest) & (longest > _SLENDER * heights) & inland[::3]
     props, gaps = _thinned(start[thin] + side[thin] * (0.5 + 1j * _GROWTH), np.abs(side[thin]))

@@ -12,7 +12,8 @@ from cesf_nb.maps.scaled import ScaledForest, pairs, places
 def _annex(polygons: Array, exclaves: list[Any]) -> None:
     """Give each face that the shore has cut off from its tree to the region with which it shares the longest border."""
     while exclaves:
-        left, regions = [], shapely.STRtree(polygons)
+        left = []
+        regions = shapely.STRtree(polygons)
         for exclave in exclaves:
             near = regions.query(exclave, predicate="intersects")
             shared = shapely.length(shapely.intersection(polygons[near], exclave))
@@ -31,7 +32,8 @@ def _holding(faces: Array, terminals: Array) -> Array:
 
 def regions_of(forest: ScaledForest, lines: Array, land: Any) -> Array | None:
     """The Polygon of each colour, between the lines of the borders and the shore. None if these do not part them."""
-    faces, terminals = shapely.get_parts(shapely.polygonize(lines)), forest.nodes[: forest.terminals]
+    faces = shapely.get_parts(shapely.polygonize(lines))
+    terminals = forest.nodes[: forest.terminals]
     firsts = terminals[np.unique(terminals["color"], return_index=True)[1]]
     if len(faces) > len(firsts):
         shapely.prepare(land)
@@ -40,7 +42,8 @@ def regions_of(forest: ScaledForest, lines: Array, land: Any) -> Array | None:
     if len(homes) > len(firsts):  # where the shore touches itself at a terminal, the others of its colour decide
         (homes, colors), votes = np.unique(_holding(faces, terminals), axis=1, return_counts=True)
         order = np.lexsort((shapely.area(faces[homes]), votes))
-        homes, colors = homes[order][::-1], colors[order][::-1]
+        homes = homes[order][::-1]
+        colors = colors[order][::-1]
     homes = homes[np.unique(colors, return_index=True)[1]]
     if len(np.unique(homes)) < len(firsts):
         return None

@@ -28,7 +28,8 @@ def _corners(drawing: Drawing) -> Array:
     """For each point that may be rounded, a row of its two places in the flat links."""
     ends = drawing.links.ravel()
     chosen = (drawing.edges >= 0) & (np.bincount(ends, minlength=len(drawing.points)) == 2)
-    slots, rows = np.flatnonzero(chosen[ends]), np.zeros((2, len(chosen)), np.int64)
+    slots = np.flatnonzero(chosen[ends])
+    rows = np.zeros((2, len(chosen)), np.int64)
     rows[0, ends[slots]] = slots
     slots = slots[rows[0, ends[slots]] != slots]
     rows[1, ends[slots]] = slots
@@ -37,10 +38,14 @@ def _corners(drawing: Drawing) -> Array:
 
 def _measures(drawing: Drawing, corners: Array, tails: Array, heads: Array) -> tuple[Array, Array]:
     """By edge, of its corners: the depth of the deepest cut, and the share of their links that a cut may take."""
-    ends, bulges, reaches = drawing.links.ravel(), np.zeros(len(tails)), np.full(len(tails), 0.5)
-    points, of = drawing.points[ends[corners[:, 0]]], drawing.edges[ends[corners[:, 0]]]
+    ends = drawing.links.ravel()
+    bulges = np.zeros(len(tails))
+    reaches = np.full(len(tails), 0.5)
+    points = drawing.points[ends[corners[:, 0]]]
+    of = drawing.edges[ends[corners[:, 0]]]
     back, ahead = drawing.points[ends[corners ^ 1]].T - points
-    area, span = cross(back, ahead), (heads - tails)[of]
+    area = cross(back, ahead)
+    span = (heads - tails)[of]
     np.maximum.at(bulges, of, np.abs(area) / (np.abs(ahead - back) + 1e-200) / 4)
     is_headward = area * cross(span, ahead - back) > 0
     room = np.where(is_headward, heads[of], tails[of]) - points
@@ -50,10 +55,14 @@ def _measures(drawing: Drawing, corners: Array, tails: Array, heads: Array) -> t
 
 def _cut(drawing: Drawing, corners: Array, reaches: Array, cuts: Array) -> Drawing:
     """Replace each corner by `cuts` points round the parabola that touches its links at `reaches` of their lengths."""
-    ends, z = drawing.links.ravel().copy(), drawing.points.copy()
-    olds, (back, ahead) = ends[corners[:, 0]], ((z[ends[corners ^ 1]] - z[ends[corners]]) * reaches[:, None]).T
+    ends = drawing.links.ravel().copy()
+    z = drawing.points.copy()
+    olds = ends[corners[:, 0]]
+    (back, ahead) = ((z[ends[corners ^ 1]] - z[ends[corners]]) * reaches[:, None]).T
     of, ranks = counted(cuts)
-    s, t, is_new = ranks / cuts[of], (ranks + 1) / cuts[of], ranks > 0
+    s = ranks / cuts[of]
+    t = (ranks + 1) / cuts[of]
+    is_new = ranks > 0
     points = z[olds[of]] + (1 - s) * (1 - t) * back[of] + s * t * ahead[of]
     numbers = np.where(is_new, len(z) + np.cumsum(is_new) - 1, olds[of])
     z[olds], ends[corners[:, 1]] = points[~is_new], numbers[np.cumsum(cuts) - 1]
@@ -65,7 +74,8 @@ def _cut(drawing: Drawing, corners: Array, reaches: Array, cuts: Array) -> Drawi
 def _blamed(drawing: Drawing, is_suspect: Array) -> Array:
     """The edges, and perhaps -1, at which links touch. Only links with both ends on suspect edges are looked at."""
     is_used = is_suspect[drawing.edges]
-    links, nodes = drawing.links[is_used[drawing.links].all(axis=1)], nodes_at(drawing.points[is_used], 0)
+    links = drawing.links[is_used[drawing.links].all(axis=1)]
+    nodes = nodes_at(drawing.points[is_used], 0)
     segments = segments_between(nodes, *(np.cumsum(is_used) - 1)[links].T)
     return np.unique(drawing.edges[is_used][nodes_at_fault(nodes, segments)])
 

@@ -54,7 +54,9 @@ def length_of(nodes: Array, segments: Array) -> float:
 
 def nodes_at(points: Array, colors: Array | int) -> Array:
     nodes = np.zeros(len(points), NODE)
-    nodes["x"], nodes["y"], nodes["color"] = points.real, points.imag, colors
+    nodes["x"] = points.real
+    nodes["y"] = points.imag
+    nodes["color"] = colors
     return nodes
 
 
@@ -95,9 +97,13 @@ def scaled_forest(nodes: Array, segments: Array, terminals: int, terrain: Terrai
     firsts = firsts_of(nodes)
     kept = firsts == np.arange(len(nodes))
     numbers = (np.cumsum(kept) - 1)[firsts]
-    u, v, nodes = numbers[segments["u"]], numbers[segments["v"]], scaled(nodes[kept], -exponent)
-    segments, rows = segments_between(nodes, u[u != v], v[u != v]), np.flatnonzero(terrain.boxes.all(axis=1))
-    obstacles, within = scaled(terrain.obstacles, -exponent), scaled(terrain.within, -exponent)
+    u = numbers[segments["u"]]
+    v = numbers[segments["v"]]
+    nodes = scaled(nodes[kept], -exponent)
+    segments = segments_between(nodes, u[u != v], v[u != v])
+    rows = np.flatnonzero(terrain.boxes.all(axis=1))
+    obstacles = scaled(terrain.obstacles, -exponent)
+    within = scaled(terrain.within, -exponent)
     terrain = Terrain(obstacles, within, np.ldexp(terrain.boxes[rows], -exponent))
     return ScaledForest(nodes, segments, int(kept[:terminals].sum()), exponent, terrain, numbers[rows])
 
@@ -107,8 +113,10 @@ def restored(forest: ScaledForest, terminals: Array) -> tuple[Array, Array]:
     nodes = joined(terminals, scaled(forest.nodes[forest.terminals :], forest.exponent))
     firsts = firsts_of(terminals)
     is_first = firsts == np.arange(len(terminals))
-    numbers, repeats = np.r_[np.flatnonzero(is_first), len(terminals) : len(nodes)], np.flatnonzero(~is_first)
-    u, v = numbers[forest.segments["u"]], numbers[forest.segments["v"]]
+    numbers = np.r_[np.flatnonzero(is_first), len(terminals) : len(nodes)]
+    repeats = np.flatnonzero(~is_first)
+    u = numbers[forest.segments["u"]]
+    v = numbers[forest.segments["v"]]
     return nodes, segments_between(nodes, np.r_[u, firsts[repeats]], np.r_[v, repeats])
 
 
@@ -116,6 +124,8 @@ def with_bends(forest: ScaledForest, owners: Array, points: Array) -> ScaledFore
     """Each of `points` as a new node on the segment `owners`. They are sorted by segment, and then from u to v."""
     nodes = joined(forest.nodes, nodes_at(points, forest.segments["color"][owners]))
     counts = np.bincount(owners, minlength=len(forest.segments))
-    bends, ends = np.arange(len(forest.nodes), len(nodes)), np.cumsum(counts)
-    u, v = np.insert(bends, ends - counts, forest.segments["u"]), np.insert(bends, ends, forest.segments["v"])
+    bends = np.arange(len(forest.nodes), len(nodes))
+    ends = np.cumsum(counts)
+    u = np.insert(bends, ends - counts, forest.segments["u"])
+    v = np.insert(bends, ends, forest.segments["v"])
     return forest._replace(nodes=nodes, segments=segments_between(nodes, u, v))

@@ -22,7 +22,9 @@ _LEAST_SINE = 1e-3  # of the angle by which a spoke misses a vertex, seen from i
 @inner
 def _grazes(mesh: Mesh, post: int, anchor: int, vertex: int) -> bool:
     """Whether a spoke would leave too thin a triangle between itself and a vertex."""
-    a, b, c = mesh.vertices[post], mesh.vertices[anchor], mesh.vertices[vertex]
+    a = mesh.vertices[post]
+    b = mesh.vertices[anchor]
+    c = mesh.vertices[vertex]
     height = abs(turn(a["x"], a["y"], b["x"], b["y"], c["x"], c["y"])) / distance(a, b)
     return side(mesh, post, anchor, vertex) == 0 or height < _LEAST_SINE * min(distance(a, c), distance(b, c))
 
@@ -38,7 +40,8 @@ def _is_clear(mesh: Mesh, cdt: CDT, post: int, anchor: int) -> bool:
         edge = turned(mesh, edge)
     edge = following(edge)
     for _ in range(_MOST_CROSSED):
-        right, left = mesh.origins[edge], mesh.origins[following(edge)]
+        right = mesh.origins[edge]
+        left = mesh.origins[following(edge)]
         if left == anchor:
             return True
         if cdt.walls[edge] != OPEN or _grazes(mesh, post, anchor, right) or _grazes(mesh, post, anchor, left):

@@ -7,7 +7,9 @@ import numpy as np
 from cesf_nb.geometry.records import Array
 from cesf_nb.maps.chains import chains
 
-_ROUNDS, _MOST_PINNINGS, _JUNCTION_STEPS = 3, 12, 6
+_ROUNDS = 3
+_MOST_PINNINGS = 12
+_JUNCTION_STEPS = 6
 _STRAIGHT = 1e-7  # a detour of this share of the way is none
 
 
@@ -35,8 +37,11 @@ def _straighten(z: Array, stops: Array, windows: Windows) -> None:
         if not len(loose):
             return
         is_first = np.diff(loose, prepend=-2) > 1
-        firsts, runs, own = np.flatnonzero(is_first), np.cumsum(is_first) - 1, numbers[stops[loose]]
-        before, after = z[stops[loose[firsts] - 1]][runs], z[stops[loose[np.roll(firsts, -1) - 1] + 1]][runs]
+        firsts = np.flatnonzero(is_first)
+        runs = np.cumsum(is_first) - 1
+        own = numbers[stops[loose]]
+        before = z[stops[loose[firsts] - 1]][runs]
+        after = z[stops[loose[np.roll(firsts, -1) - 1] + 1]][runs]
         z[stops[loose]] = points = _shortcuts(before, after, windows.starts[own], windows.spans[own])
         detours = np.abs(points - before) + np.abs(after - points) - (1 + _STRAIGHT) * np.abs(after - before)
         worst = np.maximum.reduceat(detours, firsts)[runs]

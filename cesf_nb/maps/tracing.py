@@ -28,7 +28,8 @@ def _lean(a: Record, b: Record, c: Record) -> int:
 @inner
 def _lies_across(mesh: Mesh, edge: int, start: Record, end: Record) -> bool:
     """Whether the line from start to end leaves the triangle of this half-edge through it."""
-    right, left = mesh.vertices[mesh.origins[edge]], mesh.vertices[mesh.origins[following(edge)]]
+    right = mesh.vertices[mesh.origins[edge]]
+    left = mesh.vertices[mesh.origins[following(edge)]]
     return _lean(start, end, right) < 0 <= _lean(start, end, left)
 
 
@@ -46,10 +47,14 @@ def _pull_back(sides: Array, side: int) -> None:
     """While the piece of this side has no ends but on it, hand them to the piece beyond."""
     turns = 0
     while turns < 3:
-        here, after, before = sides[side], sides[following(side)], sides[previous(side)]
-        side, turns = following(side), turns + 1
+        here = sides[side]
+        after = sides[following(side)]
+        before = sides[previous(side)]
+        side = following(side)
+        turns += 1
         if (here["across"] > 0) & (after["across"] == 0) & (before["across"] == 0) & (not before["holds"]):
-            side, turns = here["across"] + 0, 0
+            side = here["across"] + 0
+            turns = 0
             sides[side]["holds"] |= after["holds"]
             sides[following(side)]["holds"] |= here["holds"]
             sides[side]["across"] = here["across"] = here["holds"] = after["holds"] = 0
@@ -60,16 +65,22 @@ def _walk(mesh: Mesh, sides: Array, segment: int, start: Record, end: Record, si
     """Follow a segment from the piece of `side`. Returns a side of the piece in which it ends at the vertex `goal`."""
     turns = 0
     while turns < 3:
-        side, turns = following(side), turns + 1
-        here, edge = sides[side], sides[side]["edge"] + 0
-        tail, head = mesh.origins[edge], mesh.origins[following(edge)]
+        side = following(side)
+        turns += 1
+        here = sides[side]
+        edge = sides[side]["edge"] + 0
+        tail = mesh.origins[edge]
+        head = mesh.origins[following(edge)]
         here["holds"] |= tail == goal
         if _lies_across(mesh, edge, start, end) and _lean(mesh.vertices[tail], mesh.vertices[head], end) < 0:
             if here["across"] == 0:
                 here["across"] = _new_piece(sides, mesh.twins[edge] + 0)
                 there = sides[here["across"]]
-                there["across"], there["segment"], here["segment"] = side, segment, segment
-            side, turns = here["across"] + 0, 0
+                there["across"] = side
+                there["segment"] = segment
+                here["segment"] = segment
+            side = here["across"] + 0
+            turns = 0
     return side
 
 
@@ -90,7 +101,8 @@ def _trace(
                 return False
             if onward[step] >= 0:
                 u, v = ends[step], ends[step ^ 1]
-                edge, side = homes[u], -1 - homes[u]
+                edge = homes[u]
+                side = -1 - homes[u]
                 if edge >= 0:
                     while not _lies_across(mesh, following(edge), nodes[u], nodes[v]):
                         edge = mesh.twins[previous(edge)]
@@ -108,11 +120,13 @@ def _trace(
 def traced(forest: ScaledForest, mesh: Mesh, vertices: Array) -> Array:
     """The SIDE records of all pieces, three to a row. The mesh starts with the nodes `vertices`, some of each tree."""
     ends = np.column_stack([forest.segments["u"], forest.segments["v"]]).astype(np.int64).ravel()
-    order, onward = np.argsort(ends, kind="stable"), np.empty_like(ends)
+    order = np.argsort(ends, kind="stable")
+    onward = np.empty_like(ends)
     firsts = np.flatnonzero(np.diff(ends[order], prepend=-1))
     onward[order] = np.roll(order, -1)
     onward[order[np.roll(firsts, -1) - 1]] = order[firsts]
-    homes, edges = np.full(len(forest.nodes), -1), np.flatnonzero(mesh.origins < len(vertices))
+    homes = np.full(len(forest.nodes), -1)
+    edges = np.flatnonzero(mesh.origins < len(vertices))
     homes[vertices[mesh.origins[edges]]] = edges
     sides = np.zeros(9 * len(forest.nodes) + 4 * len(mesh.origins), SIDE)
     while not _trace(mesh, forest.nodes, ends, onward.copy(), homes, sides):

@@ -55,10 +55,13 @@ def _edges(ground: Ground, passes: Array) -> Edges:
     mesh = ground.mesh
     is_shore = ground.inland & ~ground.inland[mesh.twins]
     is_forward = ground.inland & ((mesh.origins < heads_of(mesh)) | is_shore)
-    of, counts = np.cumsum(is_forward) - 1, passes[is_forward]
+    of = np.cumsum(is_forward) - 1
+    counts = passes[is_forward]
     of = np.where(is_forward, of, of[mesh.twins])
-    tails, heads = mesh.origins[is_forward].astype(np.int64), heads_of(mesh)[is_forward].astype(np.int64)
-    firsts, triangles = np.cumsum(counts) - counts, of[ground.inland].reshape(-1, 3)
+    tails = mesh.origins[is_forward].astype(np.int64)
+    heads = heads_of(mesh)[is_forward].astype(np.int64)
+    firsts = np.cumsum(counts) - counts
+    triangles = of[ground.inland].reshape(-1, 3)
     return Edges(tails, heads, counts, firsts, is_shore[is_forward], of, is_forward, triangles)
 
 
@@ -74,28 +77,37 @@ def _gap_at(edges: Edges, halves: Array, ranks: Array) -> Array:
 
 def _taut(forest: ScaledForest, z: Array, edges: Edges, sides: Array) -> Array:
     sides = sides[(sides["across"] > 0) & edges.is_forward[sides["edge"]]]
-    of, segments, nodes = edges.of[sides["edge"]], forest.segments[sides["segment"]], places(forest.nodes)
-    start, along = nodes[segments["u"]], nodes[segments["v"]] - nodes[segments["u"]]
-    before, after = np.abs(cross(along, z[edges.tails[of]] - start)), np.abs(cross(along, z[edges.heads[of]] - start))
+    of = edges.of[sides["edge"]]
+    segments = forest.segments[sides["segment"]]
+    nodes = places(forest.nodes)
+    start = nodes[segments["u"]]
+    along = nodes[segments["v"]] - nodes[segments["u"]]
+    before = np.abs(cross(along, z[edges.tails[of]] - start))
+    after = np.abs(cross(along, z[edges.heads[of]] - start))
     return np.sort(of + before / (before + after + 1e-200) / 2) % 1 * 2
 
 
 def _strands(ground: Ground, edges: Edges, triangles: Array, masks: Array, counts: Array) -> Array:
     """Link the ends of pieces, of which each triangle has `counts` with each of its `masks`. Three need a junction."""
     groups, bits = np.nonzero(_BITS[masks])
-    halves, is_pass, vertices = 3 * triangles[groups] + bits // 2, bits % 2 == 1, len(ground.mesh.vertices)
+    halves = 3 * triangles[groups] + bits // 2
+    is_pass = bits % 2 == 1
+    vertices = len(ground.mesh.vertices)
     others = [[np.flatnonzero(np.roll(row, -bit)[1:]) for bit in range(6)] for row in _BITS]
     reach = np.array([[far[0] + far[-1] if len(far) else 0 for far in row] for row in others])
     order = np.argsort(16 * halves - reach[masks[groups], bits])  # pieces that end nearer to the tail pass nearer to it
-    sizes, starts = (counts[groups] * is_pass)[order], np.empty_like(order)
+    sizes = (counts[groups] * is_pass)[order]
+    starts = np.empty_like(order)
     before = np.cumsum(sizes) - sizes
     starts[order] = before - before[np.searchsorted(halves[order], halves[order])]
 
     ends, ranks = counted(counts[groups])
-    pieces, is_first = (np.cumsum(counts) - counts)[groups[ends]] + ranks, np.diff(groups, prepend=-1) > 0
+    pieces = (np.cumsum(counts) - counts)[groups[ends]] + ranks
+    is_first = np.diff(groups, prepend=-1) > 0
     ranks = starts[ends] + np.where(is_first[ends], ranks, counts[groups[ends]] - 1 - ranks)
     points = np.where(is_pass[ends], vertices + _pass_at(edges, halves[ends], ranks), ground.mesh.origins[halves[ends]])
-    hubs, is_first = np.empty(counts.sum(), np.int64), is_first[ends]
+    hubs = np.empty(counts.sum(), np.int64)
+    is_first = is_first[ends]
     hubs[pieces[is_first]] = points[is_first]
     forked = (_BITS[masks].sum(axis=1) > 2).repeat(counts)
     hubs[forked] = vertices + edges.passes.sum() + np.arange(forked.sum())
@@ -114,8 +126,10 @@ def _links_of_posts(ground: Ground, edges: Edges) -> Array:
 
 def _borders(ground: Ground, edges: Edges, layers: Array, is_crossed: Array) -> tuple[Array, Array]:
     """Join the crossed gaps of each triangle: in pairs within the `layers` round each corner, and the rest together."""
-    halves, passes = np.flatnonzero(ground.inland), edges.passes[edges.of[ground.inland]]
-    before, after = np.roll(np.arange(len(halves)).reshape(-1, 3), 1, axis=1).ravel(), np.empty_like(halves)
+    halves = np.flatnonzero(ground.inland)
+    passes = edges.passes[edges.of[ground.inland]]
+    before = np.roll(np.arange(len(halves)).reshape(-1, 3), 1, axis=1).ravel()
+    after = np.empty_like(halves)
     after[before] = np.arange(len(halves))
     layers = np.minimum(layers[halves], np.minimum(passes, passes[before]) + 1)
     corners, ranks = counted(layers)
@@ -132,8 +146,10 @@ def _borders(ground: Ground, edges: Edges, layers: Array, is_crossed: Array) -> 
 
 def weave_of(forest: ScaledForest, ground: Ground) -> Weave | None:
     """None if a tree passes the shore, as it may where shapes miss each other by a rounding step."""
-    mesh, sides = ground.mesh, traced(forest, ebbed(ground), ground.sites)
-    z, passing = places(mesh.vertices), sides["across"] > 0
+    mesh = ground.mesh
+    sides = traced(forest, ebbed(ground), ground.sites)
+    z = places(mesh.vertices)
+    passing = sides["across"] > 0
     if not ground.inland[sides["edge"][passing]].all():
         return None
     edges = _edges(ground, np.bincount(sides["edge"][passing], minlength=len(mesh.origins)))

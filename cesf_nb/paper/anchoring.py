@@ -27,7 +27,8 @@ _ROUNDS = 30
 @inner
 def _cost_at(layout: Layout, junction: int, node: int) -> float:
     """The summed distance from a node to the three nearest bends of a junction."""
-    link, cost = layout.nodes[junction]["dart"], 0.0
+    link = layout.nodes[junction]["dart"]
+    cost = 0.0
     for _ in range(3):
         cost += distance(layout.nodes[node], layout.nodes[layout.darts[link]["bend"]])
         link = clockwise(layout, link)
@@ -38,27 +39,34 @@ def _cost_at(layout: Layout, junction: int, node: int) -> float:
 def _better_corner(layout: Layout, link: int) -> int:
     """A terminal in one of a junction's faces that promises more than a slide along `link`, or -1."""
     junction = layout.darts[link]["node"]
-    best, least = -1, _cost_at(layout, junction, layout.darts[link]["bend"]) * (1 - 1e-6)
+    best = -1
+    least = _cost_at(layout, junction, layout.darts[link]["bend"]) * (1 - 1e-6)
     for first in (link + 0, clockwise(layout, link) + 0, anticlockwise(layout, link) + 0):
         dart = layout.darts[first]["next"]
         while dart != first:
-            node, dart = layout.darts[dart]["node"], layout.darts[dart]["next"]
+            node = layout.darts[dart]["node"]
+            dart = layout.darts[dart]["next"]
             is_terminal = node != PASS and not is_junction(layout, node) and layout.nodes[node]["color"] >= 0
             if is_terminal and _cost_at(layout, junction, node) < least:
-                best, least = node, _cost_at(layout, junction, node)
+                best = node
+                least = _cost_at(layout, junction, node)
     return best
 
 
 @inner
 def _best_link(layout: Layout, anchors: Array, junction: int, left: int) -> int:
     """The link along which a slide costs least, though not to the vertex just `left`. -1 until two bends are fixed."""
-    link, best, least, anchored = layout.nodes[junction]["dart"], -1, math.inf, 0
+    link = layout.nodes[junction]["dart"]
+    best = -1
+    least = math.inf
+    anchored = 0
     for _ in range(3):
         link = clockwise(layout, link)
         bend = layout.darts[link]["bend"]
         if anchors[bend] >= 0:
             if _cost_at(layout, junction, bend) < least and anchors[bend] != left:
-                best, least = link, _cost_at(layout, junction, bend)
+                best = link
+                least = _cost_at(layout, junction, bend)
             anchored += 1
     return best if anchored >= 2 else -1
 
@@ -94,7 +102,9 @@ def _slide(layout: Layout, anchors: Array, link: int, to_end: bool) -> None:
 @inner
 def _place(layout: Layout, anchors: Array, link: int, vertex: int) -> None:
     """Put the junction at the start of `link` at a corner of its triangle, and merge it if the link ends there."""
-    junction, left, right = layout.darts[link]["node"], anticlockwise(layout, link), clockwise(layout, link)
+    junction = layout.darts[link]["node"]
+    left = anticlockwise(layout, link)
+    right = clockwise(layout, link)
     paths = path_of(layout, link), path_of(layout, left), path_of(layout, right)
     enqueue_neighbors(layout, junction)
     if _is_beside(layout, link, vertex):
@@ -110,13 +120,16 @@ def _place(layout: Layout, anchors: Array, link: int, vertex: int) -> None:
 @inner
 def _link_to_terminal(layout: Layout, junction: int) -> int:
     """The link into the shortest path from a junction to a terminal; failing that, one of a junction nearby."""
-    link, best, least = layout.nodes[junction]["dart"], -1, math.inf
+    link = layout.nodes[junction]["dart"]
+    best = -1
+    least = math.inf
     while best < 0:
         for _ in range(3):
             link = clockwise(layout, link)
             length = layout.paths[path_of(layout, link)]["length"]
             if length < least and not is_junction(layout, far_end(layout, link)):
-                best, least = link, length
+                best = link
+                least = length
         link = anticlockwise(layout, far_dart(layout, link))
     return best
 
@@ -135,8 +148,10 @@ def anchor_junctions(arrays: Layout, gap: float) -> bool:
     A junction is drawn at its vertex only while one of its paths wraps that. One that has come loose slides on.
     """
     layout = borrow(arrays)
-    vertices, count = layout.totals[0]["vertices"], layout.pools[NODES]["size"]
-    anchors, left = np.empty(count, np.int32), np.empty(count, np.int32)
+    vertices = layout.totals[0]["vertices"]
+    count = layout.pools[NODES]["size"]
+    anchors = np.empty(count, np.int32)
+    left = np.empty(count, np.int32)
     for node in range(count):
         anchors[node] = node if node < vertices else -1
     for attempt in range(_ROUNDS):
@@ -145,7 +160,8 @@ def anchor_junctions(arrays: Layout, gap: float) -> bool:
         for junction in range(vertices, count):
             here = layout.nodes[junction]
             if here["color"] >= 0 and (anchors[junction] < 0 or distance(here, spacing.spots[junction]) > gap):
-                left[junction], anchors[junction] = anchors[junction], -1
+                left[junction] = anchors[junction]
+                anchors[junction] = -1
                 enqueue(layout, junction)
         node = dequeue(layout)
         if node < 0:

@@ -52,7 +52,8 @@ def _finished(terminals: Array, draft: tuple[Layout, Array, bool], eps: float, w
 @stage
 def by_shells(terminals: Nodes, eps: float, polish: bool, watch: Watch | None) -> Answer:
     trees = quick_trees(terminals, watch)
-    nodes, segments = trees.nodes, trees.segments
+    nodes = trees.nodes
+    segments = trees.segments
     if watch is not None:
         watch.report["separate_length"] = watch.unscaled(forest_length(nodes, segments))
         watch.starting(0.3)

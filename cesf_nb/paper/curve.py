@@ -17,11 +17,14 @@ from cesf_nb.search.starts.guides import GUIDE
 @kernel
 def curve_as_guide(terminals: Nodes, nodes: Nodes, segments: Segments, pinned: bool) -> tuple[Layout, Ints, bool]:
     """A `low_stretch_curve` as a guide for lanes, the terminals in its order, and whether it is within the limits."""
-    steps, order, count = segments.copy(), np.zeros(len(terminals), np.int32), 1
+    steps = segments.copy()
+    order = np.zeros(len(terminals), np.int32)
+    count = 1
     for i in range(len(steps)):
         steps[i]["color"], order[0] = GUIDE, steps[0]["u"]
         if steps[i]["v"] < len(terminals):
-            order[count], count = steps[i]["v"], count + 1
+            order[count] = steps[i]["v"]
+            count += 1
     layout, places, _, fits = draft_guide(terminals, nodes, steps, pinned)
     if fits:
         finish(layout, places)

@@ -17,7 +17,8 @@ def draft_guide(terminals: Array, nodes: Array, segments: Array, pinned: bool) -
 
     Returns it, its places, its itinerary, and whether it keeps within the limits.
     """
-    degrees, most = np.zeros(len(nodes), np.int32), 1
+    degrees = np.zeros(len(nodes), np.int32)
+    most = 1
     for i in range(len(segments)):
         for node in (segments[i]["u"], segments[i]["v"]):
             degrees[node] += 1
@@ -32,4 +33,5 @@ def draft_guide(terminals: Array, nodes: Array, segments: Array, pinned: bool) -
             for i in range(len(terminals)):
                 layout.nodes[i]["color"] = terminals[i]["color"]
             return layout, places, way, fits
-        points, pinned = with_pins(points, layout, places, way.stops), False
+        points = with_pins(points, layout, places, way.stops)
+        pinned = False

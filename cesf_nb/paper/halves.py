@@ -21,7 +21,8 @@ from cesf_nb.paper.peeling import attachments_of, lift_off, next_link, peel
 @kernel
 def halved(terminals: Nodes) -> Nodes:
     """The terminals with the lower half of the colours merged into 0, and the upper half into 1."""
-    merged, half = np.zeros(len(terminals), NODE), count_colors(terminals) // 2
+    merged = np.zeros(len(terminals), NODE)
+    half = count_colors(terminals) // 2
     for i in range(len(terminals)):
         merged[i] = terminals[i]
         merged[i]["color"] = terminals[i]["color"] >= half
@@ -31,14 +32,19 @@ def halved(terminals: Nodes) -> Nodes:
 @inner
 def _after_widest_corner(layout: Layout, stops: Array, terminal: int) -> int:
     """The link that has the terminal's widest corner on its right. With the terminal there, strands can cut inside."""
-    here, first = layout.nodes[terminal], next_link(layout, layout.nodes[terminal]["dart"])
-    link, best, widest = first, first, 0.0
+    here = layout.nodes[terminal]
+    first = next_link(layout, layout.nodes[terminal]["dart"])
+    link = first
+    best = first
+    widest = 0.0
     while True:
         after = next_link(layout, link)
-        a, b = stops[layout.darts[link]["bend"]], stops[layout.darts[after]["bend"]]
+        a = stops[layout.darts[link]["bend"]]
+        b = stops[layout.darts[after]["bend"]]
         angle = math.atan2(b["y"] - here["y"], b["x"] - here["x"]) - math.atan2(a["y"] - here["y"], a["x"] - here["x"])
         if angle % (2 * math.pi) > widest:
-            best, widest = after, angle % (2 * math.pi)
+            best = after
+            widest = angle % (2 * math.pi)
         link = after
         if link == first:
             return best
@@ -61,7 +67,8 @@ def nested_shells(
     `nodes` and `segments` are a valid forest of the `halved` terminals.
     """
     half = count_colors(terminals) // 2
-    core_nodes, core_segments = np.empty(len(nodes), NODE), np.empty(len(segments), SEGMENT)
+    core_nodes = np.empty(len(nodes), NODE)
+    core_segments = np.empty(len(segments), SEGMENT)
     for i in range(len(nodes)):
         core_nodes[i] = nodes[i]
         core_nodes[i]["color"] *= half

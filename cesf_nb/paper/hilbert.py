@@ -44,14 +44,24 @@ def _partition(points: Array, order: Array, first: int, last: int, x: float, y: 
 def _push_quarters(points: Array, order: Array, stack: Array, size: int) -> None:
     """Replace the square `stack[size]` by its quarters, with the first of them on top."""
     square = stack[size]
-    x, y, ax, ay, hand = square["x"], square["y"], square["ax"] / 2, square["ay"] / 2, square["hand"]
-    bx, by, first, last = -hand * ay, hand * ax, square["first"], square["last"]
+    x = square["x"]
+    y = square["y"]
+    ax = square["ax"] / 2
+    ay = square["ay"] / 2
+    hand = square["hand"]
+    bx = -hand * ay
+    by = hand * ax
+    first = square["first"]
+    last = square["last"]
     middle = _partition(points, order, first, last, x, y, ax, ay)
     second = _partition(points, order, first, middle, x, y, bx, by)
     ends = first, second, middle, _partition(points, order, middle, last, x, y, -bx, -by), last
     for i in range(4):
-        quarter, along, across = stack[size + 3 - i], (-1, -1, 1, 1)[i], (-1, 1, 1, -1)[i]
-        quarter["x"], quarter["y"] = x + along * ax + across * bx, y + along * ay + across * by
+        quarter = stack[size + 3 - i]
+        along = (-1, -1, 1, 1)[i]
+        across = (-1, 1, 1, -1)[i]
+        quarter["x"] = x + along * ax + across * bx
+        quarter["y"] = y + along * ay + across * by
         quarter["ax"], quarter["ay"] = (ax, ay) if across > 0 else (-along * bx, -along * by)
         quarter["hand"], quarter["first"], quarter["last"] = across * hand, ends[i], ends[i + 1]
 
@@ -59,10 +69,19 @@ def _push_quarters(points: Array, order: Array, stack: Array, size: int) -> None
 @inner
 def _tour(points: Array, x: float, y: float, half: float, grain: float, waypoints: Array) -> int:
     """Write the way through the leaves of the quadtree as far as there is room. Returns its number of waypoints."""
-    order, stack, size, count, hop = identity(len(points)), np.empty(3 * _DEPTH + 4, _SQUARE), 1, 0, 0
+    order = identity(len(points))
+    stack = np.empty(3 * _DEPTH + 4, _SQUARE)
+    size = 1
+    count = 0
+    hop = 0
     root = stack[0]
-    root["x"], root["y"], root["ax"], root["ay"] = x, y, half, 0.0
-    root["hand"], root["first"], root["last"] = 1, 0, len(points)
+    root["x"] = x
+    root["y"] = y
+    root["ax"] = half
+    root["ay"] = 0.0
+    root["hand"] = 1
+    root["first"] = 0
+    root["last"] = len(points)
     while hop < len(points):
         square = stack[size - 1]
         reach = abs(square["ax"] + square["ay"])
@@ -80,8 +99,13 @@ def _tour(points: Array, x: float, y: float, half: float, grain: float, waypoint
             else:
                 waypoint["x"] = min(max(x, square["x"] - reach), square["x"] + reach)
                 waypoint["y"] = min(max(y, square["y"] - reach), square["y"] + reach)
-            waypoint["point"], waypoint["hop"], count = order[i] if i >= square["first"] else -1, hop, count + 1
-        x, y, half, size = square["x"], square["y"], reach, size - 1
+            waypoint["point"] = order[i] if i >= square["first"] else -1
+            waypoint["hop"] = hop
+            count += 1
+        x = square["x"]
+        y = square["y"]
+        half = reach
+        size -= 1
     return count
 
 
@@ -105,15 +129,21 @@ def _waypoints(points: Array, rng: Array) -> Array:
 @inner
 def _polyline(points: Array, waypoints: Array, winding: Array) -> tuple[Array, Array, Array]:
     """Nodes and segments through the points, and the waypoints of `winding` hops. Also the hop from each node."""
-    nodes, segments = np.zeros(len(waypoints), NODE), np.zeros(len(waypoints), SEGMENT)
-    hops, count, size, last = np.empty(len(waypoints), np.int32), len(points), 0, -1
+    nodes = np.zeros(len(waypoints), NODE)
+    segments = np.zeros(len(waypoints), SEGMENT)
+    hops = np.empty(len(waypoints), np.int32)
+    count = len(points)
+    size = 0
+    last = -1
     for i in range(len(waypoints)):
         waypoint = waypoints[i]
         if waypoint["point"] >= 0 or winding[waypoint["hop"]]:
             node = waypoint["point"] if waypoint["point"] >= 0 else count
             nodes[node]["x"], nodes[node]["y"], hops[node] = waypoint["x"], waypoint["y"], waypoint["hop"]
             segments[size]["u"], segments[size]["v"] = last, node
-            count, size, last = count + (node == count), size + (last >= 0), node
+            count = count + (node == count)
+            size = size + (last >= 0)
+            last = node
     return nodes[:count], segments[:size], hops
 
 
@@ -126,14 +156,17 @@ def low_stretch_curve(points: Nodes, seed: int) -> tuple[Nodes, Segments, bool]:
     """
     rng = new_rng(seed)
     for _ in range(_SHIFTS):
-        waypoints, winding = _waypoints(points, rng), np.zeros(len(points) + 1, np.bool_)
+        waypoints = _waypoints(points, rng)
+        winding = np.zeros(len(points) + 1, np.bool_)
         for attempt in range(_ROUNDS + 1):
             nodes, segments, hops = _polyline(points, waypoints, winding)
             faults = contacts(nodes, segments)
             if len(faults) == 0:
                 return nodes, segments, True
             for i in range(len(faults)):
-                kind, a, b = faults[i]["kind"], faults[i]["a"], faults[i]["b"]
+                kind = faults[i]["kind"]
+                a = faults[i]["a"]
+                b = faults[i]["b"]
                 first = hops[segments[a]["u"] if kind == CROSSING else a]
                 winding[first] = winding[hops[b if kind == SAME_PLACE else segments[b]["u"]]] = True
             if attempt == _ROUNDS - 1:

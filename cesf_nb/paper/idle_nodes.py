@@ -15,37 +15,49 @@ _ROUNDS = 20
 @inner
 def _idle(terminals: Array, nodes: Array, segments: Array, gap: float) -> Array:
     """A mask of the nodes of degree two that are further than `gap` from every terminal."""
-    keys, degrees = np.empty(len(terminals)), np.zeros(len(nodes), np.int32)
+    keys = np.empty(len(terminals))
+    degrees = np.zeros(len(nodes), np.int32)
     for i in range(len(terminals)):
         keys[i] = terminals[i]["x"] + _SLANT * terminals[i]["y"]
     for i in range(len(segments)):
         degrees[segments[i]["u"]] += 1
         degrees[segments[i]["v"]] += 1
-    order, idle = argsort(keys), np.zeros(len(nodes), np.bool_)
+    order = argsort(keys)
+    idle = np.zeros(len(nodes), np.bool_)
     for i in range(len(terminals), len(nodes)):
-        key, low, high = nodes[i]["x"] + _SLANT * nodes[i]["y"], 0, len(order)
+        key = nodes[i]["x"] + _SLANT * nodes[i]["y"]
+        low = 0
+        high = len(order)
         while low < high:
             middle = (low + high) >> 1
             low, high = (middle + 1, high) if keys[order[middle]] < key - 2 * gap else (low, middle)
         idle[i] = degrees[i] == 2
         while idle[i] and low < len(order) and keys[order[low]] <= key + 2 * gap:
-            idle[i], low = distance(nodes[i], terminals[order[low]]) > gap, low + 1
+            idle[i] = distance(nodes[i], terminals[order[low]]) > gap
+            low += 1
     return idle
 
 
 @inner
 def _without(nodes: Array, segments: Array, dropped: Array) -> tuple[Array, Array, Array]:
     """The forest less some nodes, and the old segment with which each new one starts."""
-    new_nodes, new_segments = np.zeros(len(nodes), NODE), np.empty(len(segments), SEGMENT)
-    numbers, firsts, count, size = np.empty(len(nodes), np.int32), np.zeros(len(segments) + 1, np.int32), 0, 0
+    new_nodes = np.zeros(len(nodes), NODE)
+    new_segments = np.empty(len(segments), SEGMENT)
+    numbers = np.empty(len(nodes), np.int32)
+    firsts = np.zeros(len(segments) + 1, np.int32)
+    count = 0
+    size = 0
     for i in range(len(nodes)):
-        new_nodes[count], numbers[i] = nodes[i], count
+        new_nodes[count] = nodes[i]
+        numbers[i] = count
         count += not dropped[i]
     for i in range(len(segments)):
         if not dropped[segments[i]["v"]]:
             segment = new_segments[size]
             segment["u"], segment["v"] = numbers[segments[firsts[size]]["u"]], numbers[segments[i]["v"]]
-            segment["color"], firsts[size + 1], size = segments[i]["color"], i + 1, size + 1
+            segment["color"] = segments[i]["color"]
+            firsts[size + 1] = i + 1
+            size += 1
     return new_nodes[:count], new_segments[:size], firsts
 
 

@@ -42,7 +42,11 @@ def _nearest_on(layout: Layout, places: Array, dart: int, x: float, y: float) ->
 def _first_hit(layout: Layout, places: Array, pen: Record) -> tuple[int, float, float]:
     """The link of another colour by which the pen leaves its face, and where. -1 if there is none."""
     dx, dy = pen["to_x"] - pen["x"], pen["to_y"] - pen["y"]
-    dart, hit, least, hit_x, hit_y = pen["corner"], -1, 1.0, 0.0, 0.0
+    dart = pen["corner"]
+    hit = -1
+    least = 1.0
+    hit_x = 0.0
+    hit_y = 0.0
     while True:
         record = layout.darts[dart]
         if is_link(layout, dart) and color_of(layout, dart) != pen["color"] and record["label"] != pen["stamp"]:
@@ -51,10 +55,14 @@ def _first_hit(layout: Layout, places: Array, pen: Record) -> tuple[int, float, 
             side_b = turn(pen["x"], pen["y"], pen["to_x"], pen["to_y"], b["x"], b["y"])
             if side_a <= 0 < side_b:
                 share = side_a / (side_a - side_b)
-                x, y = a["x"] + share * (b["x"] - a["x"]), a["y"] + share * (b["y"] - a["y"])
+                x = a["x"] + share * (b["x"] - a["x"])
+                y = a["y"] + share * (b["y"] - a["y"])
                 along = ((x - pen["x"]) * dx + (y - pen["y"]) * dy) / (dx * dx + dy * dy + 1e-300)
                 if pen["done"] - _TIE <= along < least:
-                    hit, least, hit_x, hit_y = dart, along, x, y
+                    hit = dart
+                    least = along
+                    hit_x = x
+                    hit_y = y
         dart = record["next"]
         if dart == pen["corner"]:
             pen["done"] = least
@@ -64,12 +72,15 @@ def _first_hit(layout: Layout, places: Array, pen: Record) -> tuple[int, float, 
 @inner
 def _goal_in_face(layout: Layout, places: Array, pen: Record, corner: int, edge: int, at_start: bool) -> int:
     """The gap of a face on a half-edge that is nearest to where the pen is going, or only the first gap. Else -1."""
-    dart, best, least = corner, -1, math.inf
+    dart = corner
+    best = -1
+    least = math.inf
     while True:
         if dart == edge if at_start else layout.darts[dart]["tag"] == edge:
             x, y = _nearest_on(layout, places, dart, pen["to_x"], pen["to_y"])
             if norm(x - pen["to_x"], y - pen["to_y"]) < least:
-                best, least = dart, norm(x - pen["to_x"], y - pen["to_y"])
+                best = dart
+                least = norm(x - pen["to_x"], y - pen["to_y"])
         dart = layout.darts[dart]["next"]
         if dart == corner:
             return best
@@ -79,14 +90,17 @@ def _goal_in_face(layout: Layout, places: Array, pen: Record, corner: int, edge:
 def _link_towards(layout: Layout, places: Array, pen: Record, edge: int, at_start: bool) -> int:
     """The first of the fewest links that part the pen from its goal, by a breadth-first search over faces."""
     queue, done, size = layout.windows, 0, 1  # `edge` is a dart of the face, and `step` the first link towards it
-    queue[0]["edge"], queue[0]["step"] = pen["corner"], -1
+    queue[0]["edge"] = pen["corner"]
+    queue[0]["step"] = -1
     pen["stamp"] += 1
     while _goal_in_face(layout, places, pen, queue[done]["edge"], edge, at_start) < 0:
-        dart, first = queue[done]["edge"], queue[done]["step"]
+        dart = queue[done]["edge"]
+        first = queue[done]["step"]
         while layout.darts[dart]["label"] != pen["stamp"]:
             record = layout.darts[dart]
             if is_link(layout, dart) and layout.darts[record["twin"]]["label"] != pen["stamp"]:
-                queue[size]["edge"], queue[size]["step"] = record["twin"], first if first >= 0 else dart
+                queue[size]["edge"] = record["twin"]
+                queue[size]["step"] = first if first >= 0 else dart
                 size += 1
             record["label"], dart = pen["stamp"], record["next"]
         done += 1
@@ -105,7 +119,8 @@ def _cross(
     layout: Layout, places: Array, pen: Record, link: int, x: float, y: float, parts: Array, cuts: Array
 ) -> None:
     """End a piece on a link, and start the next on its other side."""
-    twin, ahead = layout.darts[link]["twin"], split_at(layout, places, link, x, y)
+    twin = layout.darts[link]["twin"]
+    ahead = split_at(layout, places, link, x, y)
     end = _draw_to(layout, places, pen, ahead)
     if not union(parts, pen["color"], color_of(layout, link)):
         loosen(layout, end)
@@ -139,15 +154,21 @@ def _cross_triangle(
 @inner
 def _corner_towards(layout: Layout, stops: Array, first: int, u: int, v: int) -> int:
     """The corner by which a leg leaves the stop u: that of `first`, or of a link that follows it anticlockwise."""
-    x, y, dart, best, least = stops[u]["x"], stops[u]["y"], first, first, math.inf
+    x = stops[u]["x"]
+    y = stops[u]["y"]
+    dart = first
+    best = first
+    least = math.inf
     heading = math.atan2(stops[v]["y"] - y, stops[v]["x"] - x)
     if not is_link(layout, first):
-        dart, least = anticlockwise(layout, first), math.pi
+        dart = anticlockwise(layout, first)
+        least = math.pi
     while is_link(layout, dart):
         other = stops[layout.darts[dart]["bend"]]
         angle = (heading - math.atan2(other["y"] - y, other["x"] - x)) % (2 * math.pi)
         if angle < least:
-            best, least = dart, angle
+            best = dart
+            least = angle
         dart = anticlockwise(layout, dart)
         if dart == first:
             break
@@ -180,17 +201,24 @@ def _lay_leg(layout: Layout, places: Array, way: Itinerary, leg: Record, pen: Re
 
 @inner
 def _lay_trees(arrays: Layout, places: Array, way: Itinerary, order: Array) -> bool:
-    layout, parts, cuts = borrow(arrays), identity(len(order)), np.empty(len(places) // 2, np.int32)
-    firsts, arrivals, pens = np.zeros(len(order), np.int32), np.empty(len(way.stops), np.int32), np.zeros(1, _PEN)
+    layout = borrow(arrays)
+    parts = identity(len(order))
+    cuts = np.empty(len(places) // 2, np.int32)
+    firsts = np.zeros(len(order), np.int32)
+    arrivals = np.empty(len(way.stops), np.int32)
+    pens = np.zeros(1, _PEN)
     for i in range(len(way.legs) - 1, -1, -1):
         firsts[way.legs[i]["color"]] = i
     for color in order:
-        i, pen = firsts[color] + 0, pens[0]
+        i = firsts[color] + 0
+        pen = pens[0]
         while i < len(way.legs) and way.legs[i]["color"] == color:
-            leg, i = way.legs[i], i + 1
+            leg = way.legs[i]
+            i += 1
             u, v = leg["u"], leg["v"]
             first = leg["start"] if way.stops[u]["vertex"] >= 0 else arrivals[u]
-            pen["corner"], pen["color"] = _corner_towards(layout, way.stops, first, u, v), color
+            pen["corner"] = _corner_towards(layout, way.stops, first, u, v)
+            pen["color"] = color
             pen["u"], pen["v"] = u, v
             arrivals[v] = _lay_leg(layout, places, way, leg, pen, parts, cuts)
             if arrivals[v] < 0:

@@ -67,8 +67,10 @@ def _is_attached(layout: Layout, dart: int) -> bool:
 @inner
 def attachments_of(arrays: Layout, ranks: Array) -> Array:
     """The darts by which pieces leave a skeleton whose colours were added in the order of `ranks`, last first."""
-    layout, count = borrow(arrays), 0
-    darts, keys = np.empty(layout.pools[DARTS]["size"], np.int32), np.empty(layout.pools[DARTS]["size"])
+    layout = borrow(arrays)
+    count = 0
+    darts = np.empty(layout.pools[DARTS]["size"], np.int32)
+    keys = np.empty(layout.pools[DARTS]["size"])
     for dart in range(len(darts)):
         if _is_attached(layout, dart):
             darts[count], keys[dart] = dart, -ranks[color_of(layout, dart)]
@@ -82,37 +84,50 @@ def _survey(layout: Layout, places: Array, first: int) -> tuple[int, int, int]:
 
     The shell joins all pieces of its colour round that tree, and leaves out the longest stretch.
     """
-    dart, color, start, pieces, passes = clockwise(layout, first), color_of(layout, first), first, 1, 0
-    stretch, longest = 0.0, -1.0
+    dart = clockwise(layout, first)
+    color = color_of(layout, first)
+    start = first
+    pieces = 1
+    passes = 0
+    stretch = 0.0
+    longest = -1.0
     while True:
         layout.totals[0]["work"] += 1
         if not is_link(layout, dart):
-            dart, passes = clockwise(layout, dart), passes + 1
+            dart = clockwise(layout, dart)
+            passes += 1
         elif color_of(layout, dart) != color:
             stretch += distance(places[dart], places[layout.darts[dart]["next"]])
             dart = layout.darts[dart]["next"]
         else:
             if stretch > longest:
-                start, longest = dart, stretch
+                start = dart
+                longest = stretch
             if dart == first:
                 break
-            dart, pieces, stretch = clockwise(layout, dart), pieces + 1, 0.0
+            dart = clockwise(layout, dart)
+            pieces += 1
+            stretch = 0.0
     return start, pieces, passes
 
 
 @inner
 def _lay_shell(layout: Layout, places: Array, tip: int, pieces: int) -> None:
     """Join the piece `tip` and those that follow it by a strand that has the skeleton on its right."""
-    color, dart = color_of(layout, tip), loosen(layout, tip)
+    color = color_of(layout, tip)
+    dart = loosen(layout, tip)
     while pieces > 1:
         if not is_link(layout, dart):
             join(layout, places, tip, split_at(layout, places, dart, places[dart]["x"], places[dart]["y"]), color)
-            tip, dart = layout.darts[dart]["twin"], clockwise(layout, dart)
+            tip = layout.darts[dart]["twin"]
+            dart = clockwise(layout, dart)
         elif color_of(layout, dart) != color:
             dart = layout.darts[dart]["next"]
         else:
-            piece, dart = dart, loosen(layout, dart)
-            tip, pieces = join(layout, places, tip, piece, color), pieces - 1
+            piece = dart
+            dart = loosen(layout, dart)
+            tip = join(layout, places, tip, piece, color)
+            pieces -= 1
 
 
 @inner
@@ -134,7 +149,8 @@ def peel(layout: Layout, places: Array, attachments: Array) -> tuple[Layout, Arr
     done = 0
     while True:
         done, needed = _peel_from(layout, places, attachments, done)
-        used, finished = layout.pools[DARTS]["used"], done == len(attachments)
+        used = layout.pools[DARTS]["used"]
+        finished = done == len(attachments)
         if not finished and (used + needed > 4 * MOST_PASSES or layout.totals[0]["work"] > _MOST_STEPS):
             return layout, places, False
         spare = used // 8 + 8 * layout.totals[0]["vertices"] + 256  # for junctions to move

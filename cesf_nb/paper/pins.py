@@ -26,11 +26,17 @@ _STRAIGHT = 1e-3
 @inner
 def _pin(layout: Layout, places: Array, stops: Array, link: int) -> tuple[float, float]:
     """The pin for the corner on the left of a link, or NaN if it needs none or has no room."""
-    here, a, b = places[link], stops[layout.darts[link]["bend"]], stops[layout.darts[next_link(layout, link)]["bend"]]
-    to_a, to_b = distance(here, a) + 1e-300, distance(here, b) + 1e-300
-    ax, ay = (a["x"] - here["x"]) / to_a, (a["y"] - here["y"]) / to_a
-    bx, by = (b["x"] - here["x"]) / to_b, (b["y"] - here["y"]) / to_b
-    depth, middle = _DEPTH * min(to_a, to_b) * (1 + scramble(link, 0) / 2**31), norm(ax + bx, ay + by)
+    here = places[link]
+    a = stops[layout.darts[link]["bend"]]
+    b = stops[layout.darts[next_link(layout, link)]["bend"]]
+    to_a = distance(here, a) + 1e-300
+    to_b = distance(here, b) + 1e-300
+    ax = (a["x"] - here["x"]) / to_a
+    ay = (a["y"] - here["y"]) / to_a
+    bx = (b["x"] - here["x"]) / to_b
+    by = (b["y"] - here["y"]) / to_b
+    depth = _DEPTH * min(to_a, to_b) * (1 + scramble(link, 0) / 2**31)
+    middle = norm(ax + bx, ay + by)
     room = 0.5 * depth * norm(ax - bx, ay - by)
     if ax * by <= ay * bx or middle < _STRAIGHT or room <= _ROOM * (abs(here["x"]) + abs(here["y"]) + to_a + to_b):
         return math.nan, math.nan
@@ -40,7 +46,8 @@ def _pin(layout: Layout, places: Array, stops: Array, link: int) -> tuple[float,
 @inner
 def with_pins(terminals: Array, arrays: Layout, places: Array, stops: Array) -> Array:
     """The terminals, and after them a pin in every corner of a skeleton that is less than straight."""
-    layout, count = borrow(arrays), len(terminals)
+    layout = borrow(arrays)
+    count = len(terminals)
     points = np.empty(count + layout.pools[DARTS]["size"], NODE)
     for i in range(count):
         points[i] = terminals[i]
@@ -48,9 +55,13 @@ def with_pins(terminals: Array, arrays: Layout, places: Array, stops: Array) -> 
         node = layout.darts[dart]["node"]
         if (node >= 0 or node == LOOSE) and is_link(layout, dart):
             x, y = _pin(layout, places, stops, dart)
-            points[count]["x"], points[count]["y"], points[count]["color"] = x, y, FOREIGN
+            points[count]["x"] = x
+            points[count]["y"] = y
+            points[count]["color"] = FOREIGN
             count += not math.isnan(x)
-    order, repeated, kept = sweep_order(points[:count]), np.zeros(count, np.bool_), 0
+    order = sweep_order(points[:count])
+    repeated = np.zeros(count, np.bool_)
+    kept = 0
     for i in range(1, count):
         a, b = points[order[i - 1]], points[order[i]]
         repeated[order[i]] = a["x"] == b["x"] and a["y"] == b["y"]

@@ -33,7 +33,8 @@ def shells(
 
     The given trees may cross and overlap. Each grows by at most twice the length of those before it in `order`.
     """
-    points, ranks = terminals, np.empty(len(order), np.int32)
+    points = terminals
+    ranks = np.empty(len(order), np.int32)
     for rank in range(len(order)):
         ranks[order[rank]] = rank
     while True:
@@ -44,4 +45,5 @@ def shells(
             return layout, places, False
         if not pinned:
             return peel(layout, places, attachments_of(layout, ranks))
-        points, pinned = with_pins(terminals, layout, places, way.stops), False
+        points = with_pins(terminals, layout, places, way.stops)
+        pinned = False

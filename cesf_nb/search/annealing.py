@@ -32,10 +32,13 @@ def propose(layout: Layout, router: Router, parts: Parts, terminal: int, kind: i
 
 @inner
 def _step(layout: Layout, router: Router, parts: Parts, terminal: int, temperature: float) -> None:
-    before, kind, dice = layout.totals[0]["length"], 0, uniform(router.rng)
+    before = layout.totals[0]["length"]
+    kind = 0
+    dice = uniform(router.rng)
     while kind + 1 < len(tuning.MOVE_SHARES) and dice >= tuning.MOVE_SHARES[kind]:
         kind, dice = kind + 1, dice - tuning.MOVE_SHARES[kind]
-    is_whole, change = propose(layout, router, parts, terminal, kind), layout.totals[0]["length"] - before
+    is_whole = propose(layout, router, parts, terminal, kind)
+    change = layout.totals[0]["length"] - before
     is_same = -1e-3 * temperature < change < 1e-2 * temperature
     if is_whole and change < router.move[0]["allowance"] and not is_same:
         accept(layout, parts)
@@ -46,8 +49,12 @@ def _step(layout: Layout, router: Router, parts: Parts, terminal: int, temperatu
 @kernel
 def anneal(arrays: Layout, router_arrays: Router, part_arrays: Parts, temperature: float, work: int) -> None:
     """Make moves at one terminal after another until `work` is done. Between calls, only this may change the layout."""
-    layout, router, parts = borrow(arrays), borrow(router_arrays), borrow(part_arrays)
-    query, totals, move = router.query[0], layout.totals[0], router.move[0]
+    layout = borrow(arrays)
+    router = borrow(router_arrays)
+    parts = borrow(part_arrays)
+    query = router.query[0]
+    totals = layout.totals[0]
+    move = router.move[0]
     if parts.state[0]["stamp"] == 0:
         load_tours(layout, parts)
         move["turn"] = below(router.rng, totals["vertices"])

@@ -65,7 +65,8 @@ def _without_start(
     crossing = crossing_pins(mesh)
     if len(crossing):
         return [new_layout(mesh, 0)][:0], bare(crossing, MUST_CROSS)
-    ranking, work = ranking_of(mesh, walls, pairs, seed), work_for(len(terminals), 1.0)
+    ranking = ranking_of(mesh, walls, pairs, seed)
+    work = work_for(len(terminals), 1.0)
     layout, done = by_levels(ranking, 0.0, tuning.RESCUE_SHARE, work, seed, watch)
     if done and watch is not None:
         watch.found(layout)
@@ -83,14 +84,17 @@ def solve_auto(terminals: Array, eps: float, effort: float, seed: int, watch: Wa
 @stage
 def search(terminals: Nodes, walls: Walls, eps: float, effort: float, seed: int, watch: Watch | None) -> Answer:
     """The trees that come with a proof ignore walls, so among those only its bound is used."""
-    pairs, is_open = neighbor_pairs(terminals), len(walls) == 0
+    pairs = neighbor_pairs(terminals)
+    is_open = len(walls) == 0
     trees = spanning_trees(len(terminals), pairs)
     spanning = forest_length(terminals, trees)
-    count, margin = len(terminals), 1 + (max(eps - OPTIMAL, min(eps / 2, OPTIMAL)) if eps else OPTIMAL)
+    count = len(terminals)
+    margin = 1 + (max(eps - OPTIMAL, min(eps / 2, OPTIMAL)) if eps else OPTIMAL)
     proof, settled = first_proof(terminals, trees, margin, eps * is_open, effort * is_open, watch)
     if settled:
         return Answer(proof.nodes, proof.segments, proof.bound, SOLVED)
-    mesh, goal = mesh_of(terminals, walls), proof.bound * margin
+    mesh = mesh_of(terminals, walls)
+    goal = proof.bound * margin
     work = work_for(count + int(tuning.CORNER_WORK * len(walls)), effort)
     if watch is not None:
         work = watch.plan(work)
@@ -111,14 +115,17 @@ def search(terminals: Nodes, walls: Walls, eps: float, effort: float, seed: int,
         goal = proof.bound * margin
         layout = annealed(layout, rugged, tuning.PROOF_RUNS[1], work, goal, scramble(seed, 2), watch)
     if work > 0 and length_of(layout) > goal:
-        winner, left = layout, 1.0
+        winner = layout
+        left = 1.0
         is_ample = work > tuning.AMPLE_WORK * count and count_colors(terminals) > 2
         if (rugged > tuning.SMOOTH_ENOUGH or is_ample) and can_carry(start, work, watch):
             share = tuning.LEVEL_SHARES[0] + (tuning.LEVEL_SHARES[1] - tuning.LEVEL_SHARES[0]) * rugged * (count > 2000)
-            work, ranking = work_beside(start, work, watch), ranking_of(mesh, walls, pairs, 0)
+            work = work_beside(start, work, watch)
+            ranking = ranking_of(mesh, walls, pairs, 0)
             fine, done = by_levels(ranking, carrying_work(start), share, work, scramble(seed, 3), watch)
             if done:
-                winner, left = fine if length_of(fine) < tuning.LEVEL_LEEWAY * length_of(start) else layout, 1 - share
+                winner = fine if length_of(fine) < tuning.LEVEL_LEEWAY * length_of(start) else layout
+                left = 1 - share
         winner = annealed(winner, rugged, 1.0, left * work, goal, scramble(seed, 4), watch)
         layout = winner if length_of(winner) < length_of(layout) else layout
     if watch is not None:

@@ -44,7 +44,8 @@ def _with_trees_of(terminals: Array, proof: Proof, leaders: Array, leader: int, 
     chosen = np.zeros(len(leaders))
     for color in range(len(leaders)):
         if leaders[color] == leader:
-            chosen[color], proof.leaders[color] = 1.0, leader
+            chosen[color] = 1.0
+            proof.leaders[color] = leader
     nodes, segments = exchanged(len(terminals), (proof.nodes, proof.segments), trees, chosen)
     return Proof(proof.bound, True, nodes, segments, proof.bounds, proof.leaders)
 
@@ -60,9 +61,12 @@ def _by_groups(
     terminals: Array, answer: Answer, proof: Proof, margin: float, budget: float, is_whole: bool, watch: Watch | None
 ) -> tuple[Proof, float]:
     """Solve groups until the bound is enough, if they can get it there. Also returns the budget for another try."""
-    own, forest = (proof.nodes, proof.segments), (answer.nodes, answer.segments)
+    own = (proof.nodes, proof.segments)
+    forest = (answer.nodes, answer.segments)
     leaders, groups = group_colors(terminals, own, forest, proof.bounds, budget, is_whole)
-    bound, most, is_last = 0.0, 0.0, groups[leaders[0]]["colors"] == len(groups)
+    bound = 0.0
+    most = 0.0
+    is_last = groups[leaders[0]]["colors"] == len(groups)
     for i in range(len(groups)):
         bound += proof.bounds[i]
         most += (groups[i]["length"] - groups[i]["bound"]) * _is_worth_a_try(groups[i], margin)
@@ -79,7 +83,9 @@ def _by_groups(
             part, names = terminals_of(terminals, leaders, i)
             verdict = _verdict(part, Aim(length, int(budget), ALL_RULES), watch)
             gain = max(verdict.bound - group["bound"], 0.0)
-            bound, lack, budget = bound + gain, lack - gain, budget - verdict.work
+            bound = bound + gain
+            lack = lack - gain
+            budget = budget - verdict.work
             is_last |= verdict.outcome > NOT_DRAWN
             if len(verdict.segments):
                 trees = among_all(terminals, names, verdict.nodes, verdict.segments)
@@ -94,7 +100,8 @@ def closed(
 ) -> tuple[Answer, Proof]:
     """The answer with the best trees of the proof. While it is not within `margin` times the bound, the exact solver
     betters both: first on groups of colours that are in each other's way, and then on all at once."""
-    answer, budget = with_own_trees(len(terminals), answer, proof), min(effort * tuning.EXACT_WORK, MOST_WORK)
+    answer = with_own_trees(len(terminals), answer, proof)
+    budget = min(effort * tuning.EXACT_WORK, MOST_WORK)
     if watch is not None and watch.is_timed and budget > 0:
         budget = min(tuning.BOUND_SHARE * watch.seconds_left() * tuning.EXACT_RATE, MOST_WORK)
     for attempt in range(2):

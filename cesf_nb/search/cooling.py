@@ -37,7 +37,10 @@ def cool(
     It stops early when `work` is done, as told by the timer if there is one, or when the length is down to `goal`.
     """
     layout = with_room(start)
-    router, parts, begun, done = new_router(layout, seed), new_parts(layout), layout.totals[0]["work"], 0.0
+    router = new_router(layout, seed)
+    parts = new_parts(layout)
+    begun = layout.totals[0]["work"]
+    done = 0.0
     while done < 1 and length_of(layout) > goal:
         temperature = temperature_at(layout, heat, stretch[0] + (stretch[1] - stretch[0]) * done)
         anneal(layout, router, parts, temperature, int(min(work / tuning.COOLING_STEPS + 1, tuning.SLICE)))

@@ -75,7 +75,8 @@ def work_beside(start: Layout, work: float, watch: Watch | None) -> float:
 
 @driver
 def _cooled(field: list[Layout], share: float, work: float, seed: int, watch: Watch | None) -> list[Layout]:
-    size, each = field[0].totals[0]["vertices"], work / len(field) + 1
+    size = field[0].totals[0]["vertices"]
+    each = work / len(field) + 1
     heat = heat_for(1.0, each, size) * (tuning.LEVEL_HEATS[0] if size < 2 * tuning.DECISIVE else tuning.LEVEL_HEATS[1])
     if watch is not None:
         return watch.cool(field, heat, share, each, 0.0, seed)
@@ -99,8 +100,11 @@ def by_levels(
 
     `carrying` is the `carrying_work` of a forest over all terminals.
     """
-    terminals, ranks = ranking.terminals, ranking.ranks
-    count, size, is_motley = len(terminals), ranking.fewest, len(ranking.colors) >= tuning.MOTLEY
+    terminals = ranking.terminals
+    ranks = ranking.ranks
+    count = len(terminals)
+    size = ranking.fewest
+    is_motley = len(ranking.colors) >= tuning.MOTLEY
     # Each level holds all walls, so a fine shore makes levels and forests dear.
     breadth = _for_breadth(count, work) * (count / (count + max(len(ranking.walls) - tuning.FREE_WALLS, 0))) ** 2
     runners = int(min(max(breadth / (tuning.RUNNER_WORK * min(count, tuning.DECISIVE)), 1), tuning.MOST_RUNNERS))
@@ -109,36 +113,38 @@ def by_levels(
         return first, False
     field = [copy_layout(first, 64) for _ in range(runners)]
     trends = [(0.0, 0.0)] * runners
-    unit, left, next_lanes = (
-        share / max(_weight_after(size, count, breadth, is_motley), 1e-9),
-        1.0,
-        tuning.LANE_LEVELS[0],
-    )
+    unit = share / max(_weight_after(size, count, breadth, is_motley), 1e-9)
+    left = 1.0
+    next_lanes = tuning.LANE_LEVELS[0]
     while size < count:
-        known, size = size, _next_size(size, count, breadth)
-        part, (level, fresh) = unit * _weight(size, is_motley), leading(terminals, ranks, known, size)
+        known = size
+        size = _next_size(size, count, breadth)
+        part = unit * _weight(size, is_motley)
+        (level, fresh) = leading(terminals, ranks, known, size)
         mesh = mesh_of(level, ranking.walls)
         affordable = 1 + tuning.RUNNER_CARRYING * part * work / carrying_work(field[0])
         kept = (len(field) + 1) // 2 if 2 * size > min(count, 2 * tuning.DECISIVE) else len(field)
         kept = max(kept, min(runners // 4, tuning.FINALISTS) * (known < tuning.LANE_LEVELS[1] and 2 * known < count))
         chosen = most_promising(field, trends, math.log(count / known), int(min(kept, affordable)))
-        field, trends = [field[i] for i in chosen], [trends[i] for i in chosen]
+        field = [field[i] for i in chosen]
+        trends = [trends[i] for i in chosen]
         if next_lanes < known < tuning.LANE_LEVELS[1] and is_motley and not ranking.pinned:
-            tries, next_lanes = int(min(affordable, runners, tuning.GUIDE_TRIES[0])), int(tuning.LANE_GROWTH * known)
+            tries = int(min(affordable, runners, tuning.GUIDE_TRIES[0]))
+            next_lanes = int(tuning.LANE_GROWTH * known)
             lanes, fits = best_lanes(ranking, known, tries, scramble(seed, size), None)
-            field, trends = field + [lanes] * int(fits), trends + [(0.0, 0.0)] * int(fits)
+            field = field + [lanes] * int(fits)
+            trends = trends + [(0.0, 0.0)] * int(fits)
         finer = _refined_all(field, mesh, fresh, carrying < tuning.QUICK_CARRYING, watch)
         for i in range(len(field)):
             trends[i] = updated(trends[i], length_of(finer[i][0]) - length_of(field[i]), math.log(size / known))
-        field, trends = (
-            [layout for layout, done in finer if done],
-            [trends[i] for i in range(len(finer)) if finer[i][1]],
-        )
+        field = [layout for layout, done in finer if done]
+        trends = [trends[i] for i in range(len(finer)) if finer[i][1]]
         if len(field) == 0:
             return finer[0]
         free = 1.0
         if watch is not None and watch.is_timed:
             to_come = max(carrying - carrying_work(field[0]), 0.0) / tuning.WORK_RATE * (size < count)
             free = max(1 - to_come / max(watch.seconds_left(), 1e-9), 0.0)
-        field, left = _cooled(field, free * part / left, part * work, scramble(seed, size), watch), left - part
+        field = _cooled(field, free * part / left, part * work, scramble(seed, size), watch)
+        left = left - part
     return shortest(field, 1)[0], True

@@ -75,10 +75,13 @@ def tightened(terminals: Array, proof: Proof, enough: float, watch: Watch | None
     if proof.is_tight or proof.bound >= enough or not has_time(0.0, watch):
         return proof
     found = _tight(terminals, enough, watch)
-    bound, nodes, segments = max(proof.bound, found.total), found.trees.nodes, found.trees.segments
+    bound = max(proof.bound, found.total)
+    nodes = found.trees.nodes
+    segments = found.trees.segments
     has_all = len(proof.nodes) - len(proof.segments) == len(found.trees.bounds)
     if has_all and forest_length(proof.nodes, proof.segments) < forest_length(nodes, segments):
-        nodes, segments = proof.nodes, proof.segments
+        nodes = proof.nodes
+        segments = proof.segments
     return Proof(bound, True, nodes, segments, found.trees.bounds, identity(len(found.trees.bounds)))
 
 
@@ -121,12 +124,14 @@ def first_proof(
             trees = quick_trees(lone, watch)
             proof = _loose(bound, trees.nodes, trees.segments)
         return proof, False
-    timed, length = False, math.inf
+    timed = False
+    length = math.inf
     if watch is not None:
         timed = watch.is_timed
     if len(terminals) > tuning.FEW_FOR_PROOF * effort or timed:
         trees = quick_trees(terminals, watch)
-        proof, length = _loose(bound, trees.nodes, trees.segments), forest_length(trees.nodes, trees.segments)
+        proof = _loose(bound, trees.nodes, trees.segments)
+        length = forest_length(trees.nodes, trees.segments)
     wanted = length == math.inf or eps > 0 or (timed and has_time(len(terminals) / tuning.PROOF_RATE, watch))
     if wanted and length > bound * margin:
         proof = tightened(terminals, proof, length, watch)
@@ -144,7 +149,8 @@ def with_own_trees(count: int, answer: Answer, proof: Proof) -> Answer:
     """
     if answer.status != SOLVED or len(proof.segments) == 0:
         return answer
-    forest, own = (answer.nodes, answer.segments), (proof.nodes, proof.segments)
+    forest = (answer.nodes, answer.segments)
+    own = (proof.nodes, proof.segments)
     savings = savings_by_color(count, forest, own)
     for _ in range(tuning.EXCHANGES):
         nodes, segments = exchanged(count, forest, own, pooled(savings, proof.leaders))

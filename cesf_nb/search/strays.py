@@ -30,8 +30,10 @@ Branches: TypeAlias = Annotated[Array, BRANCH]
 @kernel
 def _nearest(terminals: Nodes) -> tuple[Floats, Floats]:
     """The distance from each terminal to its nearest neighbour in the mesh, and to the nearest of another colour."""
-    origins, count = triangulate(terminals).origins, len(terminals)
-    nearest, foreign = np.full(count, math.inf), np.full(count, math.inf)
+    origins = triangulate(terminals).origins
+    count = len(terminals)
+    nearest = np.full(count, math.inf)
+    foreign = np.full(count, math.inf)
     for edge in range(len(origins)):
         u, v = origins[edge], origins[following(edge)]
         if max(u, v) < count:
@@ -44,7 +46,8 @@ def _nearest(terminals: Nodes) -> tuple[Floats, Floats]:
 
 def _least_savings(terminals: Array) -> Array:
     """So that the fringe of a cluster that is in nobody's way stays on its tree."""
-    (nearest, foreign), colors = _nearest(terminals), terminals["color"]
+    (nearest, foreign) = _nearest(terminals)
+    colors = terminals["color"]
     sizes = np.bincount(colors)
     medians = np.cumsum(sizes) - sizes + (sizes - 1) // 2
     spacing = nearest[np.lexsort((nearest, colors))][medians[colors]]
@@ -54,9 +57,11 @@ def _least_savings(terminals: Array) -> Array:
 @inner
 def _homes(rows: Array, trees: Array) -> Array:
     """By terminal, one in the heart of its colour: of any two parts that a link joins, the larger keeps its own."""
-    homes, sizes = identity(len(rows)), rows.copy()
+    homes = identity(len(rows))
+    sizes = rows.copy()
     for i in range(len(trees)):
-        large, small = find(homes, trees[i]["u"]), find(homes, trees[i]["v"])
+        large = find(homes, trees[i]["u"])
+        small = find(homes, trees[i]["v"])
         if sizes[small] > sizes[large]:
             large, small = small, large
         homes[small] = large
@@ -67,8 +72,11 @@ def _homes(rows: Array, trees: Array) -> Array:
 @kernel
 def _hung(terminals: Nodes, rows: Longs, least: Floats, trees: Segments) -> Branches:
     """Each terminal as a branch that hangs on the next one towards home. Home itself has the parent -1."""
-    count, homes = len(terminals), _homes(rows, trees)
-    branches, degrees, neighbors = np.zeros(count, BRANCH), np.zeros(count, np.int32), np.zeros(count, np.int32)
+    count = len(terminals)
+    homes = _homes(rows, trees)
+    branches = np.zeros(count, BRANCH)
+    degrees = np.zeros(count, np.int32)
+    neighbors = np.zeros(count, np.int32)
     for i in range(len(trees)):
         for u, v in ((trees[i]["u"], trees[i]["v"]), (trees[i]["v"], trees[i]["u"])):
             degrees[u] += 1
@@ -98,19 +106,26 @@ def _grouped(branches: Branches) -> tuple[Ints, Ints]:
 
     Returns the terminals at which branches remain, from the least saving for each row up, and that of each terminal.
     """
-    count, size, found = len(branches), 0, 0
-    heap, tops, order = np.empty(2 * count, ENTRY), identity(count), np.empty(count, np.int32)
+    count = len(branches)
+    size = 0
+    found = 0
+    heap = np.empty(2 * count, ENTRY)
+    tops = identity(count)
+    order = np.empty(count, np.int32)
     settled = np.zeros(count, np.bool_)
     for i in range(count):
         settled[i] = branches[i]["parent"] < 0
         size = push(heap, size, branches[i]["length"] / branches[i]["rows"], i)
     while size:
-        top, size = heap[0]["item"], pop(heap, size)
+        top = heap[0]["item"]
+        size = pop(heap, size)
         if settled[top]:
             continue
-        above, settled[top] = find(tops, branches[top]["parent"]), True
+        above = find(tops, branches[top]["parent"])
+        settled[top] = True
         if settled[above]:
-            order[found], found = top, found + 1
+            order[found] = top
+            found += 1
         else:
             tops[top] = above
             _absorb(branches, above, top)
@@ -126,10 +141,14 @@ def _cut(whole: Branches, order: Ints, tops: Ints, most: int, favorite: int) -> 
 
     Returns which are cut, the length saved, and the first that found no room only because of others.
     """
-    branches, cut, saved, crowded_out = whole.copy(), np.zeros(len(whole), np.bool_), 0.0, -1
+    branches = whole.copy()
+    cut = np.zeros(len(whole), np.bool_)
+    saved = 0.0
+    crowded_out = -1
     left = most - (whole[favorite]["rows"] if favorite >= 0 else 0)
     for i in range(len(order) - 1, -1, -1):
-        top, branch = order[i], branches[order[i]]
+        top = order[i]
+        branch = branches[order[i]]
         left += whole[top]["rows"] if top == favorite else 0
         is_worth = branch["length"] > branch["least"]
         if is_worth and branch["rows"] <= left:

@@ -52,7 +52,8 @@ def circle(rng: np.random.Generator, colors: np.ndarray) -> np.ndarray:
 
 def twins(rng: np.random.Generator, colors: np.ndarray) -> np.ndarray:
     """Uniform points, a third of them 1e-9 from another."""
-    points, close = uniform(rng, colors), len(colors) // 3
+    points = uniform(rng, colors)
+    close = len(colors) // 3
     angles = rng.uniform(0, 2 * np.pi, close)
     points[:close] = points[rng.integers(close, len(colors), close)]
     points[:close] += 1e-9 * np.column_stack([np.cos(angles), np.sin(angles)])

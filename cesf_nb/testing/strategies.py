@@ -49,7 +49,8 @@ def instances(max_points: int = 40, max_colors: int = 4) -> "SearchStrategy[Case
     for name, value in (("max_points", max_points), ("max_colors", max_colors)):
         if not isinstance(value, int | np.integer) or value < 1:
             raise ValueError(f"{name} must be a whole number from 1, not {value!r}")
-    st, max_colors = _strategies(), min(max_colors, max_points)
+    st = _strategies()
+    max_colors = min(max_colors, max_points)
     place = st.integers(0, _SIDE - 1)
     rows = st.lists(st.tuples(st.tuples(place, place), st.integers(0, max_colors - 1)), min_size=1, max_size=max_points)
     on_grid = rows.map(lambda rows: _on_grid(*map(list, zip(*rows))))

@@ -24,29 +24,36 @@ def lay_passes(tree: Quadtree, portals: Portals, local: LeafTrees, leaf: Record,
     state["south"] = state["east"] = state["north"] = state["west"] = state["tally"] = state["low"] = 0
     south_bits = east_bits = 0
     for rim in range(leaf["first"], leaf["last"]):
-        index, side = tree.rims[rim]["wall"], int(tree.rims[rim]["side"])
-        wall, menu = tree.walls[index], portals.menus[index]
-        choice, bits = int(menu["choice"]), int(menu["bits"])
+        index = tree.rims[rim]["wall"]
+        side = int(tree.rims[rim]["side"])
+        wall = tree.walls[index]
+        menu = portals.menus[index]
+        choice = int(menu["choice"])
+        bits = int(menu["bits"])
         sequence = portals.sequences[menu["first"] + choice]
         if count + sequence["count"] > MOST_PASSES:
             return -1
         for step in range(sequence["count"]):
             i = step if side < NORTH else sequence["count"] - 1 - step
-            crossing, spot = portals.passes[sequence["first"] + i], local.spots[count + step]
+            crossing = portals.passes[sequence["first"] + i]
+            spot = local.spots[count + step]
             spot["x"], spot["y"] = (crossing["at"], wall["cut"]) if wall["axis"] else (wall["cut"], crossing["at"])
             spot["color"], spot["side"], spot["node"] = crossing["color"], side, menu["node"] + i
             spot["mark"] = crossing["low"] if EAST <= side <= NORTH else crossing["high"]
         if side == SOUTH:
-            state["south"], south_bits = state["south"] | choice << south_bits, south_bits + bits
+            state["south"] = state["south"] | choice << south_bits
+            south_bits = south_bits + bits
         elif side == EAST:
-            state["east"], east_bits = state["east"] | choice << east_bits, east_bits + bits
+            state["east"] = state["east"] | choice << east_bits
+            east_bits = east_bits + bits
         elif side == NORTH:
             state["north"] = state["north"] << bits | choice
         else:
             state["west"] = state["west"] << bits | choice
         state["tally"] += (int(sequence["count"]) + (int(choice > 0) << 32)) << 8 * side
         state["low"] |= choice << used
-        count, used = count + sequence["count"], used + bits
+        count = count + sequence["count"]
+        used = used + bits
     return count
 
 
@@ -99,17 +106,22 @@ def fill_leaf(
 
     `excess` is left as the number of trees less half the passes, which sums to the same over any forest.
     """
-    leaf, shelf, ledger, most = tree.cells[index], table.shelves[index], table.ledger[0], 3 * allowance(table)
+    leaf = tree.cells[index]
+    shelf = table.shelves[index]
+    ledger = table.ledger[0]
+    most = 3 * allowance(table)
     shelf["first"], shelf["count"], laid, found = ledger["rows"], 0, table.spare[0], table.partitions
     more = True
     while more:
         count = lay_passes(tree, portals, local, leaf, laid) if shelf["count"] < most else -1
-        total, complete = 0, False
+        total = 0
+        complete = False
         if known:
             found[0]["opens"], found[0]["closes"], sound = _known_partition(local, blocks, count)
             if count < 0 or not sound:
                 return False
-            total, complete = 1, True
+            total = 1
+            complete = True
         elif count >= 0:
             total, complete = list_partitions(blocks, local.spots, count, color, 1, found)
             ledger["visited"] += 1 + (0 if complete else len(found))
@@ -117,7 +129,8 @@ def fill_leaf(
         local.spots[max(count, 0)]["x"], local.spots[max(count, 0)]["y"] = leaf["x"], leaf["y"]
         local.spots[max(count, 0)]["color"] = color
         for i in range(min(total, most - shelf["count"])):
-            opens, closes = found[i]["opens"], found[i]["closes"]
+            opens = found[i]["opens"]
+            closes = found[i]["closes"]
             trees = decode(blocks, opens, closes, count, 0)
             _, length = best_owner(local, blocks.labels, count, opens & closes, color)
             ledger["visited"] += 1
@@ -138,23 +151,28 @@ def fill_leaf(
 @inner
 def _shift_of(tree: Quadtree, portals: Portals, leaf: int, wall: int) -> int:
     """Where the choice of a wall stands among those of one of its leaves."""
-    shift, rim = 0, tree.cells[leaf]["first"]
+    shift = 0
+    rim = tree.cells[leaf]["first"]
     while tree.rims[rim]["wall"] != wall:
-        shift, rim = shift + portals.menus[tree.rims[rim]["wall"]]["bits"], rim + 1
+        shift = shift + portals.menus[tree.rims[rim]["wall"]]["bits"]
+        rim += 1
     return shift
 
 
 @inner
 def _balance(tree: Quadtree, portals: Portals, table: Table, wall: int) -> None:
     """Move cost across a wall until, for each choice, the best states of its two leaves cost the same."""
-    menu, margins, states = portals.menus[wall], table.margins, table.states
+    menu = portals.menus[wall]
+    margins = table.margins
+    states = table.states
     mask = (1 << int(menu["bits"])) - 1
     for i in range(2 * menu["count"]):
         margins[i] = math.inf
     for step in range(4):
         side = step & 1
         leaf = tree.walls[wall]["high"] if side else tree.walls[wall]["low"]
-        shift, shelf = _shift_of(tree, portals, leaf, wall), table.shelves[leaf]
+        shift = _shift_of(tree, portals, leaf, wall)
+        shelf = table.shelves[leaf]
         for row in range(shelf["first"], shelf["first"] + shelf["count"]):
             state = states[row]
             here = 2 * (state["low"] >> shift & mask) + side
@@ -171,7 +189,10 @@ def price_leaves(tree: Quadtree, portals: Portals, table: Table, tile: int, pric
     The bound lets trees fall apart at a `price` for each part, and lets leaves disagree on a wall at the cost moved
     across it. Neither changes the total of a real forest, and every leaf's best state then has excess 0.
     """
-    cells, states, end, total = tree.cells, table.states, tree.cells[tile]["end"], 0.0
+    cells = tree.cells
+    states = table.states
+    end = tree.cells[tile]["end"]
+    total = 0.0
     for row in range(table.ledger[0]["rows"]):
         states[row]["excess"] = states[row]["length"] + price * states[row]["excess"]
     for _ in range(_SWEEPS):
@@ -180,7 +201,8 @@ def price_leaves(tree: Quadtree, portals: Portals, table: Table, tile: int, pric
                 if portals.menus[wall]["count"] > 1:
                     _balance(tree, portals, table, wall)
     for index in range(tile, end):
-        shelf, least = table.shelves[index], math.inf
+        shelf = table.shelves[index]
+        least = math.inf
         if cells[index]["high"] < 0 and shelf["count"]:
             for row in range(shelf["first"], shelf["first"] + shelf["count"]):
                 least = min(least, states[row]["excess"])

@@ -27,13 +27,19 @@ def _trace(cells: Array, walls: Array, forests: Pool, passes: Array, parts: Arra
     `parts` has a row for each node, and then two for each pass: its low and its high side.
     """
     nodes, segments, entries = forests
-    stack, count, source = np.empty(MOST_DEPTH + 1, PIECE), 0, 0
+    stack = np.empty(MOST_DEPTH + 1, PIECE)
+    count = 0
+    source = 0
     for index in range(len(segments)):
         while index >= entries[source]["segment"] + entries[source]["segments"]:
             source += 1
-        segment, piece, waiting = segments[index], stack[0], 1
+        segment = segments[index]
+        piece = stack[0]
+        waiting = 1
         piece["u"], piece["v"] = entries[source]["node"] + segment["u"], entries[source]["node"] + segment["v"]
-        u, v, piece["cell"] = nodes[piece["u"]], nodes[piece["v"]], 0
+        u = nodes[piece["u"]]
+        v = nodes[piece["v"]]
+        piece["cell"] = 0
         piece["ux"], piece["uy"], piece["vx"], piece["vy"] = u["x"], u["y"], v["x"], v["y"]
         while waiting:
             piece = stack[waiting - 1]
@@ -42,7 +48,9 @@ def _trace(cells: Array, walls: Array, forests: Pool, passes: Array, parts: Arra
                 union(parts, piece["u"], piece["v"])
                 waiting -= 1
                 continue
-            cut, low, level = cell["cut"], piece["cell"] + 1, cell["axis"] == 1
+            cut = cell["cut"]
+            low = piece["cell"] + 1
+            level = cell["axis"] == 1
             u_across, u_along = (piece["uy"], piece["ux"]) if level else (piece["ux"], piece["uy"])
             v_across, v_along = (piece["vy"], piece["vx"]) if level else (piece["vx"], piece["vy"])
             piece["cell"] = low if u_across < cut else cell["high"]
@@ -56,28 +64,37 @@ def _trace(cells: Array, walls: Array, forests: Pool, passes: Array, parts: Arra
             while last - first > 1:
                 middle = (first + last) >> 1
                 first, last = (first, middle) if at < walls[middle]["start"] else (middle, last)
-            found, part = passes[count], len(nodes) + 2 * count
+            found = passes[count]
+            part = len(nodes) + 2 * count
             found["at"], found["color"], found["wall"], found["source"] = at, segment["color"], first, source
             stack[waiting] = piece
             rest = stack[waiting]
             piece["vx"] = rest["ux"] = at if level else cut
             piece["vy"] = rest["uy"] = cut if level else at
-            piece["v"], rest["u"] = part + (u_across >= cut), part + (v_across >= cut)
+            piece["v"] = part + (u_across >= cut)
+            rest["u"] = part + (v_across >= cut)
             rest["cell"] = low if v_across < cut else cell["high"]
-            count, waiting = count + 1, waiting + 1
+            count += 1
+            waiting += 1
     return count
 
 
 @inner
 def known_passes(tree: Quadtree, forests: Pool) -> Array:
     """The passes of all the forests, in order of wall, then of forest, then along the wall."""
-    offset, room, count = len(forests.nodes), 2 * len(forests.segments) + 8, -1
-    passes, parts = np.empty(0, PASS), identity(0)
+    offset = len(forests.nodes)
+    room = 2 * len(forests.segments) + 8
+    count = -1
+    passes = np.empty(0, PASS)
+    parts = identity(0)
     while count < 0:
         room *= 2
-        passes, parts = np.empty(room, PASS), identity(offset + 2 * room)
+        passes = np.empty(room, PASS)
+        parts = identity(offset + 2 * room)
         count = _trace(tree.cells, tree.walls, forests, passes, parts)
-    places, groups, result = np.empty(count), np.empty(count), np.empty(count, PASS)
+    places = np.empty(count)
+    groups = np.empty(count)
+    result = np.empty(count, PASS)
     for i in range(count):
         found = passes[i]
         found["low"], found["high"] = find(parts, offset + 2 * i), find(parts, offset + 2 * i + 1)

@@ -36,7 +36,8 @@ def draw_forest(
     tree: Quadtree, portals: Portals, table: Table, local: LeafTrees, blocks: Blocks, terminals: Array
 ) -> tuple[Array, Array]:
     """Draw each leaf's chosen state round its original terminal, not the perturbed one."""
-    count, size = len(terminals), 0
+    count = len(terminals)
+    size = 0
     for wall in range(len(tree.walls)):
         menu = portals.menus[wall]
         menu["node"] = count
@@ -45,17 +46,25 @@ def draw_forest(
     for i in range(len(terminals)):
         nodes[i] = terminals[i]
     for index in range(len(tree.cells)):
-        leaf, shelf = tree.cells[index], table.shelves[index]
+        leaf = tree.cells[index]
+        shelf = table.shelves[index]
         if leaf["high"] >= 0:
             continue
-        passes, color = lay_passes(tree, portals, local, leaf, table.spare[0]), wanted_color(tree, terminals, leaf)
-        width, height = leaf["right"] - leaf["left"], leaf["top"] - leaf["bottom"]
+        passes = lay_passes(tree, portals, local, leaf, table.spare[0])
+        color = wanted_color(tree, terminals, leaf)
+        width = leaf["right"] - leaf["left"]
+        height = leaf["top"] - leaf["bottom"]
         gap = max(GAP * max(width, height), 1e-13 * max(abs(leaf["left"]), abs(leaf["top"])))
         room = min(width, height) / 4
         if color >= 0:
-            spot, terminal = local.spots[passes], tree.members[leaf["start"]]
+            spot = local.spots[passes]
+            terminal = tree.members[leaf["start"]]
             x, y = terminals[terminal]["x"], terminals[terminal]["y"]
-            spot["x"], spot["y"], spot["color"], spot["side"], spot["node"] = x, y, color, -1, terminal
+            spot["x"] = x
+            spot["y"] = y
+            spot["color"] = color
+            spot["side"] = -1
+            spot["node"] = terminal
             room = min(room, min(x - leaf["left"], leaf["right"] - x, y - leaf["bottom"], leaf["top"] - y) / 4)
         decode(blocks, shelf["opens"], shelf["closes"], passes, 0)
         owner, _ = best_owner(local, blocks.labels, passes, shelf["opens"] & shelf["closes"], color)
@@ -64,12 +73,15 @@ def draw_forest(
         for i in range(local.used[0]["spots"]):
             spot = local.spots[i]
             if i > passes:
-                spot["node"], count = count, count + 1
+                spot["node"] = count
+                count += 1
             if i != passes:
                 node = nodes[spot["node"]]
                 node["x"], node["y"], node["color"] = spot["x"], spot["y"], spot["color"]
         for i in range(local.used[0]["strokes"]):
-            u, v, segment = local.spots[local.strokes[i]["u"]], local.spots[local.strokes[i]["v"]], segments[size]
+            u = local.spots[local.strokes[i]["u"]]
+            v = local.spots[local.strokes[i]["v"]]
+            segment = segments[size]
             segment["u"], segment["v"], segment["color"] = u["node"], v["node"], u["color"]
             size += 1
     return nodes[:count], segments[:size]

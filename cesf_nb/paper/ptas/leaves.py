@@ -38,14 +38,17 @@ def _gather(local: LeafTrees, labels: Array, count: int, block: int, start: int,
 @inner
 def _own(local: LeafTrees, labels: Array, count: int, block: int, draw: bool) -> float:
     """The Steiner tree of a block and the terminal, which may come anywhere in the ring."""
-    best, best_start, size = math.inf, block, 0
+    best = math.inf
+    best_start = block
+    size = 0
     local.ring[0] = count
     for start in range(block, count):
         if labels[start] == block and (size == 0 or size > 3):
             size = _gather(local, labels, count, block, start, 1)
             plan_trees(local, size, size)
             if span(local, 0, size - 1)["length"] < best:
-                best, best_start = span(local, 0, size - 1)["length"], start
+                best = span(local, 0, size - 1)["length"]
+                best_start = start
     if draw:
         plan_trees(local, _gather(local, labels, count, block, best_start, 1), size)
         draw_tree(local, 0, size - 1)
@@ -59,8 +62,13 @@ def _is_clear(local: LeafTrees, count: int, size: int, first_stroke: int, room: 
     The face is bounded by a path of the tree and an arc of the leaf's border. A ray down from the terminal crosses
     those an odd number of times if it starts inside.
     """
-    spots, strokes, last_stroke = local.spots, local.strokes, local.used[0]["strokes"]
-    x, y, first, last = spots[count]["x"], spots[count]["y"], local.ring[0], local.ring[size - 1]
+    spots = local.spots
+    strokes = local.strokes
+    last_stroke = local.used[0]["strokes"]
+    x = spots[count]["x"]
+    y = spots[count]["y"]
+    first = local.ring[0]
+    last = local.ring[size - 1]
     for i in range(first_stroke, last_stroke):
         u, v = spots[strokes[i]["u"]], spots[strokes[i]["v"]]
         u["mark"] = v["mark"] = -1
@@ -90,31 +98,39 @@ def _heading(local: LeafTrees, spot: int) -> tuple[float, float]:
     i = local.used[0]["strokes"] - 1
     while local.strokes[i]["u"] != spot and local.strokes[i]["v"] != spot:
         i -= 1
-    far, near = local.spots[local.strokes[i]["u"] + local.strokes[i]["v"] - spot], local.spots[spot]
+    far = local.spots[local.strokes[i]["u"] + local.strokes[i]["v"] - spot]
+    near = local.spots[spot]
     return (far["x"] - near["x"]) / distance(far, near), (far["y"] - near["y"]) / distance(far, near)
 
 
 @inner
 def _wrap(local: LeafTrees, labels: Array, count: int, block: int, owner: int, radius: float) -> float:
     """Two trees that share out a block and meet behind the terminal. With a `radius`, draw them at that distance."""
-    x, y, color = local.spots[count]["x"], local.spots[count]["y"], local.spots[block]["color"]
+    x = local.spots[count]["x"]
+    y = local.spots[count]["y"]
+    color = local.spots[block]["color"]
     last = _gather(local, labels, count, block, owner, 1)
     local.ring[0] = left = add_spot(local, x, y, color)
     local.ring[last] = right = add_spot(local, x, y, color)
     plan_trees(local, last + 1, last - 1)
-    best, split = math.inf, 1
+    best = math.inf
+    split = 1
     for i in range(1, last - 1):
         length = span(local, 0, i)["length"] + span(local, i + 1, last)["length"]
         if length < best:
-            best, split = length, i
+            best = length
+            split = i
     if radius > 0:
         draw_tree(local, 0, split)
         draw_tree(local, split + 1, last)
-        (ux, uy), (vx, vy) = _heading(local, left), _heading(local, right)
+        (ux, uy) = _heading(local, left)
+        (vx, vy) = _heading(local, right)
         dx, dy = ux + vx + uy - vy, uy + vy + vx - ux  # into the owner's face, whether its corner is sharp or flat
         dx, dy = dx * radius / norm(dx, dy), dy * radius / norm(dx, dy)
-        local.spots[left]["x"], local.spots[left]["y"] = x - dx - dy, y - dy + dx
-        local.spots[right]["x"], local.spots[right]["y"] = x - dx + dy, y - dy - dx
+        local.spots[left]["x"] = x - dx - dy
+        local.spots[left]["y"] = y - dy + dx
+        local.spots[right]["x"] = x - dx + dy
+        local.spots[right]["y"] = y - dy - dx
         add_stroke(local, left, right)
     return best
 
@@ -140,20 +156,24 @@ def draw_leaf(local: LeafTrees, labels: Array, count: int, owner: int, room: flo
     `labels` is their decoded partition. With `room` above 0 the trees are left in the leaf trees, and wraps keep within
     that distance of the terminal.
     """
-    used, total = local.used[0], 0.0
-    used["spots"], used["strokes"] = count + 1, 0
+    used = local.used[0]
+    total = 0.0
+    used["spots"] = count + 1
+    used["strokes"] = 0
     for block in range(count):
         if block == owner:
             total += _own(local, labels, count, block, room > 0)
         elif labels[block] == block:
             size = _gather(local, labels, count, block, max(owner, 0), 0)
-            spots, strokes = used["spots"], used["strokes"]
+            spots = used["spots"]
+            strokes = used["strokes"]
             plan_trees(local, size, size)
             length = span(local, 0, size - 1)["length"]
             if size > 1 and (owner != NOBODY or room > 0):
                 draw_tree(local, 0, size - 1)
                 if owner != NOBODY and not _is_clear(local, count, size, strokes, room):
-                    used["spots"], used["strokes"] = spots, strokes
+                    used["spots"] = spots
+                    used["strokes"] = strokes
                     radius = room / _GROWTH ** float(_blocks_beyond(labels, count, block, owner)) if room > 0 else 0.0
                     length = _wrap(local, labels, count, block, owner, radius)
             total += length
@@ -167,12 +187,14 @@ def best_owner(local: LeafTrees, labels: Array, count: int, alone: int, color: i
     The bits of `alone` mark the passes that are a block by themselves. One of that colour has to take the terminal, or
     it would lead nowhere. The length is infinite if no block can.
     """
-    owner, best = NOBODY, math.inf
+    owner = NOBODY
+    best = math.inf
     for i in range(count):
         alone &= ~(int(local.spots[i]["color"] != color) << i)
     for block in range(count if color >= 0 else 0):
         if labels[block] == block and local.spots[block]["color"] == color and (alone == 0 or alone >> block & 1):
             length = draw_leaf(local, labels, count, block, 0.0)
             if length < best:
-                owner, best = block, length
+                owner = block
+                best = length
     return owner, best if color >= 0 else draw_leaf(local, labels, count, NOBODY, 0.0)

@@ -41,12 +41,14 @@ def new_blocks() -> Blocks:
 @inner
 def decode(blocks: Blocks, opens: int, closes: int, count: int, offset: int) -> int:
     """Label the `count` passes from `offset` on with the first pass of their block. Returns the number of blocks."""
-    labels, nest = blocks.labels, blocks.marks
+    labels = blocks.labels
+    nest = blocks.marks
     depth = total = 0
     for i in range(count):
         nest[depth] = offset + i
         opened = opens >> i & 1
-        depth, total = depth + opened, total + opened
+        depth = depth + opened
+        total = total + opened
         labels[offset + i] = nest[depth - 1]
         depth -= closes >> i & 1
     return total
@@ -68,23 +70,29 @@ def glue(blocks: Blocks, count: int, other: int, at: int, other_at: int, shared:
     cell's in place of the shared ones; or -1 blocks if the trees would close a cycle. With no second partition, this
     encodes the first.
     """
-    labels, latest = blocks.labels, blocks.marks
+    labels = blocks.labels
+    latest = blocks.marks
     for i in range(shared):
-        a, b = _first(labels, at + i), _first(labels, count + other_at + shared - 1 - i)
+        a = _first(labels, at + i)
+        b = _first(labels, count + other_at + shared - 1 - i)
         if a == b:
             return 0, 0, -1
         labels[max(a, b)] = min(a, b)
     for i in range(count + other):
-        labels[i], latest[i] = labels[labels[i]], 63
-    rest, skip = other - shared, count + (shared if other_at == 0 else 0)
+        labels[i] = labels[labels[i]]
+        latest[i] = 63
+    rest = other - shared
+    skip = count + (shared if other_at == 0 else 0)
     opens = closes = total = 0
     for i in range(count - shared + rest):
         block = labels[i if i < at else skip + i - at if i < at + rest else i - rest + shared]
         if latest[block] == 63:
-            opens, total = opens | 1 << i, total + 1
+            opens = opens | 1 << i
+            total += 1
         else:
             closes ^= 1 << int(latest[block])
-        closes, latest[block] = closes | 1 << i, i
+        closes = closes | 1 << i
+        latest[block] = i
     return opens, closes, total
 
 
@@ -100,15 +108,21 @@ def list_partitions(
     stack = blocks.prefixes
     top = stack[0]
     top["opens"] = top["closes"] = top["nest"] = top["size"] = top["singles"] = 0
-    waiting, total = 1, 0
+    waiting = 1
+    total = 0
     for _ in range(16 * len(found) + 4 * count):
         if waiting == 0 or total == len(found):
             break
         waiting -= 1
         top = stack[waiting]
-        opens, closes, nest, i, alone = top["opens"], top["closes"], top["nest"], int(top["size"]), top["singles"]
+        opens = top["opens"]
+        closes = top["closes"]
+        nest = top["nest"]
+        i = int(top["size"])
+        alone = top["singles"]
         if i == count:
-            found[total]["opens"], found[total]["closes"] = opens, closes
+            found[total]["opens"] = opens
+            found[total]["closes"] = closes
             total += 1
             continue
         color = passes[i]["color"]
@@ -119,7 +133,10 @@ def list_partitions(
             after = (nest << 2 | color + 1 if first else nest) >> 2 * last
             if after >> 2 * min(count - 1 - i, 30) == 0 and (after >> 58 == 0):  # enough passes are left to close them
                 top = stack[waiting]
-                top["opens"], top["closes"], top["nest"] = opens | first << i, closes | last << i, after
-                top["size"], top["singles"] = i + 1, alone + (role == 3)
+                top["opens"] = opens | first << i
+                top["closes"] = closes | last << i
+                top["nest"] = after
+                top["size"] = i + 1
+                top["singles"] = alone + (role == 3)
                 waiting += 1
     return total, waiting == 0

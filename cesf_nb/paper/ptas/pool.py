@@ -26,14 +26,17 @@ def empty_pool() -> Pool:
 @kernel
 def forest_at(pool: Pool, index: int) -> tuple[Nodes, Segments]:
     entry = pool.entries[index]
-    node, segment = entry["node"], entry["segment"]
+    node = entry["node"]
+    segment = entry["segment"]
     return pool.nodes[node : node + entry["nodes"]], pool.segments[segment : segment + entry["segments"]]
 
 
 @kernel
 def with_forest(pool: Pool, nodes: Nodes, segments: Segments, replaced: int) -> Pool:
     """A pool with one more forest, in place of number `replaced` unless that is -1. Pools are kept shortest first."""
-    length, count, place = forest_length(nodes, segments), len(pool.entries) + (replaced < 0), 0
+    length = forest_length(nodes, segments)
+    count = len(pool.entries) + (replaced < 0)
+    place = 0
     for i in range(len(pool.entries)):
         place += i != replaced and pool.entries[i]["length"] <= length
     entries = np.empty(count, ENTRY)
@@ -42,16 +45,22 @@ def with_forest(pool: Pool, nodes: Nodes, segments: Segments, replaced: int) -> 
     node = segment = old = 0
     for i in range(count):
         entry = entries[i]
-        own_nodes, own_segments, entry["length"] = nodes, segments, length
+        own_nodes = nodes
+        own_segments = segments
+        entry["length"] = length
         if i != place:
             old += old == replaced
-            (own_nodes, own_segments), entry["length"] = forest_at(pool, old), pool.entries[old]["length"]
+            (own_nodes, own_segments) = forest_at(pool, old)
+            entry["length"] = pool.entries[old]["length"]
             old += 1
-        entry["node"], entry["nodes"] = node, len(own_nodes)
-        entry["segment"], entry["segments"] = segment, len(own_segments)
+        entry["node"] = node
+        entry["nodes"] = len(own_nodes)
+        entry["segment"] = segment
+        entry["segments"] = len(own_segments)
         for j in range(len(own_nodes)):
             all_nodes[node + j] = own_nodes[j]
         for j in range(len(own_segments)):
             all_segments[segment + j] = own_segments[j]
-        node, segment = node + len(own_nodes), segment + len(own_segments)
+        node = node + len(own_nodes)
+        segment = segment + len(own_segments)
     return Pool(all_nodes[:node], all_segments[:segment], entries)

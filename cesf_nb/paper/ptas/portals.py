@@ -59,7 +59,9 @@ def _end(portals: Portals, menu: Record) -> int:
 @inner
 def _append(portals: Portals, wall: Record, menu: Record, count: int) -> None:
     """Make the next `count` passes a sequence on the menu, a gap apart from each other and from the wall's ends."""
-    first, passes, length = _end(portals, menu), portals.passes, wall["end"] - wall["start"]
+    first = _end(portals, menu)
+    passes = portals.passes
+    length = wall["end"] - wall["start"]
     gap = min(max(GAP * length, 1e-14 * abs(wall["end"])), length / (count + 2))
     low, high = wall["start"], wall["end"]
     for i in range(first, first + count):
@@ -74,12 +76,14 @@ def _append(portals: Portals, wall: Record, menu: Record, count: int) -> None:
 @inner
 def _offer(portals: Portals, wall: Record, menu: Record, count: int) -> None:
     """Like `_append`, unless the menu has a sequence much like it."""
-    first, near = _end(portals, menu), _ALIKE * (wall["end"] - wall["start"])
+    first = _end(portals, menu)
+    near = _ALIKE * (wall["end"] - wall["start"])
     for index in range(menu["first"], menu["first"] + menu["count"]):
         sequence = portals.sequences[index]
         alike = sequence["count"] == count
         for i in range(count if alike else 0):
-            old, new = portals.passes[sequence["first"] + i], portals.passes[first + i]
+            old = portals.passes[sequence["first"] + i]
+            new = portals.passes[first + i]
             alike &= old["color"] == new["color"] and abs(old["at"] - new["at"]) <= near
         if alike:
             return
@@ -96,14 +100,18 @@ def _add_known(portals: Portals, wall: Record, menu: Record, known: Array, first
 @inner
 def _add_variant(portals: Portals, wall: Record, menu: Record, colors: int, rng: Array) -> None:
     """Offer the first sequence with a pass taken out, a pass put in, or both."""
-    known, passes, out = portals.sequences[menu["first"]], portals.passes, _end(portals, menu)
+    known = portals.sequences[menu["first"]]
+    passes = portals.passes
+    out = _end(portals, menu)
     dropped = below(rng, known["count"]) if uniform(rng) < 0.6 else -1
     adding = dropped < 0 or known["count"] == 0 or uniform(rng) < 0.2
-    at, count = wall["start"] + uniform(rng) * (wall["end"] - wall["start"]), 0
+    at = wall["start"] + uniform(rng) * (wall["end"] - wall["start"])
+    count = 0
     for i in range(known["count"] + 1):
         if adding and (i == known["count"] or at < passes[known["first"] + i]["at"]):
             passes[out + count]["at"], passes[out + count]["color"] = at, below(rng, colors)
-            adding, count = False, count + 1
+            adding = False
+            count += 1
         if i < known["count"] and i != dropped:
             passes[out + count] = passes[known["first"] + i]
             count += 1
@@ -120,12 +128,14 @@ def _add_regular(
     """
     start, end = (cell["left"], cell["right"]) if cell["axis"] else (cell["bottom"], cell["top"])
     lowest = max(int((wall["start"] - start) / (end - start) * count) - 1, 0)
-    passes, stem = portals.passes, menu["count"]
+    passes = portals.passes
+    stem = menu["count"]
     room += stem
     _append(portals, wall, menu, 0)
     while stem < menu["count"]:
         sequence = portals.sequences[menu["first"] + stem]
-        first, size = sequence["first"], sequence["count"]
+        first = sequence["first"]
+        size = sequence["count"]
         for portal in range(passes[first + size - 1]["source"] if size else lowest, count):
             at = start + (end - start) * (portal + PORTAL_OFFSET) / count
             if at >= wall["end"]:
@@ -134,7 +144,9 @@ def _add_regular(
                 out = _end(portals, menu)
                 for i in range(size):
                     passes[out + i] = passes[first + i]
-                passes[out + size]["at"], passes[out + size]["color"], passes[out + size]["source"] = at, color, portal
+                passes[out + size]["at"] = at
+                passes[out + size]["color"] = color
+                passes[out + size]["source"] = portal
                 if is_reduced(passes, out, out + size, most):
                     if menu["count"] >= room or size == _LONGEST:
                         return False
@@ -147,13 +159,18 @@ def _add_regular(
 def _fill(
     arrays: Portals, tree: Quadtree, known: Array, forests: int, colors: int, plan: Record, room: int, rng: Array
 ) -> bool:
-    portals, cells, walls = borrow(arrays), tree.cells, tree.walls
-    read, sequences, complete = 0, 0, True
+    portals = borrow(arrays)
+    cells = tree.cells
+    walls = tree.walls
+    read = 0
+    sequences = 0
+    complete = True
     portals.sequences[0]["first"] = 0
     for parent in range(len(cells)):
         cell = cells[parent]
         for index in range(cell["first"], cell["last"] if cell["high"] >= 0 else 0):
-            wall, menu = walls[index], portals.menus[index]
+            wall = walls[index]
+            menu = portals.menus[index]
             menu["first"] = sequences
             for source in range(forests):
                 first = read

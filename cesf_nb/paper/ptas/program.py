@@ -50,7 +50,8 @@ def _shorten_menus(tree: Quadtree, portals: Portals, leaf: Record, most: int) ->
     """Drop the last sequences of a leaf's longest menus until it has at most so many choices. True if any went."""
     dropped = False
     while True:
-        choices, longest = 1.0, 0
+        choices = 1.0
+        longest = 0
         for rim in range(leaf["first"], leaf["last"]):
             wall = tree.rims[rim]["wall"]
             choices *= portals.menus[wall]["count"]
@@ -66,7 +67,8 @@ def _shorten_menus(tree: Quadtree, portals: Portals, leaf: Record, most: int) ->
 def _pin(tree: Quadtree, portals: Portals, table: Table, most_terminals: int) -> None:
     """Work out every cell's tally, and pin those that have too many terminals, or overflow the integers of a state."""
     for index in range(len(tree.cells) - 1, -1, -1):
-        cell, shelf = tree.cells[index], table.shelves[index]
+        cell = tree.cells[index]
+        shelf = table.shelves[index]
         if cell["high"] < 0:
             shelf["tally"] = 0
             for rim in range(cell["first"], cell["last"]):
@@ -77,7 +79,8 @@ def _pin(tree: Quadtree, portals: Portals, table: Table, most_terminals: int) ->
                 passes = min(int(portals.sequences[menu["first"]]["count"]), MOST_PASSES - all_round(shelf["tally"]))
                 shelf["tally"] += (passes + (int(menu["bits"]) << 32)) << 8 * int(tree.rims[rim]["side"])
             continue
-        low, high = table.shelves[index + 1], table.shelves[cell["high"]]
+        low = table.shelves[index + 1]
+        high = table.shelves[cell["high"]]
         shelf["pinned"] |= low["pinned"] | high["pinned"] | (cell["count"] > most_terminals)
         if not shelf["pinned"]:
             shelf["tally"] = joined_tally(low["tally"], high["tally"], cell["axis"])
@@ -93,7 +96,8 @@ def _read_back(tree: Quadtree, portals: Portals, table: Table, tile: int) -> Non
     """Follow row 0 of a tile down to the partitions of its leaves and the choices of its walls."""
     table.shelves[tile]["row"] = table.shelves[tile]["first"]
     for index in range(tile, tree.cells[tile]["end"]):
-        cell, shelf = tree.cells[index], table.shelves[index]
+        cell = tree.cells[index]
+        shelf = table.shelves[index]
         state = table.states[shelf["row"]]
         if cell["high"] >= 0:
             table.shelves[index + 1]["row"], table.shelves[cell["high"]]["row"] = state["low"], state["high"]
@@ -116,8 +120,11 @@ def _solve_tile(
     known: bool,
 ) -> float:
     """The least length inside a tile, or infinity if the table holds no forest."""
-    cells, ledger, top = tree.cells, table.ledger[0], tree.cells[tile]
-    ledger["rows"], length = 0, 0.0
+    cells = tree.cells
+    ledger = table.ledger[0]
+    top = tree.cells[tile]
+    ledger["rows"] = 0
+    length = 0.0
     for index in range(tile, top["end"]):
         if cells[index]["high"] < 0:
             color = wanted_color(tree, terminals, cells[index])
@@ -152,21 +159,28 @@ def _run(
     known: bool,
     plan: Record,
 ) -> tuple[Array, Array]:
-    tree, portals, table, local, blocks = borrow(quadtree), borrow(menus), borrow(rows), borrow(drawn), borrow(scratch)
-    cells, ledger = tree.cells, table.ledger[0]
+    tree = borrow(quadtree)
+    portals = borrow(menus)
+    table = borrow(rows)
+    local = borrow(drawn)
+    blocks = borrow(scratch)
+    cells = tree.cells
+    ledger = table.ledger[0]
     for index in range(len(cells)):
         if cells[index]["high"] < 0:
             ledger["pruned"] |= _shorten_menus(tree, portals, cells[index], 2 * plan["width"])
     for _ in range(2):  # pinning shortens menus, and so changes the tallies
         _pin(tree, portals, table, _TILE if known else len(terminals))
-    index, length = 0, 0.0 if known or not table.shelves[0]["pinned"] else math.inf
+    index = 0
+    length = 0.0 if known or not table.shelves[0]["pinned"] else math.inf
     while index < len(cells) and length < math.inf:
         if table.shelves[index]["pinned"]:
             index += 1
         else:
             length += _solve_tile(tree, portals, table, local, blocks, terminals, index, known)
             index = cells[index]["end"]
-    plan["visited"], plan["length"] = ledger["visited"], length
+    plan["visited"] = ledger["visited"]
+    plan["length"] = length
     plan["exhaustive"] &= not (ledger["pruned"] or table.shelves[0]["pinned"])
     if length < math.inf:
         return draw_forest(tree, portals, table, local, blocks, terminals)
@@ -180,9 +194,13 @@ def run_program(terminals: Nodes, forests: Pool, plans: Annotated[Array, PLAN]) 
     There must be at least two terminals, of at most three colours. Portals are drawn from all the known `forests`, and
     the first one's states are kept. Rounding can spoil the result where terminals are very close, so verify it.
     """
-    plan, known, colors = plans[0], len(forests.entries), count_colors(terminals)
+    plan = plans[0]
+    known = len(forests.entries)
+    colors = count_colors(terminals)
     tree = shifted_quadtree(terminals, bounding_box(forests.nodes if known else terminals), plan["grid"], plan["seed"])
-    plan["visited"], plan["exhaustive"], plan["length"] = 0, False, math.inf
+    plan["visited"] = 0
+    plan["exhaustive"] = False
+    plan["length"] = math.inf
     if len(tree.cells) == 0:
         return np.zeros(0, NODE), np.empty(0, SEGMENT)
     portals, plan["exhaustive"] = open_portals(tree, known_passes(tree, forests), known, colors, plan)

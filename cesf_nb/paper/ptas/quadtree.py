@@ -14,7 +14,10 @@ from cesf_nb.geometry.rng import new_rng, uniform
 from cesf_nb.geometry.sorting import argsort, identity, sorted_by
 from cesf_nb.jit import inner, kernel
 
-SOUTH, EAST, NORTH, WEST = 0, 1, 2, 3
+SOUTH = 0
+EAST = 1
+NORTH = 2
+WEST = 3
 MOST_DEPTH = 128
 MARGIN = 1 / 16
 """The room round the input, as a share of its extent."""
@@ -61,7 +64,8 @@ def _perturb(cell: Record, terminal: Record, step: float) -> None:
     would merge them, the grid is finer instead. The point stays in its leaf, which makes the way back a local matter.
     """
     step = min(step, cell["size"] / 4)
-    column, row = min(terminal["color"], 1), terminal["color"] & 1
+    column = min(terminal["color"], 1)
+    row = terminal["color"] & 1
     cell["x"] += (2 * np.floor((terminal["x"] - cell["x"]) / (2 * step)) + column + 0.5) * step
     cell["y"] += (2 * np.floor((terminal["y"] - cell["y"]) / (2 * step)) + row + 0.5) * step
 
@@ -93,19 +97,24 @@ def _place_cut(cell: Record) -> bool:
 @inner
 def _cut_cells(terminals: Array, members: Array, stack: Array, step: float, cells: Array) -> int:
     """Cut up `stack[0]`, depth first. Returns the number of cells: 0 if that fails, -1 if `cells` is too short."""
-    totals, inside = np.zeros(3, np.int64), np.zeros(3, np.int64)
+    totals = np.zeros(3, np.int64)
+    inside = np.zeros(3, np.int64)
     for i in range(len(terminals)):
         totals[terminals[i]["color"]] += 1
-    waiting, count = 1, 0
+    waiting = 1
+    count = 0
     while waiting:
         if count == len(cells):
             return -1
         waiting -= 1
         cells[count] = stack[waiting]
-        cell, start = cells[count], stack[waiting]["start"]
+        cell = cells[count]
+        start = stack[waiting]["start"]
         if count:
             cells[cell["parent"]]["high"] = count  # the later child has the last word
-        cell["high"], cell["end"], cell["whole"] = -1, count + 1, 0
+        cell["high"] = -1
+        cell["end"] = count + 1
+        cell["whole"] = 0
         inside[0] = inside[1] = inside[2] = 0
         for i in range(start, start + cell["count"]):
             color = terminals[members[i]]["color"]
@@ -116,13 +125,16 @@ def _cut_cells(terminals: Array, members: Array, stack: Array, step: float, cell
         elif cell["count"] > 1:
             if waiting + 2 > len(stack) or not _place_cut(cell):
                 return 0
-            level, cut, middle = cell["axis"] == 1, cell["cut"], start
+            level = cell["axis"] == 1
+            cut = cell["cut"]
+            middle = start
             for i in range(start, start + cell["count"]):
                 if (terminals[members[i]]["y"] if level else terminals[members[i]]["x"]) < cut:
                     members[i], members[middle] = members[middle], members[i]
                     middle += 1
             stack[waiting] = stack[waiting + 1] = cell
-            high, low = stack[waiting], stack[waiting + 1]
+            high = stack[waiting]
+            low = stack[waiting + 1]
             _halve(high, True)
             _halve(low, False)
             if level:
@@ -155,14 +167,17 @@ def _find_walls(cells: Array) -> Array:
         cell = cells[index]
         if cell["high"] < 0:
             continue
-        axis, cell["first"] = cell["axis"], count
+        axis = cell["axis"]
+        cell["first"] = count
         along, end = (cell["left"], cell["right"]) if axis else (cell["bottom"], cell["top"])
         while along < end:
             wall = walls[count]
             wall["low"] = _leaf_beside(cells, index + 1, axis, along, True)
             wall["high"] = _leaf_beside(cells, cell["high"], axis, along, False)
             low, high = cells[wall["low"]], cells[wall["high"]]
-            wall["cut"], wall["axis"], wall["start"] = cell["cut"], axis, along
+            wall["cut"] = cell["cut"]
+            wall["axis"] = axis
+            wall["start"] = along
             wall["end"] = along = min(low["right"], high["right"]) if axis else min(low["top"], high["top"])
             count += 1
         cell["last"] = count
@@ -172,7 +187,9 @@ def _find_walls(cells: Array) -> Array:
 @inner
 def _find_rims(cells: Array, walls: Array) -> Array:
     count = 2 * len(walls)
-    places, owners, rims = np.empty(count), np.empty(count), np.empty(count, RIM)
+    places = np.empty(count)
+    owners = np.empty(count)
+    rims = np.empty(count, RIM)
     for i in range(count):
         wall = walls[i >> 1]
         side = (SOUTH if wall["axis"] else WEST) if i & 1 else (NORTH if wall["axis"] else EAST)
@@ -181,7 +198,8 @@ def _find_rims(cells: Array, walls: Array) -> Array:
     order = sorted_by(owners, argsort(places))
     for i in range(count):
         owner = int(owners[order[i]])
-        rims[i]["wall"], rims[i]["side"] = order[i] >> 1, owner & 3
+        rims[i]["wall"] = order[i] >> 1
+        rims[i]["side"] = owner & 3
         leaf = cells[owner >> 2]
         if leaf["last"] == 0:
             leaf["first"] = i
@@ -197,15 +215,25 @@ def shifted_quadtree(terminals: Nodes, box: tuple[float, float, float, float], g
     """
     left, bottom, right, top = box
     margin = MARGIN * max(right - left, top - bottom)
-    side, rng = max(right - left, top - bottom) + 2 * margin, new_rng(seed)
-    x, y = left - margin - side * uniform(rng), bottom - margin - side * uniform(rng)
-    members, room, count = identity(len(terminals)), 2 * len(terminals) + 4, -1
+    side = max(right - left, top - bottom) + 2 * margin
+    rng = new_rng(seed)
+    x = left - margin - side * uniform(rng)
+    y = bottom - margin - side * uniform(rng)
+    members = identity(len(terminals))
+    room = 2 * len(terminals) + 4
+    count = -1
     cells = stack = np.zeros(MOST_DEPTH, CELL)
     while count < 0:
-        root, room = stack[0], 2 * room
-        root["left"], root["bottom"] = left - margin, bottom - margin
-        root["right"], root["top"] = right + margin, top + margin
-        root["x"], root["y"], root["size"], root["count"] = x, y, 2 * side, len(terminals)
+        root = stack[0]
+        room = 2 * room
+        root["left"] = left - margin
+        root["bottom"] = bottom - margin
+        root["right"] = right + margin
+        root["top"] = top + margin
+        root["x"] = x
+        root["y"] = y
+        root["size"] = 2 * side
+        root["count"] = len(terminals)
         root["axis"] = root["start"] = 0
         cells = np.empty(room, CELL)
         count = _cut_cells(terminals, members, stack, side / max(grid, math.ceil(4 / MARGIN)), cells)

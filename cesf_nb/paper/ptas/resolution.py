@@ -36,7 +36,8 @@ def affordable_resolution(
     `portals` and `passes` stay as they are given, unless 0.
     """
     grid, some_portals, some_passes = paper_resolution(count, colors, eps)
-    some_portals, some_passes = portals or some_portals, passes or some_passes
+    some_portals = portals or some_portals
+    some_passes = passes or some_passes
     while _log_states(count, colors, some_portals, some_passes) > math.log(width):
         if some_portals > 1 and not portals:
             some_portals //= 2

@@ -85,7 +85,8 @@ def _run(terminals: Array, known: Pool, plans: Array, logs: Logs) -> tuple[Array
     log["runs"] += 1
     log["pruned_runs"] += 1 - plans[0]["exhaustive"]
     log["states"] += plans[0]["visited"]
-    given, length = known.entries[0]["length"] if len(known.entries) else math.inf, forest_length(nodes, segments)
+    given = known.entries[0]["length"] if len(known.entries) else math.inf
+    length = forest_length(nodes, segments)
     if len(nodes) and length < given:
         if len(faults(nodes, segments)) == 0:
             log["better_runs"] += length < given * (1 - 1e-6) < math.inf
@@ -97,10 +98,12 @@ def _run(terminals: Array, known: Pool, plans: Array, logs: Logs) -> tuple[Array
 @driver
 def run_regular(terminals: Array, known: Pool, width: int, budget: int, logs: Logs) -> tuple[Array, Array]:
     """The paper's run, at the resolution in the log. With no `known` forest, the table may come up empty."""
-    plans, log = np.zeros(1, PLAN), logs[0]
+    plans = np.zeros(1, PLAN)
+    log = logs[0]
     plan = plans[0]
     plan["grid"], plan["portals"], plan["passes"] = log["grid"], log["portals"], log["passes"]
-    plan["width"], plan["budget"] = width, budget
+    plan["width"] = width
+    plan["budget"] = budget
     nodes, segments = _run(terminals, known, plans, logs)
     log["exhaustive"] |= plans[0]["exhaustive"] and len(nodes) > 0
     return nodes, segments
@@ -111,5 +114,8 @@ def run_drawn(terminals: Array, known: Pool, budget: int, logs: Logs) -> tuple[A
     """A run over portals drawn from the `known` forests, which puts together their best parts and some new ones."""
     plans = np.zeros(1, PLAN)
     plan = plans[0]
-    plan["grid"], plan["variants"], plan["width"], plan["budget"] = _FINE_GRID, _VARIANTS, NARROW, budget
+    plan["grid"] = _FINE_GRID
+    plan["variants"] = _VARIANTS
+    plan["width"] = NARROW
+    plan["budget"] = budget
     return _run(terminals, known, plans, logs)

@@ -96,7 +96,10 @@ def on_regular_portals(
     `portals` and `passes` follow from eps and the budget where they are 0. If the first half of the shifts find no
     forest, the others keep the states of a greedy one.
     """
-    count, log, pool, known = len(terminals), logs[0], empty_pool(), empty_pool()
+    count = len(terminals)
+    log = logs[0]
+    pool = empty_pool()
+    known = empty_pool()
     width = max(min(budget // count, MOST_WIDTH), 1)
     log["grid"], log["portals"], log["passes"] = affordable_resolution(
         count, count_colors(terminals), eps, portals, passes, width
@@ -129,7 +132,10 @@ def on_drawn_portals(
 
     Forests take turns, and the longer ones lose theirs as the end draws near.
     """
-    count, log, mesh, pairs = len(terminals), logs[0], triangulate(terminals), neighbor_pairs(terminals)
+    count = len(terminals)
+    log = logs[0]
+    mesh = triangulate(terminals)
+    pairs = neighbor_pairs(terminals)
     most_runs = _RUNS_PER_TERMINAL * count
     size = min(1 + min(most_runs, budget // (_STATES_PER_RUN * count)) // 100, _MOST_FORESTS)
     turn = 0
@@ -139,7 +145,9 @@ def on_drawn_portals(
             done = timer.advance(done, pool.entries[0]["length"])
         if done >= 1:
             break
-        turn, known, member = turn + 1, empty_pool(), -1
+        turn += 1
+        known = empty_pool()
+        member = -1
         seed = scramble(log["seed"], -turn)
         if turn >= size:
             member = turn % math.ceil(min(size, len(pool.entries)) * (1 - done))
@@ -173,10 +181,12 @@ def by_scheme(
         return bare(terminals, SOLVED)
     if boxes_are_disjoint(terminals):
         trees = quick_trees(terminals, watch)
-        nodes, segments = trees.nodes, trees.segments
+        nodes = trees.nodes
+        segments = trees.segments
         if len(faults(nodes, segments)) == 0:
             return Answer(nodes, segments, bound_for(terminals, forest_length(nodes, segments), eps, watch), SOLVED)
-    (portals, passes), (share, shifts) = resolution, (budget // 8, 1) if polish else (budget, SHIFTS)
+    (portals, passes) = resolution
+    (share, shifts) = (budget // 8, 1) if polish else (budget, SHIFTS)
     pool = on_regular_portals(terminals, eps or _DEFAULT_EPS, portals, passes, share, shifts, logs, timer)
     if polish or len(pool.entries) == 0:
         pool = with_first_greedy(terminals, pool, logs)

@@ -23,8 +23,11 @@ from cesf_nb.search.cooling import cool
 @stage
 def combine_stage(terminals: Nodes, searched: Answer, eps: float, effort: float, logs: Logs) -> Answer:
     """An answer for up to three colours that is no longer than the search's. It stops once `eps` is proven."""
-    nodes, segments, goal = searched.nodes, searched.segments, (1 + eps) * searched.lower_bound
-    length, work = forest_length(nodes, segments), tuning.STAGE_SHARE * work_for(len(terminals), effort)
+    nodes = searched.nodes
+    segments = searched.segments
+    goal = (1 + eps) * searched.lower_bound
+    length = forest_length(nodes, segments)
+    work = tuning.STAGE_SHARE * work_for(len(terminals), effort)
     if searched.status != SOLVED or length <= goal or work == 0:
         return searched
     note_given(logs, length)
@@ -34,7 +37,8 @@ def combine_stage(terminals: Nodes, searched: Answer, eps: float, effort: float,
         if not fits or forest_length(nodes, segments) <= goal:
             break
         relax_all(layout, 1e-4)
-        heat, seed = tuning.STAGE_HEATS[(turn - rounds) % len(tuning.STAGE_HEATS)], scramble(logs[0]["seed"], -1 - turn)
+        heat = tuning.STAGE_HEATS[(turn - rounds) % len(tuning.STAGE_HEATS)]
+        seed = scramble(logs[0]["seed"], -1 - turn)
         layout = cool(layout, heat, (0.0, 1.0), work / rounds, goal, seed, None)
         relax_all(layout, 1e-5)
         known = with_forest(empty_pool(), nodes, segments, -1)

@@ -56,8 +56,12 @@ def new_leaf_trees() -> LeafTrees:
 @inner
 def add_spot(local: LeafTrees, x: float, y: float, color: int) -> int:
     index = local.used[0]["spots"]
-    spot, local.used[0]["spots"] = local.spots[index], index + 1
-    spot["x"], spot["y"], spot["color"], spot["side"] = x, y, color, -1
+    spot = local.spots[index]
+    local.used[0]["spots"] = index + 1
+    spot["x"] = x
+    spot["y"] = y
+    spot["color"] = color
+    spot["side"] = -1
     return index
 
 
@@ -83,14 +87,19 @@ def _fork(p: Record, q: Record, x: float, y: float) -> tuple[float, float, float
 @inner
 def _pairs(local: LeafTrees, i: int, j: int, k: int, m: int, draw: bool) -> float:
     """The length of the full tree that pairs ring points i with j and k with m, by Melzak's construction."""
-    ring, spots = local.ring, local.spots
-    p, q, r, s = spots[ring[i]], spots[ring[j]], spots[ring[k]], spots[ring[m]]
+    ring = local.ring
+    spots = local.spots
+    p = spots[ring[i]]
+    q = spots[ring[j]]
+    r = spots[ring[k]]
+    s = spots[ring[m]]
     x, y = equilateral_point(r["x"], r["y"], s["x"], s["y"])
     ux, uy, near = _fork(p, q, x, y)
     x, y = equilateral_point(p["x"], p["y"], q["x"], q["y"])
     vx, vy, far = _fork(r, s, x, y)
     if draw:
-        u, v = add_spot(local, ux, uy, p["color"]), add_spot(local, vx, vy, p["color"])
+        u = add_spot(local, ux, uy, p["color"])
+        v = add_spot(local, vx, vy, p["color"])
         add_stroke(local, u, v)
         for junction, end in ((u, i), (u, j), (v, k), (v, m)):
             add_stroke(local, junction, ring[end])
@@ -100,25 +109,36 @@ def _pairs(local: LeafTrees, i: int, j: int, k: int, m: int, draw: bool) -> floa
 @inner
 def _consider(best: Record, length: float, shape: int, a: int, b: int) -> None:
     if length < best["length"]:
-        best["length"], best["shape"], best["a"], best["b"] = length, shape, a, b
+        best["length"] = length
+        best["shape"] = shape
+        best["a"] = a
+        best["b"] = b
 
 
 @inner
 def plan_trees(local: LeafTrees, count: int, widest: int) -> None:
     """Fill the spans of the first `count` points of the ring, for intervals of up to `widest` points."""
-    ring, spots = local.ring, local.spots
+    ring = local.ring
+    spots = local.spots
     for j in range(count):
         span(local, j, j)["length"] = 0.0
         for i in range(j - 1, max(j - widest, -1), -1):
-            best, p, q = span(local, i, j), spots[ring[i]], spots[ring[j]]
-            best["apart"], best["split"] = math.inf, i
+            best = span(local, i, j)
+            p = spots[ring[i]]
+            q = spots[ring[j]]
+            best["apart"] = math.inf
+            best["split"] = i
             for a in range(i, j):
                 length = span(local, i, a)["length"] + span(local, a + 1, j)["length"]
                 if length < best["apart"]:
-                    best["apart"], best["split"] = length, a
-            best["length"], best["shape"] = best["apart"] + distance(p, q), _EDGE
+                    best["apart"] = length
+                    best["split"] = a
+            best["length"] = best["apart"] + distance(p, q)
+            best["shape"] = _EDGE
             for a in range(i + 1, j):
-                before, after, r = span(local, i, a), span(local, a, j), spots[ring[a]]
+                before = span(local, i, a)
+                after = span(local, a, j)
+                r = spots[ring[a]]
                 _consider(best, before["length"] + after["length"], _CHAIN, a, a)
                 x, y, length = _fork(p, q, r["x"], r["y"])
                 length += norm(r["x"] - x, r["y"] - y)
@@ -131,19 +151,24 @@ def plan_trees(local: LeafTrees, count: int, widest: int) -> None:
 
 @inner
 def _postpone(local: LeafTrees, waiting: int, first: int, last: int) -> int:
-    local.pending[waiting]["u"], local.pending[waiting]["v"] = first, last
+    local.pending[waiting]["u"] = first
+    local.pending[waiting]["v"] = last
     return waiting + (first < last)
 
 
 @inner
 def draw_tree(local: LeafTrees, first: int, last: int) -> None:
     """Add the junctions and strokes of the planned tree over ring points `first` to `last`."""
-    ring, spots, waiting = local.ring, local.spots, _postpone(local, 0, first, last)
+    ring = local.ring
+    spots = local.spots
+    waiting = _postpone(local, 0, first, last)
     while waiting:
         waiting -= 1
         i, j = local.pending[waiting]["u"], local.pending[waiting]["v"]
         best = span(local, i, j)
-        shape, a, b = best["shape"], best["a"], best["b"]
+        shape = best["shape"]
+        a = best["a"]
+        b = best["b"]
         if shape == _CHAIN:
             waiting = _postpone(local, _postpone(local, waiting, i, a), a, j)
             continue

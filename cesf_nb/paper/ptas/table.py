@@ -70,7 +70,8 @@ class Table(NamedTuple):
 def new_table(cells: int, width: int, budget: int) -> Table:
     """A table that keeps up to `width` states a cell. Pages that are never touched cost no memory."""
     ledger = np.zeros(1, LEDGER)
-    ledger[0]["width"], ledger[0]["budget"] = width, budget
+    ledger[0]["width"] = width
+    ledger[0]["budget"] = budget
     return Table(
         np.empty(min(4 * width * (cells + 8), MOST_STATES) + 4 * cells, STATE),
         np.zeros(cells, SHELF),
@@ -121,13 +122,16 @@ def _rank(table: Table, state: Record) -> float:
 @inner
 def keep_best(table: Table, shelf: Record, most: int) -> None:
     """Sort a cell's states by rank, but for row 0, and keep at most so many. Those beyond the bound go in any case."""
-    first, ranks, count = shelf["first"], np.empty(shelf["count"]), 0
+    first = shelf["first"]
+    ranks = np.empty(shelf["count"])
+    count = 0
     for i in range(len(ranks)):
         useful = i == 0 or table.states[first + i]["excess"] < table.ledger[0]["bound"]
         ranks[i] = -math.inf if i == 0 else _rank(table, table.states[first + i]) if useful else math.inf
         count += useful
     table.ledger[0]["pruned"] |= count > most
-    order, shelf["count"] = argsort(ranks), min(count, most)
+    order = argsort(ranks)
+    shelf["count"] = min(count, most)
     for i in range(shelf["count"]):
         table.spare[i] = table.states[first + order[i]]
     for i in range(shelf["count"]):
@@ -177,8 +181,12 @@ def _mask_for(count: int) -> int:
 @inner
 def _join(table: Table, blocks: Blocks, cell: Record, bits: int, low: int, high: int, row: int) -> bool:
     """Write to `row` the state that two fitting states make, unless they make a cycle or cut off part of a tree."""
-    a, b, state, axis = table.states[low], table.states[high], table.states[row], cell["axis"]
-    count, other = all_round(a["tally"]), all_round(b["tally"])
+    a = table.states[low]
+    b = table.states[high]
+    state = table.states[row]
+    axis = cell["axis"]
+    count = all_round(a["tally"])
+    other = all_round(b["tally"])
     shared = on_side(a["tally"], NORTH if axis else EAST)
     if count + other - 2 * shared > MOST_PASSES:
         table.ledger[0]["pruned"] = True
@@ -195,7 +203,9 @@ def _join(table: Table, blocks: Blocks, cell: Record, bits: int, low: int, high:
     else:
         state["east"], state["south"] = b["east"], a["south"] | b["south"] << on_side(bits, SOUTH)
         state["west"], state["north"] = a["west"], a["north"] | b["north"] << on_side(bits, NORTH)
-    state["tally"], state["low"], state["high"] = joined_tally(a["tally"], b["tally"], axis), low, high
+    state["tally"] = joined_tally(a["tally"], b["tally"], axis)
+    state["low"] = low
+    state["high"] = high
     state["length"], state["excess"] = a["length"] + b["length"], a["excess"] + b["excess"]
     return True
 
@@ -203,26 +213,35 @@ def _join(table: Table, blocks: Blocks, cell: Record, bits: int, low: int, high:
 @inner
 def merge(table: Table, blocks: Blocks, cell: Record, index: int) -> None:
     """Fill the shelf of cell `index` from every pair of its children's states that agree on the cut."""
-    ledger, states, most, axis = table.ledger[0], table.states, allowance(table), cell["axis"]
-    shelf, low, high = table.shelves[index], table.shelves[index + 1], table.shelves[cell["high"]]
+    ledger = table.ledger[0]
+    states = table.states
+    most = allowance(table)
+    axis = cell["axis"]
+    shelf = table.shelves[index]
+    low = table.shelves[index + 1]
+    high = table.shelves[cell["high"]]
     heads = _mask_for(high["count"])
     for slot in range(heads + 1):
         table.heads[slot] = -1
     for j in range(high["count"] - 1, -1, -1):
         b = states[high["first"] + j]
         slot = _mix(0, b["south"] if axis else b["west"]) & heads
-        table.chain[j], table.heads[slot] = table.heads[slot], j
-    shelf["first"], shelf["count"] = ledger["rows"], 0
+        table.chain[j] = table.heads[slot]
+        table.heads[slot] = j
+    shelf["first"] = ledger["rows"]
+    shelf["count"] = 0
     mask = _mask_for(2 * min(2 * most, low["count"] * high["count"]))
     _refile(table, shelf, mask)
-    worst, stop = math.inf, ledger["visited"] + _PAIRS_PER_ROW * most
+    worst = math.inf
+    stop = ledger["visited"] + _PAIRS_PER_ROW * most
     for i in range(low["count"]):
         a = states[low["first"] + i]
         cut = a["north"] if axis else a["east"]
         rank = _rank(table, a) - 2 * ledger["departure"] * on_side(a["tally"] >> 32, NORTH if axis else EAST)
         following = table.heads[_mix(0, cut) & heads]
         while following >= 0:
-            j, following = following, table.chain[following]
+            j = following
+            following = table.chain[following]
             b = states[high["first"] + j]
             if cut != (b["south"] if axis else b["west"]) or (i + j and a["excess"] + b["excess"] >= ledger["bound"]):
                 continue

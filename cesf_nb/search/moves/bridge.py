@@ -33,7 +33,8 @@ def _next_link(layout: Layout, dart: int, forwards: bool) -> int:
 @inner
 def _walk(layout: Layout, link: int, forwards: bool, steps: int) -> int:
     """Walk round a tree from the start of a cut path's `link`, on that side of it. Returns the last path's far dart."""
-    path, back = path_of(layout, link), link
+    path = path_of(layout, link)
+    back = link
     for _ in range(steps):
         link = _next_link(layout, back, forwards)
         if path_of(layout, link) == path:
@@ -52,7 +53,8 @@ def _cut_across(layout: Layout, router: Router, parts: Parts, path: int) -> int:
     The bridge starts some way along the tree from the cut. Returns a terminal on that side, with the bridge's
     triangles as the site; or -1.
     """
-    query, record = router.query[0], layout.paths[path]
+    query = router.query[0]
+    record = layout.paths[path]
     link = record["start"] if uniform(router.rng) < 0.5 else record["end"]
     back = _walk(layout, link, uniform(router.rng) < 0.5, int(tuning.FARTHEST_BRIDGE ** uniform(router.rng)))
     node = layout.darts[back]["node"]
@@ -71,7 +73,8 @@ def _cut_across(layout: Layout, router: Router, parts: Parts, path: int) -> int:
     query["toll"], index = math.inf, query["last"]
     clear_site(router)
     while found and index >= 0:
-        dart, index = router.labels[index]["dart"], router.labels[index]["parent"]
+        dart = router.labels[index]["dart"]
+        index = router.labels[index]["parent"]
         add_triangle(router, edge_beside(layout, dart))
         if index >= 0 and is_link(layout, dart):
             add_cut(layout, parts, path_of(layout, dart))

@@ -20,14 +20,16 @@ from cesf_nb.search.routing.router import Router, add_star
 @inner
 def _strands_in_the_way(layout: Layout, parts: Parts, edge: int, color: int) -> int:
     """How many strands cross a half-edge before its start's colour is met again. 0 if that hop cannot be made."""
-    gap, count = next_gap(layout, edge), 0
+    gap = next_gap(layout, edge)
+    count = 0
     while layout.darts[gap]["node"] == PASS:
         path = path_of(layout, clockwise(layout, gap))
         if layout.paths[path]["color"] < 0 or count == tuning.MOST_HOPPED:
             return 0
         if layout.paths[path]["color"] == color and not is_cut(parts, path):
             return count
-        gap, count = next_gap(layout, gap), count + 1
+        gap = next_gap(layout, gap)
+        count += 1
     return count if layout.nodes[layout.darts[gap]["node"]]["color"] == color else 0
 
 
@@ -35,7 +37,8 @@ def _strands_in_the_way(layout: Layout, parts: Parts, edge: int, color: int) -> 
 def _way_out(layout: Layout, router: Router, parts: Parts, terminal: int) -> int:
     """The half-edge along which a terminal hops, or -1."""
     dart = first = layout.nodes[terminal]["dart"]
-    edge, choices = -1, 0
+    edge = -1
+    choices = 0
     while True:
         layout.totals[0]["work"] += 3
         if not is_link(layout, dart) and _strands_in_the_way(layout, parts, dart, layout.nodes[terminal]["color"]):
@@ -49,9 +52,12 @@ def _way_out(layout: Layout, router: Router, parts: Parts, terminal: int) -> int
 @inner
 def _flip_all(layout: Layout, edge: int) -> None:
     """Flip the strands on a half-edge over its start, a terminal without paths, until its own colour is next."""
-    terminal, spokes, spoke = layout.darts[edge]["node"], 1, anticlockwise(layout, edge)
+    terminal = layout.darts[edge]["node"]
+    spokes = 1
+    spoke = anticlockwise(layout, edge)
     while spoke != edge:
-        spokes, spoke = spokes + 1, anticlockwise(layout, spoke)
+        spokes += 1
+        spoke = anticlockwise(layout, spoke)
     while layout.darts[next_gap(layout, edge)]["node"] == PASS and has_room(layout, spokes):
         path = path_of(layout, clockwise(layout, next_gap(layout, edge)))
         color = layout.paths[path]["color"]

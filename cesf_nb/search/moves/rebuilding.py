@@ -32,7 +32,9 @@ def _remove_cuts(layout: Layout, router: Router, parts: Parts) -> int:
 
     Writes at least one terminal of each part that is left to the router's `anchors`, and returns their number.
     """
-    ends, count, kept = router.steps, 2 * parts.state[0]["cuts"], 0
+    ends = router.steps
+    count = 2 * parts.state[0]["cuts"]
+    kept = 0
     for i in range(0, count, 2):
         ends[i], ends[i + 1] = path_ends(layout, parts.cuts[i // 2]["path"])
         add_path(layout, router, parts.cuts[i // 2]["path"])
@@ -40,7 +42,8 @@ def _remove_cuts(layout: Layout, router: Router, parts: Parts) -> int:
         remove_path(layout, parts.cuts[i]["path"])
     for i in range(count):
         while is_junction(layout, ends[i]) and layout.nodes[ends[i]]["color"] >= 0 and _degree(layout, ends[i]) < 2:
-            junction, link = ends[i], layout.nodes[ends[i]]["dart"]
+            junction = ends[i]
+            link = layout.nodes[ends[i]]["dart"]
             if link >= 0:
                 ends[i] = far_end(layout, link)
                 if onward(layout, link) >= 0:  # without a pass it may float free, and its triangle is in the site
@@ -62,7 +65,8 @@ def _remove_cuts(layout: Layout, router: Router, parts: Parts) -> int:
 @inner
 def _other_part(layout: Layout, parts: Parts, anchors: Array, count: int, terminal: int) -> int:
     """An anchor of the terminal's colour that it is not yet joined to, or -1."""
-    color, part = layout.nodes[terminal]["color"], part_of(parts, terminal)
+    color = layout.nodes[terminal]["color"]
+    part = part_of(parts, terminal)
     for i in range(count):
         if layout.nodes[anchors[i]]["color"] == color and part_of(parts, anchors[i]) != part:
             return anchors[i]
@@ -89,7 +93,8 @@ def cut_loose(layout: Layout, parts: Parts, terminal: int) -> bool:
 @inner
 def is_worth_cutting(layout: Layout, router: Router, parts: Parts, always: bool) -> bool:
     """Draw how much the forest may grow, and clear the site. Longer paths are cut more often, and may grow by more."""
-    move, longest = router.move[0], 0.0
+    move = router.move[0]
+    longest = 0.0
     for i in range(parts.state[0]["cuts"]):
         longest = max(longest, layout.paths[parts.cuts[i]["path"]]["length"])
     longest = longest * layout.pools[PATHS]["used"] / layout.totals[0]["length"]
@@ -103,8 +108,10 @@ def is_worth_cutting(layout: Layout, router: Router, parts: Parts, always: bool)
 @inner
 def take_out_cuts(layout: Layout, router: Router, parts: Parts, triangles: int) -> None:
     """Open the journal and remove the cuts. Half the time the site grows round its first `triangles`, or all if -1."""
-    totals, move = layout.totals[0], router.move[0]
-    before, mean = totals["length"], totals["length"] / layout.pools[PATHS]["used"]
+    totals = layout.totals[0]
+    move = router.move[0]
+    before = totals["length"]
+    mean = totals["length"] / layout.pools[PATHS]["used"]
     begin(layout)
     move["trees"] = _trees(layout)
     move["anchors"] = _remove_cuts(layout, router, parts)
@@ -118,7 +125,10 @@ def take_out_cuts(layout: Layout, router: Router, parts: Parts, triangles: int) 
 
 @inner
 def _join_all(layout: Layout, router: Router, parts: Parts, first: int, triangles: int) -> bool:
-    query, move, anchors, count = router.query[0], router.move[0], router.anchors, router.move[0]["anchors"]
+    query = router.query[0]
+    move = router.move[0]
+    anchors = router.anchors
+    count = router.move[0]["anchors"]
     while count > 0:
         pick = below(router.rng, count)
         terminal = first if first >= 0 else anchors[pick]

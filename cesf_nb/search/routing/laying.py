@@ -22,7 +22,10 @@ from cesf_nb.search.routing.sight import link_start
 @inner
 def _survey_face(layout: Layout, router: Router, parts: Parts, entry: int) -> tuple[int, int]:
     """The least dart of a face, which names it, and a link of the route's own part in it, or -1."""
-    query, dart, name, own = router.query[0], entry, entry, -1
+    query = router.query[0]
+    dart = entry
+    name = entry
+    own = -1
     while True:
         name = min(name, dart)
         if is_link(layout, dart) and layout.paths[path_of(layout, dart)]["color"] == query["color"]:  # noqa: SIM102
@@ -69,9 +72,11 @@ def _corner_on(layout: Layout, link: int, x: float, y: float) -> int:
 def _pushed_passes(layout: Layout, router: Router, count: int) -> int:
     """The passes of the strands that a route from a bare terminal pushes."""
     dart = first = router.steps[count - 1]
-    around, passes = 1, 0
+    around = 1
+    passes = 0
     while anticlockwise(layout, dart) != first:
-        dart, around = anticlockwise(layout, dart), around + 1
+        dart = anticlockwise(layout, dart)
+        around += 1
     for step in range(count - 2, -1, -1):
         if is_link(layout, router.steps[step]):
             passes += around + 1
@@ -86,9 +91,14 @@ def _push(layout: Layout, strand: int, ahead: int, terminal: int) -> None:
 
     Its new links get rough bends.
     """
-    darts, path, corner = layout.darts, path_of(layout, strand), -1
-    link, before, after = strand, darts[darts[ahead]["twin"]]["bend"], darts[strand]["bend"]
-    dart, is_past = detach(layout, darts[strand]["twin"]), False
+    darts = layout.darts
+    path = path_of(layout, strand)
+    corner = -1
+    link = strand
+    before = darts[darts[ahead]["twin"]]["bend"]
+    after = darts[strand]["bend"]
+    dart = detach(layout, darts[strand]["twin"])
+    is_past = False
     while True:
         if is_link(layout, dart) and dart != ahead:
             dart, is_past = darts[dart]["next"], darts[dart]["node"] == terminal or is_past
@@ -104,7 +114,8 @@ def _push(layout: Layout, strand: int, ahead: int, terminal: int) -> None:
         edit_dart(layout, darts[link]["twin"])["bend"] = terminal if is_past else before
         if dart == ahead:
             return
-        corner, dart = darts[dart]["twin"], clockwise(layout, dart)
+        corner = darts[dart]["twin"]
+        dart = clockwise(layout, dart)
         layout.totals[0]["work"] += 12
 
 
@@ -112,7 +123,11 @@ def _push(layout: Layout, strand: int, ahead: int, terminal: int) -> None:
 def _lay_links(layout: Layout, router: Router, count: int, corner: int, target: int, path: int) -> None:
     """Draw a path from a corner over the darts of the route's `steps`. Strands among those are pushed."""
     later = router.heap  # it has done its job
-    steps, query, record, tip, pushed = router.steps, router.query[0], edit_path(layout, path), -1, 0
+    steps = router.steps
+    query = router.query[0]
+    record = edit_path(layout, path)
+    tip = -1
+    pushed = 0
     for step in range(count - 1, -1, -1):
         dart = layout.darts[steps[step - 1]]["twin"] if step else -1
         end = split(layout, dart, PASS) if step else target
@@ -127,7 +142,8 @@ def _lay_links(layout: Layout, router: Router, count: int, corner: int, target: 
             _push(layout, dart, end, query["start"])
             later[pushed]["item"], pushed = path_of(layout, dart), pushed + 1
         elif step:
-            corner, tip = layout.darts[dart]["twin"], -1
+            corner = layout.darts[dart]["twin"]
+            tip = -1
     for i in range(0 if query["rough"] else pushed):
         tighten(layout, later[pushed - 1 - i]["item"])  # from the inside out
         enqueue_ends(layout, later[pushed - 1 - i]["item"])
@@ -141,7 +157,8 @@ def lay_route(layout: Layout, router: Router, parts: Parts, color: int, toleranc
     if not has_room(layout, count + (_pushed_passes(layout, router, count) if query["pushing"] else 0)):
         query["full"] = True
         return False
-    corner, target = router.steps[count - 1] + 0, query["target"]
+    corner = router.steps[count - 1] + 0
+    target = query["target"]
     if query["at_node"]:
         union(parts.parents, query["part"], part_of(parts, layout.darts[target]["node"]))
     else:
@@ -169,12 +186,15 @@ def join_by_pushing(layout: Layout, router: Router, parts: Parts, terminal: int,
 
     Nothing can be pushed round a terminal at a wall or in a box.
     """
-    query, node = router.query[0], layout.nodes[terminal]
-    query["pushing"], query["start"] = is_free(layout, terminal), terminal
+    query = router.query[0]
+    node = layout.nodes[terminal]
+    query["pushing"] = is_free(layout, terminal)
+    query["start"] = terminal
     query["toll"] = 0.0 if query["pushing"] else math.inf
     start_query(router, node["color"], part_of(parts, terminal), budget, node)
     head_nowhere(query)
     add_terminal_source(layout, router, terminal)
     done = find_route(layout, router, parts) and lay_route(layout, router, parts, node["color"], tuning.MOVE_TOLERANCE)
-    query["toll"], query["pushing"] = math.inf, False
+    query["toll"] = math.inf
+    query["pushing"] = False
     return done

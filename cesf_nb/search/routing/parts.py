@@ -40,7 +40,8 @@ class Parts(NamedTuple):
 @kernel
 def new_parts(layout: Layout) -> Parts:
     """Each terminal as a part of its own. `load_tours` prepares it for moves."""
-    vertices, paths = layout.totals[0]["vertices"], len(layout.paths)
+    vertices = layout.totals[0]["vertices"]
+    paths = len(layout.paths)
     return Parts(
         identity(vertices),
         np.zeros(vertices, np.int64),
@@ -54,7 +55,8 @@ def new_parts(layout: Layout) -> Parts:
 @kernel
 def parts_as_joined(arrays: Layout) -> Parts:
     """The parts of a forest that is still to grow."""
-    layout, parts = borrow(arrays), new_parts(arrays)
+    layout = borrow(arrays)
+    parts = new_parts(arrays)
     for path in range(layout.pools[PATHS]["size"]):
         if layout.paths[path]["color"] >= 0:
             u, v = path_ends(layout, path)
@@ -65,9 +67,12 @@ def parts_as_joined(arrays: Layout) -> Parts:
 @kernel
 def parted_pair(layout: Layout) -> Nodes:
     """The terminal that is shut in, and one of its colour to which it is not joined; or none."""
-    parents, shut_in, pair = parts_as_joined(layout).parents, layout.totals[0]["shut_in"] - 1, np.zeros(2, NODE)
+    parents = parts_as_joined(layout).parents
+    shut_in = layout.totals[0]["shut_in"] - 1
+    pair = np.zeros(2, NODE)
     for other in range(len(parents) if shut_in >= 0 else 0):
-        here, there = layout.nodes[shut_in], layout.nodes[other]
+        here = layout.nodes[shut_in]
+        there = layout.nodes[other]
         if here["color"] == there["color"] and find(parents, shut_in) != find(parents, other):
             pair[0]["x"], pair[0]["y"], pair[1]["x"], pair[1]["y"] = here["x"], here["y"], there["x"], there["y"]
             return pair
@@ -132,7 +137,10 @@ def add_cut(layout: Layout, parts: Parts, path: int) -> bool:
     record = parts.cuts[state["cuts"]]
     root, first = locate(parts.stops, _path_stop(layout, path))
     second = locate(parts.stops, _path_stop(layout, path) + 1)[1]
-    record["path"], record["root"], record["low"], record["high"] = path, root, min(first, second), max(first, second)
+    record["path"] = path
+    record["root"] = root
+    record["low"] = min(first, second)
+    record["high"] = max(first, second)
     state["cuts"] += 1
     state["stamp"] += 1
     for i in range(state["cuts"]):
@@ -144,13 +152,16 @@ def add_cut(layout: Layout, parts: Parts, path: int) -> bool:
 def _first_of_part(parts: Parts, terminal: int) -> int:
     """The first terminal to be asked about that lies on the same side of every cut as this one."""
     root, rank = locate(parts.stops, terminal + 1)
-    innermost, low, same_tree = -1, -1, -1
+    innermost = -1
+    low = -1
+    same_tree = -1
     for i in range(parts.state[0]["cuts"]):
         record = parts.cuts[i]
         if record["root"] == root:
             same_tree = i
             if low < record["low"] < rank < record["high"]:
-                innermost, low = i, record["low"]
+                innermost = i
+                low = record["low"]
     if innermost >= 0:
         if parts.cuts[innermost]["inside"] < 0:
             parts.cuts[innermost]["inside"] = terminal

@@ -91,7 +91,8 @@ class Router(NamedTuple):
 
 @kernel
 def new_router(layout: Layout, seed: int) -> Router:
-    room, triangles = len(layout.darts), layout.totals[0]["edges"] // 3
+    room = len(layout.darts)
+    triangles = layout.totals[0]["edges"] // 3
     return Router(
         np.empty(room, LABEL),
         np.empty(room, ENTRY),
@@ -115,9 +116,11 @@ def clear_site(router: Router) -> None:
 @inner
 def add_triangle(router: Router, edge: int) -> None:
     """Add the triangle of a half-edge to the site."""
-    query, triangle = router.query[0], edge // 3
+    query = router.query[0]
+    triangle = edge // 3
     if router.site_stamps[triangle] != query["site_stamp"]:
-        router.site_stamps[triangle], router.site[query["site"]] = query["site_stamp"], triangle
+        router.site_stamps[triangle] = query["site_stamp"]
+        router.site[query["site"]] = triangle
         query["site"] += 1
 
 

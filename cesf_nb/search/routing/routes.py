@@ -23,8 +23,14 @@ from cesf_nb.search.routing.sight import crossing_point, detour_round, joining_c
 def start_query(router: Router, color: int, part: int, budget: float, goal: Record) -> None:
     """Begin a search that heads for the node `goal`. Add sources, then call `find_route`."""
     query = router.query[0]
-    query["color"], query["part"], query["best"], query["last"] = color, part, budget, -1
-    query["labels"], query["heap"], query["full"], query["pruned"] = 0, 0, False, False
+    query["color"] = color
+    query["part"] = part
+    query["best"] = budget
+    query["last"] = -1
+    query["labels"] = 0
+    query["heap"] = 0
+    query["full"] = False
+    query["pruned"] = False
     query["left"], query["right"], query["bottom"], query["top"] = goal["x"], goal["x"], goal["y"], goal["y"]
     query["goal_corner"] = -1
     query["stamp"] += 1
@@ -38,7 +44,10 @@ def head_also_for(query: Record, x: float, y: float) -> None:
 
 @inner
 def head_nowhere(query: Record) -> None:
-    query["left"], query["bottom"], query["right"], query["top"] = -math.inf, -math.inf, math.inf, math.inf
+    query["left"] = -math.inf
+    query["bottom"] = -math.inf
+    query["right"] = math.inf
+    query["top"] = math.inf
 
 
 @inner
@@ -58,7 +67,11 @@ def _add_source(layout: Layout, router: Router, dart: int, a: int, b: int) -> No
     if _has_room(router):
         label = router.labels[router.query[0]["labels"]]
         label["cost"], label["key"], label["x"], label["y"] = 0.0, 0.0, layout.nodes[a]["x"], layout.nodes[a]["y"]
-        label["a"], label["b"], label["left"], label["dart"], label["parent"] = a, b, -1, dart, -1
+        label["a"] = a
+        label["b"] = b
+        label["left"] = -1
+        label["dart"] = dart
+        label["parent"] = -1
         router.query[0]["labels"] += 1
 
 
@@ -97,7 +110,8 @@ def _part_of_link(layout: Layout, router: Router, parts: Parts, link: int) -> in
 @inner
 def add_site(layout: Layout, router: Router, parts: Parts, triangles: int, steer: bool) -> None:
     """Let the route start wherever its part is in the first triangles of the site. If `steer`, head for other parts."""
-    query, darts = router.query[0], layout.darts
+    query = router.query[0]
+    darts = layout.darts
     for i in range(triangles):
         dart = first = 3 * router.site[i]
         while True:
@@ -154,7 +168,8 @@ def _is_barred(layout: Layout, query: Record, gap: int) -> bool:
 @inner
 def _cross(layout: Layout, router: Router, index: int, dart: int) -> None:
     """Continue the route of a label across a gap, or at a toll across a link."""
-    query, twin = router.query[0], layout.darts[dart]["twin"]
+    query = router.query[0]
+    twin = layout.darts[dart]["twin"]
     if twin < 0 or _labelled(layout, router, dart) >= 0 or not _has_room(router):
         return
     if is_fenced(layout) and not is_link(layout, dart) and _is_barred(layout, query, dart):
@@ -163,7 +178,8 @@ def _cross(layout: Layout, router: Router, index: int, dart: int) -> None:
     if rival >= 0 and router.labels[rival]["key"] < 0:
         return
     layout.totals[0]["work"] += 4
-    source, label = router.labels[index], router.labels[query["labels"]]
+    source = router.labels[index]
+    label = router.labels[query["labels"]]
     if is_link(layout, dart):
         x, y = link_start(layout, dart)
         _face_towards(layout, source, x, y)
@@ -188,7 +204,9 @@ def _cross(layout: Layout, router: Router, index: int, dart: int) -> None:
     query["pruned"] |= key >= query["best"]
     if key >= query["best"] or (rival >= 0 and key >= router.labels[rival]["key"]):
         return
-    label["key"], label["dart"], label["parent"] = max(key, 1e-300), twin, index
+    label["key"] = max(key, 1e-300)
+    label["dart"] = twin
+    label["parent"] = index
     if rival >= 0:
         router.labels[rival] = label
     else:
@@ -200,7 +218,8 @@ def _cross(layout: Layout, router: Router, index: int, dart: int) -> None:
 @inner
 def _offer(layout: Layout, router: Router, index: int, dart: int, at_node: bool) -> None:
     """Consider ending the route of a label in a terminal's corner, or on a link."""
-    query, label = router.query[0], router.labels[index]
+    query = router.query[0]
+    label = router.labels[index]
     layout.totals[0]["work"] += 4
     x, y = link_start(layout, dart)
     if at_node:
@@ -211,7 +230,8 @@ def _offer(layout: Layout, router: Router, index: int, dart: int, at_node: bool)
         end_x, end_y = link_start(layout, twin)
         _face_towards(layout, label, 0.5 * (x + end_x), 0.5 * (y + end_y))
         x, y = nearest_on_segment(label["x"], label["y"], x, y, end_x, end_y)
-        cost, direct = reach(layout, label, x, y), norm(x - label["x"], y - label["y"]) + 1e-300
+        cost = reach(layout, label, x, y)
+        direct = norm(x - label["x"], y - label["y"]) + 1e-300
         joined = joining_cost(
             layout, layout.darts[dart]["bend"], layout.darts[twin]["bend"], label["x"], label["y"], direct
         )
@@ -219,7 +239,10 @@ def _offer(layout: Layout, router: Router, index: int, dart: int, at_node: bool)
     cost *= 1 + query["noise"] * uniform(router.rng)
     query["pruned"] |= cost >= query["best"]
     if cost < query["best"]:
-        query["best"], query["last"], query["target"], query["at_node"] = cost, index, dart, at_node
+        query["best"] = cost
+        query["last"] = index
+        query["target"] = dart
+        query["at_node"] = at_node
         query["x"], query["y"] = x, y
 
 
@@ -231,17 +254,21 @@ def _may_end(query: Record, part: int) -> bool:
 @inner
 def _expand(layout: Layout, router: Router, parts: Parts, index: int) -> None:
     """Go round the face that a label enters, looking for endings and for ways on."""
-    query, label, darts = router.query[0], router.labels[index], layout.darts
+    query = router.query[0]
+    label = router.labels[index]
+    darts = layout.darts
     entry = label["dart"]
     label["key"] = -label["key"]
     if label["parent"] < 0 and not may_enter(layout, entry, query["color"]):
         return
     # A source need not cross the gaps that touch it, as the face beyond has a source of its own.
-    skipped, also_skipped = entry, entry
+    skipped = entry
+    also_skipped = entry
     if label["parent"] < 0 and label["a"] == label["b"]:
         also_skipped = darts[entry]["prev"]
     elif label["parent"] < 0 and not query["thorough"]:
-        skipped, also_skipped = darts[entry]["next"], darts[entry]["prev"]
+        skipped = darts[entry]["next"]
+        also_skipped = darts[entry]["prev"]
     dart = entry
     while True:
         layout.totals[0]["work"] += 1
@@ -269,10 +296,13 @@ def _expand(layout: Layout, router: Router, parts: Parts, index: int) -> None:
 @inner
 def find_route(layout: Layout, router: Router, parts: Parts) -> bool:
     """Search from the sources given. True if a route within the budget was found; the query then describes its end."""
-    query, sources, index = router.query[0], router.query[0]["labels"], 0
+    query = router.query[0]
+    sources = router.query[0]["labels"]
+    index = 0
     while index < sources or (query["heap"] > 0 and router.heap[0]["key"] < query["best"]):
         if index < sources:
-            label, index = index, index + 1
+            label = index
+            index += 1
         else:
             label = router.heap[0]["item"]
             query["heap"] = pop(router.heap, query["heap"])

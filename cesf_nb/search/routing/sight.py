@@ -14,11 +14,15 @@ from cesf_nb.search import tuning
 @inner
 def link_start(layout: Layout, link: int) -> tuple[float, float]:
     """Where a link of a taut path starts."""
-    dart, nodes = layout.darts[link], layout.nodes
+    dart = layout.darts[link]
+    nodes = layout.nodes
     if dart["node"] != PASS:
         return nodes[dart["node"]]["x"], nodes[dart["node"]]["y"]
     start, end = edge_ends(layout, layout.darts[clockwise(layout, link)]["tag"])
-    a, b, p, q = nodes[start], nodes[end], nodes[dart["bend"]], nodes[layout.darts[dart["twin"]]["bend"]]
+    a = nodes[start]
+    b = nodes[end]
+    p = nodes[dart["bend"]]
+    q = nodes[layout.darts[dart["twin"]]["bend"]]
     side_a, side_b = abs(turn_of(a, p, q)), abs(turn_of(b, p, q))
     share = (side_a + 1e-300) / (side_a + side_b + 2e-300)
     return a["x"] + share * (b["x"] - a["x"]), a["y"] + share * (b["y"] - a["y"])
@@ -30,8 +34,13 @@ def joining_cost(layout: Layout, a: int, b: int, x: float, y: float, direct: flo
     if a == b:
         return direct
     p, q = layout.nodes[a], layout.nodes[b]
-    px, py, qx, qy = p["x"] - x, p["y"] - y, q["x"] - x, q["y"] - y
-    to_p, to_q, both = px * px + py * py, qx * qx + qy * qy, px * qx + py * qy
+    px = p["x"] - x
+    py = p["y"] - y
+    qx = q["x"] - x
+    qy = q["y"] - y
+    to_p = px * px + py * py
+    to_q = qx * qx + qy * qy
+    both = px * qx + py * qy
     area = abs(px * qy - py * qx) / (2 * SIN_60)
     if area + min(to_p, to_q) <= both:
         cost = math.sqrt(min(to_p, to_q))
@@ -53,7 +62,8 @@ def hidden_by(layout: Layout, label: Record, x: float, y: float) -> int:
     """The vertex that hides (x, y) from a label's eye, or -1."""
     if label["left"] < 0:
         return -1
-    left, right = layout.nodes[label["left"]], layout.nodes[label["right"]]
+    left = layout.nodes[label["left"]]
+    right = layout.nodes[label["right"]]
     if turn(label["x"], label["y"], left["x"], left["y"], x, y) > 0:
         return label["left"]
     if turn(label["x"], label["y"], right["x"], right["y"], x, y) < 0:
@@ -74,9 +84,12 @@ def reach(layout: Layout, label: Record, x: float, y: float) -> float:
 @inner
 def look_through(layout: Layout, label: Record, left: int, right: int) -> None:
     """Narrow a label's view to the window between two vertices, after a bend if it sees none of it."""
-    a, b, vertex = layout.nodes[left], layout.nodes[right], -1
+    a = layout.nodes[left]
+    b = layout.nodes[right]
+    vertex = -1
     if label["left"] >= 0:
-        old_left, old_right = layout.nodes[label["left"]], layout.nodes[label["right"]]
+        old_left = layout.nodes[label["left"]]
+        old_right = layout.nodes[label["right"]]
         if turn_of(label, old_left, b) > 0:
             vertex = label["left"]
         elif turn_of(label, old_right, a) < 0:
@@ -95,8 +108,10 @@ def look_through(layout: Layout, label: Record, left: int, right: int) -> None:
 def crossing_point(eye: Record, a: Record, b: Record, x: float, y: float) -> tuple[float, float]:
     """The point between a and b with the least summed distance to the eye and to (x, y)."""
     dx, dy = b["x"] - a["x"], b["y"] - a["y"]
-    near, far = abs(turn_of(a, b, eye)) + 1e-300, abs(turn(a["x"], a["y"], b["x"], b["y"], x, y)) + 1e-300
-    along_eye, along = (eye["x"] - a["x"]) * dx + (eye["y"] - a["y"]) * dy, (x - a["x"]) * dx + (y - a["y"]) * dy
+    near = abs(turn_of(a, b, eye)) + 1e-300
+    far = abs(turn(a["x"], a["y"], b["x"], b["y"], x, y)) + 1e-300
+    along_eye = (eye["x"] - a["x"]) * dx + (eye["y"] - a["y"]) * dy
+    along = (x - a["x"]) * dx + (y - a["y"]) * dy
     share = min(max((along_eye + (along - along_eye) * (near / (near + far))) / (dx * dx + dy * dy), 0.0), 1.0)
     return a["x"] + share * dx, a["y"] + share * dy
 
@@ -104,5 +119,6 @@ def crossing_point(eye: Record, a: Record, b: Record, x: float, y: float) -> tup
 @inner
 def detour_round(layout: Layout, link: int, node: int) -> float:
     """What it costs to lead the straight piece that holds a link round a node."""
-    a, b = layout.nodes[layout.darts[link]["bend"]], layout.nodes[layout.darts[layout.darts[link]["twin"]]["bend"]]
+    a = layout.nodes[layout.darts[link]["bend"]]
+    b = layout.nodes[layout.darts[layout.darts[link]["twin"]]["bend"]]
     return distance(a, layout.nodes[node]) + distance(layout.nodes[node], b) - distance(a, b)

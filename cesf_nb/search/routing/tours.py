@@ -28,16 +28,26 @@ def locate(stops: Array, stop: int) -> tuple[int, int]:
 def _split(stops: Array, stop: int) -> tuple[int, int]:
     """Take a stop out of its tour. Returns the roots of what came before and after it."""
     here = stops[stop]
-    before, after, above = here["left"] + 0, here["right"] + 0, here["parent"] + 0
-    here["left"], here["right"], here["parent"], here["size"] = 0, 0, 0, 1
+    before = here["left"] + 0
+    after = here["right"] + 0
+    above = here["parent"] + 0
+    here["left"] = 0
+    here["right"] = 0
+    here["parent"] = 0
+    here["size"] = 1
     while above:
         here = stops[above]
         if here["right"] == stop:
-            here["right"], stops[before]["parent"], before = before, above, above
+            here["right"] = before
+            stops[before]["parent"] = above
+            before = above
         else:
-            here["left"], stops[after]["parent"], after = after, above, above
+            here["left"] = after
+            stops[after]["parent"] = above
+            after = above
         here["size"] = stops[here["left"]]["size"] + stops[here["right"]]["size"] + 1
-        stop, above = above, here["parent"] + 0
+        stop = above
+        above = here["parent"] + 0
     stops[before]["parent"] = stops[after]["parent"] = 0
     return before, after
 
@@ -45,7 +55,9 @@ def _split(stops: Array, stop: int) -> tuple[int, int]:
 @inner
 def _join(stops: Array, first: int, second: int) -> int:
     """The root of one tour followed by another."""
-    root, above, on_right = 0, 0, False
+    root = 0
+    above = 0
+    on_right = False
     while True:
         done = first == 0 or second == 0
         take_first = second == 0 or (first != 0 and stops[first]["priority"] > stops[second]["priority"])
@@ -60,7 +72,8 @@ def _join(stops: Array, first: int, second: int) -> int:
         if done:
             return root
         stops[top]["size"] = stops[first]["size"] + stops[second]["size"]
-        above, on_right = top, take_first
+        above = top
+        on_right = take_first
         first, second = (stops[top]["right"] + 0, second) if take_first else (first, stops[top]["left"] + 0)
 
 

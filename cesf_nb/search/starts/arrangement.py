@@ -21,7 +21,8 @@ def _contacts(mesh: Mesh, colors: int) -> Array:
     """At `a * colors + b`, the length of the mesh edges between two colours."""
     contacts = np.zeros(colors * colors)
     for edge in range(len(mesh.origins)):
-        u, v = mesh.vertices[mesh.origins[edge]], mesh.vertices[mesh.origins[following(edge)]]
+        u = mesh.vertices[mesh.origins[edge]]
+        v = mesh.vertices[mesh.origins[following(edge)]]
         if u["color"] != v["color"] and min(u["color"], v["color"]) >= 0:
             contacts[u["color"] * colors + v["color"]] += distance(u, v)
     return contacts
@@ -33,7 +34,8 @@ def _swap(contacts: Array, order: Array, pulls: Array, place: int) -> float:
     a, b = order[place], order[place + 1]
     between = 2 * contacts[a * len(order) + b]
     change = pulls[a] - pulls[b] + between
-    order[place], order[place + 1] = b, a
+    order[place] = b
+    order[place + 1] = a
     pulls[a], pulls[b] = pulls[a] + between, pulls[b] - between
     return change
 
@@ -44,11 +46,13 @@ def _sift(contacts: Array, order: Array, pulls: Array, start: int) -> float:
     change = 0.0
     for place in range(start - 1, -1, -1):
         change += _swap(contacts, order, pulls, place)
-    least, best = change, 0
+    least = change
+    best = 0
     for place in range(len(order) - 1):
         change += _swap(contacts, order, pulls, place)
         if change < least:
-            least, best = change, place + 1
+            least = change
+            best = place + 1
     for place in range(len(order) - 2, best - 1, -1):
         _swap(contacts, order, pulls, place)
     return least
@@ -57,11 +61,16 @@ def _sift(contacts: Array, order: Array, pulls: Array, start: int) -> float:
 @kernel
 def lane_order(mesh: Mesh, seed: int) -> Ints:
     """The colours from the first lane to the last."""
-    colors, rng = count_colors(mesh.vertices), new_rng(seed)
-    order, best = identity(colors), identity(colors)
+    colors = count_colors(mesh.vertices)
+    rng = new_rng(seed)
+    order = identity(colors)
+    best = identity(colors)
     if not 2 < colors <= tuning.MOST_ARRANGED:
         return best
-    contacts, pulls, cost, least = _contacts(mesh, colors), np.zeros(colors), 0.0, math.inf
+    contacts = _contacts(mesh, colors)
+    pulls = np.zeros(colors)
+    cost = 0.0
+    least = math.inf
     for i in range(len(contacts)):
         pulls[i // colors] += contacts[i] if i % colors < i // colors else -contacts[i]
     for _ in range(min(1 + tuning.ARRANGING * len(mesh.vertices) // colors**2, 2 * colors)):

@@ -56,7 +56,8 @@ _SWEEP = np.dtype(
 @inner
 def _mean_edges(mesh: Mesh) -> Array:
     """For each vertex, the mean length of its mesh edges."""
-    means, degrees = np.zeros(len(mesh.vertices)), np.zeros(len(mesh.vertices))
+    means = np.zeros(len(mesh.vertices))
+    degrees = np.zeros(len(mesh.vertices))
     for edge in range(len(mesh.origins)):
         u, v = mesh.origins[edge], mesh.origins[following(edge)]
         degrees[u] += 1
@@ -73,18 +74,24 @@ def new_candidates(
     Each length grows by up to `noise` times itself, and by up to twice that for its colour, so that over several seeds
     the colours take turns at having the right of way.
     """
-    places, firm, parents = np.empty(len(pairs)), np.empty(len(pairs), np.bool_), identity(len(mesh.vertices))
+    places = np.empty(len(pairs))
+    firm = np.empty(len(pairs), np.bool_)
+    parents = identity(len(mesh.vertices))
     joins = 0
     for i in range(len(pairs)):
         places[i] = i if pairs[i]["color"] == GUIDE else pairs[i]["u"]
         firm[i] = union(parents, pairs[i]["u"], pairs[i]["v"])
         joins += firm[i]
     is_dense = len(mesh.vertices) >= tuning.DENSE_TREE * (len(terminals_in(mesh)) - joins)
-    candidates, sweep = np.zeros(len(pairs), _CANDIDATE), np.zeros(1, _SWEEP)
+    candidates = np.zeros(len(pairs), _CANDIDATE)
+    sweep = np.zeros(1, _SWEEP)
     means = _mean_edges(mesh) if is_dense else places[:0]
     for place, i in enumerate(argsort(places)):
-        candidate, pair = candidates[place], pairs[i]
-        u, v, color = pair["u"], pair["v"], pair["color"]
+        candidate = candidates[place]
+        pair = pairs[i]
+        u = pair["u"]
+        v = pair["v"]
+        color = pair["color"]
         candidate["u"], candidate["v"], candidate["color"], candidate["firm"] = u, v, color, firm[i]
         if color != GUIDE:
             error = (scramble(seed, i) + 2 * scramble(seed, -1 - color)) / 2**31 if noise else 0.0
@@ -92,8 +99,10 @@ def new_candidates(
             candidate["key"] = cost if firm[i] else cost * tuning.SWEEP_RISE
             candidate["early"] = is_dense and firm[i] and cost > tuning.LONG_EDGE * min(means[u], means[v])
             sweep[0]["early"] |= candidate["early"]
-    sweep[0]["size"], sweep[0]["least"] = len(pairs), math.inf
-    sweep[0]["joins"], sweep[0]["lost"] = joins, 20_000 + len(mesh.vertices) / 16 if is_dense else math.inf
+    sweep[0]["size"] = len(pairs)
+    sweep[0]["least"] = math.inf
+    sweep[0]["joins"] = joins
+    sweep[0]["lost"] = 20_000 + len(mesh.vertices) / 16 if is_dense else math.inf
     return candidates, sweep
 
 
@@ -135,7 +144,9 @@ def _search(layout: Layout, router: Router, parts: Parts, u: int, v: int, color:
 @inner
 def _join_pair(layout: Layout, router: Router, parts: Parts, candidate: Record) -> bool:
     """Try to join a pair, by way of any other parts of its colour. False if it is too dear, or room has run out."""
-    u, v, color = candidate["u"], candidate["v"], candidate["color"]
+    u = candidate["u"]
+    v = candidate["v"]
+    color = candidate["color"]
     while part_of(parts, u) != part_of(parts, v):
         layout.totals[0]["work"] += 10
         if has_room(layout, 0) and _join_directly(layout, parts, u, v, color):
@@ -154,7 +165,9 @@ def _join_smaller_part(layout: Layout, router: Router, parts: Parts, candidate: 
 
     Two vast parts can lie side by side for long, with a tree between them that ends far from this pair.
     """
-    first, second, balance = part_of(parts, candidate["u"]), part_of(parts, candidate["v"]), 0
+    first = part_of(parts, candidate["u"])
+    second = part_of(parts, candidate["v"])
+    balance = 0
     count = layout.totals[0]["vertices"]
     for terminal in range(count):
         balance += (part_of(parts, terminal) == first) - (part_of(parts, terminal) == second)
@@ -184,11 +197,20 @@ def grow(
 
     Pairs of the colour GUIDE are joined at any cost, and without junctions.
     """
-    layout, router, parts, sweep = borrow(arrays), borrow(router_arrays), borrow(part_arrays), sweeps[0]
-    query, end = router.query[0], layout.totals[0]["work"] + work
-    query["toll"], query["noise"], query["thorough"], query["full"] = math.inf, 0.0, True, False
+    layout = borrow(arrays)
+    router = borrow(router_arrays)
+    parts = borrow(part_arrays)
+    sweep = sweeps[0]
+    query = router.query[0]
+    end = layout.totals[0]["work"] + work
+    query["toll"] = math.inf
+    query["noise"] = 0.0
+    query["thorough"] = True
+    query["full"] = False
     while sweep["size"] > 0 and layout.totals[0]["work"] < end:
-        candidate, stays, before = candidates[sweep["read"]], True, layout.totals[0]["work"]
+        candidate = candidates[sweep["read"]]
+        stays = True
+        before = layout.totals[0]["work"]
         is_due = candidate["early"] == sweep["early"]
         if is_due and candidate["key"] <= sweep["cost"]:
             stays = not _join_pair(layout, router, parts, candidate)
@@ -207,6 +229,9 @@ def grow(
         if sweep["read"] == sweep["size"]:
             sweep["cost"], sweep["size"] = sweep["least"] * tuning.SWEEP_RISE, sweep["kept"]
             if sweep["least"] == math.inf:
-                sweep["cost"], sweep["early"] = 0.0, False
-            sweep["least"], sweep["read"], sweep["kept"] = math.inf, 0, 0
+                sweep["cost"] = 0.0
+                sweep["early"] = False
+            sweep["least"] = math.inf
+            sweep["read"] = 0
+            sweep["kept"] = 0
     return sweep["size"] - sweep["read"] + sweep["kept"]

@@ -24,7 +24,10 @@ def _enter(field: list[Layout], start: tuple[Layout, bool], watch: Watch | None)
 @inner
 def _parts(nodes: Array, line: Record, other: Record) -> bool:
     """Whether the ends of one segment lie on opposite sides of another's line."""
-    a, b, p, q = nodes[line["u"]], nodes[line["v"]], nodes[other["u"]], nodes[other["v"]]
+    a = nodes[line["u"]]
+    b = nodes[line["v"]]
+    p = nodes[other["u"]]
+    q = nodes[other["v"]]
     return turn_of(a, b, p) * turn_of(a, b, q) < 0
 
 
@@ -33,7 +36,8 @@ def is_tangled(terminals: Nodes, trees: Segments) -> bool:
     """Whether the longest edges of the spanning trees cross each other so often that greedy is not worth a try."""
     if tuning.SPARSE_TREE * (len(terminals) - len(trees)) > len(terminals):
         return False
-    longest, crossings = trees[-tuning.LONGEST_EDGES :], 0
+    longest = trees[-tuning.LONGEST_EDGES :]
+    crossings = 0
     for i in range(len(longest)):
         for j in range(i):
             crossings += 2 * (_parts(terminals, longest[i], longest[j]) and _parts(terminals, longest[j], longest[i]))
@@ -42,7 +46,8 @@ def is_tangled(terminals: Nodes, trees: Segments) -> bool:
 
 @kernel
 def _has_pinned(mesh: Mesh) -> bool:
-    pinned, found = reaches(mesh, False), False
+    pinned = reaches(mesh, False)
+    found = False
     for vertex in range(len(pinned)):
         found |= pinned[vertex] and mesh.vertices[vertex]["color"] >= 0
     return found
@@ -56,11 +61,13 @@ def first_starts(
 
     Last comes whether the greedy one outgrew the memory limit.
     """
-    count, spanning = len(terminals_in(mesh)), forest_length(mesh.vertices, trees)
+    count = len(terminals_in(mesh))
+    spanning = forest_length(mesh.vertices, trees)
     has_lanes = not _has_pinned(mesh)
     tangled = has_lanes and count > tuning.JUDGED and is_tangled(mesh.vertices[:count], trees)
     start = grown(mesh, pairs, 0.0, 0, 0.0 if tangled else tuning.GREEDY_WORK * len(mesh.vertices) + 3e6, watch)
-    greedy, lanes = [start[0]][:0], [start[0]][:0]
+    greedy = [start[0]][:0]
+    lanes = [start[0]][:0]
     _enter(greedy, start, watch)
     if has_lanes and not (start[1] and length_of(start[0]) <= max(goal, tuning.MIXED * spanning)):
         tries = min(tuning.GUIDE_TRIES[0], count // tuning.GUIDE_TRIES[1])

@@ -31,7 +31,9 @@ def completed(
 ) -> tuple[Layout, bool]:
     """A layout on the mesh with all `pairs` joined, and whether that was done."""
     candidates, sweep = new_candidates(mesh, pairs, noise, seed)
-    router, parts, size = new_router(layout, seed), parts_as_joined(layout), len(pairs)
+    router = new_router(layout, seed)
+    parts = parts_as_joined(layout)
+    size = len(pairs)
     while size > 0 and _is_on_course(layout, sweep[0]["joins"], work) and not is_too_large(layout):
         size = grow(layout, router, parts, candidates, sweep, tuning.SLICE)
         if router.query[0]["full"]:

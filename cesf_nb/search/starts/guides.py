@@ -40,7 +40,10 @@ def _try_reversal(vertices: Array, order: Array, ranks: Array, i: int, j: int, l
         return False
     while i < j:
         order[i], order[j] = order[j], order[i]
-        ranks[order[i]], ranks[order[j]], i, j = i, j, i + 1, j - 1
+        ranks[order[i]] = i
+        ranks[order[j]] = j
+        i += 1
+        j -= 1
     return True
 
 
@@ -55,7 +58,8 @@ def ranks_in(order: Ints) -> Ints:
 @kernel
 def _sweep(mesh: Mesh, order: Ints, heat: float, seed: int) -> None:
     """For each half-edge, try the reversal that makes it a step of the path."""
-    ranks, rng = ranks_in(order), new_rng(seed)
+    ranks = ranks_in(order)
+    rng = new_rng(seed)
     for edge in range(len(mesh.origins)):
         u, v = mesh.origins[edge], mesh.origins[following(edge)]
         if max(u, v) < len(order) and abs(ranks[u] - ranks[v]) > 1:
@@ -74,11 +78,13 @@ def _steps_of(order: Ints) -> Segments:
 @kernel
 def _uncross(vertices: Nodes, order: Ints, steps: Segments, faults: Annotated[Array, FAULT]) -> bool:
     """Reverse what lies between steps that cross. True if that changed the order."""
-    ranks, changed = ranks_in(order), False
+    ranks = ranks_in(order)
+    changed = False
     for fault in range(len(faults)):
         if faults[fault]["kind"] == CROSSING:
             a, b = steps[faults[fault]["a"]], steps[faults[fault]["b"]]
-            i, j = max(ranks[a["u"]], ranks[a["v"]]), max(ranks[b["u"]], ranks[b["v"]])
+            i = max(ranks[a["u"]], ranks[a["v"]])
+            j = max(ranks[b["u"]], ranks[b["v"]])
             changed |= _try_reversal(vertices, order, ranks, min(i, j), max(i, j) - 1, 1 - 1e-12)
     return changed
 
@@ -96,7 +102,8 @@ def _made_simple(terminals: Nodes, order: Array) -> Array:
 @driver
 def annealed_guide(terminals: Nodes, seed: int) -> Array:
     """The terminals in the order of a short path: the Hilbert order, annealed by reversing stretches."""
-    mesh, order = triangulate(terminals), hilbert_order(terminals)
+    mesh = triangulate(terminals)
+    order = hilbert_order(terminals)
     for sweep in range(tuning.GUIDE_SWEEPS + tuning.COLD_SWEEPS):
         heat = tuning.GUIDE_HEAT * max(1 - sweep / tuning.GUIDE_SWEEPS, 0.0)
         _sweep(mesh, order, heat, scramble(seed, sweep))
@@ -106,7 +113,9 @@ def annealed_guide(terminals: Nodes, seed: int) -> Array:
 @inner
 def _detour(vertices: Array, new: int, a: int, b: int) -> float:
     """What a terminal adds between two others. A corner of the frame stands for the path's open ends."""
-    here, before, after = vertices[new], vertices[a], vertices[b]
+    here = vertices[new]
+    before = vertices[a]
+    after = vertices[b]
     if before["color"] < 0 or after["color"] < 0:
         return distance(here, vertices[min(a, b)])
     return distance(before, here) + distance(here, after) - distance(before, after)
@@ -115,7 +124,12 @@ def _detour(vertices: Array, new: int, a: int, b: int) -> float:
 @inner
 def _best_step(mesh: Mesh, stops: Array, queue: Array, new: int) -> int:
     """The terminal after which a new one adds least, of those near it in the mesh."""
-    queue[0], stops[new]["seen"], read, size, least, best = new, new, 0, 1, math.inf, -1
+    queue[0] = new
+    stops[new]["seen"] = new
+    read = 0
+    size = 1
+    least = math.inf
+    best = -1
     while read < size and (size < tuning.GUIDE_REACH or best < 0):
         edge = first = stops[queue[read]]["edge"]
         while True:
@@ -124,7 +138,8 @@ def _best_step(mesh: Mesh, stops: Array, queue: Array, new: int) -> int:
                 stops[other]["seen"], queue[size], size = new, other, size + 1
                 for a in (stops[other]["prev"], other):
                     if stops[other]["next"] >= 0 and _detour(mesh.vertices, new, a, stops[a]["next"]) < least:
-                        least, best = _detour(mesh.vertices, new, a, stops[a]["next"]), a
+                        least = _detour(mesh.vertices, new, a, stops[a]["next"])
+                        best = a
             edge = mesh.twins[previous(edge)]
             if edge == first:
                 break
@@ -142,11 +157,16 @@ def _put_after(stops: Array, old: int, new: int) -> None:
 @kernel
 def _extended(mesh: Mesh, coarse: Ints, fresh: Ints) -> Ints:
     """The order of a level's terminals, given that of those which are not `fresh`, numbered among themselves."""
-    stops, order = np.empty(len(mesh.vertices), _STOP), np.empty(len(mesh.vertices) - FRAME, np.int32)
-    end, known = len(stops) - 1, 0
+    stops = np.empty(len(mesh.vertices), _STOP)
+    order = np.empty(len(mesh.vertices) - FRAME, np.int32)
+    end = len(stops) - 1
+    known = 0
     for edge in range(len(mesh.origins)):
         stop = stops[mesh.origins[edge]]
-        stop["edge"], stop["prev"], stop["next"], stop["seen"] = edge, end, end, -1
+        stop["edge"] = edge
+        stop["prev"] = end
+        stop["next"] = end
+        stop["seen"] = -1
     for new in fresh:
         stops[new]["next"] = -1
     for terminal in range(len(order)):
@@ -175,7 +195,9 @@ def extended_guide(terminals: Nodes, ranks: Array, order: Array, size: int, watc
 @kernel
 def guide_pairs(mesh: Mesh, order: Ints) -> Segments:
     """The steps of a guide. Those that are mesh edges come first, so that no other cuts them off."""
-    ranks, steps, indirect = ranks_in(order), _steps_of(order), np.ones(len(order) - 1)
+    ranks = ranks_in(order)
+    steps = _steps_of(order)
+    indirect = np.ones(len(order) - 1)
     for edge in range(len(mesh.origins)):
         u, v = mesh.origins[edge], mesh.origins[following(edge)]
         if max(u, v) < len(order) and ranks[v] == ranks[u] + 1:

@@ -38,7 +38,10 @@ def _guide_link(layout: Layout, terminal: int, ranks: Array, forwards: bool) -> 
 @inner
 def _hug(layout: Layout, link: int, goal: int) -> bool:
     """Lay a path on the left of the guide, from the start of `link` to the terminal `goal`. False if out of room."""
-    path, tip, dart, first = new_path(layout, layout.nodes[goal]["color"]), link, layout.darts[link]["next"], -1
+    path = new_path(layout, layout.nodes[goal]["color"])
+    tip = link
+    dart = layout.darts[link]["next"]
+    first = -1
     while has_room(layout, 1):
         layout.totals[0]["work"] += 2
         arrived = layout.darts[dart]["node"] == goal
@@ -51,21 +54,25 @@ def _hug(layout: Layout, link: int, goal: int) -> bool:
             claim(layout, first, path)
             tighten(layout, path)
             return True
-        tip, dart = layout.darts[dart]["twin"], clockwise(layout, dart)
+        tip = layout.darts[dart]["twin"]
+        dart = clockwise(layout, dart)
     return False
 
 
 @inner
 def _lift_guide(layout: Layout, terminal: int, ranks: Array) -> bool:
     """Lead the guide past a terminal on its right, or shorten it if it ends there. False if out of room."""
-    back, ahead = _guide_link(layout, terminal, ranks, False), _guide_link(layout, terminal, ranks, True)
+    back = _guide_link(layout, terminal, ranks, False)
+    ahead = _guide_link(layout, terminal, ranks, True)
     if back < 0 or ahead < 0:
         if max(back, ahead) >= 0:
             remove_path(layout, path_of(layout, max(back, ahead)))
         return True
-    dart, gaps = back, 0
+    dart = back
+    gaps = 0
     while dart != ahead:
-        dart, gaps = anticlockwise(layout, dart), gaps + 1
+        dart = anticlockwise(layout, dart)
+        gaps += 1
     if not has_room(layout, gaps):
         return False
     junction = sprout(layout, back, ahead)
@@ -110,7 +117,8 @@ def in_lanes(guide: Layout, order: Ints, colors: Ints, watch: Watch | None) -> t
 
     The guide joins the terminals in their `order` by paths of the colour GUIDE. `colors` is the order of the lanes.
     """
-    (ranks, starts, members), passed = _along(guide, order), 0
+    (ranks, starts, members) = _along(guide, order)
+    passed = 0
     for color in colors:
         passed += int(ranks[members[starts[color + 1] - 1]]) - int(ranks[members[starts[color]]])
     if _DARTS_TO_PASS[int(len(colors) > tuning.MOST_ARRANGED)] * passed > tuning.MOST_DARTS:

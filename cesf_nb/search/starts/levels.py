@@ -39,7 +39,9 @@ def _hide(arrays: Layout, fresh: Ints) -> None:
 @kernel
 def _insert(arrays: Layout, router_arrays: Router, part_arrays: Parts, level: Nodes, fresh: Ints, rough: bool) -> int:
     """Join terminals for a slice of work, and return how many."""
-    layout, router, parts = borrow(arrays), borrow(router_arrays), borrow(part_arrays)
+    layout = borrow(arrays)
+    router = borrow(router_arrays)
+    parts = borrow(part_arrays)
     router.query[0]["rough"], end = rough, layout.totals[0]["work"] + tuning.SLICE
     for done, terminal in enumerate(fresh):
         node = layout.nodes[terminal]
@@ -72,14 +74,17 @@ def refined(coarse: Layout, mesh: Mesh, fresh: Ints, is_quick: bool, watch: Watc
     layout, fits = trace(mesh, nodes, segments, room_to_relax(busy_vertices(mesh), nodes))
     _hide(layout, fresh)
     relax_all(layout, math.inf)
-    router, parts = new_router(layout, 0), new_parts(layout)
+    router = new_router(layout, 0)
+    parts = new_parts(layout)
     rough = coarse.pools[DARTS]["used"] > tuning.ROUGH_PUSHES * coarse.pools[PATHS]["used"] + tuning.ROUGH_DARTS
     while fits and len(fresh):
         done = _insert(layout, router, parts, mesh.vertices, fresh, rough)
-        fresh, fits = fresh[done:], layout.totals[0]["shut_in"] == 0
+        fresh = fresh[done:]
+        fits = layout.totals[0]["shut_in"] == 0
         if router.query[0]["full"]:
             layout = copy_layout(layout, len(layout.darts))
-            router, fits = new_router(layout, 0), not is_too_large(layout)
+            router = new_router(layout, 0)
+            fits = not is_too_large(layout)
         if watch is not None:
             fits = fits and (is_quick or watch.seconds_left() > 0)
     if fits and rough:

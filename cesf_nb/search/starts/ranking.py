@@ -18,7 +18,8 @@ from cesf_nb.search import tuning
 
 @inner
 def _neighbors(count: int, pairs: Array) -> tuple[Array, Array]:
-    starts, others = np.zeros(count + 1, np.int32), np.empty(2 * len(pairs), np.int32)
+    starts = np.zeros(count + 1, np.int32)
+    others = np.empty(2 * len(pairs), np.int32)
     for i in range(len(pairs)):
         starts[pairs[i]["u"]] += 1
         starts[pairs[i]["v"]] += 1
@@ -34,24 +35,37 @@ def _neighbors(count: int, pairs: Array) -> tuple[Array, Array]:
 @kernel
 def farthest_first(terminals: Nodes, pairs: Segments, seed: int) -> Ints:
     """Each terminal's rank in an order in which the next is the farthest from the earlier ones of its colour."""
-    count, (starts, others) = len(terminals), _neighbors(len(terminals), pairs)
-    ranks, stack, apart = np.empty(count, np.int32), np.empty(count, np.int32), np.empty(count)
-    heap, size, rank = np.empty(count + 1, ENTRY), 0, 0
+    count = len(terminals)
+    (starts, others) = _neighbors(len(terminals), pairs)
+    ranks = np.empty(count, np.int32)
+    stack = np.empty(count, np.int32)
+    apart = np.empty(count)
+    heap = np.empty(count + 1, ENTRY)
+    size = 0
+    rank = 0
     for i in range(count):
         apart[i], size = 1e9, push(heap, size, -1e9 * (1 + tuning.ORDER_NOISE * scramble(seed, i) / 2**31), i)
     while size:
-        key, new, size = heap[0]["key"], heap[0]["item"], pop(heap, size)
+        key = heap[0]["key"]
+        new = heap[0]["item"]
+        size = pop(heap, size)
         now = -apart[new] * (1 + tuning.ORDER_NOISE * scramble(seed, new) / 2**31)
         if key < now:
             size = push(heap, size, now, new)
             continue
-        ranks[new], apart[new], stack[0], waiting, rank = rank, 0.0, new, 1, rank + 1
+        ranks[new] = rank
+        apart[new] = 0.0
+        stack[0] = new
+        waiting = 1
+        rank += 1
         while waiting:
             waiting -= 1
             for other in others[starts[stack[waiting]] : starts[stack[waiting] + 1]]:
                 gap = distance(terminals[new], terminals[other])
                 if gap < apart[other]:
-                    apart[other], stack[waiting], waiting = gap, other, waiting + 1
+                    apart[other] = gap
+                    stack[waiting] = other
+                    waiting += 1
     return ranks
 
 
@@ -61,8 +75,12 @@ def pinned_first(mesh: Mesh, ranks: Ints) -> tuple[int, int]:
 
     Returns the number of the pinned ones, and of both.
     """
-    pinned, keys, colors = reaches(mesh, False), np.empty(len(ranks)), count_colors(mesh.vertices)
-    has_pinned, count, leaders = np.zeros(colors, np.bool_), 0, 0
+    pinned = reaches(mesh, False)
+    keys = np.empty(len(ranks))
+    colors = count_colors(mesh.vertices)
+    has_pinned = np.zeros(colors, np.bool_)
+    count = 0
+    leaders = 0
     for i in range(len(ranks)):
         has_pinned[mesh.vertices[i]["color"]] |= pinned[i]
     for i in range(len(ranks)):
@@ -76,10 +94,13 @@ def pinned_first(mesh: Mesh, ranks: Ints) -> tuple[int, int]:
 @kernel
 def leading(terminals: Nodes, ranks: Ints, known: int, count: int) -> tuple[Nodes, Ints]:
     """The terminals of the first `count` ranks, and which of them follow the first `known`, in order."""
-    level, fresh, size = np.empty(count, NODE), np.empty(count - known, np.int32), 0
+    level = np.empty(count, NODE)
+    fresh = np.empty(count - known, np.int32)
+    size = 0
     for i in range(len(terminals)):
         if ranks[i] < count:
             if ranks[i] >= known:
                 fresh[ranks[i] - known] = size
-            level[size], size = terminals[i], size + 1
+            level[size] = terminals[i]
+            size += 1
     return level, fresh

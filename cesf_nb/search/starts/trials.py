@@ -66,13 +66,18 @@ def best_lanes(ranking: Ranking, size: int, tries: int, seed: int, watch: Watch 
 
     No terminal may be pinned, as lanes pass on both sides of each.
     """
-    terminals, ranks, colors = ranking.terminals, ranking.ranks, ranking.colors
-    judged, least = min(tuning.JUDGED, size), math.inf
-    mesh, best = level_mesh(ranking, judged), _trial_guide(ranking, judged, 0, seed)
+    terminals = ranking.terminals
+    ranks = ranking.ranks
+    colors = ranking.colors
+    judged = min(tuning.JUDGED, size)
+    least = math.inf
+    mesh = level_mesh(ranking, judged)
+    best = _trial_guide(ranking, judged, 0, seed)
     for number in range(tries if tries > 1 and len(colors) < judged / 4 else 0):
         order = _trial_guide(ranking, judged, number, seed)
         layout, fits = lanes_along(mesh, order, colors, None)
         if fits and length_of(layout) < least:
-            best, least = order, length_of(layout)
+            best = order
+            least = length_of(layout)
     order = extended_guide(terminals, ranks, best, size, watch)
     return lanes_along(level_mesh(ranking, size), order, colors, watch)

@@ -32,24 +32,31 @@ class _Search(NamedTuple):
 @inner
 def _beyond(mesh: Mesh, edge: int) -> int:
     """The twin of a half-edge if a path may cross to it, or else -1."""
-    twin, a, b = mesh.twins[edge], mesh.vertices[mesh.origins[edge]], mesh.vertices[mesh.origins[following(edge)]]
+    twin = mesh.twins[edge]
+    a = mesh.vertices[mesh.origins[edge]]
+    b = mesh.vertices[mesh.origins[following(edge)]]
     return -1 if twin < 0 or mesh.owners[twin // 3] == CLOSED or is_tight(a, b) else twin
 
 
 @inner
 def _reach(mesh: Mesh, search: _Search, size: int, parent: int, corner: int) -> int:
-    here, record = mesh.vertices[mesh.origins[corner]], search.corners[corner]
+    here = mesh.vertices[mesh.origins[corner]]
+    record = search.corners[corner]
     cost = search.corners[parent]["cost"] + distance(mesh.vertices[mesh.origins[parent]], here)
     if record["done"] or cost >= record["cost"]:
         return size
-    record["cost"], record["parent"] = cost, parent
+    record["cost"] = cost
+    record["parent"] = parent
     return push(search.heap, min(size, len(search.heap) - 1), cost + distance(here, mesh.vertices[1]), corner)
 
 
 @inner
 def _look(mesh: Mesh, search: _Search, size: int, corner: int) -> tuple[int, int]:
     """Reach all that a corner sees. Returns the heap's size, and the work."""
-    eye, cones, count, work = mesh.origins[corner], search.cones, 1, 0
+    eye = mesh.origins[corner]
+    cones = search.cones
+    count = 1
+    work = 0
     size = _reach(mesh, search, _reach(mesh, search, size, corner, following(corner)), corner, previous(corner))
     if _beyond(mesh, corner) >= 0:
         size = _reach(mesh, search, size, corner, following(mesh.twins[corner]))
@@ -58,18 +65,28 @@ def _look(mesh: Mesh, search: _Search, size: int, corner: int) -> tuple[int, int
     cones[0]["edge"], cones[0]["left"] = following(corner), mesh.origins[previous(corner)]
     cones[0]["right"] = mesh.origins[following(corner)]
     while count:
-        count, work = count - 1, work + 1
-        edge, left, right = _beyond(mesh, cones[count]["edge"]), cones[count]["left"], cones[count]["right"]
+        count -= 1
+        work += 1
+        edge = _beyond(mesh, cones[count]["edge"])
+        left = cones[count]["left"]
+        right = cones[count]["right"]
         if edge < 0:
             continue
         apex = mesh.origins[previous(edge)]
-        sees_right, sees_left = side(mesh, eye, right, apex) > 0, side(mesh, eye, left, apex) < 0
+        sees_right = side(mesh, eye, right, apex) > 0
+        sees_left = side(mesh, eye, left, apex) < 0
         if sees_right:
-            cone, count = cones[count], count + 1
-            cone["edge"], cone["left"], cone["right"] = following(edge), apex if sees_left else left, right
+            cone = cones[count]
+            count += 1
+            cone["edge"] = following(edge)
+            cone["left"] = apex if sees_left else left
+            cone["right"] = right
         if sees_left:
-            cone, count = cones[count], count + 1
-            cone["edge"], cone["left"], cone["right"] = previous(edge), left, apex if sees_right else right
+            cone = cones[count]
+            count += 1
+            cone["edge"] = previous(edge)
+            cone["left"] = left
+            cone["right"] = apex if sees_right else right
         if sees_right and sees_left:
             size = _reach(mesh, search, size, corner, previous(edge))
     return size, work
@@ -78,14 +95,20 @@ def _look(mesh: Mesh, search: _Search, size: int, corner: int) -> tuple[int, int
 @inner
 def _arrival(arrays: Mesh, search_arrays: _Search) -> int:
     """The corner in which the shortest way from vertex 0 reaches vertex 1, or -1."""
-    mesh, search, size, work = borrow(arrays), borrow(search_arrays), 0, 0
+    mesh = borrow(arrays)
+    search = borrow(search_arrays)
+    size = 0
+    work = 0
     for corner in range(len(mesh.origins)):
         record = search.corners[corner]
-        record["cost"], record["parent"], record["done"] = math.inf, -1, False
+        record["cost"] = math.inf
+        record["parent"] = -1
+        record["done"] = False
         if mesh.origins[corner] == 0 and mesh.owners[corner // 3] != CLOSED:
             record["cost"], size = 0.0, push(search.heap, size, 0.0, corner)
     while 0 < size < len(search.heap) and work < tuning.MOST_SIGHT:
-        corner, size = search.heap[0]["item"], pop(search.heap, size)
+        corner = search.heap[0]["item"]
+        size = pop(search.heap, size)
         if mesh.origins[corner] == 1:
             return corner
         if not search.corners[corner]["done"]:
@@ -98,7 +121,9 @@ def _arrival(arrays: Mesh, search_arrays: _Search) -> int:
 @inner
 def _open_leg(mesh: Mesh, owners: Array, start: int, end: int) -> None:
     """Open the triangles between two corners, of which one sees the other."""
-    u, v, edge = mesh.origins[start], mesh.origins[end], following(start)
+    u = mesh.origins[start]
+    v = mesh.origins[end]
+    edge = following(start)
     owners[start // 3], owners[end // 3] = mesh.owners[start // 3], mesh.owners[end // 3]
     while u != v and edge // 3 != end // 3:
         edge = mesh.twins[edge]
@@ -111,7 +136,8 @@ def corridor(mesh: Mesh) -> Mesh:
     """The mesh of two terminals of one colour, closed but for their shortest way. Unchanged if that is not found."""
     edges = len(mesh.origins)
     search = _Search(np.empty(edges, _CORNER), np.empty(edges, _CONE), np.empty(32 * edges, ENTRY))
-    corner, owners = _arrival(mesh, search), np.empty(len(mesh.owners), np.int32)
+    corner = _arrival(mesh, search)
+    owners = np.empty(len(mesh.owners), np.int32)
     for triangle in range(len(owners)):
         owners[triangle] = CLOSED if corner >= 0 else mesh.owners[triangle]
     while corner >= 0 and search.corners[corner]["parent"] >= 0:

@@ -143,7 +143,8 @@ def joined_among_walls(mesh: Mesh, watch: Watch | None) -> tuple[Layout, bool]:
             layout, done = _by_rotations(mesh, pins, pairs, float(attempt), attempt, work, watch)
             left -= layout.totals[0]["work"]
             if done and (not has_best or length_of(layout) < length_of(best)):
-                best, has_best = layout, True
+                best = layout
+                has_best = True
         if not has_best:
             best, has_best = grown(mesh, pairs, attempt + 1.0, attempt + 1, work, watch)
             left -= best.totals[0]["work"]

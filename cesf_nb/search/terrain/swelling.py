@@ -25,7 +25,9 @@ from cesf_nb.search.starts.greedy import completed, is_too_large
 @inner
 def _strands_to_flip(layout: Layout, spoke: int) -> int:
     owner = max(owner_at(layout, spoke), owner_at(layout, layout.darts[spoke]["twin"]))
-    gap, passed, count = next_gap(layout, spoke), 0, 0
+    gap = next_gap(layout, spoke)
+    passed = 0
+    count = 0
     while layout.darts[gap]["node"] == PASS:
         passed += 1
         count = count if layout.paths[path_of(layout, clockwise(layout, gap))]["color"] == owner else passed
@@ -38,9 +40,12 @@ def _clear(arrays: Layout, spokes: Ints) -> int:
     """Clear spokes as far as there is room, and return how many."""
     layout = borrow(arrays)
     for done, spoke in enumerate(spokes):
-        strands, degree, edge = _strands_to_flip(layout, spoke), 1, anticlockwise(layout, spoke)
+        strands = _strands_to_flip(layout, spoke)
+        degree = 1
+        edge = anticlockwise(layout, spoke)
         while edge != spoke:
-            degree, edge = degree + 1, anticlockwise(layout, edge)
+            degree += 1
+            edge = anticlockwise(layout, edge)
         if not has_room(layout, strands * degree):
             return done
         for _ in range(strands):
@@ -56,9 +61,12 @@ def _pull_out(arrays: Layout) -> bool:
     for junction in range(layout.totals[0]["vertices"], layout.pools[NODES]["size"]):
         node = layout.nodes[junction]
         if node["color"] >= 0 and not holds(layout, edge_beside(layout, node["dart"]), node["x"], node["y"]):
-            edge, node["x"], node["y"] = edge_beside(layout, node["dart"]), 0.0, 0.0
+            edge = edge_beside(layout, node["dart"])
+            node["x"] = 0.0
+            node["y"] = 0.0
             for _ in range(3):
-                corner, edge = layout.nodes[layout.darts[edge]["node"]], following(edge)
+                corner = layout.nodes[layout.darts[edge]["node"]]
+                edge = following(edge)
                 node["x"], node["y"] = node["x"] + corner["x"] / 3, node["y"] + corner["y"] / 3
     for dart in range(layout.pools[DARTS]["size"]):
         is_live = layout.darts[dart]["node"] != UNUSED and is_link(layout, dart)
