@@ -6,11 +6,11 @@ import numpy as np
 
 import cesf_nb as cesf
 from bench.measuring import timed
-from cesf_nb.api.problem import prepare
 from cesf_nb.bounds.tight import tight_bound
 from cesf_nb.bounds.trees import separate_trees
 from cesf_nb.geometry.plane import forest_length
-from cesf_nb.search.proving import cheap_bound
+from cesf_nb.inputs.normalizing import prepare
+from cesf_nb.search.bound_stage import cheap_bound
 from cesf_nb.testing.shapes import instance
 
 ONE_COLOR = [

@@ -12,11 +12,11 @@ import numpy as np
 
 import cesf_nb as cesf
 from bench.measuring import table
-from cesf_nb.api.problem import prepare
-from cesf_nb.exact.proof import OUTCOMES, Aim, prove
-from cesf_nb.exact.space import ALL_RULES
+from cesf_nb.bounds.exact.proof import OUTCOMES, Aim, prove
+from cesf_nb.bounds.exact.space import ALL_RULES
 from cesf_nb.geometry.plane import forest_length
 from cesf_nb.geometry.sweep import contacts
+from cesf_nb.inputs.normalizing import prepare
 from cesf_nb.layout.answer import SOLVED
 from cesf_nb.search.auto import solve_auto
 from cesf_nb.testing.shapes import SHAPES, instance

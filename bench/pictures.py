@@ -18,7 +18,7 @@ from scipy.spatial import Delaunay, KDTree
 
 import cesf_nb as cesf
 from bench.measuring import table
-from cesf_nb.geometry.shapes import corners_of
+from cesf_nb.terrain.shapes import corners_of
 from cesf_nb.testing.shapes import instance
 
 CASES = (

@@ -13,8 +13,8 @@ import numpy as np
 import cesf_nb as cesf
 from bench.measuring import table
 from bench.paper import solved
-from cesf_nb.api.problem import prepare
 from cesf_nb.geometry.plane import forest_length
+from cesf_nb.inputs.normalizing import prepare
 from cesf_nb.paper.ptas.runs import new_log, report_of
 from cesf_nb.paper.ptas.stage import combine_stage
 from cesf_nb.search.auto import solve_auto

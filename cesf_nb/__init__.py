@@ -11,11 +11,11 @@ if TYPE_CHECKING:
     from cesf_nb.api.jitted import solve_2cesf, solve_3cesf, solve_kcesf
     from cesf_nb.api.jitted_paper import solve_anchored, solve_curve, solve_halves, solve_ptas, solve_shell
     from cesf_nb.api.many import solve_many
+    from cesf_nb.api.obstacles import make_obstacles
     from cesf_nb.api.solving import solve
-    from cesf_nb.api.terminals import make_terminals
-    from cesf_nb.api.walls import make_obstacles
     from cesf_nb.files.reading import read
     from cesf_nb.forest import Forest, load
+    from cesf_nb.inputs.terminals import make_terminals
     from cesf_nb.validity import verify
 
 __version__ = "0.1.0"
@@ -23,8 +23,8 @@ __version__ = "0.1.0"
 _MODULES = {
     "forest": "Forest load",
     "api.bounding": "lower_bound",
-    "api.terminals": "make_terminals",
-    "api.walls": "make_obstacles",
+    "inputs.terminals": "make_terminals",
+    "api.obstacles": "make_obstacles",
     "api.solving": "solve",
     "api.many": "solve_many",
     "api.jitted": "solve_2cesf solve_3cesf solve_kcesf",

@@ -15,11 +15,11 @@ from cesf_nb.files.outputs import PAGE, PICTURES, check_options, check_style, ch
 from cesf_nb.files.projections import crs_from
 from cesf_nb.files.source import Source, blaming
 from cesf_nb.geometry.records import Array, Labelled, reading_order
-from cesf_nb.geometry.shapes import polygons_of
 from cesf_nb.geometry.terrain import Terrain
 from cesf_nb.maps.clearance import cleared
 from cesf_nb.maps.scaled import length_of, restored, scaled_forest
 from cesf_nb.maps.scales import check_distance
+from cesf_nb.terrain.shapes import polygons_of
 from cesf_nb.validity import faults_of
 
 

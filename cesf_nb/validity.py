@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from cesf_nb.geometry.forest_faults import describe, faults
 from cesf_nb.geometry.plane import forest_length
 from cesf_nb.geometry.records import NODE, SEGMENT, Array, Labelled, Nodes, Segments
 from cesf_nb.geometry.terrain import Terrain
-from cesf_nb.geometry.trespass import trespasses
-from cesf_nb.geometry.verify import describe, faults
 from cesf_nb.jit import InputError, entry, jitted_as, wants
+from cesf_nb.terrain.intrusions import trespasses
 
 _MOST_SHOWN = 10
 _NODES = re.compile(r"node \d+|nodes \d+ and \d+")

@@ -14,7 +14,7 @@ from cesf_nb.drawing.palette import INKS
 from cesf_nb.geometry.delaunay import triangulate
 from cesf_nb.geometry.plane import bounding_box, forest_length
 from cesf_nb.geometry.records import Array
-from cesf_nb.geometry.spanning import neighbor_pairs
+from cesf_nb.geometry.spanning_trees import neighbor_pairs
 from cesf_nb.layout.embed import embed
 from cesf_nb.layout.relax import relax_all
 from cesf_nb.paper.ptas.pool import Pool, empty_pool, forest_at, with_forest

@@ -5,8 +5,8 @@ import ast
 from tests.processes import ROOT
 
 ORDER = """
-    jit extras geometry validity maps drawing files forest
-    layout watch bounds exact search paper control api solvers testing command __main__
+    jit extras geometry terrain validity maps drawing files forest
+    layout watch bounds search paper control inputs api solvers testing command __main__
 """.split()  # noqa: SIM905
 
 

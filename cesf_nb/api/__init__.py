@@ -1,1 +1,1 @@
-"""What users call: checking their input, `solve`, `solve_many` and the jitted entries."""
+"""What users call: `solve`, `solve_many`, `lower_bound`, `make_obstacles` and the jitted solvers."""

@@ -4,15 +4,15 @@ import math
 from typing import Any
 
 from cesf_nb.api.methods import run_method
-from cesf_nb.api.problem import restored_bound
-from cesf_nb.api.terminals import labelled_rows, separated
 from cesf_nb.bounds.tight import tight_bound
 from cesf_nb.control.background import Background
 from cesf_nb.control.control import Control
 from cesf_nb.geometry.records import Array
+from cesf_nb.inputs.normalizing import restored_bound
+from cesf_nb.inputs.terminals import labelled_rows, separated
 from cesf_nb.layout.answer import SOLVED, Answer
 from cesf_nb.search import tuning
-from cesf_nb.search.proving import cheap_bound, has_time, noted
+from cesf_nb.search.bound_stage import cheap_bound, has_time, noted
 
 
 def lower_bound(points: Any, colors: Any = None) -> float:

@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from cesf_nb.api.problem import Problem, prepare, scaled_walls
 from cesf_nb.api.results import ReportedResult, Result, conclude, reported
 from cesf_nb.geometry.records import NODE, Array, Nodes
 from cesf_nb.geometry.terrain import WALL, Walls
+from cesf_nb.inputs.normalizing import Problem, prepare, scaled_walls
 from cesf_nb.jit import InputError, driver, entry, kernel, wants
 from cesf_nb.layout.answer import Answer
 from cesf_nb.paper.ptas.runs import new_log
 from cesf_nb.paper.ptas.stage import combine_stage
-from cesf_nb.search.terrain.solving import solve_among
+from cesf_nb.search.obstacles.among_walls import solve_among
 
 _NONE: Any = None
 

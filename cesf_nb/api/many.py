@@ -7,15 +7,15 @@ from collections.abc import Iterable, Iterator
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from typing import Any
 
-from cesf_nb.api.frames import columns_of
-from cesf_nb.api.graphs import is_graph
-from cesf_nb.api.instances import INPUT_OPTIONS, Instance, check_honoured, instance_of, problem_of
-from cesf_nb.api.problem import prepare
 from cesf_nb.api.solving import doubt_about, expect_kernels, forest_of
-from cesf_nb.api.wording import warn
 from cesf_nb.control.control import Control
 from cesf_nb.control.options import Options
 from cesf_nb.forest import Forest
+from cesf_nb.inputs.data_frames import columns_of
+from cesf_nb.inputs.graphs import is_graph
+from cesf_nb.inputs.instance import INPUT_OPTIONS, Instance, check_honoured, instance_of, problem_of
+from cesf_nb.inputs.messages import warn
+from cesf_nb.inputs.normalizing import prepare
 
 
 def solve_many(instances: Iterable[Any], **options: Any) -> list[Forest]:

@@ -12,7 +12,7 @@ from cesf_nb.paper.ptas.runs import NO_LIMIT, new_log, report_of
 from cesf_nb.paper.ptas.scheme import by_scheme, default_budget
 from cesf_nb.search import tuning
 from cesf_nb.search.auto import solve_auto
-from cesf_nb.search.terrain.solving import solve_among
+from cesf_nb.search.obstacles.among_walls import solve_among
 
 
 def run_method(terminals: Array, walls: Array, watch: Control) -> Answer:

@@ -3,11 +3,11 @@
 import math
 from typing import NamedTuple
 
-from cesf_nb.api.problem import Problem, restore, restored_bound, restores_exactly
 from cesf_nb.geometry.delaunay import following, triangulate
 from cesf_nb.geometry.plane import distance, forest_length
 from cesf_nb.geometry.records import Array, Nodes, Segments
 from cesf_nb.geometry.sweep import contacts
+from cesf_nb.inputs.normalizing import Problem, restore, restored_bound, restores_exactly
 from cesf_nb.jit import driver, kernel, stage
 from cesf_nb.layout.answer import BAD_WALLS, CUT_OFF, MUST_CROSS, SHUT_IN, TOO_CLOSE, TOO_LARGE, TOO_SLOW, Answer
 from cesf_nb.paper.ptas.runs import Report, report_of

@@ -7,12 +7,8 @@ from typing import Any
 import numpy as np
 
 from cesf_nb.api.bounding import with_tight_bound
-from cesf_nb.api.instances import INPUT_OPTIONS, Instance, check_honoured, instance_of, problem_of
 from cesf_nb.api.methods import DRIVERS
-from cesf_nb.api.problem import Problem, scaled_walls
 from cesf_nb.api.results import conclude
-from cesf_nb.api.walls import walls_of
-from cesf_nb.api.wording import warn
 from cesf_nb.bounds.tight import tight_bound
 from cesf_nb.control.control import Control, Progress
 from cesf_nb.control.options import Options
@@ -20,9 +16,13 @@ from cesf_nb.control.spreading import cool_alone
 from cesf_nb.control.workers import EXECUTOR_FAILED
 from cesf_nb.forest import Forest
 from cesf_nb.geometry.records import Labelled
-from cesf_nb.geometry.trespass import trespasses
+from cesf_nb.inputs.instance import INPUT_OPTIONS, Instance, check_honoured, instance_of, problem_of
+from cesf_nb.inputs.messages import warn
+from cesf_nb.inputs.normalizing import Problem, scaled_walls
 from cesf_nb.jit import expect
 from cesf_nb.paper.constructions import anchor
+from cesf_nb.terrain.intrusions import trespasses
+from cesf_nb.terrain.walls import walls_of
 
 
 def solve(

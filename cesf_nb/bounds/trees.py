@@ -4,15 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cesf_nb.bounds.assembly import assemble
-from cesf_nb.bounds.bottleneck import kruskal_row
-from cesf_nb.bounds.generation import generate, new_site
-from cesf_nb.bounds.sharing import share_lengths
+from cesf_nb.bounds.full_trees.assembly import assemble
+from cesf_nb.bounds.full_trees.bottleneck import kruskal_row
+from cesf_nb.bounds.full_trees.generation import generate, new_site
+from cesf_nb.bounds.full_trees.sharing import share_lengths
 from cesf_nb.bounds.spanning import STEINER_RATIO
 from cesf_nb.geometry.plane import distance
 from cesf_nb.geometry.records import NODE, SEGMENT, Array, Flags, Floats, Ints, Nodes, Segments
 from cesf_nb.geometry.sorting import group_by_color
-from cesf_nb.geometry.spanning import neighbor_pairs, spanning_trees
+from cesf_nb.geometry.spanning_trees import neighbor_pairs, spanning_trees
 from cesf_nb.jit import driver, inner, kernel
 
 ROUNDING = 1e-9

@@ -12,10 +12,10 @@ from cesf_nb.drawing.options import Options
 from cesf_nb.drawing.palette import INKS, for_text, inks_for, is_dark, tints
 from cesf_nb.drawing.view import view_of
 from cesf_nb.geometry.records import Array, Labelled
-from cesf_nb.geometry.shapes import ring_starts
 from cesf_nb.maps.clearance import cleared
 from cesf_nb.maps.scaled import cross, extent_of, pairs, places, scaled, scaled_forest
 from cesf_nb.maps.scales import pitch_of
+from cesf_nb.terrain.shapes import ring_starts
 
 _LAND, _TREE_ON_LAND, _GREY, _GREY_ON_LAND = 0.3, 0.8, 0.28, 0.4  # strengths of the ink
 _WIDEST_TERRAIN = 3.0  # the view takes in obstacles or a border that make it no more than this much wider

@@ -13,7 +13,7 @@ from cesf_nb.files.projections import DEGREES, Referenced, crs_from
 from cesf_nb.files.source import Source, blaming, contents, decode, name_of, parse_json
 from cesf_nb.files.table import key, places_of, quoted
 from cesf_nb.geometry.records import Array
-from cesf_nb.geometry.shapes import corners_of, first_invalid
+from cesf_nb.terrain.shapes import corners_of, first_invalid
 
 _MOST_LATITUDE = 90.001  # world layers often pass the poles by rounding
 

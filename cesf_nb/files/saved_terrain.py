@@ -7,8 +7,8 @@ import numpy as np
 
 from cesf_nb.files.entries import columns, entry_at, records_at
 from cesf_nb.geometry.records import Array, Labelled
-from cesf_nb.geometry.shapes import box_bounds, first_invalid, ring_starts
 from cesf_nb.geometry.terrain import CORNER, Terrain
+from cesf_nb.terrain.shapes import box_bounds, first_invalid, ring_starts
 
 _PAIRS = {"boxes": (("width", "height"), "f8"), "edges": (("u", "v"), "i4")}
 

@@ -10,10 +10,10 @@ from typing import Annotated, NamedTuple
 import numpy as np
 
 from cesf_nb.geometry.any_scale import orient_at_any_scale
-from cesf_nb.geometry.disjoint import find, union
+from cesf_nb.geometry.disjoint_sets import find, union
 from cesf_nb.geometry.records import Array, Nodes, Segments
 from cesf_nb.geometry.sorting import argsort, identity, sorted_by
-from cesf_nb.geometry.splay import LINKS, insert, remove, splay
+from cesf_nb.geometry.splay_tree import LINKS, insert, remove, splay
 from cesf_nb.jit import borrow, inner, kernel
 
 FAULT = np.dtype([("kind", "i4"), ("a", "i4"), ("b", "i4")], align=True)

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from cesf_nb.geometry.forest_faults import APART, CYCLE, faults
 from cesf_nb.geometry.records import NODE, SEGMENT, Array
 from cesf_nb.geometry.terrain import OPEN
-from cesf_nb.geometry.verify import APART, CYCLE, faults
 from cesf_nb.layout.layout import DARTS, NODES, PASS, PATHS, UNUSED, Layout, length_of, with_room
 from cesf_nb.layout.relax import relax_all
 

@@ -5,7 +5,6 @@ here first, and nothing else needs to know of obstacles.
 """
 
 from cesf_nb.geometry.delaunay import following
-from cesf_nb.geometry.fences import TIGHT
 from cesf_nb.geometry.plane import distance
 from cesf_nb.geometry.predicates import orient
 from cesf_nb.geometry.records import Record
@@ -13,6 +12,7 @@ from cesf_nb.geometry.terrain import OPEN
 from cesf_nb.jit import inner
 from cesf_nb.layout.darts import anticlockwise, edge_beside, edge_ends, is_link
 from cesf_nb.layout.layout import Layout
+from cesf_nb.terrain.wall_mesh import TIGHT
 
 
 @inner

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cesf_nb.geometry.disjoint import find, union
+from cesf_nb.geometry.disjoint_sets import find, union
 from cesf_nb.geometry.records import Array, Ints, Longs
 from cesf_nb.geometry.sorting import identity
 from cesf_nb.geometry.terrain import CLOSED, OPEN

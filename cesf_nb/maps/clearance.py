@@ -8,12 +8,12 @@ import numpy as np
 from cesf_nb.extras import require
 from cesf_nb.geometry.cdt import CDT, constrained_mesh
 from cesf_nb.geometry.delaunay import FRAME, Mesh
-from cesf_nb.geometry.trespass import trespasses
 from cesf_nb.maps.bends import idle_bends, split, wanted_bends, without_bends
 from cesf_nb.maps.knots import loosened
 from cesf_nb.maps.nudging import nudge
 from cesf_nb.maps.scaled import ScaledForest, extent_of, is_fence, joined
 from cesf_nb.maps.scales import default_clearance, in_units
+from cesf_nb.terrain.intrusions import trespasses
 
 _ROUNDS, _LAST_ROUNDS = 12, 3  # the last ones drop no bends
 _SWEEPS = 16

@@ -6,8 +6,8 @@ import numpy as np
 import shapely
 
 from cesf_nb.geometry.records import Array
-from cesf_nb.geometry.shapes import box_bounds, corners_of, polygons_of, ring_starts
 from cesf_nb.maps.scaled import ScaledForest, pairs, places
+from cesf_nb.terrain.shapes import box_bounds, corners_of, polygons_of, ring_starts
 
 ON_SHORE = 2.0**-50
 """A point that is this near to a side lies on it, but for rounding."""

@@ -5,7 +5,7 @@ import math
 from cesf_nb.geometry.plane import forest_length
 from cesf_nb.geometry.records import Array, Nodes
 from cesf_nb.geometry.sorting import count_colors, identity
-from cesf_nb.geometry.spanning import neighbor_pairs, spanning_trees
+from cesf_nb.geometry.spanning_trees import neighbor_pairs, spanning_trees
 from cesf_nb.geometry.sweep import contacts
 from cesf_nb.jit import driver, stage
 from cesf_nb.layout.answer import SOLVED, TOO_CLOSE, TOO_LARGE, Answer, bare, embedded
@@ -22,7 +22,7 @@ from cesf_nb.paper.hilbert import low_stretch_curve
 from cesf_nb.paper.idle_nodes import without_idle_nodes
 from cesf_nb.paper.shell import shells, shortest_first
 from cesf_nb.search.auto import solve_auto
-from cesf_nb.search.proving import bound_for, quick_trees
+from cesf_nb.search.bound_stage import bound_for, quick_trees
 from cesf_nb.search.starts.lanes import in_lanes
 from cesf_nb.watch import Watch
 

@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from cesf_nb.geometry.delaunay import Mesh
-from cesf_nb.geometry.disjoint import union
+from cesf_nb.geometry.disjoint_sets import union
 from cesf_nb.geometry.plane import nearest_on_segment, norm, turn
 from cesf_nb.geometry.records import Array, Record
 from cesf_nb.geometry.sorting import identity

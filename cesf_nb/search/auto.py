@@ -3,28 +3,28 @@
 import numpy as np
 
 from cesf_nb.geometry.delaunay import Mesh
-from cesf_nb.geometry.fences import mesh_of, terminals_in
 from cesf_nb.geometry.plane import forest_length
 from cesf_nb.geometry.records import Array, Nodes
 from cesf_nb.geometry.rng import scramble
 from cesf_nb.geometry.sorting import count_colors
-from cesf_nb.geometry.spanning import neighbor_pairs, spanning_trees
+from cesf_nb.geometry.spanning_trees import neighbor_pairs, spanning_trees
 from cesf_nb.geometry.terrain import WALL, Walls
 from cesf_nb.jit import driver, stage
 from cesf_nb.layout.answer import CUT_OFF, MUST_CROSS, SOLVED, TOO_LARGE, TOO_SLOW, Answer, bare, embedded
 from cesf_nb.layout.layout import Layout, length_of, new_layout, shortest, with_room
 from cesf_nb.layout.relax import relax_all
 from cesf_nb.search import tuning
+from cesf_nb.search.bound_stage import first_proof, tightened
 from cesf_nb.search.budget import heat_for, ruggedness, work_for
-from cesf_nb.search.closing import closed, shortfall
 from cesf_nb.search.cooling import cool
+from cesf_nb.search.exact_stage import closed, shortfall
 from cesf_nb.search.multilevel import by_levels, can_carry, carrying_work, work_beside
-from cesf_nb.search.proving import first_proof, tightened
+from cesf_nb.search.obstacles.pin_routing import crossing_pins
 from cesf_nb.search.routing.parts import parted_pair
 from cesf_nb.search.starts.first import first_starts
 from cesf_nb.search.starts.greedy import is_too_large
 from cesf_nb.search.starts.trials import ranking_of
-from cesf_nb.search.terrain.pin_routing import crossing_pins
+from cesf_nb.terrain.wall_mesh import mesh_of, terminals_in
 from cesf_nb.watch import Watch
 
 OPTIMAL = 1e-7

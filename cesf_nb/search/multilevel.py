@@ -7,19 +7,19 @@ Several forests grow side by side while that is cheap, and then the better half 
 import math
 
 from cesf_nb.geometry.delaunay import Mesh
-from cesf_nb.geometry.fences import mesh_of
 from cesf_nb.geometry.records import Array
 from cesf_nb.geometry.rng import scramble
 from cesf_nb.jit import driver, stage
 from cesf_nb.layout.layout import DARTS, Layout, copy_layout, length_of, shortest
 from cesf_nb.search import tuning
+from cesf_nb.search.beam_selection import most_promising, updated
 from cesf_nb.search.budget import heat_for
 from cesf_nb.search.cooling import cool
-from cesf_nb.search.outlook import most_promising, updated
+from cesf_nb.search.obstacles.pin_routing import joined_among_walls
 from cesf_nb.search.starts.levels import refined
 from cesf_nb.search.starts.ranking import leading
 from cesf_nb.search.starts.trials import Ranking, best_lanes, level_mesh
-from cesf_nb.search.terrain.pin_routing import joined_among_walls
+from cesf_nb.terrain.wall_mesh import mesh_of
 from cesf_nb.watch import Watch
 
 

@@ -10,12 +10,12 @@ from typing import Annotated, TypeAlias
 import numpy as np
 
 from cesf_nb.geometry.delaunay import following, triangulate
-from cesf_nb.geometry.disjoint import find
+from cesf_nb.geometry.disjoint_sets import find
 from cesf_nb.geometry.heap import ENTRY, pop, push
 from cesf_nb.geometry.plane import distance
 from cesf_nb.geometry.records import Array, Flags, Floats, Ints, Longs, Nodes, Segments
 from cesf_nb.geometry.sorting import identity
-from cesf_nb.geometry.spanning import neighbor_pairs, spanning_trees
+from cesf_nb.geometry.spanning_trees import neighbor_pairs, spanning_trees
 from cesf_nb.jit import inner, kernel
 
 LEAST_SAVING = 1.0, 4.0

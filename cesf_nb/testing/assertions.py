@@ -5,17 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from cesf_nb.api.frames import unpacked
-from cesf_nb.api.graphs import Given, without_graph
-from cesf_nb.api.labelling import listed
-from cesf_nb.api.polygons import shapes_of
-from cesf_nb.api.sizes import sizes_of
-from cesf_nb.api.terminals import labelled_rows, moved_apart
-from cesf_nb.api.terrains import shrunk
-from cesf_nb.api.wording import in_rows
 from cesf_nb.geometry.records import Array
-from cesf_nb.geometry.snapping import snapped_to_sides
 from cesf_nb.geometry.terrain import Terrain
+from cesf_nb.inputs.box_sizes import sizes_of
+from cesf_nb.inputs.data_frames import unpacked
+from cesf_nb.inputs.graphs import Given, without_graph
+from cesf_nb.inputs.labelling import listed
+from cesf_nb.inputs.messages import in_rows
+from cesf_nb.inputs.polygon_input import shapes_of
+from cesf_nb.inputs.terminals import labelled_rows, moved_apart
+from cesf_nb.inputs.terrain_checks import shrunk
+from cesf_nb.terrain.snapping import snapped_to_sides
 from cesf_nb.validity import faults_of, verify
 
 

@@ -16,8 +16,8 @@ import pytest
 import shapely
 from shapely.geometry import mapping
 
-from cesf_nb.api.instances import instance_of
 from cesf_nb.files.reading import read_rows
+from cesf_nb.inputs.instance import instance_of
 
 XY = [[500_000.0, 6_000_000.0], [510_000.0, 6_020_000.0], [490_000.0, 0.0]]
 FRAME = gpd.GeoDataFrame({"kind": list("aab")}, geometry=shapely.points(XY), crs=25832)

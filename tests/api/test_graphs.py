@@ -7,8 +7,8 @@ import shapely
 
 import cesf_nb as cesf
 from cesf_nb import testing
-from cesf_nb.api.instances import instance_of
-from cesf_nb.geometry.shapes import box_bounds
+from cesf_nb.inputs.instance import instance_of
+from cesf_nb.terrain.shapes import box_bounds
 
 
 def triangle(kind=nx.Graph, **attributes):

@@ -9,9 +9,9 @@ from shapely import Polygon, box
 
 import cesf_nb as cesf
 from cesf_nb import testing
-from cesf_nb.api import terrains
-from cesf_nb.api.instances import instance_of, problem_of
-from cesf_nb.geometry.shapes import polygons_of
+from cesf_nb.inputs import terrain_checks as terrains
+from cesf_nb.inputs.instance import instance_of, problem_of
+from cesf_nb.terrain.shapes import polygons_of
 
 ENDS = [(-2, 0), (2, 0)]
 CORNERS = [(-1, -1), (1, -1), (1, 1), (-1, 1)]

@@ -10,10 +10,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import cesf_nb as cesf
-from cesf_nb.api.problem import prepare
 from cesf_nb.api.results import conclude
+from cesf_nb.inputs.normalizing import prepare
 from cesf_nb.layout.answer import SOLVED, Answer
-from cesf_nb.search import proving
+from cesf_nb.search import bound_stage as proving
 from cesf_nb.testing.shapes import HOSTILE, instance
 from tests.bounds.brute import upper_bound
 from tests.strategies import instances

@@ -11,9 +11,9 @@ from shapely import box
 from shapely.geometry import shape
 
 import cesf_nb as cesf
-from cesf_nb.api.instances import instance_of
 from cesf_nb.files.globe import on_the_globe
-from cesf_nb.geometry.shapes import polygons_of
+from cesf_nb.inputs.instance import instance_of
+from cesf_nb.terrain.shapes import polygons_of
 
 AREAS = [  # a CRS, and west, south, east and north of the points
     ("EPSG:3460", 176, -20, 183, -15),

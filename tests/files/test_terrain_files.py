@@ -14,13 +14,13 @@ from shapely.geometry import mapping
 
 import cesf_nb as cesf
 from cesf_nb import testing
-from cesf_nb.api.instances import instance_of
 from cesf_nb.files import limits
 from cesf_nb.files.polygons import read_polygons
 from cesf_nb.files.reading import read_rows
 from cesf_nb.files.table import Extras
-from cesf_nb.geometry.shapes import corners_of
 from cesf_nb.geometry.terrain import Terrain
+from cesf_nb.inputs.instance import instance_of
+from cesf_nb.terrain.shapes import corners_of
 from tests.files.samples import crossing_pairs
 from tests.oracles import coordinates
 

@@ -4,7 +4,7 @@ from hypothesis import given
 from scipy.spatial import Delaunay
 
 from cesf_nb.geometry.delaunay import triangulate
-from cesf_nb.geometry.spanning import neighbor_pairs, spanning_trees
+from cesf_nb.geometry.spanning_trees import neighbor_pairs, spanning_trees
 from cesf_nb.testing.shapes import SHAPES, instance
 from tests.geometry.test_predicates import rational_orient, rationally_inside
 from tests.oracles import coordinates, length_of, records, spanning_length

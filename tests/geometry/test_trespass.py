@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 import shapely
 
-from cesf_nb.geometry.boxes import parted
 from cesf_nb.geometry.records import SEGMENT
-from cesf_nb.geometry.shapes import box_bounds, corners_of, polygons_of
 from cesf_nb.geometry.terrain import Terrain
-from cesf_nb.geometry.trespass import misplaced, trespasses
+from cesf_nb.terrain.box_shrinking import parted
+from cesf_nb.terrain.intrusions import misplaced, trespasses
+from cesf_nb.terrain.shapes import box_bounds, corners_of, polygons_of
 from tests.oracles import records
 
 pytestmark = pytest.mark.checked

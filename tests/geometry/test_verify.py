@@ -6,11 +6,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cesf_nb.geometry import verify
+from cesf_nb.geometry import forest_faults as verify
+from cesf_nb.geometry.forest_faults import describe, faults
 from cesf_nb.geometry.records import SEGMENT
-from cesf_nb.geometry.spanning import neighbor_pairs, spanning_trees
+from cesf_nb.geometry.spanning_trees import neighbor_pairs, spanning_trees
 from cesf_nb.geometry.sweep import contacts
-from cesf_nb.geometry.verify import describe, faults
 from tests.oracles import records
 from tests.strategies import placed_instances
 

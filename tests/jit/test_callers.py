@@ -130,7 +130,7 @@ def test_without_an_internal_of_numba_plain_njit_takes_over(tmp_path):
 
         kept = vars(environment).pop("lookup_environment")
         with warnings.catch_warnings(record=True) as caught:
-            from cesf_nb.geometry.spanning import neighbor_pairs
+            from cesf_nb.geometry.spanning_trees import neighbor_pairs
         environment.lookup_environment = kept
         pairs = numba.njit(lambda points, colors: len(neighbor_pairs(cesf.make_terminals(points, colors))))
         print(pairs({CROSS}), type(neighbor_pairs).__name__, "slowly" in str(caught[0].message))

@@ -11,11 +11,11 @@ import shapely
 from matplotlib.figure import Figure
 
 import cesf_nb as cesf
-from cesf_nb.geometry.shapes import corners_of
 from cesf_nb.maps.chart import charted
 from cesf_nb.maps.clearance import cleared
 from cesf_nb.maps.outlines import land_of
 from cesf_nb.maps.scaled import scaled
+from cesf_nb.terrain.shapes import corners_of
 from tests.maps.judge import assert_map, drawn, exactly, lines_of
 from tests.oracles import coordinates
 

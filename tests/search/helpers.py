@@ -1,7 +1,7 @@
 import numpy as np
 
 from cesf_nb.geometry.delaunay import triangulate
-from cesf_nb.geometry.spanning import neighbor_pairs
+from cesf_nb.geometry.spanning_trees import neighbor_pairs
 from cesf_nb.jit import borrow, kernel
 from cesf_nb.layout.journal import undo
 from cesf_nb.layout.layout import Layout, with_room

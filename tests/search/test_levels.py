@@ -6,11 +6,11 @@ from scipy.spatial import distance_matrix
 
 import cesf_nb as cesf
 from cesf_nb.geometry.delaunay import FRAME, triangulate
-from cesf_nb.geometry.spanning import neighbor_pairs
+from cesf_nb.geometry.spanning_trees import neighbor_pairs
 from cesf_nb.layout.checker import check_layout
 from cesf_nb.layout.layout import empty_layout
 from cesf_nb.search import auto, multilevel, tuning
-from cesf_nb.search.outlook import most_promising
+from cesf_nb.search.beam_selection import most_promising
 from cesf_nb.search.starts.levels import refined
 from cesf_nb.search.starts.ranking import farthest_first, leading
 from cesf_nb.testing.shapes import instance

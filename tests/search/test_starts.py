@@ -10,7 +10,7 @@ from shapely import LineString
 
 from bench.measuring import spanning_sum
 from cesf_nb.geometry.delaunay import triangulate
-from cesf_nb.geometry.spanning import neighbor_pairs, spanning_trees
+from cesf_nb.geometry.spanning_trees import neighbor_pairs, spanning_trees
 from cesf_nb.geometry.terrain import WALL
 from cesf_nb.layout.checker import check_layout
 from cesf_nb.layout.layout import PATHS

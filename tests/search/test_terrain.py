@@ -9,12 +9,12 @@ from hypothesis import strategies as st
 from scipy.sparse.csgraph import dijkstra
 
 import cesf_nb as cesf
-from cesf_nb.api.walls import walls_of
-from cesf_nb.geometry.fences import fenced_mesh
 from cesf_nb.geometry.terrain import CLOSED, OPEN
 from cesf_nb.layout.checker import check_layout
 from cesf_nb.search import auto, tuning
-from cesf_nb.search.terrain import solving
+from cesf_nb.search.obstacles import among_walls as solving
+from cesf_nb.terrain.wall_mesh import fenced_mesh
+from cesf_nb.terrain.walls import walls_of
 from cesf_nb.testing.shapes import instance
 from tests.oracles import assert_valid, coordinates
 

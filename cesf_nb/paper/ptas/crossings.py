@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cesf_nb.geometry.disjoint import find, union
+from cesf_nb.geometry.disjoint_sets import find, union
 from cesf_nb.geometry.records import Array
 from cesf_nb.geometry.sorting import argsort, identity, sorted_by
 from cesf_nb.jit import inner

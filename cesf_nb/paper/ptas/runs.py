@@ -5,10 +5,10 @@ from typing import Annotated, NamedTuple, TypeAlias
 
 import numpy as np
 
+from cesf_nb.geometry.forest_faults import faults
 from cesf_nb.geometry.plane import forest_length
 from cesf_nb.geometry.records import Array
 from cesf_nb.geometry.rng import scramble
-from cesf_nb.geometry.verify import faults
 from cesf_nb.jit import driver
 from cesf_nb.paper.ptas.pool import Pool, forest_at
 from cesf_nb.paper.ptas.program import PLAN, run_program

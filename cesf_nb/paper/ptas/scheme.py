@@ -7,12 +7,12 @@ each later run draws its portals from two forests instead: one of the best so fa
 import math
 
 from cesf_nb.geometry.delaunay import Mesh, triangulate
+from cesf_nb.geometry.forest_faults import faults
 from cesf_nb.geometry.plane import bounding_box, forest_length
 from cesf_nb.geometry.records import Array, Nodes
 from cesf_nb.geometry.rng import scramble
 from cesf_nb.geometry.sorting import count_colors, group_by_color
-from cesf_nb.geometry.spanning import neighbor_pairs
-from cesf_nb.geometry.verify import faults
+from cesf_nb.geometry.spanning_trees import neighbor_pairs
 from cesf_nb.jit import driver, kernel, stage
 from cesf_nb.layout.answer import SOLVED, TOO_CLOSE, Answer, bare
 from cesf_nb.layout.embed import embed
@@ -23,7 +23,7 @@ from cesf_nb.paper.ptas.resolution import affordable_resolution
 from cesf_nb.paper.ptas.runs import NARROW, NO_LIMIT, Logs, note_given, run_drawn, run_regular
 from cesf_nb.paper.ptas.table import MOST_WIDTH
 from cesf_nb.search.auto import OPTIMAL
-from cesf_nb.search.proving import bound_for, quick_trees
+from cesf_nb.search.bound_stage import bound_for, quick_trees
 from cesf_nb.search.starts.greedy import grown
 from cesf_nb.watch import Timer, Watch
 

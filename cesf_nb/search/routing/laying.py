@@ -2,7 +2,7 @@
 
 import math
 
-from cesf_nb.geometry.disjoint import union
+from cesf_nb.geometry.disjoint_sets import union
 from cesf_nb.geometry.plane import nearest_on_segment
 from cesf_nb.jit import inner
 from cesf_nb.layout.darts import anticlockwise, attach, clockwise, connect, detach, is_link, path_of, reattach, split

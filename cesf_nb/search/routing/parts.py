@@ -9,7 +9,7 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from cesf_nb.geometry.disjoint import find, union
+from cesf_nb.geometry.disjoint_sets import find, union
 from cesf_nb.geometry.records import NODE, Array, Ints, Longs, Nodes
 from cesf_nb.geometry.rng import scramble
 from cesf_nb.geometry.sorting import identity

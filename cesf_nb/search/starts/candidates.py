@@ -10,8 +10,7 @@ from typing import Annotated
 import numpy as np
 
 from cesf_nb.geometry.delaunay import Mesh, following
-from cesf_nb.geometry.disjoint import union
-from cesf_nb.geometry.fences import terminals_in
+from cesf_nb.geometry.disjoint_sets import union
 from cesf_nb.geometry.plane import distance
 from cesf_nb.geometry.records import Array, Record, Segments
 from cesf_nb.geometry.rng import scramble, uniform
@@ -30,6 +29,7 @@ from cesf_nb.search.routing.parts import Parts, part_of
 from cesf_nb.search.routing.router import Router, add_star, clear_site
 from cesf_nb.search.routing.routes import add_site, add_terminal_source, find_route, head_nowhere, start_query
 from cesf_nb.search.starts.guides import GUIDE
+from cesf_nb.terrain.wall_mesh import terminals_in
 
 _CANDIDATE = np.dtype(
     [("key", "f8"), ("u", "i4"), ("v", "i4"), ("color", "i4"), ("firm", "?"), ("early", "?")], align=True

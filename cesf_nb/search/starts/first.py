@@ -1,7 +1,6 @@
 """The first valid forest: the greedy one, or lanes where that is poor."""
 
 from cesf_nb.geometry.delaunay import Mesh
-from cesf_nb.geometry.fences import reaches, terminals_in
 from cesf_nb.geometry.plane import forest_length
 from cesf_nb.geometry.records import Array, Nodes, Record, Segments
 from cesf_nb.jit import driver, inner, kernel
@@ -10,6 +9,7 @@ from cesf_nb.layout.layout import Layout, length_of
 from cesf_nb.search import tuning
 from cesf_nb.search.starts.greedy import grown, is_too_large
 from cesf_nb.search.starts.trials import best_lanes, ranking_of
+from cesf_nb.terrain.wall_mesh import reaches, terminals_in
 from cesf_nb.watch import Watch
 
 

@@ -1,7 +1,6 @@
 """The greedy start: growing its candidates within a budget and the memory limit."""
 
 from cesf_nb.geometry.delaunay import Mesh
-from cesf_nb.geometry.fences import busy_vertices
 from cesf_nb.geometry.records import Array
 from cesf_nb.jit import driver
 from cesf_nb.layout.layout import NODES, PATHS, Layout, copy_layout, new_layout
@@ -10,6 +9,7 @@ from cesf_nb.search import tuning
 from cesf_nb.search.routing.parts import parts_as_joined
 from cesf_nb.search.routing.router import new_router
 from cesf_nb.search.starts.candidates import grow, new_candidates
+from cesf_nb.terrain.wall_mesh import busy_vertices
 from cesf_nb.watch import Watch
 
 

@@ -3,7 +3,6 @@
 import math
 
 from cesf_nb.geometry.delaunay import Mesh
-from cesf_nb.geometry.fences import busy_vertices
 from cesf_nb.geometry.records import Ints, Nodes
 from cesf_nb.jit import borrow, inner, kernel, stage
 from cesf_nb.layout.darts import anticlockwise, is_link
@@ -16,6 +15,7 @@ from cesf_nb.search.routing.laying import join_by_pushing
 from cesf_nb.search.routing.parts import Parts, new_parts
 from cesf_nb.search.routing.router import Router, new_router
 from cesf_nb.search.starts.greedy import is_too_large
+from cesf_nb.terrain.wall_mesh import busy_vertices
 from cesf_nb.watch import Watch
 
 

@@ -6,7 +6,6 @@ A few hundred points decide how the trees wind: strays, and the outline of each 
 import numpy as np
 
 from cesf_nb.geometry.delaunay import Mesh
-from cesf_nb.geometry.fences import reaches
 from cesf_nb.geometry.heap import ENTRY, pop, push
 from cesf_nb.geometry.plane import distance
 from cesf_nb.geometry.records import NODE, Array, Ints, Nodes, Segments
@@ -14,6 +13,7 @@ from cesf_nb.geometry.rng import scramble
 from cesf_nb.geometry.sorting import argsort, count_colors
 from cesf_nb.jit import inner, kernel
 from cesf_nb.search import tuning
+from cesf_nb.terrain.wall_mesh import reaches
 
 
 @inner

@@ -4,7 +4,6 @@ import math
 from typing import NamedTuple
 
 from cesf_nb.geometry.delaunay import Mesh
-from cesf_nb.geometry.fences import mesh_of, terminals_in
 from cesf_nb.geometry.records import Array, Ints, Nodes, Segments
 from cesf_nb.geometry.rng import scramble
 from cesf_nb.geometry.terrain import Walls
@@ -17,6 +16,7 @@ from cesf_nb.search.starts.greedy import joined
 from cesf_nb.search.starts.guides import annealed_guide, extended_guide, guide_pairs
 from cesf_nb.search.starts.lanes import in_lanes
 from cesf_nb.search.starts.ranking import farthest_first, leading, pinned_first
+from cesf_nb.terrain.wall_mesh import mesh_of, terminals_in
 from cesf_nb.watch import Watch
 
 

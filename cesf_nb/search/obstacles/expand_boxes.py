@@ -1,0 +1,91 @@
+"""From a forest over the cores of islands to one over all terminals: each core swells, and pushes the strands aside.
+
+Other colours' strands are flipped off the spokes, from the core outwards. Whatever of them is then left on an island is
+a dead end, which straightening pulls out.
+"""
+
+from cesf_nb.geometry.delaunay import Mesh, following
+from cesf_nb.geometry.records import Ints
+from cesf_nb.geometry.spanning_trees import neighbor_pairs
+from cesf_nb.jit import borrow, inner, kernel, stage
+from cesf_nb.layout.answer import Answer
+from cesf_nb.layout.darts import anticlockwise, clockwise, edge_beside, is_link, next_gap, path_of
+from cesf_nb.layout.ground import may_enter, owner_at
+from cesf_nb.layout.layout import DARTS, NODES, PASS, UNUSED, Layout, copy_layout, has_room
+from cesf_nb.layout.paths import flip_strand
+from cesf_nb.layout.relax import relax_all, straighten_all
+from cesf_nb.layout.trace import room_to_relax, trace
+from cesf_nb.layout.tripod import holds
+from cesf_nb.search import tuning
+from cesf_nb.search.budget import MOST_WORK
+from cesf_nb.search.starts.greedy import completed, is_too_large
+from cesf_nb.terrain.wall_mesh import terminals_in
+
+
+@inner
+def _strands_to_flip(layout: Layout, spoke: int) -> int:
+    owner = max(owner_at(layout, spoke), owner_at(layout, layout.darts[spoke]["twin"]))
+    gap = next_gap(layout, spoke)
+    passed = 0
+    count = 0
+    while layout.darts[gap]["node"] == PASS:
+        passed += 1
+        count = count if layout.paths[path_of(layout, clockwise(layout, gap))]["color"] == owner else passed
+        gap = next_gap(layout, gap)
+    return count
+
+
+@kernel
+def _clear(arrays: Layout, spokes: Ints) -> int:
+    """Clear spokes as far as there is room, and return how many."""
+    layout = borrow(arrays)
+    for done, spoke in enumerate(spokes):
+        strands = _strands_to_flip(layout, spoke)
+        degree = 1
+        edge = anticlockwise(layout, spoke)
+        while edge != spoke:
+            degree += 1
+            edge = anticlockwise(layout, edge)
+        if not has_room(layout, strands * degree):
+            return done
+        for _ in range(strands):
+            flip_strand(layout, spoke)
+    return len(spokes)
+
+
+@kernel
+def _pull_out(arrays: Layout) -> bool:
+    """Straighten all paths, and put each junction into the triangle to which it was carried. False if any trespass."""
+    layout = borrow(arrays)
+    straighten_all(layout)
+    for junction in range(layout.totals[0]["vertices"], layout.pools[NODES]["size"]):
+        node = layout.nodes[junction]
+        if node["color"] >= 0 and not holds(layout, edge_beside(layout, node["dart"]), node["x"], node["y"]):
+            edge = edge_beside(layout, node["dart"])
+            node["x"] = 0.0
+            node["y"] = 0.0
+            for _ in range(3):
+                corner = layout.nodes[layout.darts[edge]["node"]]
+                edge = following(edge)
+                node["x"], node["y"] = node["x"] + corner["x"] / 3, node["y"] + corner["y"] / 3
+    for dart in range(layout.pools[DARTS]["size"]):
+        is_live = layout.darts[dart]["node"] != UNUSED and is_link(layout, dart)
+        if is_live and not may_enter(layout, dart, layout.paths[path_of(layout, dart)]["color"]):
+            return False
+    return True
+
+
+@stage
+def swollen(mesh: Mesh, spokes: Ints, cores: Answer) -> tuple[Layout, bool]:
+    """The taut layout over all terminals of a mesh, and whether it could be made."""
+    layout, fits = trace(mesh, cores.nodes, cores.segments, room_to_relax(len(mesh.vertices), cores.nodes))
+    while fits and len(spokes):
+        spokes = spokes[_clear(layout, spokes) :]
+        layout = copy_layout(layout, len(layout.darts) // (1 if len(spokes) else 2))
+        fits = not is_too_large(layout)
+    if not (fits and _pull_out(layout)):
+        return layout, False
+    relax_all(layout, tuning.START_TOLERANCE)
+    layout, fits = completed(layout, mesh, neighbor_pairs(terminals_in(mesh)), 0.0, 0, MOST_WORK, None)
+    relax_all(layout, tuning.START_TOLERANCE)
+    return layout, fits

@@ -1,0 +1,129 @@
+"""The exact solver by itself, with no hint from the search: its bound is never too high, and its forest meets it."""
+
+import math
+
+import numpy as np
+import pytest
+
+import cesf_nb as cesf
+from cesf_nb.bounds.exact.proof import OUTCOMES, Aim, prove
+from cesf_nb.bounds.exact.space import ALL_RULES, LISTING, PROBES, TRIMMING
+from cesf_nb.geometry.plane import forest_length
+from cesf_nb.testing.shapes import instance
+from tests.api.test_optima import OPTIMA
+from tests.bounds.brute import shortest_tree
+from tests.bounds.exact.brute import shortest_forest
+from tests.oracles import assert_valid
+
+HALF = math.sqrt(3) / 2
+CLOSED_FORMS = OPTIMA | {
+    "junction held against a point": (
+        [(1, 0), (-0.5, HALF), (-0.5, -HALF), (-10, 0), (0.2, 0)],
+        [0, 0, 0, 1, 1],
+        10.2 + 0.8 + 2 * math.hypot(0.7, HALF),
+    ),
+    "two paths round one point": (
+        [(0, 0.2), (0, -50), (-1, 0), (1, 0), (-2, 0), (2, 0)],
+        [0, 0, 1, 1, 2, 2],
+        50.2 + 2 * math.hypot(1, 0.2) + 2 * math.hypot(2, 0.2),
+    ),
+    "a point that ends on an edge": ([(0, 0), (0, 2), (0, 1), (1, 1)], [0, 0, 1, 1], 3),
+}
+
+
+def verdict_on(points, colors, length=math.inf, budget=10**9, rules=ALL_RULES, stop=0):
+    return prove(cesf.make_terminals(points, colors), Aim(length, budget, rules), np.array([stop], np.int32))
+
+
+def optimum_of(points, colors):
+    """The bound, after checking that a valid forest meets it."""
+    verdict = verdict_on(points, colors)
+    assert OUTCOMES[verdict.outcome] == "shortened"
+    assert_valid(verdict.nodes, verdict.segments, points, colors)
+    assert verdict.bound <= forest_length(verdict.nodes, verdict.segments) <= verdict.bound * (1 + 1e-6)
+    return verdict.bound
+
+
+@pytest.mark.parametrize("name", CLOSED_FORMS)
+@pytest.mark.parametrize(("scale", "offset"), [(1, 0), (1e-9, 0), (1e9, 0), (1024, 2**20)])
+def test_closed_forms(name, scale, offset):
+    points, colors, optimum = CLOSED_FORMS[name]
+    bound = verdict_on(np.array(points) * scale + offset, colors).bound
+    assert optimum * scale * (1 - 1e-8) <= bound <= optimum * scale
+
+
+@pytest.mark.parametrize("sizes", [(2, 2), (3, 2), (3, 3), (4, 2), (2, 2, 2), (3, 2, 1)], ids=str)
+def test_brute_force_finds_the_same_optimum_where_trees_are_in_each_others_way(sizes):
+    rng, colors, checked = np.random.default_rng(0), np.repeat(range(len(sizes)), sizes), 0
+    while checked < 6:
+        points = rng.random((len(colors), 2))
+        if verdict_on(points, colors).branchings > 1:
+            bound, checked = optimum_of(points, colors), checked + 1
+            if bound > 1.001 * sum(verdict_on(points[colors == c], [0] * n).bound for c, n in enumerate(sizes)):
+                assert bound <= shortest_forest(points, colors, 1.01 * bound) <= bound * (1 + 1e-4)
+            else:
+                checked -= 1
+
+
+@pytest.mark.parametrize("shape", ["uniform", "lattice", "decimals", "circle", "near_circle", "line"])
+def test_the_table_has_each_colours_shortest_tree(shape):
+    for count in (4, 5, 6):
+        points, colors = instance(shape, count, 1, count)
+        assert 1 - 1e-5 <= verdict_on(points, colors, length=0.0).bound / shortest_tree(points) <= 1
+
+
+@pytest.mark.parametrize("rules", [ALL_RULES - LISTING, ALL_RULES - PROBES, ALL_RULES - TRIMMING, 0])
+@pytest.mark.parametrize("shape", ["uniform", "lattice", "near_circle"])
+def test_no_pruning_rule_changes_the_optimum(shape, rules):
+    extra = 0
+    for seed in range(10):
+        case = instance(shape, 8 + seed % 2, 2 + seed % 2, seed)
+        pruned, plain = verdict_on(*case), verdict_on(*case, rules=rules)
+        assert plain.bound == pytest.approx(pruned.bound, rel=1e-9)
+        extra += plain.work != pruned.work
+    assert extra
+
+
+@pytest.mark.parametrize("shape", ["uniform", "lattice", "decimals", "circle", "line"])
+def test_the_optimum_does_not_depend_on_the_way_that_rays_point_or_on_the_roots(shape):
+    rng = np.random.default_rng(0)
+    for seed in range(8):
+        points, colors = instance(shape, 11, 2 + seed % 3, seed)
+        bound = verdict_on(points, colors).bound
+        for turn in (1j, -1, np.exp(1j * seed + 0.5j)):
+            order, turned = rng.permutation(len(points)), (points @ [1, 1j]).conjugate() * turn
+            other = verdict_on(np.c_[turned.real, turned.imag][order], colors[order])
+            assert other.bound == pytest.approx(bound, rel=1e-8)
+
+
+def test_a_proof_that_is_cut_short_keeps_a_sound_bound():
+    case = instance("uniform", 16, 4, 0)
+    optimum, work = optimum_of(*case), verdict_on(*case).work
+    verdicts = [verdict_on(*case, 1.01 * optimum, int(budget)) for budget in np.linspace(1, 0.9 * work, 12)]
+    assert "out of budget" in {OUTCOMES[verdict.outcome] for verdict in verdicts}
+    bounds = {verdict.bound for verdict in verdicts}
+    assert max(bounds) <= optimum * (1 + 1e-9) and len(bounds) > 3
+    stopped = verdict_on(*case, stop=1)
+    assert (OUTCOMES[stopped.outcome], stopped.bound) == ("stopped", 0)
+
+
+def test_an_aim_under_the_optimum_is_proven_and_no_forest_is_sought():
+    case = instance("uniform", 16, 4, 0)
+    aim = 0.999 * optimum_of(*case)
+    verdict = verdict_on(*case, aim)
+    assert OUTCOMES[verdict.outcome] == "proven" and len(verdict.segments) == 0
+    assert aim <= verdict.bound <= aim * (1 + 1e-8)
+
+
+def test_a_full_array_ends_the_proof():
+    case = instance("line", 14, 2, 0)
+    points = case[0] + np.random.default_rng(0).normal(0, 0.1, case[0].shape)
+    points = np.r_[points, np.random.default_rng(1).random((48, 2))]
+    verdict = verdict_on(points, np.r_[case[1], 2:50], budget=10**10, rules=0)
+    assert OUTCOMES[verdict.outcome] == "out of memory"
+    assert 0 < verdict.bound <= cesf.solve(points[:14], case[1], threads=1).length
+
+
+def test_points_that_are_too_close_for_the_argument_get_no_bound():
+    verdict = verdict_on([(-1, 0), (1, 0), (0, -1), (0, 1), (1e-7, 1)], [0, 0, 1, 1, 0])
+    assert (OUTCOMES[verdict.outcome], verdict.bound) == ("points too close", 0)
