@@ -1,12 +1,10 @@
 """The paper's algorithms as solvers for jitted code."""
 
-import numpy as np
-
 from cesf_nb.api.jitted import checked, checked_effort, solver_arguments
 from cesf_nb.api.results import ReportedResult, Result, conclude, reported
 from cesf_nb.control.options import MOST_PASSES, MOST_PORTALS
 from cesf_nb.geometry.records import Nodes
-from cesf_nb.jit import entry
+from cesf_nb.jit import entry, widen
 from cesf_nb.paper.constructions import anchor, by_curve, by_halves, by_shells
 from cesf_nb.paper.ptas.runs import NO_LIMIT, new_log
 from cesf_nb.paper.ptas.scheme import by_scheme, default_budget
@@ -74,6 +72,6 @@ def solve_ptas(
     rows, problem = checked(arrays, float(eps), 3)
     budget = min(state_budget, NO_LIMIT) or default_budget(len(problem.terminals))
     logs = new_log(seed)
-    resolution = np.int64(portals), np.int64(passes)
+    resolution = widen(portals), widen(passes)
     answer = by_scheme(problem.terminals, float(eps), resolution, budget, bool(polish), logs, None, None)
     return reported(conclude(rows, problem, answer, float(eps)), logs, problem.exponent)

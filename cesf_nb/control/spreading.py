@@ -25,7 +25,7 @@ def _is_tiled(layout: Layout, control: "Control") -> bool:
     alone = options.threads == 1 and options.executor is None
     least = tuning.TILED if options.time_limit is None else tuning.TILED_IF_ALONE if alone else tuning.TILED_IF_TIMED
     colors = layout.nodes["color"][: layout.totals[0]["vertices"]]
-    return len(colors) >= least and np.count_nonzero(colors >= 0) + FRAME >= least  # corners of walls do not count
+    return len(colors) >= least and int(np.count_nonzero(colors >= 0)) + FRAME >= least  # corners of walls do not count
 
 
 def on_threads(task: Callable[[int], Found], count: int, control: "Control") -> list[Found]:

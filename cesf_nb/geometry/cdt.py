@@ -10,7 +10,7 @@ import numpy as np
 from cesf_nb.geometry.delaunay import Mesh, flip, following, previous, should_flip, triangulate
 from cesf_nb.geometry.predicates import orient
 from cesf_nb.geometry.records import Array, Flags, Ints, Segments
-from cesf_nb.jit import borrow, inner, kernel
+from cesf_nb.jit import borrow, inner, kernel, widen
 
 OPEN = -1
 """The `walls` entry of a half-edge that is no segment."""
@@ -69,8 +69,8 @@ def suspect(cdt: CDT, edge: int, count: int) -> int:
 @inner
 def _swap(mesh: Mesh, cdt: CDT, edge: int, count: int) -> int:
     """Flip an open edge, and suspect those round it."""
-    edge = np.int64(edge)  # numba can only loop over a tuple whose items have one type
-    twin = np.int64(mesh.twins[edge])
+    edge = widen(edge)
+    twin = widen(mesh.twins[edge])
     flip(mesh, edge)
     cdt.walls[edge], cdt.walls[twin] = cdt.walls[following(twin)], cdt.walls[following(edge)]
     cdt.walls[following(edge)] = cdt.walls[following(twin)] = OPEN

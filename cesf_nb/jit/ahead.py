@@ -44,7 +44,7 @@ def _reach(value: Any, in_python: bool, found: dict[tuple[Any, bool], None]) -> 
     if (value, in_python) not in found:
         found[value, in_python] = None
         for named in named_by(function):
-            if not (is_kernel(named) and named.is_seldom):
+            if not (is_kernel(named) and named.is_lazy):
                 _reach(named, in_python, found)
 
 

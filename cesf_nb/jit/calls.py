@@ -15,7 +15,7 @@ def lower_call(kernel: Any, context: Any, builder: Any, signature: Any, args: An
     """Call in numba's convention, and pass on the status, so that an exception reaches the caller."""
     function_type = context.call_conv.get_function_type(signature.return_type, signature.args)
     caller = context.active_code_library
-    if isinstance(caller, Part) and signature.args == kernel.declared.args and not kernel.is_seldom:
+    if isinstance(caller, Part) and signature.args == kernel.declared.args and not kernel.is_lazy:
         caller.kernels.append(kernel)
         function = cgutils.get_or_insert_function(builder.module, function_type, kernel.symbol)
     else:
@@ -27,7 +27,7 @@ def lower_call(kernel: Any, context: Any, builder: Any, signature: Any, args: An
 
 
 def _asked_address(kernel: Any, context: Any, builder: Any, signature: Any) -> Any:
-    """A user's function asks Python for the address at its first call, and keeps it. So do callers of `seldom` kernels.
+    """A user's function asks Python for the address at its first call, and keeps it. So do callers of `lazy` kernels.
 
     So it needs no symbol in order to load, whichever of its callers come from numba's cache.
     """

@@ -4,11 +4,12 @@ import warnings
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
+import numpy as np
 from numba import config, typeof
 
 from cesf_nb.jit.internals import check_internals
 
-__all__ = ["borrow", "compile_all", "driver", "entry", "inner", "jitted_as", "kernel", "stage"]
+__all__ = ["borrow", "compile_all", "driver", "entry", "inner", "jitted_as", "kernel", "stage", "widen"]
 
 try:
     check_internals()
@@ -24,6 +25,9 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # fastmath is spelled out because an unset flag is inherited from the first caller, and would break the predicates.
 _OPTIONS = {"nopython": True, "fastmath": False, "error_model": "numpy"}
 _KERNELS: list[Any] = []
+
+widen = cast(Callable[[Any], int], np.int64)
+"""An int32 from an array as an int64. numba's `int` keeps the width, and the items of a tuple must have one type."""
 
 
 def _jitted(function: Function, kind: str, **options: bool) -> Function:

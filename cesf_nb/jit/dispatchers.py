@@ -61,7 +61,7 @@ class Kernel(_Named):
     """A function with machine code of its own. Its callers need only the signature that its annotations declare."""
 
     by_symbol = True
-    is_seldom = False
+    is_lazy = False
 
     def __init__(self, function: Any, **options: Any) -> None:
         super().__init__(function, **options)

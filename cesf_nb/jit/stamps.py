@@ -76,7 +76,7 @@ def _described(value: Any) -> object:
             value.symbol,
             names,
             value.py_func.__defaults__,
-            (value.interpreted, value.is_seldom),
+            (value.interpreted, value.is_lazy),
             [*map(spelled_out, (*declared.args, declared.return_type))],
         )
     if is_linked(value):

@@ -44,7 +44,7 @@ def expect(*functions: Callable[..., Any]) -> None:
     policy.expected.update(dict.fromkeys(functions))
 
 
-def seldom(kernel: Function) -> Function:
+def lazy(kernel: Function) -> Function:
     """Mark a large kernel that most calls never reach. It is compiled when one does, and not ahead with its callers."""
-    kernel.is_seldom = True  # type: ignore[attr-defined]
+    kernel.is_lazy = True  # type: ignore[attr-defined]
     return kernel

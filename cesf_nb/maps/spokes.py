@@ -12,7 +12,7 @@ from cesf_nb.geometry.delaunay import Mesh, following, previous, triangulate
 from cesf_nb.geometry.plane import distance, turn
 from cesf_nb.geometry.records import Array, Flags, Longs
 from cesf_nb.geometry.sweep import contacts
-from cesf_nb.jit import borrow, inner, kernel
+from cesf_nb.jit import borrow, inner, kernel, widen
 from cesf_nb.maps.scaled import counted, pairs, places, segments_between
 
 _MOST_CROSSED = 256  # edges: the time to put a spoke in grows with their square
@@ -32,7 +32,7 @@ def _grazes(mesh: Mesh, post: int, anchor: int, vertex: int) -> bool:
 @inner
 def _is_clear(mesh: Mesh, cdt: CDT, post: int, anchor: int) -> bool:
     """Walk through the triangles from a post to an anchor. False at a wall, or if the walk is long."""
-    edge = np.int64(cdt.leaving[post])
+    edge = widen(cdt.leaving[post])
     while (
         side(mesh, post, anchor, mesh.origins[following(edge)]) >= 0
         or side(mesh, post, anchor, mesh.origins[previous(edge)]) < 0

@@ -25,7 +25,7 @@ from cesf_nb.geometry.records import Array, Record
 from cesf_nb.geometry.rng import scramble
 from cesf_nb.geometry.sorting import count_colors
 from cesf_nb.geometry.terrain import CLOSED, OPEN
-from cesf_nb.jit import inner, kernel, seldom
+from cesf_nb.jit import inner, kernel, lazy, widen
 
 PIN = np.dtype(
     [
@@ -91,7 +91,7 @@ def _pins_by_color(mesh: Mesh) -> Array:
 def _add_shore(mesh: Mesh, start: int, counts: Array, is_seen: Array, pins: Array, size: int) -> int:
     """Walk round one shore, and add its pins to the `size` that there are. Returns their new number."""
     first_pin = size
-    arriving = np.int64(start)
+    arriving = widen(start)
     while not is_seen[arriving]:
         is_seen[arriving] = True
         leaving = _next_shore_edge(mesh, arriving)
@@ -127,7 +127,7 @@ def _set_roots_and_angles(mesh: Mesh, pins: Array, counts: Array) -> None:
         pins[i]["angle"] = math.atan2(point["y"] - middle_y[color], point["x"] - middle_x[color])
 
 
-@seldom
+@lazy
 @kernel
 def pins_of(mesh: Mesh) -> Pins:
     """The pins of each colour that has two or more, shore by shore."""
@@ -227,7 +227,7 @@ def _take_back(pins: Array, step: Record) -> None:
     pins[pin]["rotation"] = pin
 
 
-@seldom
+@lazy
 @kernel
 def find_rotations(pins: Pins, seed: int, work: float) -> tuple[int, int, float]:
     """Set the pins' rotations so that no trees cross, by a search that takes at most about `work` steps.

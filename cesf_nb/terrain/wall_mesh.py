@@ -12,7 +12,7 @@ from cesf_nb.geometry.plane import distance, turn
 from cesf_nb.geometry.records import NODE, SEGMENT, Array, Flags, Nodes, Record
 from cesf_nb.geometry.sweep import sweep_order
 from cesf_nb.geometry.terrain import CLOSED, OPEN, Walls
-from cesf_nb.jit import driver, inner, kernel, seldom
+from cesf_nb.jit import driver, inner, kernel, lazy
 from cesf_nb.terrain.wall_splits import split_at_terminals
 
 TIGHT = 2.0**-42
@@ -150,7 +150,7 @@ def _owned_mesh(terminals: Array, walls: Array) -> tuple[Mesh, Array, bool]:
     return mesh, cdt.walls, is_sound and _flood(mesh, cdt.walls, walls)
 
 
-@seldom
+@lazy
 @kernel
 def fenced_mesh(terminals: Nodes, walls: Walls) -> tuple[Mesh, bool]:
     """The mesh, and whether the walls form rings that do not cross."""

@@ -83,7 +83,7 @@ def test_kernels_run_where_no_cache_can_be_written(project):
 
 
 def test_a_seldom_kernel_is_compiled_only_when_a_call_reaches_it(project):
-    project.edit("@kernel", "from cesf_nb.jit import seldom\n@seldom\n@kernel")
+    project.edit("@kernel", "from cesf_nb.jit import lazy\n@lazy\n@kernel")
     project.edit(
         "return 100 * count", "return 100 * count\n@kernel\ndef maybe(n: int) -> int: return n and hundreds(n)"
     )

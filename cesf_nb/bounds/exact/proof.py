@@ -18,7 +18,7 @@ from cesf_nb.bounds.exact.table import fill_table
 from cesf_nb.geometry.plane import bounding_box, magnitude
 from cesf_nb.geometry.records import SEGMENT, Array, Ints, Nodes, Segments
 from cesf_nb.geometry.sorting import group_by_color
-from cesf_nb.jit import borrow, inner, kernel, seldom
+from cesf_nb.jit import borrow, inner, kernel, lazy
 
 OUTCOMES = "proven", "shortened", "not drawn", "out of budget", "out of memory", "stopped", "points too close"
 PROVEN, SHORTENED, NOT_DRAWN, OUT_OF_BUDGET, OUT_OF_MEMORY, STOPPED, TOO_CLOSE = range(len(OUTCOMES))
@@ -160,7 +160,7 @@ def _verdict(arrays: Space, terminals: Array, order: Array, unit: float, aim: Ai
     return Verdict(bound, nodes, segments, outcome, tally["work"], tally["nodes"])
 
 
-@seldom
+@lazy
 @kernel
 def prove(terminals: Nodes, aim: Aim, stop: Ints) -> Verdict:
     """A bound for up to `MOST_POINTS` terminals with up to `MOST_SETS`, and their shortest forest if it beats the aim.

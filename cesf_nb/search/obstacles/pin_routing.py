@@ -16,7 +16,7 @@ from cesf_nb.geometry.records import NODE, Array, Ints, Record
 from cesf_nb.geometry.rng import scramble
 from cesf_nb.geometry.sorting import argsort, identity
 from cesf_nb.geometry.spanning_trees import neighbor_pairs
-from cesf_nb.jit import borrow, driver, inner, kernel, seldom, stage
+from cesf_nb.jit import borrow, driver, inner, kernel, lazy, stage
 from cesf_nb.layout.darts import clockwise, is_link
 from cesf_nb.layout.layout import Layout, copy_layout, length_of, new_layout
 from cesf_nb.layout.relax import relax_all
@@ -34,7 +34,7 @@ _NO_COLOR = 2**31 - 1
 """A route of this colour keeps to open ground, and takes no path or terminal for its own."""
 
 
-@seldom
+@lazy
 @kernel
 def link_order(mesh: Mesh, pins: Pins, noise: float, seed: int) -> Ints:
     """The pins to link to the next of their rotation: first where that connects two shores, and short links first.
@@ -75,7 +75,7 @@ def _link(layout: Layout, router: Router, parts: Parts, start: Record, end: Reco
     return find_route(layout, router, parts) and lay_route(layout, router, parts, color, tuning.START_TOLERANCE)
 
 
-@seldom
+@lazy
 @kernel
 def lay_links(arrays: Layout, router_arrays: Router, part_arrays: Parts, pins: Pins, order: Ints) -> int:
     """Lay links for a slice of work, or until one fails. Returns how many."""
