@@ -1,11 +1,10 @@
 """The clearances that suit a forest when the caller names none."""
 
 import math
-from numbers import Real
-from typing import Any
 
 import numpy as np
 
+from cesf_nb.checks import check_distance
 from cesf_nb.geometry.cdt import heads_of
 from cesf_nb.geometry.delaunay import triangulate
 from cesf_nb.maps.scaled import ScaledForest, extent_of, length_of, places
@@ -31,14 +30,6 @@ def default_clearance(forest: ScaledForest) -> float:
     pitch = pitch_of(forest)
     extent = extent_of(forest.nodes)
     return min(max(0.25 * pitch, min(0.006 * extent, 0.6 * pitch)), 0.03 * extent)
-
-
-def check_distance(name: str, distance: Any) -> None:
-    """Raise unless this is a number that a clearance or a radius can be."""
-    least = "above 0" if name == "radius" else "of at least 0"
-    is_number = isinstance(distance, Real) and not isinstance(distance, bool)
-    if not (is_number and 0 <= distance < math.inf) or (name == "radius" and distance == 0):
-        raise ValueError(f"{name} must be a finite number {least}, not {distance!r}")
 
 
 def in_units(forest: ScaledForest, name: str, distance: float) -> float:
