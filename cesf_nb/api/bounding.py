@@ -1,9 +1,9 @@
 """The tight bound where no `eps` calls for it: by itself, or beside a small forest."""
 
 import math
-from typing import Any
 
 from cesf_nb.api.methods import run_method
+from cesf_nb.argument_types import Points, RowValues
 from cesf_nb.bounds.tight import tight_bound
 from cesf_nb.control.background import Background
 from cesf_nb.control.control import Control
@@ -15,13 +15,37 @@ from cesf_nb.search import tuning
 from cesf_nb.search.bound_stage import cheap_bound, has_time, noted
 
 
-def lower_bound(points: Any, colors: Any = None) -> float:
-    """A proven length that no valid forest over these points falls below.
+def lower_bound(points: "Points", colors: "RowValues | None" = None) -> float:
+    """Prove a length that no valid forest over these points falls below, without solving.
 
     It is the sum of near-exact bounds on each colour's own Steiner tree, and a charge where two colours must go round
-    each other. A colour on a lattice gets a weaker bound. It takes coordinates and labels, not a table or a graph.
+    each other. A colour on a lattice gets a weaker bound. See docs/bounds.md.
 
-    >>> round(lower_bound([(-1, 0), (1, 0), (0, -1), (0, 1)], ["red", "red", "blue", "blue"]), 4)
+    Parameters
+    ----------
+    points : array_like
+        Coordinates of shape (n, 2). A table or a graph is not taken.
+    colors : array_like, optional
+        One hashable label for each point. Without labels, all points have one colour.
+
+    Returns
+    -------
+    float
+        The bound, in the units of the points.
+
+    Raises
+    ------
+    ValueError
+        If the points or the labels are bad, or the bound overflows float64.
+
+    Warns
+    -----
+    UserWarning
+        If points of different colours coincide. The bound is then for the points as `solve` moves them apart.
+
+    Examples
+    --------
+    >>> round(cesf.lower_bound([(-1, 0), (1, 0), (0, -1), (0, 1)], ["red", "red", "blue", "blue"]), 4)
     4.8284
     """
     problem = separated(labelled_rows(points, colors)[0], "move")

@@ -14,7 +14,23 @@ from cesf_nb.paper.ptas.runs import Report, report_of
 
 
 class Result(NamedTuple):
-    """What a jitted solver returns. The fields are those of a `Forest`."""
+    """The named tuple that a jitted solver returns. `Forest.from_result` makes it a forest to plot or save.
+
+    Attributes
+    ----------
+    nodes : numpy.ndarray
+        Records with the fields `x`, `y` and `color`. Node i is terminal i, and junctions and bends follow.
+    segments : numpy.ndarray
+        Records with the fields `u`, `v` and `color`, where `u` and `v` index `nodes`.
+    length : float
+        The total length of the segments.
+    lower_bound : float
+        No valid forest over these terminals is shorter.
+    certified : bool
+        Whether `length <= (1 + eps) * lower_bound` is proven.
+    ratio : float
+        `length / lower_bound`: the forest is at most this many times as long as the shortest.
+    """
 
     nodes: Nodes
     segments: Segments
@@ -109,7 +125,25 @@ def conclude(rows: Nodes, problem: Problem, answer: Answer, eps: float) -> Resul
 
 
 class ReportedResult(NamedTuple):
-    """A `Result`, and what the dynamic program did for it."""
+    """The named tuple that a jitted solver returns if it can run the dynamic program: a `Result` with a report.
+
+    Attributes
+    ----------
+    nodes : numpy.ndarray
+        Records with the fields `x`, `y` and `color`. Node i is terminal i, and junctions and bends follow.
+    segments : numpy.ndarray
+        Records with the fields `u`, `v` and `color`, where `u` and `v` index `nodes`.
+    length : float
+        The total length of the segments.
+    lower_bound : float
+        No valid forest over these terminals is shorter.
+    certified : bool
+        Whether `length <= (1 + eps) * lower_bound` is proven.
+    ratio : float
+        `length / lower_bound`: the forest is at most this many times as long as the shortest.
+    report : Report
+        What the dynamic program did.
+    """
 
     nodes: Nodes
     segments: Segments

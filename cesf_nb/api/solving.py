@@ -1,14 +1,18 @@
 """`solve`, the entry point for callers in Python."""
 
-from collections.abc import Callable
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from cesf_nb.api.bounding import with_tight_bound
 from cesf_nb.api.methods import DRIVERS
 from cesf_nb.api.results import conclude
+from cesf_nb.argument_types import Coincident, Column, Crs, DaskClient, Labels, Method, Points, Polygons, RowValues
 from cesf_nb.bounds.tight import tight_bound
 from cesf_nb.control.control import Control, Progress
 from cesf_nb.control.options import Options
@@ -26,81 +30,130 @@ from cesf_nb.terrain.walls import walls_of
 
 
 def solve(
-    points: Any,
-    colors: Any = None,
+    points: Points,
+    colors: RowValues | None = None,
     *,
-    x: str | int | None = None,
-    y: str | int | None = None,
-    color: str | int | None = None,
-    pos: Any = None,
-    ignore: Any = (),
+    x: Column | None = None,
+    y: Column | None = None,
+    color: Column | None = None,
+    pos: RowValues | None = None,
+    ignore: Labels = (),
     strays: float = 0.0,
-    crs: Any = None,
-    obstacles: Any = None,
-    within: Any = None,
-    boxes: Any = None,
-    names: Any = None,
-    edges: Any = None,
-    method: str = "auto",
+    crs: Crs | None = None,
+    obstacles: Polygons | None = None,
+    within: Polygons | None = None,
+    boxes: RowValues | None = None,
+    names: RowValues | None = None,
+    edges: ArrayLike | Iterable[Any] | None = None,
+    method: Method = "auto",
     eps: float | None = None,
     time_limit: float | None = None,
     effort: float = 1.0,
     seed: int = 0,
     threads: int | None = None,
     clearance: float = 0.0,
-    coincident: str = "move",
+    coincident: Coincident = "move",
     polish: bool = True,
     anchored: bool = False,
     portals: int | None = None,
     passes: int | None = None,
     state_budget: int | None = None,
-    executor: Executor | None = None,
+    executor: Executor | DaskClient | None = None,
     progress: Callable[[Progress], object] | None = None,
 ) -> Forest:
     """Join the points of each colour by a tree, so that no two trees cross and all together are short.
 
-    Args:
-        points: An array-like of shape (n, 2), shapely points, a GeoSeries, a pandas, Polars or Arrow table, or a
-            networkx or pydot graph.
-        colors: One hashable label for each point, or None for one colour. For a graph, also a dict by node or groups
-            of nodes. A pandas Series is matched by its index to the nodes, or to the rows of a pandas table.
-        x, y, color: The columns of a table, by name or by number from 1. By default they are found by their names, as
-            `read` finds them. `color=False` gives one colour.
-        pos: The layout of a graph whose nodes have no `pos`: a dict from each node to its x and y.
-        ignore: A label, or a list of labels, that marks noise, such as -1 or None. Those rows stay as nodes of colour
-            -1, unjoined and in no tree's way.
-        strays: Leave up to this share of the other rows unjoined, those that save the most length. They keep their
-            colour, and `forest.joined` tells which they are.
-        crs: The coordinate reference system, such as "EPSG:32633", of points that do not bring their own.
-        obstacles: Shapes that no tree enters: shapely polygons, a GeoSeries or arrays of corners, alone or in a list.
-        within: Likewise, the shapes that no tree leaves.
-        boxes: The width and height of a box round each point that no other colour enters: an array of shape (n, 2), one
-            pair for all, or the names of two columns. A size of 0 means no box. Boxes that overlap are shrunk.
-        names: A text for each point, or a column of them, for pictures to write in the boxes. Where `boxes` is None,
-            "names" or NaN, the boxes are sized to suit them.
-        edges: Pairs of row numbers, for pictures to draw faintly. A graph brings its own, and its nodes' names.
-        method: "auto", the search, or one of the paper's algorithms.
-        eps: Stop as soon as `length <= (1 + eps) * lower_bound` is proven, and warn if the budget ends first.
-        time_limit: Search for this many seconds, compilation aside, instead of counting work. A first valid forest is
-            always finished.
-        effort: Scales the work. At 0, the first valid forest is returned.
-        seed: Without `time_limit`, one seed gives one forest, whatever the threads or executor.
-        threads: By default, one for each core.
-        clearance: Keep the trees this far apart wherever there is room, in data units. The length includes the detours.
-        coincident: What to do with points of different colours at one place: "move" them apart by a hair and warn, or
-            raise an "error".
-        polish: Whether the paper's algorithms pull their construction taut. The search always does.
-        anchored: Let trees bend and branch only at input points, to within the gap between strands.
-        portals: For "ptas": regular portals on each cut, a power of two. By default it follows from eps and the budget.
-        passes: For "ptas": the most passes through one of them, up to 10. Likewise.
-        state_budget: For "ptas": the states to visit. By default it follows from the input and `effort`.
-        executor: Where to anneal the tiles of a large input, instead of on threads.
-        progress: Called every few dozen milliseconds with `(stage, fraction, length)`.
+    Parameters
+    ----------
+    points : array_like, table, geometries or graph
+        Coordinates of shape (n, 2); a pandas, Polars or Arrow table; shapely points or a GeoSeries; or a networkx or
+        pydot graph. See docs/inputs.md.
+    colors : array_like, optional
+        One hashable label for each point, of shape (n,) or (n, 1). For a graph, also a dict by node or groups of
+        nodes. A pandas Series is matched by its index. Without labels, all points have one colour.
+    x, y, color : str or int, optional
+        The columns of a table, by name or by number from 1. By default they are found by their names.
+        `color=False` gives one colour.
+    pos : dict, array_like or str, optional
+        The layout of a graph: a dict from each node to its x and y, an array, or the name of an attribute.
+    ignore : label or list of labels, optional
+        The labels that mark noise, such as -1 or None. Those rows stay as nodes of colour -1, unjoined and in no
+        tree's way.
+    strays : float, default 0.0
+        Leave up to this share of the other rows unjoined: those that save the most length. They keep their colour.
+    crs : str, int or pyproj.CRS, optional
+        The coordinate reference system of points that bring none, such as "EPSG:32633".
+    obstacles : polygons, optional
+        Shapes that no tree enters: shapely polygons, a GeoSeries or arrays of corners, alone or in a list. See
+        docs/terrain.md.
+    within : polygons, optional
+        Shapes that no tree leaves, in the same forms.
+    boxes : array_like, pair of str or "names", optional
+        The width and height of a box round each point, which no other colour enters: an array of shape (n, 2), one
+        pair for all, or two columns. See docs/terrain.md#boxes.
+    names : array_like or str, optional
+        A text for each point, or a column of them, for pictures to write in the boxes. A graph brings its own.
+    edges : array_like, optional
+        Pairs of row numbers, for pictures to draw faintly. A graph brings its own.
+    method : {"auto", "shell", "halves", "curve", "ptas"}, default "auto"
+        The search, or one of the paper's algorithms. See docs/algorithms.md.
+    eps : float, optional
+        Stop as soon as `length <= (1 + eps) * lower_bound` is proven, and warn if the budget ends first.
+    time_limit : float, optional
+        Search for this many seconds, compilation aside, instead of counting work. A first valid forest is always
+        finished. See docs/control.md.
+    effort : float, default 1.0
+        Scales the work when there is no time limit. 0 gives the first valid forest, with or without one.
+    seed : int, default 0
+        Without a time limit, one seed gives one forest, whatever the threads or executor.
+    threads : int, optional
+        How many threads to use. The default is one for each core.
+    clearance : float, default 0.0
+        Keep the trees this far apart wherever there is room, in data units. The length includes the detours.
+    coincident : {"move", "error"}, default "move"
+        Whether points of different colours at one place are moved apart by a hair, with a warning, or refused.
+    polish : bool, default True
+        Whether the paper's algorithms pull their construction taut. The search always does.
+    anchored : bool, default False
+        Let trees bend and branch only at input points, to within the gap between strands.
+    portals : int, optional
+        For "ptas": the portals on each cut, a power of two up to 1024. By default it follows from `eps` and the
+        budget.
+    passes : int, optional
+        For "ptas": the most passes through one portal, up to 10. By default it follows from the colours and the
+        budget.
+    state_budget : int, optional
+        For "ptas": the states to visit. By default it follows from the input and `effort`.
+    executor : concurrent.futures.Executor or Dask client, optional
+        Where to anneal the tiles of a large input, instead of on threads.
+    progress : callable, optional
+        Called every few dozen milliseconds with a `Progress`.
 
-    Ctrl-C ends the search, and returns the best forest so far with `interrupted` set.
+    Returns
+    -------
+    Forest
+        A valid forest, in which node i is input row i. After Ctrl-C it is the best so far, with `interrupted` set.
 
-    >>> round(solve([(-1, 0), (1, 0), (0, -1), (0, 1)], ["red", "red", "blue", "blue"]).length, 4)
-    4.8284
+    Raises
+    ------
+    ValueError
+        If an argument is bad, or no valid forest is found. The message names the cause.
+    ImportError
+        If the input needs an optional library that is missing.
+
+    Warns
+    -----
+    UserWarning
+        If the input looks mistaken, coincident points were moved apart, boxes were shrunk, `eps` is not proven, the
+        executor failed, or the search was interrupted.
+
+    Examples
+    --------
+    One of two crossing pairs has to go round the other.
+
+    >>> forest = cesf.solve([(-1, 0), (1, 0), (0, -1), (0, 1)], ["red", "red", "blue", "blue"], eps=0.01)
+    >>> forest.labels, round(forest.length, 4), forest.certified
+    (('blue', 'red'), 4.8284, True)
     """
     given = dict(locals())
     inputs = {name: given.pop(name) for name in ("points", "colors", *INPUT_OPTIONS)}

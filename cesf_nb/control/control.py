@@ -18,10 +18,21 @@ from cesf_nb.watch import Found
 
 
 class Progress(NamedTuple):
+    """The named tuple that `solve` passes to its `progress` callback.
+
+    Attributes
+    ----------
+    stage : str
+        What the solver is doing: "starting", "searching", "bounding", "proving", "combining" or "finishing".
+    fraction : float
+        An estimate of how much of that stage is done, from 0 to 1.
+    length : float
+        The length of the best forest so far, in the caller's units. It is infinite until there is one.
+    """
+
     stage: str
     fraction: float
     length: float
-    """Of the best forest so far, in the caller's units; infinite until there is one."""
 
 
 class Control:

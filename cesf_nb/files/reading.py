@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Iterable
 from typing import Any, Literal
 
+from cesf_nb.argument_types import Labels
 from cesf_nb.files.arrays import read_arrays
 from cesf_nb.files.columns import named
 from cesf_nb.files.delimited import read_delimited
@@ -35,27 +36,62 @@ def read(
     x: str | int | None = None,
     y: str | int | None = None,
     color: str | int | Literal[False] | None = None,
-    ignore: Any = (),
+    ignore: Labels = (),
     encoding: str | None = None,
     decimal: str | None = None,
     sheet: str | None = None,
     header: bool | None = None,
 ) -> tuple[Array, Array | None]:
-    """Read `(points, labels)` from CSV, TSV, plain text, xlsx, Parquet, npz, GeoJSON or DOT, gzipped or not.
+    """Read points and their labels from CSV, TSV, plain text, xlsx, Parquet, npz, GeoJSON or DOT.
 
-    `points` is a float64 array of shape (n, 2). `labels` is an array of n strings, or None if the file has none.
-    Rows without coordinates or a label are skipped with a warning. A file that cannot be read raises ValueError, whose
-    message names the command's flag that would settle it: `--x` is `x=` here, and `--one-color` is `color=False`.
+    The format is told from the contents, and any may be compressed by gzip. See docs/formats.md#input.
 
-    Args:
-        path: A path, an open file, or `"-"` for standard input. The format is told from the contents.
-        x, y, color: Columns, by name or by number from 1. By default they are found by their names. `x` alone may
-            name a column of WKT points.
-        ignore: A label, or a list of labels, whose rows are left out.
-        encoding: The code page of text that has no byte-order mark, such as `"cp1251"`.
-        decimal: `"."` or `","`, where the numbers leave it open.
-        sheet: The name of a workbook's sheet.
-        header: Whether a text table or a sheet has a header, where its first row leaves that open.
+    Parameters
+    ----------
+    path : str, os.PathLike or file
+        A path, an open file, or "-" for standard input.
+    x, y, color : str or int, optional
+        Columns, by name or by number from 1. By default they are found by their names. `x` alone may name a column
+        of WKT points, and `color=False` reads no labels.
+    ignore : label or list of labels, optional
+        The labels whose rows are left out. To keep such rows as noise, give `ignore` to `solve` instead.
+    encoding : str, optional
+        The code page of text that has no byte-order mark, such as "cp1251".
+    decimal : {".", ","}, optional
+        The decimal mark, where the numbers leave it open.
+    sheet : str, optional
+        The name of a workbook's sheet.
+    header : bool, optional
+        Whether a text table or a sheet has a header, where its first row leaves that open.
+
+    Returns
+    -------
+    points : numpy.ndarray
+        The coordinates, as float64 of shape (n, 2).
+    labels : numpy.ndarray or None
+        A string for each point, or None if the file has no labels.
+
+    Raises
+    ------
+    ValueError
+        If the contents cannot be read. The message names the command's flag that would settle it: `--x` is `x=`
+        here, and `--one-color` is `color=False`.
+    OSError
+        If the file cannot be opened.
+    ImportError
+        If the format needs an optional library that is missing.
+
+    Warns
+    -----
+    UserWarning
+        If rows without coordinates or a label are skipped, or the reader had to guess.
+
+    Examples
+    --------
+    >>> import io
+    >>> points, labels = cesf.read(io.StringIO("x,y,species\\n0,0,oak\\n3,4,ash"))
+    >>> points.tolist(), labels.tolist()
+    ([[0.0, 0.0], [3.0, 4.0]], ['oak', 'ash'])
     """
     found = read_rows(**locals())
     return found.points, found.labels

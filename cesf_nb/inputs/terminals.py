@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 import numpy as np
 
+from cesf_nb.argument_types import Points, RowValues
 from cesf_nb.files.alignment import has_index
 from cesf_nb.files.columns import axes_by_name
 from cesf_nb.files.geometries import point_in
@@ -136,10 +137,33 @@ def _make_terminals(points: Annotated[Array, np.float64, 2], colors: Longs = Non
 
 
 @jitted_as(_make_terminals)
-def make_terminals(points: Any, colors: Any = None) -> Array:
-    """The struct array (x, y, color) that the jitted solvers take. Colours are 0..k-1, in sorted order of the labels.
+def make_terminals(points: "Points", colors: "RowValues | None" = None) -> Array:
+    """Pack points and their labels into the struct array that the jitted solvers take.
 
-    Jitted code can call it too, with an array of shape (n, 2) and an array of integer colours.
+    Jitted code can call it too. Both arguments are then arrays, and the labels are integers.
+
+    Parameters
+    ----------
+    points : array_like
+        Coordinates of shape (n, 2).
+    colors : array_like, optional
+        One hashable label for each point. Without labels, all points have one colour.
+
+    Returns
+    -------
+    numpy.ndarray
+        A record with the fields `x`, `y` and `color` for each point. The colours are 0 to k - 1, in sorted order of
+        the labels.
+
+    Raises
+    ------
+    ValueError
+        If the shapes do not fit, a coordinate is not finite, or a label is NaN.
+
+    Examples
+    --------
+    >>> cesf.make_terminals([(0, 0), (3, 4)], ["oak", "ash"]).tolist()
+    [(0.0, 0.0, 1), (3.0, 4.0, 0)]
     """
     if has_index(points):
         points, colors = without_graph(Given(points, colors))[:2]

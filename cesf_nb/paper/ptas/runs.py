@@ -32,26 +32,40 @@ Logs: TypeAlias = Annotated[Array, LOG]
 
 
 class Report(NamedTuple):
-    """What the dynamic program did."""
+    """What the dynamic program did, as a named tuple. See docs/algorithms.md#the-dynamic-program.
+
+    Attributes
+    ----------
+    grid : int
+        The side of the grid to which the terminals were moved for the runs on regular portals, or 0 if there were
+        no such runs.
+    portals : int
+        The regular portals on each cut of the quadtree.
+    passes : int
+        The most passes through one of them.
+    exhaustive : bool
+        Whether a table over regular portals was complete, so that no forest through them is shorter.
+    states : int
+        The states visited in all.
+    runs : int
+        The runs of the program, each over its own shift of the quadtree.
+    pruned_runs : int
+        The runs that dropped states for want of room.
+    better_runs : int
+        The runs that found a forest shorter than the known ones that they started from.
+    shortest_given : float
+        The length of the shortest forest that came from outside the program, or 0 if none did.
+    """
 
     grid: int
-    """Grid points a side, to which the terminals were moved for the runs on regular portals. 0 if there were none."""
     portals: int
-    """Regular portals on each cut of the quadtree."""
     passes: int
-    """The most passes through one of them."""
     exhaustive: bool
-    """Whether a table over regular portals was complete, so that no forest through them is shorter."""
     states: int
-    """States visited in all."""
     runs: int
-    """Runs of the program, each over its own shift."""
     pruned_runs: int
-    """Runs that dropped states for want of room."""
     better_runs: int
-    """Runs that found a forest shorter than the known ones they started from."""
     shortest_given: float
-    """The length of the shortest forest that came from outside the program, or 0 if none did."""
 
 
 @driver
