@@ -7,7 +7,7 @@ types are wide on purpose: a type checker must accept every call that works, and
 from collections.abc import Collection, Hashable, Iterable
 from typing import Any, Literal, Protocol, TypeAlias
 
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 
 class ArrowArray(Protocol):
@@ -45,6 +45,16 @@ class DaskClient(Protocol):
     """A client of Dask's distributed scheduler."""
 
     def get_executor(self, **kwargs: Any) -> object: ...
+
+
+class ForestLike(Protocol):
+    """A `Forest`, or the result of a jitted solver."""
+
+    @property
+    def nodes(self) -> NDArray[Any]: ...
+
+    @property
+    def segments(self) -> NDArray[Any]: ...
 
 
 Points: TypeAlias = ArrayLike | Collection[Any] | ArrowArray | ArrowStream | Geometry | PydotGraph

@@ -1,13 +1,23 @@
-"""The answer that `solve` returns. Pickles name this class, so it must stay here."""
+"""The `Forest` that `solve` returns, and `load`, which reads a saved one.
 
+The methods hand their work to `maps`, `drawing` and `files`. Those that need matplotlib or shapely import it only when
+they are called. Pickles name the class by this module, so it must stay here.
+"""
+
+from __future__ import annotations
+
+import inspect
+import math
 import os
 import warnings
-from collections.abc import Hashable
+from collections.abc import Collection, Hashable
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from cesf_nb.argument_types import ForestLike, LabelPlacement, RowValues, Style
+from cesf_nb.checks import check_distance
 from cesf_nb.extras import require
 from cesf_nb.files import exports, jitted_results, saved
 from cesf_nb.files.alignment import aligned
@@ -18,68 +28,109 @@ from cesf_nb.geometry.records import Array, Labelled, reading_order
 from cesf_nb.geometry.terrain import Terrain
 from cesf_nb.maps.clearance import cleared
 from cesf_nb.maps.scaled import length_of, restored, scaled_forest
-from cesf_nb.maps.scales import check_distance
 from cesf_nb.terrain.shapes import polygons_of
 from cesf_nb.validity import faults_of
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+    from matplotlib.axes import Axes
+    from matplotlib.colors import Colormap
+    from networkx import Graph
+    from pyproj import CRS
+    from shapely import MultiLineString, MultiPolygon, Point, Polygon
+
+    from cesf_nb.drawing.plot import Artists
+
+
+def _hide_private_fields(cls: type) -> None:
+    """Leave the fields that begin with an underscore out of the signature that `help` and notebooks show.
+
+    They must remain arguments of the constructor, or `dataclasses.replace` would drop them.
+    """
+    constructor = vars(cls)["__init__"]
+    signature = inspect.signature(constructor)
+    public = [parameter for name, parameter in signature.parameters.items() if not name.startswith("_")]
+    constructor.__signature__ = signature.replace(parameters=public)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Forest:
-    """One tree for each colour, no two crossing, with a proven bound on how far from the shortest they are."""
+    """One tree for each colour, no two crossing, with a proven bound on how far from the shortest they are.
+
+    Get one from `solve`, `load` or `Forest.from_result`. In a notebook it shows itself as a small picture.
+
+    Attributes
+    ----------
+    nodes : numpy.ndarray
+        Records with the fields `x`, `y` and `color`. Node i is input row i, and junctions and bends follow. An
+        ignored row has the colour -1.
+    segments : numpy.ndarray
+        Records with the fields `u`, `v` and `color`, where `u` and `v` index `nodes`.
+    labels : tuple
+        `labels[color]` is your label. `solve` numbers the colours from 0, in sorted order of the labels.
+    n_terminals : int
+        How many of the nodes are input rows.
+    length : float
+        The total length of the segments.
+    lower_bound : float
+        No valid forest over the joined rows is shorter.
+    eps : float or None
+        The tolerance that was asked for.
+    method : str
+        The `method` of `solve` that found it, or "jitted".
+    interrupted : bool
+        Whether Ctrl-C ended the search early.
+    report : dict
+        The figures of the run, as plain numbers, strings, lists and dicts. See docs/bounds.md, docs/algorithms.md
+        and docs/control.md#fallbacks.
+    joined : numpy.ndarray
+        A bool for each input row: whether it is on a tree. Ignored rows and strays are not.
+    legend_order : tuple of int
+        The colours in the order of a legend: that of a pandas Categorical, a Polars Enum or an Arrow dictionary, and
+        otherwise sorted, with "c2" before "c10".
+    crs_wkt : str or None
+        The `crs` as text, which needs no pyproj.
+    terrain : named tuple
+        `obstacles`, `within` and `boxes` as plain arrays, which need no shapely. The first two hold corners, with
+        the fields `x`, `y`, `shape` and `ring`.
+    edges : numpy.ndarray
+        The edges of a graph as pairs of input rows, each once and without loops.
+    names : tuple of str
+        A text for each input row, which pictures write in its box. It is empty if there are none.
+
+    Examples
+    --------
+    The shortest tree over the corners of a square has two junctions.
+
+    >>> forest = cesf.solve([(0, 0), (1, 0), (1, 1), (0, 1)])
+    >>> forest.n_terminals, len(forest.nodes), len(forest.segments), round(forest.length, 3)
+    (4, 6, 5, 2.732)
+    """
 
     nodes: Array
-    """Fields x, y, color. Node i is input row i; junctions and bends follow."""
     segments: Array
-    """Fields u, v (indices of nodes) and color."""
     labels: tuple[Hashable, ...]
-    """`labels[color]` is the caller's label."""
     n_terminals: int
-    """How many of the nodes are input rows."""
     length: float
     lower_bound: float
-    """No valid forest over these terminals is shorter."""
     eps: float | None = None
-    """The tolerance that was asked for, if any."""
     method: str = "auto"
     interrupted: bool = False
-    """Whether Ctrl-C ended the search early."""
     report: dict[str, Any] = field(default_factory=dict)
-    """What the method has to say of its run, as plain numbers, strings, lists and dicts."""
     joined: Array = field(default_factory=lambda: np.ones(0, bool))
-    """For each input row, whether it is on a tree. Ignored rows and strays are not."""
     legend_order: tuple[int, ...] = ()
-    """The colours in the order of a legend: that of the categories, if the labels had some."""
     crs_wkt: str | None = None
-    """The `crs` as text, so that a forest opens where pyproj is not installed."""
     terrain: Terrain = field(default_factory=Terrain)
-    """The `obstacles`, `within` and `boxes` as plain arrays."""
     edges: Array = field(default_factory=lambda: np.zeros((0, 2), np.int32))
-    """The edges of the graph whose map this is, as pairs of input rows."""
     names: tuple[str, ...] = ()
-    """A text for each input row, which pictures write in its box; or empty."""
+
     _titles: dict[str, str] = field(default_factory=dict)
-    """What pictures call some of the labels, such as the clusters of DOT."""
+    """What pictures call some of the labels, such as the clusters of DOT, by the text of the label."""
     _row_keys: tuple[str, ...] | None = None
-    """The text of each row's node or entry in an index, to match `hover` by. It is empty if they only count from 0."""
+    """The text of each row's node or entry in an index, to match `hover` by.
 
-    @classmethod
-    def from_result(cls, result: Any, terminals: Array, labels: Any = None) -> "Forest":
-        """The result of a jitted solver as a `Forest`, to plot or save.
-
-        Args:
-            result: What `solve_2cesf` or another jitted solver returned.
-            terminals: The struct array that the solver was given.
-            labels: A label for each colour, as a list in their order or a dict by colour; or the label of each
-                terminal, as `make_terminals` took them. By default the colours' numbers are the labels.
-
-        Returns:
-            A forest that is `certified` if the result is, and whose `eps` is then the least that is proven. A result
-            does not hold its obstacles, so neither does the forest.
-
-        Raises:
-            ValueError: If the result is not a valid forest over these terminals, or the labels do not fit them.
-        """
-        return cls(**jitted_results.fields_of(result, terminals, labels))
+    It is empty if the index only counts from 0, and None if the input had neither nodes nor an index.
+    """
 
     def __post_init__(self) -> None:
         """Fill in the defaults, also where `dataclasses.replace` has changed the number of rows or labels."""
@@ -91,207 +142,482 @@ class Forest:
             object.__setattr__(self, "_row_keys", None)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """Older pickles lack the newer fields."""
-        vars(self).update(vars(Forest(**state)))
+        """Unpickle through the constructor, which fills in the fields that older pickles lack."""
+        complete = Forest(**state)
+        vars(self).update(vars(complete))
 
-    @property
-    def crs(self) -> Any:
-        """The coordinate reference system of the points as a `pyproj.CRS`, or None if it is not known."""
-        return None if self.crs_wkt is None else crs_from(self.crs_wkt)
+    def __repr__(self) -> str:
+        n_unjoined = np.count_nonzero(~self.joined)
+        unjoined = f" ({n_unjoined} unjoined)" if n_unjoined else ""
+        return (
+            f"Forest({self.n_terminals} terminals{unjoined}, {len(self.labels)} colors, length={self.length:.6g}, "
+            f"lower_bound={self.lower_bound:.6g}, ratio={self.ratio:.4f})"
+        )
 
-    @property
-    def obstacles(self) -> list[Any]:
-        """The shapely Polygons that no tree enters. Each part of a MultiPolygon is one."""
-        return polygons_of(self.terrain.obstacles).tolist()
+    @classmethod
+    def from_result(cls, result: ForestLike, terminals: Array, labels: RowValues | None = None) -> Forest:
+        """Make the result of a jitted solver a `Forest`, to plot or save.
 
-    @property
-    def within(self) -> Any:
-        """The shapely Polygon or MultiPolygon that no tree leaves, or None."""
-        parts = polygons_of(self.terrain.within)
-        return require("shapely").multipolygons(parts) if len(parts) > 1 else next(iter(parts), None)
+        Parameters
+        ----------
+        result : Result
+            What `solve_2cesf` or another jitted solver returned.
+        terminals : numpy.ndarray
+            The struct array that the solver was given.
+        labels : list or dict, optional
+            The label of each terminal, a dict by colour, or a list with one for each colour. `make_terminals` numbers
+            the colours in sorted order of the labels, so such a list must be in that order. By default the colours'
+            numbers are the labels.
 
-    @property
-    def boxes(self) -> Array | None:
-        """The width and height of each input row's box after any shrinking, or None if there are no boxes."""
-        return self.terrain.boxes if len(self.terrain.boxes) else None
+        Returns
+        -------
+        Forest
+            A copy of the trees, which is `certified` if the result is. A result holds neither its `eps` nor its
+            obstacles. See docs/jitted.md#from-a-result-to-a-forest.
+
+        Raises
+        ------
+        ValueError
+            If the result is not a valid forest over these terminals, or the labels do not fit them.
+
+        Examples
+        --------
+        >>> terminals = cesf.make_terminals([(0, 0), (3, 4), (5, 0)], [0, 0, 1])
+        >>> forest = cesf.Forest.from_result(cesf.solve_2cesf(terminals, 0.1), terminals, labels=["oak", "ash"])
+        >>> forest.labels, forest.length
+        (('oak', 'ash'), 5.0)
+        """
+        return cls(**jitted_results.fields_of(result, terminals, labels))
 
     @property
     def ratio(self) -> float:
         """`length / lower_bound`: the forest is at most this many times as long as the shortest."""
         if self.lower_bound > 0:
             return self.length / self.lower_bound
-        return 1.0 if self.length == 0 else float("inf")
+        return 1.0 if self.length == 0 else math.inf
 
     @property
     def certified(self) -> bool:
-        """Whether `ratio <= 1 + eps` is proven. False when no `eps` was asked for."""
+        """Whether `ratio <= 1 + eps` is proven. It is false if no `eps` was asked for."""
         return self.eps is not None and self.lower_bound <= self.length and self.ratio <= 1 + self.eps
 
-    def with_clearance(self, clearance: float) -> "Forest":
-        """A valid forest over the same terminals whose trees keep `clearance` apart wherever there is room.
+    @property
+    def crs(self) -> CRS | None:
+        """The coordinate reference system of the points, as pyproj holds it, if it is known."""
+        return None if self.crs_wkt is None else crs_from(self.crs_wkt)
 
-        It is somewhat longer, and its `length` says so. Pictures and regions of it add no clearance of their own.
+    @property
+    def obstacles(self) -> list[Polygon]:
+        """The shapely polygons that no tree enters. Each part of a MultiPolygon is one."""
+        return polygons_of(self.terrain.obstacles).tolist()
+
+    @property
+    def within(self) -> Polygon | MultiPolygon | None:
+        """The shapely geometry that no tree leaves, if there is one."""
+        parts = polygons_of(self.terrain.within)
+        if len(parts) == 0:
+            return None
+        if len(parts) == 1:
+            return parts[0]
+        return require("shapely").multipolygons(parts)
+
+    @property
+    def boxes(self) -> Array | None:
+        """The width and height of each input row's box after any shrinking, if there are boxes."""
+        return self.terrain.boxes if len(self.terrain.boxes) else None
+
+    @property
+    def __geo_interface__(self) -> dict[str, Any]:
+        """The trees as a GeoJSON FeatureCollection, with the properties `label` and `length`.
+
+        Its coordinates are longitude and latitude if the `crs` is known.
+        """
+        return exports.tree_features(self._labelled, self.crs_wkt)
+
+    def with_clearance(self, clearance: float) -> Forest:
+        """Move the trees apart wherever there is room. See docs/pictures.md#clearance.
+
+        Parameters
+        ----------
+        clearance : float
+            How far apart to keep them, in data units.
+
+        Returns
+        -------
+        Forest
+            A valid forest over the same terminals, whose `length` includes the detours. Its pictures and regions add
+            no clearance of their own.
+
+        Raises
+        ------
+        ValueError
+            If the clearance is negative or not finite.
+
+        Examples
+        --------
+        >>> forest = cesf.solve([(-1, 0), (1, 0), (0, -1), (0, 1)], ["red", "red", "blue", "blue"])
+        >>> forest.with_clearance(0.2).length > forest.length
+        True
         """
         check_distance("clearance", clearance)
         if clearance == 0:
             return self
+
         trees = self._labelled.only_joined()
-        shown = cleared(scaled_forest(trees.nodes, trees.segments, trees.n_terminals, trees.terrain), clearance)
-        nodes, segments = self._labelled.with_trees(*restored(shown, trees.nodes[: trees.n_terminals]))[:2]
-        report = self.report | {"clearance": float(clearance)}
-        return replace(self, nodes=nodes, segments=segments, length=length_of(nodes, segments), report=report)
+        scaled = scaled_forest(trees.nodes, trees.segments, trees.n_terminals, trees.terrain)
+        moved = cleared(scaled, clearance)
+        nodes, segments = restored(moved, trees.nodes[: trees.n_terminals])
 
-    def regions(self, *, radius: float | None = None, clearance: float | None = None) -> dict[Hashable, Any]:
-        """For each label, one shapely Polygon that holds its joined terminals and its tree. No two overlap.
+        whole = self._labelled.with_trees(nodes, segments)
+        return replace(
+            self,
+            nodes=whole.nodes,
+            segments=whole.segments,
+            length=length_of(whole.nodes, whole.segments),
+            report=self.report | {"clearance": float(clearance)},
+        )
 
-        They tile an outline, or reach only `radius` from the trees. Land goes to the nearest joined point, and the
-        trees are laid out anew to suit, as in a map. With a `clearance` the regions hold the trees of `with_clearance`,
-        and so with 0 this forest's very segments.
+    def regions(self, *, radius: float | None = None, clearance: float | None = None) -> dict[Hashable, Polygon]:
+        """Grow each tree into one connected region. Land goes to the colour of the nearest joined point.
+
+        See docs/pictures.md#regions.
+
+        Parameters
+        ----------
+        radius : float, optional
+            How far the regions reach from the trees, in data units. By default they tile an outline.
+        clearance : float, optional
+            Make the regions hold the trees of `with_clearance`, and so at 0 this forest's very segments. By default
+            the trees are laid out anew to suit the land, as in a map.
+
+        Returns
+        -------
+        dict
+            For each label, one shapely Polygon that holds its joined terminals. No two overlap.
+
+        Raises
+        ------
+        ValueError
+            If an option is bad, or float64 cannot hold a border between two trees.
+        ImportError
+            If shapely is missing.
+
+        Examples
+        --------
+        >>> from shapely import Point
+        >>> regions = cesf.solve([(0, 0), (0, 1), (2, 0), (2, 1)], ["oak", "oak", "ash", "ash"]).regions()
+        >>> regions["oak"].contains(Point(0, 1)), regions["ash"].contains(Point(0, 1))
+        (True, False)
         """
         require("shapely")
         from cesf_nb.maps.atlas import map_of
 
         trees = self._labelled.only_joined()
         scaled = scaled_forest(trees.nodes, trees.segments, trees.n_terminals, trees.terrain)
-        return dict(zip(self.labels, map_of(scaled, self._to_add(clearance), radius)[1]))
+        polygons = map_of(scaled, self._clearance_to_add(clearance), radius).polygons
+        return dict(zip(self.labels, polygons))
 
     def plot(
         self,
-        ax: Any = None,
+        ax: Axes | None = None,
         *,
-        style: str = "trees",
+        style: Style = "trees",
         clearance: float | None = None,
         radius: float | None = None,
-        labels: str | None = "auto",
-        palette: Any = None,
+        labels: LabelPlacement | None = "auto",
+        palette: Collection[Any] | Colormap | None = None,
         title: str | None = None,
         alpha: float | None = None,
-        size: tuple[float, float] | None = None,
+        size: Collection[float] | None = None,
         dpi: float | None = None,
-    ) -> Any:
-        """Draw on matplotlib axes, or in a new figure. Returns the artists: trees, terminals, regions, names, legend.
+    ) -> Artists:
+        """Draw the forest with matplotlib. See docs/pictures.md#drawing.
 
-        - `style`: "trees", or "map" for the `regions` as well, to which `radius` applies.
-        - `clearance`: how far apart to draw the trees, in data units. None suits the picture, and 0 moves nothing.
-        - `labels`: "legend", "inline" for names in place, "auto" to choose, or None.
-        - `palette`: a dict of colours for some or all labels, a list of colours, or the name of a colormap.
-        - `title`, and `alpha` for the opacity from 0 to 1.
-        - `size`, as (width, height) in inches, and `dpi`: for a new figure only.
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. The default is a new figure.
+        style : {"trees", "map"}, default "trees"
+            A map shows the `regions` beneath the trees.
+        clearance : float, optional
+            How far apart to draw the trees, in data units. The default suits the picture, and 0 moves nothing.
+        radius : float, optional
+            How far the regions of a map reach from the trees, in data units.
+        labels : {"auto", "legend", "inline", None}, default "auto"
+            Whether to name the colours in a legend, in place, or not at all.
+        palette : dict, list, str or matplotlib.colors.Colormap, optional
+            Colours for some or all labels, a list of colours, or a colormap or its name.
+        title : str, optional
+            A text above the picture.
+        alpha : float, optional
+            The opacity, from 0 to 1.
+        size : pair of float, optional
+            The width and height of a new figure, in inches.
+        dpi : float, optional
+            The dots per inch of a new figure.
+
+        Returns
+        -------
+        named tuple
+            The artists `trees`, `terminals`, `regions`, `names` and `legend`.
+
+        Raises
+        ------
+        ValueError
+            If an option is bad.
+        ImportError
+            If a map is asked for, and shapely is missing.
+
+        Warns
+        -----
+        UserWarning
+            If names or edges had to be left out, or no font has some letters.
+
+        Examples
+        --------
+        >>> artists = cesf.solve([(0, 0), (3, 4)]).plot(title="A pair")
+        >>> artists.trees.set_linewidth(2)
         """
         from cesf_nb.drawing.plot import plot
 
-        looks = {"labels": labels, "palette": palette, "title": title, "alpha": alpha, "size": size, "dpi": dpi}
-        return plot(self._labelled, ax, style=style, clearance=self._to_add(clearance), radius=radius, **looks)
-
-    def _repr_png_(self) -> bytes:
-        """What a notebook shows."""
-        from cesf_nb.drawing.preview import preview
-
-        return preview(self._labelled)
-
-    def _to_add(self, clearance: float | None) -> float | None:
-        return 0 if clearance is None and "clearance" in self.report else clearance
+        return plot(
+            self._labelled,
+            ax,
+            style=style,
+            clearance=self._clearance_to_add(clearance),
+            radius=radius,
+            labels=labels,
+            palette=palette,
+            title=title,
+            alpha=alpha,
+            size=size,
+            dpi=dpi,
+        )
 
     def save(self, path: str | os.PathLike[str], **options: Any) -> None:
         """Write the format that the extension names. The file is replaced only once the new one is whole.
 
-        - `.json`: the whole forest, which `load` restores exactly.
-        - `.png`, `.svg`, `.pdf`: a picture, with the options of `plot`.
-        - `.html`: a page to zoom and search, with the same but `size` and `dpi`, and `hover`: a text for each row.
-        - `.geojson`: the trees, with `clearance` if given, or with `style="map"` the regions, with `radius` if given.
-        - `.csv`: the segments, with `clearance` if given.
+        - `.json` is the whole forest, which `load` restores exactly.
+        - `.png`, `.svg` and `.pdf` are pictures, with the options of `plot`.
+        - `.html` is a page to zoom and search. It takes those options but `size` and `dpi`, and also `hover`, a text
+          for each input row.
+        - `.geojson` holds the trees, or with `style="map"` the regions. It also takes `clearance` and `radius`.
+        - `.csv` holds the segments, and takes `clearance`.
+
+        See docs/formats.md#output.
+
+        Parameters
+        ----------
+        path : str or os.PathLike
+            The file to write.
+        **options
+            Those of its format.
+
+        Raises
+        ------
+        ValueError
+            If the extension is unknown, or an option is bad or does not apply to the format.
+        OSError
+            If the file cannot be written.
+        ImportError
+            If a map is asked for, and shapely is missing.
+
+        Examples
+        --------
+        >>> forest = cesf.solve([(0, 0), (0, 1), (2, 0), (2, 1)], ["oak", "oak", "ash", "ash"])
+        >>> forest.save("woods.svg", style="map", title="Woods")
         """
         check_options(path, **options)
         check_writable(path)
-        data = self._as_file(suffix_of(path), **options)  # first, so that a process killed at work leaves no draft
+
+        # The contents come first, so that a process that is killed at work leaves no temporary file.
+        contents = self._as_file(suffix_of(path), **options)
         with replacing(path) as file:
-            file.write(data)
+            file.write(contents)
 
-    def _as_file(self, suffix: str, clearance: float | None = None, **options: Any) -> bytes:
-        if suffix in PICTURES:
-            from cesf_nb.drawing.plot import render
+    def to_shapely(self) -> dict[Hashable, MultiLineString | Point]:
+        """Convert the trees to shapely geometries.
 
-            return render(self._labelled, suffix[1:], clearance=self._to_add(clearance), **options)
-        if suffix == PAGE:
-            from cesf_nb.drawing.page import page
+        Returns
+        -------
+        dict
+            For each label a MultiLineString, or a Point if its terminals are all at one place.
 
-            options["hover"] = self._in_row_order(options.get("hover"))
-            return page(self._labelled, clearance=self._to_add(clearance), **options)
-        if suffix == ".json":
-            return saved.dumps(self._labelled, vars(self))
-        if suffix == ".csv":
-            return exports.segments_csv(self.with_clearance(clearance or 0)._labelled)
-        if options.get("style") == "map":
-            regions = self.regions(radius=options.get("radius"), clearance=clearance)
-            return exports.as_json(exports.region_features(self._labelled, regions, self.crs_wkt))
-        return exports.as_json(self.with_clearance(clearance or 0).__geo_interface__)
+        Raises
+        ------
+        ImportError
+            If shapely is missing.
 
-    def _in_row_order(self, hover: Any) -> Any:
-        """A dict or a Series goes by the nodes or the index of the input, if it had any."""
-        if self._row_keys is None:
-            return hover
-        notes: list[str] = []
-        hover = aligned(hover, self._row_keys or range(self.n_terminals), "hover", "row", notes, as_text=True)
-        for note in notes:
-            warnings.warn(note, stacklevel=4)
-        return hover
-
-    @property
-    def _labelled(self) -> Labelled:
-        rows = self.labels, self.n_terminals, self.joined, self.legend_order, self.terrain, self.edges, self.names
-        titles = tuple(self._titles.get(str(label), label) for label in self.labels) if self._titles else ()
-        return Labelled(self.nodes, self.segments, *rows, titles)
-
-    def to_shapely(self) -> dict[Hashable, Any]:
-        """Each label's tree as a shapely MultiLineString, or as a Point if its terminals are all at one place."""
+        Examples
+        --------
+        >>> trees = cesf.solve([(0, 0), (3, 4), (5, 0)], ["oak", "oak", "ash"]).to_shapely()
+        >>> trees["oak"].length, trees["ash"].wkt
+        (5.0, 'POINT (5 0)')
+        """
         return exports.to_shapely(self._labelled)
 
-    def to_geopandas(self, *, style: str = "trees", clearance: float | None = None, radius: float | None = None) -> Any:
-        """A GeoDataFrame in the forest's `crs`, with a row for each `label`.
+    def to_geopandas(
+        self, *, style: Style = "trees", clearance: float | None = None, radius: float | None = None
+    ) -> GeoDataFrame:
+        """Convert the trees or the regions to a GeoDataFrame in the forest's `crs`.
 
-        It holds the trees and their `length`, or with `style="map"` the `regions` and their `area`.
+        Parameters
+        ----------
+        style : {"trees", "map"}, default "trees"
+            Whether to give the trees or the `regions`.
+        clearance : float, optional
+            That of `with_clearance` for the trees, and that of `regions` for a map.
+        radius : float, optional
+            How far the regions of a map reach from the trees, in data units.
+
+        Returns
+        -------
+        geopandas.GeoDataFrame
+            A row for each `label`, with its tree and `length`, or with its region and `area`.
+
+        Raises
+        ------
+        ValueError
+            If an option is bad.
+        ImportError
+            If geopandas is missing.
         """
         require("geopandas")
         check_style(style, radius)
+
         if style == "map":
-            return exports.to_geopandas(self.regions(radius=radius, clearance=clearance), "area", self.crs_wkt)
-        return exports.to_geopandas(self.with_clearance(clearance or 0).to_shapely(), "length", self.crs_wkt)
+            regions = self.regions(radius=radius, clearance=clearance)
+            return exports.to_geopandas(regions, "area", self.crs_wkt)
+        trees = self.with_clearance(clearance or 0).to_shapely()
+        return exports.to_geopandas(trees, "length", self.crs_wkt)
 
-    def to_networkx(self) -> Any:
-        """A networkx Graph over the node indices.
+    def to_networkx(self) -> Graph:
+        """Convert the forest to a networkx graph over the indices of its nodes.
 
-        Nodes have `pos`, `color`, `label` and `terminal`. Edges have `color`, `label` and their length as `weight`.
-        An unjoined row is a node without edges, and the label of an ignored one is None.
+        Returns
+        -------
+        networkx.Graph
+            Nodes have `pos`, `color`, `label` and `terminal`. Edges have `color`, `label` and their length as
+            `weight`. An unjoined row is a node without edges, and an ignored one has the label None.
+
+        Raises
+        ------
+        ImportError
+            If networkx is missing.
+
+        Examples
+        --------
+        >>> cesf.solve([(0, 0), (3, 4)]).to_networkx().edges[0, 1]["weight"]
+        5.0
         """
         return exports.to_networkx(self._labelled)
 
+    def _repr_png_(self) -> bytes:
+        """Draw the small picture that a notebook shows."""
+        from cesf_nb.drawing.preview import preview
+
+        return preview(self._labelled)
+
     @property
-    def __geo_interface__(self) -> dict[str, Any]:
-        """The trees as a GeoJSON FeatureCollection, with the properties `label` and `length`.
-
-        If the `crs` is known, its coordinates are longitude and latitude.
-        """
-        return exports.tree_features(self._labelled, self.crs_wkt)
-
-    def __repr__(self) -> str:
-        unjoined = "" if self.joined.all() else f" ({np.count_nonzero(~self.joined)} unjoined)"
-        return (
-            f"Forest({self.n_terminals} terminals{unjoined}, {len(self.labels)} colors, length={self.length:.6g}, "
-            f"lower_bound={self.lower_bound:.6g}, ratio={self.ratio:.4f})"
+    def _labelled(self) -> Labelled:
+        """The forest as the plain record that `maps`, `drawing` and `files` take, since they do not know this class."""
+        titles: tuple[Hashable, ...] = ()
+        if self._titles:
+            titles = tuple(self._titles.get(str(label), label) for label in self.labels)
+        return Labelled(
+            self.nodes,
+            self.segments,
+            self.labels,
+            self.n_terminals,
+            self.joined,
+            self.legend_order,
+            self.terrain,
+            self.edges,
+            self.names,
+            titles,
         )
+
+    def _clearance_to_add(self, asked: float | None) -> float | None:
+        """Return the clearance for a picture or regions. A forest that already has one gets no more by default."""
+        if asked is None and "clearance" in self.report:
+            return 0
+        return asked
+
+    def _as_file(self, suffix: str, clearance: float | None = None, **options: Any) -> bytes:
+        """Return the contents of a file with this extension."""
+        if suffix in PICTURES:
+            from cesf_nb.drawing.plot import render
+
+            image_format = suffix.removeprefix(".")
+            return render(self._labelled, image_format, clearance=self._clearance_to_add(clearance), **options)
+
+        if suffix == PAGE:
+            from cesf_nb.drawing.page import page
+
+            options["hover"] = self._align_hover(options.get("hover"))
+            return page(self._labelled, clearance=self._clearance_to_add(clearance), **options)
+
+        if suffix == ".json":
+            return saved.dumps(self._labelled, vars(self))
+
+        if suffix == ".geojson" and options.get("style") == "map":
+            regions = self.regions(radius=options.get("radius"), clearance=clearance)
+            return exports.as_json(exports.region_features(self._labelled, regions, self.crs_wkt))
+
+        trees = self.with_clearance(clearance or 0)
+        if suffix == ".csv":
+            return exports.segments_csv(trees._labelled)
+        return exports.as_json(trees.__geo_interface__)
+
+    def _align_hover(self, hover: RowValues | None) -> RowValues | None:
+        """Put the texts of a dict or a Series in the order of the rows, by the input's nodes or index if it had any."""
+        if self._row_keys is None:
+            return hover
+
+        keys = self._row_keys or range(self.n_terminals)
+        notes: list[str] = []
+        texts = aligned(hover, keys, "hover", "row", notes, as_text=True)
+        for note in notes:
+            warnings.warn(note, stacklevel=4)  # That is the caller of `save`.
+        return texts
+
+
+_hide_private_fields(Forest)
 
 
 def load(path: Source) -> Forest:
-    """Restore exactly the forest that `forest.save("name.json")` wrote, from a path or an open file.
+    """Restore exactly the forest that `Forest.save` wrote to a `.json` file, and verify it.
 
-    A file that is damaged, or whose forest is not valid, raises ValueError.
+    Parameters
+    ----------
+    path : str, os.PathLike or file
+        A path or an open file, which may be compressed by gzip.
+
+    Returns
+    -------
+    Forest
+        The forest as it was saved.
+
+    Raises
+    ------
+    ValueError
+        If the file is damaged or from a later release, or its forest is not valid.
+    OSError
+        If the file cannot be opened.
+
+    Examples
+    --------
+    >>> cesf.solve([(0, 0), (3, 4)]).save("forest.json")
+    >>> cesf.load("forest.json").length
+    5.0
     """
     forest = load_unverified(path)
     with blaming(path):
-        if found := faults_of(forest):
-            raise ValueError(f"the saved forest is damaged: {found[0]}")
+        if messages := faults_of(forest):
+            raise ValueError(f"the saved forest is damaged: {messages[0]}")
     return forest
 
 
 def load_unverified(path: Source) -> Forest:
+    """Read a saved forest whose structure is sound, without checking its geometry."""
     return Forest(**saved.fields_in(path))

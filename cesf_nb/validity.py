@@ -1,4 +1,4 @@
-"""The public check of a forest."""
+"""`verify`, the public check of a forest, which puts the faults that the exact kernels find into words."""
 
 import math
 import re
@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from cesf_nb.argument_types import ForestLike
 from cesf_nb.geometry.forest_faults import describe, faults
 from cesf_nb.geometry.plane import forest_length
 from cesf_nb.geometry.records import NODE, SEGMENT, Array, Labelled, Nodes, Segments
@@ -13,81 +14,129 @@ from cesf_nb.geometry.terrain import Terrain
 from cesf_nb.jit import InputError, entry, jitted_as, wants
 from cesf_nb.terrain.intrusions import trespasses
 
-_MOST_SHOWN = 10
-_NODES = re.compile(r"node \d+|nodes \d+ and \d+")
+_MAX_FAULTS_SHOWN = 10
+_LENGTH_TOLERANCE = 1e-9
+"""The relative error that rounding may leave in a stated length or bound."""
+_NODE_MENTION = re.compile(r"node \d+|nodes \d+ and \d+")
 
 
-def _records(array: Any, dtype: np.dtype[Any], name: str) -> Array:
-    array = np.asarray(array)
+def _copy_records(given: Any, dtype: np.dtype[Any], name: str) -> Array:
+    """Copy a struct array into exactly the `dtype` that the kernels take. Errors call it by `name`."""
+    given = np.asarray(given)
     fields = dtype.names or ()
-    if array.ndim != 1 or not set(fields) <= set(array.dtype.names or ()):
+    if given.ndim != 1 or not set(fields) <= set(given.dtype.names or ()):
         raise ValueError(f"{name} must be a 1-d struct array with the fields {', '.join(fields)}")
-    result = np.zeros(len(array), dtype)
+
+    records = np.zeros(len(given), dtype)
     for field in fields:
-        result[field] = array[field]
-        if dtype[field].kind == "i" and (result[field] != array[field]).any():
+        records[field] = given[field]
+        is_integer = dtype[field].kind == "i"
+        if is_integer and (records[field] != given[field]).any():
             raise ValueError(f"the field {field} of {name} must hold 32-bit integers")
-    return result
+    return records
 
 
-def _faults_of_unjoined(nodes: Array, segments: Array, joined: Array) -> list[str]:
+def _segment_ends(segments: Array) -> Array:
+    """Return the first node of each segment, followed by the second node of each."""
+    return np.concatenate([segments["u"], segments["v"]])
+
+
+def _tree_faults(nodes: Array, segments: Array, terrain: Terrain) -> list[str]:
+    """List the faults of trees in which every node is joined, or else where they enter forbidden ground."""
+    messages = [describe(fault) for fault in faults(nodes, segments)]
+    return messages or trespasses(nodes, segments, terrain)
+
+
+def _unjoined_row_faults(nodes: Array, segments: Array, joined: Array) -> list[str]:
+    """List what is wrong with the input rows that are on no tree."""
     if joined.dtype != bool or joined.ndim != 1 or len(joined) > len(nodes):
         return ["`joined` does not hold a bool for each terminal"]
+
     rows = nodes[: len(joined)]
-    colors = nodes["color"][: len(joined)]
-    checks = {
-        "has a coordinate that is not finite": ~(np.isfinite(rows["x"]) & np.isfinite(rows["y"])),
-        "is unjoined, but a segment ends at it": np.isin(np.arange(len(rows)), np.r_[segments["u"], segments["v"]]),
-        "is unjoined, and so are all terminals of its color": (colors != -1) & ~np.isin(colors, colors[joined]),
+    is_finite = np.isfinite(rows["x"]) & np.isfinite(rows["y"])
+    has_segment = np.isin(np.arange(len(rows)), _segment_ends(segments))
+    is_noise = rows["color"] == -1
+    color_has_tree = np.isin(rows["color"], rows["color"][joined])
+    rows_by_fault = {
+        "has a coordinate that is not finite": ~is_finite,
+        "is unjoined, but a segment ends at it": has_segment,
+        "is unjoined, and so are all terminals of its color": ~is_noise & ~color_has_tree,
     }
-    return [f"node {node} {fault}" for fault, fails in checks.items() for node in np.flatnonzero(fails & ~joined)]
+
+    messages = []
+    for fault, is_faulty in rows_by_fault.items():
+        messages += [f"node {node} {fault}" for node in np.flatnonzero(is_faulty & ~joined)]
+    return messages
 
 
-def _faults_of_trees(nodes: Array, segments: Array, terrain: Terrain) -> list[str]:
-    return [describe(fault) for fault in faults(nodes, segments)] or trespasses(nodes, segments, terrain)
+def _renumber_nodes(message: str, new_numbers: Array) -> str:
+    """Replace each node number i in a message by `new_numbers[i]`."""
+
+    def replace_number(number: re.Match[str]) -> str:
+        return str(new_numbers[int(number.group())])
+
+    def replace_mention(mention: re.Match[str]) -> str:
+        return re.sub(r"\d+", replace_number, mention.group())
+
+    return _NODE_MENTION.sub(replace_mention, message)
 
 
-def _faults_of_joined(nodes: Array, segments: Array, joined: Array, terrain: Terrain) -> list[str]:
-    """The check runs on the joined nodes alone, and its faults are told in the numbers of all."""
-    ends = np.r_[segments["u"], segments["v"]]
-    if len(wrong := np.flatnonzero((ends < 0) | (ends >= len(nodes)))):
-        return [f"segment {end % len(segments)} ends at node {ends[end]}, which does not exist" for end in wrong]
+def _joined_tree_faults(nodes: Array, segments: Array, joined: Array, terrain: Terrain) -> list[str]:
+    """List the faults of the trees without the unjoined rows, but in the node numbers of the whole forest."""
+    ends = _segment_ends(segments)
+    missing = np.flatnonzero((ends < 0) | (ends >= len(nodes)))
+    if len(missing):
+        return [f"segment {end % len(segments)} ends at node {ends[end]}, which does not exist" for end in missing]
+
     trees = Labelled(nodes, segments, (), len(joined), joined, (), terrain).only_joined()
-    numbers = np.r_[np.flatnonzero(joined), len(joined) : len(nodes)]
+    messages = _tree_faults(trees.nodes, trees.segments, trees.terrain)
+    original_numbers = np.concatenate([np.flatnonzero(joined), np.arange(len(joined), len(nodes))])
+    return [_renumber_nodes(message, original_numbers) for message in messages]
 
-    def renumber(found: re.Match[str]) -> str:
-        return re.sub(r"\d+", lambda number: str(numbers[int(number[0])]), found[0])
 
-    return [_NODES.sub(renumber, fault) for fault in _faults_of_trees(trees.nodes, trees.segments, trees.terrain)]
+def _figure_faults(forest: ForestLike, length: float) -> list[str]:
+    """List what is wrong with the length or the bound that a forest states, given its true `length`."""
+    stated_length = getattr(forest, "length", length)
+    if not math.isclose(length, stated_length, rel_tol=_LENGTH_TOLERANCE):
+        return [f"its segments add up to {length!r}, but it states the length {stated_length!r}"]
+    if getattr(forest, "lower_bound", 0) > length * (1 + _LENGTH_TOLERANCE):
+        return ["its lower bound exceeds its length"]
+    return []
 
 
 def faults_of(forest: Any, terrain: Terrain | None = None) -> list[str]:
-    """What is wrong with the geometry of a forest, in its own terrain or another, or else with its figures."""
+    """List what is wrong with the geometry of a forest, or else with its figures. A valid forest has no faults.
+
+    A given `terrain` takes the place of the forest's own. A jitted result has no terrain and no unjoined rows.
+    """
     if not (hasattr(forest, "nodes") and hasattr(forest, "segments")):
         raise TypeError(f"verify takes the result of solve or of a jitted solver, not {type(forest).__name__}")
-    terrain = getattr(forest, "terrain", Terrain()) if terrain is None else terrain
-    nodes = _records(forest.nodes, NODE, "nodes")
-    segments = _records(forest.segments, SEGMENT, "segments")
-    if (joined := np.asarray(getattr(forest, "joined", True))).all():
-        found = _faults_of_trees(nodes, segments, terrain)
+    if terrain is None:
+        terrain = getattr(forest, "terrain", Terrain())
+    nodes = _copy_records(forest.nodes, NODE, "nodes")
+    segments = _copy_records(forest.segments, SEGMENT, "segments")
+    joined = np.asarray(getattr(forest, "joined", True))
+
+    if joined.all():
+        messages = _tree_faults(nodes, segments, terrain)
     else:
-        found = _faults_of_unjoined(nodes, segments, joined) or _faults_of_joined(nodes, segments, joined, terrain)
-    if found:
-        return found
-    length = forest_length(nodes, segments)
-    if not math.isclose(length, getattr(forest, "length", length), rel_tol=1e-9):
-        return [f"its segments add up to {length!r}, but it states the length {forest.length!r}"]
-    return ["its lower bound exceeds its length"] if getattr(forest, "lower_bound", 0) > length * (1 + 1e-9) else []
+        messages = _unjoined_row_faults(nodes, segments, joined)
+        if not messages:
+            messages = _joined_tree_faults(nodes, segments, joined, terrain)
+    return messages or _figure_faults(forest, forest_length(nodes, segments))
 
 
-class _Drawn(NamedTuple):
+class _Trees(NamedTuple):
+    """The fields of a result that the jitted check reads."""
+
     nodes: Nodes
     segments: Segments
 
 
 @wants(forest="the result of a solver such as solve_2cesf")
 @entry
-def _verify(forest: _Drawn) -> bool:
+def _verify(forest: _Trees) -> bool:
+    """What jitted code calls in place of `verify`."""
     found = faults(forest.nodes, forest.segments)
     if len(found):
         raise InputError("invalid forest, at the segments or nodes {}, {}", found[0]["a"], found[0]["b"])
@@ -95,17 +144,47 @@ def _verify(forest: _Drawn) -> bool:
 
 
 @jitted_as(_verify)
-def verify(forest: Any) -> bool:
-    """Return True if a forest is valid, and raise ValueError naming the segments or nodes at fault if it is not.
+def verify(forest: ForestLike) -> bool:
+    """Check that a forest is valid, under exact arithmetic on its float64 coordinates and in O(n log n) steps.
 
-    Valid means, under exact arithmetic: each colour is one tree, two segments meet only at a node they share, and no
-    segment touches any other node. No tree of a `Forest` enters one of its obstacles or another colour's box, or
-    leaves its border. Unjoined rows must have no segment, and may lie anywhere.
+    In a valid forest each colour is one tree, two segments meet only at a node they share, and no tree touches a
+    joined terminal of another colour. No tree enters the inside of an obstacle or of another colour's box, or leaves
+    `within`. An unjoined row has no segment, and may lie anywhere.
 
-    It takes a `Forest` or the result of a jitted solver, in O(n log n) steps. Jitted code can call it too; the error's
-    arguments are then the numbers of the first two segments or nodes at fault.
+    Jitted code can call it too. A jitted result does not hold its obstacles, so give those to `testing.assert_valid`.
+
+    Parameters
+    ----------
+    forest : Forest or Result
+        What `solve` or a jitted solver returned.
+
+    Returns
+    -------
+    bool
+        Always True, so that it can stand in an `assert`.
+
+    Raises
+    ------
+    ValueError
+        If the forest is not valid. The message names the segments or nodes at fault, or in jitted code the first two.
+        From Python, also if its `length` is untrue or below its `lower_bound`.
+    TypeError
+        If it is not a forest at all.
+
+    Examples
+    --------
+    >>> result = cesf.solve_kcesf(cesf.make_terminals([(0, 0), (3, 4)]), 0.1)
+    >>> cesf.verify(result)
+    True
+    >>> cesf.verify(result._replace(segments=result.segments[:0]))
+    Traceback (most recent call last):
+    ValueError: invalid forest: nodes 0 and 1 have the same color but are not joined
     """
-    if found := faults_of(forest):
-        more = [f"and {len(found) - _MOST_SHOWN:,} more"] if len(found) > _MOST_SHOWN else []
-        raise ValueError("invalid forest: " + "; ".join(found[:_MOST_SHOWN] + more))
-    return True
+    messages = faults_of(forest)
+    if not messages:
+        return True
+
+    shown = messages[:_MAX_FAULTS_SHOWN]
+    if len(messages) > len(shown):
+        shown.append(f"and {len(messages) - len(shown):,} more")
+    raise ValueError("invalid forest: " + "; ".join(shown))

@@ -4,7 +4,7 @@ import numpy as np
 from hypothesis import strategies as st
 
 from cesf_nb.testing.shapes import SHAPES
-from cesf_nb.testing.strategies import shaped
+from cesf_nb.testing.strategies import shaped_cases
 
 ROOMY = tuple(shape for shape in SHAPES if shape != "near_twins")
 """The shapes that the kernels can take as they are. Twins are folded before they get there."""
@@ -12,7 +12,7 @@ ROOMY = tuple(shape for shape in SHAPES if shape != "near_twins")
 
 def instances(max_points=40, min_colors=1, max_colors=6, shapes=ROOMY):
     """`(points, colors)`, of random, clustered or degenerate shape."""
-    return shaped(max_points, min_colors, max_colors, shapes)
+    return shaped_cases(max_points, min_colors, max_colors, shapes)
 
 
 @st.composite

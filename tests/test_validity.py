@@ -1,3 +1,5 @@
+"""`verify` agrees with an independent check, and names what is wrong."""
+
 import dataclasses
 
 import numpy as np
@@ -10,30 +12,34 @@ from tests.oracles import assert_valid, coordinates, length_of
 from tests.strategies import instances
 
 
-def changed(forest, nodes, segments):
+def with_trees(forest, nodes, segments):
+    """The forest with other trees, and with figures that fit them."""
     return dataclasses.replace(forest, nodes=nodes, segments=segments, length=length_of(nodes, segments), lower_bound=0)
 
 
 @given(instances(min_colors=2, shapes=("uniform", "lattice")), st.data())
 def test_verify_agrees_with_shapely_on_a_moved_node(case, data):
-    forest = cesf.solve(*case, effort=0)
-    nodes, index = forest.nodes.copy(), st.integers(0, len(forest.nodes) - 1)
-    nodes["x"][data.draw(index)] = data.draw(st.integers(0, 127)) / 127 + 1e-3
+    points, colors = case
+    forest = cesf.solve(points, colors, effort=0)
+    nodes = forest.nodes.copy()
+    moved = data.draw(st.integers(0, len(nodes) - 1))
+    nodes["x"][moved] = data.draw(st.integers(0, 127)) / 127 + 1e-3
+
     try:
-        assert_valid(nodes, forest.segments, coordinates(nodes)[: len(case[0])], case[1])
+        assert_valid(nodes, forest.segments, coordinates(nodes)[: len(points)], colors)
     except AssertionError:
         with pytest.raises(ValueError, match=r"(segments?|nodes?) \d+"):
-            cesf.verify(changed(forest, nodes, forest.segments))
+            cesf.verify(with_trees(forest, nodes, forest.segments))
     else:
-        assert cesf.verify(changed(forest, nodes, forest.segments))
+        assert cesf.verify(with_trees(forest, nodes, forest.segments))
 
 
 def test_verify_names_each_kind_of_damage():
     forest = cesf.solve([(-1, 0), (1, 0), (0, -1), (0, 1)], [0, 0, 1, 1])
     straight = np.array([(0, 1, 0), (2, 3, 1)], forest.segments.dtype)
     for damaged, words in [
-        (changed(forest, forest.nodes[:4], straight), "segments [01] and [01] cross"),
-        (changed(forest, forest.nodes[:4], straight[:1]), "nodes 2 and 3 .* not joined"),
+        (with_trees(forest, forest.nodes[:4], straight), "segments [01] and [01] cross"),
+        (with_trees(forest, forest.nodes[:4], straight[:1]), "nodes 2 and 3 .* not joined"),
         (dataclasses.replace(forest, nodes=forest.nodes[:3], segments=straight), "node 3, which does not exist"),
         (dataclasses.replace(forest, length=4.0), "states the length 4"),
         (dataclasses.replace(forest, lower_bound=5.0), "bound exceeds"),

@@ -1,4 +1,8 @@
-"""The solvers for jitted code: nopython throughout, serial, and free of the GIL."""
+"""The search as solvers that jitted code can call, and the checks of their arguments.
+
+They are nopython throughout, serial, and free of the GIL. An entry is compiled again for each set of argument types
+that it meets, so it only converts its arguments and leaves the work to kernels.
+"""
 
 import math
 from typing import Any
@@ -15,28 +19,68 @@ from cesf_nb.paper.ptas.runs import new_log
 from cesf_nb.paper.ptas.stage import combine_stage
 from cesf_nb.search.obstacles.among_walls import solve_among
 
-_NONE: Any = None
+ALL_COLORS = 2**31
+"""How many colours the field `color` can tell apart. As a solver's `max_colors`, it sets no limit."""
 
-solver_arguments = wants(
+_NO_OBSTACLES: Any = None
+"""The default of `obstacles`. An entry's annotation must name one numba type, so it cannot say `Walls | None`."""
+
+explain_solver_arguments = wants(
     arrays="the result of make_terminals(points, colors)",
     eps="a number above 0, such as 0.1 for a forest within 10% of the shortest",
     obstacles="the result of make_obstacles(polygons), called outside jitted code",
 )
+"""A decorator that gives a solver the words for an argument of the wrong type."""
+
+
+@driver
+def _copy_terminals(arrays: Array) -> Nodes:
+    """Copy the caller's records, whose fields may have other widths or offsets, into NODE records.
+
+    A colour that does not fit becomes -1, which is refused later.
+    """
+    rows = np.zeros(len(arrays), NODE)
+    for i in range(len(arrays)):
+        color = arrays[i]["color"]
+        rows[i]["x"] = arrays[i]["x"]
+        rows[i]["y"] = arrays[i]["y"]
+        rows[i]["color"] = color if 0 <= color < ALL_COLORS else -1
+    return rows
+
+
+@driver
+def _copy_walls(obstacles: Array | None) -> Walls:
+    """Copy the caller's records, whose fields may have other widths or offsets, into WALL records."""
+    walls = np.zeros(0, WALL)
+    if obstacles is not None:
+        walls = np.zeros(len(obstacles), WALL)
+        for i in range(len(obstacles)):
+            given = obstacles[i]
+            walls[i]["x0"] = given["x0"]
+            walls[i]["y0"] = given["y0"]
+            walls[i]["x1"] = given["x1"]
+            walls[i]["y1"] = given["y1"]
+            walls[i]["left"] = given["left"]
+            walls[i]["right"] = given["right"]
+    return walls
 
 
 @kernel
-def _problem_of(rows: Nodes, eps: float, most_colors: int) -> Problem:
+def _check_and_prepare(rows: Nodes, eps: float, max_colors: int) -> Problem:
+    """Return the problem that the rows pose, or raise ValueError."""
     if not eps > 0:
         raise ValueError("eps must be greater than 0, such as 0.1 for a forest within 10% of the shortest")
+
     for i in range(len(rows)):
         if not (math.isfinite(rows[i]["x"]) and math.isfinite(rows[i]["y"])):
             raise InputError("a coordinate is NaN or infinite in row {}; leave that row out", i)
         if rows[i]["color"] < 0:
             raise InputError("the color is negative or too large in row {}; let make_terminals number the colors", i)
+
     problem = prepare(rows)
-    if len(problem.colors) > most_colors:
+    if len(problem.colors) > max_colors:
         raise InputError(
-            "too many colors: this solver takes {}, and there are {}; use solve_kcesf", most_colors, len(problem.colors)
+            "too many colors: this solver takes {}, and there are {}; use solve_kcesf", max_colors, len(problem.colors)
         )
     if problem.clash >= 0:
         first = int(problem.firsts[problem.clash])
@@ -49,79 +93,172 @@ def _problem_of(rows: Nodes, eps: float, most_colors: int) -> Problem:
 
 
 @driver
-def checked(arrays: Array, eps: float, most_colors: int) -> tuple[Nodes, Problem]:
-    """The arguments of a jitted solver as NODE records and their problem, or ValueError."""
-    rows = np.zeros(len(arrays), NODE)
-    for i in range(len(arrays)):
-        rows[i]["x"], rows[i]["y"] = arrays[i]["x"], arrays[i]["y"]
-        rows[i]["color"] = arrays[i]["color"] if 0 <= arrays[i]["color"] < 2**31 else -1
-    return rows, _problem_of(rows, eps, most_colors)
+def check_arguments(arrays: Array, eps: float, max_colors: int) -> tuple[Nodes, Problem]:
+    """Return a solver's terminals as NODE records, and the problem that they pose. Bad values raise ValueError."""
+    rows = _copy_terminals(arrays)
+    return rows, _check_and_prepare(rows, eps, max_colors)
 
 
 @driver
-def checked_effort(effort: float) -> float:
+def check_effort(effort: float) -> float:
+    """Return the effort as a float, or raise ValueError."""
     if not 0 <= effort < math.inf:
         raise ValueError("effort must be a finite number from 0")
     return float(effort)
 
 
 @driver
-def _search(
-    arrays: Array, eps: float, effort: float, seed: int, obstacles: Array | None, most_colors: int
-) -> tuple[Array, Problem, Answer]:
-    rows, problem = checked(arrays, eps, most_colors)
-    walls = np.zeros(0, WALL)
-    if obstacles is not None:
-        walls = np.zeros(len(obstacles), WALL)
-        for i in range(len(obstacles)):
-            wall = obstacles[i]  # by field, since its type may have other widths or offsets
-            walls[i]["x0"], walls[i]["y0"] = wall["x0"], wall["y0"]
-            walls[i]["x1"], walls[i]["y1"] = wall["x1"], wall["y1"]
-            walls[i]["left"], walls[i]["right"] = wall["left"], wall["right"]
-    walls = scaled_walls(problem, walls)
-    return rows, problem, solve_among(problem.terminals, walls, eps, checked_effort(effort), seed, None)
+def _check_and_search(
+    arrays: Array, eps: float, effort: float, seed: int, obstacles: Array | None, max_colors: int
+) -> tuple[Nodes, Problem, Answer]:
+    """Return the caller's rows, their problem, and the search's answer to it."""
+    rows, problem = check_arguments(arrays, eps, max_colors)
+    walls = scaled_walls(problem, _copy_walls(obstacles))
+    answer = solve_among(problem.terminals, walls, eps, check_effort(effort), seed, None)
+    return rows, problem, answer
 
 
 @driver
 def _search_and_combine(
-    arrays: Array, eps: float, effort: float, seed: int, obstacles: Array | None, most_colors: int
+    arrays: Array, eps: float, effort: float, seed: int, obstacles: Array | None, max_colors: int
 ) -> ReportedResult:
-    rows, problem, answer = _search(arrays, eps, effort, seed, obstacles, most_colors)
+    """Search, and then let the dynamic program improve the forest. That program knows no obstacles."""
+    rows, problem, answer = _check_and_search(arrays, eps, effort, seed, obstacles, max_colors)
+
     logs = new_log(seed)
     if obstacles is None or len(obstacles) == 0:
         answer = combine_stage(problem.terminals, answer, eps, effort, logs)
-    return reported(conclude(rows, problem, answer, eps), logs, problem.exponent)
+
+    result = conclude(rows, problem, answer, eps)
+    return reported(result, logs, problem.exponent)
 
 
-@solver_arguments
+@explain_solver_arguments
 @entry
-def solve_kcesf(arrays: Nodes, eps: float, effort: float = 1.0, seed: int = 0, obstacles: Walls = _NONE) -> Result:
-    """A short valid forest over the terminals from `make_terminals`, in any number of colours.
+def solve_kcesf(
+    arrays: Nodes, eps: float, effort: float = 1.0, seed: int = 0, obstacles: Walls = _NO_OBSTACLES
+) -> Result:
+    """Search for a short valid forest in any number of colours, from Python or from jitted code.
 
-    The search ends when `length <= (1 + eps) * lower_bound` or when its budget, which `effort` scales, is spent.
-    `certified` says which. The result has `nodes`, `segments`, `length`, `lower_bound`, `certified` and `ratio`.
-    `obstacles` come from `make_obstacles`.
+    The search ends when `length <= (1 + eps) * lower_bound` is proven, or when its budget is spent. The result's
+    `certified` says which. See docs/jitted.md.
+
+    Parameters
+    ----------
+    arrays : numpy.ndarray
+        The terminals, as the struct array from `make_terminals`.
+    eps : float
+        The tolerance, above 0. At 0.1, the search stops once its forest is proven within 10% of the shortest.
+    effort : float, default 1.0
+        Scales the budget of work. 0 gives the first valid forest.
+    seed : int, default 0
+        One seed gives one forest.
+    obstacles : numpy.ndarray, optional
+        Where trees may not go, as the struct array from `make_obstacles`.
+
+    Returns
+    -------
+    Result
+        The forest and its bound.
+
+    Raises
+    ------
+    ValueError
+        If a value is bad, points of different colours coincide, or no valid forest is found.
+    TypeError
+        If an argument is missing or of the wrong type.
+
+    Examples
+    --------
+    >>> result = cesf.solve_kcesf(cesf.make_terminals([(0, 0), (3, 4)]), 0.1)
+    >>> result.length, result.certified
+    (5.0, True)
     """
-    rows, problem, answer = _search(arrays, float(eps), float(effort), seed, obstacles, len(arrays))
+    rows, problem, answer = _check_and_search(arrays, float(eps), float(effort), seed, obstacles, ALL_COLORS)
     return conclude(rows, problem, answer, float(eps))
 
 
-@solver_arguments
+@explain_solver_arguments
 @entry
 def solve_2cesf(
-    arrays: Nodes, eps: float, effort: float = 1.0, seed: int = 0, obstacles: Walls = _NONE
+    arrays: Nodes, eps: float, effort: float = 1.0, seed: int = 0, obstacles: Walls = _NO_OBSTACLES
 ) -> ReportedResult:
-    """`solve_kcesf` for at most two colours, and then, unless that proves eps, the paper's dynamic program.
+    """Find a short valid forest in at most two colours, from Python or from jitted code.
 
-    The result's `report` says what that stage did. It is skipped among `obstacles`.
+    It runs the search of `solve_kcesf`. The paper's dynamic program follows, unless `eps` is proven by then or there
+    are `obstacles`. The result's `certified` says whether `eps` was proven. See docs/jitted.md.
+
+    Parameters
+    ----------
+    arrays : numpy.ndarray
+        The terminals, as the struct array from `make_terminals`.
+    eps : float
+        The tolerance, above 0. At 0.1, the search stops once its forest is proven within 10% of the shortest.
+    effort : float, default 1.0
+        Scales the budget of work. 0 gives the first valid forest.
+    seed : int, default 0
+        One seed gives one forest.
+    obstacles : numpy.ndarray, optional
+        Where trees may not go, as the struct array from `make_obstacles`.
+
+    Returns
+    -------
+    ReportedResult
+        The forest, its bound, and what the dynamic program did.
+
+    Raises
+    ------
+    ValueError
+        If the solver does not take this number of colours, a value is bad, points of different colours coincide, or
+        no valid forest is found.
+    TypeError
+        If an argument is missing or of the wrong type.
+
+    Examples
+    --------
+    >>> terminals = cesf.make_terminals([(-1, 0), (1, 0), (0, -1), (0, 1)], [0, 0, 1, 1])
+    >>> result = cesf.solve_2cesf(terminals, 0.01)
+    >>> round(result.length, 4), result.certified
+    (4.8284, True)
     """
-    return _search_and_combine(arrays, float(eps), float(effort), seed, obstacles, 2)
+    max_colors = 2
+    return _search_and_combine(arrays, float(eps), float(effort), seed, obstacles, max_colors)
 
 
-@solver_arguments
+@explain_solver_arguments
 @entry
 def solve_3cesf(
-    arrays: Nodes, eps: float, effort: float = 1.0, seed: int = 0, obstacles: Walls = _NONE
+    arrays: Nodes, eps: float, effort: float = 1.0, seed: int = 0, obstacles: Walls = _NO_OBSTACLES
 ) -> ReportedResult:
-    """Like `solve_2cesf`, for at most three colours."""
-    return _search_and_combine(arrays, float(eps), float(effort), seed, obstacles, 3)
+    """Find a short valid forest in at most three colours, from Python or from jitted code.
+
+    It takes the same steps as `solve_2cesf`.
+
+    Parameters
+    ----------
+    arrays : numpy.ndarray
+        The terminals, as the struct array from `make_terminals`.
+    eps : float
+        The tolerance, above 0. At 0.1, the search stops once its forest is proven within 10% of the shortest.
+    effort : float, default 1.0
+        Scales the budget of work. 0 gives the first valid forest.
+    seed : int, default 0
+        One seed gives one forest.
+    obstacles : numpy.ndarray, optional
+        Where trees may not go, as the struct array from `make_obstacles`.
+
+    Returns
+    -------
+    ReportedResult
+        The forest, its bound, and what the dynamic program did.
+
+    Raises
+    ------
+    ValueError
+        If the solver does not take this number of colours, a value is bad, points of different colours coincide, or
+        no valid forest is found.
+    TypeError
+        If an argument is missing or of the wrong type.
+    """
+    max_colors = 3
+    return _search_and_combine(arrays, float(eps), float(effort), seed, obstacles, max_colors)

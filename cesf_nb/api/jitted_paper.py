@@ -1,55 +1,175 @@
-"""The paper's algorithms as solvers for jitted code."""
+"""The algorithms of Bereg et al. (arXiv:1509.05681) as solvers that jitted code can call."""
 
-from cesf_nb.api.jitted import checked, checked_effort, solver_arguments
+from cesf_nb.api.jitted import ALL_COLORS, check_arguments, check_effort, explain_solver_arguments
 from cesf_nb.api.results import ReportedResult, Result, conclude, reported
 from cesf_nb.control.options import MOST_PASSES, MOST_PORTALS
 from cesf_nb.geometry.records import Nodes
-from cesf_nb.jit import entry, widen
+from cesf_nb.jit import driver, entry, widen
 from cesf_nb.paper.constructions import anchor, by_curve, by_halves, by_shells
 from cesf_nb.paper.ptas.runs import NO_LIMIT, new_log
 from cesf_nb.paper.ptas.scheme import by_scheme, default_budget
 from cesf_nb.search.auto import solve_auto
 
 
-@solver_arguments
+@explain_solver_arguments
 @entry
 def solve_shell(arrays: Nodes, eps: float, polish: bool = True) -> Result:
-    """Each colour's own Steiner tree, rerouted along shells round the shorter ones: at most k times their sum.
+    """Reroute each colour's own Steiner tree along shells round the shorter trees.
 
-    `arrays`, `eps` and the result are as for `solve_kcesf`, but nothing is searched: `eps` only decides `certified`.
-    Without `polish`, the shells keep to the trees instead of being pulled taut.
+    This is `solve(method="shell")` for jitted code. In k colours, the forest is at most k times as long as the
+    separate trees together. See docs/algorithms.md#shell.
+
+    Parameters
+    ----------
+    arrays : numpy.ndarray
+        The terminals, as the struct array from `make_terminals`.
+    eps : float
+        The tolerance, above 0. It does not change the forest, and only decides whether that is `certified`.
+    polish : bool, default True
+        Whether to pull the construction taut.
+
+    Returns
+    -------
+    Result
+        The forest and its bound.
+
+    Raises
+    ------
+    ValueError
+        If a value is bad, points of different colours coincide, or no valid forest is found.
+    TypeError
+        If an argument is missing or of the wrong type.
     """
-    rows, problem = checked(arrays, float(eps), len(arrays))
-    return conclude(rows, problem, by_shells(problem.terminals, float(eps), bool(polish), None), float(eps))
-
-
-@solver_arguments
-@entry
-def solve_halves(arrays: Nodes, eps: float, polish: bool = True, effort: float = 1.0, seed: int = 0) -> Result:
-    """For even k, nested shells round a two-colour forest from `solve_2cesf`: at most k - 1 times that forest."""
-    rows, problem = checked(arrays, float(eps), len(arrays))
-    answer = by_halves(problem.terminals, float(eps), bool(polish), checked_effort(effort), seed, None)
+    rows, problem = check_arguments(arrays, float(eps), ALL_COLORS)
+    answer = by_shells(problem.terminals, float(eps), bool(polish), None)
     return conclude(rows, problem, answer, float(eps))
 
 
-@solver_arguments
+@explain_solver_arguments
+@entry
+def solve_halves(arrays: Nodes, eps: float, polish: bool = True, effort: float = 1.0, seed: int = 0) -> Result:
+    """Merge an even number of colours into two, search for their forest, and nest shells round its trees.
+
+    This is `solve(method="halves")` for jitted code. In k colours, the forest is at most k - 1 times as long as the
+    two-colour one. See docs/algorithms.md#halves.
+
+    Parameters
+    ----------
+    arrays : numpy.ndarray
+        The terminals, as the struct array from `make_terminals`.
+    eps : float
+        The tolerance, above 0, which decides whether the forest is `certified`. The two-colour search aims at
+        `eps / (k - 1)`.
+    polish : bool, default True
+        Whether to pull the construction taut.
+    effort : float, default 1.0
+        Scales the budget of work. 0 gives the first valid forest.
+    seed : int, default 0
+        One seed gives one forest.
+
+    Returns
+    -------
+    Result
+        The forest and its bound.
+
+    Raises
+    ------
+    ValueError
+        If the solver does not take this number of colours, a value is bad, points of different colours coincide, or
+        no valid forest is found.
+    TypeError
+        If an argument is missing or of the wrong type.
+    """
+    rows, problem = check_arguments(arrays, float(eps), ALL_COLORS)
+    answer = by_halves(problem.terminals, float(eps), bool(polish), check_effort(effort), seed, None)
+    return conclude(rows, problem, answer, float(eps))
+
+
+@explain_solver_arguments
 @entry
 def solve_curve(arrays: Nodes, eps: float, polish: bool = True, seed: int = 0) -> Result:
-    """One path for each colour, wrapped round a random low-stretch curve, and no longer than its stretch of that."""
-    rows, problem = checked(arrays, float(eps), len(arrays))
-    return conclude(rows, problem, by_curve(problem.terminals, float(eps), bool(polish), seed, None), float(eps))
+    """Wrap one path for each colour round a random curve of low stretch through all terminals.
+
+    This is `solve(method="curve")` for jitted code. No path is longer than the curve between its colour's first and
+    last terminal. See docs/algorithms.md#curve.
+
+    Parameters
+    ----------
+    arrays : numpy.ndarray
+        The terminals, as the struct array from `make_terminals`.
+    eps : float
+        The tolerance, above 0. It does not change the forest, and only decides whether that is `certified`.
+    polish : bool, default True
+        Whether to pull the construction taut.
+    seed : int, default 0
+        One seed gives one forest.
+
+    Returns
+    -------
+    Result
+        The forest and its bound.
+
+    Raises
+    ------
+    ValueError
+        If a value is bad, points of different colours coincide, or no valid forest is found.
+    TypeError
+        If an argument is missing or of the wrong type.
+    """
+    rows, problem = check_arguments(arrays, float(eps), ALL_COLORS)
+    answer = by_curve(problem.terminals, float(eps), bool(polish), seed, None)
+    return conclude(rows, problem, answer, float(eps))
 
 
-@solver_arguments
+@explain_solver_arguments
 @entry
 def solve_anchored(arrays: Nodes, eps: float, effort: float = 1.0, seed: int = 0) -> Result:
-    """`solve_kcesf`, with trees that bend and branch only at input points."""
-    rows, problem = checked(arrays, float(eps), len(arrays))
-    free = solve_auto(problem.terminals, float(eps), checked_effort(effort), seed, None)
-    return conclude(rows, problem, anchor(problem.terminals, free), float(eps))
+    """Search for a short valid forest whose trees bend and branch only at input points.
+
+    This is `solve(anchored=True)` for jitted code. The search aims its `eps` at the forest before it is anchored. See
+    docs/algorithms.md#anchored.
+
+    Parameters
+    ----------
+    arrays : numpy.ndarray
+        The terminals, as the struct array from `make_terminals`.
+    eps : float
+        The tolerance, above 0. At 0.1, the search stops once its forest is proven within 10% of the shortest.
+    effort : float, default 1.0
+        Scales the budget of work. 0 gives the first valid forest.
+    seed : int, default 0
+        One seed gives one forest.
+
+    Returns
+    -------
+    Result
+        The forest and its bound.
+
+    Raises
+    ------
+    ValueError
+        If a value is bad, points of different colours coincide, or no valid forest is found.
+    TypeError
+        If an argument is missing or of the wrong type.
+    """
+    rows, problem = check_arguments(arrays, float(eps), ALL_COLORS)
+    unanchored = solve_auto(problem.terminals, float(eps), check_effort(effort), seed, None)
+    answer = anchor(problem.terminals, unanchored)
+    return conclude(rows, problem, answer, float(eps))
 
 
-@solver_arguments
+@driver
+def _is_whole_up_to(value: float, limit: int) -> bool:
+    """Whether a number, which a caller may have given as a float, is a whole one from 0 to `limit`."""
+    return 0 <= value <= limit and value % 1 == 0
+
+
+@driver
+def _is_zero_or_power_of_two(value: int) -> bool:
+    return value & (value - 1) == 0
+
+
+@explain_solver_arguments
 @entry
 def solve_ptas(
     arrays: Nodes,
@@ -60,18 +180,51 @@ def solve_ptas(
     polish: bool = True,
     seed: int = 0,
 ) -> ReportedResult:
-    """`solve(method="ptas")` for jitted code, on the terminals from `make_terminals` in up to three colours.
+    """Run the paper's dynamic program over a shifted quadtree, in at most three colours.
 
-    Where `portals`, `passes` or `state_budget` is 0, it follows from eps and the input. The result is like that of
-    `solve_2cesf`. Its `report` gives the resolution used, the states visited and whether the table was exhaustive.
+    This is `solve(method="ptas")` for jitted code. See docs/algorithms.md#the-dynamic-program.
+
+    Parameters
+    ----------
+    arrays : numpy.ndarray
+        The terminals, as the struct array from `make_terminals`.
+    eps : float
+        The tolerance, above 0. It sets the default resolution, and decides whether the forest is `certified`.
+    portals : int, default 0
+        The portals on each cut, a power of two up to 1024. At 0 it follows from `eps` and the budget.
+    passes : int, default 0
+        The most passes through one portal, up to 10. At 0 it follows from the colours and the budget.
+    state_budget : int, default 0
+        The states to visit. At 0 it follows from the number of terminals.
+    polish : bool, default True
+        Whether to pull the construction taut.
+    seed : int, default 0
+        One seed gives one forest.
+
+    Returns
+    -------
+    ReportedResult
+        The forest, its bound, and what the dynamic program did.
+
+    Raises
+    ------
+    ValueError
+        If the solver does not take this number of colours, a value is bad, points of different colours coincide, or
+        no valid forest is found.
+    TypeError
+        If an argument is missing or of the wrong type.
     """
-    if not (0 <= portals <= MOST_PORTALS and portals % 1 == 0 and int(portals) & (int(portals) - 1) == 0):
+    if not (_is_whole_up_to(portals, MOST_PORTALS) and _is_zero_or_power_of_two(widen(portals))):
         raise ValueError("portals must be 0, or a power of two up to 1024")
-    if not (0 <= passes <= MOST_PASSES and passes % 1 == 0 and state_budget >= 0):
+    if not (_is_whole_up_to(passes, MOST_PASSES) and state_budget >= 0):
         raise ValueError("passes must be a whole number from 0 to 10, and state_budget from 0")
-    rows, problem = checked(arrays, float(eps), 3)
+    max_colors = 3
+    rows, problem = check_arguments(arrays, float(eps), max_colors)
+
+    resolution = widen(portals), widen(passes)
     budget = min(state_budget, NO_LIMIT) or default_budget(len(problem.terminals))
     logs = new_log(seed)
-    resolution = widen(portals), widen(passes)
     answer = by_scheme(problem.terminals, float(eps), resolution, budget, bool(polish), logs, None, None)
-    return reported(conclude(rows, problem, answer, float(eps)), logs, problem.exponent)
+
+    result = conclude(rows, problem, answer, float(eps))
+    return reported(result, logs, problem.exponent)

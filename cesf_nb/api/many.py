@@ -1,14 +1,17 @@
-"""`solve_many`: whole instances on threads, or on any executor."""
+"""`solve_many`, which solves whole instances side by side, on threads or on any executor."""
+
+from __future__ import annotations
 
 import contextlib
 import dataclasses
 import threading
 from collections.abc import Iterable, Iterator
-from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_EXCEPTION, Future, ThreadPoolExecutor, wait
 from typing import Any
 
 from cesf_nb.api.solving import doubt_about, expect_kernels, forest_of
-from cesf_nb.control.control import Control
+from cesf_nb.argument_types import Points, RowValues
+from cesf_nb.control.control import Control, Progress
 from cesf_nb.control.options import Options
 from cesf_nb.forest import Forest
 from cesf_nb.inputs.data_frames import columns_of
@@ -17,80 +20,158 @@ from cesf_nb.inputs.instance import INPUT_OPTIONS, Instance, check_honoured, ins
 from cesf_nb.inputs.messages import warn
 from cesf_nb.inputs.normalizing import prepare
 
+_POLL_SECONDS = 1.0
+"""How often to look for a task that was cancelled, which `concurrent.futures.wait` does not notice."""
 
-def solve_many(instances: Iterable[Any], **options: Any) -> list[Forest]:
-    """`solve` for each pair `(points, colors)`, table or graph, several at a time. The forests keep their order.
 
-    It takes the options of `solve` except `progress`, and they hold for each instance. Each instance gets one thread,
-    of `threads` or of the `executor`. All are checked before any is solved. An error or Ctrl-C ends the whole call.
+def solve_many(instances: Iterable[tuple[Points, RowValues | None] | Points], **options: Any) -> list[Forest]:
+    """Solve several instances at a time.
 
-    >>> [forest.length for forest in solve_many([([(0, 0), (3, 4)], None), ([(0, 0), (1, 0)], "ab")])]
+    Each gets one thread, of `threads` or of the `executor`. All are checked before any is solved. An error or Ctrl-C
+    ends the whole call, so that no forest is returned. See docs/control.md#threads-and-executors.
+
+    Parameters
+    ----------
+    instances : iterable
+        Each is a pair `(points, colors)`, a table or a graph.
+    **options
+        The keywords of `solve`, except `progress`. They hold for every instance.
+
+    Returns
+    -------
+    list of Forest
+        The forests, in the order of the instances.
+
+    Raises
+    ------
+    ValueError
+        Where `solve` would. The message begins with the number of the instance.
+    TypeError
+        If an option is unknown.
+
+    Warns
+    -----
+    UserWarning
+        Where `solve` would. Each kind of warning about the input is given only for the first instance that has it.
+
+    Examples
+    --------
+    >>> one_color = [(0, 0), (3, 4)], None
+    >>> two_colors = [(0, 0), (1, 0)], ["oak", "ash"]
+    >>> [forest.length for forest in cesf.solve_many([one_color, two_colors])]
     [5.0, 0.0]
     """
-    inputs = {name: options.pop(name) for name in INPUT_OPTIONS if name in options}
-    inputs = {name: list(value) if isinstance(value, Iterator) else value for name, value in inputs.items()}
-    if unknown := options.keys() - ({field.name for field in dataclasses.fields(Options)} - {"progress"}):
-        raise TypeError(f"solve_many() got an unexpected keyword argument {min(unknown)!r}")
-    given = Options(**options)
-    tasks = list[Instance]()
-    doubts = dict[str, str]()
-    if given.executor is None:
-        expect_kernels(given)
-    for number, instance in enumerate(instances):
-        with _named(number):
-            is_pair = isinstance(instance, tuple | list) and len(instance) == 2
-            if not (is_pair or is_graph(instance) or columns_of(instance)):
-                raise ValueError("each instance must be a pair (points, colors), or a table or a graph")
-            points, colors = instance if is_pair else (instance, None)
-            task = instance_of(points, colors, **inputs)
-            check_honoured(task, given)
-            for kind, doubt in task.doubts.items():
-                doubts.setdefault(kind, f"instance {number}: {doubt}")
-            problem_of(task, given.coincident)
-        tasks.append(task)
-    for doubt in doubts.values():
-        warn(doubt)
-    forests = _solve_all(tasks, given)
+    input_options, solver_options = _split_options(options)
+    if solver_options.executor is None:
+        expect_kernels(solver_options)
+
+    checked = _check_instances(instances, input_options, solver_options)
+    forests = _solve_all(checked, solver_options)
+
     for number, forest in enumerate(forests):
-        if doubt := doubt_about(forest):
-            warn(f"instance {number}: {doubt}")
+        if message := doubt_about(forest):
+            warn(f"instance {number}: {message}")
     return forests
 
 
+def _split_options(keywords: dict[str, Any]) -> tuple[dict[str, Any], Options]:
+    """Return the keywords that describe the input, and the others as checked options."""
+    input_options = {}
+    solver_options = {}
+    for name, value in keywords.items():
+        if name not in INPUT_OPTIONS:
+            solver_options[name] = value
+        elif isinstance(value, Iterator):
+            input_options[name] = list(value)  # The first instance would use an iterator up.
+        else:
+            input_options[name] = value
+
+    allowed = {field.name for field in dataclasses.fields(Options)} - {"progress"}
+    if unknown := solver_options.keys() - allowed:
+        raise TypeError(f"solve_many() got an unexpected keyword argument {min(unknown)!r}")
+    return input_options, Options(**solver_options)
+
+
 @contextlib.contextmanager
-def _named(number: int) -> Iterator[None]:
+def _naming_instance(number: int) -> Iterator[None]:
+    """Put the number of an instance before the message of a ValueError."""
     try:
         yield
     except ValueError as error:
         raise ValueError(f"instance {number}: {error}") from None
 
 
-def _solve_all(tasks: list[Instance], given: Options) -> list[Forest]:
-    """On an error or Ctrl-C, waiting tasks are cancelled, and those on our own threads are cut short."""
+def _split_instance(given: Any) -> tuple[Points, RowValues | None]:
+    """Return the first two arguments of `solve` for one of the caller's instances."""
+    if isinstance(given, tuple | list) and len(given) == 2:
+        points, colors = given
+        return points, colors
+    if is_graph(given) or columns_of(given):
+        return given, None
+    raise ValueError("each instance must be a pair (points, colors), or a table or a graph")
+
+
+def _check_instances(instances: Iterable[Any], input_options: dict[str, Any], options: Options) -> list[Instance]:
+    """Read and check every instance, and then warn once of each kind of doubtful input."""
+    checked = []
+    first_of_kind: dict[str, str] = {}
+    for number, given in enumerate(instances):
+        with _naming_instance(number):
+            points, colors = _split_instance(given)
+            instance = instance_of(points, colors, **input_options)
+            check_honoured(instance, options)
+            # This moves coincident points apart or refuses them, here and not in a worker.
+            problem_of(instance, options.coincident)
+        checked.append(instance)
+        for kind, message in instance.doubts.items():
+            first_of_kind.setdefault(kind, f"instance {number}: {message}")
+
+    for message in first_of_kind.values():
+        warn(message)
+    return checked
+
+
+def _solve_all(instances: list[Instance], options: Options) -> list[Forest]:
+    """Solve each instance as a task of its own.
+
+    On an error or Ctrl-C, waiting tasks are cancelled, and those that run on this call's own threads are cut short.
+    """
     abandoned = threading.Event()
 
-    def heed(_: Any) -> None:
+    def stop_if_abandoned(_: Progress) -> None:
         if abandoned.is_set():
             raise KeyboardInterrupt
 
-    each = dataclasses.replace(given, threads=1, executor=None, progress=None if given.executor else heed)
-    with ThreadPoolExecutor(given.threads) as pool, contextlib.ExitStack() as cleanup:
-        cleanup.callback(abandoned.set)
-        futures = [(given.executor or pool).submit(solve_one, number, task, each) for number, task in enumerate(tasks)]
+    # The caller's executor may run in other processes, which the event cannot reach.
+    progress = None if options.executor else stop_if_abandoned
+    task_options = dataclasses.replace(options, threads=1, executor=None, progress=progress)
+
+    with ThreadPoolExecutor(options.threads) as own_threads, contextlib.ExitStack() as on_exit:
+        on_exit.callback(abandoned.set)
+        executor = options.executor or own_threads
+        futures = []
+        for number, instance in enumerate(instances):
+            future = executor.submit(_solve_one, number, instance, task_options)
+            on_exit.callback(future.cancel)
+            futures.append(future)
+        return _gather(futures)
+
+
+def _gather(futures: list[Future[Forest]]) -> list[Forest]:
+    """Wait for all results, but raise as soon as any task has failed or was cancelled."""
+    waiting = set(futures)
+    while waiting:
+        waiting = wait(waiting, _POLL_SECONDS, FIRST_EXCEPTION).not_done
         for future in futures:
-            cleanup.callback(future.cancel)
-        waiting = set(futures)
-        while waiting:
-            waiting = wait(waiting, 1.0, FIRST_EXCEPTION).not_done
-            for future in futures:
-                if future.done():  # also if it was cancelled, which `wait` misses
-                    future.result()
-        return [future.result() for future in futures]
+            if future.done():
+                future.result()
+    return [future.result() for future in futures]
 
 
-def solve_one(number: int, instance: Instance, options: Options) -> Forest:
-    """A worker's task."""
+def _solve_one(number: int, instance: Instance, options: Options) -> Forest:
+    """Solve one checked instance. This is the task that a worker runs."""
     watch = Control(options)
     expect_kernels(options)
-    with _named(number), watch.running():
-        return forest_of(instance, prepare(instance.rows[instance.joined]), watch)
+    with _naming_instance(number), watch.running():
+        problem = prepare(instance.rows[instance.joined])
+        return forest_of(instance, problem, watch)
