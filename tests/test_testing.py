@@ -16,15 +16,14 @@ from cesf_nb.geometry.records import NODE, SEGMENT
 from tests import oracles
 from tests.processes import ROOT, run
 
-POINTS, COLORS = [(0, 0), (2, 0), (4, 0), (1, 1), (1, 2), (3, -1)], list("aaabbc")
+POINTS = [(0, 0), (2, 0), (4, 0), (1, 1), (1, 2), (3, -1)]
+COLORS = list("aaabbc")
 SEGMENTS = [(0, 1, 0), (1, 2, 0), (3, 4, 1)]
 
 
 def forest_of(points=POINTS, colors=(0, 0, 0, 1, 1, 2), segments=SEGMENTS, **changes):
-    nodes, segments = (
-        np.array([(*point, color) for point, color in zip(points, colors)], NODE),
-        np.array(segments, SEGMENT),
-    )
+    nodes = np.array([(*point, color) for point, color in zip(points, colors)], NODE)
+    segments = np.array(segments, SEGMENT)
     length = oracles.length_of(nodes, segments)
     forest = cesf.Forest(
         nodes=nodes, segments=segments, labels=tuple("abc"), n_terminals=6, length=length, lower_bound=1
@@ -32,6 +31,7 @@ def forest_of(points=POINTS, colors=(0, 0, 0, 1, 1, 2), segments=SEGMENTS, **cha
     return dataclasses.replace(forest, **changes)
 
 
+# Each broken forest, by the words that its error must hold.
 BROKEN = {
     "cross or overlap": forest_of([*POINTS, (1.5, -1)], [0, 0, 0, 1, 1, 2, 1], [*SEGMENTS, (3, 6, 1)]),
     "lies on segment": forest_of(
@@ -60,7 +60,8 @@ def test_each_way_to_break_a_forest_is_named(words):
 
 def test_a_jitted_result_keeps_the_colors_of_its_records():
     arrays = oracles.records(POINTS, [3, 3, 3, 7, 7, 9])
-    testing.assert_valid(result := cesf.solve_kcesf(arrays, 0.5), POINTS, arrays["color"])
+    result = cesf.solve_kcesf(arrays, 0.5)
+    testing.assert_valid(result, POINTS, arrays["color"])
     with pytest.raises(AssertionError, match="colors are not those"):
         testing.assert_valid(result, POINTS, list("aabbbc"))
 
@@ -78,8 +79,12 @@ def test_points_that_solve_moves_apart_may_lie_just_there():
 @given(testing.instances(max_points=20, max_colors=3))
 def test_every_instance_keeps_its_limits_and_has_a_forest(case):
     points, colors = case
-    assert points.shape == (len(colors), 2) and len(colors) <= 20 and set(colors) in ({0}, {0, 1}, {0, 1, 2})
+    assert points.shape == (len(colors), 2)
+    assert len(colors) <= 20
+    assert set(colors) in ({0}, {0, 1}, {0, 1, 2})
+
     with warnings.catch_warnings(action="error"):
+        warnings.filterwarnings("ignore", ".*the map is a sliver")  # A blurred upright line can be one.
         forest = cesf.solve(points, colors, effort=0.02)
     testing.assert_valid(forest, points, colors)
     testing.assert_valid(cesf.solve_3cesf(cesf.make_terminals(points, colors), 0.3, 0.05), points, colors)
@@ -87,7 +92,12 @@ def test_every_instance_keeps_its_limits_and_has_a_forest(case):
 
 
 def test_a_failure_shrinks_to_a_few_points():
-    assert len(find(testing.instances(), lambda case: case[1].max() == 2)[0]) == 3
+    def has_three_colors(case):
+        _, colors = case
+        return colors.max() == 2
+
+    points, _ = find(testing.instances(), has_three_colors)
+    assert len(points) == 3
 
 
 @pytest.mark.parametrize("options", [{"max_points": 0}, {"max_colors": 1.5}])
@@ -111,18 +121,57 @@ def test_only_the_strategy_needs_hypothesis(tmp_path):
     assert "pip install hypothesis" in " ".join(run(tmp_path, script))
 
 
-def test_a_type_checker_sees_each_public_name(tmp_path):
-    wanted = {
+ACCEPTED_CALLS = """
+import io, pathlib
+import networkx, numpy, polars, pyarrow, pydot, pyproj, shapely
+from distributed import Client
+from matplotlib import colormaps, pyplot
+from cesf_nb import testing
+
+points = numpy.zeros((3, 2))
+forest = cesf.solve(points, ["a", None, 1], ignore=[None], boxes=(1, 2), edges=zip([0], [1]))
+cesf.solve(polars.DataFrame(), polars.Series(), x=1, y="y", color=False, ignore=-1, crs=pyproj.CRS(4326))
+cesf.solve({"x": [1.0], "y": [2.0]}, boxes=("w", "h"), names="name", crs=4326)
+cesf.solve(pyarrow.table({}), obstacles=[shapely.box(0, 0, 1, 1)], within={"land": points})
+cesf.solve(networkx.Graph(), [{1, 2}, {3}], pos={1: (0, 0)}, executor=Client(), progress=print)
+cesf.solve(pydot.Dot())
+for method in ["auto", "shell"]:
+    cesf.solve([(0, 0)], "a", method=method)
+cesf.solve_many([(points, None), ([(0, 0)], "a"), polars.DataFrame()], effort=0)
+
+terminals = cesf.make_terminals(points, range(3))
+result = cesf.solve_2cesf(terminals, 0.1, obstacles=cesf.make_obstacles([(0, 0), (1, 0), (0, 1)]))
+cesf.verify(result)
+cesf.verify(cesf.Forest.from_result(result, terminals, {0: "oak"}))
+testing.assert_valid(result, points, (label for label in "abc"))
+forest.plot(pyplot.gca(), palette=colormaps["viridis"], labels=None, size=(4, 3))
+forest.plot(palette={"a": "red"})
+forest.save(pathlib.Path("map.html"), hover=["text"])
+cesf.read(io.BytesIO(), ignore=-1)
+"""
+
+
+def test_a_type_checker_sees_each_public_name_and_accepts_calls_that_work(tmp_path):
+    expected_types = {
         "cesf.solve([(0, 0)]).length": "float",
         "cesf.solve_many([])[0].certified": "bool",
         "cesf.solve_2cesf(cesf.make_terminals([]), 0.1).report.states": "int",
         "cesf.solve_shell(cesf.make_terminals([]), 0.1).ratio": "float",
         "cesf.lower_bound([])": "float",
     }
-    lines = [f"reveal_type({value})" for value in (*wanted, *(f"cesf.{name}" for name in cesf.__all__))]
-    (tmp_path / "mine.py").write_text("\n".join(["import cesf_nb as cesf", *lines, "cesf.solv"]))
-    command = sys.executable, "-m", "mypy", "--follow-imports=silent", tmp_path / "mine.py"
+    expressions = [*expected_types, *(f"cesf.{name}" for name in cesf.__all__)]
+    reveals = [f"reveal_type({expression})" for expression in expressions]
+    script = tmp_path / "mine.py"
+    script.write_text("\n".join(["import cesf_nb as cesf", *reveals, ACCEPTED_CALLS, "cesf.solv"]))
+
+    command = sys.executable, "-m", "mypy", "--follow-imports=silent", script
     printed = subprocess.run(command, cwd=ROOT, capture_output=True, text=True).stdout
+
     revealed = re.findall(r'Revealed type is "(?:builtins\.)?(.*)"', printed)
-    assert revealed[: len(wanted)] == list(wanted.values())
-    assert len(revealed) == len(lines) and "Any" not in revealed and 'no attribute "solv"' in printed
+    assert revealed[: len(expected_types)] == list(expected_types.values())
+    assert len(revealed) == len(expressions)
+    assert "Any" not in revealed
+
+    errors = re.findall(r"error: (.*)", printed)
+    assert len(errors) == 1, errors
+    assert 'no attribute "solv"' in errors[0]
