@@ -1,11 +1,13 @@
 """Short non-crossing Euclidean Steiner forests for coloured points.
 
-Names are imported on first use, so that `cesf --help` need not load numba.
+`solve` joins the points of each colour by a tree so that no two trees cross, and returns a `Forest` to draw or save.
+`solve_kcesf` and its relatives do the same inside jitted code. The examples assume `import cesf_nb as cesf`.
 """
 
 import importlib
 from typing import TYPE_CHECKING, Any
 
+# A public name is listed three times: here for type checkers, in `_MODULE_OF` for Python, and in `__all__`.
 if TYPE_CHECKING:
     from cesf_nb.api.bounding import lower_bound
     from cesf_nb.api.jitted import solve_2cesf, solve_3cesf, solve_kcesf
@@ -18,21 +20,27 @@ if TYPE_CHECKING:
     from cesf_nb.inputs.terminals import make_terminals
     from cesf_nb.validity import verify
 
-__version__ = "0.1.0"
+__version__ = "0.3.0"
 
-_MODULES = {
-    "forest": "Forest load",
-    "api.bounding": "lower_bound",
-    "inputs.terminals": "make_terminals",
-    "api.obstacles": "make_obstacles",
-    "api.solving": "solve",
-    "api.many": "solve_many",
-    "api.jitted": "solve_2cesf solve_3cesf solve_kcesf",
-    "api.jitted_paper": "solve_shell solve_halves solve_curve solve_anchored solve_ptas",
-    "validity": "verify",
-    "files.reading": "read",
+_MODULE_OF = {
+    "Forest": "cesf_nb.forest",
+    "load": "cesf_nb.forest",
+    "lower_bound": "cesf_nb.api.bounding",
+    "make_obstacles": "cesf_nb.api.obstacles",
+    "make_terminals": "cesf_nb.inputs.terminals",
+    "read": "cesf_nb.files.reading",
+    "solve": "cesf_nb.api.solving",
+    "solve_2cesf": "cesf_nb.api.jitted",
+    "solve_3cesf": "cesf_nb.api.jitted",
+    "solve_anchored": "cesf_nb.api.jitted_paper",
+    "solve_curve": "cesf_nb.api.jitted_paper",
+    "solve_halves": "cesf_nb.api.jitted_paper",
+    "solve_kcesf": "cesf_nb.api.jitted",
+    "solve_many": "cesf_nb.api.many",
+    "solve_ptas": "cesf_nb.api.jitted_paper",
+    "solve_shell": "cesf_nb.api.jitted_paper",
+    "verify": "cesf_nb.validity",
 }
-_HOMES = {name: f"cesf_nb.{module}" for module, names in _MODULES.items() for name in names.split()}
 
 __all__ = [
     "Forest",
@@ -55,15 +63,18 @@ __all__ = [
 ]
 
 
-def _imported(name: str) -> Any:
-    if name not in _HOMES:
+def _import_on_first_use(name: str) -> Any:
+    """Import a public name only when it is asked for, so that `cesf --help` need not load numba."""
+    if name not in _MODULE_OF:
         raise AttributeError(f"module 'cesf_nb' has no attribute {name!r}")
-    value = globals()[name] = getattr(importlib.import_module(_HOMES[name]), name)
-    return value
+    module = importlib.import_module(_MODULE_OF[name])
+    globals()[name] = getattr(module, name)
+    return globals()[name]
 
 
-if not TYPE_CHECKING:  # or a misspelt name would pass
-    __getattr__ = _imported
+# A type checker that saw a `__getattr__` would accept any misspelt name.
+if not TYPE_CHECKING:
+    __getattr__ = _import_on_first_use
 
 
 def __dir__() -> list[str]:
