@@ -12,10 +12,14 @@ WINDOWS_PYTHON := .ci/windows $(BUILD)/windows
 # The page's tests skip where there is no browser, but never under make.
 export CESF_REQUIRE_BROWSER := 1
 
-.PHONY: browser demo test test-newest test-oldest test-plain test-windows lint bench wheel
+.PHONY: browser demo docs test test-newest test-oldest test-plain test-windows lint bench wheel
 
 demo: $(VENV)/installed
 	$(BIN)/cesf solve plots/example.csv -o demo.png
+
+# The API reference, from the docstrings.
+docs: $(VENV)/installed
+	$(BIN)/python -m docs.write_reference
 
 # The second run checks every array index, which takes kernels of its own.
 test: $(VENV)/tools browser
