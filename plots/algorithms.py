@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 import cesf_nb as cesf
 from cesf_nb.bounds.trees import separate_trees
-from cesf_nb.paper.hilbert import low_stretch_curve
+from cesf_nb.paper.hilbert_curve import low_stretch_curve
 from cesf_nb.testing.shapes import instance
 from plots.compact import save_compact
 

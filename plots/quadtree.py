@@ -17,9 +17,9 @@ from cesf_nb.geometry.records import Array
 from cesf_nb.geometry.spanning_trees import neighbor_pairs
 from cesf_nb.layout.embed import embed
 from cesf_nb.layout.relax import relax_all
-from cesf_nb.paper.ptas.pool import Pool, empty_pool, forest_at, with_forest
+from cesf_nb.paper.ptas.dynamic_program import RUN_PLAN, run_dynamic_program
+from cesf_nb.paper.ptas.forest_list import ForestList, add_forest, forest_at, no_forests
 from cesf_nb.paper.ptas.portals import PORTAL_OFFSET
-from cesf_nb.paper.ptas.program import PLAN, run_program
 from cesf_nb.paper.ptas.quadtree import shifted_quadtree
 from cesf_nb.search.starts.greedy import grown
 from cesf_nb.testing.shapes import instance
@@ -37,15 +37,15 @@ def places(nodes: Array) -> Array:
     return np.column_stack([nodes["x"], nodes["y"]])
 
 
-def draw_cuts(ax: Axes, terminals: Array, known: Pool) -> tuple[Array, Array]:
+def draw_cuts(ax: Axes, terminals: Array, known: ForestList) -> tuple[Array, Array]:
     """Draw the quadtree that the program uses, wider cuts bolder. Returns its cuts and their two ends."""
     cells = shifted_quadtree(terminals, bounding_box(known.nodes if len(known.nodes) else terminals), GRID, SEED).cells
-    cuts = cells[cells["high"] >= 0]
+    cuts = cells[cells["high_child"] >= 0]
     root = cells[0]
     ends = np.array(
         [
             [(c["left"], c["cut"]), (c["right"], c["cut"])]
-            if c["axis"]
+            if c["direction"]
             else [(c["cut"], c["bottom"]), (c["cut"], c["top"])]
             for c in cuts
         ]
@@ -76,19 +76,19 @@ def mark_passes(ax: Axes, passes: Array, colors: Array) -> None:
     ax.scatter(*passes.T, c=INKS[colors], s=9, marker="D", linewidths=0, zorder=3)
 
 
-def solved(terminals: Array, known: Pool, portals: int) -> tuple[Array, Array, str]:
-    plans = np.zeros(1, PLAN)
-    plans[["grid", "portals", "passes", "width", "budget", "seed"]] = GRID, portals, PASSES, 2**16, 10**8, SEED
-    nodes, segments = run_program(terminals, known, plans)
+def solved(terminals: Array, known: ForestList, portals: int) -> tuple[Array, Array, str]:
+    plans = np.zeros(1, RUN_PLAN)
+    plans[["grid", "portals", "passes", "beam_width", "budget", "seed"]] = GRID, portals, PASSES, 2**16, 10**8, SEED
+    nodes, segments = run_dynamic_program(terminals, known, plans)
     table = "exhaustive" if plans[0]["exhaustive"] else "pruned"
     return nodes, segments, f"length {forest_length(nodes, segments):.2f}, {plans[0]['visited']:,} states, {table}"
 
 
 def regular(ax: Axes, terminals: Array) -> None:
-    cuts, ends = draw_cuts(ax, terminals, empty_pool())
-    nodes, segments, summary = solved(terminals, empty_pool(), PORTALS)
+    cuts, ends = draw_cuts(ax, terminals, no_forests())
+    nodes, segments, summary = solved(terminals, no_forests(), PORTALS)
     for cut, (start, end) in zip(cuts, ends):
-        along = "x" if cut["axis"] else "y"
+        along = "x" if cut["direction"] else "y"
         for portal in (start + (end - start) * (index + PORTAL_OFFSET) / PORTALS for index in range(PORTALS)):
             ax.scatter(*portal, s=170, facecolors="white", edgecolors="0.45", linewidths=0.8, zorder=1)
             here = np.flatnonzero(np.hypot(*(places(nodes) - portal).T) < 1e-4)
@@ -99,11 +99,11 @@ def regular(ax: Axes, terminals: Array) -> None:
 
 
 def drawn(given: Axes, ax: Axes, terminals: Array) -> None:
-    known = empty_pool()
+    known = no_forests()
     for seed in (1, 2):
         layout, _ = grown(triangulate(terminals), neighbor_pairs(terminals), 1.5, seed, np.inf, None)
         relax_all(layout, 1e-6)
-        known = with_forest(known, *embed(layout)[:2], -1)
+        known = add_forest(known, *embed(layout)[:2])
     draw_cuts(given, terminals, known)
     draw_forest(given, *apart(terminals, *forest_at(known, 0)), linewidths=1.1)
     draw_forest(given, *apart(terminals, *forest_at(known, 1)), linewidths=4, alpha=0.25)

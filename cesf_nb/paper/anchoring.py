@@ -1,7 +1,8 @@
-"""The anchored variant: trees bend and branch only at input points.
+"""The anchored version of the problem, from the paper's Section 5: trees bend and branch only at input points.
 
-A taut path bends only at terminals already. Each junction slides along one of its paths to the first point at which
-that bends or ends, or steps to a terminal beside it, working inwards from the leaves. Neither move crosses anything.
+A taut path bends only at terminals already, so only the junctions have to move. Working inwards from the leaves, each
+slides along one of its paths to the first point at which that bends or ends, or steps to a terminal beside it. Neither
+move crosses anything. The mesh vertex at which a junction then lies is its *anchor*.
 """
 
 import math
@@ -9,24 +10,129 @@ import math
 import numpy as np
 
 from cesf_nb.geometry.delaunay import following
-from cesf_nb.geometry.plane import bounding_box, distance
+from cesf_nb.geometry.plane import bounding_box, distance, forest_length
 from cesf_nb.geometry.records import Array, Nodes
-from cesf_nb.jit import borrow, inner, kernel
+from cesf_nb.geometry.spanning_trees import neighbor_pairs, spanning_trees
+from cesf_nb.geometry.sweep import contacts
+from cesf_nb.jit import borrow, inner, kernel, stage, widen
+from cesf_nb.layout.answer import SOLVED, TOO_CLOSE, TOO_LARGE, Answer, bare
 from cesf_nb.layout.darts import anticlockwise, clockwise, edge_beside, edge_ends, head, path_of
+from cesf_nb.layout.embed import embed
 from cesf_nb.layout.funnel import same_place, tighten
+from cesf_nb.layout.itinerary import mesh_around
 from cesf_nb.layout.junctions import carry_across, dissolve
 from cesf_nb.layout.layout import NODES, PASS, Layout, has_room, is_junction
 from cesf_nb.layout.paths import far_dart, far_end
-from cesf_nb.layout.relax import dequeue, enqueue, enqueue_neighbors, straighten_all
+from cesf_nb.layout.relax import dequeue, enqueue, enqueue_neighbors, relax_all, straighten_all
 from cesf_nb.layout.spacing import new_spacing, space
+from cesf_nb.layout.trace import TOLERANCE, room_to_relax, trace
+from cesf_nb.paper.redundant_nodes import remove_redundant_nodes
 
-_PATIENCE = 6  # rounds, after which a loose junction goes all the way to a terminal of its own
-_ROUNDS = 30
+_MAX_ANCHOR_ROUNDS = 30
+_SHORT_SLIDE_ROUNDS = 6
+"""After so many rounds, a junction that is still loose slides all the way to a terminal of its own tree."""
+_MIN_STEP_GAIN = 1e-6
+"""The share by which a step to a terminal must be cheaper than a slide."""
+
+# A node counts as at a terminal within this share of the input's extent, plus this share of its largest coordinate.
+_ANCHOR_RADIUS_OF_EXTENT = 1e-6
+_ANCHOR_RADIUS_OF_COORDINATES = 1e-11
+
+
+@stage
+def anchor_forest(terminals: Nodes, free: Answer) -> Answer:
+    """Turn any answer into one whose trees bend and branch only at terminals. The lower bound holds for it too.
+
+    The colours' minimum spanning trees are returned instead if they are shorter and do not touch.
+    """
+    if free.status != SOLVED:
+        return free
+
+    mesh = mesh_around(terminals, free.nodes)
+    layout, fits = trace(mesh, free.nodes, free.segments, room_to_relax(len(terminals), free.nodes))
+    if not fits:
+        return bare(terminals, TOO_LARGE)
+    relax_all(layout, TOLERANCE)
+
+    radius = _anchor_radius(terminals)
+    is_anchored = _anchor_junctions(layout, radius)
+    nodes, segments, is_valid = embed(layout)
+    if not (is_anchored and is_valid):
+        return bare(terminals, TOO_CLOSE)
+    nodes, segments = remove_redundant_nodes(terminals, nodes, segments, radius)
+
+    spanning = spanning_trees(len(terminals), neighbor_pairs(terminals))
+    spanning_is_shorter = forest_length(terminals, spanning) < forest_length(nodes, segments)
+    if spanning_is_shorter and len(contacts(terminals, spanning)) == 0:
+        return Answer(terminals, spanning, free.lower_bound, SOLVED)
+    return Answer(nodes, segments, free.lower_bound, SOLVED)
+
+
+@kernel
+def _anchor_radius(terminals: Nodes) -> float:
+    """How far from a terminal a node may be drawn and still count as at it."""
+    left, bottom, right, top = bounding_box(terminals)
+    extent = max(right - left, top - bottom)
+    max_coordinate = max(-left, -bottom, right, top)
+    return _ANCHOR_RADIUS_OF_EXTENT * extent + _ANCHOR_RADIUS_OF_COORDINATES * max_coordinate
+
+
+@kernel
+def _anchor_junctions(arrays: Layout, radius: float) -> bool:
+    """Move every junction of a taut layout to a vertex. Returns False if one would not be drawn within `radius` of it.
+
+    A junction is drawn at its anchor only while one of its paths wraps that. One that has come loose slides on in the
+    next round.
+    """
+    layout = borrow(arrays)
+    vertex_count = layout.totals[0]["vertices"]
+    node_count = layout.pools[NODES]["size"]
+    anchors = np.empty(node_count, np.int32)  # a vertex is its own anchor, and a loose junction has -1
+    former_anchors = np.empty(node_count, np.int32)
+    for node in range(node_count):
+        anchors[node] = node if node < vertex_count else -1
+
+    for attempt in range(_MAX_ANCHOR_ROUNDS):
+        # See where the junctions would be drawn, and queue the loose ones.
+        spacing = new_spacing(arrays)
+        space(arrays, spacing)
+        for junction in range(vertex_count, node_count):
+            record = layout.nodes[junction]
+            is_in_use = record["color"] >= 0
+            if is_in_use and (anchors[junction] < 0 or distance(record, spacing.spots[junction]) > radius):
+                former_anchors[junction] = anchors[junction]
+                anchors[junction] = -1
+                enqueue(layout, junction)
+
+        node = dequeue(layout)
+        if node < 0:
+            return True
+        while node >= 0:
+            if anchors[node] < 0 and layout.nodes[node]["color"] >= 0:
+                _anchor_junction(layout, anchors, node, former_anchors[node], attempt)
+            node = dequeue(layout)
+        straighten_all(layout)
+    return False
+
+
+@inner
+def _anchor_junction(layout: Layout, anchors: Array, junction: int, former_anchor: int, attempt: int) -> None:
+    """Slide or step one loose junction to a vertex, unless it has to wait for its neighbours."""
+    to_end = attempt >= _SHORT_SLIDE_ROUNDS
+    link = _link_to_terminal(layout, junction) if to_end else _cheapest_slide(layout, anchors, junction, former_anchor)
+    if link < 0:
+        return
+
+    terminal = _cheaper_terminal(layout, link) if attempt == 0 else -1
+    if terminal >= 0:
+        _place_junction(layout, anchors, link, terminal)
+    else:
+        _slide_junction(layout, anchors, link, to_end)
 
 
 @inner
 def _cost_at(layout: Layout, junction: int, node: int) -> float:
-    """The summed distance from a node to the three nearest bends of a junction."""
+    """The summed distance from a node to the first bend of each of a junction's three paths."""
     link = layout.nodes[junction]["dart"]
     cost = 0.0
     for _ in range(3):
@@ -36,145 +142,110 @@ def _cost_at(layout: Layout, junction: int, node: int) -> float:
 
 
 @inner
-def _better_corner(layout: Layout, link: int) -> int:
-    """A terminal in one of a junction's faces that promises more than a slide along `link`, or -1."""
-    junction = layout.darts[link]["node"]
-    best = -1
-    least = _cost_at(layout, junction, layout.darts[link]["bend"]) * (1 - 1e-6)
-    for first in (link + 0, clockwise(layout, link) + 0, anticlockwise(layout, link) + 0):
-        dart = layout.darts[first]["next"]
-        while dart != first:
-            node = layout.darts[dart]["node"]
-            dart = layout.darts[dart]["next"]
-            is_terminal = node != PASS and not is_junction(layout, node) and layout.nodes[node]["color"] >= 0
-            if is_terminal and _cost_at(layout, junction, node) < least:
-                best = node
-                least = _cost_at(layout, junction, node)
-    return best
+def _cheapest_slide(layout: Layout, anchors: Array, junction: int, former_anchor: int) -> int:
+    """The link along which a slide costs least, other than back to the junction's former anchor.
 
-
-@inner
-def _best_link(layout: Layout, anchors: Array, junction: int, left: int) -> int:
-    """The link along which a slide costs least, though not to the vertex just `left`. -1 until two bends are fixed."""
+    Returns -1 until two of the three first bends are anchored, so that the work goes inwards from the leaves.
+    """
     link = layout.nodes[junction]["dart"]
     best = -1
-    least = math.inf
-    anchored = 0
+    min_cost = math.inf
+    anchored_bends = 0
     for _ in range(3):
         link = clockwise(layout, link)
         bend = layout.darts[link]["bend"]
         if anchors[bend] >= 0:
-            if _cost_at(layout, junction, bend) < least and anchors[bend] != left:
+            anchored_bends += 1
+            cost = _cost_at(layout, junction, bend)
+            if cost < min_cost and anchors[bend] != former_anchor:
                 best = link
-                least = _cost_at(layout, junction, bend)
-            anchored += 1
-    return best if anchored >= 2 else -1
+                min_cost = cost
+    return best if anchored_bends >= 2 else -1
 
 
 @inner
-def _is_beside(layout: Layout, link: int, vertex: int) -> bool:
-    edge = edge_beside(layout, link)
-    start, end = edge_ends(layout, edge)
-    return vertex in (start, end) or vertex == edge_ends(layout, following(edge))[1]
+def _cheaper_terminal(layout: Layout, link: int) -> int:
+    """The best terminal in the three faces round a junction, if it is cheaper than a slide along `link`. Else -1."""
+    junction = layout.darts[link]["node"]
+    best = -1
+    min_cost = _cost_at(layout, junction, layout.darts[link]["bend"]) * (1 - _MIN_STEP_GAIN)
+    for first in (widen(link), widen(clockwise(layout, link)), widen(anticlockwise(layout, link))):
+        dart = layout.darts[first]["next"]
+        while dart != first:
+            node = layout.darts[dart]["node"]
+            is_terminal = node != PASS and not is_junction(layout, node) and layout.nodes[node]["color"] >= 0
+            if is_terminal:
+                cost = _cost_at(layout, junction, node)
+                if cost < min_cost:
+                    best = node
+                    min_cost = cost
+            dart = layout.darts[dart]["next"]
+    return best
 
 
 @inner
-def _wraps_start(layout: Layout, link: int) -> bool:
-    """Whether a junction's link leads to an edge of the vertex at which the junction lies."""
-    if head(layout, link) != PASS:
-        return False
-    start, end = edge_ends(layout, layout.darts[layout.darts[link]["next"]]["tag"])
-    junction = layout.nodes[layout.darts[link]["node"]]
-    return same_place(junction, layout.nodes[start]) or same_place(junction, layout.nodes[end])
+def _link_to_terminal(layout: Layout, junction: int) -> int:
+    """The link into the shortest path from a junction to a terminal. If it has none, that of a junction nearby."""
+    link = layout.nodes[junction]["dart"]
+    best = -1
+    min_length = math.inf
+    while best < 0:
+        for _ in range(3):
+            link = clockwise(layout, link)
+            length = layout.paths[path_of(layout, link)]["length"]
+            if length < min_length and not is_junction(layout, far_end(layout, link)):
+                best = link
+                min_length = length
+        link = anticlockwise(layout, far_dart(layout, link))
+    return best
 
 
 @inner
-def _slide(layout: Layout, anchors: Array, link: int, to_end: bool) -> None:
+def _slide_junction(layout: Layout, anchors: Array, link: int, to_end: bool) -> None:
     """Move the junction at the start of `link` to the first bend of that path, or to its end."""
     vertex = far_end(layout, link) if to_end else anchors[layout.darts[link]["bend"]]
-    while head(layout, link) == PASS and (to_end or _wraps_start(layout, link) or not _is_beside(layout, link, vertex)):
-        if not has_room(layout, 1):
+    while head(layout, link) == PASS:
+        has_arrived = not to_end and not _wraps_start(layout, link) and _is_corner_of_triangle(layout, link, vertex)
+        if has_arrived or not has_room(layout, 1):
             break
         link = carry_across(layout, link)
-    _place(layout, anchors, link, vertex)
+    _place_junction(layout, anchors, link, vertex)
 
 
 @inner
-def _place(layout: Layout, anchors: Array, link: int, vertex: int) -> None:
+def _place_junction(layout: Layout, anchors: Array, link: int, vertex: int) -> None:
     """Put the junction at the start of `link` at a corner of its triangle, and merge it if the link ends there."""
     junction = layout.darts[link]["node"]
     left = anticlockwise(layout, link)
     right = clockwise(layout, link)
-    paths = path_of(layout, link), path_of(layout, left), path_of(layout, right)
+    paths = (path_of(layout, link), path_of(layout, left), path_of(layout, right))
     enqueue_neighbors(layout, junction)
-    if _is_beside(layout, link, vertex):
-        node = layout.nodes[junction]
-        node["x"], node["y"], anchors[junction] = layout.nodes[vertex]["x"], layout.nodes[vertex]["y"], vertex
+
+    if _is_corner_of_triangle(layout, link, vertex):
+        layout.nodes[junction]["x"] = layout.nodes[vertex]["x"]
+        layout.nodes[junction]["y"] = layout.nodes[vertex]["y"]
+        anchors[junction] = vertex
     if head(layout, link) == vertex:
         dissolve(layout, link)
+
     for path in paths:
         if layout.paths[path]["color"] >= 0:
             tighten(layout, path)
 
 
 @inner
-def _link_to_terminal(layout: Layout, junction: int) -> int:
-    """The link into the shortest path from a junction to a terminal; failing that, one of a junction nearby."""
-    link = layout.nodes[junction]["dart"]
-    best = -1
-    least = math.inf
-    while best < 0:
-        for _ in range(3):
-            link = clockwise(layout, link)
-            length = layout.paths[path_of(layout, link)]["length"]
-            if length < least and not is_junction(layout, far_end(layout, link)):
-                best = link
-                least = length
-        link = anticlockwise(layout, far_dart(layout, link))
-    return best
+def _is_corner_of_triangle(layout: Layout, link: int, vertex: int) -> bool:
+    """Whether a vertex is a corner of the triangle in which a link lies."""
+    edge = edge_beside(layout, link)
+    start, end = edge_ends(layout, edge)
+    _, apex = edge_ends(layout, following(edge))
+    return vertex in (start, end, apex)
 
 
-@kernel
-def anchor_gap(terminals: Nodes) -> float:
-    """How far from a terminal a node may be drawn and still count as at it."""
-    left, bottom, right, top = bounding_box(terminals)
-    return 1e-6 * max(right - left, top - bottom) + 1e-11 * max(-left, -bottom, right, top)
-
-
-@kernel
-def anchor_junctions(arrays: Layout, gap: float) -> bool:
-    """Move every junction of a taut layout to a vertex. False if some would not be drawn within `gap` of one.
-
-    A junction is drawn at its vertex only while one of its paths wraps that. One that has come loose slides on.
-    """
-    layout = borrow(arrays)
-    vertices = layout.totals[0]["vertices"]
-    count = layout.pools[NODES]["size"]
-    anchors = np.empty(count, np.int32)
-    left = np.empty(count, np.int32)
-    for node in range(count):
-        anchors[node] = node if node < vertices else -1
-    for attempt in range(_ROUNDS):
-        spacing = new_spacing(arrays)
-        space(arrays, spacing)
-        for junction in range(vertices, count):
-            here = layout.nodes[junction]
-            if here["color"] >= 0 and (anchors[junction] < 0 or distance(here, spacing.spots[junction]) > gap):
-                left[junction] = anchors[junction]
-                anchors[junction] = -1
-                enqueue(layout, junction)
-        node = dequeue(layout)
-        if node < 0:
-            return True
-        while node >= 0:
-            if anchors[node] < 0 and layout.nodes[node]["color"] >= 0:
-                to_end = attempt >= _PATIENCE
-                link = _link_to_terminal(layout, node) if to_end else _best_link(layout, anchors, node, left[node])
-                corner = _better_corner(layout, link) if link >= 0 and attempt == 0 else -1
-                if corner >= 0:
-                    _place(layout, anchors, link, corner)
-                elif link >= 0:
-                    _slide(layout, anchors, link, to_end)
-            node = dequeue(layout)
-        straighten_all(layout)
-    return False
+@inner
+def _wraps_start(layout: Layout, link: int) -> bool:
+    """Whether a junction's link, which must end at a pass, leads to an edge of the vertex where the junction lies."""
+    gap = layout.darts[link]["next"]
+    start, end = edge_ends(layout, layout.darts[gap]["tag"])
+    junction = layout.nodes[layout.darts[link]["node"]]
+    return same_place(junction, layout.nodes[start]) or same_place(junction, layout.nodes[end])

@@ -1,49 +1,80 @@
-"""The (k + eps) algorithm: the colours' own trees, shortest first, each rerouted along a shell round those before."""
+"""The method "shell": the (k + eps)-approximation of the paper's Theorem 1 (Section 2), after Efrat et al.
+
+Each colour gets a Steiner tree of its own. In order of length, each tree is then rerouted along a shell round the trees
+before it, as in Lemma 1. `overlay` cuts the trees where they cross, and `nested_shells` joins the pieces again.
+"""
 
 from typing import Annotated
 
 import numpy as np
 
-from cesf_nb.geometry.plane import distance
+from cesf_nb.geometry.plane import distance, forest_length
 from cesf_nb.geometry.records import Array, Ints, Nodes, Segments
 from cesf_nb.geometry.sorting import argsort, count_colors
-from cesf_nb.jit import kernel
+from cesf_nb.jit import kernel, stage
+from cesf_nb.layout.answer import Answer
 from cesf_nb.layout.draft import PLACE
 from cesf_nb.layout.itinerary import itinerary_of, mesh_around
 from cesf_nb.layout.layout import Layout
-from cesf_nb.paper.overlay import skeleton_of
-from cesf_nb.paper.peeling import attachments_of, peel
-from cesf_nb.paper.pins import with_pins
+from cesf_nb.paper.construction_steps import finish_construction
+from cesf_nb.paper.nested_shells import find_attachments, lay_shells
+from cesf_nb.paper.overlay import overlay_trees
+from cesf_nb.paper.pegs import add_pegs
+from cesf_nb.search.bound_stage import quick_trees
+from cesf_nb.watch import Watch
+
+_PROGRESS_AT_SHELLS = 0.3
+
+
+@stage
+def solve_by_shells(terminals: Nodes, eps: float, polish: bool, watch: Watch | None) -> Answer:
+    """A forest that is at most k times as long as the colours' separate trees together.
+
+    `eps` only decides how tight a lower bound is worked out. Without `polish`, the shells keep to the trees.
+    """
+    trees = quick_trees(terminals, watch)
+    if watch is not None:
+        watch.report["separate_length"] = watch.unscaled(forest_length(trees.nodes, trees.segments))
+        watch.starting(_PROGRESS_AT_SHELLS)
+
+    order = _colors_by_length(trees.nodes, trees.segments)
+    draft = reroute_along_shells(terminals, trees.nodes, trees.segments, order, not polish)
+    return finish_construction(terminals, draft, eps, watch)
 
 
 @kernel
-def shortest_first(nodes: Nodes, segments: Segments) -> Ints:
-    """The colours in order of the length of their trees."""
+def _colors_by_length(nodes: Nodes, segments: Segments) -> Ints:
+    """The colours in ascending order of the length of their trees."""
     lengths = np.zeros(count_colors(nodes))
     for i in range(len(segments)):
-        lengths[segments[i]["color"]] += distance(nodes[segments[i]["u"]], nodes[segments[i]["v"]])
+        segment = segments[i]
+        lengths[segment["color"]] += distance(nodes[segment["u"]], nodes[segment["v"]])
     return argsort(lengths)
 
 
 @kernel
-def shells(
-    terminals: Nodes, nodes: Nodes, segments: Segments, order: Ints, pinned: bool
+def reroute_along_shells(
+    terminals: Nodes, nodes: Nodes, segments: Segments, order: Ints, keep_shape: bool
 ) -> tuple[Layout, Annotated[Array, PLACE], bool]:
-    """The draft of one tree for each colour made non-crossing, its places, and whether it keeps within the limits.
+    """Make trees non-crossing. Returns their draft, its places, and whether it keeps within the limits.
 
-    The given trees may cross and overlap. Each grows by at most twice the length of those before it in `order`.
+    There is one tree for each colour, and they may cross and overlap. Each grows by at most twice the length of those
+    before it in `order`. With `keep_shape`, pegs hold the corners.
     """
-    points = terminals
     ranks = np.empty(len(order), np.int32)
     for rank in range(len(order)):
         ranks[order[rank]] = rank
+
+    # Pegs are found on a first skeleton. They are vertices of the mesh, so a second skeleton has to follow.
+    vertices = terminals
+    needs_pegs = keep_shape
     while True:
-        mesh = mesh_around(points, nodes)
-        way, followed = itinerary_of(mesh, nodes, segments)
-        layout, places, fits = skeleton_of(mesh, way, order)
-        if not (followed and fits):
+        mesh = mesh_around(vertices, nodes)
+        itinerary, itinerary_fits = itinerary_of(mesh, nodes, segments)
+        layout, places, skeleton_fits = overlay_trees(mesh, itinerary, order)
+        if not (itinerary_fits and skeleton_fits):
             return layout, places, False
-        if not pinned:
-            return peel(layout, places, attachments_of(layout, ranks))
-        points = with_pins(terminals, layout, places, way.stops)
-        pinned = False
+        if not needs_pegs:
+            return lay_shells(layout, places, find_attachments(layout, ranks))
+        vertices = add_pegs(terminals, layout, places, itinerary.stops)
+        needs_pegs = False

@@ -43,6 +43,7 @@ def test_one_colour_gets_its_minimum_spanning_tree():
 
 
 def test_a_point_of_another_colour_serves_as_a_junction():
-    points, colors = [(0, 0), (2, 0), (1, 2), (1, 0.6)], [0, 0, 0, 1]
+    points = [(0, 0), (2, 0), (1, 2), (1, 0.6)]
+    colors = [0, 0, 0, 1]
     forest = valid(cesf.solve(points, colors, anchored=True), points, colors)
     assert forest.length == pytest.approx(2 * math.hypot(1, 0.6) + 1.4)

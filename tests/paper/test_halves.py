@@ -12,7 +12,8 @@ from tests.strategies import placed_instances
 @given(placed_instances(min_colors=2, max_colors=9), st.booleans())
 def test_the_forest_is_at_most_k_minus_one_times_that_of_the_halves(case, polish):
     k = (case[1].max() + 1) // 2 * 2
-    points, colors = case[0], case[1] % k
+    points = case[0]
+    colors = case[1] % k
     forest = valid(cesf.solve(points, colors, method="halves", polish=polish, effort=0), points, colors)
     two = cesf.solve(points, colors >= k // 2, effort=0)
     assert forest.report["two_color_length"] == pytest.approx(two.length)
@@ -22,7 +23,8 @@ def test_the_forest_is_at_most_k_minus_one_times_that_of_the_halves(case, polish
 
 
 def test_the_first_colour_of_each_half_keeps_only_what_it_needs():
-    points, colors = [(x, y) for y in (0, 100) for x in range(6)], [0, 1, 2] * 2 + [3, 4, 5] * 2
+    points = [(x, y) for y in (0, 100) for x in range(6)]
+    colors = [0, 1, 2] * 2 + [3, 4, 5] * 2
     forest = valid(cesf.solve(points, colors, method="halves"), points, colors)
     assert lengths_by_color(forest.nodes, forest.segments)[[0, 3]] == pytest.approx(3)
 

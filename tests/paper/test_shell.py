@@ -14,17 +14,17 @@ from cesf_nb.layout.draft import finish
 from cesf_nb.layout.embed import embed
 from cesf_nb.layout.layout import PATHS
 from cesf_nb.layout.relax import relax_all
-from cesf_nb.paper.shell import shells
+from cesf_nb.paper.shell import reroute_along_shells
 from cesf_nb.testing.shapes import instance
 from tests.oracles import assert_valid, coordinates, records, spanning_length
 from tests.paper.helpers import GAPS, lengths_by_color, valid
 from tests.strategies import instances, placed_instances
 
 
-def rerouted(terminals, nodes, segments, pinned):
+def rerouted(terminals, nodes, segments, keep_shape):
     """The lengths of some trees, of their taut layout when shelled in the order of colours, and of its drawing."""
     order = np.arange(terminals["color"].max() + 1, dtype=np.int32)
-    layout, places, fits = shells(terminals, nodes, segments, order, pinned)
+    layout, places, fits = reroute_along_shells(terminals, nodes, segments, order, keep_shape)
     finish(layout, places)
     relax_all(layout, 1e-9)
     *forest, drawn = embed(layout)
@@ -36,9 +36,9 @@ def rerouted(terminals, nodes, segments, pinned):
 
 
 @given(instances(min_colors=2, max_points=30), st.booleans())
-def test_a_tree_grows_by_at_most_twice_the_trees_before_it(case, pinned):
+def test_a_tree_grows_by_at_most_twice_the_trees_before_it(case, keep_shape):
     terminals = records(*case)
-    before, taut, drawn = rerouted(terminals, *separate_trees(terminals), pinned)
+    before, taut, drawn = rerouted(terminals, *separate_trees(terminals), keep_shape)
     allowed = (2 * np.cumsum(before) - before) * GAPS + 1e-7
     assert (taut <= allowed).all()
     if pdist(case[0]).min() > 1e-8:  # between closer points the embedding may have to widen the gaps
@@ -46,11 +46,12 @@ def test_a_tree_grows_by_at_most_twice_the_trees_before_it(case, pinned):
 
 
 @given(instances(min_colors=2, max_points=16, shapes=("line", "lattice", "uniform")), st.randoms(), st.booleans())
-def test_any_trees_will_do_even_if_they_overlap_and_cross_themselves(case, random, pinned):
-    terminals, colors = records(*case), case[1]
+def test_any_trees_will_do_even_if_they_overlap_and_cross_themselves(case, random, keep_shape):
+    terminals = records(*case)
+    colors = case[1]
     earlier = [np.flatnonzero(colors[:v] == colors[v]) for v in range(len(colors))]
     segments = np.array([(random.choice(us), v, colors[v]) for v, us in enumerate(earlier) if len(us)], SEGMENT)
-    before, _, after = rerouted(terminals, terminals, segments, pinned)
+    before, _, after = rerouted(terminals, terminals, segments, keep_shape)
     assert after.sum() <= (2 * np.cumsum(before) - before).sum() * GAPS
 
 

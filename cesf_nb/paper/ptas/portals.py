@@ -1,7 +1,8 @@
-"""Portals, and for each wall a *menu* of the sequences of passes that may go through it.
+"""Portals, and for each facet the sequences of passes that may go through it: its *choices*.
 
-Regular portals are the paper's: so many to a cut, evenly spaced. A known forest adds a portal wherever it crosses a
-wall. The first known forest's own sequence is first on every menu.
+*Regular* portals are those of the paper's Lemma 4: so many to a cut, evenly spaced. Their sequences are limited by the
+portal-crossing reduction of Lemma 5. A known forest adds a portal wherever it crosses a facet, and choice 0 of every
+facet is then the sequence of the first known forest.
 """
 
 from typing import NamedTuple
@@ -11,189 +12,260 @@ import numpy as np
 from cesf_nb.geometry.records import Array, Record
 from cesf_nb.geometry.rng import below, new_rng, uniform
 from cesf_nb.jit import borrow, inner
-from cesf_nb.paper.ptas.crossings import PASS
-from cesf_nb.paper.ptas.quadtree import Quadtree
+from cesf_nb.paper.ptas.known_passes import FACET_PASS
+from cesf_nb.paper.ptas.quadtree import Quadtree, cut_ends, is_leaf
 
-GAP = 1e-6
-"""The space between strands that would touch, as a share of their wall or leaf."""
+STRAND_SPACING = 1e-6
+"""The space between strands that would touch, as a share of their facet or leaf."""
+_MIN_PASS_SPACING = 1e-14
+"""The least such space, as a share of the coordinates."""
 PORTAL_OFFSET = 7 / 15
 """Where a regular portal lies in its share of a cut: near the middle, but where no halving ever puts a corner."""
-_ALIKE = 1 / 8  # passes nearer than this share of their wall use one portal
-_MOST_SEQUENCES = 1 << 18
-_LONGEST = 20
+_SAME_PORTAL_DISTANCE = 1 / 8
+"""Passes that are nearer to each other than this share of their facet count as using one portal."""
+_MAX_REGULAR_SEQUENCES = 1 << 18
+"""On all facets together."""
+_MAX_SEQUENCE_LENGTH = 20
 
-MENU = np.dtype([(name, "i4") for name in ("first", "count", "bits", "choice", "node")], align=True)
-"""A wall's `count` sequences, numbered in `bits` bits. The forest takes `choice`, whose passes start at `node`."""
-SEQUENCE = np.dtype([("first", "i4"), ("count", "i4")], align=True)
+# The chance that a mutation drops a pass, and the chance that it then also adds one.
+_DROP_PASS_CHANCE = 0.6
+_ALSO_ADD_PASS_CHANCE = 0.2
+
+FACET_CHOICES = np.dtype(
+    [
+        ("first", "i4"),  # the facet's choices are `sequences[first : first + count]`
+        ("count", "i4"),
+        ("bits", "i4"),  # how many bits it takes to number them
+        ("chosen", "i4"),  # the one that is being tried, and in the end the one that the forest takes
+        ("first_node", "i4"),  # the node of its first pass in that forest
+    ],
+    align=True,
+)
+PASS_SEQUENCE = np.dtype([("first", "i4"), ("count", "i4")], align=True)
+"""The sequence `passes[first : first + count]`, in ascending order along its facet."""
 
 
 class Portals(NamedTuple):
-    menus: Array  # one for each wall
+    choices: Array  # one FACET_CHOICES for each facet
     sequences: Array
     passes: Array
 
 
 @inner
-def is_reduced(passes: Array, first: int, last: int, most: int) -> bool:
-    """Whether the portal-crossing reduction would leave pass `last` after the passes from `first` on.
+def place_portals(
+    tree: Quadtree, known_passes: Array, forest_count: int, colors: int, plan: Record
+) -> tuple[Portals, bool]:
+    """The choices of all facets for a `RUN_PLAN` and the passes of so many known forests.
 
-    In one portal, two neighbours of one colour can be merged and four that alternate in two colours can be cut to two,
-    at no cost. So a shortest forest needs neither, and two colours need at most three passes.
+    Also returns whether they are complete, in that no sequence through the regular portals had to be left out.
     """
-    run = 1
-    while last - run >= first and passes[last - run]["source"] == passes[last]["source"]:
-        run += 1
-    if run > most or (run > 1 and passes[last]["color"] == passes[last - 1]["color"]):
-        return False
-    return run < 4 or not (
-        passes[last]["color"] == passes[last - 2]["color"] and passes[last - 1]["color"] == passes[last - 3]["color"]
+    facet_count = len(tree.facets)
+    max_regular = 1
+    if plan["portals"]:
+        max_regular = max(min(plan["beam_width"], _MAX_REGULAR_SEQUENCES // (facet_count + 1)), 1)
+    max_length = min(plan["portals"] * plan["passes"], _MAX_SEQUENCE_LENGTH) + 1
+
+    # A facet has a sequence for each known forest, a mutation with at most one more pass, and the regular sequences.
+    max_sequences = facet_count * (forest_count + 1 + max_regular) + 1
+    max_passes = 2 * len(known_passes) + facet_count * (1 + max_regular * max_length) + max_length
+    portals = Portals(
+        np.zeros(facet_count, FACET_CHOICES), np.empty(max_sequences, PASS_SEQUENCE), np.empty(max_passes, FACET_PASS)
     )
+    rng = new_rng(plan["seed"] + 1)
+    is_complete = _list_choices(portals, tree, known_passes, forest_count, colors, plan, max_regular, rng)
+    return portals, is_complete
 
 
 @inner
-def _end(portals: Portals, menu: Record) -> int:
-    """The first unused pass, while `menu` is the last one."""
-    return portals.sequences[menu["first"] + menu["count"]]["first"]
-
-
-@inner
-def _append(portals: Portals, wall: Record, menu: Record, count: int) -> None:
-    """Make the next `count` passes a sequence on the menu, a gap apart from each other and from the wall's ends."""
-    first = _end(portals, menu)
-    passes = portals.passes
-    length = wall["end"] - wall["start"]
-    gap = min(max(GAP * length, 1e-14 * abs(wall["end"])), length / (count + 2))
-    low, high = wall["start"], wall["end"]
-    for i in range(first, first + count):
-        passes[i]["at"] = low = max(passes[i]["at"], low + gap)
-    for i in range(first + count - 1, first - 1, -1):
-        passes[i]["at"] = high = min(passes[i]["at"], high - gap)
-    portals.sequences[menu["first"] + menu["count"]]["count"] = count
-    menu["count"] += 1
-    portals.sequences[menu["first"] + menu["count"]]["first"] = first + count
-
-
-@inner
-def _offer(portals: Portals, wall: Record, menu: Record, count: int) -> None:
-    """Like `_append`, unless the menu has a sequence much like it."""
-    first = _end(portals, menu)
-    near = _ALIKE * (wall["end"] - wall["start"])
-    for index in range(menu["first"], menu["first"] + menu["count"]):
-        sequence = portals.sequences[index]
-        alike = sequence["count"] == count
-        for i in range(count if alike else 0):
-            old = portals.passes[sequence["first"] + i]
-            new = portals.passes[first + i]
-            alike &= old["color"] == new["color"] and abs(old["at"] - new["at"]) <= near
-        if alike:
-            return
-    _append(portals, wall, menu, count)
-
-
-@inner
-def _add_known(portals: Portals, wall: Record, menu: Record, known: Array, first: int, count: int) -> None:
-    for i in range(count):
-        portals.passes[_end(portals, menu) + i] = known[first + i]
-    _offer(portals, wall, menu, count)
-
-
-@inner
-def _add_variant(portals: Portals, wall: Record, menu: Record, colors: int, rng: Array) -> None:
-    """Offer the first sequence with a pass taken out, a pass put in, or both."""
-    known = portals.sequences[menu["first"]]
-    passes = portals.passes
-    out = _end(portals, menu)
-    dropped = below(rng, known["count"]) if uniform(rng) < 0.6 else -1
-    adding = dropped < 0 or known["count"] == 0 or uniform(rng) < 0.2
-    at = wall["start"] + uniform(rng) * (wall["end"] - wall["start"])
-    count = 0
-    for i in range(known["count"] + 1):
-        if adding and (i == known["count"] or at < passes[known["first"] + i]["at"]):
-            passes[out + count]["at"], passes[out + count]["color"] = at, below(rng, colors)
-            adding = False
-            count += 1
-        if i < known["count"] and i != dropped:
-            passes[out + count] = passes[known["first"] + i]
-            count += 1
-    _offer(portals, wall, menu, count)
-
-
-@inner
-def _add_regular(
-    portals: Portals, wall: Record, menu: Record, cell: Record, colors: int, count: int, most: int, room: int
+def _list_choices(
+    arrays: Portals,
+    tree: Quadtree,
+    known_passes: Array,
+    forest_count: int,
+    colors: int,
+    plan: Record,
+    max_regular: int,
+    rng: Array,
 ) -> bool:
-    """Add the reduced sequences through a wall's share of its cut's `count` portals, shortest first.
+    """Fill in the choices, facet by facet. Returns False if a facet has more than `max_regular` regular sequences."""
+    portals = borrow(arrays)
+    cells = tree.cells
+    facets = tree.facets
+    portals.sequences[0]["first"] = 0
+    sequence_count = 0
+    next_known = 0
+    is_complete = True
 
-    False if there are more than `room`.
-    """
-    start, end = (cell["left"], cell["right"]) if cell["axis"] else (cell["bottom"], cell["top"])
-    lowest = max(int((wall["start"] - start) / (end - start) * count) - 1, 0)
+    for cell_index in range(len(cells)):
+        cell = cells[cell_index]
+        if is_leaf(cell):
+            continue
+        for index in range(cell["first"], cell["last"]):
+            facet = facets[index]
+            choices = portals.choices[index]
+            choices["first"] = sequence_count
+
+            for source in range(forest_count):
+                count = _copy_known_passes(portals, choices, known_passes, next_known, index, source)
+                _append_if_new(portals, facet, choices, count)
+                next_known += count
+            if forest_count > 0 and uniform(rng) < plan["mutation_rate"]:
+                _add_mutation(portals, facet, choices, colors, rng)
+            if plan["portals"] > 0 or forest_count == 0:
+                is_complete &= _add_regular_sequences(portals, facet, choices, cell, colors, plan, max_regular)
+            sequence_count += choices["count"]
+    return is_complete
+
+
+@inner
+def _first_free_pass(portals: Portals, choices: Record) -> int:
+    """Where the next sequence is put together, while `choices` are those of the facet that is being filled in."""
+    return portals.sequences[choices["first"] + choices["count"]]["first"]
+
+
+@inner
+def _copy_known_passes(
+    portals: Portals, choices: Record, known_passes: Array, start: int, facet: int, source: int
+) -> int:
+    """Copy one forest's passes through one facet, which begin at `start`, to the free passes. Returns their number."""
+    free = _first_free_pass(portals, choices)
+    end = start
+    while end < len(known_passes) and known_passes[end]["facet"] == facet and known_passes[end]["source"] == source:
+        portals.passes[free + end - start] = known_passes[end]
+        end += 1
+    return end - start
+
+
+@inner
+def _append_sequence(portals: Portals, facet: Record, choices: Record, count: int) -> None:
+    """Make the first `count` free passes a choice, and move them a little apart and away from the facet's ends."""
     passes = portals.passes
-    stem = menu["count"]
-    room += stem
-    _append(portals, wall, menu, 0)
-    while stem < menu["count"]:
-        sequence = portals.sequences[menu["first"] + stem]
-        first = sequence["first"]
-        size = sequence["count"]
-        for portal in range(passes[first + size - 1]["source"] if size else lowest, count):
-            at = start + (end - start) * (portal + PORTAL_OFFSET) / count
-            if at >= wall["end"]:
+    first = _first_free_pass(portals, choices)
+    length = facet["end"] - facet["start"]
+    spacing = max(STRAND_SPACING * length, _MIN_PASS_SPACING * abs(facet["end"]))
+    spacing = min(spacing, length / (count + 2))
+
+    low = facet["start"]
+    for i in range(first, first + count):
+        low = max(passes[i]["at"], low + spacing)
+        passes[i]["at"] = low
+    high = facet["end"]
+    for i in range(first + count - 1, first - 1, -1):
+        high = min(passes[i]["at"], high - spacing)
+        passes[i]["at"] = high
+
+    sequence = choices["first"] + choices["count"]
+    portals.sequences[sequence]["count"] = count
+    portals.sequences[sequence + 1]["first"] = first + count
+    choices["count"] += 1
+
+
+@inner
+def _append_if_new(portals: Portals, facet: Record, choices: Record, count: int) -> None:
+    """Like `_append_sequence`, unless the facet has a choice with the same colours at nearly the same places."""
+    free = _first_free_pass(portals, choices)
+    max_offset = _SAME_PORTAL_DISTANCE * (facet["end"] - facet["start"])
+    for index in range(choices["first"], choices["first"] + choices["count"]):
+        sequence = portals.sequences[index]
+        if sequence["count"] != count:
+            continue
+        is_alike = True
+        for i in range(count):
+            old = portals.passes[sequence["first"] + i]
+            new = portals.passes[free + i]
+            is_alike &= old["color"] == new["color"] and abs(old["at"] - new["at"]) <= max_offset
+        if is_alike:
+            return
+    _append_sequence(portals, facet, choices, count)
+
+
+@inner
+def _add_mutation(portals: Portals, facet: Record, choices: Record, colors: int, rng: Array) -> None:
+    """Add a random change of choice 0: with a pass taken out, a pass put in, or both."""
+    passes = portals.passes
+    original = portals.sequences[choices["first"]]
+    dropped = below(rng, original["count"]) if uniform(rng) < _DROP_PASS_CHANCE else -1
+    must_add = dropped < 0 or original["count"] == 0 or uniform(rng) < _ALSO_ADD_PASS_CHANCE
+    added_at = facet["start"] + uniform(rng) * (facet["end"] - facet["start"])
+
+    free = _first_free_pass(portals, choices)
+    count = 0
+    for i in range(original["count"] + 1):
+        is_at_end = i == original["count"]
+        if must_add and (is_at_end or added_at < passes[original["first"] + i]["at"]):
+            passes[free + count]["at"] = added_at
+            passes[free + count]["color"] = below(rng, colors)
+            must_add = False
+            count += 1
+        if not is_at_end and i != dropped:
+            passes[free + count] = passes[original["first"] + i]
+            count += 1
+    _append_if_new(portals, facet, choices, count)
+
+
+@inner
+def _add_regular_sequences(
+    portals: Portals, facet: Record, choices: Record, cell: Record, colors: int, plan: Record, max_regular: int
+) -> bool:
+    """Add the reduced sequences through those regular portals of a cell's cut that lie on a facet, shortest first.
+
+    Returns False if there are more than `max_regular`, or if they grow too long.
+    """
+    passes = portals.passes
+    portal_count = plan["portals"]
+    start, end = cut_ends(cell)
+    lowest_portal = max(int((facet["start"] - start) / (end - start) * portal_count) - 1, 0)
+    max_choices = choices["count"] + max_regular
+
+    # Breadth first from the empty sequence: each is the prefix of others that have one more pass at their end.
+    prefix = choices["count"]
+    _append_sequence(portals, facet, choices, 0)
+    while prefix < choices["count"]:
+        first = portals.sequences[choices["first"] + prefix]["first"]
+        size = portals.sequences[choices["first"] + prefix]["count"]
+        first_portal = passes[first + size - 1]["source"] if size > 0 else lowest_portal
+
+        for portal in range(first_portal, portal_count):
+            at = start + (end - start) * (portal + PORTAL_OFFSET) / portal_count
+            if at >= facet["end"]:
                 break
-            for color in range(colors if at >= wall["start"] else 0):
-                out = _end(portals, menu)
+            if at < facet["start"]:
+                continue
+            for color in range(colors):
+                free = _first_free_pass(portals, choices)
                 for i in range(size):
-                    passes[out + i] = passes[first + i]
-                passes[out + size]["at"] = at
-                passes[out + size]["color"] = color
-                passes[out + size]["source"] = portal
-                if is_reduced(passes, out, out + size, most):
-                    if menu["count"] >= room or size == _LONGEST:
+                    passes[free + i] = passes[first + i]
+                passes[free + size]["at"] = at
+                passes[free + size]["color"] = color
+                passes[free + size]["source"] = portal
+                if is_reduced(passes, free, free + size, plan["passes"]):
+                    if choices["count"] >= max_choices or size == _MAX_SEQUENCE_LENGTH:
                         return False
-                    _append(portals, wall, menu, size + 1)
-        stem += 1
+                    _append_sequence(portals, facet, choices, size + 1)
+        prefix += 1
     return True
 
 
 @inner
-def _fill(
-    arrays: Portals, tree: Quadtree, known: Array, forests: int, colors: int, plan: Record, room: int, rng: Array
-) -> bool:
-    portals = borrow(arrays)
-    cells = tree.cells
-    walls = tree.walls
-    read = 0
-    sequences = 0
-    complete = True
-    portals.sequences[0]["first"] = 0
-    for parent in range(len(cells)):
-        cell = cells[parent]
-        for index in range(cell["first"], cell["last"] if cell["high"] >= 0 else 0):
-            wall = walls[index]
-            menu = portals.menus[index]
-            menu["first"] = sequences
-            for source in range(forests):
-                first = read
-                while read < len(known) and known[read]["wall"] == index and known[read]["source"] == source:
-                    read += 1
-                _add_known(portals, wall, menu, known, first, read - first)
-            if forests and uniform(rng) < plan["variants"]:
-                _add_variant(portals, wall, menu, colors, rng)
-            if plan["portals"] or not forests:
-                complete &= _add_regular(portals, wall, menu, cell, colors, plan["portals"], plan["passes"], room)
-            sequences += menu["count"]
-    return complete
+def is_reduced(passes: Array, first: int, last: int, max_passes: int) -> bool:
+    """Whether the pass `last` may follow those from `first` on, with at most `max_passes` in a portal.
+
+    This is the portal-crossing reduction. In one portal, two neighbours of one colour can be merged, and four that
+    alternate in two colours can be cut to two, at no cost. So a shortest forest needs neither, and two colours need at
+    most three passes.
+    """
+    in_portal = 1
+    while last - in_portal >= first and passes[last - in_portal]["source"] == passes[last]["source"]:
+        in_portal += 1
+
+    if in_portal > max_passes:
+        return False
+    if in_portal >= 2 and _same_color(passes, last, last - 1):
+        return False
+    alternates = in_portal >= 4 and _same_color(passes, last, last - 2) and _same_color(passes, last - 1, last - 3)
+    return not alternates
 
 
 @inner
-def open_portals(tree: Quadtree, known: Array, forests: int, colors: int, plan: Record) -> tuple[Portals, bool]:
-    """The menus for a `PLAN` and the `known_passes` of so many forests, and whether no sequence had to be left out."""
-    walls = len(tree.walls)
-    room = max(min(plan["width"], _MOST_SEQUENCES // (walls + 1)), 1) if plan["portals"] else 1
-    longest = min(plan["portals"] * plan["passes"], _LONGEST) + 1
-    portals = Portals(
-        np.zeros(walls, MENU),
-        np.empty(walls * (forests + 1 + room) + 1, SEQUENCE),
-        np.empty(2 * len(known) + walls * (1 + room * longest) + longest, PASS),
-    )
-    return portals, _fill(portals, tree, known, forests, colors, plan, room, new_rng(plan["seed"] + 1))
+def _same_color(passes: Array, i: int, j: int) -> bool:
+    return passes[i]["color"] == passes[j]["color"]

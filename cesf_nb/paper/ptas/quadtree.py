@@ -1,7 +1,10 @@
-"""The randomly shifted quadtree, the walls between its leaves, and the perturbation of the terminals.
+"""The randomly shifted quadtree of the paper's Section 3, and the perturbation of the terminals (Lemmas 2 and 9).
 
-A square is quartered in two steps, first by an upright cut and then by a level one through each half, so that the
-program only ever joins two cells. Cutting stops at one terminal. Cells are clipped to a box round the input.
+A square is quartered in two steps, first by a vertical cut and then by a horizontal one through each half, so that the
+dynamic program only ever joins two cells. Cutting stops at one terminal. Cells are clipped to a box round the input.
+
+A *facet* is the stretch of a cut that two leaves share. Of the two sides of a cut, *low* is the one with the smaller
+coordinate, and *high* the other.
 """
 
 import math
@@ -14,197 +17,83 @@ from cesf_nb.geometry.rng import new_rng, uniform
 from cesf_nb.geometry.sorting import argsort, identity, sorted_by
 from cesf_nb.jit import inner, kernel
 
+# The sides of a cell, anticlockwise.
 SOUTH = 0
 EAST = 1
 NORTH = 2
 WEST = 3
-MOST_DEPTH = 128
-MARGIN = 1 / 16
+SIDE_COUNT = 4
+
+# The directions of a cut.
+VERTICAL = 0
+HORIZONTAL = 1
+
+MAX_SCHEME_COLORS = 3
+MAX_CELL_DEPTH = 128
+ROOT_MARGIN = 1 / 16
 """The room round the input, as a share of its extent."""
+_MIN_GRID = math.ceil(4 / ROOT_MARGIN)
+"""The fewest grid points a side. On a coarser grid, the perturbation could move a terminal beyond the margin."""
+
+# A cell is cut only if its size exceeds this share of its coordinates, which count as at least the second number.
+_MIN_RELATIVE_CELL_SIZE = 2e-14
+_MIN_CELL_COORDINATE = 1e-3
 
 CELL = np.dtype(
     [
-        *[(side, "f8") for side in ("left", "bottom", "right", "top")],
-        *[
-            (name, "f8") for name in ("x", "y", "size")
-        ],  # its square, unclipped; in a leaf, x and y are the snapped terminal
-        ("cut", "f8"),
-        ("axis", "i4"),  # 0 if the cut is upright, 1 if level
-        ("high", "i4"),  # the child beyond the cut, or -1 in a leaf. The other child is the next cell.
+        ("left", "f8"),  # the cell, clipped to the box
+        ("bottom", "f8"),
+        ("right", "f8"),
+        ("top", "f8"),
+        ("x", "f8"),  # the bottom left corner before clipping; in a leaf with a terminal, the perturbed terminal
+        ("y", "f8"),
+        ("size", "f8"),  # the side of the square that the cell is, or is one half of
+        ("cut", "f8"),  # the coordinate of its cut
+        ("direction", "i4"),  # of its cut
+        ("high_child", "i4"),  # -1 in a leaf; the low child is the next cell
         ("parent", "i4"),
-        ("end", "i4"),  # its descendants are the cells before this one
-        ("start", "i4"),  # its terminals are `members[start : start + count]`
+        ("subtree_end", "i4"),  # its descendants are the cells that follow it, up to but not including this one
+        ("first_member", "i4"),  # its terminals are `members[first_member : first_member + count]`
         ("count", "i4"),
-        ("whole", "i4"),  # how many colours lie wholly inside
-        ("first", "i4"),  # the walls along its cut, or in a leaf its rims, are first .. last - 1
+        ("whole_colors", "i4"),  # how many colours have all their terminals inside
+        ("first", "i4"),  # the facets along its cut are `facets[first:last]`; a leaf's border is `borders[first:last]`
         ("last", "i4"),
     ],
     align=True,
 )
-WALL = np.dtype(
-    [("cut", "f8"), ("start", "f8"), ("end", "f8"), ("axis", "i4"), ("low", "i4"), ("high", "i4")], align=True
+FACET = np.dtype(
+    [
+        ("cut", "f8"),
+        ("start", "f8"),  # the coordinates of its two ends along the cut
+        ("end", "f8"),
+        ("direction", "i4"),
+        ("low", "i4"),  # its two leaves
+        ("high", "i4"),
+    ],
+    align=True,
 )
-"""The stretch of a cut that the leaves `low` and `high` share."""
-RIM = np.dtype([("wall", "i4"), ("side", "i4")], align=True)
-"""A wall as one of its leaves sees it. A leaf's rims run anticlockwise from its bottom left corner."""
+LEAF_BORDER = np.dtype([("facet", "i4"), ("side", "i4")], align=True)
+"""A facet as one of its leaves sees it. Those of a leaf run anticlockwise from its bottom left corner."""
 
 
 class Quadtree(NamedTuple):
-    cells: Annotated[Array, CELL]  # parents before children; empty if float64 cannot part the terminals
-    walls: Annotated[Array, WALL]
-    rims: Annotated[Array, RIM]
-    members: Ints
+    cells: Annotated[Array, CELL]  # in preorder; empty if float64 cannot part the terminals
+    facets: Annotated[Array, FACET]
+    borders: Annotated[Array, LEAF_BORDER]
+    members: Ints  # the terminals, leaf by leaf
 
 
 @inner
-def _perturb(cell: Record, terminal: Record, step: float) -> None:
-    """Snap a leaf's terminal to a grid point whose row and column have the parity of its colour.
-
-    Grid points are the centres of grid squares, so none lies on a cut. Where terminals are so close that the paper
-    would merge them, the grid is finer instead. The point stays in its leaf, which makes the way back a local matter.
-    """
-    step = min(step, cell["size"] / 4)
-    column = min(terminal["color"], 1)
-    row = terminal["color"] & 1
-    cell["x"] += (2 * np.floor((terminal["x"] - cell["x"]) / (2 * step)) + column + 0.5) * step
-    cell["y"] += (2 * np.floor((terminal["y"] - cell["y"]) / (2 * step)) + row + 0.5) * step
+def is_leaf(cell: Record) -> bool:
+    return cell["high_child"] < 0
 
 
 @inner
-def _halve(cell: Record, high: bool) -> None:
-    """Move on to one half of the cell's square."""
-    if cell["axis"] == 0:
-        cell["x"] = cell["cut"] if high else cell["x"]
-    else:
-        cell["y"] = cell["cut"] if high else cell["y"]
-        cell["size"] /= 2
-    cell["axis"] ^= 1
-
-
-@inner
-def _place_cut(cell: Record) -> bool:
-    """Find the next cut that meets the clipped cell. False if float64 has no room for one."""
-    while cell["size"] > 2e-14 * max(abs(cell["x"]), abs(cell["y"]), 1e-3):
-        level = cell["axis"] == 1
-        cell["cut"] = cut = (cell["y"] if level else cell["x"]) + cell["size"] / 2
-        low, high = (cell["bottom"], cell["top"]) if level else (cell["left"], cell["right"])
-        if low < cut < high:
-            return True
-        _halve(cell, cut <= low)
-    return False
-
-
-@inner
-def _cut_cells(terminals: Array, members: Array, stack: Array, step: float, cells: Array) -> int:
-    """Cut up `stack[0]`, depth first. Returns the number of cells: 0 if that fails, -1 if `cells` is too short."""
-    totals = np.zeros(3, np.int64)
-    inside = np.zeros(3, np.int64)
-    for i in range(len(terminals)):
-        totals[terminals[i]["color"]] += 1
-    waiting = 1
-    count = 0
-    while waiting:
-        if count == len(cells):
-            return -1
-        waiting -= 1
-        cells[count] = stack[waiting]
-        cell = cells[count]
-        start = stack[waiting]["start"]
-        if count:
-            cells[cell["parent"]]["high"] = count  # the later child has the last word
-        cell["high"] = -1
-        cell["end"] = count + 1
-        cell["whole"] = 0
-        inside[0] = inside[1] = inside[2] = 0
-        for i in range(start, start + cell["count"]):
-            color = terminals[members[i]]["color"]
-            inside[color] += 1
-            cell["whole"] += inside[color] == totals[color]
-        if cell["count"] == 1:
-            _perturb(cell, terminals[members[start]], step)
-        elif cell["count"] > 1:
-            if waiting + 2 > len(stack) or not _place_cut(cell):
-                return 0
-            level = cell["axis"] == 1
-            cut = cell["cut"]
-            middle = start
-            for i in range(start, start + cell["count"]):
-                if (terminals[members[i]]["y"] if level else terminals[members[i]]["x"]) < cut:
-                    members[i], members[middle] = members[middle], members[i]
-                    middle += 1
-            stack[waiting] = stack[waiting + 1] = cell
-            high = stack[waiting]
-            low = stack[waiting + 1]
-            _halve(high, True)
-            _halve(low, False)
-            if level:
-                low["top"] = high["bottom"] = cut
-            else:
-                low["right"] = high["left"] = cut
-            low["count"], high["start"], high["count"] = middle - start, middle, start + cell["count"] - middle
-            low["parent"] = high["parent"] = count
-            waiting += 2
-        count += 1
-    for i in range(count - 1, -1, -1):
-        if cells[i]["high"] >= 0:
-            cells[i]["end"] = cells[cells[i]["high"]]["end"]
-    return count
-
-
-@inner
-def _leaf_beside(cells: Array, index: int, axis: int, along: float, high: bool) -> int:
-    """The leaf under cell `index` that touches its high or low side across `axis`, at the place `along` that side."""
-    while cells[index]["high"] >= 0:
-        cell = cells[index]
-        index = cell["high"] if (high if cell["axis"] == axis else along >= cell["cut"]) else index + 1
-    return index
-
-
-@inner
-def _find_walls(cells: Array) -> Array:
-    walls, count = np.empty(2 * len(cells), WALL), 0  # the leaves and their walls are a planar graph
-    for index in range(len(cells)):
-        cell = cells[index]
-        if cell["high"] < 0:
-            continue
-        axis = cell["axis"]
-        cell["first"] = count
-        along, end = (cell["left"], cell["right"]) if axis else (cell["bottom"], cell["top"])
-        while along < end:
-            wall = walls[count]
-            wall["low"] = _leaf_beside(cells, index + 1, axis, along, True)
-            wall["high"] = _leaf_beside(cells, cell["high"], axis, along, False)
-            low, high = cells[wall["low"]], cells[wall["high"]]
-            wall["cut"] = cell["cut"]
-            wall["axis"] = axis
-            wall["start"] = along
-            wall["end"] = along = min(low["right"], high["right"]) if axis else min(low["top"], high["top"])
-            count += 1
-        cell["last"] = count
-    return walls[:count]
-
-
-@inner
-def _find_rims(cells: Array, walls: Array) -> Array:
-    count = 2 * len(walls)
-    places = np.empty(count)
-    owners = np.empty(count)
-    rims = np.empty(count, RIM)
-    for i in range(count):
-        wall = walls[i >> 1]
-        side = (SOUTH if wall["axis"] else WEST) if i & 1 else (NORTH if wall["axis"] else EAST)
-        places[i] = wall["start"] if side < NORTH else -wall["start"]
-        owners[i] = 4 * (wall["high"] if i & 1 else wall["low"]) + side
-    order = sorted_by(owners, argsort(places))
-    for i in range(count):
-        owner = int(owners[order[i]])
-        rims[i]["wall"] = order[i] >> 1
-        rims[i]["side"] = owner & 3
-        leaf = cells[owner >> 2]
-        if leaf["last"] == 0:
-            leaf["first"] = i
-        leaf["last"] = i + 1
-    return rims
+def cut_ends(cell: Record) -> tuple[float, float]:
+    """The coordinates at which a cell's cut starts and ends."""
+    if cell["direction"] == HORIZONTAL:
+        return cell["left"], cell["right"]
+    return cell["bottom"], cell["top"]
 
 
 @kernel
@@ -214,29 +103,245 @@ def shifted_quadtree(terminals: Nodes, box: tuple[float, float, float, float], g
     Its root square is twice as wide as the box with its margin, which has `grid` grid points a side (a power of two).
     """
     left, bottom, right, top = box
-    margin = MARGIN * max(right - left, top - bottom)
-    side = max(right - left, top - bottom) + 2 * margin
+    extent = max(right - left, top - bottom)
+    margin = ROOT_MARGIN * extent
+    side = extent + 2 * margin
+    grid_step = side / max(grid, _MIN_GRID)
+
     rng = new_rng(seed)
     x = left - margin - side * uniform(rng)
     y = bottom - margin - side * uniform(rng)
+
     members = identity(len(terminals))
-    room = 2 * len(terminals) + 4
-    count = -1
-    cells = stack = np.zeros(MOST_DEPTH, CELL)
-    while count < 0:
+    stack = np.zeros(MAX_CELL_DEPTH, CELL)
+    capacity = 4 * len(terminals) + 8  # a first guess
+    while True:
         root = stack[0]
-        room = 2 * room
-        root["left"] = left - margin
-        root["bottom"] = bottom - margin
-        root["right"] = right + margin
-        root["top"] = top + margin
-        root["x"] = x
-        root["y"] = y
+        root["left"], root["right"] = left - margin, right + margin
+        root["bottom"], root["top"] = bottom - margin, top + margin
+        root["x"], root["y"] = x, y
         root["size"] = 2 * side
+        root["direction"] = VERTICAL
+        root["first_member"] = 0
         root["count"] = len(terminals)
-        root["axis"] = root["start"] = 0
-        cells = np.empty(room, CELL)
-        count = _cut_cells(terminals, members, stack, side / max(grid, math.ceil(4 / MARGIN)), cells)
+
+        cells = np.empty(capacity, CELL)
+        count = _cut_cells(terminals, members, stack, grid_step, cells)
+        if count >= 0:
+            break
+        capacity *= 2
+
     cells = cells[:count]
-    walls = _find_walls(cells)
-    return Quadtree(cells, walls, _find_rims(cells, walls), members)
+    facets = _find_facets(cells)
+    return Quadtree(cells, facets, _find_borders(cells, facets), members)
+
+
+@inner
+def _cut_cells(terminals: Array, members: Array, stack: Array, grid_step: float, cells: Array) -> int:
+    """Cut up `stack[0]` depth first, and write it and its descendants to `cells`.
+
+    Returns the number of cells: 0 if float64 cannot part the terminals, and -1 if `cells` is too short.
+    """
+    color_totals = np.zeros(MAX_SCHEME_COLORS, np.int64)
+    color_counts = np.zeros(MAX_SCHEME_COLORS, np.int64)
+    for i in range(len(terminals)):
+        color_totals[terminals[i]["color"]] += 1
+
+    waiting = 1
+    count = 0
+    while waiting:
+        if count == len(cells):
+            return -1
+        waiting -= 1
+        cells[count] = stack[waiting]
+        cell = cells[count]
+        if count > 0:
+            cells[cell["parent"]]["high_child"] = count  # both children write this, and the high one comes last
+        cell["high_child"] = -1
+        cell["subtree_end"] = count + 1
+        cell["whole_colors"] = _count_whole_colors(cell, terminals, members, color_totals, color_counts)
+
+        if cell["count"] == 1:
+            _perturb_terminal(cell, terminals[members[cell["first_member"]]], grid_step)
+        elif cell["count"] > 1:
+            if waiting + 2 > len(stack) or not _place_cut(cell):
+                return 0
+            stack[waiting] = cell
+            stack[waiting + 1] = cell
+            low_count = _partition_members(cell, terminals, members)
+            _make_children(stack[waiting + 1], stack[waiting], count, low_count)
+            waiting += 2
+        count += 1
+
+    for i in range(count - 1, -1, -1):
+        if not is_leaf(cells[i]):
+            cells[i]["subtree_end"] = cells[cells[i]["high_child"]]["subtree_end"]
+    return count
+
+
+@inner
+def _count_whole_colors(cell: Record, terminals: Array, members: Array, totals: Array, counts: Array) -> int:
+    """How many colours have all of their `totals[color]` terminals in a cell. `counts` is scratch."""
+    for color in range(MAX_SCHEME_COLORS):
+        counts[color] = 0
+
+    whole_colors = 0
+    for i in range(cell["first_member"], cell["first_member"] + cell["count"]):
+        color = terminals[members[i]]["color"]
+        counts[color] += 1
+        if counts[color] == totals[color]:
+            whole_colors += 1
+    return whole_colors
+
+
+@inner
+def _perturb_terminal(leaf: Record, terminal: Record, grid_step: float) -> None:
+    """Snap a leaf's terminal to a grid point whose row and column have the parity of its colour.
+
+    Grid points are the centres of grid squares, so none lies on a cut. Where terminals are so close that the paper
+    would merge them, the grid is finer instead. The point stays in its leaf, so undoing the move is a local matter.
+    """
+    step = min(grid_step, leaf["size"] / 4)
+
+    # The three colours get the parities (0, 0), (1, 1) and (1, 0).
+    column_parity = min(terminal["color"], 1)
+    row_parity = terminal["color"] & 1
+    column = 2 * np.floor((terminal["x"] - leaf["x"]) / (2 * step)) + column_parity
+    row = 2 * np.floor((terminal["y"] - leaf["y"]) / (2 * step)) + row_parity
+    leaf["x"] += (column + 0.5) * step
+    leaf["y"] += (row + 0.5) * step
+
+
+@inner
+def _place_cut(cell: Record) -> bool:
+    """Find the next cut that meets the clipped cell. Returns False if float64 has no room for one."""
+    while cell["size"] > _MIN_RELATIVE_CELL_SIZE * max(abs(cell["x"]), abs(cell["y"]), _MIN_CELL_COORDINATE):
+        if cell["direction"] == HORIZONTAL:
+            cut = cell["y"] + cell["size"] / 2
+            low, high = cell["bottom"], cell["top"]
+        else:
+            cut = cell["x"] + cell["size"] / 2
+            low, high = cell["left"], cell["right"]
+
+        cell["cut"] = cut
+        if low < cut < high:
+            return True
+        _halve_square(cell, cut <= low)
+    return False
+
+
+@inner
+def _halve_square(cell: Record, keep_high: bool) -> None:
+    """Shrink a cell's unclipped square to the high or the low side of its cut."""
+    if cell["direction"] == VERTICAL:
+        if keep_high:
+            cell["x"] = cell["cut"]
+        cell["direction"] = HORIZONTAL
+    else:
+        if keep_high:
+            cell["y"] = cell["cut"]
+        cell["size"] /= 2
+        cell["direction"] = VERTICAL
+
+
+@inner
+def _partition_members(cell: Record, terminals: Array, members: Array) -> int:
+    """Put first those of a cell's terminals that lie on the low side of its cut. Returns their number."""
+    start = cell["first_member"]
+    middle = start
+    for i in range(start, start + cell["count"]):
+        terminal = terminals[members[i]]
+        across = terminal["y"] if cell["direction"] == HORIZONTAL else terminal["x"]
+        if across < cell["cut"]:
+            members[i], members[middle] = members[middle], members[i]
+            middle += 1
+    return middle - start
+
+
+@inner
+def _make_children(low: Record, high: Record, parent: int, low_count: int) -> None:
+    """Turn two copies of the cell `parent` into its children, of which the low one has `low_count` terminals."""
+    cut = low["cut"]
+    if low["direction"] == HORIZONTAL:
+        low["top"] = high["bottom"] = cut
+    else:
+        low["right"] = high["left"] = cut
+    _halve_square(low, False)
+    _halve_square(high, True)
+
+    low["count"] = low_count
+    low["parent"] = parent
+    high["first_member"] += low_count
+    high["count"] -= low_count
+    high["parent"] = parent
+
+
+@inner
+def _find_facets(cells: Array) -> Array:
+    """The facets along each cut in turn. This sets `first` and `last` in the cells that are not leaves."""
+    facets = np.empty(2 * len(cells), FACET)  # enough, as the leaves and their facets form a planar graph
+    count = 0
+    for index in range(len(cells)):
+        cell = cells[index]
+        if is_leaf(cell):
+            continue
+
+        direction = cell["direction"]
+        along, end = cut_ends(cell)
+        cell["first"] = count
+        while along < end:
+            facet = facets[count]
+            facet["cut"] = cell["cut"]
+            facet["direction"] = direction
+            facet["low"] = _leaf_on_side(cells, index + 1, direction, along, True)
+            facet["high"] = _leaf_on_side(cells, cell["high_child"], direction, along, False)
+
+            low, high = cells[facet["low"]], cells[facet["high"]]
+            facet["start"] = along
+            along = min(low["right"], high["right"]) if direction == HORIZONTAL else min(low["top"], high["top"])
+            facet["end"] = along
+            count += 1
+        cell["last"] = count
+    return facets[:count]
+
+
+@inner
+def _leaf_on_side(cells: Array, index: int, direction: int, along: float, high_side: bool) -> int:
+    """The leaf under the cell `index` that touches its high or low side of that direction, at the place `along`."""
+    while not is_leaf(cells[index]):
+        cell = cells[index]
+        goes_high = high_side if cell["direction"] == direction else along >= cell["cut"]
+        index = cell["high_child"] if goes_high else index + 1
+    return index
+
+
+@inner
+def _find_borders(cells: Array, facets: Array) -> Array:
+    """The border of each leaf in turn. This sets `first` and `last` in the leaves."""
+    # The items 2 i and 2 i + 1 are the facet i as its low and its high leaf see it.
+    count = 2 * len(facets)
+    leaf_sides = np.empty(count)
+    positions = np.empty(count)  # anticlockwise along the side
+    for item in range(count):
+        facet = facets[item // 2]
+        is_horizontal = facet["direction"] == HORIZONTAL
+        if item % 2 == 0:
+            index = facet["low"]
+            side = NORTH if is_horizontal else EAST
+        else:
+            index = facet["high"]
+            side = SOUTH if is_horizontal else WEST
+        leaf_sides[item] = SIDE_COUNT * index + side
+        positions[item] = facet["start"] if side < NORTH else -facet["start"]
+    order = sorted_by(leaf_sides, argsort(positions))
+
+    borders = np.empty(count, LEAF_BORDER)
+    for i in range(count):
+        leaf_side = int(leaf_sides[order[i]])
+        borders[i]["facet"] = order[i] // 2
+        borders[i]["side"] = leaf_side % SIDE_COUNT
+        leaf = cells[leaf_side // SIDE_COUNT]
+        if leaf["last"] == 0:
+            leaf["first"] = i
+        leaf["last"] = i + 1
+    return borders

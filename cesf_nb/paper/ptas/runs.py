@@ -1,34 +1,48 @@
-"""Checked runs of the dynamic program, and the count of what they did."""
+"""Runs of the dynamic program whose forests are checked, and the `Report` of what they did.
 
-import math
+Pickles name `Report` by this module, so it has to stay here.
+"""
+
 from typing import Annotated, NamedTuple, TypeAlias
 
 import numpy as np
 
 from cesf_nb.geometry.forest_faults import faults
 from cesf_nb.geometry.plane import forest_length
-from cesf_nb.geometry.records import Array
+from cesf_nb.geometry.records import NODE, SEGMENT, Array
 from cesf_nb.geometry.rng import scramble
 from cesf_nb.jit import driver
-from cesf_nb.paper.ptas.pool import Pool, forest_at
-from cesf_nb.paper.ptas.program import PLAN, run_program
+from cesf_nb.paper.ptas.dynamic_program import RUN_PLAN, run_dynamic_program
+from cesf_nb.paper.ptas.forest_list import ForestList, forest_at, shortest_length
 
-NARROW = 128
+NARROW_BEAM_WIDTH = 128
 """The states that a cell keeps when a forest is known: many narrow runs gain more than a few wide ones."""
 NO_LIMIT = 1 << 60
-_FINE_GRID = 1 << 40  # drawn portals suit the original terminals, so these are all but left in place
-_VARIANTS = 0.1
+"""A budget of states that is never spent."""
+MAX_GRID = 1 << 40
+"""A grid so fine that the perturbation all but leaves the terminals in place."""
+_MUTATION_RATE = 0.1
+_MIN_RUN_GAIN = 1e-6
+"""The share by which a run has to beat the known forests to count as better."""
 
-LOG = np.dtype(
+RUN_LOG = np.dtype(
     [
-        *[(name, "i8") for name in ("seed", "grid", "portals", "passes", "exhaustive")],
-        *[(name, "i8") for name in ("states", "runs", "pruned_runs", "better_runs", "dropped")],
+        ("seed", "i8"),  # of the shifts
+        ("dropped", "i8"),  # how many forests were not valid in float64; the other fields are those of `Report`
+        ("grid", "i8"),
+        ("portals", "i8"),
+        ("passes", "i8"),
+        ("exhaustive", "i8"),
+        ("states", "i8"),
+        ("runs", "i8"),
+        ("pruned_runs", "i8"),
+        ("better_runs", "i8"),
         ("shortest_given", "f8"),
     ],
     align=True,
 )
-"""A `Report` in the making, the seed of the shifts, and how many forests were dropped because they were not valid."""
-Logs: TypeAlias = Annotated[Array, LOG]
+RunLog: TypeAlias = Annotated[Array, RUN_LOG]
+"""An array of one record, which the runs of one call keep up to date."""
 
 
 class Report(NamedTuple):
@@ -69,67 +83,90 @@ class Report(NamedTuple):
 
 
 @driver
-def new_log(seed: int) -> Logs:
-    logs = np.zeros(1, LOG)
+def new_log(seed: int) -> RunLog:
+    logs = np.zeros(1, RUN_LOG)
     logs[0]["seed"] = seed
     return logs
 
 
 @driver
-def note_given(logs: Logs, length: float) -> None:
+def log_given_forest(logs: RunLog, length: float) -> None:
+    """Note the length of a forest that came from outside the program."""
     shortest = logs[0]["shortest_given"]
     logs[0]["shortest_given"] = min(shortest, length) if shortest > 0 else length
 
 
 @driver
-def report_of(logs: Logs, exponent: int) -> Report:
+def report_of(logs: RunLog, exponent: int) -> Report:
     """The report, with its length scaled by 2**exponent."""
     log = logs[0]
-    resolution = int(log["grid"]), int(log["portals"]), int(log["passes"]), bool(log["exhaustive"])
-    counts = int(log["states"]), int(log["runs"]), int(log["pruned_runs"]), int(log["better_runs"])
-    return Report(*resolution, *counts, float(log["shortest_given"] * 2.0 ** (exponent - 1.0) * 2))
+    shortest_given = log["shortest_given"] * 2.0 ** (exponent - 1.0) * 2  # in two steps, as 2**1024 would overflow
+    return Report(
+        grid=int(log["grid"]),
+        portals=int(log["portals"]),
+        passes=int(log["passes"]),
+        exhaustive=bool(log["exhaustive"]),
+        states=int(log["states"]),
+        runs=int(log["runs"]),
+        pruned_runs=int(log["pruned_runs"]),
+        better_runs=int(log["better_runs"]),
+        shortest_given=float(shortest_given),
+    )
 
 
 @driver
-def _run(terminals: Array, known: Pool, plans: Array, logs: Logs) -> tuple[Array, Array]:
-    """The program's forest over the next shift if it is valid and shorter; else the shortest known, or no nodes."""
+def run_on_regular_portals(
+    terminals: Array, known: ForestList, beam_width: int, budget: int, logs: RunLog
+) -> tuple[Array, Array]:
+    """The paper's run, at the resolution in the log. With no `known` forest, it may return no nodes."""
     log = logs[0]
-    plans[0]["seed"] = scramble(log["seed"], log["runs"])
-    nodes, segments = run_program(terminals, known, plans)
-    log["runs"] += 1
-    log["pruned_runs"] += 1 - plans[0]["exhaustive"]
-    log["states"] += plans[0]["visited"]
-    given = known.entries[0]["length"] if len(known.entries) else math.inf
-    length = forest_length(nodes, segments)
-    if len(nodes) and length < given:
-        if len(faults(nodes, segments)) == 0:
-            log["better_runs"] += length < given * (1 - 1e-6) < math.inf
-            return nodes, segments
-        log["dropped"] += 1
-    return forest_at(known, 0) if len(known.entries) else (nodes[:0], segments[:0])
-
-
-@driver
-def run_regular(terminals: Array, known: Pool, width: int, budget: int, logs: Logs) -> tuple[Array, Array]:
-    """The paper's run, at the resolution in the log. With no `known` forest, the table may come up empty."""
-    plans = np.zeros(1, PLAN)
-    log = logs[0]
+    plans = np.zeros(1, RUN_PLAN)
     plan = plans[0]
-    plan["grid"], plan["portals"], plan["passes"] = log["grid"], log["portals"], log["passes"]
-    plan["width"] = width
+    plan["grid"] = log["grid"]
+    plan["portals"] = log["portals"]
+    plan["passes"] = log["passes"]
+    plan["beam_width"] = beam_width
     plan["budget"] = budget
-    nodes, segments = _run(terminals, known, plans, logs)
-    log["exhaustive"] |= plans[0]["exhaustive"] and len(nodes) > 0
+
+    nodes, segments = _run_and_check(terminals, known, plans, logs)
+    if plans[0]["exhaustive"] and len(nodes) > 0:
+        log["exhaustive"] = True
     return nodes, segments
 
 
 @driver
-def run_drawn(terminals: Array, known: Pool, budget: int, logs: Logs) -> tuple[Array, Array]:
-    """A run over portals drawn from the `known` forests, which puts together their best parts and some new ones."""
-    plans = np.zeros(1, PLAN)
+def run_on_known_portals(terminals: Array, known: ForestList, budget: int, logs: RunLog) -> tuple[Array, Array]:
+    """A run with portals where the `known` forests cross the cuts. It mixes their best parts with some new ones."""
+    plans = np.zeros(1, RUN_PLAN)
     plan = plans[0]
-    plan["grid"] = _FINE_GRID
-    plan["variants"] = _VARIANTS
-    plan["width"] = NARROW
+    plan["grid"] = MAX_GRID  # these portals suit the original terminals
+    plan["mutation_rate"] = _MUTATION_RATE
+    plan["beam_width"] = NARROW_BEAM_WIDTH
     plan["budget"] = budget
-    return _run(terminals, known, plans, logs)
+    return _run_and_check(terminals, known, plans, logs)
+
+
+@driver
+def _run_and_check(terminals: Array, known: ForestList, plans: Array, logs: RunLog) -> tuple[Array, Array]:
+    """The program's forest over the next shift if it is valid and shorter; else the shortest known, or no nodes."""
+    log = logs[0]
+    plans[0]["seed"] = scramble(log["seed"], log["runs"])
+    nodes, segments = run_dynamic_program(terminals, known, plans)
+
+    log["runs"] += 1
+    log["states"] += plans[0]["visited"]
+    if not plans[0]["exhaustive"]:
+        log["pruned_runs"] += 1
+
+    has_known = len(known.entries) > 0
+    length = forest_length(nodes, segments)
+    if len(nodes) > 0 and length < shortest_length(known):
+        if len(faults(nodes, segments)) == 0:
+            if has_known and length < shortest_length(known) * (1 - _MIN_RUN_GAIN):
+                log["better_runs"] += 1
+            return nodes, segments
+        log["dropped"] += 1
+
+    if has_known:
+        return forest_at(known, 0)
+    return np.zeros(0, NODE), np.empty(0, SEGMENT)

@@ -30,7 +30,8 @@ def colored_partitions(colors):
     """The non-crossing partitions of passes of these colours into blocks of one colour."""
     if not colors:
         return [[]]
-    last, partitions = len(colors) - 1, []
+    last = len(colors) - 1
+    partitions = []
     for rest in colored_partitions(colors[:-1]):
         partitions.append([*rest, [last]])
         for i, block in enumerate(rest):
@@ -54,12 +55,14 @@ def full_topologies(count):
 @functools.cache
 def steiner_tree(points):
     """The length, places and edges of the shortest tree over a frozenset of complex numbers, by Smith's iteration."""
-    points, count = list(points), len(points)
+    points = list(points)
+    count = len(points)
     if count < 3:
         return abs(points[0] - points[-1]), points, [(0, count - 1)]
     edges = np.array(full_topologies(count))
     incidence = np.eye(2 * count - 2)[edges[..., 0]] - np.eye(2 * count - 2)[edges[..., 1]]
-    free, fixed = incidence[..., count:], incidence[..., :count] @ np.array(points)[:, None]
+    free = incidence[..., count:]
+    fixed = incidence[..., :count] @ np.array(points)[:, None]
     lengths = np.ones(fixed.shape)
     for _ in range(300):
         weighted = (free / (lengths + 1e-12)).swapaxes(1, 2)
@@ -116,8 +119,8 @@ def leaf_choices(passes, terminal, color):
 def portals_of(cells, count):
     """The places of `count` portals on each cut."""
     shares = (np.arange(count) + 7 / 15) / count
-    for cell in cells[cells["high"] >= 0]:
-        if cell["axis"]:
+    for cell in cells[cells["high_child"] >= 0]:
+        if cell["direction"]:
             yield from cell["left"] + shares * (cell["right"] - cell["left"]) + 1j * cell["cut"]
         else:
             yield from cell["cut"] + 1j * (cell["bottom"] + shares * (cell["top"] - cell["bottom"]))
@@ -144,8 +147,10 @@ class Leaf(NamedTuple):
 
 
 def leaves_of(points, colors, cells, portals):
-    terminals, places, seen = points @ [1, 1j], list(portals_of(cells, portals)), set()
-    for cell in cells[cells["high"] < 0]:
+    terminals = points @ [1, 1j]
+    places = list(portals_of(cells, portals))
+    seen = set()
+    for cell in cells[cells["high_child"] < 0]:
         left, bottom, right, top = (cell[side] for side in ("left", "bottom", "right", "top"))
         holds = lambda p: left <= p.real <= right and bottom <= p.imag <= top  # noqa: B023, E731
         inside = [i for i, p in enumerate(terminals) if holds(p)]
@@ -169,7 +174,8 @@ def lower_bound(leaves):
     def least(index, color, parts, opened=None):
         if index == len(leaves):
             return 0.0 if len(parts) <= 1 else math.inf
-        leaf, best = leaves[index], math.inf
+        leaf = leaves[index]
+        best = math.inf
         if opened is None:
             return min(least(index, color, parts, subset) for subset in subsets(leaf.fresh))
         entered = [place for place, _ in leaf.rim if any(place in part for part in parts)]
@@ -191,8 +197,10 @@ def shortest_forest(points, colors, cells, portals, passes, limit):
     A partial forest is, for each colour, the sets of terminals and loose ends that it joins. A loose end is a pass
     (portal, rank in the portal) into a leaf that is still to be filled.
     """
-    leaves, palette = list(leaves_of(points, colors, cells, portals)), range(max(colors) + 1)
-    least, sequences = lower_bound(leaves), collections.defaultdict(list)
+    leaves = list(leaves_of(points, colors, cells, portals))
+    palette = range(max(colors) + 1)
+    least = lower_bound(leaves)
+    sequences = collections.defaultdict(list)
     for size in range(passes + 1):
         for sequence in itertools.product(palette, repeat=size):
             sequences[frozenset(sequence)].append(sequence)
@@ -226,7 +234,8 @@ def shortest_forest(points, colors, cells, portals, passes, limit):
 
     forests = {(frozenset(),) * len(palette): 0.0}
     for index in range(len(leaves)):
-        earlier, forests = forests, {}
+        earlier = forests
+        forests = {}
         for forest, length in earlier.items():
             for grown, cost in extensions(index, forest, limit - length):
                 if length + cost + sum(least(index + 1, c, by_portal(grown[c])) for c in palette) < limit:

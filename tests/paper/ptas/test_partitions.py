@@ -7,8 +7,15 @@ from numba import njit
 from scipy.cluster.hierarchy import DisjointSet
 
 from cesf_nb.jit import borrow
-from cesf_nb.paper.ptas.partitions import MOST_PASSES, PARTITION, decode, glue, list_partitions, new_blocks
-from cesf_nb.paper.ptas.steiner import SPOT
+from cesf_nb.paper.ptas.partitions import (
+    MAX_CELL_PASSES,
+    PARTITION,
+    decode_partition,
+    glue_partitions,
+    list_partitions,
+    new_blocks,
+)
+from cesf_nb.paper.ptas.ring_steiner import LEAF_POINT
 from tests.paper.ptas.brute_force import colored_partitions
 
 
@@ -25,13 +32,14 @@ def listed(blocks, passes, singles, found):
 @njit
 def glued(blocks, first, second, at, other_at, shared):
     view = borrow(blocks)
-    decode(view, first[0], first[1], first[2], 0)
-    decode(view, second[0], second[1], second[2], first[2])
-    return glue(view, first[2], second[2], at, other_at, shared)
+    decode_partition(view, first[0], first[1], first[2], 0)
+    decode_partition(view, second[0], second[1], second[2], first[2])
+    return glue_partitions(view, first[2], second[2], at, other_at, shared)
 
 
 def codes(colors, singles, room=20_000):
-    passes, found = np.zeros(len(colors), SPOT), np.zeros(room, PARTITION)
+    passes = np.zeros(len(colors), LEAF_POINT)
+    found = np.zeros(room, PARTITION)
     passes["color"] = colors
     count, complete = listed(scratch(), passes, singles, found)
     return found[:count].tolist(), complete
@@ -61,7 +69,7 @@ def test_coloured_passes_have_the_partitions_that_a_filter_finds():
 
 
 def test_a_short_list_is_reported_as_incomplete():
-    found, complete = codes([0] * MOST_PASSES, singles=1, room=50)
+    found, complete = codes([0] * MAX_CELL_PASSES, singles=1, room=50)
     assert not complete and 0 < len(found) <= 50
 
 

@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 from numba import njit
 
 from cesf_nb.geometry.plane import bounding_box
-from cesf_nb.paper.ptas.crossings import PASS
+from cesf_nb.paper.ptas.known_passes import FACET_PASS
 from cesf_nb.paper.ptas.portals import is_reduced
-from cesf_nb.paper.ptas.quadtree import MARGIN, shifted_quadtree
-from cesf_nb.paper.ptas.resolution import affordable_resolution, paper_resolution
+from cesf_nb.paper.ptas.quadtree import ROOT_MARGIN, shifted_quadtree
+from cesf_nb.paper.ptas.scheme import affordable_resolution, paper_resolution
 from tests.oracles import records
 from tests.strategies import instances
 
@@ -26,10 +26,10 @@ def boxes(cells):
 
 
 @given(instances(max_points=20, min_colors=2, max_colors=3), st.integers(0, 99))
-def test_leaves_tile_the_box_and_walls_are_what_they_share(instance, seed):
+def test_leaves_tile_the_box_and_facets_are_what_they_share(instance, seed):
     points, colors = instance
-    cells, walls, rims, _ = quadtree(points, colors, 1024, seed)
-    leaves = np.flatnonzero(cells["high"] < 0)
+    cells, facets, borders, _ = quadtree(points, colors, 1024, seed)
+    leaves = np.flatnonzero(cells["high_child"] < 0)
     shapes = boxes(cells[leaves])
     assert shapely.area(shapes).sum() == pytest.approx(boxes(cells[0]).area)
     held = shapely.contains(shapes[:, None], shapely.points(points)).sum(axis=1)
@@ -37,21 +37,20 @@ def test_leaves_tile_the_box_and_walls_are_what_they_share(instance, seed):
     i, j = shapely.STRtree(shapes).query(shapes, predicate="touches")
     shared = shapely.length(shapely.intersection(shapes[i], shapes[j]))
     wanted = {(u, v): length for u, v, length in zip(leaves[i], leaves[j], shared) if u < v and length > 0}
-    assert {(w["low"], w["high"]): w["end"] - w["start"] for w in walls} == pytest.approx(wanted)
+    assert {(f["low"], f["high"]): f["end"] - f["start"] for f in facets} == pytest.approx(wanted)
     for leaf in leaves:
-        own = rims["wall"][cells[leaf]["first"] : cells[leaf]["last"]]
-        assert sorted(own) == np.flatnonzero((walls["low"] == leaf) | (walls["high"] == leaf)).tolist()
+        own = borders["facet"][cells[leaf]["first"] : cells[leaf]["last"]]
+        assert sorted(own) == np.flatnonzero((facets["low"] == leaf) | (facets["high"] == leaf)).tolist()
 
 
 @given(instances(max_points=20, min_colors=2, max_colors=3), st.integers(0, 99))
 def test_terminals_move_a_little_to_grid_points_of_their_parity(instance, seed):
     points, colors = instance
     cells, _, _, members = quadtree(points, colors, 256, seed)
-    step, leaves = (
-        np.ptp(points, axis=0).max() * (1 + 2 * MARGIN) / 256,
-        cells[(cells["high"] < 0) & (cells["count"] == 1)],
-    )
-    moved, own = np.column_stack([leaves["x"], leaves["y"]]), members[leaves["start"]]
+    step = np.ptp(points, axis=0).max() * (1 + 2 * ROOT_MARGIN) / 256
+    leaves = cells[(cells["high_child"] < 0) & (cells["count"] == 1)]
+    moved = np.column_stack([leaves["x"], leaves["y"]])
+    own = members[leaves["first_member"]]
     assert (abs(moved - points[own]) <= 1.5 * step).all()
     assert shapely.contains(boxes(leaves), shapely.points(moved)).all()
     roomy = leaves["size"] > 3 * step
@@ -62,7 +61,7 @@ def test_terminals_move_a_little_to_grid_points_of_their_parity(instance, seed):
 
 def test_the_first_cut_is_uniform_over_the_shifts():
     cuts = np.sort([quadtree([(0, 0), (1, 1)], 0, 64, seed).cells[0]["cut"] for seed in range(500)])
-    np.testing.assert_allclose(cuts, np.linspace(-MARGIN, 1 + MARGIN, 500), atol=0.08)
+    np.testing.assert_allclose(cuts, np.linspace(-ROOT_MARGIN, 1 + ROOT_MARGIN, 500), atol=0.08)
 
 
 def test_terminals_that_float64_cannot_part_give_no_cells():
@@ -80,7 +79,7 @@ def all_reduced(passes, most):
 def reduced_words(letters, most):
     for size in range(6):
         for colors in itertools.product(range(letters), repeat=size):
-            passes = np.zeros(size, PASS)
+            passes = np.zeros(size, FACET_PASS)
             passes["color"] = colors
             if all_reduced(passes, most):
                 yield "".join("rgb"[color] for color in colors)

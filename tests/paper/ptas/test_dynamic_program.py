@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 import cesf_nb as cesf
 from cesf_nb.geometry.plane import bounding_box
 from cesf_nb.geometry.records import SEGMENT
-from cesf_nb.paper.ptas.pool import empty_pool, forest_at, with_forest
-from cesf_nb.paper.ptas.program import PLAN, run_program
+from cesf_nb.paper.ptas.dynamic_program import RUN_PLAN, run_dynamic_program
+from cesf_nb.paper.ptas.forest_list import add_forest, forest_at, no_forests, replace_forest
 from cesf_nb.paper.ptas.quadtree import shifted_quadtree
 from cesf_nb.testing.shapes import instance
 from tests.oracles import assert_valid, coordinates, length_of, records
@@ -20,18 +20,18 @@ FINE = 2**40
 PLAIN = ("uniform", "clusters", "lattice", "decimals", "line", "circle", "outlier")
 
 
-def pool_of(*forests):
-    pool = empty_pool()
+def list_of(*forests):
+    listed = no_forests()
     for nodes, segments in forests:
-        pool = with_forest(pool, nodes, segments, -1)
-    return pool
+        listed = add_forest(listed, nodes, segments)
+    return listed
 
 
 def run(points, colors, *known, **settings):
-    plans = np.zeros(1, PLAN)
-    for name, value in ({"grid": FINE, "width": 2**15, "budget": 10**8} | settings).items():
+    plans = np.zeros(1, RUN_PLAN)
+    for name, value in ({"grid": FINE, "beam_width": 2**15, "budget": 10**8} | settings).items():
         plans[name] = value
-    return *run_program(records(points, colors), pool_of(*known), plans), plans[0]
+    return *run_dynamic_program(records(points, colors), list_of(*known), plans), plans[0]
 
 
 def cells_of(points, colors, seed):
@@ -45,7 +45,8 @@ def greedy(points, colors):
 
 
 def runs_through_an_empty_leaf(nodes, segments, cells):
-    places, empty = coordinates(nodes), cells[cells["count"] == 0, None]
+    places = coordinates(nodes)
+    empty = cells[cells["count"] == 0, None]
     x, y = (places[segments["u"]] + places[segments["v"]]).T / 2
     depths = [x - empty["left"], empty["right"] - x, y - empty["bottom"], empty["top"] - y]
     return (np.min(depths, axis=0) > 1e-3).any()
@@ -75,7 +76,8 @@ def checked_optimum(points, colors, portals, passes, seed):
 )
 def test_an_exhaustive_table_equals_brute_force(count, k, portals, passes, seeds):
     """Brute force also tries the sequences that the portal-crossing reduction rules out."""
-    has_empty_leaf, uses_empty_leaf = [], []
+    has_empty_leaf = []
+    uses_empty_leaf = []
     for seed in seeds:
         points, colors = instance("uniform", count, k, seed)
         cells = cells_of(points, colors, seed)
@@ -100,8 +102,11 @@ def test_trees_cross_cuts_only_at_portals_and_at_most_three_times(seed):
     nodes, segments, plan = run(points, colors, portals=1, passes=3, grid=64, seed=seed)
     assert_valid(nodes, segments, points, colors)  # over the original terminals, after a coarse perturbation
     assert 0 < abs(length_of(nodes, segments) - plan["length"]) < 3 * math.sqrt(2) * len(points) / 64
-    cells, places = cells_of(points, colors, seed), coordinates(nodes) @ [1, 1j]
-    leaves, u, v = cells[cells["high"] < 0, None], nodes[segments["u"]], nodes[segments["v"]]
+    cells = cells_of(points, colors, seed)
+    places = coordinates(nodes) @ [1, 1j]
+    leaves = cells[cells["high_child"] < 0, None]
+    u = nodes[segments["u"]]
+    v = nodes[segments["v"]]
     within = [(leaves["left"] <= p["x"]) & (p["x"] <= leaves["right"]) for p in (u, v)]
     within += [(leaves["bottom"] <= p["y"]) & (p["y"] <= leaves["top"]) for p in (u, v)]
     assert np.all(within, axis=0).any(axis=0).all()
@@ -114,7 +119,7 @@ def test_more_portals_close_in_on_the_steiner_tree():
     ratios = np.zeros((3, 12))
     for seed in range(12):
         points, _ = instance("uniform", 3, 1, seed)
-        lengths = [run(points, 0, portals=m, passes=1, width=2048, seed=seed)[2]["length"] for m in (1, 2, 4)]
+        lengths = [run(points, 0, portals=m, passes=1, beam_width=2048, seed=seed)[2]["length"] for m in (1, 2, 4)]
         ratios[:, seed] = np.array(lengths) / length_of_tree(*points @ [1, 1j])
     one, two, four = np.median(ratios, axis=1)
     assert ratios.min() > 1 - 1e-6 and one > two > four
@@ -127,13 +132,16 @@ def test_more_portals_close_in_on_the_steiner_tree():
 def test_a_known_forest_is_never_lost(instance, width, seed):
     points, colors = instance
     known = greedy(points, colors)
-    nodes, segments, _ = run(points, colors, known, width=width, variants=0.3, portals=seed % 2, passes=2, seed=seed)
+    nodes, segments, _ = run(
+        points, colors, known, beam_width=width, mutation_rate=0.3, portals=seed % 2, passes=2, seed=seed
+    )
     assert_valid(nodes, segments, points, colors)
     assert length_of(nodes, segments) <= length_of(*known) * (1 + 1e-4)
 
 
 def test_the_good_halves_of_two_forests_are_put_together():
-    points, lows = [(0, 0), (1, 0), (2, 0), (3, 0), (4, 0)], []
+    points = [(0, 0), (1, 0), (2, 0), (3, 0), (4, 0)]
+    lows = []
     for bend, ends in (((0.5, 0.4), (0, 1)), ((3.5, 0.4), (3, 4))):
         pairs = [(i, i + 1, 0) for i in range(4) if (i, i + 1) != ends] + [(end, 5, 0) for end in ends]
         lows.append((records([*points, bend]), np.array(pairs, SEGMENT)))
@@ -142,19 +150,19 @@ def test_the_good_halves_of_two_forests_are_put_together():
     assert max(run(points, 0, lows[0], seed=seed)[2]["length"] for seed in range(5)) > 4.1
 
 
-def test_a_large_input_is_solved_in_tiles_within_its_budget():
+def test_a_large_input_is_solved_in_patches_within_its_budget():
     points, colors = instance("uniform", 1500, 3)
     known = greedy(points, colors)
     lengths = []
     for budget in (0, 10**8):
-        nodes, segments, plan = run(points, colors, known, width=32, variants=0.5, budget=budget)
+        nodes, segments, plan = run(points, colors, known, beam_width=32, mutation_rate=0.5, budget=budget)
         assert_valid(nodes, segments, points, colors)
         assert not plan["exhaustive"] and plan["visited"] < budget + 100 * len(points)
         lengths.append(length_of(nodes, segments))
     assert lengths[1] < lengths[0] <= length_of(*known) * (1 + 1e-4)
 
 
-def test_a_pool_keeps_its_forests_shortest_first():
+def test_a_list_keeps_its_forests_shortest_first():
     forests = [(records([(0, 0), (length, 0)]), np.array([(0, 1, 0)], SEGMENT)) for length in (3, 1, 2, 0.5)]
-    pool = with_forest(pool_of(*forests[:3]), *forests[3], 1)
-    assert [length_of(*forest_at(pool, i)) for i in range(3)] == pool.entries["length"].tolist() == [0.5, 1, 3]
+    listed = replace_forest(list_of(*forests[:3]), 1, *forests[3])
+    assert [length_of(*forest_at(listed, i)) for i in range(3)] == listed.entries["length"].tolist() == [0.5, 1, 3]
