@@ -1,1 +1,9 @@
-"""A forest as ordered passes on the edges of a mesh: editing it, pulling it taut, and giving it coordinates."""
+"""A forest as the order in which its trees cross the edges of a mesh. Read `planar_map` first.
+
+The data structure   `planar_map` has the records, `journal` undoes edits, and `checker` tests the invariants.
+Editing it           `darts`, `paths` and `junctions`; `access` says which triangles a colour may enter.
+Shortening it        `funnel` pulls one path taut, `junction_placement` places one junction, and `relax` drives both.
+From coordinates     `trace`, by way of `segment_walk` and a `draft`.
+To coordinates       `embed`, with `strand_spacing`; `answer` holds the outcome.
+Working in parallel  `tiles`.
+"""

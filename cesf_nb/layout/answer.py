@@ -1,4 +1,4 @@
-"""What every method returns: a forest with coordinates, or why there is none."""
+"""What every method returns: a forest with coordinates, or the reason why there is none."""
 
 from typing import NamedTuple
 
@@ -9,9 +9,21 @@ from cesf_nb.jit import driver
 from cesf_nb.layout.embed import embed
 from cesf_nb.layout.layout import Layout
 
-SOLVED, TOO_CLOSE, TOO_LARGE, TOO_SLOW, BAD_WALLS, SHUT_IN, CUT_OFF, MUST_CROSS = range(8)
-"""With SHUT_IN, an answer's nodes are the terminal that lies on foreign ground. With CUT_OFF they are two that the
-search did not manage to join, and with MUST_CROSS two that no forest joins."""
+SOLVED = 0
+TOO_CLOSE = 1
+"""Terminals lie too close together for float64 to fit the strands between them."""
+TOO_LARGE = 2
+"""The forest would exceed the memory limit."""
+TOO_SLOW = 3
+"""The greedy start was given up as too slow, and lanes would exceed the memory limit."""
+BAD_WALLS = 4
+"""The sides of the obstacles cross, or do not form rings."""
+SHUT_IN = 5
+"""A terminal lies on ground that its colour may not enter. It is the answer's only node."""
+CUT_OFF = 6
+"""The search did not manage to join two terminals, which are the answer's nodes."""
+MUST_CROSS = 7
+"""No forest can join two terminals, which are the answer's nodes."""
 
 
 class Answer(NamedTuple):
@@ -20,15 +32,17 @@ class Answer(NamedTuple):
     nodes: Nodes
     segments: Segments
     lower_bound: float
-    status: int
+    status: int  # one of the constants above
 
 
 @driver
 def bare(terminals: Array, status: int) -> Answer:
+    """The answer to a problem that has failed, or that has nothing to join."""
     return Answer(terminals, np.empty(0, SEGMENT), 0.0, status)
 
 
 @driver
 def embedded(layout: Layout, bound: float) -> Answer:
+    """Give a taut layout coordinates, and return it as an answer with the lower bound `bound`."""
     nodes, segments, valid = embed(layout)
     return Answer(nodes, segments, bound, SOLVED if valid else TOO_CLOSE)

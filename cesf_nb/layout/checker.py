@@ -7,8 +7,47 @@ import numpy as np
 from cesf_nb.geometry.forest_faults import APART, CYCLE, faults
 from cesf_nb.geometry.records import NODE, SEGMENT, Array
 from cesf_nb.geometry.terrain import OPEN
-from cesf_nb.layout.layout import DARTS, NODES, PASS, PATHS, UNUSED, Layout, length_of, with_room
+from cesf_nb.layout.layout import (
+    DARTS,
+    NODES,
+    PASS,
+    PATHS,
+    POOLS,
+    UNUSED,
+    Layout,
+    length_of,
+    with_room,
+)
 from cesf_nb.layout.relax import relax_all
+
+_LENGTH_TOLERANCE = 1e-9  # relative to the length of the forest
+
+
+def check_layout(layout: Layout) -> None:
+    """Raise an AssertionError that names the first invariant that is broken."""
+    sizes = layout.pools["size"]
+    darts = layout.darts[: sizes[DARTS]]
+    nodes = layout.nodes[: sizes[NODES]]
+    paths = layout.paths[: sizes[PATHS]]
+
+    live_darts = np.flatnonzero(darts["node"] != UNUSED)
+    live_nodes = np.flatnonzero(nodes["color"] != UNUSED)
+    live_paths = np.flatnonzero(paths["color"] != UNUSED)
+    counts = [len(live_darts), len(live_nodes), len(live_paths)]
+    _require(layout.pools["used"][:POOLS] == counts, "the pools count the records in use")
+
+    _check_darts(darts, live_darts)
+    ends = _check_paths(darts, paths, live_darts, live_paths)
+
+    junctions = live_nodes[layout.totals[0]["vertices"] :]
+    degrees = np.bincount(ends.ravel(), minlength=len(nodes))
+    colors = paths["color"][live_paths]
+    _require(degrees[junctions] == 3, "each junction has three paths")
+    _require(colors == nodes["color"][ends].T, "a path has the colour of its ends")
+
+    _check_access(darts, paths, live_darts)
+    _check_trees(nodes, ends, colors)
+    _check_lengths(layout, live_paths)
 
 
 def _require(holds: Array | bool | np.bool_, claim: str) -> None:
@@ -17,63 +56,82 @@ def _require(holds: Array | bool | np.bool_, claim: str) -> None:
 
 
 def _check_darts(darts: Array, live: Array) -> None:
+    """Check that the darts in use form a planar map."""
     after = darts["next"]
     twin = darts["twin"]
     node = darts["node"]
     tag = darts["tag"]
-    inside = live[twin[live] >= 0]
     _require(darts["prev"][after[live]] == live, "`prev` undoes `next`")
+
+    inside = live[twin[live] >= 0]
     _require(twin[twin[inside]] == inside, "twins are each other's")
     _require(node[twin[inside]] == node[after[inside]], "a dart ends where its twin starts")
+
     links = inside[tag[inside] < 0]
-    gaps = inside[(tag[inside] >= 0) & (node[after[inside]] == PASS)]
     _require(tag[twin[links]] == tag[links], "both darts of a link name one path")
-    beyond = after[twin[after[gaps]]]  # over the link at the pass
-    agree = (tag[beyond] == tag[gaps]) & (after[twin[after[twin[beyond]]]] == twin[gaps])
+
+    # From each gap that ends at a pass, step over the link there to the next gap, and back on the edge's other side.
+    gaps = inside[(tag[inside] >= 0) & (node[after[inside]] == PASS)]
+    next_gaps = after[twin[after[gaps]]]
+    back_again = after[twin[after[twin[next_gaps]]]]
+    agree = (tag[next_gaps] == tag[gaps]) & (back_again == twin[gaps])
     _require(agree, "the passes on an edge are in the same order from both sides")
 
 
-def _ends_of(darts: Array, paths: Array, path: int, links: int) -> tuple[int, int]:
-    link = paths["start"][path]
-    for left in range(links - 1, -1, -1):
+def _check_paths(darts: Array, paths: Array, live_darts: Array, live_paths: Array) -> Array:
+    """Check the links of every path in use. Returns the two end nodes of each, as rows."""
+    tags = darts["tag"][live_darts]
+    link_counts = np.bincount(~tags[tags < 0], minlength=len(paths)) // 2
+    for path in live_paths.tolist():
+        _check_path(darts, paths, path, link_counts[path])
+
+    starts = darts["node"][paths["start"][live_paths]]
+    ends = darts["node"][paths["end"][live_paths]]
+    return np.column_stack([starts, ends])
+
+
+def _check_path(darts: Array, paths: Array, path: int, link_count: int) -> None:
+    """Check that the links that name a path are one chain, from its `start` to its `end`."""
+    link = last = paths["start"][path]
+    for remaining in reversed(range(link_count)):
         _require(darts["tag"][link] == ~path, "a path holds its own links")
+        after = darts["next"][link]
+        ends_at_pass = darts["node"][after] == PASS
+        _require(ends_at_pass == (remaining > 0), "a path's links are one chain")
         last = link
-        link = darts["next"][darts["twin"][darts["next"][link]]]
-        _require((darts["node"][darts["next"][last]] == PASS) == (left > 0), "a path's links are one chain")
-    _require(links > 0 and darts["twin"][last] == paths["end"][path], "a path knows its end")
-    return darts["node"][paths["start"][path]], darts["node"][paths["end"][path]]
+        link = darts["next"][darts["twin"][after]]
+    _require(link_count > 0 and darts["twin"][last] == paths["end"][path], "a path knows its end")
 
 
-def check_layout(layout: Layout) -> None:
-    """Raise an AssertionError that names the first invariant that is broken."""
-    darts, nodes, paths = (layout[pool][: layout.pools["size"][pool]] for pool in (DARTS, NODES, PATHS))
-    live = [np.flatnonzero(column != UNUSED) for column in (darts["node"], nodes["color"], paths["color"])]
-    _require(layout.pools["used"][: len(live)] == [*map(len, live)], "the pools count the records in use")
-    _check_darts(darts, live[DARTS])
-    tags = darts["tag"][live[DARTS]]
-    links = np.bincount(~tags[tags < 0], minlength=len(paths)) // 2
-    ends = np.array([_ends_of(darts, paths, path, links[path]) for path in live[PATHS].tolist()], np.int64).reshape(
-        -1, 2
-    )
-    junctions = live[NODES][layout.totals[0]["vertices"] :]
-    _require(np.bincount(ends.ravel(), minlength=len(nodes))[junctions] == 3, "each junction has three paths")
-    _require(paths["color"][live[PATHS]] == nodes["color"][ends].T, "a path has the colour of its ends")
-
-    gaps = live[DARTS][(tags >= 0) & (darts["tag"][darts["next"][live[DARTS]]] < 0)]  # each before a link
-    owners = darts["bend"][darts["tag"][gaps]] + OPEN
-    colors = paths["color"][~darts["tag"][darts["next"][gaps]]]
+def _check_access(darts: Array, paths: Array, live: Array) -> None:
+    """Check the owner of the triangle at each gap that is followed by a link."""
+    tag = darts["tag"]
+    after = darts["next"]
+    gaps = live[(tag[live] >= 0) & (tag[after[live]] < 0)]
+    owners = darts["bend"][tag[gaps]] + OPEN
+    colors = paths["color"][~tag[after[gaps]]]
     _require((owners == OPEN) | (owners == colors), "paths keep to ground that is open or their own")
 
-    kept = np.flatnonzero(nodes["color"] >= 0)
-    points = np.zeros(len(kept), NODE)
-    edges = np.zeros(len(ends), SEGMENT)
-    points["color"], (edges["u"], edges["v"]) = nodes["color"][kept], np.searchsorted(kept, ends).T
-    points["x"], edges["color"] = kept, paths["color"][live[PATHS]]  # any places will do, as only the graph counts
-    _require(~np.isin(faults(points, edges)["kind"], (CYCLE, APART)), "each colour is one tree")
 
-    relax_all(fresh := with_room(layout), math.inf)
-    stored = paths["length"][live[PATHS]]
-    true = fresh.paths["length"][live[PATHS]]
-    slack = 1e-9 * length_of(layout)
-    _require(abs(stored - true) <= slack, "each path's length is that of its shortest way")
-    _require(abs(stored.sum() - length_of(layout)) <= slack, "the total is the sum of the paths")
+def _check_trees(nodes: Array, ends: Array, path_colors: Array) -> None:
+    """Check the graph that has a segment for each path."""
+    colored = np.flatnonzero(nodes["color"] >= 0)
+    points = np.zeros(len(colored), NODE)
+    points["x"] = colored  # Any distinct places will do, as only the graph counts.
+    points["color"] = nodes["color"][colored]
+
+    segments = np.zeros(len(ends), SEGMENT)
+    segments["u"], segments["v"] = np.searchsorted(colored, ends).T
+    segments["color"] = path_colors
+    _require(~np.isin(faults(points, segments)["kind"], (CYCLE, APART)), "each colour is one tree")
+
+
+def _check_lengths(layout: Layout, live_paths: Array) -> None:
+    """Compare the stored lengths with those of a copy whose paths are tightened afresh."""
+    fresh = with_room(layout)
+    relax_all(fresh, math.inf)
+    stored = layout.paths["length"][live_paths]
+    actual = fresh.paths["length"][live_paths]
+    tolerance = _LENGTH_TOLERANCE * length_of(layout)
+    _require(abs(stored - actual) <= tolerance, "each path's length is that of its shortest way")
+    _require(abs(stored.sum() - length_of(layout)) <= tolerance, "the total is the sum of the paths")

@@ -1,6 +1,19 @@
-"""Reading and editing the planar map, one gap or link at a time.
+r"""Reading and editing the planar map, one gap or link at a time. `planar_map` explains the words.
 
-A *corner* is the place between two neighbouring darts at a node. It is named by the dart that leaves it along its face.
+A *corner* is the place between two neighbouring darts at a node or pass. It is named by the dart that has it on its
+left, and so lies in that dart's face.
+
+       anticlockwise(d)
+             ^
+             |   the corner d
+             |
+             o----------> d ----------> head(d)
+             |
+             |   the corner clockwise(d)
+             v
+        clockwise(d)
+
+Where o is a pass and d is a gap, the other two darts are the links of the path that crosses there.
 """
 
 from cesf_nb.geometry.delaunay import following
@@ -11,6 +24,7 @@ from cesf_nb.layout.layout import PASS, Layout, is_junction
 
 @inner
 def is_link(layout: Layout, dart: int) -> bool:
+    """Whether a dart belongs to a tree. Otherwise it is a gap."""
     return layout.darts[dart]["tag"] < 0
 
 
@@ -27,20 +41,30 @@ def head(layout: Layout, dart: int) -> int:
 
 @inner
 def anticlockwise(layout: Layout, dart: int) -> int:
-    """The next dart out of the same node."""
+    """The next dart anticlockwise out of the same node or pass."""
     return layout.darts[layout.darts[dart]["prev"]]["twin"]
 
 
 @inner
 def clockwise(layout: Layout, dart: int) -> int:
+    """The next dart clockwise out of the same node or pass."""
     return layout.darts[layout.darts[dart]["twin"]]["next"]
 
 
 @inner
-def onward(layout: Layout, link: int) -> int:
-    """The next link of a path, or -1 at its end."""
+def next_in_path(layout: Layout, link: int) -> int:
+    """The link beyond the pass at which `link` ends, or -1 if it ends at a node."""
     gap = layout.darts[link]["next"]
     return clockwise(layout, gap) if layout.darts[gap]["node"] == PASS else -1
+
+
+@inner
+def next_gap(layout: Layout, gap: int) -> int:
+    """The next gap along the border of a triangle."""
+    dart = layout.darts[gap]["next"]
+    while is_link(layout, dart):
+        dart = clockwise(layout, dart)
+    return dart
 
 
 @inner
@@ -58,33 +82,25 @@ def edge_beside(layout: Layout, dart: int) -> int:
 
 
 @inner
-def next_gap(layout: Layout, gap: int) -> int:
-    """The next gap along the border of a triangle."""
-    dart = layout.darts[gap]["next"]
-    while is_link(layout, dart):
-        dart = clockwise(layout, dart)
-    return dart
-
-
-@inner
-def chain(layout: Layout, first: int, second: int) -> None:
+def set_next(layout: Layout, first: int, second: int) -> None:
     """Make `second` follow `first` round their face."""
     edit_dart(layout, first)["next"] = second
     edit_dart(layout, second)["prev"] = first
 
 
 @inner
-def pair(layout: Layout, first: int, second: int) -> None:
+def set_twins(layout: Layout, first: int, second: int) -> None:
     """Make two darts each other's twin."""
     edit_dart(layout, first)["twin"] = second
     edit_dart(layout, second)["twin"] = first
 
 
 @inner
-def _extend(layout: Layout, dart: int, node: int) -> int:
+def _insert_after(layout: Layout, dart: int, node: int) -> int:
+    """Put a new dart from `node` into a face, as the continuation of `dart`, and return it."""
     added = new_dart(layout, node, layout.darts[dart]["tag"])
-    chain(layout, added, layout.darts[dart]["next"])
-    chain(layout, dart, added)
+    set_next(layout, added, layout.darts[dart]["next"])
+    set_next(layout, dart, added)
     return added
 
 
@@ -92,33 +108,34 @@ def _extend(layout: Layout, dart: int, node: int) -> int:
 def split(layout: Layout, dart: int, node: int) -> int:
     """Put `node` (or a PASS) on a gap or link. Returns the new dart that leaves it and continues `dart`."""
     twin = layout.darts[dart]["twin"]
-    ahead = _extend(layout, dart, node)
-    back = _extend(layout, twin, node)
-    pair(layout, dart, back)
-    pair(layout, twin, ahead)
+    ahead = _insert_after(layout, dart, node)
+    back = _insert_after(layout, twin, node)
+    set_twins(layout, dart, back)
+    set_twins(layout, twin, ahead)
     return ahead
 
 
 @inner
-def _retract(layout: Layout, dart: int) -> int:
+def _remove_from_face(layout: Layout, dart: int) -> int:
+    """Free a dart. Returns the one before it, which now reaches as far."""
     kept = layout.darts[dart]["prev"]
-    chain(layout, kept, layout.darts[dart]["next"])
+    set_next(layout, kept, layout.darts[dart]["next"])
     free_dart(layout, dart)
     return kept
 
 
 @inner
-def merge(layout: Layout, dart: int) -> None:
-    """Undo a `split`: free `dart` and the only other dart that leaves the same place."""
+def merge_darts(layout: Layout, dart: int) -> None:
+    """Undo `split`: free `dart` and the only other dart that leaves the same place."""
     back = clockwise(layout, dart)
-    pair(layout, _retract(layout, dart), _retract(layout, back))
+    set_twins(layout, _remove_from_face(layout, dart), _remove_from_face(layout, back))
 
 
 @inner
 def attach(layout: Layout, link: int, corner: int) -> None:
     """Fix the loose start of a link in a corner."""
-    chain(layout, layout.darts[corner]["prev"], link)
-    chain(layout, layout.darts[link]["twin"], corner)
+    set_next(layout, layout.darts[corner]["prev"], link)
+    set_next(layout, layout.darts[link]["twin"], corner)
     edit_dart(layout, link)["node"] = layout.darts[corner]["node"]
 
 
@@ -127,8 +144,8 @@ def detach(layout: Layout, link: int) -> int:
     """Loosen the start of a link. Returns the corner that it leaves behind."""
     corner = clockwise(layout, link)
     node = layout.darts[link]["node"]
-    chain(layout, layout.darts[link]["prev"], corner)
-    chain(layout, layout.darts[link]["twin"], link)
+    set_next(layout, layout.darts[link]["prev"], corner)
+    set_next(layout, layout.darts[link]["twin"], link)
     if is_junction(layout, node):
         edit_node(layout, node)["dart"] = corner if corner != link else -1
     return corner
@@ -146,7 +163,7 @@ def connect(layout: Layout, start: int, end: int, path: int) -> int:
     """Draw a link of `path` between two corners of one face. Returns its dart from `start` to `end`."""
     link = new_dart(layout, PASS, ~path)
     twin = new_dart(layout, PASS, ~path)
-    pair(layout, link, twin)
+    set_twins(layout, link, twin)
     attach(layout, link, start)
     attach(layout, twin, end)
     return link

@@ -1,7 +1,11 @@
-"""A layout in the making, which may have bends, loose ends and nodes of any degree.
+"""A *draft*: a layout in the making, which may have bends, loose ends and nodes of any degree.
 
-In a draft, a link's `tag` is ~colour and its `bend` is the stop that its segment heads for. Nodes inside triangles are
-all called `LOOSE`, and `places[dart]` is the point at which each dart starts. `finish` makes a proper layout of it.
+It uses the records of a layout, with these differences until `finish` makes a proper layout of it:
+
+- There are no paths. A link's `tag` is ~colour, and its `bend` is the stop that its segment heads for (see
+  `segment_walk`).
+- There are no junctions. Every node inside a triangle is called `LOOSE`.
+- `places[dart]` holds the coordinates at which each dart starts.
 """
 
 from typing import Annotated
@@ -13,30 +17,34 @@ from cesf_nb.geometry.records import Array
 from cesf_nb.jit import borrow, inner, kernel
 from cesf_nb.layout.darts import (
     anticlockwise,
-    chain,
     clockwise,
     connect,
     detach,
     is_link,
-    merge,
-    onward,
-    pair,
+    merge_darts,
+    next_in_path,
     reattach,
+    set_next,
+    set_twins,
     split,
 )
 from cesf_nb.layout.journal import free_dart, new_dart, new_junction, new_path
-from cesf_nb.layout.layout import DARTS, PASS, Layout, copy_layout, new_layout
+from cesf_nb.layout.layout import DARTS, HEADROOM, PASS, Layout, copy_layout, new_layout
 from cesf_nb.layout.paths import claim
 
 LOOSE = -3
+"""The `node` of a dart that starts inside a triangle of a draft."""
+
 # y stands first, or numba would take every record that starts with x and y for a subtype of this one.
 PLACE = np.dtype([("y", "f8"), ("x", "f8")], align=True)
+
+_RESERVED_DARTS_PER_VERTEX = 2  # `finish` may need them to split nodes of high degree into junctions.
 
 
 @inner
 def new_draft(mesh: Mesh, spare_darts: int) -> tuple[Layout, Array]:
-    """A bare layout and its places."""
-    layout = new_layout(mesh, spare_darts + 2 * len(mesh.vertices) + 16)
+    """A draft without trees that has room for `spare_darts` darts, and its places."""
+    layout = new_layout(mesh, spare_darts + _RESERVED_DARTS_PER_VERTEX * len(mesh.vertices) + HEADROOM)
     places = np.empty(len(layout.darts), PLACE)
     for edge in range(len(mesh.origins)):
         vertex = mesh.vertices[mesh.origins[edge]]
@@ -46,23 +54,24 @@ def new_draft(mesh: Mesh, spare_darts: int) -> tuple[Layout, Array]:
 
 @inner
 def roomier(layout: Layout, places: Array, spare_darts: int) -> tuple[Layout, Array]:
-    """A copy of a draft that `can_take` so many more darts."""
-    copy = copy_layout(layout, spare_darts + 2 * layout.totals[0]["vertices"])
-    more = np.empty(len(copy.darts), PLACE)
+    """A copy of a draft and of its places, with room for `spare_darts` more darts."""
+    copy = copy_layout(layout, spare_darts + _RESERVED_DARTS_PER_VERTEX * layout.totals[0]["vertices"])
+    copied_places = np.empty(len(copy.darts), PLACE)
     for dart in range(layout.pools[DARTS]["size"]):
-        more[dart] = places[dart]
-    return copy, more
+        copied_places[dart] = places[dart]
+    return copy, copied_places
 
 
 @inner
 def can_take(layout: Layout, darts: int) -> bool:
     """Whether so many more darts fit, besides those that `finish` may need."""
-    return layout.pools[DARTS]["used"] + darts + 2 * layout.totals[0]["vertices"] <= len(layout.darts)
+    reserved = _RESERVED_DARTS_PER_VERTEX * layout.totals[0]["vertices"]
+    return layout.pools[DARTS]["used"] + darts + reserved <= len(layout.darts)
 
 
 @inner
 def color_of(layout: Layout, dart: int) -> int:
-    """The colour of a link. For a gap it is negative."""
+    """The colour of a link of a draft. For a gap it is negative."""
     return ~layout.darts[dart]["tag"]
 
 
@@ -71,9 +80,9 @@ def new_link(layout: Layout, color: int, u: int, v: int) -> int:
     """A link that is loose at both ends, on the segment from the stop u to the stop v."""
     link = new_dart(layout, LOOSE, ~color)
     twin = new_dart(layout, LOOSE, ~color)
-    pair(layout, link, twin)
-    chain(layout, link, twin)
-    chain(layout, twin, link)
+    set_twins(layout, link, twin)
+    set_next(layout, link, twin)
+    set_next(layout, twin, link)
     layout.darts[link]["bend"] = v
     layout.darts[twin]["bend"] = u
     return link
@@ -81,30 +90,30 @@ def new_link(layout: Layout, color: int, u: int, v: int) -> int:
 
 @inner
 def split_at(layout: Layout, places: Array, dart: int, x: float, y: float) -> int:
-    """`split` a gap by a pass, or a link by a loose node, at a given place."""
+    """Split a gap by a pass, or a link by a loose node, at (x, y). Returns the new dart that continues `dart`."""
     twin = layout.darts[dart]["twin"]
     ahead = split(layout, dart, LOOSE if is_link(layout, dart) else PASS)
     back = layout.darts[dart]["twin"]
-    places[ahead]["x"] = x
-    places[ahead]["y"] = y
-    places[back]["x"] = x
-    places[back]["y"] = y
-    layout.darts[ahead]["bend"], layout.darts[back]["bend"] = layout.darts[dart]["bend"], layout.darts[twin]["bend"]
+    places[ahead]["x"], places[ahead]["y"] = x, y
+    places[back]["x"], places[back]["y"] = x, y
+    layout.darts[ahead]["bend"] = layout.darts[dart]["bend"]
+    layout.darts[back]["bend"] = layout.darts[twin]["bend"]
     return ahead
 
 
 @inner
 def join(layout: Layout, places: Array, start: int, end: int, color: int) -> int:
-    """`connect` two corners of a face. Returns the new link's dart from `end` back to `start`."""
+    """Draw a link between two corners of one face. Returns its dart from `end` back to `start`."""
     link = connect(layout, start, end, color)
     twin = layout.darts[link]["twin"]
-    places[link], places[twin] = places[start], places[end]
+    places[link] = places[start]
+    places[twin] = places[end]
     return twin
 
 
 @inner
 def loosen(layout: Layout, link: int) -> int:
-    """`detach` the start of a link and leave it as a loose end. Returns the corner that it leaves behind."""
+    """Detach the start of a link and leave it as a loose end. Returns the corner that it leaves behind."""
     corner = detach(layout, link)
     layout.darts[link]["node"] = LOOSE
     return corner
@@ -114,31 +123,37 @@ def loosen(layout: Layout, link: int) -> int:
 def prune(layout: Layout, link: int) -> None:
     """If a dart starts at a loose end, erase its strand as far as the next terminal or fork."""
     while layout.darts[link]["node"] == LOOSE and clockwise(layout, link) == link:
-        after = onward(layout, link)
+        after = next_in_path(layout, link)
         twin = layout.darts[link]["twin"]
         corner = detach(layout, twin)
         free_dart(layout, link)
         free_dart(layout, twin)
         if after >= 0:
             loosen(layout, after)
-            merge(layout, corner)
-        link = after if after >= 0 else corner
+            merge_darts(layout, corner)
+            link = after
+        else:
+            link = corner
 
 
 @inner
 def _make_junction(layout: Layout, link: int, x: float, y: float) -> None:
+    """Turn the loose node at the start of a link, which has three links, into a junction."""
     junction = new_junction(layout, x, y, color_of(layout, link))
     layout.nodes[junction]["dart"] = link
     for _ in range(3):
-        layout.darts[link]["node"], link = junction, clockwise(layout, link)
+        layout.darts[link]["node"] = junction
+        link = clockwise(layout, link)
 
 
 @inner
-def _resolve(layout: Layout, link: int, x: float, y: float) -> None:
-    """Drop a loose node with two links, or turn one with more into junctions of three."""
+def _resolve_loose_node(layout: Layout, link: int, x: float, y: float) -> None:
+    """Remove the loose node at the start of a link if it has two links. Turn one with more into junctions of three."""
     if clockwise(layout, link) == anticlockwise(layout, link):
-        merge(layout, link)
+        merge_darts(layout, link)
         return
+
+    # While the node has more than three links, two of them move to a junction of their own at the same place.
     while clockwise(layout, clockwise(layout, link)) != anticlockwise(layout, link):
         ahead = split(layout, link, LOOSE)
         reattach(layout, anticlockwise(layout, link), ahead)
@@ -146,21 +161,31 @@ def _resolve(layout: Layout, link: int, x: float, y: float) -> None:
     _make_junction(layout, link, x, y)
 
 
+@inner
+def _make_paths(layout: Layout) -> None:
+    """Give each chain of links between two nodes its path."""
+    darts = layout.darts
+    size = layout.pools[DARTS]["size"]
+    for dart in range(size):
+        darts[dart]["label"] = 0
+        if dart >= layout.totals[0]["edges"]:  # Half-edges keep the owners of their triangles.
+            darts[dart]["bend"] = 0
+
+    # A `label` marks the far end of each path that has been made.
+    for dart in range(size):
+        if darts[dart]["node"] >= 0 and is_link(layout, dart) and not darts[dart]["label"]:
+            path = new_path(layout, color_of(layout, dart))
+            claim(layout, dart, path)
+            darts[layout.paths[path]["end"]]["label"] = 1
+
+
 @kernel
-def finish(arrays: Layout, places: Annotated[Array, PLACE]) -> None:
+def finish(layout_arrays: Layout, places: Annotated[Array, PLACE]) -> None:
     """Turn a draft of disjoint trees into a layout. Its paths are not yet taut: their lengths and bends are not set."""
-    layout = borrow(arrays)
+    layout = borrow(layout_arrays)
     for dart in range(layout.pools[DARTS]["size"]):
         prune(layout, dart)
     for dart in range(layout.pools[DARTS]["size"]):
         if layout.darts[dart]["node"] == LOOSE:
-            _resolve(layout, dart, places[dart]["x"], places[dart]["y"])
-    for dart in range(layout.pools[DARTS]["size"]):
-        layout.darts[dart]["label"] = 0
-        if dart >= layout.totals[0]["edges"]:
-            layout.darts[dart]["bend"] = 0
-    for dart in range(layout.pools[DARTS]["size"]):
-        if layout.darts[dart]["node"] >= 0 and is_link(layout, dart) and not layout.darts[dart]["label"]:
-            path = new_path(layout, color_of(layout, dart))
-            claim(layout, dart, path)
-            layout.darts[layout.paths[path]["end"]]["label"] = 1
+            _resolve_loose_node(layout, dart, places[dart]["x"], places[dart]["y"])
+    _make_paths(layout)

@@ -1,8 +1,11 @@
-"""Which mesh edges the segments of a forest cross, decided exactly.
+"""Which mesh edges the segments of a forest cross, by a straight walk through the mesh with exact predicates.
 
-Nodes that are not terminals count as moved by (e, e * e) for a vanishing e, so none lies on a mesh edge. A valid forest
-stays valid under that move. A vertex that still lies on a segment counts as right of it. Segments are followed one by
-one, so the trees may also cross each other.
+The walk's *stops* are the nodes of the forest, and its *legs* are the segments. Legs are followed one by one, so the
+trees may also cross each other.
+
+Ties are broken by symbolic perturbation. Nodes that are not terminals count as moved by (e, e * e) for a vanishing e,
+so none lies on a mesh edge. A valid forest stays valid under that move. A vertex that still lies on a segment counts as
+right of it.
 """
 
 import math
@@ -17,15 +20,38 @@ from cesf_nb.geometry.records import NODE, Array, Ints, Nodes, Record, Segments
 from cesf_nb.geometry.sweep import sweep_order
 from cesf_nb.geometry.terrain import OPEN
 from cesf_nb.jit import borrow, inner, kernel
+from cesf_nb.layout.funnel import TINY
+from cesf_nb.layout.layout import FOREIGN
 
 MOST_PASSES = 16_000_000
 """No forest is laid on a mesh with more passes than this."""
 
-STOP = np.dtype([("x", "f8"), ("y", "f8"), ("vertex", "i4"), ("edge", "i4")], align=True)
-"""A node of the forest. It is the mesh's `vertex`, or else that is -1 and it lies in the triangle of `edge`."""
-LEG = np.dtype([(name, "i4") for name in ("u", "v", "color", "start", "end", "first", "last")], align=True)
-"""A segment from the stop u to v, which leaves triangles by the half-edges `exits[first:last]`. Where u or v is a
-terminal, the half-edge `start` or `end` leaves it in the triangle in which the segment does."""
+_MAX_OVERHANG = 0.5  # Nodes within this share of the terminals' diagonal lie inside the usual frame.
+_EXPECTED_PASSES_PER_SEGMENT = 8
+
+STOP = np.dtype(
+    [
+        ("x", "f8"),
+        ("y", "f8"),
+        ("vertex", "i4"),  # the mesh vertex that it is, or -1
+        ("edge", "i4"),  # a half-edge that leaves that vertex, or else one of the triangle that it lies in
+    ],
+    align=True,
+)
+"""A node of the forest."""
+LEG = np.dtype(
+    [
+        ("u", "i4"),  # the stop at which it starts
+        ("v", "i4"),  # the stop at which it ends
+        ("color", "i4"),
+        ("start", "i4"),  # if u is a terminal, the half-edge that leaves u in the leg's first triangle
+        ("end", "i4"),  # if v is a terminal, the half-edge that leaves v in the leg's last triangle
+        ("first", "i4"),  # The leg leaves its triangles by the half-edges `exits[first:last]`.
+        ("last", "i4"),
+    ],
+    align=True,
+)
+"""A segment of the forest."""
 
 
 class Itinerary(NamedTuple):
@@ -36,33 +62,31 @@ class Itinerary(NamedTuple):
 
 @kernel
 def mesh_around(terminals: Nodes, nodes: Nodes) -> Mesh:
-    """The terminals' mesh. If some `nodes` lie far out, two more vertices of colour -1 widen its frame to hold them."""
+    """The terminals' mesh. If some `nodes` lie far out, two more FOREIGN vertices widen its frame to hold them."""
     count = len(terminals)
     left, bottom, right, top = bounding_box(terminals)
     west, south, east, north = bounding_box(nodes)
     overhang = max(left - west, bottom - south, east - right, north - top)
-    far_out = count > 0 and overhang > 0.5 * math.hypot(right - left, top - bottom)
-    points = np.empty(count + 2 * far_out, NODE)
+    is_far_out = count > 0 and overhang > _MAX_OVERHANG * math.hypot(right - left, top - bottom)
+
+    points = np.empty(count + 2 if is_far_out else count, NODE)
     for i in range(count):
         points[i] = terminals[i]
-    if far_out:
+    if is_far_out:
+        margin = 2 * overhang
         low, high = points[count], points[count + 1]
-        low["x"] = left - 2 * overhang
-        low["y"] = bottom - 2 * overhang
-        low["color"] = -1
-        high["x"] = right + 2 * overhang
-        high["y"] = top + 2 * overhang
-        high["color"] = -1
+        low["x"], low["y"] = left - margin, bottom - margin
+        high["x"], high["y"] = right + margin, top + margin
+        low["color"] = high["color"] = FOREIGN
     return triangulate(points)
 
 
 @inner
-def _vertex_at(vertices: Array, order: Array, node: Record) -> int:
-    """The vertex with a node's place and colour, or -1."""
+def _find_vertex(vertices: Array, order: Array, node: Record) -> int:
+    """The vertex with a node's place and colour, or -1, by binary search. `order` sorts the vertices by x and y."""
+    x, y = node["x"], node["y"]
     low = 0
     high = len(order) - 1
-    x = node["x"]
-    y = node["y"]
     while low < high:
         middle = (low + high) >> 1
         vertex = vertices[order[middle]]
@@ -70,118 +94,165 @@ def _vertex_at(vertices: Array, order: Array, node: Record) -> int:
             low = middle + 1
         else:
             high = middle
+
     vertex = vertices[order[low]]
-    return order[low] if vertex["x"] == x and vertex["y"] == y and vertex["color"] == node["color"] else -1
+    is_match = vertex["x"] == x and vertex["y"] == y and vertex["color"] == node["color"]
+    return order[low] if is_match else -1
 
 
 @inner
-def _stops(mesh: Mesh, nodes: Array) -> Array:
+def _make_stops(mesh: Mesh, nodes: Array) -> Array:
+    """A stop for each node. One that is no vertex gets its true `edge` when a leg arrives at it."""
     order = sweep_order(mesh.vertices)
     leaving = np.empty(len(mesh.vertices), np.int32)
     for edge in range(len(mesh.origins)):
         leaving[mesh.origins[edge]] = edge
+
     stops = np.empty(len(nodes), STOP)
     for i in range(len(nodes)):
         stop = stops[i]
-        vertex = _vertex_at(mesh.vertices, order, nodes[i])
+        vertex = _find_vertex(mesh.vertices, order, nodes[i])
         stop["x"], stop["y"] = nodes[i]["x"], nodes[i]["y"]
-        stop["vertex"], stop["edge"] = vertex, leaving[max(vertex, 0)]
+        stop["vertex"] = vertex
+        stop["edge"] = leaving[max(vertex, 0)]
     return stops
 
 
 @inner
-def _legs(stops: Array, segments: Array) -> Array:
+def _make_legs(stops: Array, segments: Array) -> Array:
     """The segments that hang on a terminal, each after the one that leads to it. Those of length zero are skipped."""
-    firsts = np.empty(len(stops), np.int32)
+    # Each stop has a linked list of the segment ends at it. End 2i is the u of segment i, and end 2i + 1 is its v.
+    first_end = np.empty(len(stops), np.int32)
+    next_end = np.empty(2 * len(segments), np.int32)
+    # By stop: itself, or the stop at the same place that it hangs on. It is -1 until the stop is reached.
     stand_in = np.empty(len(stops), np.int32)
-    others = np.empty(2 * len(segments), np.int32)
-    stack = np.empty(len(stops), np.int32)
+    for stop in range(len(stops)):
+        first_end[stop] = -1
+        stand_in[stop] = -1
+    for end in range(len(next_end)):
+        segment = segments[end >> 1]
+        stop = segment["v"] if end & 1 else segment["u"]
+        next_end[end] = first_end[stop]
+        first_end[stop] = end
+
+    # Search each tree depth first, from its first terminal.
     legs = np.empty(len(segments), LEG)
     count = 0
-    for node in range(len(stops)):
-        firsts[node] = stand_in[node] = -1
-    for end in range(len(others)):
-        node = segments[end >> 1]["v"] if end & 1 else segments[end >> 1]["u"]
-        others[end] = firsts[node]
-        firsts[node] = end
+    stack = np.empty(len(stops), np.int32)
     for root in range(len(stops)):
         if stops[root]["vertex"] < 0 or stand_in[root] >= 0:
             continue
         stand_in[root] = root
         stack[0] = root
         size = 1
-        while size:
+        while size > 0:
             size -= 1
             u = stand_in[stack[size]]
-            end = firsts[stack[size]]
+            end = first_end[stack[size]]
             while end >= 0:
                 segment = segments[end >> 1]
                 v = segment["u"] if end & 1 else segment["v"]
-                end = others[end]
-                if stand_in[v] < 0:
+                end = next_end[end]
+                if stand_in[v] >= 0:
+                    continue
+
+                stack[size] = v
+                size += 1
+                if stops[u]["x"] == stops[v]["x"] and stops[u]["y"] == stops[v]["y"]:
                     stand_in[v] = u
-                    stack[size] = v
-                    size += 1
-                    if stops[u]["x"] != stops[v]["x"] or stops[u]["y"] != stops[v]["y"]:
-                        legs[count]["u"], legs[count]["v"], legs[count]["color"] = u, v, segment["color"]
-                        stand_in[v] = v
-                        count += 1
+                else:
+                    stand_in[v] = v
+                    legs[count]["u"], legs[count]["v"] = u, v
+                    legs[count]["color"] = segment["color"]
+                    count += 1
     return legs[:count]
 
 
 @inner
-def _side_of_moved(a: Record, b: Record) -> int:
-    """The side of the line from a to b to which a point on it is moved."""
-    return 1 if b["y"] < a["y"] or (b["y"] == a["y"] and b["x"] > a["x"]) else -1
+def _perturbed_side(a: Record, b: Record) -> int:
+    """The side of the line from a to b to which the perturbation moves a point on it: 1 for left, and -1 for right."""
+    moves_left = b["y"] < a["y"] or (b["y"] == a["y"] and b["x"] > a["x"])
+    return 1 if moves_left else -1
 
 
 @inner
-def _is_left(mesh: Mesh, edge: int, u: Record, v: Record) -> bool:
+def _starts_left(mesh: Mesh, edge: int, u: Record, v: Record) -> bool:
     """Whether the start of a half-edge lies left of the line from the stop u to the stop v."""
     vertex = mesh.origins[edge]
     if vertex == u["vertex"] or vertex == v["vertex"]:
         return False
+
     point = mesh.vertices[vertex]
     side = orient(u["x"], u["y"], v["x"], v["y"], point["x"], point["y"])
-    if side or min(u["vertex"], v["vertex"]) >= 0:
+    if side != 0:
         return side > 0
-    if u["vertex"] >= 0:
-        return _side_of_moved(point, u) > 0
-    return _side_of_moved(v, point) > 0 if v["vertex"] >= 0 else _side_of_moved(u, v) < 0
+
+    # The vertex lies on the line. The answer depends on which of the two stops are perturbed.
+    is_u_fixed = u["vertex"] >= 0
+    is_v_fixed = v["vertex"] >= 0
+    if is_u_fixed and is_v_fixed:
+        return False
+    if is_u_fixed:
+        return _perturbed_side(point, u) > 0
+    if is_v_fixed:
+        return _perturbed_side(v, point) > 0
+    return _perturbed_side(u, v) < 0
 
 
 @inner
-def _is_barred(mesh: Mesh, edge: int, color: int) -> bool:
+def _is_forbidden(mesh: Mesh, edge: int, color: int) -> bool:
+    """Whether the triangle of a half-edge is closed to a colour."""
     return len(mesh.owners) > 0 and mesh.owners[edge // 3] != OPEN and mesh.owners[edge // 3] != color
 
 
 @inner
-def _follow(mesh: Mesh, leg: Record, u: Record, v: Record, exits: Array, count: int) -> int:
-    """Walk a leg, writing to `exits[count:]` as far as there is room. Returns the new count."""
+def _first_edge(mesh: Mesh, color: int, u: Record, v: Record) -> int:
+    """A half-edge of the triangle in which the leg from u to v starts. If u is a terminal, it is the one from u."""
     edge = u["edge"]
     if u["vertex"] >= 0:
-        while _is_left(mesh, following(edge), u, v) or not _is_left(mesh, previous(edge), u, v):
+        while _starts_left(mesh, following(edge), u, v) or not _starts_left(mesh, previous(edge), u, v):
             edge = mesh.twins[previous(edge)]
-        if mesh.origins[following(edge)] == v["vertex"] and _is_barred(mesh, edge, leg["color"]):
-            edge = following(mesh.twins[edge])  # along a wall, on its right
+        if mesh.origins[following(edge)] == v["vertex"] and _is_forbidden(mesh, edge, color):
+            edge = following(mesh.twins[edge])  # The leg runs along a wall, so it takes the triangle on its right.
+    return edge
+
+
+@inner
+def _stays_inside(mesh: Mesh, edge: int, stop: Record) -> bool:
+    """Whether a stop that is no vertex lies on the inner side of a half-edge."""
+    a = mesh.vertices[mesh.origins[edge]]
+    b = mesh.vertices[mesh.origins[following(edge)]]
+    side = orient(a["x"], a["y"], b["x"], b["y"], stop["x"], stop["y"])
+    if side == 0:
+        side = _perturbed_side(a, b)
+    return side > 0
+
+
+@inner
+def _walk_leg(mesh: Mesh, leg: Record, u: Record, v: Record, exits: Array, count: int) -> int:
+    """Walk a leg, and write its exits to `exits[count:]` as far as there is room. Returns the new count."""
+    edge = _first_edge(mesh, leg["color"], u, v)
     leg["start"] = edge
     leg["first"] = count
     while True:
+        # The leg ends here if v is a corner of this triangle.
         for _ in range(2):
-            edge = edge if mesh.origins[edge] == v["vertex"] else following(edge)
+            if mesh.origins[edge] != v["vertex"]:
+                edge = following(edge)
         if mesh.origins[edge] == v["vertex"]:
             break
-        while _is_left(mesh, edge, u, v) or not _is_left(mesh, following(edge), u, v):
+
+        # Its line leaves by the half-edge that runs from its right to its left. The leg may end before that.
+        while _starts_left(mesh, edge, u, v) or not _starts_left(mesh, following(edge), u, v):
             edge = following(edge)
-        if v["vertex"] < 0:
-            a = mesh.vertices[mesh.origins[edge]]
-            b = mesh.vertices[mesh.origins[following(edge)]]
-            if (orient(a["x"], a["y"], b["x"], b["y"], v["x"], v["y"]) or _side_of_moved(a, b)) > 0:
-                break
+        if v["vertex"] < 0 and _stays_inside(mesh, edge, v):
+            break
+
         if count < len(exits):
             exits[count] = edge
-        edge = mesh.twins[edge]
         count += 1
+        edge = mesh.twins[edge]
+
     leg["end"] = edge
     leg["last"] = count
     v["edge"] = edge
@@ -189,39 +260,43 @@ def _follow(mesh: Mesh, leg: Record, u: Record, v: Record, exits: Array, count: 
 
 
 @inner
-def _follow_all(arrays: Mesh, stops: Array, legs: Array, exits: Array) -> int:
-    mesh = borrow(arrays)
+def _walk_legs(mesh_arrays: Mesh, stops: Array, legs: Array, exits: Array) -> int:
+    """Walk the legs until they pass the limit. Returns the number of their exits, which may be more than were kept."""
+    mesh = borrow(mesh_arrays)
     count = 0
     for i in range(len(legs)):
-        if count <= MOST_PASSES:
-            count = _follow(mesh, legs[i], stops[legs[i]["u"]], stops[legs[i]["v"]], exits, count)
+        if count > MOST_PASSES:
+            break
+        leg = legs[i]
+        count = _walk_leg(mesh, leg, stops[leg["u"]], stops[leg["v"]], exits, count)
     return count
 
 
 @kernel
 def itinerary_of(mesh: Mesh, nodes: Nodes, segments: Segments) -> tuple[Itinerary, bool]:
-    """The way of some trees through a mesh that holds them, and whether it keeps within `MOST_PASSES`.
+    """The walk of some trees through a mesh that holds them, and whether it keeps within `MOST_PASSES`.
 
-    Terminals are recognised by place and colour. If it does not keep within the limit, the itinerary has no legs.
+    Terminals are recognised by place and colour. A walk that does not keep within the limit has no legs.
     """
-    stops = _stops(mesh, nodes)
-    legs = _legs(stops, segments)
-    room = 8 * len(segments)
-    while True:
+    stops = _make_stops(mesh, nodes)
+    legs = _make_legs(stops, segments)
+    room = _EXPECTED_PASSES_PER_SEGMENT * len(segments)
+    while True:  # A second round has exactly the room that it needs.
         exits = np.empty(room, np.int32)
-        count = _follow_all(mesh, stops, legs, exits)
-        fits = count <= MOST_PASSES
-        if count <= room or not fits:
-            return Itinerary(stops, legs[: len(legs) * fits], exits[: count * fits]), fits
+        count = _walk_legs(mesh, stops, legs, exits)
+        if count > MOST_PASSES:
+            return Itinerary(stops, legs[:0], exits[:0]), False
+        if count <= room:
+            return Itinerary(stops, legs, exits[:count]), True
         room = count
 
 
 @inner
 def exit_point(u: Record, v: Record, a: Record, b: Record) -> tuple[float, float]:
     """Where the segment uv crosses the edge ab, in floating point."""
-    near = abs(turn(a["x"], a["y"], b["x"], b["y"], u["x"], u["y"])) + 1e-300
-    far = abs(turn(a["x"], a["y"], b["x"], b["y"], v["x"], v["y"])) + 1e-300
-    share = near / (near + far)
+    height_u = abs(turn(a["x"], a["y"], b["x"], b["y"], u["x"], u["y"])) + TINY
+    height_v = abs(turn(a["x"], a["y"], b["x"], b["y"], v["x"], v["y"])) + TINY
+    share = height_u / (height_u + height_v)
     x = u["x"] + share * (v["x"] - u["x"])
     y = u["y"] + share * (v["y"] - u["y"])
     return nearest_on_segment(x, y, a["x"], a["y"], b["x"], b["y"])

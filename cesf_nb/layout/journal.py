@@ -1,7 +1,8 @@
-"""Handing out, editing and freeing the records of a layout, so that a move can be undone.
+"""Allocating, editing and freeing the records of a layout, with an undo log so that a move can be taken back.
 
 Every write to a dart, node or path goes through `edit_*`, which logs the record the first time that a move touches it.
-A record's `saved` is its place in the log, and the logged copy's `saved` points back, so nothing needs clearing.
+A record's `saved` is its place in the log, and the logged copy's `saved` points back to the record. It counts as logged
+only if the two agree, as in a sparse set, so nothing needs clearing between moves.
 """
 
 from cesf_nb.geometry.records import Array, Record
@@ -11,11 +12,14 @@ from cesf_nb.layout.layout import DARTS, NODES, PATHS, POOLS, UNUSED, Layout
 
 @inner
 def _edit(rows: Array, log: Array, pool: Record, index: int) -> Record:
+    """Return a row for writing. If a move is under way and has not touched the row yet, log it first."""
     row = rows[index]
     logged = pool["logged"]
     if logged >= 0 and (row["saved"] >= logged or log[row["saved"]]["saved"] != index):
         log[logged] = row
-        log[logged]["saved"], row["saved"], pool["logged"] = index, logged, logged + 1
+        log[logged]["saved"] = index
+        row["saved"] = logged
+        pool["logged"] = logged + 1
     return row
 
 
@@ -35,7 +39,8 @@ def edit_path(layout: Layout, path: int) -> Record:
 
 
 @inner
-def _take(rows: Array, pool: Record) -> int:
+def _allocate(rows: Array, pool: Record) -> int:
+    """Take a row from the free list, or else a fresh one, and return its index. The caller sees that there is room."""
     index = pool["free"]
     if index >= 0:
         pool["free"] = rows[index]["next"]
@@ -48,7 +53,8 @@ def _take(rows: Array, pool: Record) -> int:
 
 
 @inner
-def _give_back(row: Record, pool: Record, index: int) -> None:
+def _release(row: Record, pool: Record, index: int) -> None:
+    """Put a row on the free list."""
     row["next"] = pool["free"]
     pool["free"] = index
     pool["used"] -= 1
@@ -56,7 +62,7 @@ def _give_back(row: Record, pool: Record, index: int) -> None:
 
 @inner
 def new_dart(layout: Layout, node: int, tag: int) -> int:
-    index = _take(layout.darts, layout.pools[DARTS])
+    index = _allocate(layout.darts, layout.pools[DARTS])
     dart = edit_dart(layout, index)
     dart["node"] = node
     dart["tag"] = tag
@@ -67,7 +73,7 @@ def new_dart(layout: Layout, node: int, tag: int) -> int:
 
 @inner
 def new_junction(layout: Layout, x: float, y: float, color: int) -> int:
-    index = _take(layout.nodes, layout.pools[NODES])
+    index = _allocate(layout.nodes, layout.pools[NODES])
     node = edit_node(layout, index)
     node["x"] = x
     node["y"] = y
@@ -78,7 +84,7 @@ def new_junction(layout: Layout, x: float, y: float, color: int) -> int:
 
 @inner
 def new_path(layout: Layout, color: int) -> int:
-    index = _take(layout.paths, layout.pools[PATHS])
+    index = _allocate(layout.paths, layout.pools[PATHS])
     path = edit_path(layout, index)
     path["length"] = 0.0
     path["color"] = color
@@ -89,27 +95,28 @@ def new_path(layout: Layout, color: int) -> int:
 def free_dart(layout: Layout, index: int) -> None:
     dart = edit_dart(layout, index)
     dart["node"] = UNUSED
-    _give_back(dart, layout.pools[DARTS], index)
+    _release(dart, layout.pools[DARTS], index)
 
 
 @inner
 def free_junction(layout: Layout, index: int) -> None:
     node = edit_node(layout, index)
     node["color"] = UNUSED
-    _give_back(node, layout.pools[NODES], index)
+    _release(node, layout.pools[NODES], index)
 
 
 @inner
 def free_path(layout: Layout, index: int) -> None:
+    """Free the record of a path, and take its length off the total. Its links are left to the caller."""
     path = edit_path(layout, index)
     path["color"] = UNUSED
     layout.totals[0]["length"] -= path["length"]
-    _give_back(path, layout.pools[PATHS], index)
+    _release(path, layout.pools[PATHS], index)
 
 
 @inner
-def begin(layout: Layout) -> None:
-    """Start a move, which `commit` or `undo` ends."""
+def begin_edits(layout: Layout) -> None:
+    """Open the journal. `commit_edits` or `undo` closes it."""
     for pool in range(POOLS):
         layout.pools[POOLS + pool] = layout.pools[pool]
         layout.pools[pool]["logged"] = 0
@@ -117,7 +124,8 @@ def begin(layout: Layout) -> None:
 
 
 @inner
-def commit(layout: Layout) -> None:
+def commit_edits(layout: Layout) -> None:
+    """Keep all that was done since `begin_edits`."""
     for pool in range(POOLS):
         layout.pools[pool]["logged"] = -1
 
@@ -130,9 +138,10 @@ def _restore(rows: Array, log: Array, count: int) -> None:
 
 @inner
 def undo(layout: Layout) -> None:
-    """Go back to `begin`, if a move has begun."""
+    """Take back all that was done since `begin_edits`. It does nothing if the journal is not open."""
     if layout.pools[DARTS]["logged"] < 0:
         return
+
     _restore(layout.darts, layout.dart_log, layout.pools[DARTS]["logged"])
     _restore(layout.nodes, layout.node_log, layout.pools[NODES]["logged"])
     _restore(layout.paths, layout.path_log, layout.pools[PATHS]["logged"])

@@ -1,15 +1,45 @@
-"""What can happen to a junction in the planar map: it is born at a terminal, crosses edges, swaps paths, dissolves."""
+r"""The edits that change a junction's place in the planar map. They leave its paths to be tightened.
 
-from cesf_nb.jit import inner
-from cesf_nb.layout.darts import anticlockwise, clockwise, connect, detach, is_link, onward, path_of, reattach, split
+`sprout` makes a junction J at a terminal t, and `dissolve` undoes that:
+
+      \     /              \     /
+       \   /                \   /
+        \ /       <-->        J
+         t                    |
+                              t
+
+`carry_across` moves a junction over a mesh edge, along one of its paths. The other two then cross that edge:
+
+          |                     |
+      ----+----                 J
+          J       -->       ---/-\---
+         / \                  /   \
+
+`swap_paths` pairs the outer paths of two neighbouring junctions the other way.
+"""
+
+from cesf_nb.jit import inner, widen
+from cesf_nb.layout.darts import (
+    anticlockwise,
+    clockwise,
+    connect,
+    detach,
+    is_link,
+    next_in_path,
+    path_of,
+    reattach,
+    split,
+)
 from cesf_nb.layout.journal import edit_dart, edit_node, edit_path, free_dart, free_junction, new_junction, new_path
 from cesf_nb.layout.layout import PASS, Layout, is_junction
 from cesf_nb.layout.paths import claim, remove_path
 
+_ALL_EDGES = 0b111  # A set of a triangle's edges has the bit `edge % 3` for each.
+
 
 @inner
 def _replace_end(layout: Layout, old: int, new: int) -> None:
-    """The path that `old` led into is now led into by `new`, which carries the same tag."""
+    """Record that a path is now entered by the dart `new` instead of `old`. `new` must already belong to it."""
     path = edit_path(layout, path_of(layout, new))
     if path["start"] == old:
         path["start"] = new
@@ -18,60 +48,106 @@ def _replace_end(layout: Layout, old: int, new: int) -> None:
 
 
 @inner
+def _set_path(layout: Layout, link: int, path: int) -> None:
+    edit_dart(layout, link)["tag"] = ~path
+    edit_dart(layout, layout.darts[link]["twin"])["tag"] = ~path
+
+
+@inner
 def carry_across(layout: Layout, link: int) -> int:
     """Move the junction at the start of `link` over the edge at its head. Returns the new first link of that path."""
     junction = layout.darts[link]["node"]
     twin = layout.darts[link]["twin"]
-    beyond = onward(layout, link)
+    beyond = next_in_path(layout, link)
     left = anticlockwise(layout, link)
     right = clockwise(layout, link)
+
+    # The other two paths now end on the edge: the left one at a new pass, and the right one at the link's old pass.
     left_pass = split(layout, layout.darts[link]["next"], PASS)
     reattach(layout, left, left_pass)
     right_pass = detach(layout, twin)
     reattach(layout, right, right_pass)
 
+    # The junction goes on the next link of the path.
     ahead = split(layout, beyond, junction)
     back = layout.darts[beyond]["twin"]
     edit_node(layout, junction)["dart"] = ahead
     _replace_end(layout, link, ahead)
     free_dart(layout, link)
     free_dart(layout, twin)
-    _retag(layout, back, path_of(layout, right))
+
+    # The piece behind it goes to the right path, and the left path gets a new link.
+    _set_path(layout, back, path_of(layout, right))
     _replace_end(layout, right, back)
-    _replace_end(layout, left, connect(layout, ahead, layout.darts[right_pass]["twin"], path_of(layout, left)))
+    new_left = connect(layout, ahead, layout.darts[right_pass]["twin"], path_of(layout, left))
+    _replace_end(layout, left, new_left)
     return ahead
 
 
 @inner
-def _retag(layout: Layout, link: int, path: int) -> None:
-    edit_dart(layout, link)["tag"] = edit_dart(layout, layout.darts[link]["twin"])["tag"] = ~path
+def link_off_edge(layout: Layout, junction: int) -> int:
+    """If a junction lies flat on a mesh edge, a link along which to carry it over that edge. Otherwise -1.
 
-
-@inner
-def way_off_edge(layout: Layout, junction: int) -> int:
-    """If a junction and all joined to it in its triangle lead only to one edge, a link to carry it over. Else -1.
-
-    Such a junction lies on that edge, and could not be drawn inside the triangle.
+    It does so if its own links, and those of the junctions joined to it in its triangle, all end on that one edge.
+    It could then not be drawn inside the triangle.
     """
-    first = link = layout.nodes[junction]["dart"] + 0
-    edges, way, legs = 7, -1, 0  # a bit for each edge of the triangle
-    while edges:
+    link = first = widen(layout.nodes[junction]["dart"])
+    common_edges = _ALL_EDGES  # those on which all the links so far end
+    link_to_pass = -1
+    own_links = 0
+
+    # Walk round the junctions in this triangle, and look at each link that leaves them.
+    while common_edges:
         after = layout.darts[link]["next"]
         if is_junction(layout, layout.darts[after]["node"]):
             link = after
         else:
-            at_pass = layout.darts[after]["node"] == PASS
+            ends_at_pass = layout.darts[after]["node"] == PASS
             while is_link(layout, after):
                 after = clockwise(layout, after)
             edge = layout.darts[after]["tag"]
-            edges &= 1 << edge % 3 | int(not at_pass) << (edge + 2) % 3
+            touched = 1 << (edge % 3)
+            if not ends_at_pass:
+                touched |= 1 << ((edge + 2) % 3)  # A vertex also lies on the edge before.
+            common_edges &= touched
+
             if layout.darts[link]["node"] == junction:
-                way = link if at_pass else way
-                legs += 1
-            link = layout.darts[layout.darts[link]["twin"]]["next"]
+                own_links += 1
+                if ends_at_pass:
+                    link_to_pass = link
+            link = clockwise(layout, link)
         if link == first:
             break
-    return way if edges and legs >= 2 else -1
+    return link_to_pass if common_edges and own_links >= 2 else -1
+
+
+@inner
+def sprout(layout: Layout, right: int, left: int) -> int:
+    """Hang two neighbouring paths of a terminal on a new junction at its place. Returns the junction.
+
+    `left` is the next link anticlockwise from `right`. Each gap between them costs a pass.
+    """
+    terminal = layout.nodes[layout.darts[right]["node"]]
+    path = path_of(layout, left)
+
+    # Lead the left path over the mesh edges between the two, until both start in one triangle.
+    while clockwise(layout, left) != right:
+        gap = clockwise(layout, left)
+        reattach(layout, left, split(layout, gap, PASS))
+        back = layout.darts[gap]["twin"]
+        link = connect(layout, layout.darts[back]["next"], back, path)
+        _replace_end(layout, left, link)
+        left = link
+
+    # Put the junction on the right path. The piece from the terminal to it becomes a path of length zero.
+    junction = new_junction(layout, terminal["x"], terminal["y"], terminal["color"])
+    ahead = split(layout, right, junction)
+    stub = new_path(layout, terminal["color"])
+    edit_node(layout, junction)["dart"] = ahead
+    _replace_end(layout, right, ahead)
+    claim(layout, right, stub)
+    reattach(layout, left, ahead)
+    return junction
 
 
 @inner
@@ -89,34 +165,9 @@ def dissolve(layout: Layout, link: int) -> None:
 
 @inner
 def swap_paths(layout: Layout, link: int) -> None:
-    """The junctions at the two ends of `link` share out their other four paths the other way."""
+    """Let the junctions at the two ends of `link` share out their other four paths the other way."""
     twin = layout.darts[link]["twin"]
     near = anticlockwise(layout, link)
     far = anticlockwise(layout, twin)
     reattach(layout, near, layout.darts[link]["next"])
     reattach(layout, far, layout.darts[twin]["next"])
-
-
-@inner
-def sprout(layout: Layout, right: int, left: int) -> int:
-    """Hang two neighbouring paths of a terminal on a new junction at its place. Returns the junction.
-
-    `left` is the next link anticlockwise from `right`. Each gap between them costs a pass.
-    """
-    terminal = layout.nodes[layout.darts[right]["node"]]
-    path = path_of(layout, left)
-    while clockwise(layout, left) != right:
-        gap = clockwise(layout, left)
-        reattach(layout, left, split(layout, gap, PASS))
-        back = layout.darts[gap]["twin"]
-        link = connect(layout, layout.darts[back]["next"], back, path)
-        _replace_end(layout, left, link)
-        left = link
-    junction = new_junction(layout, terminal["x"], terminal["y"], terminal["color"])
-    ahead = split(layout, right, junction)
-    stub = new_path(layout, terminal["color"])
-    edit_node(layout, junction)["dart"] = ahead
-    _replace_end(layout, right, ahead)
-    claim(layout, right, stub)
-    reattach(layout, left, ahead)
-    return junction

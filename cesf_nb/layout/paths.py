@@ -1,19 +1,29 @@
-"""Editing whole paths: removing, splitting, fusing, flipping and straightening them."""
+r"""Editing whole paths: removing, splitting, fusing, flipping and straightening them.
 
-from cesf_nb.jit import inner
+Straightening removes passes that a path does not need. A link *hugs* a gap if the two enclose a face by themselves.
+Nothing lies between them, so the link can be pulled over the gap:
+
+              _____
+             /     \
+      a-----p-------q-----b      becomes      a-------------------b
+            |       |                                _______
+            |       |                               |       |
+"""
+
+from cesf_nb.jit import inner, widen
 from cesf_nb.layout.darts import (
     anticlockwise,
-    chain,
     clockwise,
     connect,
     detach,
     head,
     is_link,
-    merge,
+    merge_darts,
     next_gap,
-    onward,
+    next_in_path,
     path_of,
     reattach,
+    set_next,
     split,
 )
 from cesf_nb.layout.journal import (
@@ -28,9 +38,13 @@ from cesf_nb.layout.journal import (
 )
 from cesf_nb.layout.layout import PASS, UNUSED, Layout, is_junction
 
+_WORK_PER_REMOVED_LINK = 2
+_STACK_MARGIN = 4  # `drop_slack` keeps so many places free for the link that it is working on.
+
 
 @inner
 def path_ends(layout: Layout, path: int) -> tuple[int, int]:
+    """The nodes at the two ends of a path."""
     return layout.darts[layout.paths[path]["start"]]["node"], layout.darts[layout.paths[path]["end"]]["node"]
 
 
@@ -43,6 +57,7 @@ def far_dart(layout: Layout, link: int) -> int:
 
 @inner
 def far_end(layout: Layout, link: int) -> int:
+    """Given the dart that leads into a path from one end, the node at the other."""
     return layout.darts[far_dart(layout, link)]["node"]
 
 
@@ -63,27 +78,29 @@ def claim(layout: Layout, link: int, path: int) -> None:
     record = edit_path(layout, path)
     record["start"] = link
     while link >= 0:
-        record["end"] = layout.darts[link]["twin"]
-        edit_dart(layout, link)["tag"] = edit_dart(layout, record["end"])["tag"] = ~path
-        link = onward(layout, link)
+        twin = layout.darts[link]["twin"]
+        record["end"] = twin
+        edit_dart(layout, link)["tag"] = ~path
+        edit_dart(layout, twin)["tag"] = ~path
+        link = next_in_path(layout, link)
 
 
 @inner
 def remove_path(layout: Layout, path: int) -> None:
-    """Erase a path. Junctions at its ends stay, with one path fewer."""
+    """Erase a path with its links and passes. Junctions at its ends stay, with one path fewer."""
     link = layout.paths[path]["start"]
     detach(layout, link)
     while link >= 0:
-        after = onward(layout, link)
+        after = next_in_path(layout, link)
         twin = layout.darts[link]["twin"]
         gap = detach(layout, twin)
         free_dart(layout, link)
         free_dart(layout, twin)
         if after >= 0:
             detach(layout, after)
-            merge(layout, gap)
+            merge_darts(layout, gap)
         link = after
-        layout.totals[0]["work"] += 2
+        layout.totals[0]["work"] += _WORK_PER_REMOVED_LINK
     free_path(layout, path)
 
 
@@ -93,9 +110,11 @@ def split_path(layout: Layout, link: int, x: float, y: float) -> int:
     path = path_of(layout, link)
     color = layout.paths[path]["color"]
     end = layout.paths[path]["end"]
+
     junction = new_junction(layout, x, y, color)
     corner = split(layout, link, junction)
     edit_node(layout, junction)["dart"] = corner
+
     claim(layout, layout.paths[path]["start"], path)
     claim(layout, end, new_path(layout, color))
     return corner
@@ -107,8 +126,9 @@ def fuse_paths(layout: Layout, junction: int) -> int:
     link = layout.nodes[junction]["dart"]
     path = path_of(layout, link)
     start = far_dart(layout, link)
+
     free_path(layout, path_of(layout, clockwise(layout, link)))
-    merge(layout, link)
+    merge_darts(layout, link)
     free_junction(layout, junction)
     claim(layout, start, path)
     return path
@@ -116,63 +136,74 @@ def fuse_paths(layout: Layout, junction: int) -> int:
 
 @inner
 def flip_strand(layout: Layout, edge: int) -> None:
-    """Lead the first strand on a half-edge round the other side of its start, a vertex without paths."""
+    """Lead the first strand on a half-edge round the other side of the edge's start, a vertex without paths.
+
+    The strand then crosses all the other mesh edges at that vertex, its *spokes*, and no longer this one.
+    """
     gap = next_gap(layout, edge)
     left, right = anticlockwise(layout, gap), clockwise(layout, gap)
     path = path_of(layout, left)
+
     spoke = anticlockwise(layout, edge)
     split(layout, spoke, PASS)
     reattach(layout, left, layout.darts[spoke]["twin"])
+
     while anticlockwise(layout, spoke) != edge:
         tip = layout.darts[spoke]["next"]
         spoke = anticlockwise(layout, spoke)
         split(layout, spoke, PASS)
         connect(layout, tip, layout.darts[spoke]["twin"], path)
+
     reattach(layout, right, layout.darts[spoke]["next"])
-    merge(layout, gap)
+    merge_darts(layout, gap)
 
 
 @inner
 def _hugs_gap(layout: Layout, link: int) -> bool:
+    """Whether the face on the left of a link has only one other dart, which is a gap."""
     gap = layout.darts[link]["next"]
     return not is_link(layout, gap) and layout.darts[gap]["next"] == link
 
 
 @inner
-def _lift_off(layout: Layout, link: int) -> None:
-    """Drop the pass at the head of `link`, both of whose links lie on the same side of the mesh edge."""
+def _remove_pass(layout: Layout, link: int) -> None:
+    """Remove the pass at the head of `link`, both of whose links lie on the same side of the mesh edge."""
     after = layout.darts[link]["next"]
     twin = layout.darts[link]["twin"]
     gap = clockwise(layout, after)
-    chain(layout, layout.darts[twin]["prev"], gap)
-    chain(layout, layout.darts[after]["twin"], twin)
-    merge(layout, gap)
-    merge(layout, after)
+    set_next(layout, layout.darts[twin]["prev"], gap)
+    set_next(layout, layout.darts[after]["twin"], twin)
+    merge_darts(layout, gap)
+    merge_darts(layout, after)
 
 
 @inner
 def _pull_across(layout: Layout, link: int) -> int:
-    """Move a link over the gap that it hugs, dropping its passes. Returns the link that results, in its direction."""
+    """Move a link over the gap that it hugs, and remove its passes. Returns the resulting link, in its direction."""
     beyond = layout.darts[layout.darts[link]["next"]]["twin"]
     reattach(layout, layout.darts[link]["twin"], layout.darts[beyond]["next"])
     reattach(layout, link, beyond)
+
     if head(layout, link) == PASS:
-        _lift_off(layout, link)
+        _remove_pass(layout, link)
     if layout.darts[link]["node"] == PASS:
         link = layout.darts[link]["prev"]
-        _lift_off(layout, link)
+        _remove_pass(layout, link)
     return link
 
 
 @inner
 def straighten(layout: Layout, path: int) -> bool:
-    """Drop a path's U-turns and its passes beside its own terminals, where nothing lies between. True if any went."""
+    """Remove a path's U-turns, and its passes beside its own terminals, where nothing lies between.
+
+    Returns whether the path changed.
+    """
     link = layout.paths[path]["start"]
     changed = False
     while link >= 0:
         twin = layout.darts[link]["twin"]
         if layout.darts[link]["node"] != PASS and layout.darts[twin]["node"] != PASS:
-            break
+            break  # The path has no passes left.
         if _hugs_gap(layout, link):
             link = _pull_across(layout, link)
             changed = True
@@ -180,7 +211,7 @@ def straighten(layout: Layout, path: int) -> bool:
             link = layout.darts[_pull_across(layout, twin)]["twin"]
             changed = True
         else:
-            link = onward(layout, link)
+            link = next_in_path(layout, link)
     return changed
 
 
@@ -193,18 +224,25 @@ def is_slack(layout: Layout, dart: int) -> bool:
 
 @inner
 def drop_slack(layout: Layout, link: int) -> None:
-    """Straighten any path at or next to a link, and in turn all that this frees. It leaves their bends rough."""
+    """Straighten any path at or next to a link, and in turn all that this frees. They are left to be tightened."""
     darts = layout.darts
-    stack = layout.windows
+    stack = layout.windows  # Only `edge` is used, for darts that may be slack.
     size = 0
-    while link >= 0:
-        for first in (link + 0, darts[link]["twin"] + 0):
-            dart, stack[size]["edge"], size = darts[first]["next"], first, size + 1
-            while dart != first and size + 4 < len(stack):
+    while True:
+        # Stack both sides of the link, and the slack links that are one step away from its two faces.
+        for side in (widen(link), widen(darts[link]["twin"])):
+            stack[size]["edge"] = side
+            size += 1
+            dart = darts[side]["next"]
+            while dart != side and size + _STACK_MARGIN < len(stack):
                 if darts[dart]["twin"] >= 0 and is_slack(layout, clockwise(layout, dart)):
-                    stack[size]["edge"], size = clockwise(layout, dart), size + 1
+                    stack[size]["edge"] = clockwise(layout, dart)
+                    size += 1
                 dart = darts[dart]["next"]
-        while size and not is_slack(layout, stack[size - 1]["edge"]):
+
+        while size > 0 and not is_slack(layout, stack[size - 1]["edge"]):
             size -= 1
-        link = _pull_across(layout, stack[size - 1]["edge"]) if size else -1
+        if size == 0:
+            return
         size -= 1
+        link = _pull_across(layout, stack[size]["edge"])

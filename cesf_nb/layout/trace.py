@@ -1,7 +1,14 @@
-"""Laying a valid forest on a mesh, exactly.
+"""From a valid forest with coordinates to a layout, exactly. `embed` is the way back.
 
-Each segment becomes a chain of links. Their ends are *ports*: on a mesh edge, in a corner of a triangle, or at a node
-inside one. Segments do not cross, so orientation tests alone put the ports of each such site in order.
+`segment_walk` finds the mesh edges that each segment crosses, and the segment becomes a chain of links. What is left is
+the order of the links where they meet. Each end of a link is a *port*, and ports are sorted within *buckets*:
+
+    bucket                         holds the ports
+    h                              on the mesh edge whose smaller half-edge is h
+    edges + h                      in the corner of the triangle at the start of the half-edge h
+    2 * (edges + s) and the next   at the stop s inside a triangle: those that head left, and those that head right
+
+Segments do not cross, and no bucket spans 180 degrees, so orientation tests alone put each bucket in order.
 """
 
 import numpy as np
@@ -14,19 +21,32 @@ from cesf_nb.layout.darts import attach
 from cesf_nb.layout.draft import finish, new_draft, new_link, split_at
 from cesf_nb.layout.embed import embed
 from cesf_nb.layout.itinerary import Itinerary, exit_point, itinerary_of, mesh_around
-from cesf_nb.layout.layout import Layout
+from cesf_nb.layout.layout import DARTS_PER_PASS, Layout
 from cesf_nb.layout.relax import relax_all
 
 TOLERANCE = 1e-9
 """The relative gain down to which `polish` moves junctions."""
 
-# The segment runs from the stop u to v. The dart `ahead` leaves the port that way and, at a pass, `back` the other.
-_PORT = np.dtype([(name, "i4") for name in ("site", "u", "v", "ahead", "back")], align=True)
+# The darts that a traced forest may gain as its junctions move.
+_RELAX_DARTS_PER_NODE = 4
+_RELAX_DARTS_PER_TERMINAL = 24
+_MIN_RELAX_DARTS = 1024
+
+_PORT = np.dtype(
+    [
+        ("bucket", "i4"),
+        ("u", "i4"),  # The port's segment runs from the stop u to the stop v.
+        ("v", "i4"),
+        ("ahead", "i4"),  # the dart that leaves the port towards v
+        ("back", "i4"),  # at a pass, the dart that leaves it towards u; otherwise -1
+    ],
+    align=True,
+)
 
 
 @inner
-def _set_port(port: Record, site: int, u: int, v: int, ahead: int, back: int) -> None:
-    port["site"] = site
+def _set_port(port: Record, bucket: int, u: int, v: int, ahead: int, back: int) -> None:
+    port["bucket"] = bucket
     port["u"] = u
     port["v"] = v
     port["ahead"] = ahead
@@ -34,39 +54,46 @@ def _set_port(port: Record, site: int, u: int, v: int, ahead: int, back: int) ->
 
 
 @inner
-def _site(stops: Array, edges: int, u: int, v: int, corner: int) -> int:
-    """Sites are numbered: edges, corners, and then the left and right half of each stop, so none spans 180 degrees."""
+def _bucket_at_stop(stops: Array, edges: int, u: int, v: int, corner: int) -> int:
+    """The bucket of the port at the stop u that heads for v. If u is a terminal, it leaves in `corner`."""
     a, b = stops[u], stops[v]
     if a["vertex"] >= 0:
         return edges + corner
-    return 2 * (edges + u) + (b["x"] > a["x"] or (b["x"] == a["x"] and b["y"] > a["y"]))
+    heads_right = b["x"] > a["x"] or (b["x"] == a["x"] and b["y"] > a["y"])
+    return 2 * (edges + u) + (1 if heads_right else 0)
 
 
 @inner
-def _make_links(layout: Layout, way: Itinerary, twins: Array, ports: Array) -> None:
-    count = 0
+def _make_links(layout: Layout, walk: Itinerary, twins: Array, ports: Array) -> None:
+    """Make a loose link for each piece of a leg inside one triangle, and fill in the `ports` at their ends."""
     edges = len(twins)
-    for i in range(len(way.legs)):
-        leg = way.legs[i]
+    count = 0
+    for i in range(len(walk.legs)):
+        leg = walk.legs[i]
         u, v = leg["u"], leg["v"]
         link = new_link(layout, leg["color"], u, v)
-        _set_port(ports[count], _site(way.stops, edges, u, v, leg["start"]), u, v, link, -1)
+        bucket = _bucket_at_stop(walk.stops, edges, u, v, leg["start"])
+        _set_port(ports[count], bucket, u, v, link, -1)
+        count += 1
+
         for step in range(leg["first"], leg["last"]):
-            edge = way.exits[step]
+            edge = walk.exits[step]
             back = layout.darts[link]["twin"]
-            count += 1
             link = new_link(layout, leg["color"], u, v)
             if edge < twins[edge]:
                 _set_port(ports[count], edge, u, v, link, back)
-            else:
+            else:  # All ports of one edge face the same way.
                 _set_port(ports[count], twins[edge], v, u, back, link)
-        _set_port(ports[count + 1], _site(way.stops, edges, v, u, leg["end"]), v, u, layout.darts[link]["twin"], -1)
-        count += 2
+            count += 1
+
+        bucket = _bucket_at_stop(walk.stops, edges, v, u, leg["end"])
+        _set_port(ports[count], bucket, v, u, layout.darts[link]["twin"], -1)
+        count += 1
 
 
 @inner
-def _lean(stops: Array, port: Record, other: Record) -> int:
-    """Positive if the other port's segment lies wholly left of this one's line, negative if right, else 0."""
+def _side_of_segment(stops: Array, port: Record, other: Record) -> int:
+    """Positive if the other port's segment lies wholly left of this one's line, negative if right, and else 0."""
     a = stops[port["u"]]
     b = stops[port["v"]]
     total = 0
@@ -78,80 +105,102 @@ def _lean(stops: Array, port: Record, other: Record) -> int:
 
 @inner
 def _is_left_of(stops: Array, port: Record, other: Record) -> bool:
-    return (_lean(stops, other, port) or -_lean(stops, port, other)) > 0
+    """Compare two ports of one bucket. Of two segments that do not cross, one lies on one side of the other's line."""
+    side = _side_of_segment(stops, other, port)
+    if side == 0:
+        side = -_side_of_segment(stops, port, other)
+    return side > 0
 
 
 @inner
-def _sort_site(stops: Array, ports: Array, order: Array, first: int, count: int) -> None:
-    """Heapsort `order[first : first + count]` from right to left."""
-    for stage in range(count + count // 2 - 1, 0, -1):
-        at = max(stage - count, 0)
-        size = min(stage, count)
-        if stage < count:
-            order[first], order[first + stage] = order[first + stage], order[first]
-        while 2 * at + 1 < size:
-            child = first + 2 * at + 1
-            if 2 * at + 2 < size and _is_left_of(stops, ports[order[child + 1]], ports[order[child]]):
+def _sort_bucket(stops: Array, ports: Array, order: Array, first: int, count: int) -> None:
+    """Heapsort the ports `order[first : first + count]` from right to left."""
+    unsifted = count // 2
+    size = count
+    while size > 1:
+        if unsifted > 0:  # The heap is still being built.
+            unsifted -= 1
+        else:  # Its top goes to the sorted end.
+            size -= 1
+            order[first], order[first + size] = order[first + size], order[first]
+
+        # Sift down.
+        parent = unsifted
+        while 2 * parent + 1 < size:
+            child = 2 * parent + 1
+            if child + 1 < size and _is_left_of(stops, ports[order[first + child + 1]], ports[order[first + child]]):
                 child += 1
-            if not _is_left_of(stops, ports[order[child]], ports[order[first + at]]):
+            if not _is_left_of(stops, ports[order[first + child]], ports[order[first + parent]]):
                 break
-            order[first + at], order[child], at = order[child], order[first + at], child - first
+            order[first + parent], order[first + child] = order[first + child], order[first + parent]
+            parent = child
 
 
 @inner
-def _port_order(stops: Array, ports: Array, sites: int) -> Array:
-    starts = np.zeros(sites + 1, np.int32)
+def _sort_ports(stops: Array, ports: Array, buckets: int) -> Array:
+    """The order of the ports: by a counting sort on their buckets, and then from right to left in each."""
+    starts = np.zeros(buckets + 1, np.int32)
+    for i in range(len(ports)):
+        starts[ports[i]["bucket"]] += 1
+    for bucket in range(buckets):
+        starts[bucket + 1] += starts[bucket]
+
     order = np.empty(len(ports), np.int32)
     for i in range(len(ports)):
-        starts[ports[i]["site"]] += 1
-    for site in range(sites):
-        starts[site + 1] += starts[site]
-    for i in range(len(ports)):
-        starts[ports[i]["site"]] -= 1
-        order[starts[ports[i]["site"]]] = i
-    for site in range(sites):
-        if starts[site + 1] - starts[site] > 1:
-            _sort_site(stops, ports, order, starts[site], starts[site + 1] - starts[site])
+        starts[ports[i]["bucket"]] -= 1
+        order[starts[ports[i]["bucket"]]] = i
+
+    for bucket in range(buckets):
+        count = starts[bucket + 1] - starts[bucket]
+        if count > 1:
+            _sort_bucket(stops, ports, order, starts[bucket], count)
     return order
 
 
 @inner
-def draft_forest(arrays: Layout, places: Array, mesh: Mesh, way: Itinerary) -> None:
-    """Draw a valid forest in a bare draft, which must have room for `darts_for(way)`."""
-    layout = borrow(arrays)
-    stops = way.stops
+def draft_forest(layout_arrays: Layout, places: Array, mesh: Mesh, walk: Itinerary) -> None:
+    """Draw a valid forest in a draft without trees, which must have room for `darts_for(walk)` darts."""
+    layout = borrow(layout_arrays)
+    stops = walk.stops
     edges = len(mesh.twins)
-    ports = np.empty(2 * len(way.legs) + len(way.exits), _PORT)
-    _make_links(layout, way, mesh.twins, ports)
-    order = _port_order(stops, ports, 2 * (edges + len(stops)))
-    site = -1
-    last = -1
+    ports = np.empty(2 * len(walk.legs) + len(walk.exits), _PORT)
+    _make_links(layout, walk, mesh.twins, ports)
+    order = _sort_ports(stops, ports, 2 * (edges + len(stops)))
+
+    # Attach each port beside the one before it.
+    last_bucket = -1
+    last_dart = -1
     for i in range(len(order)):
         port = ports[order[i]]
-        before = site
-        site = port["site"]
+        bucket = port["bucket"]
         ahead = port["ahead"]
-        u = stops[port["u"]]
-        if site < edges:
-            a = mesh.vertices[mesh.origins[site]]
-            b = mesh.vertices[mesh.origins[following(site)]]
-            x, y = exit_point(u, stops[port["v"]], a, b)
-            gap = last if site == before else site
-            last = split_at(layout, places, gap, x, y)
+        stop = stops[port["u"]]
+
+        if bucket < edges:  # The port is a pass.
+            a = mesh.vertices[mesh.origins[bucket]]
+            b = mesh.vertices[mesh.origins[following(bucket)]]
+            x, y = exit_point(stop, stops[port["v"]], a, b)
+            gap = last_dart if bucket == last_bucket else bucket
+            last_dart = split_at(layout, places, gap, x, y)
             attach(layout, ahead, layout.darts[gap]["twin"])
-            attach(layout, port["back"], last)
-            places[ahead] = places[port["back"]] = places[last]
-            continue
-        if site < 2 * edges:
-            attach(layout, ahead, last if site == before else site - edges)
-        elif site >> 1 == before >> 1:
-            attach(layout, ahead, last)
-        places[ahead]["x"], places[ahead]["y"], last = u["x"], u["y"], ahead
+            attach(layout, port["back"], last_dart)
+            places[ahead] = places[last_dart]
+            places[port["back"]] = places[last_dart]
+        else:
+            if bucket < 2 * edges:  # It is at a terminal.
+                corner = last_dart if bucket == last_bucket else bucket - edges
+                attach(layout, ahead, corner)
+            elif bucket >> 1 == last_bucket >> 1:  # It is inside a triangle, and not the first port of its stop.
+                attach(layout, ahead, last_dart)
+            places[ahead]["x"], places[ahead]["y"] = stop["x"], stop["y"]
+            last_dart = ahead
+        last_bucket = bucket
 
 
 @inner
-def darts_for(way: Itinerary) -> int:
-    return 2 * len(way.legs) + 4 * len(way.exits)
+def darts_for(walk: Itinerary) -> int:
+    """The number of darts that the forest of a walk adds to a draft."""
+    return 2 * len(walk.legs) + DARTS_PER_PASS * len(walk.exits)
 
 
 @kernel
@@ -160,25 +209,29 @@ def trace(mesh: Mesh, nodes: Nodes, segments: Segments, spare_darts: int) -> tup
 
     The forest must be free of `contacts` and cycles, and lie inside the mesh's frame (see `mesh_around`). Its nodes may
     come in any order and repeat terminals, and it need not join them all. Branches that lead to no terminal are
-    dropped. The layout has room for `spare_darts` more, and is to be pulled taut by `relax_all`.
+    dropped. The layout has room for `spare_darts` more darts, and is to be pulled taut by `relax_all`.
     """
-    way, fits = itinerary_of(mesh, nodes, segments)
-    layout, places = new_draft(mesh, darts_for(way) + spare_darts)
-    draft_forest(layout, places, mesh, way)
+    walk, fits = itinerary_of(mesh, nodes, segments)
+    layout, places = new_draft(mesh, darts_for(walk) + spare_darts)
+    draft_forest(layout, places, mesh, walk)
     finish(layout, places)
     return layout, fits
 
 
 @driver
 def room_to_relax(terminals: int, nodes: Array) -> int:
-    """Spare darts that let the junctions of a traced forest move."""
-    return 4 * len(nodes) + 24 * terminals + 1024
+    """The number of spare darts that lets the junctions of a traced forest move."""
+    return _RELAX_DARTS_PER_NODE * len(nodes) + _RELAX_DARTS_PER_TERMINAL * terminals + _MIN_RELAX_DARTS
 
 
 @driver
 def polish(terminals: Array, nodes: Array, segments: Array) -> tuple[Array, Array, bool]:
-    """A valid forest pulled taut without changing how it winds, and True; or, if that fails, itself and False."""
-    layout, fits = trace(mesh_around(terminals, nodes), nodes, segments, room_to_relax(len(terminals), nodes))
+    """Pull a valid forest taut without changing how it winds.
+
+    Returns its new nodes and segments and True; or, if that fails, the old ones and False.
+    """
+    mesh = mesh_around(terminals, nodes)
+    layout, fits = trace(mesh, nodes, segments, room_to_relax(len(terminals), nodes))
     if fits:
         relax_all(layout, TOLERANCE)
         taut_nodes, taut_segments, valid = embed(layout)

@@ -1,3 +1,5 @@
+"""`check_layout` notices each kind of damage, and names the invariant that it breaks."""
+
 import numpy as np
 import pytest
 
@@ -13,6 +15,7 @@ def first_dart(layout, wanted):
 
 
 def path_in(layout):
+    """The record of a path of colour 0."""
     return layout.paths[np.flatnonzero(layout.paths["color"][: layout.pools["size"][PATHS]] == 0)[0]]
 
 
@@ -28,7 +31,8 @@ def swap_two_passes(layout):
         and darts["node"][[dart, darts["next"][dart]]].tolist() == [PASS] * 2
     )
     twins = darts["twin"][[gap, other]]
-    darts["twin"][[other, gap]], darts["twin"][twins] = twins, [other, gap]
+    darts["twin"][[other, gap]] = twins
+    darts["twin"][twins] = [other, gap]
 
 
 def merge_two_colors(layout):
@@ -36,6 +40,7 @@ def merge_two_colors(layout):
         rows["color"][rows["color"] == 1] = 0
 
 
+# Words of the expected message, and an edit that calls for it.
 DAMAGE = {
     "undoes": lambda layout: layout.darts[7].__setitem__("prev", 7),
     "same order from both sides": swap_two_passes,

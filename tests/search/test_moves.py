@@ -15,7 +15,7 @@ each_move = pytest.mark.parametrize("kind", range(len(MOVES)), ids=MOVES)
 
 
 def state_of(layout):
-    """All but the scratch of the journal and the router."""
+    """All of a layout's records, but for the fields that the journal and the router use as scratch."""
     tables = (rows[:size] for rows, size in zip(layout, layout.pools["size"][:POOLS]))
     columns = [rows[name] for rows in tables for name in rows.dtype.names if name not in ("saved", "label")]
     return [column.tobytes() for column in columns], layout.pools[:POOLS].tolist(), length_of(layout)
@@ -25,21 +25,29 @@ def state_of(layout):
 @settings(max_examples=25)
 @given(instances(max_points=25, min_colors=2))
 def test_a_move_keeps_the_invariants_and_is_undone_exactly(kind, case):
-    mover = Mover(layout := greedy_layout(*case), temperature=0.3)
+    points, colors = case
+    layout = greedy_layout(points, colors)
+    mover = Mover(layout, temperature=0.3)
     for turn in range(40):
         before = state_of(layout)
-        if is_whole := mover.propose(kind, turn % len(case[1])):
+        is_whole = mover.propose(kind, turn % len(colors))
+        if is_whole:
             check_layout(layout)
-        mover.end(keep := is_whole and turn % 3 == 0)
+
+        keep = is_whole and turn % 3 == 0
+        mover.end(keep)
         assert keep or state_of(layout) == before
 
 
 @each_move
 def test_a_move_by_itself_shortens_a_greedy_forest(kind):
-    mover = Mover(layout := greedy_layout(*instance("uniform", 200, 4)), temperature=0.0)
+    layout = greedy_layout(*instance("uniform", 200, 4))
+    mover = Mover(layout, temperature=0.0)
     start = length_of(layout)
     for terminal in np.tile(np.arange(200), 20):
         before = length_of(layout)
-        mover.end(mover.propose(kind, terminal) and length_of(layout) < before)
+        is_whole = mover.propose(kind, terminal)
+        mover.end(is_whole and length_of(layout) < before)
+
     check_layout(layout)
     assert length_of(layout) < 0.99 * start

@@ -1,6 +1,6 @@
-"""The bridge: a path is replaced by a short link elsewhere, right through other trees, which then mend themselves.
+"""The bridge: a path is replaced by a short route elsewhere, right through other trees, which then mend themselves.
 
-Often they do so through the gap that the old path leaves. That is how trees change the way they wind.
+Often they do so through the opening that the old path leaves. That is how trees change the way they wind.
 """
 
 import math
@@ -11,19 +11,23 @@ from cesf_nb.layout.darts import anticlockwise, clockwise, edge_beside, is_link,
 from cesf_nb.layout.layout import Layout
 from cesf_nb.layout.paths import far_dart
 from cesf_nb.search import tuning
-from cesf_nb.search.moves.rebuilding import is_worth_cutting, rejoin, take_out_cuts
-from cesf_nb.search.moves.reroute import cut_nearby
+from cesf_nb.search.moves.reroute import cut_nearby_paths
+from cesf_nb.search.moves.ruin_and_recreate import admit_move, rejoin_from, remove_cuts
 from cesf_nb.search.routing.parts import Parts, add_cut, part_of, part_of_path
-from cesf_nb.search.routing.router import Router, add_path, add_star, add_triangle, clear_site
-from cesf_nb.search.routing.routes import add_site, find_route, head_nowhere, start_query
+from cesf_nb.search.routing.route_query import add_site, head_nowhere, start_query
+from cesf_nb.search.routing.route_search import find_route
+from cesf_nb.search.routing.router import Router, add_path_to_site, add_star, add_triangle_to_site, clear_site
+
+_BRIDGE_CUT_CHANCE = 0.2
+_WORK_PER_WALKED_PATH = 3
 
 
 @inner
-def _next_link(layout: Layout, dart: int, forwards: bool) -> int:
-    """The next link of a path that may be changed, round the start of `dart` (itself last of all), or -1."""
+def _next_link_round(layout: Layout, dart: int, is_anticlockwise: bool) -> int:
+    """The next link round the start of `dart` whose path may be changed, with `dart` itself last of all; or -1."""
     link = dart
     while True:
-        link = anticlockwise(layout, link) if forwards else clockwise(layout, link)
+        link = anticlockwise(layout, link) if is_anticlockwise else clockwise(layout, link)
         if is_link(layout, link) and layout.paths[path_of(layout, link)]["color"] >= 0:
             return link
         if link == dart:
@@ -31,64 +35,84 @@ def _next_link(layout: Layout, dart: int, forwards: bool) -> int:
 
 
 @inner
-def _walk(layout: Layout, link: int, forwards: bool, steps: int) -> int:
-    """Walk round a tree from the start of a cut path's `link`, on that side of it. Returns the last path's far dart."""
-    path = path_of(layout, link)
+def _walk_round_tree(layout: Layout, link: int, is_anticlockwise: bool, steps: int) -> int:
+    """Walk `steps` paths round a tree from the start of a cut path's `link`, and stay on that side of the cut.
+
+    Returns the dart that leads back into the last path. That is `link` if there is no other path on this side.
+    """
+    cut_path = path_of(layout, link)
     back = link
     for _ in range(steps):
-        link = _next_link(layout, back, forwards)
-        if path_of(layout, link) == path:
-            link = _next_link(layout, link, forwards)
-        if path_of(layout, link) == path:
+        link = _next_link_round(layout, back, is_anticlockwise)
+        if path_of(layout, link) == cut_path:
+            link = _next_link_round(layout, link, is_anticlockwise)
+        if path_of(layout, link) == cut_path:
             break
         back = far_dart(layout, link)
-        layout.totals[0]["work"] += 3
+        layout.totals[0]["work"] += _WORK_PER_WALKED_PATH
     return back
 
 
 @inner
-def _cut_across(layout: Layout, router: Router, parts: Parts, path: int) -> int:
-    """Seek a short bridge between the two sides of a cut path, and cut what lies across that bridge.
+def _find_bridge(layout: Layout, router: Router, parts: Parts, cut_path: int) -> int:
+    """Search for a short route between the two sides of a cut path. It may cross other colours, at a random toll.
 
-    The bridge starts some way along the tree from the cut. Returns a terminal on that side, with the bridge's
-    triangles as the site; or -1.
+    It starts a random way along the tree from the cut. Returns the part on that side, or -1 if there is no route.
     """
     query = router.query[0]
-    record = layout.paths[path]
+    record = layout.paths[cut_path]
     link = record["start"] if uniform(router.rng) < 0.5 else record["end"]
-    back = _walk(layout, link, uniform(router.rng) < 0.5, int(tuning.FARTHEST_BRIDGE ** uniform(router.rng)))
+    is_anticlockwise = uniform(router.rng) < 0.5
+    steps = int(tuning.FARTHEST_BRIDGE ** uniform(router.rng))
+    back = _walk_round_tree(layout, link, is_anticlockwise, steps)
+
     node = layout.darts[back]["node"]
+    start_path = path_of(layout, back)
     clear_site(router)
-    if path_of(layout, back) != path:
-        add_path(layout, router, path_of(layout, back))
-        part = part_of_path(layout, parts, path_of(layout, back))
-    else:
+    if start_path != cut_path:
+        add_path_to_site(layout, router, start_path)
+        part = part_of_path(layout, parts, start_path)
+    else:  # This side is a lone terminal.
         add_star(layout, router, node)
         part = part_of(parts, node)
+
     query["toll"] = tuning.TOLL * record["length"] * uniform(router.rng)
-    start_query(router, record["color"], part, record["length"] + router.move[0]["allowance"], layout.nodes[node])
+    budget = record["length"] + router.move[0]["allowance"]
+    start_query(router, record["color"], part, budget, layout.nodes[node])
     head_nowhere(query)
     add_site(layout, router, parts, query["site"], False)
     found = find_route(layout, router, parts)
-    query["toll"], index = math.inf, query["last"]
-    clear_site(router)
-    while found and index >= 0:
-        dart = router.labels[index]["dart"]
-        index = router.labels[index]["parent"]
-        add_triangle(router, edge_beside(layout, dart))
-        if index >= 0 and is_link(layout, dart):
-            add_cut(layout, parts, path_of(layout, dart))
+    query["toll"] = math.inf
     return part if found else -1
 
 
 @inner
+def _cut_crossed_paths(layout: Layout, router: Router, parts: Parts) -> None:
+    """Mark the paths that the route just found crosses as cut, and make its triangles the site."""
+    clear_site(router)
+    index = router.query[0]["last"]
+    while index >= 0:
+        label = router.labels[index]
+        add_triangle_to_site(router, edge_beside(layout, label["dart"]))
+        is_source = label["parent"] < 0
+        if not is_source and is_link(layout, label["dart"]):
+            add_cut(layout, parts, path_of(layout, label["dart"]))
+        index = label["parent"]
+
+
+@inner
 def bridge(layout: Layout, router: Router, parts: Parts, terminal: int) -> bool:
-    cut_nearby(layout, router, parts, terminal, 1, 0.2)
-    if not is_worth_cutting(layout, router, parts, False):
+    """Make the move on a path near a terminal. Returns whether the forest is whole again."""
+    cut_nearby_paths(layout, router, parts, terminal, 1, _BRIDGE_CUT_CHANCE)
+    if not admit_move(layout, router, parts, uniform(router.rng)):
         return False
-    start = _cut_across(layout, router, parts, parts.cuts[0]["path"])
-    if start < 0:
+
+    start_part = _find_bridge(layout, router, parts, parts.cuts[0]["path"])
+    if start_part < 0:
         return False
-    triangles = router.query[0]["site"]
-    take_out_cuts(layout, router, parts, triangles)
-    return rejoin(layout, router, parts, start, triangles)
+    _cut_crossed_paths(layout, router, parts)
+
+    # The bridge is routed again once its way is clear, before any other tree can take that way.
+    bridge_triangles = router.query[0]["site"]
+    remove_cuts(layout, router, parts, bridge_triangles)
+    return rejoin_from(layout, router, parts, start_part, bridge_triangles)

@@ -1,4 +1,10 @@
-"""The hop: a terminal leaves its tree, passes under a bundle of strands, and joins its colour on the other side.
+r"""The hop: a terminal t leaves its tree, passes under a bundle of strands, and joins its colour on the other side.
+
+              | |                       ___| |
+              | |                      / ____|
+      ---- t  | |  o       -->     -- | |  t --- o
+              | |                      \ '---.
+              | |                       '--. |
 
 Removing the bundle and routing it again would do the same, at the price of one search for each strand.
 """
@@ -7,19 +13,22 @@ from cesf_nb.geometry.rng import below
 from cesf_nb.jit import inner
 from cesf_nb.layout.darts import anticlockwise, clockwise, is_link, next_gap, path_of
 from cesf_nb.layout.funnel import tighten
-from cesf_nb.layout.ground import is_free
+from cesf_nb.layout.ground import is_in_the_open
 from cesf_nb.layout.layout import PASS, Layout, has_room
 from cesf_nb.layout.paths import flip_strand
 from cesf_nb.layout.relax import enqueue_ends
 from cesf_nb.search import tuning
-from cesf_nb.search.moves.rebuilding import cut_loose, is_worth_cutting, rejoin, take_out_cuts
+from cesf_nb.search.moves.ruin_and_recreate import WHOLE_SITE, admit_move, cut_all_paths_at, rejoin, remove_cuts
 from cesf_nb.search.routing.parts import Parts, is_cut
 from cesf_nb.search.routing.router import Router, add_star
 
+_WORK_PER_DIRECTION = 3
+_WORK_PER_FLIPPED_PASS = 6
+
 
 @inner
-def _strands_in_the_way(layout: Layout, parts: Parts, edge: int, color: int) -> int:
-    """How many strands cross a half-edge before its start's colour is met again. 0 if that hop cannot be made."""
+def _count_strands_to_hop(layout: Layout, parts: Parts, edge: int, color: int) -> int:
+    """How many strands cross a half-edge before `color` is met on it or at its end. 0 if that hop cannot be made."""
     gap = next_gap(layout, edge)
     count = 0
     while layout.darts[gap]["node"] == PASS:
@@ -30,35 +39,40 @@ def _strands_in_the_way(layout: Layout, parts: Parts, edge: int, color: int) -> 
             return count
         gap = next_gap(layout, gap)
         count += 1
-    return count if layout.nodes[layout.darts[gap]["node"]]["color"] == color else 0
+
+    end = layout.darts[gap]["node"]
+    return count if layout.nodes[end]["color"] == color else 0
 
 
 @inner
-def _way_out(layout: Layout, router: Router, parts: Parts, terminal: int) -> int:
-    """The half-edge along which a terminal hops, or -1."""
-    dart = first = layout.nodes[terminal]["dart"]
-    edge = -1
+def _choose_edge(layout: Layout, router: Router, parts: Parts, terminal: int) -> int:
+    """A random one of the half-edges along which a terminal can hop, by reservoir sampling; or -1 if there is none."""
+    color = layout.nodes[terminal]["color"]
+    chosen = -1
     choices = 0
+    dart = first = layout.nodes[terminal]["dart"]
     while True:
-        layout.totals[0]["work"] += 3
-        if not is_link(layout, dart) and _strands_in_the_way(layout, parts, dart, layout.nodes[terminal]["color"]):
+        layout.totals[0]["work"] += _WORK_PER_DIRECTION
+        if not is_link(layout, dart) and _count_strands_to_hop(layout, parts, dart, color) > 0:
             choices += 1
-            edge = dart if below(router.rng, choices) == 0 else edge
+            if below(router.rng, choices) == 0:
+                chosen = dart
         dart = anticlockwise(layout, dart)
         if dart == first:
-            return edge
+            return chosen
 
 
 @inner
-def _flip_all(layout: Layout, edge: int) -> None:
+def _flip_bundle(layout: Layout, edge: int) -> None:
     """Flip the strands on a half-edge over its start, a terminal without paths, until its own colour is next."""
     terminal = layout.darts[edge]["node"]
-    spokes = 1
+    degree = 1
     spoke = anticlockwise(layout, edge)
     while spoke != edge:
-        spokes += 1
+        degree += 1
         spoke = anticlockwise(layout, spoke)
-    while layout.darts[next_gap(layout, edge)]["node"] == PASS and has_room(layout, spokes):
+
+    while layout.darts[next_gap(layout, edge)]["node"] == PASS and has_room(layout, degree):
         path = path_of(layout, clockwise(layout, next_gap(layout, edge)))
         color = layout.paths[path]["color"]
         if color < 0 or color == layout.nodes[terminal]["color"]:
@@ -66,16 +80,19 @@ def _flip_all(layout: Layout, edge: int) -> None:
         flip_strand(layout, edge)
         tighten(layout, path)
         enqueue_ends(layout, path)
-        layout.totals[0]["work"] += 6 * spokes
+        layout.totals[0]["work"] += _WORK_PER_FLIPPED_PASS * degree
 
 
 @inner
 def hop(layout: Layout, router: Router, parts: Parts, terminal: int) -> bool:
-    is_loose = is_free(layout, terminal) and cut_loose(layout, parts, terminal)
-    edge = _way_out(layout, router, parts, terminal) if is_loose else -1
-    if edge < 0 or not is_worth_cutting(layout, router, parts, True):
+    """Make the move at a terminal. Returns whether the forest is whole again."""
+    if not is_in_the_open(layout, terminal) or not cut_all_paths_at(layout, parts, terminal):
         return False
-    take_out_cuts(layout, router, parts, -1)
-    _flip_all(layout, edge)
+    edge = _choose_edge(layout, router, parts, terminal)
+    if edge < 0 or not admit_move(layout, router, parts, 0.0):  # A hop is tried however short its cuts are.
+        return False
+
+    remove_cuts(layout, router, parts, WHOLE_SITE)
+    _flip_bundle(layout, edge)
     add_star(layout, router, terminal)
-    return rejoin(layout, router, parts, -1, 0)
+    return rejoin(layout, router, parts)

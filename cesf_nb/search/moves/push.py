@@ -2,9 +2,10 @@
 
 import math
 
+from cesf_nb.geometry.rng import uniform
 from cesf_nb.jit import inner
 from cesf_nb.layout.layout import Layout
-from cesf_nb.search.moves.rebuilding import cut_loose, is_worth_cutting, rejoin, take_out_cuts
+from cesf_nb.search.moves.ruin_and_recreate import WHOLE_SITE, admit_move, cut_all_paths_at, rejoin, remove_cuts
 from cesf_nb.search.routing.laying import join_by_pushing
 from cesf_nb.search.routing.parts import Parts
 from cesf_nb.search.routing.router import Router
@@ -12,10 +13,15 @@ from cesf_nb.search.routing.router import Router
 
 @inner
 def push(layout: Layout, router: Router, parts: Parts, terminal: int) -> bool:
-    if not (cut_loose(layout, parts, terminal) and is_worth_cutting(layout, router, parts, False)):
+    """Make the move at a terminal. Returns whether the forest is whole again."""
+    if not cut_all_paths_at(layout, parts, terminal):
         return False
-    take_out_cuts(layout, router, parts, -1)
-    budget = router.move[0]["limit"] - layout.totals[0]["length"]
+    if not admit_move(layout, router, parts, uniform(router.rng)):
+        return False
+
+    remove_cuts(layout, router, parts, WHOLE_SITE)
+    move = router.move[0]
+    budget = move["max_length"] - layout.totals[0]["length"]
     if not join_by_pushing(layout, router, parts, terminal, budget):
-        router.move[0]["limit"] = -math.inf
-    return rejoin(layout, router, parts, -1, 0)
+        move["max_length"] = -math.inf  # Now `rejoin` fails at once, and only tidies up.
+    return rejoin(layout, router, parts)

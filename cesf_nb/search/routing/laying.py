@@ -1,67 +1,98 @@
-"""Turning a route that was found into a path of the layout."""
+r"""Turning a route that was found into a path of the layout.
+
+A route from a terminal t without paths may cross the strands of other colours. Each is then *pushed*: it is led back
+along the new path, round t, and out again.
+
+                 |                            ________|
+      t - - - - -|- - - tree       -->       ( t------------- tree
+                 |                            '-------.
+                 |                                    |
+"""
 
 import math
 
 from cesf_nb.geometry.disjoint_sets import union
 from cesf_nb.geometry.plane import nearest_on_segment
-from cesf_nb.jit import inner
-from cesf_nb.layout.darts import anticlockwise, attach, clockwise, connect, detach, is_link, path_of, reattach, split
+from cesf_nb.jit import inner, widen
+from cesf_nb.layout.darts import (
+    anticlockwise,
+    attach,
+    clockwise,
+    connect,
+    detach,
+    is_link,
+    path_of,
+    reattach,
+    split,
+)
 from cesf_nb.layout.funnel import tighten
-from cesf_nb.layout.ground import is_free
+from cesf_nb.layout.ground import is_in_the_open
 from cesf_nb.layout.journal import edit_dart, edit_path, new_path
 from cesf_nb.layout.layout import PASS, Layout, has_room, is_junction
 from cesf_nb.layout.paths import split_path
-from cesf_nb.layout.relax import enqueue_ends, enqueue_neighbors, settle
+from cesf_nb.layout.relax import enqueue_ends, enqueue_neighbors, relax_junction
 from cesf_nb.search import tuning
 from cesf_nb.search.routing.parts import Parts, part_of, part_of_path
+from cesf_nb.search.routing.route_costs import link_start
+from cesf_nb.search.routing.route_query import add_terminal_source, head_nowhere, start_query
+from cesf_nb.search.routing.route_search import find_route
 from cesf_nb.search.routing.router import Router
-from cesf_nb.search.routing.routes import add_terminal_source, find_route, head_nowhere, start_query
-from cesf_nb.search.routing.sight import link_start
+
+_WORK_PER_LAID_LINK = 4
+_WORK_PER_PUSHED_PASS = 12
 
 
 @inner
-def _survey_face(layout: Layout, router: Router, parts: Parts, entry: int) -> tuple[int, int]:
-    """The least dart of a face, which names it, and a link of the route's own part in it, or -1."""
+def _inspect_face(layout: Layout, router: Router, parts: Parts, entry: int) -> tuple[int, int]:
+    """The least dart of a face, which names it, and a link of the route's own part in it, or else -1."""
     query = router.query[0]
+    face = entry
+    own_link = -1
     dart = entry
-    name = entry
-    own = -1
     while True:
-        name = min(name, dart)
-        if is_link(layout, dart) and layout.paths[path_of(layout, dart)]["color"] == query["color"]:  # noqa: SIM102
-            if part_of_path(layout, parts, path_of(layout, dart)) == query["part"]:
-                own = dart
+        face = min(face, dart)
+        if is_link(layout, dart):
+            path = path_of(layout, dart)
+            if layout.paths[path]["color"] == query["color"] and part_of_path(layout, parts, path) == query["part"]:
+                own_link = dart
         dart = layout.darts[dart]["next"]
         if dart == entry:
-            return name, own
+            return face, own_link
 
 
 @inner
-def _trace_back(layout: Layout, router: Router, parts: Parts) -> tuple[int, bool]:
-    """Write the darts by which the route enters its faces to `steps`, from its end back to its source.
+def _read_route(layout: Layout, router: Router, parts: Parts) -> tuple[int, bool]:
+    """Write the darts by which the route enters its faces to `router.route`, from its end back to its source.
 
     A route is cut short where it meets its own part again, as that is cheaper than a search in which travel along
     that part is free. It loses any loop. Returns the number of faces, and whether the source is a corner, not a link.
     """
-    index, count, names = router.query[0]["last"], 0, router.heap  # the heap has done its job
+    faces = router.heap  # Only `item` is used, for the name of each face so far. That dart's `label` leads back here.
+    index = router.query[0]["last"]
+    count = 0
     while True:
         label = router.labels[index]
-        name, own = _survey_face(layout, router, parts, label["dart"])
-        seen = layout.darts[name]["label"]
-        if seen < count and names[seen]["item"] == name:
-            count = seen
-        layout.darts[name]["label"], names[count]["item"] = count, name
+        face, own_link = _inspect_face(layout, router, parts, label["dart"])
+        earlier = layout.darts[face]["label"]
+        if earlier < count and faces[earlier]["item"] == face:
+            count = earlier  # The route has been in this face before, so drop the loop.
+        layout.darts[face]["label"] = count
+        faces[count]["item"] = face
+
         if label["parent"] < 0:
-            router.steps[count] = label["dart"]
+            router.route[count] = label["dart"]
             return count + 1, label["a"] == label["b"]
-        if own >= 0:
-            router.steps[count] = own
+        if own_link >= 0:
+            router.route[count] = own_link
             return count + 1, False
-        router.steps[count], count, index = label["dart"], count + 1, label["parent"]
+        router.route[count] = label["dart"]
+        count += 1
+        index = label["parent"]
 
 
 @inner
-def _corner_on(layout: Layout, link: int, x: float, y: float) -> int:
+def _add_junction_near(layout: Layout, link: int, x: float, y: float) -> int:
+    """Put a junction on a link, at its point nearest to (x, y). Returns the junction's corner in the link's face."""
     ax, ay = link_start(layout, link)
     bx, by = link_start(layout, layout.darts[link]["twin"])
     x, y = nearest_on_segment(x, y, ax, ay, bx, by)
@@ -69,68 +100,82 @@ def _corner_on(layout: Layout, link: int, x: float, y: float) -> int:
 
 
 @inner
-def _pushed_passes(layout: Layout, router: Router, count: int) -> int:
-    """The passes of the strands that a route from a bare terminal pushes."""
-    dart = first = router.steps[count - 1]
-    around = 1
-    passes = 0
+def _count_pushed_passes(layout: Layout, router: Router, count: int) -> int:
+    """How many passes the strands gain that are pushed by a route of `count` faces from a terminal without paths."""
+    # A pushed strand crosses each mesh edge at the terminal once, and each that the route has crossed so far twice.
+    dart = first = router.route[count - 1]
+    way_round = 1
     while anticlockwise(layout, dart) != first:
         dart = anticlockwise(layout, dart)
-        around += 1
+        way_round += 1
+
+    passes = 0
     for step in range(count - 2, -1, -1):
-        if is_link(layout, router.steps[step]):
-            passes += around + 1
+        if is_link(layout, router.route[step]):
+            passes += way_round + 1
         else:
-            around += 2
+            way_round += 2
     return passes
 
 
 @inner
-def _push(layout: Layout, strand: int, ahead: int, terminal: int) -> None:
-    """The tip of a terminal's new path has met a strand between its links `strand` and `ahead`. Lead that round both.
+def _push_strand(layout: Layout, behind: int, ahead: int, terminal: int) -> None:
+    """Lead a strand round a terminal and its new path, whose tip has met it between its links `behind` and `ahead`.
 
-    Its new links get rough bends.
+    The strand's new links get rough bends, as if it ran straight to the terminal and straight on from there.
     """
     darts = layout.darts
-    path = path_of(layout, strand)
-    corner = -1
-    link = strand
-    before = darts[darts[ahead]["twin"]]["bend"]
-    after = darts[strand]["bend"]
-    dart = detach(layout, darts[strand]["twin"])
-    is_past = False
+    path = path_of(layout, behind)
+    bend_before = darts[darts[ahead]["twin"]]["bend"]
+    bend_after = darts[behind]["bend"]
+
+    # Walk round the new path, and cross each gap on the way.
+    dart = detach(layout, darts[behind]["twin"])
+    link = behind
+    corner = -1  # where the strand has got to, once it has crossed a gap
+    is_past_terminal = False
     while True:
         if is_link(layout, dart) and dart != ahead:
-            dart, is_past = darts[dart]["next"], darts[dart]["node"] == terminal or is_past
+            if darts[dart]["node"] == terminal:
+                is_past_terminal = True
+            dart = darts[dart]["next"]
             continue
+
         if dart == ahead:
             link = ahead
             reattach(layout, ahead, corner)
         elif corner < 0:
-            attach(layout, darts[strand]["twin"], split(layout, dart, PASS))
+            attach(layout, darts[behind]["twin"], split(layout, dart, PASS))
         else:
             link = connect(layout, corner, split(layout, dart, PASS), path)
-        edit_dart(layout, link)["bend"] = after if is_past else terminal
-        edit_dart(layout, darts[link]["twin"])["bend"] = terminal if is_past else before
+        edit_dart(layout, link)["bend"] = bend_after if is_past_terminal else terminal
+        edit_dart(layout, darts[link]["twin"])["bend"] = terminal if is_past_terminal else bend_before
         if dart == ahead:
             return
+
         corner = darts[dart]["twin"]
         dart = clockwise(layout, dart)
-        layout.totals[0]["work"] += 12
+        layout.totals[0]["work"] += _WORK_PER_PUSHED_PASS
 
 
 @inner
-def _lay_links(layout: Layout, router: Router, count: int, corner: int, target: int, path: int) -> None:
-    """Draw a path from a corner over the darts of the route's `steps`. Strands among those are pushed."""
-    later = router.heap  # it has done its job
-    steps = router.steps
+def _draw_path(layout: Layout, router: Router, count: int, corner: int, target: int, path: int) -> None:
+    """Draw `path` from `corner` through the route's `count` faces to the corner `target`. Strands met are pushed."""
     query = router.query[0]
     record = edit_path(layout, path)
-    tip = -1
-    pushed = 0
+    pushed = router.heap  # Only `item` is used, for the paths that have been pushed.
+    pushed_count = 0
+    tip = -1  # the dart that leads back from the loose end of the path, while it has one
+
     for step in range(count - 1, -1, -1):
-        dart = layout.darts[steps[step - 1]]["twin"] if step else -1
-        end = split(layout, dart, PASS) if step else target
+        is_last = step == 0
+        if is_last:
+            crossed = -1
+            end = target
+        else:
+            crossed = layout.darts[router.route[step - 1]]["twin"]
+            end = split(layout, crossed, PASS)
+
         if tip >= 0:
             attach(layout, tip, end)
         else:
@@ -138,63 +183,83 @@ def _lay_links(layout: Layout, router: Router, count: int, corner: int, target: 
         if step == count - 1:
             record["start"] = layout.darts[tip]["twin"]
         record["end"] = tip
-        if step and is_link(layout, dart):
-            _push(layout, dart, end, query["start"])
-            later[pushed]["item"], pushed = path_of(layout, dart), pushed + 1
-        elif step:
-            corner = layout.darts[dart]["twin"]
+        if is_last:
+            break
+
+        if is_link(layout, crossed):  # The strand gives way, and the same link goes on.
+            _push_strand(layout, crossed, end, query["pushed_round"])
+            pushed[pushed_count]["item"] = path_of(layout, crossed)
+            pushed_count += 1
+        else:  # The next link starts on the other side of the gap.
+            corner = layout.darts[crossed]["twin"]
             tip = -1
-    for i in range(0 if query["rough"] else pushed):
-        tighten(layout, later[pushed - 1 - i]["item"])  # from the inside out
-        enqueue_ends(layout, later[pushed - 1 - i]["item"])
+
+    if not query["rough"]:
+        for i in range(pushed_count - 1, -1, -1):  # from the inside out
+            tighten(layout, pushed[i]["item"])
+            enqueue_ends(layout, pushed[i]["item"])
 
 
 @inner
 def lay_route(layout: Layout, router: Router, parts: Parts, color: int, tolerance: float) -> bool:
-    """Lay the route just found, pull it taut and queue its surroundings for `relax`. False if there is no room."""
+    """Make the route just found a path of `color`, pull it taut, and queue its surroundings for `relax`.
+
+    Returns False, and marks the query as `full`, if the layout has no room for it.
+    """
     query = router.query[0]
-    count, from_node = _trace_back(layout, router, parts)
-    if not has_room(layout, count + (_pushed_passes(layout, router, count) if query["pushing"] else 0)):
+    count, starts_at_terminal = _read_route(layout, router, parts)
+    passes = count
+    if query["pushing"]:
+        passes += _count_pushed_passes(layout, router, count)
+    if not has_room(layout, passes):
         query["full"] = True
         return False
-    corner = router.steps[count - 1] + 0
+
+    # Merge the two parts. Each end of the route that lies on a link gets a junction.
+    source = widen(router.route[count - 1])
     target = query["target"]
-    if query["at_node"]:
+    if query["ends_at_terminal"]:
         union(parts.parents, query["part"], part_of(parts, layout.darts[target]["node"]))
     else:
         union(parts.parents, query["part"], part_of_path(layout, parts, path_of(layout, target)))
-        target = _corner_on(layout, target, query["x"], query["y"])
-    if not from_node:
-        corner = _corner_on(layout, corner, query["x"], query["y"])
-    ends = layout.darts[corner]["node"], layout.darts[target]["node"]
+        target = _add_junction_near(layout, target, query["x"], query["y"])
+    if not starts_at_terminal:
+        source = _add_junction_near(layout, source, query["x"], query["y"])
+
+    start, end = layout.darts[source]["node"], layout.darts[target]["node"]
     path = new_path(layout, color)
-    _lay_links(layout, router, count, corner, target, path)
-    layout.totals[0]["work"] += 4 * count
+    _draw_path(layout, router, count, source, target, path)
+    layout.totals[0]["work"] += _WORK_PER_LAID_LINK * count
+
+    # Relaxing a junction tightens its three paths, and so the new one.
     enqueue_ends(layout, path)
-    if not (is_junction(layout, ends[0]) or is_junction(layout, ends[1])):
+    if not (is_junction(layout, start) or is_junction(layout, end)):
         tighten(layout, path)
-    for node in ends:
+    for node in (start, end):
         if is_junction(layout, node):
             enqueue_neighbors(layout, node)
-            settle(layout, node, tolerance)
+            relax_junction(layout, node, tolerance)
     return True
 
 
 @inner
 def join_by_pushing(layout: Layout, router: Router, parts: Parts, terminal: int, budget: float) -> bool:
-    """Join a bare terminal to its colour, pushing strands round it wherever that costs less than going round them.
+    """Join a terminal without paths to its colour, and push strands wherever that costs less than going round them.
 
-    Nothing can be pushed round a terminal at a wall or in a box.
+    Nothing can be pushed round a terminal at a wall or in a box. Returns whether it was joined within the budget.
     """
     query = router.query[0]
     node = layout.nodes[terminal]
-    query["pushing"] = is_free(layout, terminal)
-    query["start"] = terminal
+    query["pushing"] = is_in_the_open(layout, terminal)
+    query["pushed_round"] = terminal
     query["toll"] = 0.0 if query["pushing"] else math.inf
+
     start_query(router, node["color"], part_of(parts, terminal), budget, node)
     head_nowhere(query)
     add_terminal_source(layout, router, terminal)
-    done = find_route(layout, router, parts) and lay_route(layout, router, parts, node["color"], tuning.MOVE_TOLERANCE)
+    found = find_route(layout, router, parts)
+    is_joined = found and lay_route(layout, router, parts, node["color"], tuning.MOVE_TOLERANCE)
+
     query["toll"] = math.inf
     query["pushing"] = False
-    return done
+    return is_joined

@@ -1,8 +1,10 @@
-"""Which connected part of its colour a terminal is in.
+"""Which connected *part* of its colour a terminal is in. A part is named by one of its terminals.
 
-While a start forest grows, disjoint sets say so. During a move, the tours of the forest as it stood before the move say
-on which side of each cut path a terminal lies, and the disjoint sets record only the move's own joins. So a move pays
-for the terminals that it asks about, and the tours change only when it is accepted.
+While a start forest grows, disjoint sets say so.
+
+A move first marks the paths that it will remove as *cuts*. The Euler tours of the forest as it stood before the move
+say on which side of each cut a terminal lies, and the disjoint sets record only the move's own joins. So a move pays
+only for the terminals that it asks about, and the tours change only in `accept`.
 """
 
 from typing import Annotated, NamedTuple
@@ -14,27 +16,43 @@ from cesf_nb.geometry.records import NODE, Array, Ints, Longs, Nodes
 from cesf_nb.geometry.rng import scramble
 from cesf_nb.geometry.sorting import identity
 from cesf_nb.jit import borrow, inner, kernel
-from cesf_nb.layout.journal import commit
+from cesf_nb.layout.journal import commit_edits
 from cesf_nb.layout.layout import PATHS, Layout, is_junction
 from cesf_nb.layout.paths import path_ends, terminal_near
-from cesf_nb.search.routing.tours import STOP, cut, link, locate
+from cesf_nb.search.routing.euler_tours import NIL, TOUR_ENTRY, cut_tour, link_tours, locate_entry
 
 MAX_CUTS = 48
+"""The most paths that one move may cut."""
+_WORK_PER_TOUR_CUT = 30
+
 _CUT = np.dtype(
-    [("path", "i4"), ("root", "i4"), ("low", "i4"), ("high", "i4"), ("inside", "i4"), ("outside", "i4")], align=True
+    [
+        ("path", "i4"),
+        ("root", "i4"),  # of its tour
+        ("low", "i4"),  # the ranks of its two entries in that tour
+        ("high", "i4"),
+        ("inside", "i4"),  # a terminal of the part between them, or -1 until one is asked about
+        ("outside", "i4"),  # likewise of the part outside all cuts of the tour; only the tour's last cut holds it
+    ],
+    align=True,
 )
-"""A cut path's two ranks in its tour, and a terminal of the part between them and of the part outside all cuts."""
-_ENDS = np.dtype([("u", "i4"), ("v", "i4")], align=True)
-_STATE = np.dtype([("cuts", "i8"), ("stamp", "i8")], align=True)
+_PATH_ENDS = np.dtype([("u", "i4"), ("v", "i4")], align=True)
+_STATE = np.dtype(
+    [
+        ("cuts", "i8"),  # how many the current move has made
+        ("stamp", "i8"),  # It grows with each cut, which makes all earlier answers stale. It is 0 before any move.
+    ],
+    align=True,
+)
 
 
 class Parts(NamedTuple):
-    parents: Ints  # by vertex
-    stamps: Longs  # by vertex: its parent counts if this is the current stamp
-    stops: Annotated[Array, STOP]
-    linked: Annotated[Array, _ENDS]  # by path: the nodes that the tours have it between, or -1
+    parents: Ints  # by vertex: the disjoint sets
+    stamps: Longs  # by vertex: its parent counts only if this is the current stamp
+    tours: Annotated[Array, TOUR_ENTRY]  # NIL, then one entry for each node, and then two for each path
+    linked: Annotated[Array, _PATH_ENDS]  # by path: the nodes that the tours have it between; u is -1 if they lack it
     cuts: Annotated[Array, _CUT]
-    state: Annotated[Array, _STATE]
+    state: Annotated[Array, _STATE]  # one row
 
 
 @kernel
@@ -45,18 +63,18 @@ def new_parts(layout: Layout) -> Parts:
     return Parts(
         identity(vertices),
         np.zeros(vertices, np.int64),
-        np.empty(1 + len(layout.nodes) + 2 * paths, STOP),
-        np.empty(paths, _ENDS),
+        np.empty(1 + len(layout.nodes) + 2 * paths, TOUR_ENTRY),
+        np.empty(paths, _PATH_ENDS),
         np.empty(MAX_CUTS, _CUT),
         np.zeros(1, _STATE),
     )
 
 
 @kernel
-def parts_as_joined(arrays: Layout) -> Parts:
+def parts_as_joined(layout_arrays: Layout) -> Parts:
     """The parts of a forest that is still to grow."""
-    layout = borrow(arrays)
-    parts = new_parts(arrays)
+    layout = borrow(layout_arrays)
+    parts = new_parts(layout_arrays)
     for path in range(layout.pools[PATHS]["size"]):
         if layout.paths[path]["color"] >= 0:
             u, v = path_ends(layout, path)
@@ -66,37 +84,53 @@ def parts_as_joined(arrays: Layout) -> Parts:
 
 @kernel
 def parted_pair(layout: Layout) -> Nodes:
-    """The terminal that is shut in, and one of its colour to which it is not joined; or none."""
+    """The places of the terminal that is `shut_in`, and of one of its colour that it is not joined to; or no nodes."""
     parents = parts_as_joined(layout).parents
     shut_in = layout.totals[0]["shut_in"] - 1
-    pair = np.zeros(2, NODE)
-    for other in range(len(parents) if shut_in >= 0 else 0):
+    if shut_in >= 0:
         here = layout.nodes[shut_in]
-        there = layout.nodes[other]
-        if here["color"] == there["color"] and find(parents, shut_in) != find(parents, other):
-            pair[0]["x"], pair[0]["y"], pair[1]["x"], pair[1]["y"] = here["x"], here["y"], there["x"], there["y"]
-            return pair
-    return pair[:0]
+        for other in range(len(parents)):
+            there = layout.nodes[other]
+            if here["color"] == there["color"] and find(parents, shut_in) != find(parents, other):
+                pair = np.zeros(2, NODE)
+                pair[0]["x"], pair[0]["y"] = here["x"], here["y"]
+                pair[1]["x"], pair[1]["y"] = there["x"], there["y"]
+                return pair
+    return np.zeros(0, NODE)
 
 
 @inner
-def _path_stop(layout: Layout, path: int) -> int:
+def _node_entry(node: int) -> int:
+    """A node's entry in the tours."""
+    return 1 + node
+
+
+@inner
+def _path_entry(layout: Layout, path: int) -> int:
+    """The first of a path's two entries in the tours."""
     return 1 + len(layout.nodes) + 2 * path
 
 
 @inner
 def _link_if_new(layout: Layout, parts: Parts, path: int) -> None:
-    if layout.paths[path]["color"] >= 0 and parts.linked[path]["u"] < 0:
+    """Add a path to the tours, if it is a tree's and they lack it."""
+    linked = parts.linked[path]
+    if layout.paths[path]["color"] >= 0 and linked["u"] < 0:
         u, v = path_ends(layout, path)
-        parts.linked[path]["u"], parts.linked[path]["v"] = u, v
-        link(parts.stops, u + 1, v + 1, _path_stop(layout, path))
+        linked["u"], linked["v"] = u, v
+        link_tours(parts.tours, _node_entry(u), _node_entry(v), _path_entry(layout, path))
 
 
 @inner
 def load_tours(layout: Layout, parts: Parts) -> None:
-    for i in range(len(parts.stops)):
-        stop = parts.stops[i]
-        stop["left"], stop["right"], stop["parent"], stop["size"], stop["priority"] = 0, 0, 0, i > 0, scramble(i, 0)
+    """Build the Euler tours of a whole forest, before the first move."""
+    for i in range(len(parts.tours)):
+        entry = parts.tours[i]
+        entry["left"] = entry["right"] = entry["parent"] = NIL
+        entry["size"] = 1
+        entry["priority"] = scramble(i, 0)
+    parts.tours[NIL]["size"] = 0
+
     for path in range(len(parts.linked)):
         parts.linked[path]["u"] = -1
     for path in range(layout.pools[PATHS]["size"]):
@@ -104,20 +138,29 @@ def load_tours(layout: Layout, parts: Parts) -> None:
 
 
 @inner
+def _is_linked_rightly(layout: Layout, parts: Parts, path: int) -> bool:
+    """Whether a path of the tours still exists, between the same two nodes."""
+    if layout.paths[path]["color"] < 0:
+        return False
+    linked = parts.linked[path]
+    u, v = path_ends(layout, path)
+    return min(u, v) == min(linked["u"], linked["v"]) and max(u, v) == max(linked["u"], linked["v"])
+
+
+@inner
 def accept(layout: Layout, parts: Parts) -> None:
-    """Commit the current move, and bring the tours up to date from its journal."""
-    for i in range(layout.pools[PATHS]["logged"]):
+    """Keep the edits of a move that has been accepted, and bring the tours up to date from its journal."""
+    edited = layout.pools[PATHS]["logged"]
+    for i in range(edited):
         path = layout.path_log[i]["saved"]
-        old = parts.linked[path]
-        if old["u"] >= 0:
-            u, v = path_ends(layout, path) if layout.paths[path]["color"] >= 0 else (-1, -1)
-            if min(u, v) != min(old["u"], old["v"]) or max(u, v) != max(old["u"], old["v"]):
-                cut(parts.stops, _path_stop(layout, path))
-                old["u"] = -1
-                layout.totals[0]["work"] += 30
-    for i in range(layout.pools[PATHS]["logged"]):
+        if parts.linked[path]["u"] >= 0 and not _is_linked_rightly(layout, parts, path):
+            cut_tour(parts.tours, _path_entry(layout, path))
+            parts.linked[path]["u"] = -1
+            layout.totals[0]["work"] += _WORK_PER_TOUR_CUT
+
+    for i in range(edited):
         _link_if_new(layout, parts, layout.path_log[i]["saved"])
-    commit(layout)
+    commit_edits(layout)
 
 
 @inner
@@ -130,18 +173,25 @@ def is_cut(parts: Parts, path: int) -> bool:
 
 @inner
 def add_cut(layout: Layout, parts: Parts, path: int) -> bool:
-    """Count a path as gone, unless it is foreign, cut already or one too many. All cuts come before the first join."""
+    """Mark a path as cut, though it stays in the layout for now. All of a move's cuts come before its first join.
+
+    Returns False, and does nothing, if the path is FOREIGN, cut already or one too many.
+    """
     state = parts.state[0]
     if state["cuts"] == MAX_CUTS or layout.paths[path]["color"] < 0 or is_cut(parts, path):
         return False
-    record = parts.cuts[state["cuts"]]
-    root, first = locate(parts.stops, _path_stop(layout, path))
-    second = locate(parts.stops, _path_stop(layout, path) + 1)[1]
-    record["path"] = path
-    record["root"] = root
-    record["low"] = min(first, second)
-    record["high"] = max(first, second)
+
+    entry = _path_entry(layout, path)
+    root, first_rank = locate_entry(parts.tours, entry)
+    _, second_rank = locate_entry(parts.tours, entry + 1)
+    cut = parts.cuts[state["cuts"]]
+    cut["path"] = path
+    cut["root"] = root
+    cut["low"] = min(first_rank, second_rank)
+    cut["high"] = max(first_rank, second_rank)
     state["cuts"] += 1
+
+    # Forget the parts that were found before this cut.
     state["stamp"] += 1
     for i in range(state["cuts"]):
         parts.cuts[i]["inside"] = parts.cuts[i]["outside"] = -1
@@ -151,35 +201,42 @@ def add_cut(layout: Layout, parts: Parts, path: int) -> bool:
 @inner
 def _first_of_part(parts: Parts, terminal: int) -> int:
     """The first terminal to be asked about that lies on the same side of every cut as this one."""
-    root, rank = locate(parts.stops, terminal + 1)
+    root, rank = locate_entry(parts.tours, _node_entry(terminal))
+
+    # The intervals of one tour's cuts are nested or disjoint, so the innermost round the terminal names its part.
     innermost = -1
-    low = -1
-    same_tree = -1
+    innermost_low = -1
+    last_of_tour = -1
     for i in range(parts.state[0]["cuts"]):
-        record = parts.cuts[i]
-        if record["root"] == root:
-            same_tree = i
-            if low < record["low"] < rank < record["high"]:
+        cut = parts.cuts[i]
+        if cut["root"] == root:
+            last_of_tour = i
+            if innermost_low < cut["low"] < rank < cut["high"]:
                 innermost = i
-                low = record["low"]
+                innermost_low = cut["low"]
+
     if innermost >= 0:
-        if parts.cuts[innermost]["inside"] < 0:
-            parts.cuts[innermost]["inside"] = terminal
-        return parts.cuts[innermost]["inside"]
-    if parts.cuts[same_tree]["outside"] < 0:
-        parts.cuts[same_tree]["outside"] = terminal
-    return parts.cuts[same_tree]["outside"]
+        cut = parts.cuts[innermost]
+        if cut["inside"] < 0:
+            cut["inside"] = terminal
+        return cut["inside"]
+
+    cut = parts.cuts[last_of_tour]
+    if cut["outside"] < 0:
+        cut["outside"] = terminal
+    return cut["outside"]
 
 
 @inner
 def part_of(parts: Parts, terminal: int) -> int:
-    """The terminal that stands for this one's part. During a move, its colour must be one that has a cut."""
+    """The terminal that names this one's part. During a move, its colour must be one that has a cut."""
     if parts.stamps[terminal] != parts.state[0]["stamp"]:
-        parts.stamps[terminal], parts.parents[terminal] = parts.state[0]["stamp"], _first_of_part(parts, terminal)
+        parts.stamps[terminal] = parts.state[0]["stamp"]
+        parts.parents[terminal] = _first_of_part(parts, terminal)
     return find(parts.parents, terminal)
 
 
 @inner
 def part_of_path(layout: Layout, parts: Parts, path: int) -> int:
-    node = min(path_ends(layout, path))
+    node = min(path_ends(layout, path))  # This is a terminal if either end is one.
     return part_of(parts, terminal_near(layout, node) if is_junction(layout, node) else node)
