@@ -10,7 +10,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from cesf_nb import Forest, make_terminals
-from cesf_nb.drawing.palette import INKS
+from cesf_nb.drawing.palette import DEFAULT_COLORS
 from cesf_nb.geometry.delaunay import triangulate
 from cesf_nb.geometry.plane import bounding_box, forest_length
 from cesf_nb.geometry.records import Array
@@ -53,7 +53,9 @@ def draw_cuts(ax: Axes, terminals: Array, known: ForestList) -> tuple[Array, Arr
     ax.add_collection(LineCollection(list(ends), colors="0.72", linewidths=0.4 + 0.9 * cuts["size"], zorder=0))
     ax.set(xlim=(root["left"], root["right"]), ylim=(root["bottom"], root["top"]), xticks=[], yticks=[], aspect=1)
     ax.spines[:].set_color("0.72")
-    ax.scatter(*places(terminals).T, c=INKS[terminals["color"]], s=34, edgecolors="white", linewidths=0.6, zorder=4)
+    ax.scatter(
+        *places(terminals).T, c=DEFAULT_COLORS[terminals["color"]], s=34, edgecolors="white", linewidths=0.6, zorder=4
+    )
     return cuts, ends
 
 
@@ -69,11 +71,13 @@ def apart(terminals: Array, nodes: Array, segments: Array) -> tuple[Array, Array
 
 
 def draw_forest(ax: Axes, nodes: Array, segments: Array, **style: object) -> None:
-    ax.add_collection(LineCollection(list(lines_of(nodes, segments)), colors=INKS[segments["color"]], **style))
+    ax.add_collection(
+        LineCollection(list(lines_of(nodes, segments)), colors=DEFAULT_COLORS[segments["color"]], **style)
+    )
 
 
 def mark_passes(ax: Axes, passes: Array, colors: Array) -> None:
-    ax.scatter(*passes.T, c=INKS[colors], s=9, marker="D", linewidths=0, zorder=3)
+    ax.scatter(*passes.T, c=DEFAULT_COLORS[colors], s=9, marker="D", linewidths=0, zorder=3)
 
 
 def solved(terminals: Array, known: ForestList, portals: int) -> tuple[Array, Array, str]:

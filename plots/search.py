@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from cesf_nb import Forest
 from cesf_nb.control.tiling import tiles_of
-from cesf_nb.drawing.palette import INKS
+from cesf_nb.drawing.palette import DEFAULT_COLORS
 from cesf_nb.geometry.delaunay import triangulate
 from cesf_nb.geometry.plane import forest_length
 from cesf_nb.geometry.records import Array
@@ -51,7 +51,7 @@ def draw(ax: Axes, layout: Layout, title: str, clearance: float = 0.02) -> Array
     figures = {"n_terminals": count, "length": forest_length(nodes, segments), "lower_bound": 0.0}
     forest = Forest(nodes=nodes, segments=segments, labels=tuple(range(colors)), **figures).with_clearance(clearance)
     ends = coordinates(forest.nodes)[np.c_[forest.segments["u"], forest.segments["v"]]]
-    inks = np.array(INKS[:colors])
+    inks = np.array(DEFAULT_COLORS[:colors])
     ax.add_collection(LineCollection(list(ends), colors=inks[forest.segments["color"]], lw=1.4))
     ax.scatter(nodes["x"][:count], nodes["y"][:count], 60 / count**0.3, inks[nodes["color"][:count]], zorder=3)
     ax.set_title(title, fontsize=11)
@@ -147,12 +147,14 @@ def cooling_and_tiles() -> Figure:
         layout = cool(layout, 2.5, (step / 50, (step + 1) / 50), 1e6, 0.0, step, None)
         lengths.append(length_of(layout))
     left.set_axis_on()
-    left.plot(np.linspace(0, 1, 51), lengths, color=INKS[0])
+    left.plot(np.linspace(0, 1, 51), lengths, color=DEFAULT_COLORS[0])
     left.set(aspect="auto", ylim=(0.98 * min(lengths), 1.02 * max(lengths)), xlabel="share of the run", ylabel="length")
     left.spines[["top", "right"]].set_visible(False)
     layout = greedy_layout(*instance("uniform", 45_000, 2))
     for number, triangles in enumerate(tiles_of(layout, 3)):
-        right.plot(*corners_of(layout)[triangles].mean(axis=1).T, ".", ms=1, color=INKS[number % len(INKS)])
+        right.plot(
+            *corners_of(layout)[triangles].mean(axis=1).T, ".", ms=1, color=DEFAULT_COLORS[number % len(DEFAULT_COLORS)]
+        )
     right.set_title("one round's tiles on 45,000 points", fontsize=11)
     return figure
 

@@ -7,118 +7,142 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cesf_nb.drawing.fonts import families_for, one_warning_for_fonts
-from cesf_nb.drawing.lettering import Face, filled, text_of
+from cesf_nb.drawing.fonts import choose_families, ignore_missing_glyphs
+from cesf_nb.drawing.text_layout import FontMetrics, clean_text, wrap_greedy
 from cesf_nb.geometry.records import Array
 
-_USED = np.array([0.9, 0.96])  # of the sides of a box: the rest is for hinting, and parts a name from the next
-_FILL = 0.16  # the share of the map that names without boxes take
-_USUAL_SHAPE = 5.0  # width to height, of a name without a box
-_STRETCHES = (1e9, 1.4, 1.05, 0.8)  # widths to wrap at, to that of a block of text in the shape of its box
-_MOST_NEIGHBOURS = 2000
+_BOX_FILL = np.array([0.9, 0.96])
+"""The shares of a box's width and height that its caption may take. The rest allows for hinting, and parts captions."""
+
+_WIDTH_FACTORS = (1e9, 1.4, 1.05, 0.8)
+"""The widths to wrap a caption at, to that of a block of text in the shape of its box. The first never wraps."""
+
+_MIN_CAPTION_EMS = 0.3
+_USUAL_SIZE_QUANTILE = 0.6  # No caption is larger for its box than the one at this quantile.
+_NEARLY_AS_LARGE = 0.95  # The form with the fewest lines is taken, if its font is at least this share of the largest.
+_MEASURING_DPI = 100
+
+# Captions without a box
+_UNBOXED_ASPECT = 5.0
+_UNBOXED_FORM = 1  # an index into the width factors
+_MAP_FILL = 0.16  # the share of the map that they take
+_MIN_MAP_ASPECT = 0.1
+_MIN_TEXT_AREA = 60  # in square ems. It keeps a few short captions from being huge.
+_DEFAULT_BOX_SCALE = 0.9  # A box that is made for a caption is a little smaller, so that trees can pass between two.
+
+_MAX_SWEEP_NEIGHBOURS = 2000  # In such a crowd there is no room for a caption.
 
 
 class Captions(NamedTuple):
-    """Each has an entry for each input row, or none at all. A row without a name has the font size 0."""
+    """The first three have an entry for each input row, or none at all. A row without a name has the font size 0."""
 
     texts: tuple[str, ...] = ()
-    fonts: Array = np.zeros(0)
+    font_sizes: Array = np.zeros(0)
     extents: Array = np.zeros((0, 2))
     families: tuple[str, ...] = ()
 
     @property
-    def rooms(self) -> Array:
-        """The extents with their margins. No two overlap."""
-        return self.extents / _USED
+    def padded_extents(self) -> Array:
+        """The widths and heights with their margins. No two captions overlap even so."""
+        return self.extents / _BOX_FILL
 
 
-class _Forms(NamedTuple):
-    """Some ways to break each name, the fewest lines first."""
-
-    texts: list[list[str]]
-    ems: Array
-    """By row and form, the width and height in font sizes."""
-
-
-def _forms(texts: list[str], shapes: Array, leading: float, measure: Callable[[str], float]) -> _Forms:
-    forms = []
-    ems = []
-    for text, shape in zip(texts, shapes.tolist()):
-        best = math.sqrt(measure(text.replace("\n", " ")) * leading * shape)
-        broken = [filled(text, stretch * best, measure) if " " in text else text.split("\n") for stretch in _STRETCHES]
-        forms.append(["\n".join(lines) for lines in broken])
-        ems.append([(max(0.3, *map(measure, lines)), leading * len(lines)) for lines in broken])
-    return _Forms(forms, np.array(ems))
-
-
-def _fitted(ems: Array, boxes: Array) -> Array:
-    """By row and form, the font size. Boxes of one height get one size, but for the names that need a smaller."""
-    fits = (_USED * boxes[:, None] / ems).min(axis=2)
-    usual = np.quantile(fits.max(axis=1) / boxes[:, 1], 0.6, method="lower")
-    return np.minimum(fits, usual * boxes[:, 1:])
-
-
-def _filling(xy: Array, ems: Array) -> float:
-    """The one font size at which names take their share of the map."""
-    sides = np.ptp(xy, axis=0)
-    longest = sides.max() or max(np.abs(xy).max(), 1.0)
-    return longest * math.sqrt(_FILL * np.maximum(sides / longest, 0.1).prod() / max(ems.prod(axis=1).sum(), 60))
-
-
-def _shrinkage(xy: Array, extents: Array) -> Array:
-    """A factor for each box after which no two overlap, by a sweep along the axis on which fewer meet."""
-
-    def sweep(axis: int) -> tuple[Array, Array]:
-        low = xy[:, axis] - extents[:, axis] / 2
-        high = xy[:, axis] + extents[:, axis] / 2
-        order = np.argsort(low)
-        return order, np.searchsorted(low[order], high[order]) - np.arange(1, len(xy) + 1)
-
-    (order, reach) = min(sweep(0), sweep(1), key=lambda swept: swept[1].sum())
-    factors = np.ones(len(xy))
-    active = np.flatnonzero(reach <= _MOST_NEIGHBOURS)
-    factors[order[reach > _MOST_NEIGHBOURS]] = 0  # in such a crowd there is no room
-    for step in range(1, min(reach.max(initial=0), _MOST_NEIGHBOURS) + 1):
-        active = active[reach[active] >= step]
-        a, b = order[active], order[active + step]
-        apart = (2 * np.abs(xy[a] - xy[b]) / (extents[a] + extents[b])).max(axis=1)
-        factors[a] = np.minimum(factors[a], apart)
-        factors[b] = np.minimum(factors[b], apart)
-    return factors
-
-
-def captions_of(rows: Array, names: Sequence[str], boxes: Array) -> Captions:
-    """No two overlap, even where boxes of one colour do. Names without a box share the room that there is."""
-    texts = [text_of(name) for name in names]
+def fit_captions(rows: Array, names: Sequence[str], boxes: Array) -> Captions:
+    """No two captions overlap, even where boxes of one colour do. Those without a box share the room that there is."""
+    texts = [clean_text(name) for name in names]
     named = np.flatnonzero([bool(text) for text in texts])
     if not len(named):
         return Captions()
+
     xy = np.c_[rows["x"], rows["y"]][named]
     boxes = boxes[named] if len(boxes) else np.zeros(xy.shape)
-    boxed = (boxes > 0).all(axis=1)
-    families = families_for(texts, warn=False)
-    shapes = np.divide(boxes[:, 0], boxes[:, 1], out=np.full(len(named), _USUAL_SHAPE), where=boxed)
-    with one_warning_for_fonts():
-        face = Face(families, 100)
-        forms = _forms([texts[row] for row in named], shapes, face.leading, functools.cache(face.advance))
-    chosen = np.ones(len(named), int)
-    fonts = np.zeros(len(named))
-    if boxed.any():
-        fits = _fitted(forms.ems[boxed], boxes[boxed])
-        chosen[boxed] = (fits >= 0.95 * fits.max(axis=1, keepdims=True)).argmax(axis=1)
-        fonts[boxed] = fits[np.arange(len(fits)), chosen[boxed]]
-    ems = forms.ems[np.arange(len(named)), chosen]
-    fonts[~boxed] = np.median(fonts[boxed]) if boxed.any() else _filling(xy, ems)
-    fonts *= _shrinkage(xy, fonts[:, None] * ems / _USED)
-    all_fonts = np.zeros(len(texts))
+    has_box = (boxes > 0).all(axis=1)
+    aspects = np.divide(boxes[:, 0], boxes[:, 1], out=np.full(len(named), _UNBOXED_ASPECT), where=has_box)
+    families = choose_families(texts, warn=False)
+    with ignore_missing_glyphs():
+        metrics = FontMetrics(families, _MEASURING_DPI)
+        measure = functools.cache(metrics.ems_without_kerning)
+        forms, form_ems = _wrapped_forms([texts[row] for row in named], aspects, metrics.line_height, measure)
+
+    chosen = np.full(len(named), _UNBOXED_FORM)
+    sizes = np.zeros(len(named))
+    if has_box.any():
+        chosen[has_box], sizes[has_box] = _fit_in_boxes(form_ems[has_box], boxes[has_box])
+    ems = form_ems[np.arange(len(named)), chosen]
+    sizes[~has_box] = np.median(sizes[has_box]) if has_box.any() else _size_to_fill_map(xy, ems)
+    sizes *= _shrinking_factors(xy, sizes[:, None] * ems / _BOX_FILL)
+
+    font_sizes = np.zeros(len(texts))
+    font_sizes[named] = sizes
     extents = np.zeros((len(texts), 2))
-    all_fonts[named], extents[named] = fonts, fonts[:, None] * ems
-    for row, ways, way in zip(named, forms.texts, chosen):
-        texts[row] = ways[way]
-    return Captions(tuple(texts), all_fonts, extents, tuple(families))
+    extents[named] = sizes[:, None] * ems
+    for row, own_forms, form in zip(named, forms, chosen):
+        texts[row] = own_forms[form]
+    return Captions(tuple(texts), font_sizes, extents, tuple(families))
 
 
 def boxes_for(rows: Array, names: Sequence[str]) -> Array:
-    """A width and a height for each name of a graph that has none, with gaps between them for trees to pass."""
-    rooms = captions_of(rows, names, np.zeros((0, 2))).rooms
-    return 0.9 * rooms if len(rooms) else np.zeros((len(rows), 2))
+    """A width and a height for each name of a graph that has no boxes, with gaps between them for trees to pass."""
+    extents = fit_captions(rows, names, np.zeros((0, 2))).padded_extents
+    return _DEFAULT_BOX_SCALE * extents if len(extents) else np.zeros((len(rows), 2))
+
+
+def _wrapped_forms(
+    texts: list[str], aspects: Array, line_height: float, measure: Callable[[str], float]
+) -> tuple[list[list[str]], Array]:
+    """Return some ways to wrap each text, the fewest lines first, and the width and height of each way in ems."""
+    forms = []
+    ems = []
+    for text, aspect in zip(texts, aspects.tolist()):
+        if " " in text:
+            block_width = math.sqrt(measure(text.replace("\n", " ")) * line_height * aspect)
+            ways = [wrap_greedy(text, factor * block_width, measure) for factor in _WIDTH_FACTORS]
+        else:
+            ways = [text.split("\n")] * len(_WIDTH_FACTORS)
+        forms.append(["\n".join(lines) for lines in ways])
+        ems.append([(max(_MIN_CAPTION_EMS, *map(measure, lines)), line_height * len(lines)) for lines in ways])
+    return forms, np.array(ems)
+
+
+def _fit_in_boxes(form_ems: Array, boxes: Array) -> tuple[Array, Array]:
+    """Choose each caption's form and font size. Boxes of one height get one size, unless a caption needs a smaller."""
+    sizes = (_BOX_FILL * boxes[:, None] / form_ems).min(axis=2)
+    heights = boxes[:, 1]
+    usual_share = np.quantile(sizes.max(axis=1) / heights, _USUAL_SIZE_QUANTILE, method="lower")
+    sizes = np.minimum(sizes, usual_share * heights[:, None])
+    chosen = (sizes >= _NEARLY_AS_LARGE * sizes.max(axis=1, keepdims=True)).argmax(axis=1)
+    return chosen, sizes[np.arange(len(sizes)), chosen]
+
+
+def _size_to_fill_map(xy: Array, ems: Array) -> float:
+    """The one font size at which the captions take their share of the map."""
+    sides = np.ptp(xy, axis=0)
+    longest = sides.max() or max(np.abs(xy).max(), 1.0)
+    relative_area = np.maximum(sides / longest, _MIN_MAP_ASPECT).prod()
+    text_area = max(ems.prod(axis=1).sum(), _MIN_TEXT_AREA)
+    return longest * math.sqrt(_MAP_FILL * relative_area / text_area)
+
+
+def _sweep(centres: Array, widths: Array) -> tuple[Array, Array]:
+    """Sort intervals by their starts. Returns that order, and how many of the following ones each overlaps."""
+    lows = centres - widths / 2
+    highs = centres + widths / 2
+    order = np.argsort(lows)
+    return order, np.searchsorted(lows[order], highs[order]) - np.arange(1, len(centres) + 1)
+
+
+def _shrinking_factors(xy: Array, extents: Array) -> Array:
+    """A factor for each box after which no two overlap, by a sweep along the axis on which fewer meet."""
+    sweeps = [_sweep(xy[:, axis], extents[:, axis]) for axis in (0, 1)]
+    order, n_following = min(sweeps, key=lambda sweep: sweep[1].sum())
+
+    factors = np.ones(len(xy))
+    factors[order[n_following > _MAX_SWEEP_NEIGHBOURS]] = 0
+    active = np.flatnonzero(n_following <= _MAX_SWEEP_NEIGHBOURS)
+    for step in range(1, min(n_following.max(initial=0), _MAX_SWEEP_NEIGHBOURS) + 1):
+        active = active[n_following[active] >= step]
+        a, b = order[active], order[active + step]
+        touching_factors = (2 * np.abs(xy[a] - xy[b]) / (extents[a] + extents[b])).max(axis=1)
+        factors[a] = np.minimum(factors[a], touching_factors)
+        factors[b] = np.minimum(factors[b], touching_factors)
+    return factors

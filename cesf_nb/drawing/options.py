@@ -1,37 +1,24 @@
-"""The `Options` of pictures and pages, checked so that a bad one is named before any work is done."""
+"""The options of pictures and pages, checked so that a bad one is named before any work is done."""
 
 import math
 from collections.abc import Mapping, Set
 from dataclasses import dataclass
-from numbers import Real
 from typing import Any
 
-from cesf_nb.drawing.palette import parsed
+from cesf_nb.checks import check_range, is_in_range
+from cesf_nb.drawing.palette import parse_palette
 from cesf_nb.extras import require
 
-DPI = 200
-_MOST_PIXELS = 20_000  # along a side: Agg takes four bytes for each pixel
-
-
-def _is_within(value: Any, least: float, most: float) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool) and least <= float(value) <= most
-
-
-def _check_canvas(size: Any, dpi: Any) -> None:
-    if dpi is not None and not _is_within(dpi, 20, 2400):
-        raise ValueError(f"dpi must be a number from 20 to 2400, not {dpi!r}")
-    if size is None:
-        return
-    sides = list(size) if hasattr(size, "__iter__") and not isinstance(size, bytes | Mapping | Set) else []
-    if len(sides) != 2 or not all(_is_within(side, 0.5, math.inf) for side in sides):
-        raise ValueError(f"size must be a width and a height in inches, each at least 0.5, not {size!r}")
-    if max(sides) * (dpi or DPI) > _MOST_PIXELS:
-        raise ValueError(f"size is in inches: {size!r} at {dpi or DPI} dpi is more than {_MOST_PIXELS:,} pixels a side")
+DEFAULT_DPI = 200
+_MIN_DPI = 20
+_MAX_DPI = 2400
+_MIN_SIDE = 0.5  # inches
+_MAX_PIXELS = 20_000  # along a side. Agg takes four bytes for each pixel.
 
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    """Those of `Forest.plot`. A value that no forest could be drawn with raises ValueError."""
+    """The options of `Forest.plot`. A value that no forest could be drawn with raises ValueError."""
 
     style: str = "trees"
     clearance: float | None = None
@@ -40,7 +27,7 @@ class Options:
     palette: Any = None
     title: str | None = None
     alpha: float | None = None
-    size: Any = None
+    size: tuple[float, float] | None = None
     dpi: float | None = None
 
     def __post_init__(self) -> None:
@@ -55,8 +42,18 @@ class Options:
         if not isinstance(self.title, str | None):
             raise ValueError(f"title must be a string, not {self.title!r}")
         if self.alpha is not None:
-            if not _is_within(self.alpha, 0, 1):
-                raise ValueError(f"alpha must be a number from 0 to 1, not {self.alpha!r}")
-            object.__setattr__(self, "alpha", float(self.alpha))
-        _check_canvas(self.size, self.dpi)
-        parsed(self.palette)
+            object.__setattr__(self, "alpha", check_range("alpha", self.alpha, 0, 1))
+        if self.dpi is not None:
+            check_range("dpi", self.dpi, _MIN_DPI, _MAX_DPI)
+        if self.size is not None:
+            _check_size(self.size, self.dpi or DEFAULT_DPI)
+        parse_palette(self.palette)
+
+
+def _check_size(size: Any, dpi: float) -> None:
+    is_sequence = hasattr(size, "__iter__") and not isinstance(size, bytes | Mapping | Set)
+    sides = list(size) if is_sequence else []
+    if len(sides) != 2 or not all(is_in_range(side, _MIN_SIDE, math.inf) for side in sides):
+        raise ValueError(f"size must be a width and a height in inches, each at least {_MIN_SIDE}, not {size!r}")
+    if max(sides) * dpi > _MAX_PIXELS:
+        raise ValueError(f"size is in inches: {size!r} at {dpi} dpi is more than {_MAX_PIXELS:,} pixels a side")

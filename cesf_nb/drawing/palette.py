@@ -1,4 +1,4 @@
-"""An ink for each colour of a forest: the caller's, or one that looks different from its neighbours."""
+"""The RGB of each colour of a forest: the caller's, or one that looks different from those of its neighbours."""
 
 import difflib
 import warnings
@@ -9,146 +9,194 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.colors import Colormap, ListedColormap, to_rgb
 
-from cesf_nb.drawing.neighbours import nearness, touching
+from cesf_nb.drawing.color_adjacency import adjacency_lists, weighted_neighbours
 from cesf_nb.geometry.records import Array, Labelled
 
-# Blue, vermilion, green, amber, purple, sky, pink, brown, olive, slate, crimson, teal, indigo, lime.
-_HEX = "2369b0 dc5429 1d9a6c e5a50a 8452b5 45b0dd e06ca8 8a5a34 8a9420 56616e a81e45 0c7480 3a3590 6cc04a"
-# For more colours than that: hues round the wheel, none of them dull, as only neighbours must differ.
-_WHEEL_HEX = "d32f3c f5741e e6b000 80b418 1f9a48 00a69c 2aa8e6 2460cc 7448d6 bc3cc4 f0589c"
-INKS, _WHEEL = (np.frombuffer(bytes.fromhex(codes), np.uint8).reshape(-1, 3) / 255 for codes in (_HEX, _WHEEL_HEX))
+
+def _from_hex(codes: str) -> Array:
+    return np.frombuffer(bytes.fromhex(codes), np.uint8).reshape(-1, 3) / 255
+
+
+DEFAULT_COLORS = _from_hex(
+    "2369b0 dc5429 1d9a6c e5a50a 8452b5 45b0dd e06ca8 8a5a34 8a9420 56616e a81e45 0c7480 3a3590 6cc04a"
+)
+"""Blue, vermilion, green, amber, purple, sky, pink, brown, olive, slate, crimson, teal, indigo and lime."""
+
+_HUE_WHEEL = _from_hex("d32f3c f5741e e6b000 80b418 1f9a48 00a69c 2aa8e6 2460cc 7448d6 bc3cc4 f0589c")
+"""These are for more colours than that. None of them is dull, as only neighbours must differ."""
+
 WHITE = np.ones(3)
-_SLATE = 9
-_ORCHID = np.array([0.72, 0.25, 0.76])  # stands in for slate where grey means an ignored row
-_ALIKE, _TOO_ALIKE = 0.09, 0.05  # in Oklab
-_MOST_LISTED = 32  # a colormap of more inks is a gradient
+_SLATE_INDEX = 9
+_ORCHID = np.array([0.72, 0.25, 0.76])  # This replaces slate where grey means an ignored row.
+_MAX_LISTED_COLORS = 32  # A colormap with more is a gradient.
+
+# Text
+_LUMA_WEIGHTS = np.array([0.3, 0.59, 0.11])
+_MAX_DARK_LUMA = 0.45
+_MAX_TEXT_LUMA = 0.21
+_MIN_LUMA = 0.01
+_MAX_TEXT_BRIGHTNESS = 0.7  # as a share of that of the colour
+_TEXT_STRENGTH_ON_DARK = 0.6
+
+# Distances in Oklab, between tints of about the strength at which colours are seen
+_COMPARED_STRENGTH = 0.6
+_SIMILAR = 0.09
+_TOO_SIMILAR = 0.05
+
+# Two neighbours cost 1 / (distance + softening)^4, and more if they are similar.
+_DISTANCE_FLOOR = 0.03
+_SIMILAR_PENALTY = 10
+_COLORING_ROUNDS = 3
+_REPAIR_ROUNDS = 2
 
 
-def tints(inks: Array, strength: float, paper: Array = WHITE) -> Array:
-    """Inks thinned with the colour of the paper."""
-    return strength * inks + (1 - strength) * paper
+def tint(rgb: Array, strength: float, background: Array = WHITE) -> Array:
+    """Blend with the background, of which a strength of 0 leaves all, and 1 none."""
+    return strength * rgb + (1 - strength) * background
 
 
-def _brightness(rgb: Array) -> Array:
-    return rgb @ np.array([0.3, 0.59, 0.11])
+def is_dark(background: Array) -> bool:
+    return bool(background @ _LUMA_WEIGHTS < _MAX_DARK_LUMA)
 
 
-def is_dark(paper: Array) -> bool:
-    return bool(_brightness(paper) < 0.45)
+def text_shades(rgb: Array, background: Array = WHITE) -> Array:
+    """Shades of these RGB rows that can be read on the background."""
+    if is_dark(background):
+        return 1 - text_shades(1 - rgb) * _TEXT_STRENGTH_ON_DARK
+    luma = np.maximum(rgb @ _LUMA_WEIGHTS, _MIN_LUMA)
+    return rgb * np.minimum(_MAX_TEXT_LUMA / luma, _MAX_TEXT_BRIGHTNESS)[:, None]
 
 
-def for_text(inks: Array, paper: Array = WHITE) -> Array:
-    """Shades of the inks that can be read on the paper."""
-    if is_dark(paper):
-        return 1 - for_text(1 - inks) * 0.6
-    return inks * np.minimum(0.21 / np.maximum(_brightness(inks), 0.01), 0.7)[:, None]
-
-
-def _rgb(ink: Any) -> tuple[float, float, float]:
-    try:
-        return to_rgb(ink)
-    except (ValueError, TypeError):
-        raise ValueError(f"palette holds {ink!r}, which is not a colour that matplotlib knows") from None
-
-
-def _colormap(name: str) -> Colormap:
-    if name not in colormaps:
-        like = "".join(f" (such as {near!r})" for near in difflib.get_close_matches(name, list(colormaps), 1))
-        raise ValueError(f"palette {name!r} is not the name of a matplotlib colormap{like}; put colours in a list")
-    return colormaps[name]
-
-
-def parsed(palette: Any) -> dict[Hashable, Any] | Colormap | Array:
-    """The option `palette` as inks by label, as a gradient, or as RGB rows."""
+def parse_palette(palette: Any) -> dict[Hashable, Any] | Colormap | Array:
+    """Return the option `palette` as RGB by label, as a gradient, or as RGB rows. Raises ValueError if it is none."""
     if palette is None:
         return {}
     if isinstance(palette, str):
-        palette = _colormap(palette)
+        palette = _find_colormap(palette)
+    if isinstance(palette, ListedColormap) and palette.N <= _MAX_LISTED_COLORS:
+        return palette(np.arange(palette.N))[:, :3]
     if isinstance(palette, Colormap):
-        is_list = isinstance(palette, ListedColormap) and palette.N <= _MOST_LISTED
-        return palette(np.arange(palette.N))[:, :3] if is_list else palette
+        return palette
     if hasattr(palette, "items"):
-        return {label: _rgb(ink) for label, ink in palette.items()}
+        return {label: _parse_rgb(entry) for label, entry in palette.items()}
     if isinstance(palette, Set) or not hasattr(palette, "__len__") or not len(palette):
         raise ValueError(f"palette must be a dict, a list of colours or the name of a colormap, not {palette!r}")
-    return np.array([_rgb(ink) for ink in palette])
+    return np.array([_parse_rgb(entry) for entry in palette])
+
+
+def _parse_rgb(entry: Any) -> tuple[float, float, float]:
+    try:
+        return to_rgb(entry)
+    except (ValueError, TypeError):
+        raise ValueError(f"palette holds {entry!r}, which is not a colour that matplotlib knows") from None
+
+
+def _find_colormap(name: str) -> Colormap:
+    if name not in colormaps:
+        similar = difflib.get_close_matches(name, list(colormaps), 1)
+        hint = f" (such as {similar[0]!r})" if similar else ""
+        raise ValueError(f"palette {name!r} is not the name of a matplotlib colormap{hint}; put colours in a list")
+    return colormaps[name]
+
+
+def choose_rgb(forest: Labelled, palette: Any = None, neighbours: Array | None = None) -> Array:
+    """Return an RGB row for each colour. A list or a gradient is dealt out in the order of the legend.
+
+    `neighbours` are the rows (a, b) of colours whose regions touch, if this is for a map.
+    """
+    palette = parse_palette(palette)
+    n_colors = len(forest.labels)
+    rgb = np.full((n_colors, 3), np.nan)
+    unassigned = list(forest.order)
+    if isinstance(palette, Colormap):
+        choices = palette((np.arange(n_colors) + 0.5) / max(n_colors, 1))[:, :3]
+    elif isinstance(palette, dict):
+        rgb = _look_up_labels(palette, forest.labels)
+        unassigned = np.flatnonzero(np.isnan(rgb[:, 0])).tolist()
+        choices = _default_choices(forest, given=np.delete(rgb, unassigned, axis=0))
+    else:
+        choices = palette
+
+    if len(unassigned) <= len(choices):
+        rgb[unassigned] = choices[: len(unassigned)]
+    else:
+        _share_choices(choices, rgb, forest, neighbours)
+    return rgb
+
+
+def _look_up_labels(palette: dict[Hashable, Any], labels: Sequence[Hashable]) -> Array:
+    """The RGB that a dict gives each colour, or NaN. A key may also be a label's text, as from a command line."""
+    by_text = {str(label): entry for label, entry in palette.items()}
+    rgb = np.full((len(labels), 3), np.nan)
+    for color, label in enumerate(labels):
+        rgb[color] = palette.get(label, by_text.get(str(label), np.nan))
+    if palette and labels and np.isnan(rgb).all():
+        warnings.warn(f"palette names none of the labels, which are like {labels[0]!r}", stacklevel=2)
+    return rgb
+
+
+def _default_choices(forest: Labelled, given: Array) -> Array:
+    """The RGB rows for colours that were given none. Those that look like one that is `given` come last."""
+    if len(forest.labels) - len(given) > len(DEFAULT_COLORS):
+        return _HUE_WHEEL
+    choices = DEFAULT_COLORS.copy()
+    if (forest.nodes["color"][: forest.n_terminals] < 0).any():
+        choices[_SLATE_INDEX] = _ORCHID
+    looks_given = (_perceived_distances(choices, given) < _SIMILAR).any(axis=1)
+    return choices[np.argsort(looks_given, kind="stable")]
 
 
 def _oklab(rgb: Array) -> Array:
-    """Ottosson's coordinates, in which distance is about the difference that the eye sees."""
-    cones = np.array([[0.4122, 0.5363, 0.0514], [0.2119, 0.6807, 0.1074], [0.0883, 0.2817, 0.6300]])
-    axes = np.array([[0.2105, 0.7936, -0.0041], [1.9780, -2.4286, 0.4506], [0.0259, 0.7828, -0.8087]])
-    return np.cbrt(rgb**2.2 @ cones.T) @ axes.T
+    """Ottosson's Oklab coordinates, in which distance is about the difference that the eye sees."""
+    to_cones = np.array([[0.4122, 0.5363, 0.0514], [0.2119, 0.6807, 0.1074], [0.0883, 0.2817, 0.6300]])
+    to_lab = np.array([[0.2105, 0.7936, -0.0041], [1.9780, -2.4286, 0.4506], [0.0259, 0.7828, -0.8087]])
+    linear = rgb**2.2
+    return np.cbrt(linear @ to_cones.T) @ to_lab.T
 
 
-def _unlikeness(these: Array, those: Array) -> Array:
-    return np.linalg.norm(_oklab(tints(these, 0.6))[:, None] - _oklab(tints(those, 0.6)), axis=2)
+def _perceived_distances(these: Array, those: Array) -> Array:
+    """How different each of these RGB rows looks from each of those."""
+    differences = _oklab(tint(these, _COMPARED_STRENGTH))[:, None] - _oklab(tint(those, _COMPARED_STRENGTH))
+    return np.linalg.norm(differences, axis=2)
 
 
-def _named(palette: dict[Hashable, Any], labels: Sequence[Hashable]) -> Array:
-    """The ink that a dict gives each colour, or NaN. A key may also be a label's text, as from a command line."""
-    by_text = {str(label): ink for label, ink in palette.items()}
-    inks = np.array([palette.get(label, by_text.get(str(label), [np.nan] * 3)) for label in labels]).reshape(-1, 3)
-    if palette and labels and np.isnan(inks).all():
-        warnings.warn(f"palette names none of the labels, which are like {labels[0]!r}", stacklevel=2)
-    return inks
+def _share_choices(choices: Array, rgb: Array, forest: Labelled, neighbours: Array | None) -> None:
+    """Fill the NaN rows of `rgb` from too few choices, each as unlike its neighbours as can be.
 
-
-def _share(stock: Array, inks: Array, forest: Labelled, borders: Array | None) -> None:
-    """Fill the NaN rows of `inks` from a stock that is too small, each as unlike its neighbours as can be.
-
-    A map keeps the inks of its trees, but for regions that would share one of the `borders` with a like ink.
+    A map keeps the RGB of its trees, but for regions that would touch a very similar one.
     """
-    free = np.isnan(inks[:, 0])
-    given, numbers = np.unique(inks[~free], axis=0, return_inverse=True)
-    chosen = np.full(len(inks), -1)
-    uses = np.zeros(len(stock))
-    chosen[~free] = len(stock) + numbers.ravel()
-    unlikeness = _unlikeness(np.r_[stock, given], stock)
-    likeness = 1 / (unlikeness + 0.03) ** 4 * np.where(unlikeness < _ALIKE, 10, 1)
-    likeness = np.r_[likeness, np.zeros((1, len(stock)))]  # the last row is for "not yet chosen"
+    is_free = np.isnan(rgb[:, 0])
+    given, given_index = np.unique(rgb[~is_free], axis=0, return_inverse=True)
+    distances = _perceived_distances(np.r_[choices, given], choices)
+    chosen = np.full(len(rgb), -1)  # For each colour, this is a row of those distances.
+    chosen[~is_free] = len(choices) + given_index.ravel()
 
-    near = nearness(forest.only_joined().nodes, len(inks))
-    for color in 3 * sorted(np.flatnonzero(free).tolist(), key=lambda color: -near[color][1].sum()):
-        others, weights = near[color]
-        chosen[color] = np.argmin((weights @ likeness[chosen[others]] + likeness[:-1].min()) * (1 + uses) ** 2)
-        uses[chosen[color]] += 1
-    for color, others in 2 * list(enumerate(touching(borders, len(inks)) if borders is not None else ())):
-        contrasts = unlikeness[chosen[others]].min(axis=0, initial=1)
-        if free[color] and contrasts[chosen[color]] < _TOO_ALIKE:
-            chosen[color] = contrasts.argmax()
-    inks[free] = stock[chosen[free]]
+    _color_greedily(chosen, is_free, distances, weighted_neighbours(forest.only_joined().nodes, len(rgb)))
+    if neighbours is not None:
+        _repair_similar_regions(chosen, is_free, distances, adjacency_lists(neighbours, len(rgb)))
+    rgb[is_free] = choices[chosen[is_free]]
 
 
-def _own_stock(forest: Labelled, given: Array) -> Array:
-    """The inks for colours that were given none. Those that look like one that is `given` come last."""
-    if len(forest.labels) - len(given) > len(INKS):
-        return _WHEEL
-    stock = INKS.copy()
-    if (forest.nodes["color"][: forest.n_terminals] < 0).any():
-        stock[_SLATE] = _ORCHID
-    return stock[np.argsort((_unlikeness(stock, given) < _ALIKE).any(axis=1), kind="stable")]
+def _color_greedily(chosen: Array, is_free: Array, distances: Array, near: list[tuple[Array, Array]]) -> None:
+    """Let each free colour take its cheapest choice, the most crowded first. A choice costs more with each use."""
+    n_choices = distances.shape[1]
+    costs = 1 / (distances + _DISTANCE_FLOOR) ** 4 * np.where(distances < _SIMILAR, _SIMILAR_PENALTY, 1)
+    base_cost = costs.min()
+    costs = np.r_[costs, np.zeros((1, n_choices))]  # The last row is for a neighbour that has not yet chosen.
+
+    uses = np.zeros(n_choices)
+    order = sorted(np.flatnonzero(is_free).tolist(), key=lambda color: -near[color][1].sum())
+    for _ in range(_COLORING_ROUNDS):
+        for color in order:
+            others, weights = near[color]
+            chosen[color] = np.argmin((weights @ costs[chosen[others]] + base_cost) * (1 + uses) ** 2)
+            uses[chosen[color]] += 1
 
 
-def inks_for(forest: Labelled, palette: Any = None, borders: Array | None = None) -> Array:
-    """An RGB row for each colour. A list or a gradient is dealt out in the order of the legend.
-
-    `borders` are the rows (a, b) of colours whose regions touch.
-    """
-    palette = parsed(palette)
-    count = len(forest.labels)
-    order = list(forest.order)
-    inks = np.full((count, 3), np.nan)
-    if isinstance(palette, Colormap):
-        stock = palette((np.arange(count) + 0.5) / max(count, 1))[:, :3]
-    elif isinstance(palette, dict):
-        inks = _named(palette, forest.labels)
-        order = np.flatnonzero(np.isnan(inks[:, 0])).tolist()
-        stock = _own_stock(forest, np.delete(inks, order, axis=0))
-    else:
-        stock = palette
-    if len(order) <= len(stock):
-        inks[order] = stock[: len(order)]
-    else:
-        _share(stock, inks, forest, borders)
-    return inks
+def _repair_similar_regions(chosen: Array, is_free: Array, distances: Array, touching: list[Array]) -> None:
+    """Give each free colour that touches a very similar one the choice with the most contrast."""
+    for _ in range(_REPAIR_ROUNDS):
+        for color, others in enumerate(touching):
+            contrasts = distances[chosen[others]].min(axis=0, initial=1)
+            if is_free[color] and contrasts[chosen[color]] < _TOO_SIMILAR:
+                chosen[color] = contrasts.argmax()

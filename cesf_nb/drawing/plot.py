@@ -1,4 +1,4 @@
-"""`forest.plot`, and pictures for `forest.save`."""
+"""The top of the making of a picture with matplotlib: `forest.plot`, and the pictures of `forest.save`."""
 
 import io
 from collections.abc import Hashable
@@ -6,160 +6,186 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib import rc_context
-from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.figure import Figure
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PathCollection
+from matplotlib.legend import Legend
+from matplotlib.text import Text
 
-from cesf_nb.drawing.fonts import families_for, one_warning_for_fonts
-from cesf_nb.drawing.graph import Caption, add_boxes, add_captions, add_edges, legible
-from cesf_nb.drawing.legend import add_legend
-from cesf_nb.drawing.lettering import text_of
-from cesf_nb.drawing.marks import add_regions, add_terminals, add_terrain, add_trees, border_of, weights_of
-from cesf_nb.drawing.naming import Naming
-from cesf_nb.drawing.options import DPI, Options
-from cesf_nb.drawing.scene import Scene, paints_of, scene_of
-from cesf_nb.drawing.sheet import add_title, bare_axes, frame, lay_out, natural_size, paper_of, room_of
+from cesf_nb.drawing.draw_graph import Caption, choose_captions, draw_boxes, draw_captions, draw_edges
+from cesf_nb.drawing.draw_regions_and_borders import draw_regions, draw_terrain
+from cesf_nb.drawing.draw_trees import dot_and_line_sizes, draw_dots, draw_trees
+from cesf_nb.drawing.figure_layout import (
+    add_bare_axes,
+    add_title,
+    background_of,
+    default_figure_size,
+    figure_of,
+    offscreen_axes,
+    run_layout,
+    set_view,
+)
+from cesf_nb.drawing.fonts import choose_families, ignore_missing_glyphs
+from cesf_nb.drawing.inline_labels import InlineLabeller
+from cesf_nb.drawing.legend import add_legend_beside, add_legend_inside
+from cesf_nb.drawing.options import DEFAULT_DPI, Options
+from cesf_nb.drawing.scene import Scene, build_scene
+from cesf_nb.drawing.text_layout import clean_text
+from cesf_nb.drawing.theme import make_theme
 from cesf_nb.geometry.records import Array, Labelled
 
-_LEGEND_SHARE = 0.45  # of the width of a figure whose size is given
-_WIDEST_LEGEND = 1000  # points
-_SMALLEST_CAPTION = 1.5  # points: it can still be read in a vector file
+_MIN_CAPTION_SIZE = 1.5  # in points. It can still be read in a vector file.
 
 
 class Artists(NamedTuple):
     """What `plot` has added to the axes."""
 
-    trees: Any
-    """A LineCollection."""
-    terminals: Any
-    """A PathCollection with a dot for each input row."""
-    regions: Any
-    """A PathCollection with a path for each colour, or None."""
-    names: dict[Hashable, Any]
-    """The Text of each label that is written in place."""
-    legend: Any
-    """The Legend, or None."""
+    trees: LineCollection
+    terminals: PathCollection
+    """A dot for each input row."""
+    regions: PathCollection | None
+    """A path for each colour, if this is a map."""
+    names: dict[Hashable, Text]
+    """Each label that is written in place."""
+    legend: Legend | None
 
 
-def _naming_for(ax: Any, scene: Scene, labels: str | None) -> str | None:
-    """What "auto" means: a legend for few colours, unless they are regions with room for their names."""
-    if not scene.forest.labels or (labels == "auto" and scene.is_unlabelled):
-        return None
-    if labels != "auto":
-        return labels
-    if scene.captions.texts:
-        return "legend" if scene.suits_legend else None
-    return "inline" if not scene.suits_legend or (scene.polygons and Naming(ax, scene, 0).has_room()) else "legend"
-
-
-def _legend_beside(ax: Any, scene: Scene, families: list[str], may_grow: bool) -> Any:
-    figure = ax.figure
-    room = room_of(ax)
-    legend = add_legend(
-        ax, scene, families, complex(_WIDEST_LEGEND if may_grow else _LEGEND_SHARE * room.real, room.imag)
-    )
-    if may_grow:
-        figure.set_figwidth(round(figure.get_figwidth() + legend.get_window_extent().width / figure.dpi + 0.1, 1))
-    lay_out(ax)
-    return legend
-
-
-def annotate(
-    ax: Any, scene: Scene, labels: str | None, title: str | None, own: bool, may_grow: bool, warn: bool = True
-) -> tuple[float, dict[Hashable, Any], Any]:
-    """Set the view and write all text. Returns the length of a point in data units, the names and the legend.
-
-    Axes that are our `own` fill their figure, which `may_grow` for a legend.
-    """
-    texts = [text_of(label) for label in scene.forest.shown_labels] if labels else []
-    families = families_for([*texts, *scene.captions.texts, text_of(title or "")], warn)
-    if title:
-        add_title(ax, title, families, own)
-    if own:
-        lay_out(ax)
-    point = frame(ax, scene, fill=False)
-    names = {}
-    legend = None
-    naming = _naming_for(ax, scene, labels)
-    if naming == "legend":
-        legend = _legend_beside(ax, scene, families, may_grow) if own else add_legend(ax, scene, families, None)
-    if own:
-        point = frame(ax, scene, fill=True)
-    if naming == "inline":
-        names = Naming(ax, scene, weights_of(scene, point)[0]).write(families, paper_of(ax), warn)
-    return point, names, legend
-
-
-def add_marks(ax: Any, scene: Scene, point: float, alpha: float | None, written: Array) -> tuple[Any, Any, Any]:
-    """Draw all that has a size in data units, with the names of the rows that are `written` instead of their dots.
-
-    Returns the trees, the terminals and the regions.
-    """
-    paper = paper_of(ax)
-    regions = None
-    paints = paints_of(scene, paper, alpha)
-    (dot, line) = weights_of(scene, point)
-    if scene.polygons:
-        regions = add_regions(ax, scene.polygons, paints.regions, paper, border_of(scene, point), alpha)
-    add_terrain(ax, scene, paints, alpha)
-    if len(scene.edges):
-        add_edges(ax, scene, written, paints, min(0.7 * line, 0.7))
-    trees = add_trees(ax, scene.nodes, scene.segments, paints.trees, line, alpha)
-    trees.set_visible(scene.shows_trees)
-    add_boxes(ax, scene, written, paper)
-    add_captions(ax, scene, written, paints)
-    dots = np.where(written, 0, dot) if written.any() else np.array([dot])
-    return trees, add_terminals(ax, scene.rows, paints.dots, dots, alpha), regions
-
-
-def _draw(ax: Any, scene: Scene, options: Options, own: bool) -> Artists:
-    labels = options.labels
-    size = options.size
-    if own:
-        letters = sum(len(text_of(label)) for label in scene.forest.shown_labels) if labels in ("auto", "inline") else 0
-        ax.figure.set_size_inches(natural_size(scene, letters) if size is None else [float(side) for side in size])
-    with one_warning_for_fonts():
-        point, names, legend = annotate(ax, scene, labels, options.title, own, may_grow=size is None)
-    written = legible(scene, point, _SMALLEST_CAPTION, warn=True)
-    return Artists(*add_marks(ax, scene, point, options.alpha, written), names, legend)
-
-
-def plot(forest: Labelled, ax: Any, **given: Any) -> Artists:
+def plot(forest: Labelled, ax: Axes | None, **given: Any) -> Artists:
+    """Draw on these axes, or in a new pyplot figure. The keywords are those of `Options`."""
     options = Options(**given)
     if ax is not None and not hasattr(ax, "add_collection"):
         raise ValueError(f"ax must be one matplotlib Axes, not {type(ax).__name__}")
     if ax is not None and (options.size is not None or options.dpi is not None):
         raise ValueError("size and dpi apply only to a new figure: with ax, set them on its figure")
-    scene = scene_of(forest, options)
-    own = ax is None
-    if own:
-        from matplotlib import pyplot
 
-        ax = bare_axes(pyplot.figure(dpi=options.dpi))
-    return _draw(ax, scene, options, own)
+    scene = build_scene(forest, options)
+    if ax is not None:
+        return _draw(ax, scene, options, owns_figure=False)
+    from matplotlib import pyplot
 
-
-def offscreen_axes(dpi: float) -> Any:
-    """Bare axes without pyplot, and so without a display."""
-    return bare_axes(FigureCanvasAgg(Figure(dpi=dpi)).figure)
+    return _draw(add_bare_axes(pyplot.figure(dpi=options.dpi)), scene, options, owns_figure=True)
 
 
-def as_file(figure: Any, kind: str) -> bytes:
-    """The figure as it is laid out, whatever the settings for saving. The file holds no date."""
-    file = io.BytesIO()
-    undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(kind)
-    settings: Any = {"svg.hashsalt": "cesf", "pdf.fonttype": 42, "savefig.bbox": None}
-    settings |= {"figure.autolayout": False, "figure.constrained_layout.use": False}
-    if figure.findobj(Caption):
-        settings["svg.fonttype"] = "none"  # the names of a graph are there to be searched for
-    with rc_context(settings), one_warning_for_fonts():
-        figure.set_layout_engine(None)
-        figure.savefig(file, format=kind, dpi=figure.dpi, metadata=undated)
-    return file.getvalue()
-
-
-def render(forest: Labelled, kind: str, **given: Any) -> bytes:
-    """A picture in the format `kind`."""
+def render(forest: Labelled, file_format: str, **given: Any) -> bytes:
+    """Return a picture as a file in the format "png", "svg" or "pdf". The keywords are those of `Options`."""
     options = Options(**given)
-    ax = offscreen_axes(options.dpi or DPI)
-    _draw(ax, scene_of(forest, options), options, own=True)
-    return as_file(ax.figure, kind)
+    ax = offscreen_axes(options.dpi or DEFAULT_DPI)
+    _draw(ax, build_scene(forest, options), options, owns_figure=True)
+    return encode_figure(ax, file_format)
+
+
+def _draw(ax: Axes, scene: Scene, options: Options, owns_figure: bool) -> Artists:
+    if options.size is not None:
+        width, height = options.size
+        figure_of(ax).set_size_inches(float(width), float(height))
+    elif owns_figure:
+        figure_of(ax).set_size_inches(*default_figure_size(scene, options.labels))
+
+    with ignore_missing_glyphs():
+        point, names, legend = set_view_and_text(
+            ax, scene, options.labels, options.title, owns_figure=owns_figure, may_grow=options.size is None
+        )
+    has_caption = choose_captions(scene, point, _MIN_CAPTION_SIZE, warn=True)
+    trees, terminals, regions = draw_layers(ax, scene, point, options.alpha, has_caption)
+    return Artists(trees, terminals, regions, names, legend)
+
+
+def _resolve_labels(ax: Axes, scene: Scene, labels: str | None) -> str | None:
+    """Decide what "auto" means: a legend for few colours, unless they are regions with room for their labels."""
+    if not scene.forest.labels:
+        return None
+    if labels != "auto":
+        return labels
+    if scene.is_unlabelled:
+        return None
+    if scene.captions.texts:
+        return "legend" if scene.suits_legend else None
+    if not scene.suits_legend:
+        return "inline"
+    if scene.polygons and InlineLabeller(ax, scene, dot_size=0).has_room():
+        return "inline"
+    return "legend"
+
+
+def set_view_and_text(
+    ax: Axes,
+    scene: Scene,
+    labels: str | None,
+    title: str | None,
+    *,
+    owns_figure: bool,
+    may_grow: bool,
+    warn: bool = True,
+) -> tuple[float, dict[Hashable, Text], Legend | None]:
+    """Set the view, and add the title and the labels.
+
+    If we own the figure, the axes fill it, and it `may_grow` to hold a legend. Returns the length of a typographic
+    point in data units, the labels that are written in place, and the legend.
+    """
+    label_texts = [clean_text(label) for label in scene.forest.shown_labels] if labels else []
+    families = choose_families([*label_texts, *scene.captions.texts, clean_text(title or "")], warn)
+    if title:
+        add_title(ax, title, families, owns_figure)
+    if owns_figure:
+        run_layout(ax)
+    point = set_view(ax, scene, fill=False)
+
+    labels = _resolve_labels(ax, scene, labels)
+    legend = None
+    if labels == "legend" and owns_figure:
+        legend = add_legend_beside(ax, scene, families, may_grow)
+    elif labels == "legend":
+        legend = add_legend_inside(ax, scene, families)
+    if owns_figure:
+        point = set_view(ax, scene, fill=True)
+
+    names = {}
+    if labels == "inline":
+        dot_size, _ = dot_and_line_sizes(scene, point)
+        names = InlineLabeller(ax, scene, dot_size).write(families, background_of(ax), warn)
+    return point, names, legend
+
+
+def draw_layers(
+    ax: Axes, scene: Scene, point: float, alpha: float | None, has_caption: Array
+) -> tuple[LineCollection, PathCollection, PathCollection | None]:
+    """Draw all that has a place in data units, where a typographic point is `point` long.
+
+    A row that `has_caption` gets that instead of its dot. Returns the trees, the dots and the regions.
+    """
+    background = background_of(ax)
+    theme = make_theme(scene, background, alpha)
+    dot_size, line_width = dot_and_line_sizes(scene, point)
+
+    regions = None
+    if scene.polygons:
+        regions = draw_regions(ax, scene, theme, background, point, alpha)
+    draw_terrain(ax, scene, theme, alpha)
+    if len(scene.edges):
+        draw_edges(ax, scene, has_caption, theme, line_width)
+    trees = draw_trees(ax, scene, theme, line_width, alpha)
+    draw_boxes(ax, scene, has_caption, background)
+    draw_captions(ax, scene, has_caption, theme)
+    dot_sizes = np.where(has_caption, 0, dot_size) if has_caption.any() else np.array([dot_size])
+    dots = draw_dots(ax, scene, theme, dot_sizes, alpha)
+    return trees, dots, regions
+
+
+def encode_figure(ax: Axes, file_format: str) -> bytes:
+    """The figure of these axes as a file, just as it is laid out, whatever matplotlib's settings. It holds no date."""
+    figure = figure_of(ax)
+    settings: Any = {
+        "svg.hashsalt": "cesf",
+        "pdf.fonttype": 42,  # TrueType
+        "savefig.bbox": None,
+        "figure.autolayout": False,
+        "figure.constrained_layout.use": False,
+    }
+    if figure.findobj(Caption):
+        settings["svg.fonttype"] = "none"  # The names of a graph stay text, so that they can be searched for.
+    metadata = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(file_format)
+
+    file = io.BytesIO()
+    with rc_context(settings), ignore_missing_glyphs():
+        figure.set_layout_engine(None)
+        figure.savefig(file, format=file_format, dpi=figure.dpi, metadata=metadata)
+    return file.getvalue()

@@ -1,75 +1,91 @@
-"""The picture that a notebook shows of a forest: quick at any size, and made without a kernel."""
-
-from typing import Any
+"""The picture that a notebook shows of a forest. It is quick at any size, and needs no compiled kernel."""
 
 import numpy as np
+from matplotlib.axes import Axes
 
-from cesf_nb.drawing.fonts import one_warning_for_fonts
-from cesf_nb.drawing.graph import legible
-from cesf_nb.drawing.lettering import text_of
-from cesf_nb.drawing.marks import add_terrain
-from cesf_nb.drawing.plot import add_marks, annotate, as_file, offscreen_axes
-from cesf_nb.drawing.scene import Scene, paints_of, sketch_of
-from cesf_nb.drawing.sheet import natural_size, paper_of
+from cesf_nb.drawing.draw_graph import choose_captions
+from cesf_nb.drawing.draw_regions_and_borders import draw_terrain
+from cesf_nb.drawing.figure_layout import background_of, default_figure_size, figure_of, offscreen_axes
+from cesf_nb.drawing.fonts import ignore_missing_glyphs
+from cesf_nb.drawing.plot import draw_layers, encode_figure, set_view_and_text
+from cesf_nb.drawing.scene import Scene, sketch_scene
+from cesf_nb.drawing.theme import Theme, make_theme
 from cesf_nb.geometry.records import Array, Labelled
-from cesf_nb.maps.scaled import counted
+from cesf_nb.maps.array_helpers import ragged_indices
 
-_DPI = 100
-_SCALE = 0.75
-_MOST_MARKS = 30_000  # nodes; more are painted straight into pixels
-_MOST_NAMED = 100  # colours
-_MOST_SAMPLES = 2_000_000
-_SMALLEST_CAPTION = 4.0  # points
-_FINE = 2  # cells along the side of a pixel
-
-
-def _along_trees(cells: Array, segments: Array) -> tuple[Array, Array]:
-    """Points on the segments, a cell apart unless that would be too many, and their colours."""
-    tails = cells[segments["u"]]
-    steps = cells[segments["v"]] - cells[segments["u"]]
-    lengths = np.abs(steps)
-    counts = (lengths / max(lengths.sum() / _MOST_SAMPLES, 1)).astype(int) + 1
-    owners, ranks = counted(counts)
-    return tails[owners] + steps[owners] * ((ranks + 0.5) / counts[owners]), segments["color"][owners]
+_PREVIEW_DPI = 100
+_PREVIEW_SCALE = 0.75  # to the size of a usual figure
+_MAX_VECTOR_NODES = 30_000  # A forest with more is painted straight into pixels.
+_MAX_LABELLED_COLORS = 100
+_MIN_PREVIEW_CAPTION_SIZE = 4.0  # in points
+_MAX_TREE_SAMPLES = 2_000_000
+_SUPERSAMPLING = 2  # cells along the side of a pixel
+_DOT_CELLS = 2  # along the side of a dot
+_MIN_COVERAGE = 0.01  # This stands in for 0 as a divisor.
 
 
-def _add_pixels(ax: Any, scene: Scene) -> None:
+def preview(forest: Labelled) -> bytes:
+    """Return a small PNG of the trees exactly as they are."""
+    scene = sketch_scene(forest)
+    labels = "auto" if len(forest.labels) <= _MAX_LABELLED_COLORS else None
+    ax = offscreen_axes(_PREVIEW_DPI)
+    figure_of(ax).set_size_inches(*default_figure_size(scene, labels, _PREVIEW_SCALE))
+    with ignore_missing_glyphs():
+        point, _, _ = set_view_and_text(ax, scene, labels, None, owns_figure=True, may_grow=True, warn=False)
+
+    if len(forest.nodes) <= _MAX_VECTOR_NODES:
+        has_caption = choose_captions(scene, point, _MIN_PREVIEW_CAPTION_SIZE, warn=False)
+        draw_layers(ax, scene, point, None, has_caption)
+    else:
+        theme = make_theme(scene, background_of(ax), None)
+        draw_terrain(ax, scene, theme, None)
+        _draw_as_image(ax, scene, theme)
+    return encode_figure(ax, "png")
+
+
+def _draw_as_image(ax: Axes, scene: Scene, theme: Theme) -> None:
+    """Paint the trees and dots into a fine raster, and show that at the resolution of the axes."""
     view = ax.viewLim.frozen()
-    paper = paper_of(ax)
     ax.apply_aspect()
-    width, height = (_FINE * np.ceil(ax.bbox.size)).astype(int)
-    cells = (scene.nodes["x"] - view.x0) / view.width * width + 1j * (scene.nodes["y"] - view.y0) / view.height * height
-    dots = cells[: len(scene.rows)]
-    colors = scene.rows["color"]
-    inks = paints_of(scene, paper, None).dots
-    layers = [(dots[colors < 0], colors[colors < 0]), _along_trees(cells, scene.segments)]
-    layers.append((dots[colors >= 0], colors[colors >= 0]))
-    image = np.full((height + 1, width + 1), len(inks))
-    for number, (points, owners) in enumerate(layers):
-        seen = (points.real >= 0) & (points.real < width) & (points.imag >= 0) & (points.imag < height)
-        rows = points.imag[seen].astype(int)
-        columns = points.real[seen].astype(int)
-        for up, right in [(0, 0)] if number == 1 else np.ndindex(2, 2):
-            image[rows + up, columns + right] = owners[seen] % len(inks)
-    table = np.r_[np.c_[inks, np.ones(len(inks))], np.zeros((1, 4))].astype(np.float32)
-    pixels = table[image[:height, :width]].reshape(height // _FINE, _FINE, width // _FINE, _FINE, 4).mean(axis=(1, 3))
-    pixels[..., :3] /= np.maximum(pixels[..., 3:], 0.01)
+    width, height = (_SUPERSAMPLING * np.ceil(ax.bbox.size)).astype(int)
+    x = (scene.nodes["x"] - view.x0) / view.width * width
+    y = (scene.nodes["y"] - view.y0) / view.height * height
+    nodes = x + 1j * y
+
+    # A cell holds a row of the table: a colour, the grey of ignored rows, or else the last, which is transparent.
+    n_shades = len(theme.dots)
+    table = np.r_[np.c_[theme.dots, np.ones(n_shades)], np.zeros((1, 4))].astype(np.float32)
+    raster = np.full((height + 1, width + 1), n_shades)
+    dots = nodes[: len(scene.rows)]
+    is_noise = scene.rows["color"] < 0
+    shades = np.where(is_noise, n_shades - 1, scene.rows["color"])
+    _paint_squares(raster, dots[is_noise], shades[is_noise], side=_DOT_CELLS)
+    _paint_squares(raster, *_sample_segments(nodes, scene.segments), side=1)
+    _paint_squares(raster, dots[~is_noise], shades[~is_noise], side=_DOT_CELLS)
+
+    shape = height // _SUPERSAMPLING, _SUPERSAMPLING, width // _SUPERSAMPLING, _SUPERSAMPLING, 4
+    pixels = table[raster[:height, :width]].reshape(shape).mean(axis=(1, 3))
+    pixels[..., :3] /= np.maximum(pixels[..., 3:], _MIN_COVERAGE)  # The mean has multiplied them by their opacity.
     extent = (view.x0, view.x1, view.y0, view.y1)
     ax.imshow(np.clip(pixels, 0, 1), origin="lower", extent=extent, interpolation="nearest", zorder=2)
 
 
-def preview(forest: Labelled) -> bytes:
-    """A small PNG of the trees exactly as they are."""
-    scene = sketch_of(forest)
-    ax = offscreen_axes(_DPI)
-    labels = "auto" if len(forest.labels) <= _MOST_NAMED else None
-    letters = sum(len(text_of(label)) for label in forest.shown_labels) if labels else 0
-    ax.figure.set_size_inches(natural_size(scene, letters, _SCALE))
-    with one_warning_for_fonts():
-        point = annotate(ax, scene, labels, None, own=True, may_grow=True, warn=False)[0]
-    if len(forest.nodes) <= _MOST_MARKS:
-        add_marks(ax, scene, point, None, legible(scene, point, _SMALLEST_CAPTION, warn=False))
-    else:
-        add_terrain(ax, scene, paints_of(scene, paper_of(ax), None), None)
-        _add_pixels(ax, scene)
-    return as_file(ax.figure, "png")
+def _paint_squares(raster: Array, points: Array, values: Array, side: int) -> None:
+    """Set a square of cells at each point that is in view. The raster has a spare row and column for this."""
+    height, width = np.subtract(raster.shape, 1)
+    is_in_view = (points.real >= 0) & (points.real < width) & (points.imag >= 0) & (points.imag < height)
+    rows = points.imag[is_in_view].astype(int)
+    columns = points.real[is_in_view].astype(int)
+    for up, right in np.ndindex(side, side):
+        raster[rows + up, columns + right] = values[is_in_view]
+
+
+def _sample_segments(nodes: Array, segments: Array) -> tuple[Array, Array]:
+    """Return points on the segments, a cell apart unless that would be too many, and their colours."""
+    starts = nodes[segments["u"]]
+    spans = nodes[segments["v"]] - starts
+    lengths = np.abs(spans)
+    step = max(lengths.sum() / _MAX_TREE_SAMPLES, 1)
+    counts = (lengths / step).astype(int) + 1
+    segment, ranks = ragged_indices(counts)
+    return starts[segment] + spans[segment] * ((ranks + 0.5) / counts[segment]), segments["color"][segment]

@@ -3,27 +3,34 @@
 import math
 import re
 import warnings
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from cesf_nb.drawing.captions import Captions, captions_of
+from cesf_nb.drawing.captions import Captions, fit_captions
 from cesf_nb.drawing.options import Options
-from cesf_nb.drawing.palette import INKS, for_text, inks_for, is_dark, tints
-from cesf_nb.drawing.view import view_of
+from cesf_nb.drawing.palette import DEFAULT_COLORS, choose_rgb
+from cesf_nb.drawing.viewport import view_of_rows, widen_to_terrain
 from cesf_nb.geometry.records import Array, Labelled
+from cesf_nb.maps.array_helpers import cross, extent_of, to_complex, to_xy
 from cesf_nb.maps.clearance import cleared
-from cesf_nb.maps.scaled import cross, extent_of, pairs, places, scaled, scaled_forest
-from cesf_nb.maps.scales import pitch_of
+from cesf_nb.maps.default_widths import strand_spacing
+from cesf_nb.maps.scaled import scale_records, scaled_forest
 from cesf_nb.terrain.shapes import ring_starts
 
-_LAND, _TREE_ON_LAND, _GREY, _GREY_ON_LAND = 0.3, 0.8, 0.28, 0.4  # strengths of the ink
-_WIDEST_TERRAIN = 3.0  # the view takes in obstacles or a border that make it no more than this much wider
-_MOST_SKETCHED_NAMES = 400
-_MOST_EDGES = 300_000
-_MOST_EDGE_LENGTH = 10_000  # of all edges together, in widths of the picture
-_COUNTED = re.compile(r"(cluster[ _]?)?-?\d+")
-_SLATE = np.array([0.27, 0.38, 0.5])
+if TYPE_CHECKING:
+    from shapely import Polygon
+
+_MAX_SKETCH_CAPTIONS = 400
+_SKETCH_SPACING = 0.6  # a guess at the spacing of strands, as a share of that of evenly spread points
+_MAX_DRAWN_EDGES = 300_000
+_MAX_TOTAL_EDGE_LENGTH = 10_000  # in widths of the picture
+_NUMBERED_CLUSTER = re.compile(r"(cluster[ _]?)?-?\d+")
+
+# The opacity of a graph's edges falls with the square root of the number of edges for each row.
+_EDGE_ALPHA_SCALE = 0.34
+_MIN_EDGE_ALPHA = 0.03
+_MAX_EDGE_ALPHA = 0.3
 
 
 class Scene(NamedTuple):
@@ -32,125 +39,75 @@ class Scene(NamedTuple):
     nodes: Array
     segments: Array
     """The trees as they are drawn, over `nodes`."""
-    polygons: list[Any]
+    polygons: "list[Polygon]"
     """The region of each colour, if this is a map."""
-    inks: Array
-    pitch: float
+    rgb: Array
+    """A row (red, green, blue) for each colour."""
+    spacing: float
     """The typical distance between strands."""
     captions: Captions
     edges: Array
-    """Those of the forest's edges that are drawn."""
+    """Those edges of the forest's graph that are drawn."""
 
     @property
     def rows(self) -> Array:
         return self.forest.nodes[: self.forest.n_terminals]
 
     @property
-    def plates(self) -> Array:
-        """For each row, the width and height of its box, or of its name if that is larger."""
-        sides = [sides for sides in (self.forest.terrain.boxes, self.captions.rooms) if len(sides)]
-        return np.max(sides, axis=0) if sides else np.zeros((len(self.rows), 2))
+    def row_xy(self) -> Array:
+        return np.c_[self.rows["x"], self.rows["y"]]
 
     @property
-    def corners(self) -> Array:
-        """The lowest and the highest (x, y) in view. Neither a vast border nor a few unjoined rows shrink the rest."""
-        corners = self._round_rows() if len(self.rows) else np.array([[0.0, 0.0], [1.0, 1.0]])
-        widest = _WIDEST_TERRAIN * np.ptp(corners, axis=0).max() if len(self.rows) > 1 else math.inf
-        for shapes in self.forest.terrain.within, self.forest.terrain.obstacles:
-            both = np.r_[corners, pairs(places(shapes))]
-            if np.ptp(both, axis=0).max() <= widest:
-                corners = np.array([both.min(axis=0), both.max(axis=0)])
-        return corners
-
-    def _round_rows(self) -> Array:
-        drawn = self.nodes[np.r_[self.segments["u"], self.segments["v"]]]
-        land = np.reshape([one.bounds for one in self.polygons], (-1, 2))
-        return view_of(self.rows, self.forest.joined, self.plates, np.r_[pairs(places(drawn)), land])
+    def box_sizes(self) -> Array:
+        """For each row, the width and height of its box, or of its caption if that is larger."""
+        sizes = [sizes for sizes in (self.forest.terrain.boxes, self.captions.padded_extents) if len(sizes)]
+        return np.max(sizes, axis=0) if sizes else np.zeros((len(self.rows), 2))
 
     @property
-    def breadth(self) -> float:
+    def view(self) -> Array:
+        """The lowest and the highest (x, y) in view. Neither a vast terrain nor a few unjoined rows shrink the rest."""
+        view = np.array([[0.0, 0.0], [1.0, 1.0]])
+        if len(self.rows):
+            tree_nodes = self.nodes[np.r_[self.segments["u"], self.segments["v"]]]
+            region_corners = np.reshape([polygon.bounds for polygon in self.polygons], (-1, 2))
+            required = np.r_[to_xy(to_complex(tree_nodes)), region_corners]
+            view = view_of_rows(self.rows, self.forest.joined, self.box_sizes, required)
+        return widen_to_terrain(view, self.forest.terrain, at_any_size=len(self.rows) <= 1)
+
+    @property
+    def mean_region_width(self) -> float:
         """How wide the regions are on average. It is small where they wind round each other."""
-        length = sum(polygon.length for polygon in self.polygons)
-        return 2 * sum(polygon.area for polygon in self.polygons) / length if length else 0.0
+        perimeter = sum(polygon.length for polygon in self.polygons)
+        area = sum(polygon.area for polygon in self.polygons)
+        return 2 * area / perimeter if perimeter else 0.0
 
     @property
     def is_unlabelled(self) -> bool:
-        """Whether the one colour is only there because none was given, or a graph's clusters are only counted."""
-        if self.captions.texts and all(_COUNTED.fullmatch(str(label)) for label in self.forest.shown_labels):
+        """Whether the one colour is only there because none was given, or a graph's clusters are only numbered."""
+        if self.captions.texts and all(_NUMBERED_CLUSTER.fullmatch(str(label)) for label in self.forest.shown_labels):
             return True
         return self.forest.labels in ((), (0,), (None,))
 
     @property
     def suits_legend(self) -> bool:
-        return len(self.inks) <= len(INKS)
+        """Whether the colours are so few that each has an RGB of its own by default."""
+        return len(self.rgb) <= len(DEFAULT_COLORS)
 
     @property
     def shows_trees(self) -> bool:
-        """On the map of a graph they would pass for its edges."""
-        return not (self.polygons and (self.captions.texts or len(self.forest.edges)))
+        """The map of a graph leaves them out, as they would pass for its edges."""
+        is_graph = self.captions.texts or len(self.forest.edges)
+        return not (self.polygons and is_graph)
 
     @property
-    def faintness(self) -> float:
+    def edge_alpha(self) -> float:
         """The opacity of a graph's edges."""
-        return float(np.clip(0.34 * (len(self.edges) / max(len(self.rows), 1) + 0.5) ** -0.5, 0.03, 0.3))
+        edges_per_row = len(self.edges) / max(len(self.rows), 1)
+        return float(np.clip(_EDGE_ALPHA_SCALE * (edges_per_row + 0.5) ** -0.5, _MIN_EDGE_ALPHA, _MAX_EDGE_ALPHA))
 
 
-class Paints(NamedTuple):
-    """RGB rows by colour."""
-
-    regions: Array
-    trees: Array
-    dots: Array
-    texts: Array
-    """These two have a last row of grey, which the colour -1 finds. Each of the rest is one ink."""
-    edges: Array
-    ground: Array
-    obstacles: Array
-    hatching: Array
-    shores: Array
-
-
-def paints_of(scene: Scene, paper: Array, alpha: float | None) -> Paints:
-    """A region that is seen through gets more ink, so that it looks the same on bare paper for as long as it can."""
-    grey = tints(np.full(3, float(is_dark(paper))), _GREY_ON_LAND if scene.polygons else _GREY, paper.mean())
-    regions = tints(scene.inks, min(_LAND / (alpha or 1), 1), paper)
-    trees = tints(scene.inks, _TREE_ON_LAND if scene.polygons else 1, paper)
-    dots = np.r_[scene.inks, [grey]]
-    texts = np.r_[for_text(scene.inks, paper), [tints(np.full(3, float(is_dark(paper))), 0.6, paper.mean())]]
-    slate = 1 - _SLATE[::-1] if is_dark(paper) else _SLATE
-    return Paints(
-        regions, trees, dots, texts, *(tints(slate, strength, paper) for strength in (1, 0.04, 0.12, 0.28, 0.7))
-    )
-
-
-def rings_in(corners: Array) -> list[Array]:
-    """Closed rings of rows (x, y). Holes run against outlines, so that shapes which overlap fill as their union."""
-    rings = []
-    for ring in np.split(corners, np.flatnonzero(ring_starts(corners)))[1:]:
-        z = places(np.r_[ring, ring[:1]])
-        offsets = (z - z[0]) / (extent_of(ring) or 1.0)
-        is_anticlockwise = cross(offsets[:-1], offsets[1:]).sum() > 0
-        rings.append(pairs(z if is_anticlockwise == (ring["ring"][0] == 0) else z[::-1]))
-    return rings
-
-
-def _captions_of(forest: Labelled) -> Captions:
-    return captions_of(forest.nodes[: forest.n_terminals], forest.names, forest.terrain.boxes)
-
-
-def _drawn_edges(forest: Labelled) -> Array:
-    """All edges, or a random sample of those that would take long to draw and only make a blot."""
-    if len(forest.edges) <= _MOST_EDGE_LENGTH:
-        return forest.edges
-    extent = extent_of(forest.only_joined().nodes) or 1.0
-    ends = places(forest.nodes[: forest.n_terminals])[forest.edges] / extent
-    length = np.minimum(np.abs(ends[:, 0] - ends[:, 1]), 1).sum()
-    count = min(int(len(forest.edges) * _MOST_EDGE_LENGTH / max(length, _MOST_EDGE_LENGTH)), _MOST_EDGES)
-    return forest.edges[np.sort(np.random.default_rng(0).choice(len(forest.edges), count, replace=False))]
-
-
-def scene_of(forest: Labelled, options: Options) -> Scene:
-    """With `labels` that are None or "inline", the rows of a graph are dots without their names."""
+def build_scene(forest: Labelled, options: Options) -> Scene:
+    """With `labels` that are None or "inline", the rows of a graph are dots without captions."""
     trees = forest.only_joined()
     exact = scaled_forest(trees.nodes, trees.segments, trees.n_terminals, trees.terrain)
     if options.style == "map":
@@ -161,25 +118,71 @@ def scene_of(forest: Labelled, options: Options) -> Scene:
         shown = cleared(exact, options.clearance)
         polygons = []
         neighbours = None
-    inks = inks_for(forest, options.palette, neighbours)
-    pitch = math.ldexp(pitch_of(exact), exact.exponent)
-    captions = _captions_of(forest) if options.labels in ("auto", "legend") else Captions()
-    edges = _drawn_edges(forest)
-    if len(edges) < len(forest.edges):
+
+    scene = Scene(
+        forest=forest,
+        nodes=scale_records(shown.nodes, shown.exponent),
+        segments=shown.segments,
+        polygons=polygons,
+        rgb=choose_rgb(forest, options.palette, neighbours),
+        spacing=math.ldexp(strand_spacing(exact), exact.exponent),
+        captions=_captions_of(forest) if options.labels in ("auto", "legend") else Captions(),
+        edges=_sample_edges(forest),
+    )
+    if len(scene.edges) < len(forest.edges):
         warnings.warn(
-            f"only a sample of {len(edges):,} of the {len(forest.edges):,} edges is drawn; "
+            f"only a sample of {len(scene.edges):,} of the {len(forest.edges):,} edges is drawn; "
             "to choose them yourself, give solve fewer as edges=",
             stacklevel=2,
         )
-    return Scene(forest, scaled(shown.nodes, shown.exponent), shown.segments, polygons, inks, pitch, captions, edges)
+    return scene
 
 
-def sketch_of(forest: Labelled) -> Scene:
-    """The trees exactly as they are, which takes no kernel."""
-    pitch = (
-        0.6
-        * (extent_of(forest.only_joined().nodes) or extent_of(forest.nodes) or 1.0)
-        / math.sqrt(forest.n_terminals + 1)
+def sketch_scene(forest: Labelled) -> Scene:
+    """A scene of the trees exactly as they are, which needs no compiled kernel."""
+    extent = extent_of(forest.only_joined().nodes) or extent_of(forest.nodes) or 1.0
+    return Scene(
+        forest=forest,
+        nodes=forest.nodes,
+        segments=forest.segments,
+        polygons=[],
+        rgb=choose_rgb(forest),
+        spacing=_SKETCH_SPACING * extent / math.sqrt(forest.n_terminals + 1),
+        captions=_captions_of(forest) if forest.n_terminals <= _MAX_SKETCH_CAPTIONS else Captions(),
+        edges=_sample_edges(forest),
     )
-    captions = _captions_of(forest) if forest.n_terminals <= _MOST_SKETCHED_NAMES else Captions()
-    return Scene(forest, forest.nodes, forest.segments, [], inks_for(forest), pitch, captions, _drawn_edges(forest))
+
+
+def _captions_of(forest: Labelled) -> Captions:
+    return fit_captions(forest.nodes[: forest.n_terminals], forest.names, forest.terrain.boxes)
+
+
+def _sample_edges(forest: Labelled) -> Array:
+    """All edges, or a random sample if they would take long to draw and only make a blot."""
+    n_edges = len(forest.edges)
+    if n_edges <= _MAX_TOTAL_EDGE_LENGTH:  # No edge counts as longer than the picture is wide.
+        return forest.edges
+
+    extent = extent_of(forest.only_joined().nodes) or 1.0
+    ends = to_complex(forest.nodes[: forest.n_terminals])[forest.edges] / extent
+    total_length = np.minimum(np.abs(ends[:, 0] - ends[:, 1]), 1).sum()
+    count = int(n_edges * _MAX_TOTAL_EDGE_LENGTH / max(total_length, _MAX_TOTAL_EDGE_LENGTH))
+    chosen = np.random.default_rng(0).choice(n_edges, min(count, _MAX_DRAWN_EDGES), replace=False)
+    return forest.edges[np.sort(chosen)]
+
+
+def region_rings(polygon: "Polygon") -> list[Array]:
+    """The outer ring of a region and then its holes, which run against it, as rows (x, y)."""
+    return [np.asarray(ring.coords) for ring in (polygon.exterior, *polygon.interiors)]
+
+
+def terrain_rings(corners: Array) -> list[Array]:
+    """CORNER records as closed rings of rows (x, y). Holes run against outlines, so shapes fill as their union."""
+    rings = []
+    for ring in np.split(corners, np.flatnonzero(ring_starts(corners)))[1:]:
+        z = to_complex(np.r_[ring, ring[:1]])
+        offsets = (z - z[0]) / (extent_of(ring) or 1.0)
+        is_anticlockwise = cross(offsets[:-1], offsets[1:]).sum() > 0
+        is_outline = ring["ring"][0] == 0
+        rings.append(to_xy(z if is_anticlockwise == is_outline else z[::-1]))
+    return rings

@@ -1,4 +1,4 @@
-"""Moving the strands of a valid forest apart. The forest is valid after every step, so any number of them will do."""
+"""Moving the strands of a valid forest apart. The forest is valid after every step, so any number of steps will do."""
 
 from collections import deque
 from collections.abc import Iterator
@@ -8,88 +8,118 @@ import numpy as np
 from cesf_nb.extras import require
 from cesf_nb.geometry.cdt import CDT, constrained_mesh
 from cesf_nb.geometry.delaunay import FRAME, Mesh
-from cesf_nb.maps.bends import idle_bends, split, wanted_bends, without_bends
-from cesf_nb.maps.knots import loosened
-from cesf_nb.maps.nudging import nudge
-from cesf_nb.maps.scaled import ScaledForest, extent_of, is_fence, joined
-from cesf_nb.maps.scales import default_clearance, in_units
+from cesf_nb.maps.array_helpers import concat_records, extent_of, has_end_among
+from cesf_nb.maps.clearance_bends import find_idle_bends, find_wanted_bends, remove_bends, split_segments
+from cesf_nb.maps.clearance_moves import move_nodes_apart
+from cesf_nb.maps.default_widths import default_clearance
+from cesf_nb.maps.magnify_bundles import magnify_bundles
+from cesf_nb.maps.scaled import ScaledForest, scale_distance
 from cesf_nb.terrain.intrusions import trespasses
 
-_ROUNDS, _LAST_ROUNDS = 12, 3  # the last ones drop no bends
-_SWEEPS = 16
-_SPARE = 1.02  # arcs are drawn as polygons, which cut corners by this much
-_HAIRS = (1e-4, 1e-2)
-_FINEST = 2.0**-39  # a bend that is this near to a fence might lie inside its shape
+_CLEARANCE_ROUNDS = 12
+_ROUNDS_THAT_REMOVE_BENDS = 9  # the first ones
+_SWEEPS_PER_ROUND = 16
+_SWEEPS_PER_QUICK_ROUND = 4
+_ARC_ALLOWANCE = 1.02  # Arcs are drawn as polygons, which cut corners by this much.
+_TIGHTEST_BUNDLES = 1e-4  # Bundles that take less than this share of their room are magnified first,
+_TIGHT_BUNDLES = 1e-2  # and then those that take less than this.
+_MIN_GAP_TO_BARRIER = 2.0**-39  # A bend that is this near to a barrier might lie inside its shape.
 _PICTURE_WORK = 150_000  # nodes times rounds, for a clearance that nobody asked for
-_MOST_PICTURE_NODES = 100_000  # with more, the default clearance of trees is under a pixel
+_MAX_PICTURE_NODES = 100_000  # With more, the default clearance is under a pixel.
 
 
-def _nudged(forest: ScaledForest, clearance: float, passive: int, sweeps: int) -> tuple[ScaledForest, Mesh, CDT]:
-    mesh, cdt = constrained_mesh(forest.nodes, forest.segments)
-    nudge(mesh, cdt, forest.terminals, clearance, passive, sweeps, np.ones(len(mesh.vertices), np.bool_))
-    return forest._replace(nodes=mesh.vertices[:-FRAME]), mesh, cdt
+def cleared(forest: ScaledForest, clearance: float | None) -> ScaledForest:
+    """Move the trees apart by a clearance in data units, or by one that suits a picture if it is None.
 
-
-def _stages(
-    forest: ScaledForest, clearance: float, work: float, bare: range, passive: int = -1
-) -> Iterator[ScaledForest]:
-    """Ever clearer forests. `work` is about the most nodes to visit in all, and segments at `bare` nodes stay whole.
-
-    No strand moves away from the `passive` colour.
+    That of a picture only tells trees apart, so it bends none away from an obstacle or from the edge of `within`.
     """
-    is_large = work < _ROUNDS * len(forest.nodes)
-    for hair in _HAIRS[:1] if is_large else _HAIRS:
-        forest = loosened(forest, clearance, hair)
-    sweeps = _SWEEPS // 4 if is_large else _SWEEPS
-    forest, mesh, cdt = _nudged(forest, clearance, passive, sweeps)
-    yield forest
-    for left in range(_ROUNDS, 0, -1):
-        before = forest.nodes
-        (owners, shares) = wanted_bends(forest, mesh, cdt, clearance, _FINEST if bare else 0)
-        free = ~is_fence(forest.segments[owners], bare)
-        forest, mesh, cdt = _nudged(split(forest, mesh, cdt, owners[free], shares[free]), clearance, passive, sweeps)
-        yield forest
-        work -= len(forest.nodes)
-        if work < len(forest.nodes) or np.array_equal(before, forest.nodes):
-            return
-        if left > _LAST_ROUNDS:
-            idle = idle_bends(forest, mesh, cdt, clearance)
-            forest, mesh, cdt = _nudged(without_bends(forest, idle), clearance, passive, sweeps // 2)
+    if clearance is not None:
+        clearance = _ARC_ALLOWANCE * scale_distance(forest, "clearance", clearance)
+        return _spread(forest, clearance, work=np.inf, shore_pushes=True)
+    if len(forest.nodes) > _MAX_PICTURE_NODES:
+        return forest
+    return _spread(forest, default_clearance(forest), _PICTURE_WORK, shore_pushes=False)
 
 
-def _spread(forest: ScaledForest, clearance: float, work: float = np.inf, shore_pushes: bool = True) -> ScaledForest:
-    """Keep different colours `clearance` apart (in the forest's units), and evenly apart where there is less room."""
+def _spread(forest: ScaledForest, clearance: float, work: float, shore_pushes: bool) -> ScaledForest:
+    """Keep different colours `clearance` apart, in the forest's units, and evenly apart where there is less room."""
     clearance = min(clearance, extent_of(forest.nodes))
-    if clearance == 0 or not forest.nodes["color"].any() or not len(forest.segments):
+    has_one_color = not forest.nodes["color"].any()
+    if clearance == 0 or has_one_color or not len(forest.segments):
         return forest
-    if forest.terrain.is_open:
-        return deque(_stages(forest, clearance, work, range(0)), maxlen=1).pop()
-    require("shapely")
-    from cesf_nb.maps.fences import fenced, shore_color, unfenced
+    if not forest.terrain.is_open:
+        return _spread_in_terrain(forest, clearance, work, shore_pushes)
 
-    if (found := fenced(forest, has_shore=True)) is None:
+    stages = _clearer_forests(forest, clearance, work, barrier_nodes=range(0), passive_color=-1)
+    return deque(stages, maxlen=1).pop()  # Only the last is kept in memory.
+
+
+def _spread_in_terrain(forest: ScaledForest, clearance: float, work: float, shore_pushes: bool) -> ScaledForest:
+    require("shapely")
+    from cesf_nb.maps.barriers import add_barriers, remove_barriers, shore_color
+
+    barred = add_barriers(forest, include_shore=True)
+    if barred is None:
         return forest
-    (whole, bare) = found
-    rows = forest.nodes[forest.boxed]
-    passive = -1 if shore_pushes else shore_color(forest)
-    stages = list(_stages(whole, clearance, work, bare, passive))
-    for stage in reversed(stages):  # a fence may lie a little inside its shape
-        trees = unfenced(stage, bare)
-        segments = trees.segments.copy()
-        segments["u"] += len(rows)
-        segments["v"] += len(rows)
-        if not trespasses(joined(rows, trees.nodes), segments, forest.terrain):
+    with_barriers, barrier_nodes = barred
+    passive_color = -1 if shore_pushes else shore_color(forest)
+    stages = list(_clearer_forests(with_barriers, clearance, work, barrier_nodes, passive_color))
+
+    # A barrier may lie a little inside its shape, so the last stage that keeps out of the true shapes is taken.
+    for stage in reversed(stages):
+        trees = remove_barriers(stage, barrier_nodes)
+        if not _enters_terrain(trees):
             return trees
     return forest
 
 
-def cleared(forest: ScaledForest, clearance: float | None) -> ScaledForest:
-    """The trees moved apart by a clearance in data units, or by one that suits a picture if it is None.
+def _enters_terrain(forest: ScaledForest) -> bool:
+    """Whether a tree enters an obstacle or a foreign box, or leaves `within`."""
+    box_centres = forest.nodes[forest.box_terminals]  # The check takes box i to lie round node i.
+    segments = forest.segments.copy()
+    segments["u"] += len(box_centres)
+    segments["v"] += len(box_centres)
+    return bool(trespasses(concat_records(box_centres, forest.nodes), segments, forest.terrain))
 
-    That of a picture only tells trees apart, so it bends none away from an obstacle or the border.
+
+def _clearer_forests(
+    forest: ScaledForest, clearance: float, work: float, barrier_nodes: range, passive_color: int
+) -> Iterator[ScaledForest]:
+    """Yield ever clearer forests, until about `work` nodes have been visited in all.
+
+    Segments at the `barrier_nodes` get no bends, and no strand moves away from the `passive_color`.
     """
-    if clearance is not None:
-        return _spread(forest, _SPARE * in_units(forest, "clearance", clearance))
-    if len(forest.nodes) > _MOST_PICTURE_NODES:
-        return forest
-    return _spread(forest, default_clearance(forest), _PICTURE_WORK, shore_pushes=False)
+    is_quick = work < _CLEARANCE_ROUNDS * len(forest.nodes)
+    sweeps = _SWEEPS_PER_QUICK_ROUND if is_quick else _SWEEPS_PER_ROUND
+    min_gap = _MIN_GAP_TO_BARRIER if barrier_nodes else 0
+
+    forest = magnify_bundles(forest, clearance, _TIGHTEST_BUNDLES)
+    if not is_quick:
+        forest = magnify_bundles(forest, clearance, _TIGHT_BUNDLES)
+    forest, mesh, cdt = _move_apart(forest, clearance, passive_color, sweeps)
+    yield forest
+
+    for round_number in range(_CLEARANCE_ROUNDS):
+        nodes_before = forest.nodes
+        segments, shares = find_wanted_bends(forest, mesh, cdt, clearance, min_gap)
+        may_bend = ~has_end_among(forest.segments[segments], barrier_nodes)
+        forest = split_segments(forest, mesh, cdt, segments[may_bend], shares[may_bend])
+        forest, mesh, cdt = _move_apart(forest, clearance, passive_color, sweeps)
+        yield forest
+
+        work -= len(forest.nodes)
+        if work < len(forest.nodes) or np.array_equal(nodes_before, forest.nodes):
+            return
+        if round_number < _ROUNDS_THAT_REMOVE_BENDS:
+            forest = remove_bends(forest, find_idle_bends(forest, mesh, cdt, clearance))
+            forest, mesh, cdt = _move_apart(forest, clearance, passive_color, sweeps // 2)
+
+
+def _move_apart(
+    forest: ScaledForest, clearance: float, passive_color: int, sweeps: int
+) -> tuple[ScaledForest, Mesh, CDT]:
+    """Move the nodes, and return the new forest with its constrained mesh."""
+    mesh, cdt = constrained_mesh(forest.nodes, forest.segments)
+    is_awake = np.ones(len(mesh.vertices), np.bool_)
+    move_nodes_apart(mesh, cdt, forest.n_terminals, clearance, passive_color, sweeps, is_awake)
+    return forest._replace(nodes=mesh.vertices[:-FRAME]), mesh, cdt

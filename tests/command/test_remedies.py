@@ -8,7 +8,7 @@ import pytest
 
 import cesf_nb as cesf
 from cesf_nb.command import main
-from cesf_nb.drawing import graph, naming
+from cesf_nb.drawing import draw_graph, inline_labels
 
 FILES = {
     "plain.gv": 'graph { a [pos="0,0", kind=p, note=""]; b [pos="90,0", kind=q]; a -- b }',
@@ -82,7 +82,7 @@ def test_keywords(mistake, named, mended):
 
 @pytest.mark.parametrize("labels", ["auto", "inline"])
 def test_a_larger_figure_is_not_advised_where_the_count_of_names_is_the_limit(monkeypatch, tmp_path, labels):
-    monkeypatch.setattr(graph, "MOST_CAPTIONS", 1)
-    monkeypatch.setattr(naming, "_MOST_NAMES", 1)
+    monkeypatch.setattr(draw_graph, "MAX_CAPTIONS", 1)
+    monkeypatch.setattr(inline_labels, "_MAX_LABELS", 1)
     with pytest.warns(UserWarning, match=r"only 1 of 2 \w+: save a page"):
         cesf.solve(POINTS, "ab", names=["Ayr", "Ely"]).save(tmp_path / "a.svg", labels=labels)

@@ -26,16 +26,19 @@ def topics(count=30):
 def island():
     """A lake with a hole at (5, 5), an obstacle that overlaps it and runs the other way round, and a coast."""
     lake = shapely.box(2.5, 3, 7, 7).difference(shapely.box(4.5, 4.5, 5.5, 5.5))
-    obstacles, coast = [lake, shapely.box(6, 4, 8, 6, ccw=False)], [(0, 0), (10, 0), (10, 8), (8, 10), (0, 10)]
+    obstacles = [lake, shapely.box(6, 4, 8, 6, ccw=False)]
+    coast = [(0, 0), (10, 0), (10, 8), (8, 10), (0, 10)]
     return cesf.solve([(1, 4), (9, 5), (4, 1), (6, 1)], [0, 0, 1, 1], obstacles=obstacles, within=np.array(coast))
 
 
 @functools.cache
 def graph():
     """Three mixed clusters on a grid, whose boxes leave narrow streets."""
-    rng, points = np.random.default_rng(0), np.indices((6, 7)).reshape(2, -1).T * (100.0, 50.0)
+    rng = np.random.default_rng(0)
+    points = np.indices((6, 7)).reshape(2, -1).T * (100.0, 50.0)
     names = ["</script> $x$", "two\nlines", *(" ".join(rng.choice(_WORDS, rng.integers(1, 5))) for _ in points[2:])]
-    boxes, edges = rng.uniform((60, 30), (90, 42), points.shape), rng.integers(len(points), size=(50, 2))
+    boxes = rng.uniform((60, 30), (90, 42), points.shape)
+    edges = rng.integers(len(points), size=(50, 2))
     return cesf.solve(points, rng.integers(3, size=len(points)), boxes=boxes, names=names, edges=edges, effort=0.1)
 
 

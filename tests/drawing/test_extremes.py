@@ -26,8 +26,8 @@ def test_a_far_unjoined_row_is_left_out_of_the_view_and_a_near_one_is_not(ax, la
     forest.plot(ax)
     assert -5 < ax.get_xlim()[0] < 1 and 65 < ax.get_xlim()[1] < 70
     assert content_of(forest)["shape"] == pytest.approx([1, 20 / 65], abs=0.03)
-    inked = np.ptp(pixels_of(forest._repr_png_()), axis=2) > 50
-    assert inked.any(axis=0).mean() > 0.4
+    is_painted = np.ptp(pixels_of(forest._repr_png_()), axis=2) > 50
+    assert is_painted.any(axis=0).mean() > 0.4
 
 
 def test_a_wide_field_of_noise_stays_in_view(ax):
@@ -36,7 +36,7 @@ def test_a_wide_field_of_noise_stays_in_view(ax):
 
 
 def test_edges_beyond_a_total_length_are_sampled(ax, monkeypatch):
-    monkeypatch.setattr(scene, "_MOST_EDGE_LENGTH", 100)
+    monkeypatch.setattr(scene, "_MAX_TOTAL_EDGE_LENGTH", 100)
     edges = np.column_stack(np.triu_indices(60, 1))
     forest = cesf.solve(VILLAGE, edges=edges)
     with pytest.warns(UserWarning, match="of the 1,770 edges is drawn; .* edges="):
@@ -45,7 +45,7 @@ def test_edges_beyond_a_total_length_are_sampled(ax, monkeypatch):
     assert np.linalg.norm(ends[:, 0] - ends[:, 1], axis=1).sum() == pytest.approx(100 * 40, rel=0.15)
     assert len(np.unique(ends.reshape(-1, 2), axis=0)) > 55 and len(forest.edges) == 1770
     short = edges[np.linalg.norm(np.subtract(*VILLAGE[edges.T]), axis=1) < 6]
-    assert len(scene.sketch_of(cesf.solve(VILLAGE, edges=short)._labelled).edges) == len(short) > 100
+    assert len(scene.sketch_scene(cesf.solve(VILLAGE, edges=short)._labelled).edges) == len(short) > 100
 
 
 @pytest.mark.filterwarnings("ignore:there is room")

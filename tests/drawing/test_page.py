@@ -12,7 +12,8 @@ from tests.drawing.browser import chromium
 from tests.drawing.samples import graph, island, overlaps, pixels_of, topics
 
 expect.set_options(timeout=60_000)
-WIDTH, HEIGHT = 900, 600
+WIDTH = 900
+HEIGHT = 600
 MARKUP = ["</script><script>console.error('ran')</script>", "<img src=x.png> <!-- &amp; {{script}}"]
 
 
@@ -27,7 +28,9 @@ def browser():
 @pytest.fixture
 def opened(browser, tmp_path):
     """Opens a forest's page. Afterwards, the console must be silent and the file itself the only request."""
-    size, path, noted = {"width": WIDTH, "height": HEIGHT}, tmp_path / "map.html", []
+    size = {"width": WIDTH, "height": HEIGHT}
+    path = tmp_path / "map.html"
+    noted = []
     page = browser.new_page(viewport=size, offline=True, has_touch=True, reduced_motion="reduce")
     page.on("console", lambda message: noted.append(message.text))
     page.on("pageerror", noted.append)
@@ -57,7 +60,7 @@ def search_for(page, text):
     expect(page.locator("#search")).to_have_value(text)
 
 
-def written(page, kind=".name"):
+def written(page, kind=".inline-label"):
     """The box of each text, whose line breaks are made spaces."""
     script = "all => all.map(one => [one.textContent, one.getBoundingClientRect()])"
     found = at_rest(page).locator(kind).evaluate_all(script)
@@ -74,7 +77,8 @@ def place_of(page, channel):
 def test_hover_zoom_and_pan(opened):
     forest = cesf.solve([(0, 0), (1, 0), (0.5, 0.5)], ["a", "b", None], ignore=[None])
     page = opened(forest, palette=["red", "blue"], labels=None, hover=["first", "second", "noise"])
-    red, blue = place_of(page, 0), place_of(page, 2)
+    red = place_of(page, 0)
+    blue = place_of(page, 2)
     page.mouse.move(*red)
     expect(page.locator("#tooltip p")).to_have_text(["a", "first"])
     page.mouse.move((red[0] + blue[0]) / 2, red[1] - (blue[0] - red[0]) / 2)
@@ -201,7 +205,8 @@ def test_a_graph_has_its_names_as_text_in_their_boxes(opened):
     names = at_rest(page).locator(".caption")
     assert [text.split() for text in names.all_text_contents()] == [name.split() for name in forest.names]
     found = names.evaluate_all("all => all.map(one => one.getBoundingClientRect()).map(b => [b.x, b.width, b.height])")
-    lefts, sides = np.array(found)[:, 0], np.array(found)[:, 1:]
+    lefts = np.array(found)[:, 0]
+    sides = np.array(found)[:, 1:]
     scale = np.polyfit(forest.nodes["x"][: len(lefts)], lefts + sides[:, 0] / 2, 1)[0]
     filled = (sides / scale / forest.boxes).max(axis=1)
     assert filled.min() > 0.3 and filled.max() < 1

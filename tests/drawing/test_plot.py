@@ -1,3 +1,5 @@
+"""What `plot` and `save` draw of trees and maps."""
+
 import itertools
 import subprocess
 import sys
@@ -45,11 +47,11 @@ def test_a_map_shows_the_regions_with_names_inside(ax):
         assert region.contains(shapely.Point(artists.names[label].get_position()))
 
 
-def test_a_legend_counts_in_order_and_keeps_each_label_with_its_ink(ax):
+def test_a_legend_counts_in_order_and_keeps_each_label_with_its_rgb(ax):
     artists = cesf.solve([(0, 0), (1, 0), (0, 1)], ["c2", "c9", "c10"]).plot(ax)
     assert [text.get_text() for text in artists.legend.get_texts()] == ["c2", "c9", "c10"]
-    inks = [handle.get_color() for handle in artists.legend.legend_handles]
-    np.testing.assert_array_equal(inks, artists.terminals.get_facecolors()[:, :3])
+    rgb = [handle.get_color() for handle in artists.legend.legend_handles]
+    np.testing.assert_array_equal(rgb, artists.terminals.get_facecolors()[:, :3])
 
 
 def test_a_hole_is_not_painted_over(ax):
@@ -64,7 +66,8 @@ def test_a_hole_is_not_painted_over(ax):
 
 def test_250_colours_differ_from_their_neighbours_and_names_do_not_collide(ax):
     forest = solved("clusters", 1500, 250)
-    artists, polygons = forest.plot(ax, style="map"), list(forest.regions().values())
+    artists = forest.plot(ax, style="map")
+    polygons = list(forest.regions().values())
     a, b = shapely.STRtree(polygons).query(polygons, predicate="touches")
     fills = artists.regions.get_facecolors()
     assert len(a) > 1000 and np.linalg.norm(fills[a] - fills[b], axis=1).min() > 0.08
@@ -72,7 +75,7 @@ def test_250_colours_differ_from_their_neighbours_and_names_do_not_collide(ax):
     assert len(boxes) > 240 and not any(one.overlaps(other) for one, other in itertools.combinations(boxes, 2))
 
 
-def test_many_colours_keep_their_inks_from_the_trees_to_the_map(ax):
+def test_many_colours_keep_their_rgb_from_the_trees_to_the_map(ax):
     forest = solved("clusters", 600, 40)
     trees, regions = (forest.plot(ax, style=style).terminals.get_facecolors() for style in ("trees", "map"))
     assert (trees == regions).all(axis=1).mean() > 0.9

@@ -8,7 +8,7 @@ import pytest
 import shapely
 
 import cesf_nb as cesf
-from cesf_nb.drawing.captions import boxes_for, captions_of
+from cesf_nb.drawing.captions import boxes_for, fit_captions
 from cesf_nb.geometry.records import NODE
 from tests.drawing.samples import boxes_of, colors_at, graph, island, overlaps, pixels_of
 from tests.oracles import coordinates
@@ -61,7 +61,8 @@ def test_each_name_fills_its_box_and_stays_there_when_the_axes_change(ax, style)
 def test_each_name_is_readable_in_its_own_country(pyplot):
     forest = graph()
     forest.plot(style="map")
-    ax, countries = pyplot.gca(), np.array(list(forest.regions().values()))
+    ax = pyplot.gca()
+    countries = np.array(list(forest.regions().values()))
     assert shapely.contains(countries[forest.nodes["color"][: forest.n_terminals]], in_data(ax, ax.texts)).all()
     assert min(text.get_fontsize() for text in ax.texts) >= 5.5
 
@@ -98,9 +99,11 @@ def test_names_that_are_left_out_get_a_warning_and_a_dot(ax):
 
 @pytest.mark.parametrize("flatness", [(1, 1), (1, 0), (0, 1)])
 def test_names_never_meet_though_their_boxes_do_or_they_have_none(flatness):
-    rng, rows = np.random.default_rng(0), np.zeros(200, NODE)
-    xy, names = rng.random((200, 2)) * flatness, [f"name of {row}" for row in range(200)]
+    rng = np.random.default_rng(0)
+    rows = np.zeros(200, NODE)
+    xy = rng.random((200, 2)) * flatness
+    names = [f"name of {row}" for row in range(200)]
     rows["x"], rows["y"] = xy.T
     sides = rng.uniform(0.02, 0.2, (200, 2)) * (rng.random((200, 1)) < 0.7)
-    for extents in captions_of(rows, names, sides).extents, boxes_for(rows, names):
+    for extents in fit_captions(rows, names, sides).extents, boxes_for(rows, names):
         assert extents.min() > 0 and not overlaps(rectangles(xy, extents))

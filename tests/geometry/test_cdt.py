@@ -5,7 +5,7 @@ from hypothesis import given
 
 import cesf_nb as cesf
 from cesf_nb.geometry.cdt import OPEN, constrained_mesh, heads_of
-from cesf_nb.maps.scaled import pairs, places, segments_between
+from cesf_nb.maps.array_helpers import make_segments, to_complex, to_xy
 from tests.oracles import records
 from tests.strategies import instances
 
@@ -14,7 +14,7 @@ from tests.strategies import instances
 def test_triangles_tile_the_frame_and_the_walls_are_the_segments(instance):
     forest = cesf.solve(*instance, effort=0)
     mesh, cdt = constrained_mesh(forest.nodes, forest.segments)
-    rings = shapely.linearrings(pairs(places(mesh.vertices))[mesh.origins.reshape(-1, 3)])
+    rings = shapely.linearrings(to_xy(to_complex(mesh.vertices))[mesh.origins.reshape(-1, 3)])
     assert shapely.is_ccw(rings).all()
     assert shapely.area(shapely.polygons(rings)).sum() == pytest.approx(
         shapely.GeometryCollection(list(rings)).envelope.area
@@ -27,4 +27,4 @@ def test_triangles_tile_the_frame_and_the_walls_are_the_segments(instance):
 def test_an_invalid_forest_is_refused(third):
     nodes = records([(-1, 0), (1, 0), third, (0, 1)], [0, 0, 1, 1])
     with pytest.raises(ValueError, match="not valid"):
-        constrained_mesh(nodes, segments_between(nodes, np.array([0, 2]), np.array([1, 3])))
+        constrained_mesh(nodes, make_segments(nodes, np.array([0, 2]), np.array([1, 3])))

@@ -6,14 +6,15 @@ import numpy as np
 import shapely
 
 from cesf_nb.maps.atlas import map_of
-from cesf_nb.maps.scaled import scaled, scaled_forest
+from cesf_nb.maps.scaled import scale_records, scaled_forest
 from tests.oracles import coordinates
 
 
 def assert_map(forest, regions):
     """One valid Polygon for each label, with its terminals inside, and no area in common with another."""
     assert tuple(regions) == forest.labels
-    polygons, terminals = np.array(list(regions.values())), forest.nodes[: forest.n_terminals]
+    polygons = np.array(list(regions.values()))
+    terminals = forest.nodes[: forest.n_terminals]
     assert all(polygon.geom_type == "Polygon" and polygon.is_valid for polygon in polygons)
     shapely.prepare(polygons)
     holds = shapely.contains if forest.terrain.is_open else shapely.covers
@@ -21,14 +22,15 @@ def assert_map(forest, regions):
     assert not any(a.relate_pattern(b, "T********") for a, b in itertools.combinations(polygons, 2))
 
 
-def exactly(forest):
+def as_scaled(forest):
+    """A `Forest` as the `ScaledForest` that maps work on."""
     return scaled_forest(forest.nodes, forest.segments, forest.n_terminals, forest.terrain)
 
 
-def drawn(forest, clearance=None, radius=None):
+def map_with_trees(forest, clearance=None, radius=None):
     """The polygons of a map as an array, and the nodes and segments of its trees, in data units."""
-    trees, polygons, _ = map_of(exactly(forest), clearance, radius)
-    return np.array(polygons), scaled(trees.nodes, trees.exponent), trees.segments
+    trees, polygons, _ = map_of(as_scaled(forest), clearance, radius)
+    return np.array(polygons), scale_records(trees.nodes, trees.exponent), trees.segments
 
 
 def lines_of(nodes, segments):

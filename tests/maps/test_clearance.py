@@ -1,3 +1,5 @@
+"""Moving the trees of a forest apart."""
+
 import itertools
 import math
 
@@ -28,7 +30,8 @@ def test_any_clearance_gives_a_valid_forest(instance, share):
 @pytest.mark.parametrize("clearance", [1e-3, 0.1, 0.5])
 def test_a_strand_goes_round_a_terminal_on_a_circle(clearance):
     forest = cesf.solve(*CROSSING_PAIRS, clearance=clearance)
-    tangent, arc = math.sqrt(2 - clearance**2), clearance * (math.pi / 4 + math.asin(clearance / math.sqrt(2)))
+    tangent = math.sqrt(2 - clearance**2)
+    arc = clearance * (math.pi / 4 + math.asin(clearance / math.sqrt(2)))
     assert forest.length == pytest.approx(2 + 2 * (tangent + arc), rel=0.01)
     assert least_gap(forest) == pytest.approx(clearance, rel=0.05)
 
@@ -49,7 +52,8 @@ def test_collinear_trees_come_apart(colors):
 
 
 def test_strands_share_a_narrow_place_evenly_and_part_beyond_it():
-    left, right = [(-0.01, 0), (-9, 0)], [(0.01, 0), (9, 0)]
+    left = [(-0.01, 0), (-9, 0)]
+    right = [(0.01, 0), (9, 0)]
     trees = cesf.solve([*left, *right, (-0.005, -5), (-0.005, 5)], list("llrrmm"), clearance=0.5).to_shapely()
     assert trees["m"].distance(trees["l"]) == pytest.approx(0.01, rel=0.1)
     assert trees["m"].distance(trees["r"]) == pytest.approx(0.01, rel=0.1)
@@ -62,7 +66,8 @@ def test_trees_that_are_clear_already_stay_as_they_are():
 
 
 def test_repeated_points_keep_their_rows():
-    points, colors = [(0, 1), (-1, 0), (1, 0), (0, 1), (0, -1), (-1, 0)], [1, 0, 0, 1, 1, 0]
+    points = [(0, 1), (-1, 0), (1, 0), (0, 1), (0, -1), (-1, 0)]
+    colors = [1, 0, 0, 1, 1, 0]
     forest = cesf.solve(points, colors, clearance=0.1)
     assert cesf.verify(forest)
     assert forest.nodes[:6].tolist() == [(*point, color) for point, color in zip(points, colors)]

@@ -1,3 +1,5 @@
+"""The polygons of `Forest.regions`, in the open plane."""
+
 import math
 import sys
 

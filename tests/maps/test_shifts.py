@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 import cesf_nb as cesf
 from cesf_nb.maps.clearance import cleared
-from cesf_nb.maps.scaled import scaled
-from tests.maps.judge import assert_map, exactly, lines_of
+from cesf_nb.maps.scaled import scale_records
+from tests.maps.judge import as_scaled, assert_map, lines_of
 
 pytestmark = pytest.mark.filterwarnings("ignore:points of different colors are coincident")
 ORIGINS = [(530_000, 180_000), (-8_237_000, 4_970_000), (5e8, -3e9)]
@@ -63,9 +63,9 @@ def test_cleared_trees(forests, clearance):
     far, near, origin = forests
     drawings = []
     for forest, shift in (far, origin), (near, (0, 0)):
-        trees = cleared(exactly(forest), clearance)
+        trees = cleared(as_scaled(forest), clearance)
         drawings.append(
-            shapely.multilinestrings(lines_of(less(scaled(trees.nodes, trees.exponent), shift), trees.segments))
+            shapely.multilinestrings(lines_of(less(scale_records(trees.nodes, trees.exponent), shift), trees.segments))
         )
     assert drawings[0].length == pytest.approx(drawings[1].length, rel=0.02)
     assert drawings[0].difference(drawings[1].buffer(1)).length < 0.05 * drawings[1].length

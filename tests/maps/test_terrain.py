@@ -11,12 +11,12 @@ import shapely
 from matplotlib.figure import Figure
 
 import cesf_nb as cesf
-from cesf_nb.maps.chart import charted
+from cesf_nb.maps.border_layout import lay_out_borders
 from cesf_nb.maps.clearance import cleared
-from cesf_nb.maps.outlines import land_of
-from cesf_nb.maps.scaled import scaled
+from cesf_nb.maps.land import build_land
+from cesf_nb.maps.scaled import scale_records
 from cesf_nb.terrain.shapes import corners_of
-from tests.maps.judge import assert_map, drawn, exactly, lines_of
+from tests.maps.judge import as_scaled, assert_map, lines_of, map_with_trees
 from tests.oracles import coordinates
 
 pytestmark = pytest.mark.filterwarnings("ignore:boxes of different colors")
@@ -35,7 +35,9 @@ def scene(seed):
     boxes = rng.choice([0, 0.5, 1], points.shape)
     colors[shapely.intersects(shapely.box(*(points - boxes / 2).T, *(points + boxes / 2).T), CLOSED)] = 0
     kept = (colors > 0) | ~shapely.dwithin(shapely.points(points), COAST.exterior, 0.6)  # or 0 may cut the ground
-    points, colors, boxes = points[kept], colors[kept], boxes[kept]
+    points = points[kept]
+    colors = colors[kept]
+    boxes = boxes[kept]
     return cesf.solve(points, colors, obstacles=LAKES, within=COAST, boxes=boxes, effort=0.05)
 
 
@@ -74,7 +76,7 @@ def test_strands_part_at_an_obstacle():
 @pytest.mark.parametrize(("clearance", "radius"), [(None, None), (None, 0.3), (0, None), (0.1, 0.3)])
 def test_regions_respect_the_terrain(seed, clearance, radius):
     forest = scene(seed)
-    polygons, nodes, segments = drawn(forest, clearance, radius)
+    polygons, nodes, segments = map_with_trees(forest, clearance, radius)
     assert_map(forest, dict(zip(forest.labels, polygons)))
     assert_keeps_out(forest, nodes, segments)
     assert shapely.area(shapely.intersection(polygons, CLOSED)).sum() < 1e-9
@@ -91,7 +93,7 @@ def test_regions_respect_the_terrain(seed, clearance, radius):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_the_layout_needs_no_fallback(seed):
-    assert charted(exactly(scene(seed)), land_of(exactly(scene(seed)), None)) is not None
+    assert lay_out_borders(as_scaled(scene(seed)), build_land(as_scaled(scene(seed)), None)) is not None
 
 
 @pytest.mark.parametrize("clearance", [None, 0])
@@ -137,8 +139,8 @@ def test_a_picture_bends_no_tree_away_from_shapes_beside_it(limit, gap, style):
 
 def test_a_picture_parts_strands_at_an_obstacle():
     forest = cesf.solve([(-2, 0.5), (2, 0.5), (-3, 0.5), (3, 0.5)], list("aabb"), obstacles=[shapely.box(-1, -9, 1, 1)])
-    trees = cleared(exactly(forest), None)
-    lines = lines_of(scaled(trees.nodes, trees.exponent), trees.segments)
+    trees = cleared(as_scaled(forest), None)
+    lines = lines_of(scale_records(trees.nodes, trees.exponent), trees.segments)
     inner, outer = (shapely.multilinestrings(lines[trees.segments["color"] == color]) for color in range(2))
     assert inner.distance(outer) > 0.1
     assert not inner.intersects(shapely.box(-1, -9, 1, 1))

@@ -1,35 +1,42 @@
-// The names of a graph's rows. They grow with the map, so each stays in its box, and they never meet.
+// The captions of a graph's rows. They grow with the map, so each stays in its box, and they never meet.
 
-const CAPTION_FONT = 16; // pixels, as in page.css: an element is scaled, since browsers have a smallest font
-const LARGEST_CAPTION = 26;
+const CAPTION_FONT_SIZE = 16; // pixels, as in page.css. The element is then scaled, as browsers have a smallest font.
+const MAX_CAPTION_SIZE = 26;
 
-let captions = new Map(); // by row, those on the screen
+let shownCaptions = new Map(); // by row
 
-const heightOf = (row) => 1.15 * scene.fonts[row] * scene.captions[row].split("\n").length;
+// In the units of the scene.
+const captionHeight = (row) => LINE_HEIGHT * scene.fontSizes[row] * scene.captions[row].split("\n").length;
 
-// The browser's font may be wider than the one that the name was fitted with.
-function newCaption(row) {
-  const element = Object.assign(document.createElement("div"), { className: "caption", dir: "auto" });
-  element.textContent = scene.captions[row];
-  element.style.color = inkOf(scene.rowColors[row], "text");
-  ruler.font = `${CAPTION_FONT}px ${family}`;
-  const width = Math.max(...scene.captions[row].split("\n").map((line) => ruler.measureText(line).width));
-  byId("names").append(element);
-  return { element, size: Math.min(scene.fonts[row] / CAPTION_FONT, scene.widths[row] / width) };
+// Add the element of a caption. Its `size` is the length of one of its pixels in the units of the scene.
+function addCaption(row) {
+  const element = makeText("div", "caption", scene.captions[row]);
+  element.style.color = cssColor(scene.rowColors[row], "text");
+  byId("texts").append(element);
+
+  // The browser's font may be wider than the one that the caption was fitted with.
+  const width = textWidth(scene.captions[row].split("\n"), `${CAPTION_FONT_SIZE}px`);
+  return { element, size: Math.min(scene.fontSizes[row] / CAPTION_FONT_SIZE, scene.captionWidths[row] / width) };
 }
 
-function writeCaptions({ scale, left, top, width, height }, found) {
+function writeCaptions({ scale, left, top, width, height }, selection) {
   const shown = new Map();
-  for (let row = 0; row < scene.fonts.length; row++) {
-    const x = scene.rows[2 * row] * scale + left, y = scene.rows[2 * row + 1] * scale + top;
-    const reach = (scene.widths[row] / 2 + 2 * scene.fonts[row]) * scale;
-    if (!isWritten(row, scale) || x < -reach || y < -reach || x > width + reach || y > height + reach) continue;
-    const caption = captions.get(row) ?? newCaption(row);
-    const zoom = Math.min(caption.size * scale, LARGEST_CAPTION / CAPTION_FONT);
+  for (let row = 0; row < scene.fontSizes.length; row++) {
+    const x = scene.rows[2 * row] * scale + left;
+    const y = scene.rows[2 * row + 1] * scale + top;
+    const reach = (scene.captionWidths[row] / 2 + 2 * scene.fontSizes[row]) * scale;
+    const isOutside = x < -reach || y < -reach || x > width + reach || y > height + reach;
+    if (isOutside || !hasCaption(row, scale)) continue;
+
+    const caption = shownCaptions.get(row) ?? addCaption(row);
+    const zoom = Math.min(caption.size * scale, MAX_CAPTION_SIZE / CAPTION_FONT_SIZE);
     caption.element.style.transform = `translate(${x}px, ${y}px) translate(-50%, -50%) scale(${zoom})`;
-    caption.element.classList.toggle("faded", Boolean(found && !found.rows[row]));
+    caption.element.classList.toggle("faded", Boolean(selection && !selection.isSelected[row]));
     shown.set(row, caption);
   }
-  for (const [row, { element }] of captions) if (!shown.has(row)) element.remove();
-  captions = shown;
+
+  for (const [row, { element }] of shownCaptions) {
+    if (!shown.has(row)) element.remove();
+  }
+  shownCaptions = shown;
 }

@@ -1,192 +1,267 @@
-// Painting the scene, a slice in each frame. Until a painting is done the last one is stretched into place,
-// so moving takes the same time at any number of points.
+// Painting the scene on a canvas, a slice in each frame. Until a painting is done the last one is stretched into place,
+// so moving takes the same time at any number of points. The generators here yield wherever a slice may end.
 //
-// A view has a width and a height, and shows the point (x, y) at (x * scale + left, y * scale + top).
+// A view has a width and a height in pixels, and shows the point (x, y) at (x * scale + left, y * scale + top).
 
-const SLICE = 10; // milliseconds of painting in a frame
-const BATCH = 1024; // marks between looks at the clock
-const BAND = 20000; // corners of regions that are filled in one go
+const SLICE_TIME = 10; // milliseconds of painting in a frame
+const BATCH_SIZE = 1024; // lines or dots between two looks at the clock
+const CORNERS_PER_BAND = 20000; // A region with more corners is filled in several horizontal bands.
+const MAX_BANDS = 64;
+const CLIP_MARGIN = 4; // pixels
+const MIN_CORNER_DISTANCE = 0.5; // pixels
+
+const MIN_ROUND_DOT = 2.5; // A dot of fewer device pixels is painted as a square,
+const SQUARE_TO_DIAMETER = 0.89; // of the same area.
+const NOISE_DOT_SCALE = 0.8;
+const CAPTION_BOX_ALPHA = 0.92;
+const EMPTY_BOX_ALPHA = 0.2;
+const UNSELECTED_FADING = 0.72;
+const SELECTED_NOISE_COLOR = "#626a75";
+
+// A bit for each side of the band between two heights that a point lies beyond, as in Cohen and Sutherland's clipping.
+function outcode(x, y, view, bandTop, bandBottom) {
+  let code = 0;
+  if (x < -CLIP_MARGIN) code |= 1;
+  if (x > view.width + CLIP_MARGIN) code |= 2;
+  if (y < bandTop - CLIP_MARGIN) code |= 4;
+  if (y > bandBottom + CLIP_MARGIN) code |= 8;
+  return code;
+}
 
 // Add a ring to the path, without the corners that cannot show in the band between two heights.
-function trace(pen, ring, view, low, high) {
-  let [lastX, lastY, outside, held] = [NaN, NaN, 0, false];
+function addRing(context, ring, view, bandTop, bandBottom) {
+  let lastX = NaN;
+  let lastY = NaN;
+  let sharedCode = 0; // the sides that all corners since the last drawn one lie beyond
+  let isSkipping = false;
   for (let i = 0; i < ring.length; i += 2) {
     const x = ring[i] * view.scale + view.left;
     const y = ring[i + 1] * view.scale + view.top;
-    const sides = (x < -4) | ((x > view.width + 4) << 1) | ((y < low - 4) << 2) | ((y > high + 4) << 3);
-    if (sides & outside) {
-      outside &= sides;
-      held = true;
-    } else if (!held && Math.abs(x - lastX) + Math.abs(y - lastY) < 0.5) {
+    const code = outcode(x, y, view, bandTop, bandBottom);
+    if (code & sharedCode) {
+      sharedCode &= code;
+      isSkipping = true;
+    } else if (!isSkipping && Math.abs(x - lastX) + Math.abs(y - lastY) < MIN_CORNER_DISTANCE) {
       continue;
     } else {
-      if (held) pen.lineTo(lastX, lastY);
-      i ? pen.lineTo(x, y) : pen.moveTo(x, y);
-      outside = sides;
-      held = false;
+      if (isSkipping) context.lineTo(lastX, lastY);
+      if (i === 0) context.moveTo(x, y);
+      else context.lineTo(x, y);
+      sharedCode = code;
+      isSkipping = false;
     }
     lastX = x;
     lastY = y;
   }
-  if (held) pen.lineTo(lastX, lastY);
-  pen.closePath();
+  if (isSkipping) context.lineTo(lastX, lastY);
+  context.closePath();
 }
 
-function* paintRegions(pen, view, width) {
-  Object.assign(pen, { strokeStyle: "#fff", lineWidth: width, lineJoin: "bevel" });
+// A border is the white outline of its two regions.
+function* paintRegionsAndBorders(context, view, borderWidth) {
+  Object.assign(context, { strokeStyle: "#fff", lineWidth: borderWidth, lineJoin: "bevel" });
   for (const [color, rings] of scene.regions.entries()) {
-    const bands = Math.min(Math.ceil(rings.reduce((sum, ring) => sum + ring.length / 2, 0) / BAND), 64);
-    const edge = (band) => Math.round((band / bands) * pen.canvas.height) / view.ratio;
-    pen.fillStyle = scene.colors[color].land;
+    const corners = rings.reduce((sum, ring) => sum + ring.length / 2, 0);
+    const bands = Math.min(Math.ceil(corners / CORNERS_PER_BAND), MAX_BANDS);
+    const topOf = (band) => Math.round((band / bands) * context.canvas.height) / view.pixelRatio;
+    context.fillStyle = cssColor(color, "region");
     for (let band = 0; band < bands; band++) {
-      pen.save();
-      pen.beginPath();
-      pen.rect(0, edge(band), view.width, edge(band + 1) - edge(band));
-      pen.clip();
-      pen.beginPath();
-      for (const ring of rings) trace(pen, ring, view, edge(band), edge(band + 1));
-      pen.fill();
-      pen.stroke();
-      pen.restore();
+      const top = topOf(band);
+      const bottom = topOf(band + 1);
+      context.save();
+      context.beginPath();
+      context.rect(0, top, view.width, bottom - top);
+      context.clip();
+
+      context.beginPath();
+      for (const ring of rings) addRing(context, ring, view, top, bottom);
+      context.fill();
+      context.stroke();
+      context.restore();
       yield;
     }
   }
 }
 
-function hatched(pen) {
+function hatchPattern(context) {
   const tile = Object.assign(document.createElement("canvas"), { width: 8, height: 8 }).getContext("2d");
-  Object.assign(tile, { fillStyle: scene.inks.obstacles, strokeStyle: scene.inks.hatching, lineWidth: 1.3 });
+  Object.assign(tile, { fillStyle: scene.theme.obstacles, strokeStyle: scene.theme.hatching, lineWidth: 1.3 });
   tile.fillRect(0, 0, 8, 8);
   tile.stroke(new Path2D("M-4 4L4-4M-4 12L12-4M4 12L12 4"));
-  return pen.createPattern(tile.canvas, "repeat");
+  return context.createPattern(tile.canvas, "repeat");
 }
 
-function paintShapes(pen, view, rings, fill, width) {
-  Object.assign(pen, { fillStyle: fill, strokeStyle: scene.inks.shores, lineWidth: width, lineJoin: "round" });
-  pen.beginPath();
-  for (const ring of rings) trace(pen, ring, view, 0, view.height);
-  if (fill) pen.fill();
-  if (width) pen.stroke();
+function paintTerrain(context, view, rings, { fill = null, hasOutline = false }) {
+  context.beginPath();
+  for (const ring of rings) addRing(context, ring, view, 0, view.height);
+  if (fill) {
+    context.fillStyle = fill;
+    context.fill();
+  }
+  if (hasOutline) {
+    Object.assign(context, { strokeStyle: scene.theme.shores, lineWidth: 1, lineJoin: "round" });
+    context.stroke();
+  }
 }
 
 // `ends` holds pairs of indices into `points`.
-function* paintLines(pen, { scale, left, top, width, height }, points, ends, ink, line) {
-  Object.assign(pen, { strokeStyle: ink, lineWidth: line, lineCap: line > 1 ? "round" : "butt" });
+function* paintLines(context, { scale, left, top, width, height }, points, ends, strokeStyle, lineWidth) {
+  Object.assign(context, { strokeStyle, lineWidth, lineCap: lineWidth > 1 ? "round" : "butt" });
   let drawn = 0;
   for (let i = 0; i < ends.length; i += 2) {
     const u = 2 * ends[i];
     const v = 2 * ends[i + 1];
-    const x0 = points[u] * scale + left, y0 = points[u + 1] * scale + top;
-    const x1 = points[v] * scale + left, y1 = points[v + 1] * scale + top;
-    if ((x0 < 0 && x1 < 0) || (y0 < 0 && y1 < 0) || (x0 > width && x1 > width) || (y0 > height && y1 > height)) continue;
-    if ((x0 | 0) === (x1 | 0) && (y0 | 0) === (y1 | 0)) continue;
-    pen.beginPath();
-    pen.moveTo(x0, y0);
-    pen.lineTo(x1, y1);
-    pen.stroke();
-    if (++drawn % BATCH === 0) yield;
+    const x0 = points[u] * scale + left;
+    const y0 = points[u + 1] * scale + top;
+    const x1 = points[v] * scale + left;
+    const y1 = points[v + 1] * scale + top;
+    const isLeftOrRight = (x0 < 0 && x1 < 0) || (x0 > width && x1 > width);
+    const isAboveOrBelow = (y0 < 0 && y1 < 0) || (y0 > height && y1 > height);
+    const isInOnePixel = Math.trunc(x0) === Math.trunc(x1) && Math.trunc(y0) === Math.trunc(y1);
+    if (isLeftOrRight || isAboveOrBelow || isInOnePixel) continue;
+
+    context.beginPath();
+    context.moveTo(x0, y0);
+    context.lineTo(x1, y1);
+    context.stroke();
+    if (++drawn % BATCH_SIZE === 0) yield;
   }
-  if (drawn > BATCH / 8) yield;
+  if (drawn > BATCH_SIZE / 8) yield; // Many trees of less than a batch each must not add up to a long slice.
 }
 
-function* paintTrees(pen, view, line) {
+function* paintTrees(context, view, lineWidth) {
+  let start = 0;
   for (const [color, end] of scene.treeEnds.entries()) {
-    const ends = scene.segments.subarray(2 * (scene.treeEnds[color - 1] ?? 0), 2 * end);
-    yield* paintLines(pen, view, scene.nodes, ends, inkOf(color, "tree"), line);
+    const ends = scene.segments.subarray(2 * start, 2 * end);
+    yield* paintLines(context, view, scene.nodes, ends, cssColor(color, "tree"), lineWidth);
+    start = end;
   }
 }
 
-// A name lies on a plate over its tree, or on the land of a map. Where there are no names, boxes are faint.
-function* paintBoxes(pen, { scale, left, top, width, height }) {
-  const { rows, rowColors, plates } = scene;
-  const isPlate = scene.captions.length > 0;
-  if (isPlate && scene.regions.length) return;
-  pen.globalAlpha = isPlate ? 0.92 : 0.2;
+// A caption lies on a pale box over its tree, or on the bare land of a map. Without captions, boxes are faint.
+function* paintBoxes(context, { scale, left, top, width, height }) {
+  const { rows, rowColors, boxes } = scene;
+  const areForCaptions = scene.captions.length > 0;
+  if (areForCaptions && scene.regions.length) return;
+  context.globalAlpha = areForCaptions ? CAPTION_BOX_ALPHA : EMPTY_BOX_ALPHA;
   let drawn = 0;
-  for (let row = 0; 2 * row < plates.length; row++) {
-    const [across, up] = [plates[2 * row] * scale, plates[2 * row + 1] * scale];
-    const [x, y] = [rows[2 * row] * scale + left - across / 2, rows[2 * row + 1] * scale + top - up / 2];
-    if (across + up < 2 || x > width || y > height || x + across < 0 || y + up < 0 || (isPlate && !isWritten(row, scale))) continue;
-    pen.fillStyle = inkOf(rowColors[row], isPlate ? "land" : "dot");
-    pen.fillRect(x, y, across, up);
-    if (++drawn % BATCH === 0) yield;
+  for (let row = 0; 2 * row < boxes.length; row++) {
+    const boxWidth = boxes[2 * row] * scale;
+    const boxHeight = boxes[2 * row + 1] * scale;
+    const x = rows[2 * row] * scale + left - boxWidth / 2;
+    const y = rows[2 * row + 1] * scale + top - boxHeight / 2;
+    const isTiny = boxWidth + boxHeight < 2;
+    const isOutside = x > width || y > height || x + boxWidth < 0 || y + boxHeight < 0;
+    if (isTiny || isOutside || (areForCaptions && !hasCaption(row, scale))) continue;
+
+    context.fillStyle = cssColor(rowColors[row], areForCaptions ? "region" : "dot");
+    context.fillRect(x, y, boxWidth, boxHeight);
+    if (++drawn % BATCH_SIZE === 0) yield;
   }
 }
 
-// The rows that `isWanted` picks, in the order of the input, so that no colour lies on top of the others.
-function* paintDots(pen, { scale, left, top, width, height, ratio }, size, isWanted, inks = inkOf) {
+// Paint the rows that `isWanted` picks and that have no caption. They go in the order of the input, so that no colour
+// lies on top of the others.
+function* paintDots(context, { scale, left, top, width, height, pixelRatio }, size, isWanted, fillOf = cssColor) {
   const { rows, rowColors } = scene;
-  const [radius, side, isTiny] = [size / 2, 0.89 * size, size * ratio < 2.5];
-  let [drawn, last] = [0, NaN];
+  const isSquare = size * pixelRatio < MIN_ROUND_DOT;
+  const side = SQUARE_TO_DIAMETER * size;
+  let drawn = 0;
+  let lastColor = NaN;
   for (let row = 0; row < rowColors.length; row++) {
     const x = rows[2 * row] * scale + left;
     const y = rows[2 * row + 1] * scale + top;
-    if (x < -size || y < -size || x > width + size || y > height + size || !isWanted(row)) continue;
-    if (rowColors[row] !== last) pen.fillStyle = inks((last = rowColors[row]));
-    if (isTiny) {
-      pen.fillRect(x - side / 2, y - side / 2, side, side);
-    } else {
-      pen.beginPath();
-      pen.arc(x, y, radius, 0, 2 * Math.PI);
-      pen.fill();
+    const isOutside = x < -size || y < -size || x > width + size || y > height + size;
+    if (isOutside || !isWanted(row) || hasCaption(row, scale)) continue;
+
+    if (rowColors[row] !== lastColor) {
+      lastColor = rowColors[row];
+      context.fillStyle = fillOf(lastColor);
     }
-    if (++drawn % BATCH === 0) yield;
+    if (isSquare) {
+      context.fillRect(x - side / 2, y - side / 2, side, side);
+    } else {
+      context.beginPath();
+      context.arc(x, y, size / 2, 0, 2 * Math.PI);
+      context.fill();
+    }
+    if (++drawn % BATCH_SIZE === 0) yield;
   }
 }
 
-// `found` is null, or has `rows` with a flag for each: these stand out, and all else fades.
-function* paint(pen, view, found) {
-  const { dot, line } = weightsAt(view.scale);
-  const veil = (opacity) => {
-    Object.assign(pen, { globalAlpha: opacity, fillStyle: "#fff" });
-    pen.fillRect(0, 0, view.width + 1, view.height + 1);
-  };
-  pen.setTransform(view.ratio, 0, 0, view.ratio, 0, 0);
-  veil(1);
-  pen.globalAlpha = scene.alpha;
-  const hasDot = (row) => !isWritten(row, view.scale);
-  paintShapes(pen, view, scene.within, scene.inks.ground, 0);
-  yield* paintRegions(pen, view, scene.segments.length ? Math.max(1.1 * line, 0.7) : 0.6);
-  paintShapes(pen, view, scene.obstacles, hatched(pen), 1);
-  paintShapes(pen, view, scene.within, null, 1);
-  pen.globalAlpha = scene.faintness;
-  yield* paintLines(pen, view, scene.rows, scene.edges, scene.inks.edges, Math.min(0.5 * line, 1));
-  pen.globalAlpha = scene.alpha * clamp(0.4 * dot, 0.55, 1); // dots cannot be finer than a pixel, so they fade
-  yield* paintDots(pen, view, 0.8 * dot, (row) => scene.rowColors[row] < 0 && hasDot(row));
-  pen.globalAlpha = scene.alpha;
-  yield* paintTrees(pen, view, line);
-  yield* paintBoxes(pen, view);
-  pen.globalAlpha = scene.alpha;
-  yield* paintDots(pen, view, dot, (row) => scene.rowColors[row] >= 0 && hasDot(row));
-  if (!found) return;
-  veil(0.72);
-  pen.globalAlpha = 1;
-  const size = Math.max(1.15 * dot, clamp(60 / Math.sqrt(found.count + 1), 1.8, 8));
-  yield* paintDots(pen, view, size, (row) => found.rows[row] && hasDot(row), (color) => (color < 0 ? "#626a75" : inkOf(color)));
+function fillWithWhite(context, view, opacity) {
+  Object.assign(context, { globalAlpha: opacity, fillStyle: "#fff" });
+  context.fillRect(0, 0, view.width + 1, view.height + 1);
 }
 
+// Fade all that is painted, and paint the selected rows again on top. The fewer they are, the larger.
+function* paintSelection(context, view, selection, dotSize) {
+  fillWithWhite(context, view, UNSELECTED_FADING);
+  context.globalAlpha = 1;
+  const size = Math.max(1.15 * dotSize, clamp(60 / Math.sqrt(selection.count + 1), 1.8, 8));
+  const fillOf = (color) => (color < 0 ? SELECTED_NOISE_COLOR : cssColor(color));
+  yield* paintDots(context, view, size, (row) => selection.isSelected[row], fillOf);
+}
+
+// Paint all layers, from the bottom up.
+function* paintScene(context, view, selection) {
+  const { dotSize, lineWidth } = dotAndLineSizes(view.scale);
+  const borderWidth = scene.segments.length ? Math.max(1.1 * lineWidth, 0.7) : 0.6;
+  const edgeWidth = Math.min(0.5 * lineWidth, 1);
+  const noiseAlpha = clamp(0.4 * dotSize, 0.55, 1); // Dots cannot be finer than a pixel, so they fade instead.
+  context.setTransform(view.pixelRatio, 0, 0, view.pixelRatio, 0, 0);
+  fillWithWhite(context, view, 1);
+
+  context.globalAlpha = scene.alpha;
+  paintTerrain(context, view, scene.within, { fill: scene.theme.ground });
+  yield* paintRegionsAndBorders(context, view, borderWidth);
+  paintTerrain(context, view, scene.obstacles, { fill: hatchPattern(context), hasOutline: true });
+  paintTerrain(context, view, scene.within, { hasOutline: true });
+
+  context.globalAlpha = scene.edgeAlpha;
+  yield* paintLines(context, view, scene.rows, scene.edges, scene.theme.edges, edgeWidth);
+
+  context.globalAlpha = scene.alpha * noiseAlpha;
+  yield* paintDots(context, view, NOISE_DOT_SCALE * dotSize, (row) => scene.rowColors[row] < 0);
+
+  context.globalAlpha = scene.alpha;
+  yield* paintTrees(context, view, lineWidth);
+  yield* paintBoxes(context, view);
+
+  context.globalAlpha = scene.alpha;
+  yield* paintDots(context, view, dotSize, (row) => scene.rowColors[row] >= 0);
+  if (selection) yield* paintSelection(context, view, selection, dotSize);
+}
+
+// One view of the scene on a canvas of its own, which is painted a slice at a time.
 class Painting {
-  constructor(view, found) {
-    Object.assign(this, { view, found, canvas: document.createElement("canvas"), slices: 0, isDone: false });
-    this.canvas.width = Math.max(Math.round(view.width * view.ratio), 1);
-    this.canvas.height = Math.max(Math.round(view.height * view.ratio), 1);
-    this.pen = this.canvas.getContext("2d", { willReadFrequently: true, alpha: false });
-    this.steps = paint(this.pen, view, found);
+  constructor(view, selection) {
+    this.view = view;
+    this.selection = selection;
+    this.slices = 0;
+    this.isDone = false;
+    this.canvas = document.createElement("canvas");
+    this.canvas.width = Math.max(Math.round(view.width * view.pixelRatio), 1);
+    this.canvas.height = Math.max(Math.round(view.height * view.pixelRatio), 1);
+    this.context = this.canvas.getContext("2d", { willReadFrequently: true, alpha: false });
+    this.steps = paintScene(this.context, view, selection);
   }
 
   advance() {
-    const end = performance.now() + SLICE;
+    const deadline = performance.now() + SLICE_TIME;
     this.slices++;
-    while (!this.isDone && performance.now() < end) {
+    while (!this.isDone && performance.now() < deadline) {
       this.isDone = this.steps.next().done;
-      this.pen.getImageData(0, 0, 1, 1); // or the browser would put the work off, and do it all in one frame
+      this.context.getImageData(0, 0, 1, 1); // Otherwise the browser would put the work off, and do it all at once.
     }
   }
 
   // Where it lies in another view: left, top, width and height.
   boxIn(view) {
     const zoom = view.scale / this.view.scale;
-    return [view.left - zoom * this.view.left, view.top - zoom * this.view.top, zoom * this.view.width, zoom * this.view.height];
+    const left = view.left - zoom * this.view.left;
+    const top = view.top - zoom * this.view.top;
+    return [left, top, zoom * this.view.width, zoom * this.view.height];
   }
 
   covers(view) {

@@ -1,0 +1,151 @@
+"""Drawing the edges of a graph, its boxes and the captions in them with matplotlib. Sizes are in points."""
+
+import warnings
+from typing import Any, cast
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.backend_bases import RendererBase
+from matplotlib.collections import PolyCollection
+from matplotlib.text import Text
+
+from cesf_nb.drawing.draw_trees import draw_lines
+from cesf_nb.drawing.figure_layout import points_per_unit
+from cesf_nb.drawing.fonts import ignore_missing_glyphs
+from cesf_nb.drawing.palette import tint
+from cesf_nb.drawing.scene import Scene
+from cesf_nb.drawing.text_layout import POINTS_PER_INCH, plain_text_style
+from cesf_nb.drawing.theme import Theme
+from cesf_nb.geometry.records import Array
+
+MAX_CAPTIONS = 3000
+_MAX_CAPTION_SIZE = 20.0
+_MIN_FONT_SIZE = 1  # matplotlib has no smaller font.
+_CAPTION_SHRINKING = 0.96
+_CAPTION_ROOM = 0.995  # the share of its padded extent that a caption may fill, so that two never touch
+
+_EDGE_WIDTH = 0.7  # as a share of the width of a tree
+_MAX_EDGE_WIDTH = 0.7
+_MAX_EDGE_STROKES = 20_000
+_MAX_EDGES_PER_STROKE = 1000
+_MAX_VECTOR_EDGES = 50_000  # More are rasterized in an SVG or a PDF.
+
+_UNIT_SQUARE = np.array([(-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5)])
+_CAPTION_BOX_STRENGTH = 0.2
+_CAPTION_BOX_ALPHA = 0.92
+_EMPTY_BOX_ALPHA = 0.16
+_BOX_OUTLINE_STRENGTH = 0.6
+
+
+class Caption(Text):
+    """Text that keeps within its `room` when the axes change. That and its font's `height` are in data units."""
+
+    height: float
+    room: Array
+    _fitted_scale_and_dpi = (0.0, 0.0)
+
+    def fit(self, renderer: RendererBase | None = None) -> None:
+        """Set the font size for the axes as they are. Hinting widens small text, so it shrinks until it does fit."""
+        ax = cast(Axes, self.axes)
+        scale = points_per_unit(ax)
+        dpi = ax.figure.dpi
+        if np.allclose((scale, dpi), self._fitted_scale_and_dpi, rtol=1e-6, atol=0):
+            return
+        self._fitted_scale_and_dpi = scale, dpi
+
+        room_in_pixels = self.room * scale * dpi / POINTS_PER_INCH
+        size = min(self.height * scale, _MAX_CAPTION_SIZE)
+        while size >= _MIN_FONT_SIZE:
+            self.set_fontsize(size)
+            if (self.get_window_extent(renderer).size <= room_in_pixels).all():
+                break
+            size *= _CAPTION_SHRINKING
+
+    def draw(self, renderer: RendererBase) -> None:
+        if self.height * points_per_unit(cast(Axes, self.axes)) >= _MIN_FONT_SIZE:
+            self.fit(renderer)
+            super().draw(renderer)
+
+
+def choose_captions(scene: Scene, point: float, min_size: float, warn: bool) -> Array:
+    """For each input row, whether its caption is to be written. The largest are, down to `min_size`."""
+    font_sizes = scene.captions.font_sizes
+    largest = np.argsort(-font_sizes, kind="stable")[:MAX_CAPTIONS]
+    chosen = largest[font_sizes[largest] >= min_size * point]
+
+    n_named = sum(1 for text in scene.captions.texts if text)
+    if warn and len(chosen) < n_named:
+        larger = "draw a larger figure, or " if len(chosen) < MAX_CAPTIONS else ""
+        warnings.warn(
+            f"there is room for the names of only {len(chosen):,} of {n_named:,} points: "
+            f"{larger}save a page (.html), which shows more as you zoom",
+            stacklevel=2,
+        )
+    has_caption = np.zeros(len(scene.rows), bool)
+    has_caption[chosen] = True
+    return has_caption
+
+
+def draw_captions(ax: Axes, scene: Scene, has_caption: Array, theme: Theme) -> None:
+    captions = scene.captions
+    rooms = _CAPTION_ROOM * captions.padded_extents
+    style = plain_text_style(list(captions.families))
+    ax.apply_aspect()
+    for row in np.flatnonzero(has_caption):
+        x, y, color = scene.rows[row].item()
+        caption = Caption(x, y, captions.texts[row], ha="center", va="center", **style)
+        caption.set(color=theme.texts[color], zorder=4, in_layout=False, clip_on=True)
+        caption.height = float(captions.font_sizes[row])
+        caption.room = rooms[row]
+        ax.add_artist(caption)
+        with ignore_missing_glyphs():
+            caption.fit()
+
+
+def draw_edges(ax: Axes, scene: Scene, has_caption: Array, theme: Theme, tree_width: float) -> None:
+    """While edges are few, each is a stroke of its own, so that they look darker where they pile up."""
+    ends = scene.row_xy[scene.edges]
+    if has_caption.any():
+        extents = np.where(has_caption[:, None], scene.captions.padded_extents, 0)
+        ends = _trim_at_boxes(ends, extents[scene.edges] / 2)
+
+    edges_per_stroke = min(1 + len(ends) // _MAX_EDGE_STROKES, _MAX_EDGES_PER_STROKE)
+    starts = np.arange(0, len(ends), edges_per_stroke)
+    width = min(_EDGE_WIDTH * tree_width, _MAX_EDGE_WIDTH)
+    lines = draw_lines(ax, ends, starts, colors=[theme.edges], linewidths=width, alpha=scene.edge_alpha, zorder=1.6)
+    lines.set_rasterized(len(ends) > _MAX_VECTOR_EDGES)
+
+
+def _trim_at_boxes(ends: Array, half_sides: Array) -> Array:
+    """Move both ends of each line to where it leaves the box round that end. They do not pass each other."""
+    to_other_end = ends[:, ::-1] - ends
+    shares = np.divide(half_sides, np.abs(to_other_end), out=np.ones(ends.shape), where=to_other_end != 0)
+    shares = shares.min(axis=2, keepdims=True)
+    return ends + to_other_end * shares / np.maximum(shares.sum(axis=1, keepdims=True), 1)
+
+
+def draw_boxes(ax: Axes, scene: Scene, has_caption: Array, background: Array) -> None:
+    """A caption lies on a pale box over its tree, or on the bare land of a map. Without captions, boxes are faint."""
+    sizes = scene.box_sizes
+    is_shown = (sizes > 0).any(axis=1) & scene.forest.joined
+    if scene.captions.texts:
+        is_shown &= has_caption & scene.shows_trees
+        strength = _CAPTION_BOX_STRENGTH
+        alpha = _CAPTION_BOX_ALPHA
+    else:
+        strength = 1
+        alpha = _EMPTY_BOX_ALPHA
+    if not is_shown.any():
+        return
+
+    rgb = scene.rgb[scene.rows["color"][is_shown]]
+    corners: Any = scene.row_xy[is_shown, None] + sizes[is_shown, None] * _UNIT_SQUARE
+    boxes = PolyCollection(
+        corners,
+        facecolors=np.c_[tint(rgb, strength, background), np.full(len(rgb), alpha)],
+        edgecolors=tint(rgb, _BOX_OUTLINE_STRENGTH, background),
+        linewidths=0.4,
+        zorder=2.5,
+        snap=False,
+    )
+    ax.add_collection(boxes, autolim=False)

@@ -1,0 +1,65 @@
+"""Drawing the regions of a map, the borders between them and the terrain with matplotlib. Sizes are in points.
+
+A border is drawn as the outline of its two regions, in the colour of the background. Where it runs is decided in
+`maps/border_layout.py`.
+"""
+
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.collections import PathCollection
+from matplotlib.path import Path
+
+from cesf_nb.drawing.draw_trees import dot_and_line_sizes
+from cesf_nb.drawing.scene import Scene, region_rings, terrain_rings
+from cesf_nb.drawing.theme import Theme
+from cesf_nb.geometry.records import Array
+
+_BORDER_TO_REGION_WIDTH = 0.015
+_MIN_BORDER_TO_TREE_WIDTH = 0.8
+_MAX_BORDER_WIDTH = 1.0
+_MAX_BORDER_WIDTH_WITHOUT_TREES = 0.45  # Then no tree marks a corridor that a border might cover.
+
+
+def draw_regions(
+    ax: Axes, scene: Scene, theme: Theme, background: Array, point: float, alpha: float | None
+) -> PathCollection:
+    """Fill the regions and draw their borders, where a typographic point is `point` data units long."""
+    regions = PathCollection(
+        [_path_of(region_rings(polygon)) for polygon in scene.polygons],
+        facecolors=theme.regions,
+        edgecolors=[background],
+        linewidths=_border_width(scene, point),
+        alpha=alpha,
+        joinstyle="round",
+        zorder=1,
+        snap=False,
+    )
+    ax.add_collection(regions, autolim=False)
+    return regions
+
+
+def _border_width(scene: Scene, point: float) -> float:
+    _, tree_width = dot_and_line_sizes(scene, point)
+    width = max(_BORDER_TO_REGION_WIDTH * scene.mean_region_width / point, _MIN_BORDER_TO_TREE_WIDTH * tree_width)
+    return min(width, _MAX_BORDER_WIDTH if scene.shows_trees else _MAX_BORDER_WIDTH_WITHOUT_TREES)
+
+
+def draw_terrain(ax: Axes, scene: Scene, theme: Theme, alpha: float | None) -> None:
+    """The ground of `within` lies under all else. Obstacles are hatched, so as not to pass for regions."""
+
+    def draw(rings: list[Array], **style: Any) -> None:
+        if rings:
+            shapes = PathCollection([_path_of(rings)], joinstyle="round", alpha=alpha, snap=False)
+            shapes.set(**style)
+            ax.add_collection(shapes, autolim=False)
+
+    obstacles = terrain_rings(scene.forest.terrain.obstacles)
+    within = terrain_rings(scene.forest.terrain.within)
+    draw(within, facecolor=theme.ground, linewidth=0, zorder=0.9)
+    draw(obstacles, facecolor=theme.obstacles, edgecolor=theme.hatching, linewidth=0, hatch="////", zorder=1.2)
+    draw(obstacles + within, facecolor="none", edgecolor=theme.shores, linewidth=0.8, zorder=1.2)
+
+
+def _path_of(rings: list[Array]) -> Path:
+    return Path.make_compound_path(*(Path(ring, closed=True) for ring in rings))
