@@ -1,8 +1,9 @@
-"""How kernels are compiled, kept and handed their arrays. docs/compilation.md tells the whole story."""
+"""How kernels are compiled, cached and handed their arrays. docs/compilation.md has the overview."""
 
-from cesf_nb.jit.decorators import borrow, compile_all, driver, entry, inner, jitted_as, kernel, stage, widen
-from cesf_nb.jit.mistakes import InputError, wants
-from cesf_nb.jit.waiting import NO_CACHE, expect, is_cached, lazy, policy
+from cesf_nb.jit.call_errors import InputError, wants
+from cesf_nb.jit.decorators import borrow, compile_all, driver, entry, inner, jitted_as, kernel, lazy, stage, widen
+from cesf_nb.jit.kernel_cache import NO_CACHE, is_cached
+from cesf_nb.jit.parallel_build import expect, policy
 
 __all__ = [
     "NO_CACHE",

@@ -1,8 +1,12 @@
-"""numba's dispatcher, in the two ways that the package's functions are compiled."""
+"""The subclasses of numba's dispatcher behind the decorators.
+
+A `Linked` function is compiled into each kernel that calls it. A `Kernel` has machine code of its own.
+"""
 
 import functools
 import inspect
 import pickle
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from llvmlite import binding
@@ -12,137 +16,165 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.core.errors import TypingError
 from numba.core.registry import CPUDispatcher
 from numba.core.typeconv import Conversion
-from numba.core.typing import make_concrete_template
+from numba.core.typing import Signature, make_concrete_template
 
-from cesf_nb.jit import store
-from cesf_nb.jit.ahead import compile_side_by_side, missing, needed_with
-from cesf_nb.jit.building import build
+from cesf_nb.jit import kernel_cache
+from cesf_nb.jit.call_errors import explain_wrong_call, type_of_value
 from cesf_nb.jit.calls import entry_named, lower_call
-from cesf_nb.jit.loading import Code, load, platform
-from cesf_nb.jit.lowering import lowered
-from cesf_nb.jit.mistakes import mistake_in, type_of_value
-from cesf_nb.jit.signatures import signature_of, spelled_out
-from cesf_nb.jit.stamps import digest, stamp_of
+from cesf_nb.jit.fingerprints import digest, fingerprint
+from cesf_nb.jit.linking import build_code
+from cesf_nb.jit.lowering import lower_function
+from cesf_nb.jit.machine_code import MachineCode, load_code, platform_key
+from cesf_nb.jit.parallel_build import build_in_parallel, jobs_needed_with, unbuilt_jobs
+from cesf_nb.jit.signatures import ArgumentTypes, NumbaType, full_type_name, signature_of
+
+_LOSSLESS_CONVERSIONS = (Conversion.exact, Conversion.promote, Conversion.safe)
 
 
-def _widened(argument: Any) -> Any:
+def _argument_types(signature: Signature | ArgumentTypes) -> ArgumentTypes:
+    args, _ = sigutils.normalize_signature(signature)
+    return tuple(args)
+
+
+def _widen_integer(argument: NumbaType) -> NumbaType:
     argument = types.unliteral(argument)
-    return types.int64 if isinstance(argument, types.Integer) and argument.bitwidth < 64 else argument
+    if isinstance(argument, types.Integer) and argument.bitwidth < types.int64.bitwidth:
+        return types.int64
+    return argument
 
 
-class _Named(CPUDispatcher):
-    interpreted = False
+def _fill_omitted(argument: NumbaType) -> NumbaType:
+    """The type of an argument, or that of its default if it was omitted."""
+    return typeof(argument.value) if isinstance(argument, types.Omitted) else argument
+
+
+class _Dispatcher(CPUDispatcher):
+    is_interpreted = False
     """Whether a call from Python runs the plain function."""
     may_inline = False
 
     def __reduce__(self) -> Any:
-        """Another process finds it by name, and so finds its code too."""
+        """It is pickled by name, so another process finds its code too."""
         return self.__qualname__
 
 
-class Linked(_Named):
+class Linked(_Dispatcher):
     """A function that is compiled into each kernel that calls it, once for all widths and values of its integers."""
 
-    by_symbol = False
+    has_own_code = False
 
-    def get_call_template(self, args: Any, kws: Any) -> Any:
-        return super().get_call_template([_widened(a) for a in args], {k: _widened(a) for k, a in dict(kws).items()})
+    def get_call_template(self, args: Sequence[NumbaType], kws: Mapping[str, NumbaType]) -> tuple[Any, ...]:
+        wide_args = [_widen_integer(argument) for argument in args]
+        wide_keywords = {name: _widen_integer(argument) for name, argument in dict(kws).items()}
+        return super().get_call_template(wide_args, wide_keywords)
 
     @global_compiler_lock
-    def compile(self, signature: Any) -> None:
-        args = tuple(sigutils.normalize_signature(signature)[0])
+    def compile(self, signature: Signature | ArgumentTypes) -> None:
+        args = _argument_types(signature)
         if args not in self.overloads:
-            result = lowered(self, args)
+            # numba uses the entry point only as a key, and there is no machine code to give it one.
+            result = lower_function(self, args)
             self.overloads[args] = result._replace(entry_point=result.library)
             self.targetctx.insert_user_function(result.library, result.fndesc, [result.library])
 
 
-class Kernel(_Named):
+class Kernel(_Dispatcher):
     """A function with machine code of its own. Its callers need only the signature that its annotations declare."""
 
-    by_symbol = True
+    has_own_code = True
     is_lazy = False
 
-    def __init__(self, function: Any, **options: Any) -> None:
+    def __init__(self, function: Callable[..., Any], **options: Any) -> None:
         super().__init__(function, **options)
         self.symbol = f"{function.__module__}.{function.__qualname__}"
-        self._addresses: dict[tuple[Any, ...], int] = {}
-        self._built: dict[tuple[Any, ...], Code] = {}
+        self._addresses: dict[ArgumentTypes, int] = {}
+        self._unloaded_code: dict[ArgumentTypes, MachineCode] = {}
 
     @functools.cached_property
-    def declared(self) -> Any:
+    def declared(self) -> Signature:
         return signature_of(self.py_func)
 
-    def file_name(self, args: tuple[Any, ...]) -> str:
-        return f"{self.symbol}-{digest(platform(), *map(spelled_out, args))}-{stamp_of(self)}"
+    def cache_key(self, args: ArgumentTypes) -> str:
+        return f"{self.symbol}-{digest(platform_key(), *map(full_type_name, args))}-{fingerprint(self)}"
 
-    def is_built(self, args: tuple[Any, ...]) -> bool:
-        return args in self._addresses or args in self._built or store.read(self.file_name(args)) is not None
+    def is_built(self, args: ArgumentTypes) -> bool:
+        if args in self._addresses or args in self._unloaded_code:
+            return True
+        return kernel_cache.read(self.cache_key(args)) is not None
 
-    def build(self, args: tuple[Any, ...]) -> None:
+    def build(self, args: ArgumentTypes) -> None:
+        """Compile it for these types in this process, and write the code to the cache."""
         self._cache_misses[args] += 1
-        self._built[args] = code = build(self, args, self.file_name(args))
-        store.write(code.name, pickle.dumps(code))
+        code = build_code(self, args, self.cache_key(args))
+        self._unloaded_code[args] = code
+        kernel_cache.write(code.name, pickle.dumps(code))
 
-    def _code(self, args: tuple[Any, ...]) -> Code:
-        if args not in self._built and (content := store.read(self.file_name(args))):
-            self._cache_hits[args] += 1
-            return pickle.loads(content)
-        if args not in self._built:
-            compile_side_by_side(needed_with(self, args))
-        return self._built.pop(args, None) or self._code(args)
+    def _take_code(self, args: ArgumentTypes) -> MachineCode:
+        """The code that this process has built, or else that in the cache. It is compiled if there is neither."""
+        while args not in self._unloaded_code:
+            content = kernel_cache.read(self.cache_key(args))
+            if content:
+                self._cache_hits[args] += 1
+                return pickle.loads(content)
+            build_in_parallel(jobs_needed_with(self, args))
+        return self._unloaded_code.pop(args)
 
     @global_compiler_lock
-    def address(self, args: tuple[Any, ...]) -> int:
-        """Of the code for exactly these types, which is loaded or compiled as need be."""
+    def address(self, args: ArgumentTypes) -> int:
+        """The address of the code for exactly these types, which is loaded or compiled as need be."""
         if args not in self._addresses:
-            code = self._code(args)
+            code = self._take_code(args)
             for callee in code.callees:
                 callee.define_symbol()
-            address, wrapper = load(code, self.__module__)
-            signature = self.declared.return_type(*args)
+
+            address, wrapper = load_code(code, self.__module__)
             if wrapper:
+                signature = self.declared.return_type(*args)
                 self.add_overload(compiler.compile_result(signature=signature, entry_point=wrapper, objectmode=False))
             self._addresses[args] = address
         return self._addresses[args]
 
     def define_symbol(self) -> None:
+        """Load the code for the declared types, and tell LLVM's linker where it is."""
         binding.add_symbol(self.symbol, self.address(self.declared.args))
 
-    def _fitted(self, args: Any) -> tuple[Any, ...]:
-        """The declared type of each argument that converts to it without loss, or else its own."""
-        args = [typeof(given.value) if isinstance(given, types.Omitted) else types.unliteral(given) for given in args]
-        safe = Conversion.exact, Conversion.promote, Conversion.safe
-        return tuple(
-            declared if self.typingctx.can_convert(given, declared) in safe else given
-            for given, declared in zip(args, self.declared.args, strict=True)
-        )
+    def _prefer_declared(self, args: Sequence[NumbaType]) -> ArgumentTypes:
+        """For each argument, the declared type if it converts to that without loss, or else its own."""
+        chosen = []
+        for argument, declared in zip(args, self.declared.args, strict=True):
+            given = types.unliteral(_fill_omitted(argument))
+            is_lossless = self.typingctx.can_convert(given, declared) in _LOSSLESS_CONVERSIONS
+            chosen.append(declared if is_lossless else given)
+        return tuple(chosen)
 
     @global_compiler_lock
-    def compile(self, signature: Any) -> Any:
-        """The wrapper for a caller in Python. Other types than the declared ones get code of their own."""
-        given = tuple(sigutils.normalize_signature(signature)[0])
-        self.address(args := self._fitted(given))
+    def compile(self, signature: Signature | ArgumentTypes) -> Callable[..., Any]:
+        """The wrapper for a caller in Python. Types that do not convert to the declared ones get code of their own."""
+        given = _argument_types(signature)
+        args = self._prefer_declared(given)
+        self.address(args)
+
         wrapper = self.overloads[args].entry_point
-        if given != args:
-            self._insert([kind._code for kind in given], wrapper, False)
+        if given != args:  # The next call with the given types then finds the wrapper at once.
+            self._insert([numba_type._code for numba_type in given], wrapper, False)
         return wrapper
 
-    def _called_as(self, args: Any) -> tuple[Any, ...]:
+    def _types_for_jitted_call(self, args: Sequence[NumbaType]) -> ArgumentTypes:
         return self.declared.args
 
-    def get_call_template(self, args: Any, kws: Any) -> Any:
+    def get_call_template(self, args: Sequence[NumbaType], kws: Mapping[str, NumbaType]) -> tuple[Any, ...]:
+        """Type a call from jitted code, without compiling the kernel."""
         parameters, args = self.fold_argument_types(args, kws)
-        args = [typeof(given.value) if isinstance(given, types.Omitted) else given for given in args]
-        signature = self.declared.return_type(*self._called_as(args))
+        args = [_fill_omitted(argument) for argument in args]
+        signature = self.declared.return_type(*self._types_for_jitted_call(args))
         return make_concrete_template(self.symbol, self.symbol, [signature]), parameters, args, {}
 
-    def get_overload(self, signature: Any) -> Any:
+    def get_overload(self, signature: Signature) -> Callable[..., Any]:
         """The key under which numba looks up how to lower a call."""
-        return self._lowering
+        return self._call_lowering
 
     @functools.cached_property
-    def _lowering(self) -> Any:
+    def _call_lowering(self) -> Callable[..., Any]:
         lowering = functools.partial(lower_call, self)
         self.targetctx.insert_func_defn([(lowering, lowering, (types.VarArg(types.Any),))])
         return lowering
@@ -151,13 +183,24 @@ class Kernel(_Named):
 class Entry(Kernel):
     """A kernel for users, whose jitted code may pass it other types than the declared ones too."""
 
-    def __init__(self, function: Any, **options: Any) -> None:
+    def __init__(self, function: Callable[..., Any], **options: Any) -> None:
         super().__init__(function, **options)
+
         # numba would compile again for each choice of omitted arguments. Hand it the defaults as plain values.
         names = tuple(inspect.signature(function).parameters)
         defaults = function.__defaults__ or ()
+        folds_arguments = True
+        can_fall_back = has_star_argument = needs_exact_match = False
         _dispatcher.Dispatcher.__init__(
-            self, self._tm.get_pointer(), len(names), True, names, defaults, False, False, False
+            self,
+            self._tm.get_pointer(),
+            len(names),
+            folds_arguments,
+            names,
+            defaults,
+            can_fall_back,
+            has_star_argument,
+            needs_exact_match,
         )
 
     def __reduce__(self) -> Any:
@@ -168,57 +211,68 @@ class Entry(Kernel):
         try:
             return super().__call__(*args, **kwargs)
         except (TypeError, ValueError, TypingError):
+            positional = [type_of_value(value) for value in args]
             keywords = {name: type_of_value(value) for name, value in kwargs.items()}
-            if mistake := mistake_in(self, [type_of_value(value) for value in args], keywords):
-                raise TypeError(mistake) from None
+            if message := explain_wrong_call(self, positional, keywords):
+                raise TypeError(message) from None
             raise
 
-    def compile(self, signature: Any) -> Any:
-        if mistake := mistake_in(self, sigutils.normalize_signature(signature)[0], {}):
-            raise TypeError(mistake)
+    def compile(self, signature: Signature | ArgumentTypes) -> Callable[..., Any]:
+        if message := explain_wrong_call(self, _argument_types(signature), {}):
+            raise TypeError(message)
         return super().compile(signature)
 
-    def get_call_template(self, args: Any, kws: Any) -> Any:
+    def get_call_template(self, args: Sequence[NumbaType], kws: Mapping[str, NumbaType]) -> tuple[Any, ...]:
         """A TypingError lets numba add the caller's line, or try again when it knows more about the types."""
-        if mistake := mistake_in(self, args, dict(kws)):
-            raise TypingError(mistake)
+        if message := explain_wrong_call(self, args, dict(kws)):
+            raise TypingError(message)
         return super().get_call_template(args, kws)
 
-    def _called_as(self, args: Any) -> tuple[Any, ...]:
-        self.address(args := self._fitted(args))
-        return args
+    def _types_for_jitted_call(self, args: Sequence[NumbaType]) -> ArgumentTypes:
+        """The code is made ready now, so that a fault shows while the caller is compiled."""
+        chosen = self._prefer_declared(args)
+        self.address(chosen)
+        return chosen
 
 
 class Inner(Linked):
+    """A helper that only jitted code can call."""
+
     may_inline = True
 
     def __call__(self, *args: Any, **kwargs: Any) -> Any:
         raise TypeError(f"{self.__name__} can only be called from jitted code")
 
 
-class _Interpreted(_Named):
-    interpreted = True
+class _Interpreted(_Dispatcher):
+    is_interpreted = True
 
     def __call__(self, *args: Any, **kwargs: Any) -> Any:
         return self.py_func(*args, **kwargs)
 
 
 class Driver(_Interpreted, Linked):
-    pass
+    """Interpreted for callers in Python, and compiled into jitted ones."""
 
 
 class Stage(_Interpreted, Kernel):
-    pass
+    """Interpreted for callers in Python, and a kernel to jitted ones."""
+
+
+_CLASS_OF_KIND = {"kernel": Kernel, "entry": Entry, "inner": Inner, "driver": Driver, "stage": Stage}
+
+
+def make_dispatcher(function: Callable[..., Any], kind: str, options: dict[str, Any]) -> Callable[..., Any]:
+    """The dispatcher for a function under the decorator named `kind`."""
+    python_calls_code = kind in ("kernel", "entry")
+    wrappers = {"no_cfunc_wrapper": True, "no_cpython_wrapper": not python_calls_code}
+    return _CLASS_OF_KIND[kind](function, locals={}, targetoptions=options | wrappers)
 
 
 @global_compiler_lock
 def compile_kernels(kernels: list[Kernel]) -> int:
-    if jobs := missing(kernels):
-        compile_side_by_side(jobs)
+    """Compile those of the kernels that have no code yet, and return their number."""
+    jobs = unbuilt_jobs(kernels)
+    if jobs:
+        build_in_parallel(jobs)
     return len(jobs)
-
-
-def dispatcher_for(function: Any, kind: str, options: dict[str, Any]) -> Any:
-    dispatcher_class = {"kernel": Kernel, "entry": Entry, "inner": Inner, "driver": Driver, "stage": Stage}[kind]
-    wrappers = {"no_cfunc_wrapper": True, "no_cpython_wrapper": kind not in ("kernel", "entry")}
-    return dispatcher_class(function, locals={}, targetoptions=options | wrappers)

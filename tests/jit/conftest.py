@@ -35,7 +35,8 @@ class Project:
     """Two modules of kernels, with a cache of their own."""
 
     def __init__(self, folder):
-        self.folder, self.cache = folder, folder / "cache" / "cesf_nb"
+        self.folder = folder
+        self.cache = folder / "cache" / "cesf_nb"
         self.variables = {"NUMBA_CACHE_DIR": str(folder / "cache"), "NUMBA_NUM_THREADS": "2"}
         self.variables["PYTHONPATH"] = f"{folder}{os.pathsep}{processes.ROOT}"
         (folder / "parts.py").write_text(textwrap.dedent(PARTS))

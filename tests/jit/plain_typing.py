@@ -33,10 +33,10 @@ def kernels_in(modules):
     """Those of the modules and of all that they import, as plain dispatchers without a cache."""
     os.environ["CESF_PLAIN_JIT"] = "1"
     warnings.filterwarnings("ignore", "cesf_nb does not know this numba")
-    with mock.patch("cesf_nb.jit.plain.folder", return_value=None):
+    with mock.patch("cesf_nb.jit.plain_njit.writable_folder", return_value=None):
         for module in modules:
             importlib.import_module(module)
-    return [kernel for kernel in sys.modules["cesf_nb.jit.decorators"]._KERNELS if is_jitted(kernel)]
+    return [kernel for kernel in sys.modules["cesf_nb.jit.decorators"].IMPORTED_KERNELS if is_jitted(kernel)]
 
 
 def main(modules):

@@ -10,13 +10,15 @@ import numpy as np
 import pytest
 
 import cesf_nb as cesf
-from cesf_nb.jit.internals import check_internals
+from cesf_nb.jit.numba_internals import check_internals
 from tests.processes import run
 
 CROSS = "np.array([(-1.0, 0), (1, 0), (0, -1), (0, 1)]), np.array([0, 0, 1, 1])"
 SHORTEST = pytest.approx(2 + 8**0.5, rel=1e-6)
 SOLVERS = [name for name in cesf.__all__ if name.startswith("solve_") and name != "solve_many"]
-by_symbol = pytest.mark.skipif(bool(os.environ.get("CESF_PLAIN_JIT")), reason="plain njit links its callees")
+needs_own_dispatchers = pytest.mark.skipif(
+    bool(os.environ.get("CESF_PLAIN_JIT")), reason="plain njit links its callees"
+)
 
 
 def test_every_jitted_name_works_as_an_attribute(tmp_path):
@@ -73,8 +75,9 @@ def test_cached_callers_work_whichever_of_them_are_compiled_again(tmp_path):
 
 def test_other_types_than_the_declared_ones_give_the_same_forest():
     arrays = cesf.make_terminals(*eval(CROSS))
-    frozen, wide = arrays.copy(), arrays.astype([("x", "f4"), ("y", "f4"), ("color", "i8")])
+    frozen = arrays.copy()
     frozen.flags.writeable = False
+    wide = arrays.astype([("x", "f4"), ("y", "f4"), ("color", "i8")])
     jitted = numba.njit(lambda arrays: cesf.solve_kcesf(arrays, 1, effort=1).length)
     for other in (frozen, wide, np.repeat(arrays, 2)[::2]):
         assert cesf.solve_kcesf(other, 1, seed=np.int32(0)).length == jitted(other) == jitted(arrays)
@@ -86,7 +89,7 @@ def test_an_error_with_numbers_in_it_reaches_a_jitted_caller():
         jitted(cesf.make_terminals([(0, 0), (1, 0), (2, 0)], "abc"))
 
 
-@by_symbol
+@needs_own_dispatchers
 def test_a_solver_goes_to_another_process_by_name_and_finds_its_code(tmp_path):
     assert pickle.loads(pickle.dumps(cesf.solve_2cesf)) is cesf.solve_2cesf
     cesf.solve_2cesf(cesf.make_terminals(*eval(CROSS)), 0.01)
@@ -99,19 +102,19 @@ def test_a_solver_goes_to_another_process_by_name_and_finds_its_code(tmp_path):
     assert list(map(float, run(tmp_path, script))) == [SHORTEST, 0]
 
 
-@by_symbol
+@needs_own_dispatchers
 def test_a_cached_caller_survives_a_new_optional_argument_but_not_another_result():
     from cesf_nb.jit.calls import address_of
-    from cesf_nb.jit.signatures import spelled_out
+    from cesf_nb.jit.signatures import full_type_name
 
     solver = cesf.solve_kcesf
     *older, _ = solver.declared.args
-    assert address_of(solver, tuple(older), spelled_out(solver.declared.return_type))
+    assert address_of(solver, tuple(older), full_type_name(solver.declared.return_type))
     with pytest.raises(RuntimeError, match="another release"):
         address_of(solver, solver.declared.args, "float64")
 
 
-@by_symbol
+@needs_own_dispatchers
 def test_this_numba_needs_no_fallback_and_a_changed_one_is_noticed(monkeypatch):
     check_internals()
     assert inspect.getmodule(type(cesf.solve_2cesf)).__name__ == "cesf_nb.jit.dispatchers"

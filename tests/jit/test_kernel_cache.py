@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from cesf_nb.jit import loading, store
+from cesf_nb.jit import kernel_cache, machine_code
 from tests.processes import ROOT, words_of
 
 
@@ -82,7 +82,7 @@ def test_kernels_run_where_no_cache_can_be_written(project):
     assert [project.run(), project.run()] == ["210 total hundreds"] * 2
 
 
-def test_a_seldom_kernel_is_compiled_only_when_a_call_reaches_it(project):
+def test_a_lazy_kernel_is_compiled_only_when_a_call_reaches_it(project):
     project.edit("@kernel", "from cesf_nb.jit import lazy\n@lazy\n@kernel")
     project.edit(
         "return 100 * count", "return 100 * count\n@kernel\ndef maybe(n: int) -> int: return n and hundreds(n)"
@@ -96,8 +96,8 @@ def test_a_seldom_kernel_is_compiled_only_when_a_call_reaches_it(project):
 def folders(tmp_path, monkeypatch):
     """Two candidates for the cache, in this process."""
     candidates = [tmp_path / "first", tmp_path / "second"]
-    monkeypatch.setattr(store, "_candidates", lambda: iter(candidates))
-    monkeypatch.setattr(store, "folder", store.folder.__wrapped__)
+    monkeypatch.setattr(kernel_cache, "_candidate_folders", lambda: iter(candidates))
+    monkeypatch.setattr(kernel_cache, "writable_folder", kernel_cache.writable_folder.__wrapped__)
     return candidates
 
 
@@ -119,32 +119,32 @@ def refuse_paths(monkeypatch, is_refused, error):
 def test_a_long_name_is_kept_where_paths_have_only_40_characters_to_spare(folders, monkeypatch):
     refuse_paths(monkeypatch, lambda path: len(str(path)) > len(str(folders[0])) + 40, FileNotFoundError())
     name = "package.module." + "kernel" * 30 + "-stamp"
-    store.write(name, b"code")
-    assert store.folder() == folders[0] and store.read(name) == b"code"
+    kernel_cache.write(name, b"code")
+    assert kernel_cache.writable_folder() == folders[0] and kernel_cache.read(name) == b"code"
 
 
 def test_a_folder_that_takes_only_short_names_is_passed_over(folders, monkeypatch):
     refuse_paths(monkeypatch, lambda path: path.parent == folders[0] and len(path.name) > 30, FileNotFoundError())
-    assert store.folder() == folders[1]
+    assert kernel_cache.writable_folder() == folders[1]
 
 
 def test_a_folder_that_refuses_files_is_tried_once(folders, monkeypatch):
     refused = refuse_paths(monkeypatch, lambda path: path.parent == folders[0], PermissionError())
-    assert store.folder() == folders[1] and len(refused) == 1
+    assert kernel_cache.writable_folder() == folders[1] and len(refused) == 1
     assert not any(folders[1].iterdir())
 
 
 def test_old_versions_of_a_kernel_are_deleted_and_other_kernels_are_not(folders):
-    store.write("other-0", b"kept")
+    kernel_cache.write("other-0", b"kept")
     for version in range(9):
-        store.write(f"kernel-{version}", b"code")
-    assert len(list(folders[0].iterdir())) == 5 and store.read("other-0") == b"kept"
+        kernel_cache.write(f"kernel-{version}", b"code")
+    assert len(list(folders[0].iterdir())) == 5 and kernel_cache.read("other-0") == b"kept"
 
 
 def test_code_fits_every_release_of_macos_but_no_other_system_or_processor(monkeypatch):
     def platform_of(triple):
-        monkeypatch.setattr(loading.binding, "get_process_triple", lambda: triple)
-        return loading.platform.__wrapped__()
+        monkeypatch.setattr(machine_code.binding, "get_process_triple", lambda: triple)
+        return machine_code.platform_key.__wrapped__()
 
     assert platform_of("arm64-apple-darwin23.6.0") == platform_of("arm64-apple-darwin24.1.0")
     others = "arm64-apple-darwin23.6.0", "x86_64-apple-darwin23.6.0", "x86_64-pc-windows-msvc", "x86_64-pc-linux-gnu"

@@ -1,11 +1,11 @@
-"""The undocumented parts of numba that this folder leans on, and a check that they are still there."""
+"""The undocumented parts of numba that this folder relies on, and a check that they are still there."""
 
 import inspect
 import os
 import pkgutil
 
 # Each name, with the parameters that it must begin with if it is called or overridden.
-_NEEDED = {
+_REQUIRED_INTERNALS = {
     "numba._dispatcher:Dispatcher._insert": "",
     "numba._dynfunc:Environment.consts": "",
     "numba._dynfunc:make_function": "",
@@ -42,11 +42,12 @@ _NEEDED = {
 
 
 def check_internals() -> None:
-    """Raise ImportError or AttributeError with the first name that is missing, or is called in another way."""
+    """Raise ImportError or AttributeError for the first name that is missing or takes other parameters."""
     if os.environ.get("CESF_PLAIN_JIT") == "1":
         raise ImportError("CESF_PLAIN_JIT is set")
-    for name, parameters in _NEEDED.items():
+
+    for name, parameters in _REQUIRED_INTERNALS.items():
         value = pkgutil.resolve_name(name)
-        wanted = parameters.split()
-        if wanted and list(inspect.signature(value).parameters)[: len(wanted)] != wanted:
+        expected = parameters.split()
+        if expected and list(inspect.signature(value).parameters)[: len(expected)] != expected:
             raise ImportError(f"{name} takes other parameters")
