@@ -21,11 +21,12 @@ demo: $(VENV)/installed
 docs: $(VENV)/installed
 	$(BIN)/python -m docs.write_reference
 
-# The second run checks every array index, which takes kernels of its own.
+# The second run checks every array index, which takes kernels of its own. The last line guards CESF_PLAIN_JIT=1.
 test: $(VENV)/tools browser
 	$(BIN)/cesf warmup
 	$(BIN)/python -m pytest -n 2
 	NUMBA_BOUNDSCHECK=1 $(BIN)/python -m pytest -q -n 2 -m checked
+	$(BIN)/python -m tests.jit.plain_typing
 
 test-oldest:
 	$(MAKE) VENV=$(BUILD)/oldest PINNED=numba==0.61.2 test
