@@ -1,9 +1,9 @@
-"""Libraries that only some features need."""
+"""Importing the optional libraries, which only some features need."""
 
 import importlib
 from typing import Any
 
-_EXTRAS = {
+_EXTRA_OF_LIBRARY = {
     "shapely": "maps",
     "networkx": "graphs",
     "openpyxl": "excel",
@@ -20,6 +20,6 @@ def require(module: str) -> Any:
         return importlib.import_module(module)
     except ImportError as error:
         library = module.partition(".")[0]
-        raise ImportError(
-            f'this needs {library}: pip install {library} (it is the extra "cesf_nb[{_EXTRAS[library]}]")', name=library
-        ) from error
+        extra = _EXTRA_OF_LIBRARY[library]
+        message = f'this needs {library}: pip install {library} (it is the extra "cesf_nb[{extra}]")'
+        raise ImportError(message, name=library) from error

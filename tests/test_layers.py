@@ -5,7 +5,7 @@ import ast
 from tests.processes import ROOT
 
 ORDER = """
-    jit extras argument_types checks geometry terrain validity maps drawing files forest
+    jit extras argument_types checks geometry terrain forest_data validity maps drawing files forest
     layout watch bounds search paper control inputs api solvers testing command __main__
 """.split()  # noqa: SIM905
 

@@ -1,6 +1,7 @@
-"""The `CDT`: the constrained Delaunay triangulation of some nodes, which has every segment as an edge.
+"""The constrained Delaunay triangulation (CDT): a mesh of some nodes that has each given segment as an edge.
 
-Such edges are *walls*. While every triangle keeps its orientation, no two walls can meet, however the nodes move.
+Segments are inserted into a Delaunay mesh by edge flips (Sloan's method). As long as every triangle keeps its
+orientation, no two constrained edges can meet, however the nodes move.
 """
 
 from typing import NamedTuple
@@ -12,33 +13,36 @@ from cesf_nb.geometry.predicates import orient
 from cesf_nb.geometry.records import Array, Flags, Ints, Segments
 from cesf_nb.jit import borrow, inner, kernel, widen
 
-OPEN = -1
-"""The `walls` entry of a half-edge that is no segment."""
+UNCONSTRAINED = -1
+"""Stands in place of a segment's number at a half-edge that lies on no segment."""
+OPEN = UNCONSTRAINED  # shim
 
 
 class CDT(NamedTuple):
-    walls: Ints  # by half-edge: its segment, or OPEN
+    """What a constrained triangulation keeps beside its `Mesh`."""
+
+    walls: Ints  # by half-edge: the segment that it lies on, or UNCONSTRAINED
     leaving: Ints  # by vertex: a half-edge that starts there
-    pending: Ints  # scratch: half-edges to look at
-    is_pending: Flags
+    pending: Ints  # a stack of the half-edges that may no longer be Delaunay
+    is_pending: Flags  # by half-edge: whether it is on that stack
 
 
 def constrained_mesh(nodes: Array, segments: Array) -> tuple[Mesh, CDT]:
-    """The triangulation of distinct nodes with these segments as walls. Raises ValueError if the segments touch."""
+    """Triangulate distinct nodes with these segments as constrained edges. Raises ValueError if the segments touch."""
     mesh = triangulate(nodes)
-    cdt, built = constrain(mesh, segments, False)
-    if not built:
+    cdt, is_valid = constrain(mesh, segments, split_at_vertices=False)
+    if not is_valid:
         raise ValueError("the forest is not valid: its segments touch or cross")
     return mesh, cdt
 
 
 def heads_of(mesh: Mesh) -> Array:
-    """By half-edge: the vertex at which it ends."""
+    """For each half-edge, the vertex at which it ends."""
     return mesh.origins.reshape(-1, 3)[:, [1, 2, 0]].ravel()
 
 
 def apexes_of(mesh: Mesh) -> Array:
-    """By half-edge: the third corner of its triangle."""
+    """For each half-edge, the third corner of its triangle."""
     return mesh.origins.reshape(-1, 3)[:, [2, 0, 1]].ravel()
 
 
@@ -50,6 +54,7 @@ def turned(mesh: Mesh, edge: int) -> int:
 
 @inner
 def side(mesh: Mesh, u: int, v: int, w: int) -> int:
+    """1 if the vertex w lies left of the line from u to v, -1 if it lies right of it, and 0 if it lies on it."""
     a = mesh.vertices[u]
     b = mesh.vertices[v]
     c = mesh.vertices[w]
@@ -58,7 +63,7 @@ def side(mesh: Mesh, u: int, v: int, w: int) -> int:
 
 @inner
 def suspect(cdt: CDT, edge: int, count: int) -> int:
-    """Add a half-edge to the `count` that are pending. Returns their new number."""
+    """Add a half-edge to the `count` that are pending, unless it is among them. Returns their new number."""
     if cdt.is_pending[edge]:
         return count
     cdt.pending[count] = edge
@@ -67,13 +72,18 @@ def suspect(cdt: CDT, edge: int, count: int) -> int:
 
 
 @inner
-def _swap(mesh: Mesh, cdt: CDT, edge: int, count: int) -> int:
-    """Flip an open edge, and suspect those round it."""
+def _flip_unconstrained(mesh: Mesh, cdt: CDT, edge: int, count: int) -> int:
+    """Flip an edge, and add the four round it to the `count` that are pending. Returns their new number."""
     edge = widen(edge)
     twin = widen(mesh.twins[edge])
     flip(mesh, edge)
-    cdt.walls[edge], cdt.walls[twin] = cdt.walls[following(twin)], cdt.walls[following(edge)]
-    cdt.walls[following(edge)] = cdt.walls[following(twin)] = OPEN
+
+    # The flip has moved two outer edges into the old diagonal's places, and the new diagonal into theirs.
+    cdt.walls[edge] = cdt.walls[following(twin)]
+    cdt.walls[twin] = cdt.walls[following(edge)]
+    cdt.walls[following(edge)] = UNCONSTRAINED
+    cdt.walls[following(twin)] = UNCONSTRAINED
+
     for outer in (edge, previous(edge), twin, previous(twin)):
         cdt.leaving[mesh.origins[outer]] = outer
         count = suspect(cdt, outer, count)
@@ -82,19 +92,23 @@ def _swap(mesh: Mesh, cdt: CDT, edge: int, count: int) -> int:
 
 @inner
 def settle(mesh: Mesh, cdt: CDT, count: int) -> None:
-    """Flip from the `count` pending half-edges on, until every open edge is Delaunay again."""
+    """Flip edges, starting from the `count` pending ones, until every unconstrained edge is Delaunay again."""
     while count:
         count -= 1
         edge = cdt.pending[count]
         cdt.is_pending[edge] = False
-        if cdt.walls[edge] == OPEN and should_flip(mesh, edge):
-            count = _swap(mesh, cdt, edge, count)
+        if cdt.walls[edge] == UNCONSTRAINED and should_flip(mesh, edge):
+            count = _flip_unconstrained(mesh, cdt, edge, count)
 
 
 @inner
 def _edge_between(mesh: Mesh, cdt: CDT, u: int, v: int) -> int:
-    """A half-edge that joins u and v in either direction, or -1. Frame corners come last, and cannot be circled."""
-    edge = first = cdt.leaving[min(u, v)]
+    """A half-edge that joins u and v in either direction, or -1.
+
+    It circles the lower vertex, because the frame's corners have the highest numbers and cannot be circled.
+    """
+    first = cdt.leaving[min(u, v)]
+    edge = first
     while mesh.origins[following(edge)] != max(u, v):
         edge = turned(mesh, edge)
         if edge == first:
@@ -103,84 +117,103 @@ def _edge_between(mesh: Mesh, cdt: CDT, u: int, v: int) -> int:
 
 
 @inner
-def _crossed_edges(mesh: Mesh, cdt: CDT, u: int, v: int, lefts: Array, rights: Array) -> tuple[int, int]:
-    """List the ends of the edges that lie across the way from u to v, up to the first vertex on it.
+def _list_crossed_edges(mesh: Mesh, cdt: CDT, u: int, v: int, lefts: Array, rights: Array) -> tuple[int, int]:
+    """Walk straight from u towards v, up to the first vertex on the way, and list the ends of each edge crossed.
 
-    Returns their number and that vertex, which is -1 if a wall bars the way.
+    Returns the number of those edges, and that vertex. The vertex is -1 if a constrained edge bars the way.
     """
+    # Find the triangle at u through which the walk leaves.
     edge = cdt.leaving[u]
     while side(mesh, u, v, mesh.origins[following(edge)]) >= 0 or side(mesh, u, v, mesh.origins[previous(edge)]) < 0:
         edge = turned(mesh, edge)
-    if side(mesh, u, v, mesh.origins[previous(edge)]) == 0:
-        return 0, mesh.origins[previous(edge)]
+    apex = mesh.origins[previous(edge)]
+    if side(mesh, u, v, apex) == 0:
+        return 0, apex
+
     edge = following(edge)
     count = 0
-    while cdt.walls[edge] == OPEN:
-        lefts[count], rights[count], count = mesh.origins[following(edge)], mesh.origins[edge], count + 1
+    while cdt.walls[edge] == UNCONSTRAINED:
+        lefts[count] = mesh.origins[following(edge)]
+        rights[count] = mesh.origins[edge]
+        count += 1
+
         edge = mesh.twins[edge]
         apex = mesh.origins[previous(edge)]
-        lean = side(mesh, u, v, apex)
-        if lean == 0:
+        apex_side = side(mesh, u, v, apex)
+        if apex_side == 0:
             return count, apex
-        edge = following(edge) if lean > 0 else previous(edge)
+        edge = following(edge) if apex_side > 0 else previous(edge)
     return 0, -1
 
 
 @inner
-def _build_wall(mesh: Mesh, cdt: CDT, segment: int, u: int, v: int, across: int, lefts: Array, rights: Array) -> None:
-    """Make an edge from u to v, by flipping those across it in turn until none is left (Sloan's method)."""
-    suspects = 0
-    while across:
-        kept = 0
-        for i in range(across):
-            a, b = lefts[i], rights[i]
+def _insert_edge(mesh: Mesh, cdt: CDT, segment: int, u: int, v: int, crossed: int, lefts: Array, rights: Array) -> None:
+    """Make a constrained edge from u to v, by flipping the `crossed` edges in turn until none crosses it."""
+    pending = 0
+    while crossed:
+        still_crossed = 0
+        for i in range(crossed):
+            a = lefts[i]
+            b = rights[i]
             edge = _edge_between(mesh, cdt, a, b)
             c = mesh.origins[previous(edge)]
             d = mesh.origins[previous(mesh.twins[edge])]
+
+            # Only the diagonal of a convex quadrilateral can be flipped. Any other edge waits for a later round.
             if side(mesh, c, d, a) * side(mesh, c, d, b) < 0:
-                suspects = _swap(mesh, cdt, edge, suspects)
+                pending = _flip_unconstrained(mesh, cdt, edge, pending)
+                pending = suspect(cdt, following(edge), pending)
                 a = c
                 b = d
-                suspects = suspect(cdt, following(edge), suspects)
+
             if side(mesh, u, v, a) * side(mesh, u, v, b) < 0:
-                lefts[kept] = a
-                rights[kept] = b
-                kept += 1
-        across = kept
+                lefts[still_crossed] = a
+                rights[still_crossed] = b
+                still_crossed += 1
+        crossed = still_crossed
+
     edge = _edge_between(mesh, cdt, u, v)
-    cdt.walls[edge] = cdt.walls[mesh.twins[edge]] = segment
-    settle(mesh, cdt, suspects)
+    cdt.walls[edge] = segment
+    cdt.walls[mesh.twins[edge]] = segment
+    settle(mesh, cdt, pending)
 
 
 @inner
-def _build_walls(
-    mesh_arrays: Mesh, cdt_arrays: CDT, segments: Array, splits: bool, lefts: Array, rights: Array
+def _insert_segments(
+    mesh_arrays: Mesh, cdt_arrays: CDT, segments: Array, split_at_vertices: bool, lefts: Array, rights: Array
 ) -> bool:
+    """Insert each segment as a chain of edges. Returns False at the first that cannot be inserted."""
     mesh = borrow(mesh_arrays)
     cdt = borrow(cdt_arrays)
     for segment in range(len(segments)):
-        u = segments[segment]["u"] + 0
-        end = segments[segment]["v"] + 0
+        u = widen(segments[segment]["u"])
+        end = widen(segments[segment]["v"])
         while u != end:
-            across = 0
+            crossed = 0
             v = end
             if _edge_between(mesh, cdt, u, end) < 0:
-                across, v = _crossed_edges(mesh, cdt, u, end, lefts, rights)
-            if v < 0 or (v != end and not splits):
+                crossed, v = _list_crossed_edges(mesh, cdt, u, end, lefts, rights)
+            if v < 0 or (v != end and not split_at_vertices):
                 return False
-            _build_wall(mesh, cdt, segment, u, v, across, lefts, rights)
+            _insert_edge(mesh, cdt, segment, u, v, crossed, lefts, rights)
             u = v
     return True
 
 
 @kernel
-def constrain(mesh: Mesh, segments: Segments, splits: bool) -> tuple[CDT, bool]:
-    """Make segments the walls of a Delaunay mesh. False if they cross, or meet a vertex unless that `splits` them."""
-    edges = len(mesh.origins)
-    walls = np.empty(edges, np.int32)
+def constrain(mesh: Mesh, segments: Segments, split_at_vertices: bool) -> tuple[CDT, bool]:
+    """Make segments the constrained edges of a Delaunay mesh, in place. Returns the CDT, and whether it is valid.
+
+    It is not valid if two segments cross, or if one runs through a vertex and `split_at_vertices` is False.
+    """
+    edge_count = len(mesh.origins)
+    segment_at = np.empty(edge_count, np.int32)
     leaving = np.empty(len(mesh.vertices), np.int32)
-    for edge in range(edges):
-        walls[edge] = OPEN
+    for edge in range(edge_count):
+        segment_at[edge] = UNCONSTRAINED
         leaving[mesh.origins[edge]] = edge
-    cdt = CDT(walls, leaving, np.empty(edges, np.int32), np.zeros(edges, np.bool_))
-    return cdt, _build_walls(mesh, cdt, segments, splits, np.empty(edges, np.int32), np.empty(edges, np.int32))
+    cdt = CDT(segment_at, leaving, np.empty(edge_count, np.int32), np.zeros(edge_count, np.bool_))
+
+    lefts = np.empty(edge_count, np.int32)
+    rights = np.empty(edge_count, np.int32)
+    return cdt, _insert_segments(mesh, cdt, segments, split_at_vertices, lefts, rights)

@@ -1,4 +1,4 @@
-"""Disjoint sets in an int32 array of parents, which starts as `identity(count)`."""
+"""Disjoint sets (union-find) in an int32 array of parents, which starts as `identity(count)`."""
 
 from cesf_nb.geometry.records import Array
 from cesf_nb.jit import inner
@@ -6,7 +6,7 @@ from cesf_nb.jit import inner
 
 @inner
 def find(parents: Array, item: int) -> int:
-    """The representative of the set that holds `item`."""
+    """The least item of the set that holds `item`. It halves the path there on its way."""
     while parents[item] != item:
         parents[item] = parents[parents[item]]
         item = parents[item]
@@ -15,7 +15,8 @@ def find(parents: Array, item: int) -> int:
 
 @inner
 def union(parents: Array, a: int, b: int) -> bool:
-    """Merge the sets of a and b. False if they were one already."""
-    a, b = find(parents, a), find(parents, b)
+    """Merge the sets of a and b. Returns False if they were one already."""
+    a = find(parents, a)
+    b = find(parents, b)
     parents[max(a, b)] = min(a, b)
     return a != b

@@ -1,4 +1,4 @@
-"""A binary min-heap in an array of `ENTRY` records. The caller keeps its size and sees that there is room."""
+"""A binary min-heap in an array of `ENTRY` records. The caller keeps its size, and sees that there is room."""
 
 import numpy as np
 
@@ -11,27 +11,34 @@ ENTRY = np.dtype([("key", "f8"), ("item", "i8")], align=True)
 @inner
 def push(heap: Array, size: int, key: float, item: int) -> int:
     """Add an item, and return the new size."""
-    at = size
-    while at > 0 and heap[(at - 1) >> 1]["key"] > key:
-        heap[at] = heap[(at - 1) >> 1]
-        at = (at - 1) >> 1
-    heap[at]["key"] = key
-    heap[at]["item"] = item
+    hole = size
+    while hole > 0:
+        parent = (hole - 1) >> 1
+        if not heap[parent]["key"] > key:
+            break
+        heap[hole] = heap[parent]
+        hole = parent
+
+    heap[hole]["key"] = key
+    heap[hole]["item"] = item
     return size + 1
 
 
 @inner
 def pop(heap: Array, size: int) -> int:
-    """Drop the least entry, which is `heap[0]`, and return the new size."""
+    """Drop the entry with the least key, which is `heap[0]`, and return the new size."""
     size -= 1
-    key = heap[size]["key"]
-    at = 0
-    while 2 * at + 1 < size:
-        child = 2 * at + 1
+    last_key = heap[size]["key"]
+
+    hole = 0
+    while 2 * hole + 1 < size:
+        # The lesser child is chosen without a branch, as none could be predicted. At worst it is the last entry.
+        child = 2 * hole + 1
         child += heap[child + 1]["key"] < heap[child]["key"]
-        if heap[child]["key"] >= key:
+        if heap[child]["key"] >= last_key:
             break
-        heap[at] = heap[child]
-        at = child
-    heap[at] = heap[size]
+        heap[hole] = heap[child]
+        hole = child
+
+    heap[hole] = heap[size]
     return size

@@ -1,4 +1,4 @@
-"""Lengths, turns and Fermat points, in plain floating point."""
+"""Lengths, areas and Fermat points, in plain floating point. The exact tests are in `predicates`."""
 
 import math
 
@@ -10,17 +10,19 @@ SIN_60 = math.sqrt(3) / 2
 
 @inner
 def norm(x: float, y: float) -> float:
+    """The length of a vector. It is quicker than `math.hypot`, which guards against overflow."""
     return math.sqrt(x * x + y * y)
 
 
 @inner
 def dot(a: complex, b: complex) -> float:
+    """The dot product of two vectors that are held as complex numbers."""
     return a.real * b.real + a.imag * b.imag
 
 
 @inner
 def magnitude(a: complex) -> float:
-    """Quicker than `abs`, which guards against overflow."""
+    """The length of a complex number. It is quicker than `abs`, which guards against overflow."""
     return math.sqrt(dot(a, a))
 
 
@@ -39,14 +41,16 @@ def turn(ax: float, ay: float, bx: float, by: float, cx: float, cy: float) -> fl
 @inner
 def nearest_on_segment(px: float, py: float, ax: float, ay: float, bx: float, by: float) -> tuple[float, float]:
     """The point of the segment ab that is nearest to p."""
-    dx, dy = bx - ax, by - ay
-    along = (px - ax) * dx + (py - ay) * dy
-    whole = dx * dx + dy * dy
-    if along <= 0:
+    dx = bx - ax
+    dy = by - ay
+    projection = (px - ax) * dx + (py - ay) * dy
+    squared_length = dx * dx + dy * dy
+    if projection <= 0:
         return ax, ay
-    if along >= whole:
+    if projection >= squared_length:
         return bx, by
-    return ax + dx * (along / whole), ay + dy * (along / whole)
+    share = projection / squared_length
+    return ax + dx * share, ay + dy * share
 
 
 @inner
@@ -57,12 +61,16 @@ def equilateral_point(ax: float, ay: float, bx: float, by: float) -> tuple[float
 
 @inner
 def fermat_point(ax: float, ay: float, bx: float, by: float, cx: float, cy: float) -> tuple[float, float, int]:
-    """The point with the least summed distance to a, b and c, and which of them (0, 1, 2) it is, or else -1."""
+    """The point with the least summed distance to a, b and c.
+
+    Returns its x and y, and then 0, 1 or 2 if it is a, b or c, or -1 if it lies between them.
+    """
     ux = bx - ax
     uy = by - ay
     vx = cx - ax
     vy = cy - ay
     area = abs(ux * vy - uy * vx) / (2 * SIN_60)
+
     # Each of these is positive where the angle at its corner is under 120 degrees.
     at_a = area + ux * vx + uy * vy
     at_b = area + ux * (bx - cx) + uy * (by - cy)
@@ -73,6 +81,8 @@ def fermat_point(ax: float, ay: float, bx: float, by: float, cx: float, cy: floa
         return bx, by, 1
     if at_c <= 0:
         return cx, cy, 2
+
+    # Their inverses are the point's barycentric weights.
     total = 1 / at_a + 1 / at_b + 1 / at_c
     share_b = 1 / at_b / total
     share_c = 1 / at_c / total
@@ -84,7 +94,8 @@ def forest_length(nodes: Nodes, segments: Segments) -> float:
     """The total length of the segments, at any scale of coordinates."""
     total = 0.0
     for i in range(len(segments)):
-        u, v = nodes[segments[i]["u"]], nodes[segments[i]["v"]]
+        u = nodes[segments[i]["u"]]
+        v = nodes[segments[i]["v"]]
         total += math.hypot(u["x"] - v["x"], u["y"] - v["y"])
     return total
 

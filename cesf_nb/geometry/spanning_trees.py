@@ -1,4 +1,4 @@
-"""Each colour's own Delaunay edges and minimum spanning tree."""
+"""Each colour's own Delaunay edges and minimum spanning tree, by Kruskal's algorithm."""
 
 import numpy as np
 
@@ -14,8 +14,9 @@ from cesf_nb.jit import kernel
 def neighbor_pairs(terminals: Nodes) -> Segments:
     """The Delaunay edges of each colour taken alone, as SEGMENT records, shortest first."""
     starts, members = group_by_color(terminals)
-    pairs = np.empty(3 * len(terminals), SEGMENT)
-    lengths = np.empty(3 * len(terminals))
+    max_pairs = 3 * len(terminals)  # A planar graph has fewer edges than this.
+    pairs = np.empty(max_pairs, SEGMENT)
+    lengths = np.empty(max_pairs)
     count = 0
     for color in range(len(starts) - 1):
         first = starts[color]
@@ -23,24 +24,32 @@ def neighbor_pairs(terminals: Nodes) -> Segments:
         points = np.empty(size, NODE)
         for i in range(size):
             points[i] = terminals[members[first + i]]
+
         origins = triangulate(points).origins
         for edge in range(len(origins)):
-            u, v = origins[edge], origins[following(edge)]
-            if u < v < size:
+            u = origins[edge]
+            v = origins[following(edge)]
+            if u < v < size:  # This takes each edge once, and none that ends at the frame.
                 pair = pairs[count]
-                pair["u"], pair["v"], pair["color"] = members[first + u], members[first + v], color
+                pair["u"] = members[first + u]
+                pair["v"] = members[first + v]
+                pair["color"] = color
                 lengths[count] = distance(points[u], points[v])
                 count += 1
+
     order = argsort(lengths[:count])
-    result = np.empty(count, SEGMENT)
+    sorted_pairs = np.empty(count, SEGMENT)
     for i in range(count):
-        result[i] = pairs[order[i]]
-    return result
+        sorted_pairs[i] = pairs[order[i]]
+    return sorted_pairs
 
 
 @kernel
 def spanning_trees(count: int, pairs: Segments) -> Segments:
-    """The segments of each colour's minimum spanning tree, shortest first, from the `neighbor_pairs` of terminals."""
+    """The segments of each colour's minimum spanning tree, shortest first.
+
+    `pairs` are the `neighbor_pairs` of `count` terminals.
+    """
     parents = identity(count)
     tree = np.empty(count, SEGMENT)
     size = 0

@@ -1,45 +1,50 @@
-"""A sequence in a splay tree whose records are also linked to their neighbours.
+"""A sequence held in a splay tree (Sleator and Tarjan), whose records are also linked to their neighbours.
 
-Records need the fields of `LINKS`. Row 0 stands for none: its `parent` is scratch, its `left` is the root, and it
-closes the ring of neighbours. Any m edits take O(m log m) steps, whatever their order.
+The records need the fields of `SPLAY_FIELDS`. Row 0 stands for no item: its `left` is the root, its `parent` is
+scratch, and it closes the ring of neighbours. Any m edits take O(m log m) steps, whatever their order.
 """
 
 from cesf_nb.geometry.records import Array
 from cesf_nb.jit import inner
 
-LINKS = [("left", "i4"), ("right", "i4"), ("parent", "i4"), ("before", "i4"), ("after", "i4")]
+SPLAY_FIELDS = [("left", "i4"), ("right", "i4"), ("parent", "i4"), ("before", "i4"), ("after", "i4")]
 
 
 @inner
 def _rotate_up(rows: Array, item: int) -> None:
+    """Make `item` the parent of its parent."""
     row = rows[item]
-    parent = rows[item]["parent"]
-    above = rows[parent]
-    top = rows[parent]["parent"]
-    if above["left"] == item:
-        moved = above["left"] = row["right"]
+    parent = row["parent"]
+    parent_row = rows[parent]
+    grandparent = parent_row["parent"]
+
+    if parent_row["left"] == item:
+        subtree = row["right"]
+        parent_row["left"] = subtree
         row["right"] = parent
     else:
-        moved = above["right"] = row["left"]
+        subtree = row["left"]
+        parent_row["right"] = subtree
         row["left"] = parent
-    rows[moved]["parent"] = parent
-    above["parent"] = item
-    row["parent"] = top
-    if rows[top]["left"] == parent:
-        rows[top]["left"] = item
+    rows[subtree]["parent"] = parent
+    parent_row["parent"] = item
+
+    row["parent"] = grandparent
+    if rows[grandparent]["left"] == parent:
+        rows[grandparent]["left"] = item
     else:
-        rows[top]["right"] = item
+        rows[grandparent]["right"] = item
 
 
 @inner
 def splay(rows: Array, item: int, top: int) -> None:
-    """Raise `item` until it is a child of `top`. Every search must end by raising the last item that it saw to 0."""
+    """Raise `item` until it is a child of `top`. Every search must end by splaying the last item that it saw to 0."""
     while rows[item]["parent"] != top:
         parent = rows[item]["parent"]
         grandparent = rows[parent]["parent"]
         if grandparent != top:
-            in_line = (rows[parent]["left"] == item) == (rows[grandparent]["left"] == parent)
-            _rotate_up(rows, parent if in_line else item)
+            is_zig_zig = (rows[parent]["left"] == item) == (rows[grandparent]["left"] == parent)
+            _rotate_up(rows, parent if is_zig_zig else item)
         _rotate_up(rows, item)
 
 
@@ -50,11 +55,17 @@ def insert(rows: Array, item: int, parent: int, after_parent: bool) -> None:
     row["left"] = 0
     row["right"] = 0
     row["parent"] = parent
+
     if after_parent:
-        rows[parent]["right"], row["before"], row["after"] = item, parent, rows[parent]["after"]
+        rows[parent]["right"] = item
+        row["before"] = parent
+        row["after"] = rows[parent]["after"]
     else:
-        rows[parent]["left"], row["before"], row["after"] = item, rows[parent]["before"], parent
-    rows[row["before"]]["after"] = rows[row["after"]]["before"] = item
+        rows[parent]["left"] = item
+        row["before"] = rows[parent]["before"]
+        row["after"] = parent
+    rows[row["before"]]["after"] = item
+    rows[row["after"]]["before"] = item
     splay(rows, item, 0)
 
 
@@ -63,11 +74,16 @@ def remove(rows: Array, item: int) -> None:
     """Take `item` out. Its own `before` and `after` stay as they were."""
     row = rows[item]
     splay(rows, item, 0)
+
     root = row["right"]
     if row["left"]:
+        # The item before it has no right child once it is at the top of the left subtree.
         root = row["before"]
         splay(rows, root, item)
-        rows[root]["right"], rows[row["right"]]["parent"] = row["right"], root
+        rows[root]["right"] = row["right"]
+        rows[row["right"]]["parent"] = root
     rows[0]["left"] = root
     rows[root]["parent"] = 0
-    rows[row["before"]]["after"], rows[row["after"]]["before"] = row["after"], row["before"]
+
+    rows[row["before"]]["after"] = row["after"]
+    rows[row["after"]]["before"] = row["before"]

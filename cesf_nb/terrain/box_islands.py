@@ -1,6 +1,7 @@
-"""An *island* is a box, or several of one colour that overlap, with open ground all round it.
+"""Finding the boxes that the search can leave out at first.
 
-To the other trees it is only a thick terminal. So the search first takes one terminal of it, its *core*, for all of it.
+An *island* is a box, or several of one colour that overlap, with open ground all round it. To the other trees it is
+only a thick terminal. So the search first takes one terminal of it, its *core*, for all of it.
 """
 
 import math
@@ -8,132 +9,183 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cesf_nb.geometry.delaunay import Mesh, following, previous
+from cesf_nb.geometry.cdt import turned
+from cesf_nb.geometry.delaunay import Mesh, following
 from cesf_nb.geometry.disjoint_sets import find, union
 from cesf_nb.geometry.plane import norm
 from cesf_nb.geometry.records import NODE, Array, Ints, Nodes
 from cesf_nb.geometry.sorting import identity
 from cesf_nb.geometry.terrain import CLOSED, OPEN, WALL, Walls
 from cesf_nb.jit import inner, kernel
-from cesf_nb.terrain.wall_mesh import corners_and_sides, terminals_in
+from cesf_nb.terrain.wall_mesh import terminals_in, walls_as_graph
 
 _GROUP = np.dtype(
-    [(name, "f8") for name in ("sum_x", "sum_y", "size", "nearest", "euler")] + [("owner", "i4"), ("core", "i4")],
+    [
+        ("sum_x", "f8"),
+        ("sum_y", "f8"),
+        ("size", "f8"),
+        ("euler", "f8"),  # vertices less edges plus triangles, which is 1 but for rounding if it has no hole
+        ("core_distance", "f8"),  # from the centroid
+        ("owner", "i4"),  # CLOSED if it touches closed ground or a second colour
+        ("core", "i4"),  # -1 unless it is an island
+    ],
     align=True,
 )
-"""Of vertices that boxes connect. `euler` is 1 if it has no hole, and its owner is CLOSED if it is not surrounded."""
+"""A set of vertices that the triangles of boxes connect."""
 
 
 class Islands(NamedTuple):
-    terminals: Nodes  # the cores, and those on no island
-    walls: Walls  # of all but the islands
-    spokes: Ints  # a tree over each island, from its core outwards; each half-edge points back
+    """A problem from which the islands have been taken."""
+
+    terminals: Nodes  # the cores, and the terminals that are on no island
+    walls: Walls  # all but those of the islands
+    spokes: Ints  # a spanning tree of each island, from its core outwards, as half-edges that point back to the core
 
 
 @inner
-def _both(owner: int, other: int) -> int:
-    return other + 0 if owner == OPEN else owner + 0 if other in (OPEN, owner + 0) else CLOSED
+def _common_owner(owner: int, other: int) -> int:
+    """Who may enter the ground of both owners."""
+    if owner == OPEN:
+        return other
+    if other != OPEN and other != owner:
+        return CLOSED
+    return owner
 
 
 @inner
 def _fill_holes(mesh: Mesh) -> None:
-    """Give open ground to a colour whose boxes enclose it, if no other is there."""
+    """Give each region of open ground to the colour whose boxes enclose it, if no other colour has a terminal there."""
     regions = identity(len(mesh.owners))
-    claims = np.empty(len(mesh.owners), np.int64)
     for edge in range(len(mesh.origins)):
-        claims[edge // 3], twin = OPEN, mesh.twins[edge]
+        twin = mesh.twins[edge]
         if twin >= 0 and mesh.owners[edge // 3] == mesh.owners[twin // 3] == OPEN:
             union(regions, edge // 3, twin // 3)
+
+    # The owner that a region's neighbours and vertices have in common. The colour -1 of a corner counts as OPEN.
+    common = np.empty(len(regions), np.int64)
+    for triangle in range(len(regions)):
+        common[triangle] = OPEN
     for edge in range(len(mesh.origins)):
         region = find(regions, edge // 3)
         twin = mesh.twins[edge]
-        claims[region] = _both(claims[region], mesh.owners[twin // 3] if twin >= 0 else CLOSED)
-        claims[region] = _both(claims[region], mesh.vertices[mesh.origins[edge]]["color"])
+        owner_beyond = mesh.owners[twin // 3] if twin >= 0 else CLOSED
+        common[region] = _common_owner(common[region], owner_beyond)
+        common[region] = _common_owner(common[region], mesh.vertices[mesh.origins[edge]]["color"])
+
     for triangle in range(len(regions)):
-        if mesh.owners[triangle] == OPEN:
-            mesh.owners[triangle] = max(claims[find(regions, triangle)], OPEN)
+        owner = common[find(regions, triangle)]
+        if mesh.owners[triangle] == OPEN and owner >= 0:
+            mesh.owners[triangle] = owner
 
 
 @inner
-def _groups(mesh: Mesh, roots: Array) -> Array:
-    """A record at each group's root. Only an island has a core."""
-    groups = np.zeros(len(roots), _GROUP)
+def _group_vertices(mesh: Mesh, parents: Array) -> Array:
+    """Join the vertices that boxes connect in the disjoint sets `parents`. Returns a _GROUP record at each root."""
     for edge in range(len(mesh.origins)):
-        group = groups[mesh.origins[edge]]
-        group["owner"] = OPEN
-        group["core"] = -1
-        group["nearest"] = math.inf
         if mesh.owners[edge // 3] >= 0:
-            union(roots, mesh.origins[edge], mesh.origins[following(edge)])
+            union(parents, mesh.origins[edge], mesh.origins[following(edge)])
+
+    groups = np.zeros(len(parents), _GROUP)
+    for i in range(len(groups)):
+        groups[i]["owner"] = OPEN
+        groups[i]["core"] = -1
+        groups[i]["core_distance"] = math.inf
+
     for edge in range(len(mesh.origins)):
-        group = groups[find(roots, mesh.origins[edge])]
+        group = groups[find(parents, mesh.origins[edge])]
         owner = mesh.owners[edge // 3]
-        group["owner"] = _both(group["owner"], owner)
+        group["owner"] = _common_owner(group["owner"], owner)
         if owner >= 0:
-            group["euler"] += 1 / 3 - (0.5 if mesh.owners[mesh.twins[edge] // 3] >= 0 else 1.0)
-    for i in range(len(roots)):
-        group = groups[find(roots, i)]
+            # A half-edge counts for a third of its triangle, and shares its edge with a twin that is in a box too.
+            edge_share = 0.5 if mesh.owners[mesh.twins[edge] // 3] >= 0 else 1.0
+            group["euler"] += 1 / 3 - edge_share
+
+    for i in range(len(parents)):
+        group = groups[find(parents, i)]
         vertex = mesh.vertices[i]
-        group["sum_x"], group["sum_y"] = group["sum_x"] + vertex["x"], group["sum_y"] + vertex["y"]
-        group["size"], group["euler"] = group["size"] + 1, group["euler"] + 1
-        group["owner"] = _both(group["owner"], vertex["color"])
-    for i in range(len(roots)):
-        group = groups[find(roots, i)]
-        vertex = mesh.vertices[i]
-        away = norm(vertex["x"] - group["sum_x"] / group["size"], vertex["y"] - group["sum_y"] / group["size"])
-        is_island = group["size"] > 1 and group["euler"] > 0.5
-        if is_island and vertex["color"] == group["owner"] >= 0 and away < group["nearest"]:
-            group["core"] = i
-            group["nearest"] = away
+        group["sum_x"] += vertex["x"]
+        group["sum_y"] += vertex["y"]
+        group["size"] += 1
+        group["euler"] += 1
+        group["owner"] = _common_owner(group["owner"], vertex["color"])
     return groups
 
 
 @inner
-def _spokes(mesh: Mesh, roots: Array, groups: Array) -> Array:
-    spokes = np.empty(len(roots), np.int32)
-    leaving = np.empty(len(roots), np.int32)
-    seen = np.zeros(len(roots), np.bool_)
-    count = 0
-    read = 0
+def _choose_cores(mesh: Mesh, parents: Array, groups: Array) -> None:
+    """Give each group that is an island a core: the terminal that is nearest to its centroid."""
+    for i in range(len(parents)):
+        group = groups[find(parents, i)]
+        vertex = mesh.vertices[i]
+        has_no_hole = group["euler"] > 0.5
+        is_island = group["size"] > 1 and has_no_hole and group["owner"] >= 0
+        if is_island and vertex["color"] == group["owner"]:
+            distance = norm(vertex["x"] - group["sum_x"] / group["size"], vertex["y"] - group["sum_y"] / group["size"])
+            if distance < group["core_distance"]:
+                group["core"] = i
+                group["core_distance"] = distance
+
+
+@inner
+def _add_spokes_round(mesh: Mesh, first_edge: int, is_reached: Array, spokes: Array, count: int) -> int:
+    """Add a spoke for each new neighbour in a box of the vertex at which `first_edge` starts. Returns the new count."""
+    edge = first_edge
+    while True:
+        twin = mesh.twins[edge]
+        is_in_box = mesh.owners[edge // 3] >= 0 or mesh.owners[twin // 3] >= 0
+        if is_in_box and not is_reached[mesh.origins[twin]]:
+            is_reached[mesh.origins[twin]] = True
+            spokes[count] = twin
+            count += 1
+        edge = turned(mesh, edge)
+        if edge == first_edge:
+            return count
+
+
+@inner
+def _span_islands(mesh: Mesh, parents: Array, groups: Array) -> Array:
+    """The `spokes` of all islands, by a breadth-first search from each core."""
+    leaving = np.empty(len(parents), np.int32)
     for edge in range(len(mesh.origins)):
         leaving[mesh.origins[edge]] = edge
-    for core in range(len(roots)):
-        first = leaving[core] if groups[find(roots, core)]["core"] == core else -1
-        while first >= 0:
-            seen[mesh.origins[first]] = True
-            edge = first
-            while True:
-                twin = mesh.twins[edge]
-                if max(mesh.owners[edge // 3], mesh.owners[twin // 3]) >= 0 and not seen[mesh.origins[twin]]:
-                    seen[mesh.origins[twin]] = True
-                    spokes[count] = twin
-                    count += 1
-                edge = mesh.twins[previous(edge)]
-                if edge == first:
-                    break
-            first = spokes[read] if read < count else -1
-            read = min(read + 1, count)
+
+    spokes = np.empty(len(parents), np.int32)
+    is_reached = np.zeros(len(parents), np.bool_)
+    count = 0
+    visited = 0
+    for core in range(len(parents)):
+        if groups[find(parents, core)]["core"] == core:
+            is_reached[core] = True
+            count = _add_spokes_round(mesh, leaving[core], is_reached, spokes, count)
+            while visited < count:
+                count = _add_spokes_round(mesh, spokes[visited], is_reached, spokes, count)
+                visited += 1
     return spokes[:count]
 
 
 @kernel
 def islands_in(mesh: Mesh, walls: Walls) -> Islands:
-    """The problem without the islands of a `fenced_mesh`, whose holes this fills."""
+    """The problem without the islands of a mesh from `triangulate_with_walls`. It fills their holes in that mesh."""
     _fill_holes(mesh)
+    parents = identity(len(mesh.vertices))
+    groups = _group_vertices(mesh, parents)
+    _choose_cores(mesh, parents, groups)
+
     terminals = terminals_in(mesh)
-    roots = identity(len(mesh.vertices))
-    groups = _groups(mesh, roots)
-    sides = corners_and_sides(terminals, walls)[1]
-    kept = np.empty(len(terminals), NODE)
-    others = np.empty(len(walls), WALL)
-    count = 0
-    size = 0
+    kept_terminals = np.empty(len(terminals), NODE)
+    terminal_count = 0
     for i in range(len(terminals)):
-        if groups[find(roots, i)]["core"] < 0 or groups[find(roots, i)]["core"] == i:
-            kept[count] = terminals[i]
-            count += 1
+        core = groups[find(parents, i)]["core"]
+        if core < 0 or core == i:
+            kept_terminals[terminal_count] = terminals[i]
+            terminal_count += 1
+
+    _, wall_segments = walls_as_graph(terminals, walls)
+    kept_walls = np.empty(len(walls), WALL)
+    wall_count = 0
     for i in range(len(walls)):
-        if groups[find(roots, sides[i]["u"])]["core"] < 0:
-            others[size] = walls[i]
-            size += 1
-    return Islands(kept[:count], others[:size], _spokes(mesh, roots, groups))
+        if groups[find(parents, wall_segments[i]["u"])]["core"] < 0:
+            kept_walls[wall_count] = walls[i]
+            wall_count += 1
+
+    return Islands(kept_terminals[:terminal_count], kept_walls[:wall_count], _span_islands(mesh, parents, groups))

@@ -1,94 +1,93 @@
-"""Whether the terrain leaves a way between the points of each colour. None leads between shapes that touch."""
+"""Whether the terrain leaves a way between the points of each colour. No way leads between shapes that touch."""
 
 from collections.abc import Hashable
-from typing import Any
 
 import numpy as np
 
 from cesf_nb.extras import require
-from cesf_nb.geometry.records import Array
+from cesf_nb.geometry.records import Array, coordinates_of
 from cesf_nb.geometry.terrain import OPEN, Terrain
-from cesf_nb.terrain.shapes import box_bounds, exponent_of, polygons_of, union_of
+from cesf_nb.terrain.boxes import box_bounds
+from cesf_nb.terrain.faces import Faces, connected_faces, scale_terrain
 
-_ROUNDING = 2.0**-48  # of the coordinates: how far an overlay may move a side
-
-
-def _polygons(shapes: Any) -> tuple[Array, Array]:
-    """The polygons in some shapes, and the number of the shape of each."""
-    shapely = require("shapely")
-    parts, index = shapely.get_parts(shapes, return_index=True)
-    kept = (shapely.get_dimensions(parts) == 2) & ~shapely.is_empty(parts)
-    return parts[kept], index[kept]
-
-
-def _faces(points: Array, colors: Array, terrain: Terrain, bounds: Array, exponent: int) -> tuple[Array, Array]:
-    """The connected pieces of ground, and the owner of each: OPEN, or the colour of the boxes that cover it."""
-    shapely = require("shapely")
-    obstacles = polygons_of(terrain.obstacles, exponent)
-    spots = np.r_[points, bounds.reshape(-1, 2), shapely.get_coordinates(obstacles)]
-    margin = np.ptp(spots, axis=0).max() or 1
-    frame = shapely.box(*spots.min(axis=0) - margin, *spots.max(axis=0) + margin)
-    ground = shapely.multipolygons(polygons_of(terrain.within, exponent)) if len(terrain.within) else frame
-    ground = ground - union_of(obstacles) if len(obstacles) else ground
-    boxed = np.flatnonzero((bounds[:, :2] < bounds[:, 2:]).all(axis=1))
-    boxed = boxed[np.argsort(colors[boxed], kind="stable")]
-    owners, starts = np.unique(colors[boxed], return_index=True)
-    groups = np.split(shapely.box(*bounds[boxed].T), starts)[1:]
-    blocks, group = _polygons(np.array([union_of(boxes) for boxes in groups], object))
-    shapely.prepare(ground)
-    is_cut = ~shapely.contains_properly(ground, blocks)
-    meetings = np.bincount(shapely.STRtree(blocks).query(blocks, "intersects")[0], minlength=len(blocks))
-    matters = is_cut | (meetings > 1) | (shapely.get_num_interior_rings(blocks) > 0)  # trees can go round the others
-    blocks = blocks[matters]
-    group = group[matters]
-    is_cut = is_cut[matters]
-    open_faces = _polygons(ground - shapely.multipolygons(blocks) if len(blocks) else ground)[0]
-    blocks[is_cut] = shapely.intersection(blocks[is_cut], ground)
-    blocks, block = _polygons(blocks)
-    return np.r_[open_faces, blocks], np.r_[np.full(len(open_faces), OPEN), owners[group[block]]]
-
-
-def _lying_in(faces: Array, points: Array, rounding: float) -> tuple[Array, Array]:
-    """Pairs of a face and a point. One in no face has a number of its own place instead."""
-    shapely = require("shapely")
-    spots = shapely.points(points)
-    face, point = shapely.STRtree(spots).query(faces, "intersects")
-    rest = np.setdiff1d(np.arange(len(points)), point)
-    near_face, near = shapely.STRtree(spots[rest]).query(faces, "dwithin", rounding)
-    buried = np.delete(rest, near)
-    places = np.unique(points[buried], axis=0, return_inverse=True)[1].ravel()
-    return np.r_[face, near_face, len(faces) + places], np.r_[point, rest[near], buried]
-
-
-def _root(parents: dict[Hashable, Hashable], item: Hashable) -> Hashable:
-    while (parent := parents.get(item, item)) != item:
-        parents[item] = item = parents.get(parent, parent)
-    return item
+_OVERLAY_ERROR = 2.0**-48
+"""How far shapely's overlays may move a side, as a share of the largest coordinate."""
 
 
 def cut_apart(rows: Array, terrain: Terrain) -> tuple[Array, Array] | None:
-    """Of the first colour that cannot be one tree: the rows that its first row can reach, and the others."""
-    shapely = require("shapely")
-    exponent = exponent_of(rows, terrain.obstacles, terrain.within)
-    points = np.ldexp(np.c_[rows["x"], rows["y"]], -exponent)
+    """Find the first colour that cannot be one tree. Returns None if there is none.
+
+    Otherwise it returns the rows of that colour which its first row can reach, and those which it cannot.
+    """
     colors = rows["color"]
-    faces, owners = _faces(points, colors, terrain, np.ldexp(box_bounds(rows, terrain.boxes), -exponent), exponent)
-    rounding = _ROUNDING * np.abs(np.r_[points, shapely.get_coordinates(faces)]).max()
-    face, row = _lying_in(faces, points, rounding)
-    homes = np.zeros(len(rows), int)
-    opened = np.count_nonzero(owners == OPEN)
-    homes[row] = face
-    shore, block = shapely.STRtree(faces[opened:]).query(faces[:opened], "dwithin", rounding)
-    links = np.r_[
-        np.c_[colors[row], face, homes[row]][face != homes[row]], np.c_[owners[opened + block], opened + block, shore]
-    ]
-    parents: dict[Hashable, Hashable] = {}
-    for color, first, second in links.tolist():
-        parents[_root(parents, (color, first))] = _root(parents, (color, second))
-    starts, start = np.unique(np.c_[colors, homes], axis=0, return_inverse=True)
-    parts = np.array([_root(parents, tuple(key)) for key in starts.tolist()])[start.ravel(), 1]
-    is_apart = parts != parts[np.unique(colors, return_index=True)[1]][colors]
-    if not is_apart.any():
+    components = _components_of_rows(rows, terrain)
+    _, first_row_of_color = np.unique(colors, return_index=True)
+    is_separated = components != components[first_row_of_color][colors]
+    if not is_separated.any():
         return None
-    own = colors == colors[is_apart].min()
-    return np.flatnonzero(own & ~is_apart), np.flatnonzero(own & is_apart)
+
+    has_color = colors == colors[is_separated].min()
+    return np.flatnonzero(has_color & ~is_separated), np.flatnonzero(has_color & is_separated)
+
+
+def _components_of_rows(rows: Array, terrain: Terrain) -> Array:
+    """A number for each row. Two rows of one colour have the same number if a way leads between them."""
+    colors = rows["color"]
+    scaled = scale_terrain(rows, terrain, box_bounds(rows, terrain.boxes))
+    points = np.ldexp(coordinates_of(rows), -scaled.exponent)
+    faces = connected_faces(scaled, points)
+    face_corners = require("shapely").get_coordinates(faces.polygons)
+    tolerance = _OVERLAY_ERROR * np.abs(np.r_[points, face_corners]).max()
+
+    # A row that lies on several faces takes one as its home, and links the others to it for its own colour.
+    face, row = _locate_points(faces.polygons, points, tolerance)
+    homes = np.zeros(len(rows), int)
+    homes[row] = face
+    links_at_rows = np.c_[colors[row], face, homes[row]][face != homes[row]]
+
+    # The items of these disjoint sets are pairs of a colour and a face.
+    parents: dict[Hashable, Hashable] = {}
+    for color, first, second in np.r_[links_at_rows, _links_at_boxes(faces, tolerance)].tolist():
+        second_root = _find_root(parents, (color, second))
+        parents[_find_root(parents, (color, first))] = second_root
+
+    items, item_of_row = np.unique(np.c_[colors, homes], axis=0, return_inverse=True)
+    _, root_faces = np.array([_find_root(parents, tuple(item)) for item in items.tolist()]).T
+    return root_faces[item_of_row.ravel()]
+
+
+def _links_at_boxes(faces: Faces, tolerance: float) -> Array:
+    """Rows of a colour, a face of its boxes, and an open face that adjoins that one."""
+    open_count = np.count_nonzero(faces.owners == OPEN)
+    box_faces = require("shapely").STRtree(faces.polygons[open_count:])
+    open_face, index = box_faces.query(faces.polygons[:open_count], "dwithin", tolerance)
+    box_face = open_count + index
+    return np.c_[faces.owners[box_face], box_face, open_face]
+
+
+def _locate_points(polygons: Array, points: Array, tolerance: float) -> tuple[Array, Array]:
+    """The pairs of a polygon and a point in it, as two arrays of numbers.
+
+    A point that is in none is paired with those within `tolerance`. If there are none either, its position counts as a
+    further polygon.
+    """
+    shapely = require("shapely")
+    geometries = shapely.points(points)
+    holding, inside = shapely.STRtree(geometries).query(polygons, "intersects")
+
+    outside = np.setdiff1d(np.arange(len(points)), inside)
+    nearby, near = shapely.STRtree(geometries[outside]).query(polygons, "dwithin", tolerance)
+
+    isolated = np.delete(outside, near)
+    _, position = np.unique(points[isolated], axis=0, return_inverse=True)
+    return np.r_[holding, nearby, len(polygons) + position.ravel()], np.r_[inside, outside[near], isolated]
+
+
+def _find_root(parents: dict[Hashable, Hashable], item: Hashable) -> Hashable:
+    """The representative of an item's set, with path halving. An item that is no key is its own parent."""
+    while parents.get(item, item) != item:
+        parent = parents[item]
+        grandparent = parents.get(parent, parent)
+        parents[item] = grandparent
+        item = grandparent
+    return item

@@ -1,8 +1,8 @@
 r"""Whether the *pins*, the terminals that lie on walls, can be joined without crossings, and in which order.
 
-This is a question of planarity alone. Each shore is a cycle of pins, and a walk round a tree meets its pins in a cyclic
-order, its *rotation*. A face of the drawing follows a shore to the next pin, that pin's tree to the next pin of its
-rotation, the shore again, and so on.
+This is a question of planarity alone, and the answer is a rotation system. A *shore* is a closed boundary of the open
+ground, and so a cycle of pins. A walk round a tree meets its pins in a cyclic order too, its *rotation*. A face of the
+drawing follows a shore to the next pin, that pin's tree to the next pin of its rotation, the shore again, and so on.
 
         a1 ------- a2        next_on_shore:  a1 -> b1 -> a1,  a2 -> b2 -> a2
     +---+---+  +---+---+     rotation:       a1 -> a2 -> a1,  b1 -> b2 -> b1
@@ -10,8 +10,8 @@ rotation, the shore again, and so on.
         b1 ------- b2
 
 Pins enter their rotations one at a time. The drawing stays planar if the pin lies in the face beside which it enters,
-or on a shore that is not yet connected to the tree. Forced steps come first, and a dead end takes back the last free
-choice.
+or on a shore that is not yet connected to the tree. The search backtracks: forced steps come first, and a dead end
+takes back the last free choice.
 """
 
 import math
@@ -22,9 +22,9 @@ import numpy as np
 from cesf_nb.geometry.delaunay import Mesh, following
 from cesf_nb.geometry.disjoint_sets import find, union
 from cesf_nb.geometry.records import Array, Record
-from cesf_nb.geometry.rng import scramble
+from cesf_nb.geometry.rng import HASH_RANGE, scramble
 from cesf_nb.geometry.sorting import count_colors
-from cesf_nb.geometry.terrain import CLOSED, OPEN
+from cesf_nb.geometry.terrain import OPEN
 from cesf_nb.jit import inner, kernel, lazy, widen
 
 PIN = np.dtype(
@@ -45,17 +45,22 @@ Pins: TypeAlias = Annotated[Array, PIN]
 _STEP = np.dtype([("pin", "i4"), ("first", "i4"), ("place", "i4")], align=True)
 """A pin that has entered its rotation after the pin `place`. The places were tried from `first` on."""
 
-PLANAR, NOT_PLANAR, UNDECIDED = range(3)
+# The outcomes of `find_rotations`.
+PLANAR = 0
+NOT_PLANAR = 1
+UNDECIDED = 2
 
 
 @inner
 def _is_shore(mesh: Mesh, edge: int) -> bool:
+    """Whether a half-edge has open ground on its left, and other ground on its right."""
     twin = mesh.twins[edge]
     return twin >= 0 and mesh.owners[edge // 3] == OPEN and mesh.owners[twin // 3] != OPEN
 
 
 @inner
 def _next_shore_edge(mesh: Mesh, edge: int) -> int:
+    """The half-edge of the same shore that starts where this one ends."""
     edge = following(edge)
     while not _is_shore(mesh, edge):
         edge = following(mesh.twins[edge])
@@ -63,7 +68,7 @@ def _next_shore_edge(mesh: Mesh, edge: int) -> int:
 
 
 @inner
-def _pins_by_color(mesh: Mesh) -> Array:
+def _count_pins_by_color(mesh: Mesh) -> Array:
     """How many pins each colour has. It is 0 for a colour that has other ways than over open ground.
 
     Those are a colour with boxes, and one with a terminal at which two shapes touch.
@@ -75,12 +80,13 @@ def _pins_by_color(mesh: Mesh) -> Array:
         owner = mesh.owners[edge // 3]
         vertex = mesh.origins[edge]
         color = mesh.vertices[vertex]["color"]
-        if owner != OPEN and owner != CLOSED and owner < len(counts):
+        if 0 <= owner < len(counts):
             has_other_ways[owner] = True
         if color >= 0 and _is_shore(mesh, edge):
             has_other_ways[color] |= is_on_shore[vertex]
             is_on_shore[vertex] = True
             counts[color] += 1
+
     for color in range(len(counts)):
         if has_other_ways[color]:
             counts[color] = 0
@@ -104,6 +110,7 @@ def _add_shore(mesh: Mesh, start: int, counts: Array, is_seen: Array, pins: Arra
             pin["next_on_shore"] = size + 1
             size += 1
         arriving = leaving
+
     if size > first_pin:
         pins[size - 1]["next_on_shore"] = first_pin
     return size
@@ -111,33 +118,36 @@ def _add_shore(mesh: Mesh, start: int, counts: Array, is_seen: Array, pins: Arra
 
 @inner
 def _set_roots_and_angles(mesh: Mesh, pins: Array, counts: Array) -> None:
+    """Fill in each pin's `root` and `angle`. `counts` has the number of pins of each colour."""
     roots = np.zeros(len(counts), np.int32)
-    middle_x = np.zeros(len(counts))
-    middle_y = np.zeros(len(counts))
+    center_x = np.zeros(len(counts))
+    center_y = np.zeros(len(counts))
     for i in range(len(pins) - 1, -1, -1):
         point = mesh.vertices[pins[i]["terminal"]]
         color = point["color"]
         roots[color] = i
-        middle_x[color] += point["x"] / counts[color]
-        middle_y[color] += point["y"] / counts[color]
+        center_x[color] += point["x"] / counts[color]
+        center_y[color] += point["y"] / counts[color]
+
     for i in range(len(pins)):
         point = mesh.vertices[pins[i]["terminal"]]
         color = point["color"]
         pins[i]["root"] = roots[color]
-        pins[i]["angle"] = math.atan2(point["y"] - middle_y[color], point["x"] - middle_x[color])
+        pins[i]["angle"] = math.atan2(point["y"] - center_y[color], point["x"] - center_x[color])
 
 
 @lazy
 @kernel
 def pins_of(mesh: Mesh) -> Pins:
     """The pins of each colour that has two or more, shore by shore."""
-    counts = _pins_by_color(mesh)
+    counts = _count_pins_by_color(mesh)
     pins = np.zeros(len(mesh.vertices), PIN)
     is_seen = np.zeros(len(mesh.origins), np.bool_)
     size = 0
     for edge in range(len(mesh.origins)):
         if _is_shore(mesh, edge):
             size = _add_shore(mesh, edge, counts, is_seen, pins, size)
+
     _set_roots_and_angles(mesh, pins[:size], counts)
     return pins[:size]
 
@@ -148,6 +158,7 @@ def _trace_faces(pins: Array, components: Array) -> None:
     for i in range(len(pins)):
         pins[i]["face"] = -1
         components[i] = i
+
     for first in range(len(pins)):
         union(components, first, pins[first]["next_on_shore"])
         union(components, first, pins[first]["rotation"])
@@ -159,48 +170,54 @@ def _trace_faces(pins: Array, components: Array) -> None:
 
 @inner
 def _may_enter(pins: Array, components: Array, pin: int, place: int) -> bool:
+    """Whether the drawing stays planar if `pin` enters its rotation after the pin `place`."""
     shares_face = pins[pin]["face"] == pins[pins[place]["rotation"]]["face"]
     return shares_face or find(components, pin) != find(components, place)
 
 
 @inner
 def _most_constrained(pins: Array, components: Array) -> tuple[int, int]:
-    """A waiting pin with the fewest places to enter, or -1 if all have entered; and the work of finding it."""
+    """A waiting pin with the min_places places to enter, or -1 if all have entered; and the work of finding it."""
     best = -1
-    fewest = len(pins)
+    min_places = len(pins)
     work = 0
     for pin in range(len(pins)):
         root = pins[pin]["root"]
         if pin == root or pins[pin]["rotation"] != pin:
             continue
+
         places = 0
         place = root
         while True:
-            places += _may_enter(pins, components, pin, place)
+            if _may_enter(pins, components, pin, place):
+                places += 1
             place = pins[place]["rotation"]
             work += 1
             if place == root:
                 break
+
         if places <= 1:
             return pin, work
-        if places < fewest:
+        if places < min_places:
             best = pin
-            fewest = places
+            min_places = places
     return best, work
 
 
 @inner
 def _natural_place(pins: Array, pin: int, seed: int) -> int:
     """The pin that this one follows clockwise round their middle. A seed above 0 disturbs the angles."""
-    best = place = root = pins[pin]["root"]
-    least = math.inf
+    root = pins[pin]["root"]
+    best = root
+    min_angle = math.inf
+    place = root
     while True:
         angle = (pins[place]["angle"] - pins[pin]["angle"]) % (2 * math.pi)
         if seed:
-            angle += 2 * math.pi * scramble(seed, place * len(pins) + pin) / 2**31
-        if angle < least:
+            angle += 2 * math.pi * scramble(seed, place * len(pins) + pin) / HASH_RANGE
+        if angle < min_angle:
             best = place
-            least = angle
+            min_angle = angle
         place = pins[place]["rotation"]
         if place == root:
             return best
@@ -215,6 +232,7 @@ def _enter(pins: Array, components: Array, step: Record, is_retry: bool) -> bool
         step["place"] = pins[step["place"]]["rotation"]
         if step["place"] == step["first"]:
             return False
+
     pins[pin]["rotation"] = pins[step["place"]]["rotation"]
     pins[step["place"]]["rotation"] = pin
     return True
@@ -222,6 +240,7 @@ def _enter(pins: Array, components: Array, step: Record, is_retry: bool) -> bool
 
 @inner
 def _take_back(pins: Array, step: Record) -> None:
+    """Undo `_enter`."""
     pin = step["pin"]
     pins[step["place"]]["rotation"] = pins[pin]["rotation"]
     pins[pin]["rotation"] = pin
@@ -238,6 +257,7 @@ def find_rotations(pins: Pins, seed: int, work: float) -> tuple[int, int, float]
     components = np.empty(len(pins), np.int32)
     for pin in range(len(pins)):
         pins[pin]["rotation"] = pin
+
     depth = 0
     deepest = -1
     stuck = -1
@@ -248,18 +268,27 @@ def find_rotations(pins: Pins, seed: int, work: float) -> tuple[int, int, float]
             _take_back(pins, steps[depth])
         _trace_faces(pins, components)
         spent += len(pins)
+
         if not is_retry:
             pin, scanned = _most_constrained(pins, components)
             spent += scanned
             if pin < 0:
                 return PLANAR, -1, spent
             steps[depth]["pin"] = pin
-            steps[depth]["first"] = steps[depth]["place"] = _natural_place(pins, pin, seed)
-        is_retry = not _enter(pins, components, steps[depth], is_retry)
-        if is_retry and depth > deepest:
+            steps[depth]["first"] = _natural_place(pins, pin, seed)
+            steps[depth]["place"] = steps[depth]["first"]
+
+        if _enter(pins, components, steps[depth], is_retry):
+            is_retry = False
+            depth += 1
+            continue
+
+        # This is a dead end, so the step before must try its next place.
+        if depth > deepest:
             deepest = depth
             stuck = steps[depth]["pin"]
-        depth += -1 if is_retry else 1
+        is_retry = True
+        depth -= 1
         if depth < 0:
             return NOT_PLANAR, stuck, spent
     return UNDECIDED, stuck, spent

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cesf_nb.geometry.cdt import OPEN as NO_WALL
+from cesf_nb.geometry.cdt import UNCONSTRAINED
 from cesf_nb.geometry.delaunay import Mesh, following, previous
 from cesf_nb.geometry.plane import turn
 from cesf_nb.geometry.records import Array, Record
@@ -10,7 +10,7 @@ from cesf_nb.geometry.sorting import argsort
 from cesf_nb.geometry.terrain import CLOSED, WALL
 from cesf_nb.jit import inner
 
-ROUNDING = 2.0**-48
+ON_WALL_TOLERANCE = 2.0**-48
 """How far from a wall a point may lie and count as on it, as a share of the wall's largest coordinate."""
 
 
@@ -23,37 +23,40 @@ def _share_along(wall: Record, point: Record) -> float:
     height = turn(wall["x0"], wall["y0"], wall["x1"], wall["y1"], point["x"], point["y"]) / length
     largest = max(abs(wall["x0"]), abs(wall["y0"]), abs(wall["x1"]), abs(wall["y1"]))
     share = ((point["x"] - wall["x0"]) * dx + (point["y"] - wall["y0"]) * dy) / length**2
-    return share if abs(height) <= ROUNDING * largest and 0 < share < 1 else -1.0
+    return share if abs(height) <= ON_WALL_TOLERANCE * largest and 0 < share < 1 else -1.0
 
 
 @inner
 def _terminals_on_walls(mesh: Mesh, wall_at: Array, walls: Array, count: int) -> tuple[Array, Array]:
-    """By terminal: the wall of an obstacle or the border on which it lies, or -1, and its share along that wall.
+    """For each of `count` terminals, the wall of closed ground on which it lies, or -1; and its share along that.
 
     Such terminals are corners of the flat triangles beside the wall, which are searched from each of its edges.
     """
     wall_of = np.full(count, -1, np.int32)
     shares = np.zeros(count)
-    seen_from = np.full(len(mesh.owners), -1, np.int32)
+    seen_from = np.full(len(mesh.owners), -1, np.int32)  # by triangle: the last wall whose search came by
     stack = np.empty(len(mesh.origins), np.int32)
     for first_edge in range(len(wall_at)):
-        number = wall_at[first_edge]
-        if number == NO_WALL or CLOSED not in (walls[number]["left"], walls[number]["right"]):
+        wall = wall_at[first_edge]
+        if wall == UNCONSTRAINED or CLOSED not in (walls[wall]["left"], walls[wall]["right"]):
             continue
+
         stack[0] = first_edge
         size = 1
         while size:
             size -= 1
             edge = stack[size]
-            if edge < 0 or seen_from[edge // 3] == number:
+            if edge < 0 or seen_from[edge // 3] == wall:
                 continue
-            seen_from[edge // 3] = number
+            seen_from[edge // 3] = wall
+
             for corner in range(edge - edge % 3, edge - edge % 3 + 3):
                 vertex = mesh.origins[corner]
-                share = _share_along(walls[number], mesh.vertices[vertex])
+                share = _share_along(walls[wall], mesh.vertices[vertex])
                 if share >= 0 and vertex < count and wall_of[vertex] < 0:
-                    wall_of[vertex] = number
+                    wall_of[vertex] = wall
                     shares[vertex] = share
+                # If the apex is on the wall too, the triangle is flat, and the search goes on beyond it.
                 if share >= 0 and corner == previous(edge):
                     stack[size] = mesh.twins[following(edge)]
                     stack[size + 1] = mesh.twins[previous(edge)]
@@ -69,12 +72,14 @@ def split_at_terminals(mesh: Mesh, wall_at: Array, walls: Array, count: int) -> 
     size = len(walls)
     for i in range(size):
         pieces[i] = walls[i]
+
     # Each terminal cuts a piece off the start of what is left of its wall.
     for terminal in argsort(shares):
         if wall_of[terminal] >= 0:
             rest = pieces[wall_of[terminal]]
+            point = mesh.vertices[terminal]
             pieces[size] = rest
-            pieces[size]["x1"] = rest["x0"] = mesh.vertices[terminal]["x"]
-            pieces[size]["y1"] = rest["y0"] = mesh.vertices[terminal]["y"]
+            pieces[size]["x1"], pieces[size]["y1"] = point["x"], point["y"]
+            rest["x0"], rest["y0"] = point["x"], point["y"]
             size += 1
     return pieces[:size]

@@ -4,14 +4,14 @@ import shapely
 from hypothesis import given
 
 import cesf_nb as cesf
-from cesf_nb.geometry.cdt import OPEN, constrained_mesh, heads_of
+from cesf_nb.geometry.cdt import UNCONSTRAINED, constrained_mesh, heads_of
 from cesf_nb.maps.array_helpers import make_segments, to_complex, to_xy
 from tests.oracles import records
 from tests.strategies import instances
 
 
 @given(instances())
-def test_triangles_tile_the_frame_and_the_walls_are_the_segments(instance):
+def test_triangles_tile_the_frame_and_the_constrained_edges_are_the_segments(instance):
     forest = cesf.solve(*instance, effort=0)
     mesh, cdt = constrained_mesh(forest.nodes, forest.segments)
     rings = shapely.linearrings(to_xy(to_complex(mesh.vertices))[mesh.origins.reshape(-1, 3)])
@@ -19,7 +19,7 @@ def test_triangles_tile_the_frame_and_the_walls_are_the_segments(instance):
     assert shapely.area(shapely.polygons(rings)).sum() == pytest.approx(
         shapely.GeometryCollection(list(rings)).envelope.area
     )
-    found = {wall for wall in zip(cdt.walls, mesh.origins, heads_of(mesh)) if wall[0] != OPEN}
+    found = {wall for wall in zip(cdt.walls, mesh.origins, heads_of(mesh)) if wall[0] != UNCONSTRAINED}
     assert found == {(i, *ends) for i, (u, v, _) in enumerate(forest.segments.tolist()) for ends in ((u, v), (v, u))}
 
 

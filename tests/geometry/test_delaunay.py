@@ -25,7 +25,8 @@ def test_mesh_is_a_triangulation(case):
 @given(placed_instances(shapes=tuple(SHAPES)))
 def test_no_vertex_lies_in_the_circle_of_the_next_triangle(case):
     mesh = triangulate(records(*case))
-    corners, places = mesh.origins.reshape(-1, 3), coordinates(mesh.vertices)
+    corners = mesh.origins.reshape(-1, 3)
+    places = coordinates(mesh.vertices)
     apexes = np.roll(corners, 1, axis=1).ravel()
     for edge in np.flatnonzero(mesh.twins > np.arange(len(mesh.twins))):
         assert not rationally_inside(*places[corners[edge // 3]].ravel(), *places[apexes[mesh.twins[edge]]])

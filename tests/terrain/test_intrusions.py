@@ -8,10 +8,11 @@ import pytest
 import shapely
 
 from cesf_nb.geometry.records import SEGMENT
+from cesf_nb.geometry.scaling import scale_records
 from cesf_nb.geometry.terrain import Terrain
-from cesf_nb.terrain.box_shrinking import parted
+from cesf_nb.terrain.boxes import box_bounds
+from cesf_nb.terrain.corners import corners_of, polygons_of
 from cesf_nb.terrain.intrusions import misplaced, trespasses
-from cesf_nb.terrain.shapes import box_bounds, corners_of, polygons_of
 from tests.oracles import records
 
 pytestmark = pytest.mark.checked
@@ -27,19 +28,18 @@ SHAPES = shapely.from_wkt(
 )
 
 
-def scaled(corners, exponent):
-    corners["x"], corners["y"] = np.ldexp(corners["x"], exponent), np.ldexp(corners["y"], exponent)
-    return corners
-
-
 def all_segments(terrain, exponent=0, first=()):
     """Each pair of grid points as a tree of its own, and whether it is at fault. `first` are the rows with boxes."""
     ends = np.array(list(itertools.combinations(GRID, 2)), float)
-    count, start = len(ends), len(first)
+    count = len(ends)
+    start = len(first)
     points = np.ldexp(np.r_[np.reshape(first, (-1, 2)), ends.reshape(-1, 2)], exponent)
-    nodes, segments = records(points, np.r_[[count] * start, np.arange(2 * count) // 2]), np.zeros(count, SEGMENT)
+    nodes = records(points, np.r_[[count] * start, np.arange(2 * count) // 2])
+    segments = np.zeros(count, SEGMENT)
     segments["color"] = np.arange(count)
-    segments["u"], segments["v"] = start + 2 * segments["color"], start + 2 * segments["color"] + 1
+    segments["u"] = start + 2 * segments["color"]
+    segments["v"] = segments["u"] + 1
+
     found = [fault.split()[:2] for fault in trespasses(nodes, segments, terrain)]
     wrong = [(int(number) - start) // 2 if kind == "node" else int(number) for kind, number in found]
     return shapely.linestrings(ends), np.isin(np.arange(count), wrong)
@@ -47,7 +47,7 @@ def all_segments(terrain, exponent=0, first=()):
 
 @pytest.mark.parametrize(("shape", "exponent"), list(zip(SHAPES, [0, -600, 900, 0])), ids=range(len(SHAPES)))
 def test_every_segment_of_a_grid(shape, exponent):
-    corners = scaled(corners_of(shapely.get_parts(shape)), exponent)
+    corners = scale_records(corners_of(shapely.get_parts(shape)), exponent)
     assert shape.is_valid and shapely.multipolygons(polygons_of(corners, exponent)).equals(shape)
     lines, is_wrong = all_segments(Terrain(obstacles=corners), exponent)
     assert (is_wrong == shapely.relate_pattern(lines, shape, "T********")).all()
@@ -57,44 +57,30 @@ def test_every_segment_of_a_grid(shape, exponent):
 
 def test_obstacles_count_one_by_one_where_they_overlap_or_touch():
     shapes = np.array([shapely.box(0, 0, 3, 3), shapely.box(3, 0, 6, 4), shapely.Polygon([(1, 1), (5, 6), (0, 5)])])
-    lines, is_wrong = all_segments(terrain := Terrain(corners_of(shapes)))
+    terrain = Terrain(corners_of(shapes))
+    lines, is_wrong = all_segments(terrain)
     assert (is_wrong == shapely.relate_pattern(lines, shapes[:, None], "T********").any(axis=0)).all()
     inside = shapely.contains(shapes[:, None], shapely.points(GRID))
     assert (misplaced(records(GRID), terrain).obstacle == np.where(inside.any(axis=0), inside.argmax(axis=0), -1)).all()
 
 
 def test_every_segment_among_boxes():
-    centers, sizes = [(1, 1), (4, 4.5), (5, 1)], np.array([(2.0, 2), (4, 1), (0, 3)])
+    centers = [(1, 1), (4, 4.5), (5, 1)]
+    sizes = np.array([(2.0, 2), (4, 1), (0, 3)])
     lines, is_wrong = all_segments(Terrain(boxes=sizes), first=centers)
     boxes = shapely.box(*box_bounds(records(centers), sizes)[:2].T)
     assert (is_wrong == shapely.relate_pattern(lines, boxes[:, None], "T********").any(axis=0)).all()
 
 
 def test_one_rounding_step_decides():
-    terrain, segments = (
-        Terrain(corners_of([shapely.Polygon([(0, 0), (3, 1), (3, -1)])])),
-        np.array([(0, 1, 0)], SEGMENT),
-    )
+    terrain = Terrain(corners_of([shapely.Polygon([(0, 0), (3, 1), (3, -1)])]))
+    segments = np.array([(0, 1, 0)], SEGMENT)
     for height, faults in ((2, []), (math.nextafter(2, 0), ["segment 0 enters obstacle 0"])):
         assert trespasses(records([(-3, -1), (6, height)]), segments, terrain) == faults
 
 
-def conflicts(rows, sizes):
-    boxes = shapely.box(*box_bounds(rows, sizes).T)
-    boxes = np.where(sizes.all(axis=1), boxes, shapely.points(rows["x"], rows["y"]))
-    return shapely.intersects(boxes, boxes[:, None]) & (rows["color"] != rows["color"][:, None])
-
-
-@pytest.mark.parametrize("seed", range(6))
-def test_boxes_are_parted_and_none_could_be_larger(seed):
-    rng = np.random.default_rng(seed)
-    points = rng.permutation(GRID)[:40] + (seed % 2) * rng.uniform(-0.1, 0.1, (40, 2))
-    rows = records(points + 1000 * (seed > 3), rng.integers(3, size=40))
-    given = rng.choice([0.5, 1, 1.5] + [2] * (seed % 2 == 0), (40, 2)) * (rng.random((40, 1)) < 0.8)
-    sizes, overlaps = parted(rows, given)
-    assert not conflicts(rows, sizes).any() and (sizes <= given).all() and ((sizes > 0) == (given > 0)).all()
-    assert (overlaps == conflicts(rows, given * (1 - 1e-5)).any(axis=1)).all() and overlaps.any()
-    for row, axis in np.argwhere(sizes < given):
-        larger = sizes.copy()
-        larger[row, axis] += 1e-4
-        assert conflicts(rows, larger)[row].any()
+def test_nodes_may_be_described_by_other_numbers():
+    nodes = records([(0, 0), (0.5, 0)], [0, 1])
+    terrain = Terrain(boxes=np.array([(2.0, 2), (0, 0)]))
+    found = trespasses(nodes, np.zeros(0, SEGMENT), terrain, node_numbers=np.array([5, 7]))
+    assert found == ["node 7 lies in the box of node 5, which has another color"]

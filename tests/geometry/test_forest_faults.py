@@ -5,12 +5,12 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from numba import njit
 
-from cesf_nb.geometry import forest_faults as verify
 from cesf_nb.geometry.forest_faults import describe, faults
 from cesf_nb.geometry.records import SEGMENT
 from cesf_nb.geometry.spanning_trees import neighbor_pairs, spanning_trees
-from cesf_nb.geometry.sweep import contacts
+from cesf_nb.geometry.sweep import CROSSING, NODE_ON_SEGMENT, SAME_PLACE, contact_nodes, contacts, nodes_in_contact
 from tests.oracles import records
 from tests.strategies import placed_instances
 
@@ -28,25 +28,27 @@ def all_contacts(points, pairs):
     """Every fault, from all pairs in exact arithmetic. No segment may have length zero."""
     points = [tuple(Fraction(float(value)) for value in point) for point in points]
     spans = [sorted((points[u], points[v])) for u, v in pairs]
-    found = {(verify.SAME_PLACE, i, j) for (i, p), (j, q) in itertools.permutations(enumerate(points), 2) if p == q}
+    found = {(SAME_PLACE, i, j) for (i, p), (j, q) in itertools.permutations(enumerate(points), 2) if p == q}
     for (i, p), (j, (a, b)) in itertools.product(enumerate(points), enumerate(spans)):
         if a < p < b and area(a, b, p) == 0:
-            found.add((verify.NODE_ON_SEGMENT, i, j))
+            found.add((NODE_ON_SEGMENT, i, j))
     for (i, (a, b)), (j, (c, d)) in itertools.permutations(enumerate(spans), 2):
         cross = area(a, b, c) * area(a, b, d) < 0 and area(c, d, a) * area(c, d, b) < 0
         if cross or (area(a, b, c) == area(a, b, d) == 0 and max(a, c) < min(b, d)):
-            found.add((verify.CROSSING, i, j))
+            found.add((CROSSING, i, j))
     return found
 
 
 @pytest.mark.parametrize("scale", [1, 0.1, 5e-324, 1e-170, 3e307, (1e-300, 1e300)])
 def test_contacts_agree_with_all_pairs_on_a_small_lattice(scale):
-    rng, clean = np.random.default_rng(0), 0
+    rng = np.random.default_rng(0)
+    clean = 0
     for _ in range(250):
         points = rng.integers(-2, 3, (rng.integers(2, 9), 2)) * np.array(scale)
         pairs = rng.integers(len(points), size=(rng.integers(7), 2))
         pairs = [(u, v) for u, v in pairs if (points[u] != points[v]).any()]
-        found, expected = set(contacts(*drawing(points, pairs)).tolist()), all_contacts(points, pairs)
+        found = set(contacts(*drawing(points, pairs)).tolist())
+        expected = all_contacts(points, pairs)
         assert found <= expected and bool(found) == bool(expected)
         clean += not found
     assert 25 < clean < 225
@@ -56,18 +58,20 @@ def test_contacts_agree_with_all_pairs_on_a_small_lattice(scale):
 def test_spanning_trees_are_valid_unless_they_touch(instance):
     nodes = records(*instance)
     segments = spanning_trees(len(nodes), neighbor_pairs(nodes))
-    found, expected = set(faults(nodes, segments).tolist()), all_contacts(instance[0], segments[["u", "v"]].tolist())
+    found = set(faults(nodes, segments).tolist())
+    expected = all_contacts(instance[0], segments[["u", "v"]].tolist())
     assert found <= expected and bool(found) == bool(expected)
 
 
 def test_one_ulp_decides():
-    for y, kinds in [(np.nextafter(1, 2), []), (1, [verify.NODE_ON_SEGMENT]), (np.nextafter(1, 0), [verify.CROSSING])]:
+    for y, kinds in [(np.nextafter(1, 2), []), (1, [NODE_ON_SEGMENT]), (np.nextafter(1, 0), [CROSSING])]:
         forest = drawing([(0, 0), (3, 3), (0, 5), (1, y)], [(0, 1), (2, 3)], [0, 0, 1, 1])
         assert faults(*forest)["kind"].tolist() == kinds
 
 
 def test_every_separate_fault_in_a_long_bundle_is_reported():
-    count, swapped = 100_000, np.arange(10, 99_000, 1000)
+    count = 100_000
+    swapped = np.arange(10, 99_000, 1000)
     rows = np.arange(count)
     ends = rows.copy()
     ends[swapped], ends[swapped + 1] = swapped + 1, swapped
@@ -87,7 +91,7 @@ def test_a_star_of_high_degree_is_valid():
 def test_repeats_are_valid_only_when_joined_in_place():
     points = [(0, 0), (1, 0), (0, 0), (0, 0), (0, 1)]
     assert not len(faults(*drawing(points, [(0, 1), (0, 2), (0, 3), (0, 4)])))
-    assert faults(*drawing(points, [(0, 1), (0, 2), (1, 4), (3, 4)])).tolist() == [(verify.SAME_PLACE, 0, 3)]
+    assert faults(*drawing(points, [(0, 1), (0, 2), (1, 4), (3, 4)])).tolist() == [(SAME_PLACE, 0, 3)]
 
 
 @pytest.mark.parametrize(
@@ -109,6 +113,24 @@ def test_damage_is_put_into_words(array, field, row, value, words):
     assert not len(faults(*forest))
     forest[array][field][row] = value
     assert describe(faults(*forest)[0]) == words
+
+
+def test_nodes_may_be_described_by_other_numbers():
+    forest = drawing([(0, 0), (2, 0), (1, 0)], [(0, 1)], [0, 0, 1])
+    words = describe(faults(*forest)[0], node_numbers=np.array([5, 6, 7]))
+    assert words == "node 7 lies on segment 0, which does not end at it"
+
+
+@pytest.mark.parametrize(
+    ("third", "pairs", "touching"),
+    [((1, -1), [(0, 1), (2, 3)], {0, 1, 2, 3}), ((1, 0), [(0, 1)], {0, 1, 2}), ((1, 1), [(0, 1)], {2, 3})],
+    ids=["crossing", "node on segment", "same place"],
+)
+def test_each_kind_of_contact_is_traced_to_its_nodes(third, pairs, touching):
+    nodes, segments = drawing([(0, 0), (2, 0), third, (1, 1)], pairs)
+    assert set(nodes_in_contact(nodes, segments)) == touching
+    a, b = njit(lambda found, segments: contact_nodes(found[0], segments))(contacts(nodes, segments), segments)
+    assert a != b and {a, b} <= touching
 
 
 def test_nothing_is_valid():
