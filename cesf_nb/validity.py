@@ -1,7 +1,6 @@
 """`verify`, the public check of a forest, which puts the faults that the exact kernels find into words."""
 
 import math
-import re
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,7 +16,6 @@ from cesf_nb.terrain.intrusions import trespasses
 _MAX_FAULTS_SHOWN = 10
 _LENGTH_TOLERANCE = 1e-9
 """The relative error that rounding may leave in a stated length or bound."""
-_NODE_MENTION = re.compile(r"node \d+|nodes \d+ and \d+")
 
 
 def _copy_records(given: Any, dtype: np.dtype[Any], name: str) -> Array:
@@ -41,10 +39,13 @@ def _segment_ends(segments: Array) -> Array:
     return np.concatenate([segments["u"], segments["v"]])
 
 
-def _tree_faults(nodes: Array, segments: Array, terrain: Terrain) -> list[str]:
-    """List the faults of trees in which every node is joined, or else where they enter forbidden ground."""
-    messages = [describe(fault) for fault in faults(nodes, segments)]
-    return messages or trespasses(nodes, segments, terrain)
+def _tree_faults(nodes: Array, segments: Array, terrain: Terrain, node_numbers: Array | None = None) -> list[str]:
+    """List the faults of trees in which every node is joined, or else where they enter forbidden ground.
+
+    With `node_numbers`, node i is called `node_numbers[i]`.
+    """
+    messages = [describe(fault, node_numbers) for fault in faults(nodes, segments)]
+    return messages or trespasses(nodes, segments, terrain, node_numbers)
 
 
 def _unjoined_row_faults(nodes: Array, segments: Array, joined: Array) -> list[str]:
@@ -69,18 +70,6 @@ def _unjoined_row_faults(nodes: Array, segments: Array, joined: Array) -> list[s
     return messages
 
 
-def _renumber_nodes(message: str, new_numbers: Array) -> str:
-    """Replace each node number i in a message by `new_numbers[i]`."""
-
-    def replace_number(number: re.Match[str]) -> str:
-        return str(new_numbers[int(number.group())])
-
-    def replace_mention(mention: re.Match[str]) -> str:
-        return re.sub(r"\d+", replace_number, mention.group())
-
-    return _NODE_MENTION.sub(replace_mention, message)
-
-
 def _joined_tree_faults(nodes: Array, segments: Array, joined: Array, terrain: Terrain) -> list[str]:
     """List the faults of the trees without the unjoined rows, but in the node numbers of the whole forest."""
     ends = _segment_ends(segments)
@@ -89,9 +78,8 @@ def _joined_tree_faults(nodes: Array, segments: Array, joined: Array, terrain: T
         return [f"segment {end % len(segments)} ends at node {ends[end]}, which does not exist" for end in missing]
 
     trees = Labelled(nodes, segments, (), len(joined), joined, (), terrain).only_joined()
-    messages = _tree_faults(trees.nodes, trees.segments, trees.terrain)
     original_numbers = np.concatenate([np.flatnonzero(joined), np.arange(len(joined), len(nodes))])
-    return [_renumber_nodes(message, original_numbers) for message in messages]
+    return _tree_faults(trees.nodes, trees.segments, trees.terrain, original_numbers)
 
 
 def _figure_faults(forest: ForestLike, length: float) -> list[str]:

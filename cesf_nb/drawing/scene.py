@@ -12,10 +12,11 @@ from cesf_nb.drawing.options import Options
 from cesf_nb.drawing.palette import DEFAULT_COLORS, choose_rgb
 from cesf_nb.drawing.viewport import view_of_rows, widen_to_terrain
 from cesf_nb.geometry.records import Array, Labelled
+from cesf_nb.geometry.scaling import scale_records
 from cesf_nb.maps.array_helpers import cross, extent_of, to_complex, to_xy
 from cesf_nb.maps.clearance import cleared
 from cesf_nb.maps.default_widths import strand_spacing
-from cesf_nb.maps.scaled import scale_records, scaled_forest
+from cesf_nb.maps.scaled import scaled_forest
 from cesf_nb.terrain.shapes import ring_starts
 
 if TYPE_CHECKING:

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from cesf_nb.geometry.records import Array
+from cesf_nb.geometry.sweep import nodes_in_contact
 from cesf_nb.maps.array_helpers import TINY, cross, make_nodes, make_segments, ragged_indices
 from cesf_nb.maps.crossing_order import LandEdges
-from cesf_nb.maps.magnify_bundles import nodes_in_contact
 
 _BACKOFF_FACTORS = np.array([1, 0.6, 0.2, 0.04, 0])  # A curve shrinks to the next each time that it touches something.
 _MAX_POINTS_PER_CORNER = 12

@@ -9,7 +9,7 @@ import numpy as np
 from cesf_nb.geometry.cdt import heads_of
 from cesf_nb.geometry.delaunay import triangulate
 from cesf_nb.geometry.records import Array
-from cesf_nb.geometry.sweep import CROSSING, SAME_PLACE, contacts
+from cesf_nb.geometry.sweep import nodes_in_contact
 from cesf_nb.maps.array_helpers import make_nodes, to_complex
 from cesf_nb.maps.scaled import ScaledForest
 
@@ -88,13 +88,3 @@ def _magnifications(centres: Array, distances: Array, room: Array, clearance: fl
     np.minimum.at(innermost, centres, distances)
     factors[centres] = np.minimum(factors[centres], clearance / innermost[centres])
     return factors
-
-
-def nodes_in_contact(nodes: Array, segments: Array) -> Array:
-    """The nodes that touch something which they should not, and the ends of the segments that do, with repeats."""
-    faults = contacts(nodes, segments)
-    kinds = faults["kind"]
-    a = faults["a"]
-    b = faults["b"]
-    faulty = segments[np.r_[a[kinds == CROSSING], b[kinds != SAME_PLACE]]]
-    return np.r_[faulty["u"], faulty["v"], a[kinds != CROSSING], b[kinds == SAME_PLACE]]

@@ -7,6 +7,7 @@ import numpy as np
 
 from cesf_nb.checks import check_distance
 from cesf_nb.geometry.records import Array
+from cesf_nb.geometry.scaling import scale_records, unit_exponent
 from cesf_nb.geometry.terrain import Terrain
 from cesf_nb.maps.array_helpers import concat_records, first_at_same_place, make_nodes, make_segments, to_complex
 
@@ -37,14 +38,6 @@ def length_of(nodes: Array, segments: Array) -> float:
     return float(np.abs(z[segments["u"]] - z[segments["v"]]).sum())
 
 
-def scale_records(records: Array, exponent: int) -> Array:
-    """Return a copy of any records with the fields x and y, which are multiplied by 2**exponent."""
-    result = records.copy()
-    result["x"] = np.ldexp(records["x"], exponent)
-    result["y"] = np.ldexp(records["y"], exponent)
-    return result
-
-
 def scale_distance(forest: ScaledForest, name: str, distance: float) -> float:
     """Check a clearance or a radius that the caller gave in data units, and return it in the forest's units."""
     check_distance(name, distance)
@@ -54,9 +47,7 @@ def scale_distance(forest: ScaledForest, name: str, distance: float) -> float:
 
 def scaled_forest(nodes: Array, segments: Array, n_terminals: int, terrain: Terrain = _OPEN_PLANE) -> ScaledForest:
     """Scale a valid forest by a power of two, and merge its repeated points."""
-    coordinates = nodes["x"], nodes["y"], terrain.within["x"], terrain.within["y"], terrain.boxes
-    largest = max(np.abs(values).max(initial=0) for values in coordinates)
-    _, exponent = math.frexp(largest)
+    exponent = unit_exponent(nodes["x"], nodes["y"], terrain.within["x"], terrain.within["y"], terrain.boxes)
 
     firsts = first_at_same_place(nodes)
     is_kept = firsts == np.arange(len(nodes))

@@ -17,7 +17,7 @@ from cesf_nb.geometry.plane import bounding_box
 from cesf_nb.geometry.records import NODE, SEGMENT, Array, Nodes, Record, Segments
 from cesf_nb.geometry.rng import new_rng, uniform
 from cesf_nb.geometry.sorting import identity
-from cesf_nb.geometry.sweep import CROSSING, SAME_PLACE, contacts
+from cesf_nb.geometry.sweep import contact_nodes, contacts
 from cesf_nb.jit import inner, kernel
 
 _MAX_CURVE_SHIFTS = 8
@@ -78,9 +78,7 @@ def low_stretch_curve(points: Nodes, seed: int) -> tuple[Nodes, Segments, bool]:
                 return nodes, segments, True
 
             for i in range(len(faults)):
-                fault = faults[i]
-                node_a = segments[fault["a"]]["u"] if fault["kind"] == CROSSING else fault["a"]
-                node_b = fault["b"] if fault["kind"] == SAME_PLACE else segments[fault["b"]]["u"]
+                node_a, node_b = contact_nodes(faults[i], segments)
                 takes_detour[hops[node_a]] = True
                 takes_detour[hops[node_b]] = True
             if attempt == _MAX_DETOUR_ROUNDS - 1:

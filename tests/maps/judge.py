@@ -5,8 +5,9 @@ import itertools
 import numpy as np
 import shapely
 
+from cesf_nb.geometry.scaling import scale_records
 from cesf_nb.maps.atlas import map_of
-from cesf_nb.maps.scaled import scale_records, scaled_forest
+from cesf_nb.maps.scaled import scaled_forest
 from tests.oracles import coordinates
 
 

@@ -9,8 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import cesf_nb as cesf
+from cesf_nb.geometry.scaling import scale_records
 from cesf_nb.maps.clearance import cleared
-from cesf_nb.maps.scaled import scale_records
 from tests.maps.judge import as_scaled, assert_map, lines_of
 
 pytestmark = pytest.mark.filterwarnings("ignore:points of different colors are coincident")

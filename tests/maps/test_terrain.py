@@ -11,10 +11,10 @@ import shapely
 from matplotlib.figure import Figure
 
 import cesf_nb as cesf
+from cesf_nb.geometry.scaling import scale_records
 from cesf_nb.maps.border_layout import lay_out_borders
 from cesf_nb.maps.clearance import cleared
 from cesf_nb.maps.land import build_land
-from cesf_nb.maps.scaled import scale_records
 from cesf_nb.terrain.shapes import corners_of
 from tests.maps.judge import as_scaled, assert_map, lines_of, map_with_trees
 from tests.oracles import coordinates
