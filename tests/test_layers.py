@@ -5,7 +5,8 @@ import ast
 from tests.processes import ROOT
 
 ORDER = """
-    jit extras argument_types checks geometry terrain forest_data validity maps drawing files forest
+    jit extras argument_types checks geometry messages terrain forest_data validity maps drawing
+    crs alignment jitted_results files forest
     layout watch bounds search paper control inputs api solvers testing command __main__
 """.split()  # noqa: SIM905
 

@@ -1,14 +1,48 @@
-"""The command's flags and its help."""
+"""The command's flags and its help.
+
+Most flags are absent from the parsed arguments unless the user gave them, so that the defaults stay the library's.
+"""
 
 import argparse
 from typing import Any, NoReturn
 
 from cesf_nb import __version__
-from cesf_nb.command.values import boxes, number, palette, share, size
+from cesf_nb.command.console import ExitCode
+from cesf_nb.command.flag_types import (
+    nonnegative_float,
+    nonnegative_int,
+    parse_boxes,
+    parse_label_placement,
+    parse_palette,
+    parse_share,
+    parse_size,
+    positive_float,
+    positive_int,
+)
 
 METHODS = ("auto", "shell", "halves", "curve", "ptas")
+"""The methods of `solve`. They are repeated here, since importing them would load numba."""
 
-_EXAMPLES = """\
+# The flags that are passed on as keywords to `read_rows`, to `solve` and to `Forest.save`.
+READING_FLAGS = ("x", "y", "color", "ignore", "noise", "encoding", "decimal", "sheet", "header")
+SOLVER_FLAGS = (
+    "method",
+    "eps",
+    "time_limit",
+    "effort",
+    "seed",
+    "threads",
+    "coincident",
+    "polish",
+    "anchored",
+    "portals",
+    "passes",
+    "state_budget",
+    "strays",
+)
+DRAWING_FLAGS = ("style", "clearance", "radius", "labels", "palette", "title", "alpha", "size", "dpi")
+
+_MAIN_EPILOG = """\
 examples:
   cesf solve points.csv -o forest.png
   cesf solve points.csv -o forest.json --time-limit 30
@@ -41,37 +75,39 @@ examples:
   cesf plot forest.json -o trees.pdf --clearance 0.5
   cesf plot forest.json --style map --radius 2 -o map.png -o regions.geojson
 """
+_VERIFY_EXAMPLE = "example:\n  cesf verify forest.json --json"
+_WARMUP_EXAMPLE = "example, in a Dockerfile:\n  RUN cesf warmup"
 
 
-class _Parser(argparse.ArgumentParser):
+class _TerseParser(argparse.ArgumentParser):
     """A parser that states a mistake without a screenful of usage."""
 
     def __init__(self, **options: Any) -> None:
         super().__init__(formatter_class=argparse.RawDescriptionHelpFormatter, allow_abbrev=False, **options)
 
     def error(self, message: str) -> NoReturn:
-        self.exit(2, f"cesf: error: {message}\nSee `{self.prog} --help`.\n")
+        self.exit(ExitCode.MISTAKE, f"cesf: error: {message}\nSee `{self.prog} --help`.\n")
 
 
-def parser() -> argparse.ArgumentParser:
-    """The parser of the whole command. A flag of a group that is not given is absent from the result."""
-    top = _Parser(
+def make_parser() -> argparse.ArgumentParser:
+    parser = _TerseParser(
         prog="cesf",
         description="Join the points of each colour by a short tree, so that no two trees cross.",
-        epilog=_EXAMPLES,
+        epilog=_MAIN_EPILOG,
     )
-    top.add_argument("--version", action="version", version=f"cesf_nb {__version__}", help="show the version and exit")
-    commands = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    parser.add_argument(
+        "--version", action="version", version=f"cesf_nb {__version__}", help="show the version and exit"
+    )
+    subparsers = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
-    def command(name: str, summary: str, examples: str) -> argparse.ArgumentParser:
-        sub = commands.add_parser(
-            name, help=summary, description=summary[0].upper() + summary[1:] + ".", epilog=examples
-        )
-        sub.add_argument("--json", action="store_true", help="print the result as one JSON object")
-        sub.add_argument("-q", "--quiet", action="store_true", help="print only warnings and errors")
-        return sub
+    def add_command(name: str, summary: str, examples: str) -> argparse.ArgumentParser:
+        sentence = summary[0].upper() + summary[1:] + "."
+        command = subparsers.add_parser(name, help=summary, description=sentence, epilog=examples)
+        command.add_argument("--json", action="store_true", help="print the result as one JSON object")
+        command.add_argument("-q", "--quiet", action="store_true", help="print only warnings and errors")
+        return command
 
-    solve = command("solve", "find a short forest for a file of points", _SOLVE_EXAMPLES)
+    solve = add_command("solve", "find a short forest for a file of points", _SOLVE_EXAMPLES)
     solve.usage = "cesf solve FILE [-o OUT ...] [flags]"
     solve.add_argument(
         "file",
@@ -83,28 +119,24 @@ def parser() -> argparse.ArgumentParser:
     _add_terrain_flags(solve)
     _add_solver_flags(solve)
 
-    plot = command("plot", "draw or convert a saved forest", _PLOT_EXAMPLES)
+    plot = add_command("plot", "draw or convert a saved forest", _PLOT_EXAMPLES)
     _add_output_flags(plot, required=True)
-    verify = command("verify", "check a saved forest exactly", "example:\n  cesf verify forest.json --json")
-    for sub in (plot, verify):
-        sub.add_argument("file", metavar="FOREST", help="a .json file from `cesf solve`; - is standard input")
-    command(
-        "warmup", "compile everything now, so that no later run waits", "example, in a Dockerfile:\n  RUN cesf warmup"
-    )
-    return top
+    _add_forest_argument(plot)
+
+    verify = add_command("verify", "check a saved forest exactly", _VERIFY_EXAMPLE)
+    _add_forest_argument(verify)
+
+    add_command("warmup", "compile everything now, so that no later run waits", _WARMUP_EXAMPLE)
+    return parser
 
 
-READING_FLAGS = ("x", "y", "color", "ignore", "noise", "encoding", "decimal", "sheet", "header")
-SOLVER_FLAGS = (
-    *("method", "eps", "time_limit", "effort", "seed", "threads", "coincident", "polish", "anchored"),
-    *("portals", "passes", "state_budget", "strays"),
-)
-DRAWING_FLAGS = ("style", "clearance", "radius", "labels", "palette", "title", "alpha", "size", "dpi")
-
-
-def given(arguments: argparse.Namespace, flags: tuple[str, ...]) -> dict[str, Any]:
-    """Those of `flags` that the user gave, as keyword arguments, so that the defaults stay the library's."""
+def given_flags(arguments: argparse.Namespace, flags: tuple[str, ...]) -> dict[str, Any]:
+    """Return those of `flags` that the user gave, as keyword arguments."""
     return {flag: value for flag, value in vars(arguments).items() if flag in flags}
+
+
+def _add_forest_argument(command: argparse.ArgumentParser) -> None:
+    command.add_argument("file", metavar="FOREST", help="a .json file from `cesf solve`; - is standard input")
 
 
 def _add_output_flags(command: argparse.ArgumentParser, required: bool) -> None:
@@ -119,34 +151,34 @@ def _add_output_flags(command: argparse.ArgumentParser, required: bool) -> None:
         help=".png, .svg, .pdf, .html (a page), .json (the forest), .geojson or .csv (segments); may be repeated",
     )
     add("--style", choices=("trees", "map"), help="what pictures and GeoJSON show (default: trees)")
-    add("--clearance", type=number(float, zero=True), metavar="D", help="keep strands this far apart, in data units")
-    add("--radius", type=number(float), metavar="R", help="with --style map: regions hug the trees at this distance")
+    add("--clearance", type=nonnegative_float, metavar="D", help="keep strands this far apart, in data units")
+    add("--radius", type=positive_float, metavar="R", help="with --style map: regions hug the trees at this distance")
     add(
         "--labels",
-        type=lambda how: None if how == "none" else how,
+        type=parse_label_placement,
         choices=("auto", "legend", "inline", None),
         metavar="{auto,legend,inline,none}",
         help="how pictures name the colours",
     )
     add(
         "--palette",
-        type=palette,
+        type=parse_palette,
         help="a colormap (tab20), colours (red,blue) or by label (oak=green,elm=tan)",
     )
     add("--title", metavar="TEXT", help="a title above the picture or the page")
-    add("--alpha", type=share, metavar="A", help="the opacity, from 0 to 1")
-    add("--size", type=size, metavar="WxH", help="of a picture in inches, such as 8x6")
-    add("--dpi", type=number(float), metavar="N", help="a picture's dots per inch")
+    add("--alpha", type=parse_share, metavar="A", help="the opacity, from 0 to 1")
+    add("--size", type=parse_size, metavar="WxH", help="of a picture in inches, such as 8x6")
+    add("--dpi", type=positive_float, metavar="N", help="a picture's dots per inch")
 
 
 def _add_reading_flags(command: argparse.ArgumentParser) -> None:
     group = command.add_argument_group("input", argument_default=argparse.SUPPRESS)
     add = group.add_argument
-    labels = group.add_mutually_exclusive_group().add_argument
+    add_exclusive = group.add_mutually_exclusive_group().add_argument
     add("--x", metavar="COLUMN", help="the column of x or of WKT points, by name or by number from 1")
     add("--y", metavar="COLUMN", help="the column of y")
-    labels("--color", "--colour", metavar="COLUMN", help="the column, property or attribute of the labels")
-    labels("--one-color", dest="color", action="store_const", const=False, help="join all points by one tree")
+    add_exclusive("--color", "--colour", metavar="COLUMN", help="the column, property or attribute of the labels")
+    add_exclusive("--one-color", dest="color", action="store_const", const=False, help="join all points by one tree")
     add("--ignore", action="append", metavar="LABEL", help="leave out the rows with this label; may be repeated")
     add("--noise", action="append", metavar="LABEL", help="keep the rows with this label as grey dots; may be repeated")
     add("--hover", metavar="COLUMN", help="the column whose text a page shows for each point")
@@ -159,12 +191,19 @@ def _add_reading_flags(command: argparse.ArgumentParser) -> None:
 
 def _add_terrain_flags(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("obstacles, boxes and graphs").add_argument
-    shapes: dict[str, Any] = {"action": "append", "default": [], "metavar": "GEOJSON"}
-    add("--obstacles", **shapes, help="polygons that no tree enters; may be repeated")
-    add("--within", **shapes, help="polygons that no tree leaves; may be repeated")
+    add(
+        "--obstacles",
+        action="append",
+        default=[],
+        metavar="GEOJSON",
+        help="polygons that no tree enters; may be repeated",
+    )
+    add(
+        "--within", action="append", default=[], metavar="GEOJSON", help="polygons that no tree leaves; may be repeated"
+    )
     add(
         "--boxes",
-        type=boxes,
+        type=parse_boxes,
         metavar="SIZES",
         help="boxes that other colours keep out of: two columns (width,height), one size (40x20), or `names`",
     )
@@ -174,13 +213,18 @@ def _add_terrain_flags(command: argparse.ArgumentParser) -> None:
 
 def _add_solver_flags(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("solver", argument_default=argparse.SUPPRESS).add_argument
-    add("--strays", type=share, metavar="SHARE", help="leave up to this share of the points unjoined, such as 0.05")
+    add(
+        "--strays",
+        type=parse_share,
+        metavar="SHARE",
+        help="leave up to this share of the points unjoined, such as 0.05",
+    )
     add("--method", choices=METHODS, help="the search (auto, the default) or one of the paper's algorithms")
-    add("--eps", type=number(float), help="work until the forest is proven within 1 + EPS of the shortest")
-    add("--time-limit", type=number(float), metavar="S", help="search for this many seconds, compilation aside")
-    add("--effort", type=number(float, zero=True), metavar="E", help="scale the work; 0 is the first valid forest")
-    add("--seed", type=number(int, zero=True), metavar="N", help="without --time-limit, one seed gives one forest")
-    add("--threads", type=number(int), metavar="N", help="default: all cores")
+    add("--eps", type=positive_float, help="work until the forest is proven within 1 + EPS of the shortest")
+    add("--time-limit", type=positive_float, metavar="S", help="search for this many seconds, compilation aside")
+    add("--effort", type=nonnegative_float, metavar="E", help="scale the work; 0 is the first valid forest")
+    add("--seed", type=nonnegative_int, metavar="N", help="without --time-limit, one seed gives one forest")
+    add("--threads", type=positive_int, metavar="N", help="default: all cores")
     add(
         "--coincident",
         choices=("move", "error"),
@@ -188,6 +232,6 @@ def _add_solver_flags(command: argparse.ArgumentParser) -> None:
     )
     add("--no-polish", dest="polish", action="store_false", help="keep the paper's construction, not pulled taut")
     add("--anchored", action="store_true", help="bend and branch only at input points")
-    add("--portals", type=number(int), metavar="N", help="with --method ptas: regular portals on each cut")
-    add("--passes", type=number(int), metavar="N", help="with --method ptas: the most passes through a portal")
-    add("--state-budget", type=number(int), metavar="N", help="with --method ptas: the states to visit")
+    add("--portals", type=positive_int, metavar="N", help="with --method ptas: regular portals on each cut")
+    add("--passes", type=positive_int, metavar="N", help="with --method ptas: the most passes through a portal")
+    add("--state-budget", type=positive_int, metavar="N", help="with --method ptas: the states to visit")

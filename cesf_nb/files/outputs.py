@@ -1,4 +1,4 @@
-"""Output paths: checked before the work, and written whole or not at all."""
+"""Output files: their paths and options are checked before the work, and they are written whole or not at all."""
 
 import contextlib
 import errno
@@ -7,61 +7,44 @@ import secrets
 import shutil
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, TypeAlias
 
 from cesf_nb.extras import require
-from cesf_nb.files.table import quoted
+from cesf_nb.messages import short_repr
+
+PathLike: TypeAlias = str | os.PathLike[str]
 
 PICTURES = (".png", ".svg", ".pdf")
 PAGE = ".html"
-SUFFIXES = (*PICTURES, PAGE, ".json", ".geojson", ".csv")
+_OPTIONS_OF_DATA_FORMATS = {".json": (), ".geojson": ("style", "clearance", "radius"), ".csv": ("clearance",)}
+_OUTPUT_SUFFIXES = (*PICTURES, PAGE, *_OPTIONS_OF_DATA_FORMATS)
 
 
-def suffix_of(path: str | os.PathLike[str]) -> str:
-    """The extension of `path` in lower case, which must be that of a format that can be written."""
+def suffix_of(path: PathLike) -> str:
+    """Return the extension of `path` in lower case. It must be that of a format that can be written."""
     suffix = Path(path).suffix.lower()
-    if suffix not in SUFFIXES:
-        raise ValueError(f"cannot tell what to write to {os.fspath(path)!r}: end it in one of {', '.join(SUFFIXES)}")
+    if suffix not in _OUTPUT_SUFFIXES:
+        choices = ", ".join(_OUTPUT_SUFFIXES)
+        raise ValueError(f"cannot tell what to write to {os.fspath(path)!r}: end it in one of {choices}")
     return suffix
 
 
-def target_of(path: str | os.PathLike[str]) -> Path:
-    """The file that writing to `path` would replace."""
+def resolve_path(path: PathLike) -> Path:
+    """Return the file that writing to `path` would replace, with `~` expanded and links followed."""
     return Path(os.path.realpath(os.path.expanduser(path)))
 
 
-@contextlib.contextmanager
-def _beside(path: str | os.PathLike[str]) -> Iterator[tuple[BinaryIO, Path]]:
-    """A new file in the folder of the target, removed afterwards, and the target. Errors name `path`."""
-    target = target_of(path)
-    draft = target.parent / f".cesf-{secrets.token_hex(8)}.tmp"
-    try:
-        if not target.parent.is_dir():
-            raise OSError(errno.ENOENT, "No such folder to write in")
-        if target.is_dir() or os.fspath(path).endswith(("/", os.sep)):
-            raise OSError(errno.EISDIR, os.strerror(errno.EISDIR))
-        if target.exists() and not (target.is_file() and os.access(target, os.W_OK)):
-            raise OSError(errno.EACCES, "Not a file that can be written")
-        with draft.open("xb") as file:
-            yield file, target
-    except OSError as error:
-        raise OSError(error.errno, error.strerror or str(error), os.fspath(path)) from None
-    finally:
-        with contextlib.suppress(OSError):
-            draft.unlink()
-
-
-def check_writable(path: str | os.PathLike[str]) -> None:
+def check_writable(path: PathLike) -> None:
     """Raise now what writing to `path` would raise later, and leave nothing behind."""
     suffix_of(path)
-    with _beside(path):
+    with _temporary_file_beside(path):
         pass
 
 
 @contextlib.contextmanager
-def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
-    """A file that takes the place of `path` only once the block has ended without an error."""
-    with _beside(path) as (file, target):
+def replacing(path: PathLike) -> Iterator[BinaryIO]:
+    """Open a file that takes the place of `path` only once the block has ended without an error."""
+    with _temporary_file_beside(path) as (file, target):
         yield file
         file.flush()
         os.fsync(file.fileno())
@@ -71,20 +54,47 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
         os.replace(file.name, target)
 
 
-_GEOMETRY_OPTIONS = {".json": (), ".csv": ("clearance",), ".geojson": ("style", "clearance", "radius")}
+@contextlib.contextmanager
+def _temporary_file_beside(path: PathLike) -> Iterator[tuple[BinaryIO, Path]]:
+    """Yield a new file in the folder of the target, and the target. The file is then removed. Errors name `path`."""
+    target = resolve_path(path)
+    temporary = target.parent / f".cesf-{secrets.token_hex(8)}.tmp"
+    try:
+        if not target.parent.is_dir():
+            raise OSError(errno.ENOENT, "No such folder to write in")
+        if target.is_dir() or os.fspath(path).endswith(("/", os.sep)):
+            raise OSError(errno.EISDIR, os.strerror(errno.EISDIR))
+        if target.exists() and not (target.is_file() and os.access(target, os.W_OK)):
+            raise OSError(errno.EACCES, "Not a file that can be written")
+        with temporary.open("xb") as file:
+            yield file, target
+    except OSError as error:
+        raise OSError(error.errno, error.strerror or str(error), os.fspath(path)) from None
+    finally:
+        with contextlib.suppress(OSError):
+            temporary.unlink()
 
 
-def options_for(path: str | os.PathLike[str], options: dict[str, Any]) -> dict[str, Any]:
-    """Those of `options` that apply to the format of `path`."""
+def _option_applies(name: str, suffix: str) -> bool:
+    if suffix in _OPTIONS_OF_DATA_FORMATS:
+        return name in _OPTIONS_OF_DATA_FORMATS[suffix]
+    if suffix == PAGE:
+        return name not in ("size", "dpi")
+    return name != "hover"
+
+
+def applicable_options(path: PathLike, options: dict[str, Any]) -> dict[str, Any]:
+    """Return those of `options` that apply to the format of `path`."""
     suffix = suffix_of(path)
-    drawn = options.keys() - ({"size", "dpi"} if suffix == PAGE else {"hover"})
-    return {name: value for name, value in options.items() if name in _GEOMETRY_OPTIONS.get(suffix, drawn)}
+    return {name: value for name, value in options.items() if _option_applies(name, suffix)}
 
 
-def check_options(path: str | os.PathLike[str], **options: Any) -> None:
+def check_options(path: PathLike, **options: Any) -> None:
     """Raise for options that cannot be met, a missing library included."""
-    for name in options.keys() - options_for(path, options).keys():
-        raise ValueError(f"{name}={quoted(options[name])} does not apply to a {suffix_of(path)} file")
+    suffix = suffix_of(path)
+    for name, value in options.items():
+        if not _option_applies(name, suffix):
+            raise ValueError(f"{name}={short_repr(value)} does not apply to a {suffix} file")
     check_style(options.get("style", "trees"), options.get("radius"))
 
 

@@ -1,33 +1,46 @@
-"""`read`: from any file of points to coordinates and labels."""
+"""`read`: from any file of points to coordinates and labels. The format is told from the contents."""
 
 import re
-import warnings
 from collections.abc import Iterable
-from typing import Any, Literal
+from typing import Literal
 
 from cesf_nb.argument_types import Labels
-from cesf_nb.files.arrays import read_arrays
-from cesf_nb.files.columns import named
-from cesf_nb.files.delimited import read_delimited
-from cesf_nb.files.dot import declared_encoding, read_dot
-from cesf_nb.files.dot_syntax import is_dot
-from cesf_nb.files.excel import read_excel
-from cesf_nb.files.geojson import read_geojson
-from cesf_nb.files.labels import as_text
-from cesf_nb.files.parquet import read_parquet
-from cesf_nb.files.rows import Rows, cells_of, rows_of
-from cesf_nb.files.source import Source, archive_members, blaming, contents, decode, name_of, parse_json
-from cesf_nb.files.table import Extras, Table, Wanted
+from cesf_nb.files.dot.dot_parser import is_dot
+from cesf_nb.files.dot.dot_reader import declared_encoding, read_dot
+from cesf_nb.files.formats.delimited import read_delimited
+from cesf_nb.files.formats.excel import read_excel
+from cesf_nb.files.formats.geojson import read_geojson_points
+from cesf_nb.files.formats.npz import read_npz
+from cesf_nb.files.formats.parquet import read_parquet
+from cesf_nb.files.source import (
+    GZIP_SIGNATURE,
+    Source,
+    blaming,
+    decode_text,
+    list_zip_members,
+    parse_json,
+    read_bytes,
+    source_name,
+)
+from cesf_nb.files.tables.column_lookup import ColumnRequest
+from cesf_nb.files.tables.label_cells import as_label_list, cell_to_label
+from cesf_nb.files.tables.point_rows import ExtraColumns, PointRows, parse_rows, select_columns
+from cesf_nb.files.tables.raw_table import Table
 from cesf_nb.geometry.records import Array
+from cesf_nb.messages import warn_all
 
-_FOREIGN = {
+_PARQUET_SIGNATURE = b"PAR1"
+_ZIP_SIGNATURE = b"PK\x03\x04"
+_NPY_SIGNATURE = b"\x93NUMPY"
+_UNREADABLE_SIGNATURES = {
     b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file",
-    b"\x1f\x8b": "compressed twice",
+    GZIP_SIGNATURE: "compressed twice",
     b"\xfd7zXZ": "compressed, but not by gzip",
     b"\x28\xb5\x2f\xfd": "compressed, but not by gzip",
     b"BZh91AY": "compressed, but not by gzip",
     b"ARROW1": "an Arrow or Feather file",
 }
+_JSON_START = re.compile(r'\s*(\{\s*["}]|\[\s*[\[{\]])')
 
 
 def read(
@@ -93,63 +106,77 @@ def read(
     >>> points.tolist(), labels.tolist()
     ([[0.0, 0.0], [3.0, 4.0]], ['oak', 'ash'])
     """
-    found = read_rows(**locals())
-    return found.points, found.labels
+    rows = read_rows(
+        path, x=x, y=y, color=color, ignore=ignore, encoding=encoding, decimal=decimal, sheet=sheet, header=header
+    )
+    return rows.points, rows.labels
 
 
 def read_rows(
     path: Source,
-    ignore: Any = (),
+    *,
+    x: str | int | None = None,
+    y: str | int | None = None,
+    color: str | int | Literal[False] | None = None,
+    ignore: Labels = (),
     encoding: str | None = None,
     decimal: str | None = None,
     sheet: str | None = None,
+    header: bool | None = None,
     noise: Iterable[str] = (),
-    extras: Extras | None = None,
-    **columns: Any,
-) -> Rows:
-    """`read`, with what only the command asks for: the labels that mark `noise`, and the `extras`."""
-    wanted = Wanted(**columns)
+    extras: ExtraColumns | None = None,
+) -> PointRows:
+    """Do what `read` does, and what only the command asks for: keep rows labelled as `noise`, and read `extras`."""
     if decimal not in (None, ".", ","):
         raise ValueError(f"decimal must be '.' or ',', not {decimal!r}")
-    if wanted.header is not None and not isinstance(wanted.header, bool):
-        raise ValueError(f"header must be True, False or None, not {wanted.header!r}")
-    ignored = list(ignore) if isinstance(ignore, Iterable) and not isinstance(ignore, str | bytes) else [ignore]
+    if header is not None and not isinstance(header, bool):
+        raise ValueError(f"header must be True, False or None, not {header!r}")
+
+    request = ColumnRequest(x, y, color, header)
+    ignored = {cell_to_label(label) for label in as_label_list(ignore)} - {""}
     notes: list[str] = []
     with blaming(path):
-        name = name_of(path).lower().removesuffix(".gz")
-        table, wanted = _open(contents(path), name, wanted, encoding, sheet, notes)
-        cells = cells_of(table, wanted, extras or Extras(), notes)
-        result = rows_of(table, cells, {as_text(label) for label in ignored} - {""}, list(noise), decimal, notes)
-    for note in notes:
-        warnings.warn(f"{name_of(path)}: {note}", stacklevel=3)
-    return result
+        data = read_bytes(path)
+        table = _read_binary_table(data, request, sheet, notes)
+        if table is None:
+            table = _read_text_table(data, source_name(path), request, encoding, notes)
+        if color is None:
+            request = request._replace(color=table.label_column)
+
+        columns = select_columns(table, request, extras or ExtraColumns(), notes)
+        rows = parse_rows(table, columns, ignored, list(noise), decimal, notes)
+
+    warn_all(notes, prefix=f"{source_name(path)}: ")
+    return rows
 
 
-def _open(
-    data: bytes, name: str, wanted: Wanted, encoding: str | None, sheet: str | None, notes: list[str]
-) -> tuple[Table, Wanted]:
-    """The table in `data`, and the columns wanted of it once the format has had its say."""
-    for start, kind in _FOREIGN.items():
-        if data.startswith(start):
+def _read_binary_table(data: bytes, request: ColumnRequest, sheet: str | None, notes: list[str]) -> Table | None:
+    """Read Parquet, xlsx, npz or npy. Return None if `data` starts as no binary format does."""
+    for signature, kind in _UNREADABLE_SIGNATURES.items():
+        if data.startswith(signature):
             raise ValueError(f"it is {kind}; save it as CSV, Parquet, xlsx or npz")
-    if data.startswith(b"PAR1"):
-        return read_parquet(data), wanted
-    if data.startswith(b"PK\x03\x04"):
-        members = archive_members(data)
-        if any(member.endswith(".npy") for member in members):
-            return read_arrays(data, wanted, notes), wanted
-        if "[Content_Types].xml" not in members:
-            raise ValueError("it is a zip archive, but neither xlsx nor npz; unpack it, or save it as one of those")
-        return read_excel(data, sheet, wanted, notes), wanted
-    if data.startswith(b"\x93NUMPY"):
-        return read_arrays(data, wanted, notes), wanted
 
-    text = decode(data, encoding or declared_encoding(data, notes), notes)
+    if data.startswith(_PARQUET_SIGNATURE):
+        return read_parquet(data)
+    if data.startswith(_NPY_SIGNATURE):
+        return read_npz(data, request, notes)
+    if not data.startswith(_ZIP_SIGNATURE):
+        return None
+
+    members = list_zip_members(data)
+    if any(member.endswith(".npy") for member in members):
+        return read_npz(data, request, notes)
+    if "[Content_Types].xml" in members:
+        return read_excel(data, sheet, request, notes)
+    raise ValueError("it is a zip archive, but neither xlsx nor npz; unpack it, or save it as one of those")
+
+
+def _read_text_table(data: bytes, name: str, request: ColumnRequest, encoding: str | None, notes: list[str]) -> Table:
+    """Read DOT, GeoJSON or delimited text. The file's name also counts, so that a damaged file gets the right error."""
+    text = decode_text(data, encoding or declared_encoding(data, notes), notes)
+    name = name.lower().removesuffix(".gz")
     if is_dot(text) or name.endswith((".gv", ".dot")):
-        table = read_dot(text, wanted, notes)
-        if wanted.color is None and not named(table.names, "cluster"):
-            raise ValueError("no node has a `cluster`; name another attribute with --color, or use --one-color")
-        return table, wanted._replace(color="cluster") if wanted.color is None else wanted
-    if re.match(r'\s*(\{\s*["}]|\[\s*[\[{\]])', text) or name.endswith((".json", ".geojson")):
-        return read_geojson(parse_json(text)), wanted
-    return read_delimited(text, wanted, notes), wanted
+        return read_dot(text, request, notes)
+    if _JSON_START.match(text) or name.endswith((".json", ".geojson")):
+        return read_geojson_points(parse_json(text))
+    return read_delimited(text, request, notes)

@@ -1,178 +1,187 @@
-"""Points and labels out of a pandas, Polars, Arrow or geopandas table. None of those libraries is imported for it."""
+"""Taking points and labels out of a pandas, Polars, Arrow or geopandas table, a dict of columns or a struct array.
+
+None of those libraries is imported for it. The columns are chosen by the same code as those of a file.
+"""
 
 import re
-from collections.abc import Callable, Mapping
-from itertools import count
+from collections.abc import Callable, Hashable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from cesf_nb.crs.projections import WithCrs
 from cesf_nb.extras import require
-from cesf_nb.files.columns import asked_for, choose, named
-from cesf_nb.files.projections import Referenced
-from cesf_nb.files.table import SAMPLE, Table, Wanted
-from cesf_nb.inputs.arrow import column_crs, imported, is_only_arrow
-from cesf_nb.inputs.messages import warn
+from cesf_nb.files.tables.column_guessing import choose_columns
+from cesf_nb.files.tables.column_lookup import ColumnRequest, columns_named, request_from_keywords, resolve_column
+from cesf_nb.files.tables.raw_table import SAMPLE_ROWS, Table
+from cesf_nb.geometry.records import Array
+from cesf_nb.inputs.arrow import import_capsule, is_stream_capsule, schema_crs
+from cesf_nb.messages import warn_all
 
 
-class Columns(NamedTuple):
-    names: list[Any]
-    column: Callable[[int], Any]
+class FrameColumns(NamedTuple):
+    """One way to reach the columns of any library's table."""
+
+    names: list[Hashable]
+    get: Callable[[int], Any]
+    """Gives the column at an index, in the library's own type."""
+
+    @property
+    def name_texts(self) -> list[str]:
+        return [str(name) for name in self.names]
+
+    def sample(self) -> list[list[Any]]:
+        """Return the first cells of each column."""
+        return [_first_cells(name, self.get(index)) for index, name in enumerate(self.names)]
 
 
-def columns_of(table: Any) -> Columns | None:
-    """None if it is no table."""
-    if hasattr(table, "iloc") and table.ndim == 2:
-        return Columns(list(table.columns), lambda index: table.iloc[:, index])
-    if hasattr(type(table), "to_series") and hasattr(type(table), "get_columns"):
-        return Columns(table.columns, table.to_series)
-    if hasattr(type(table), "column_names"):
-        return Columns(table.column_names, table.column)
+def columns_of(table: Any) -> FrameColumns | None:
+    """Return the columns of a table, or None if it is no table."""
+    if hasattr(table, "iloc") and table.ndim == 2:  # pandas
+        return FrameColumns(list(table.columns), lambda index: table.iloc[:, index])
+    if hasattr(type(table), "to_series") and hasattr(type(table), "get_columns"):  # Polars
+        return FrameColumns(table.columns, table.to_series)
+    if hasattr(type(table), "column_names"):  # pyarrow
+        return FrameColumns(table.column_names, table.column)
     if isinstance(table, Mapping) or (isinstance(table, np.ndarray) and table.dtype.names):
         names = list(table if isinstance(table, Mapping) else table.dtype.names or ())
-        return Columns(names, lambda index: table[names[index]])
-    if hasattr(table, "__arrow_c_stream__") and hasattr(type(table), "columns"):
+        return FrameColumns(names, lambda index: table[names[index]])
+    if hasattr(table, "__arrow_c_stream__") and hasattr(type(table), "columns"):  # Any other library's, through Arrow
         return columns_of(require("pyarrow").table(table))
-    if is_only_arrow(table) and not hasattr(table, "__arrow_c_array__"):
-        return columns_of(imported(table))
+    if is_stream_capsule(table):
+        return columns_of(import_capsule(table))
     return None
 
 
-def values_of(column: Any) -> list[Any]:
-    """Plain Python values."""
+def frame_column(table: Any, name: str, keyword: str) -> Any:
+    """Return the column that the value of a `keyword` of `solve` names."""
+    columns = columns_of(table)
+    if not columns:
+        raise ValueError(f"{keyword} names the column {name!r}, but points is a {type(table).__name__}, not a table")
+    try:
+        return columns.get(resolve_column(columns.name_texts, name, keyword, notes=[]))
+    except ValueError as error:
+        raise ValueError(f"the table: {error}") from None
+
+
+def column_values(column: Any) -> list[Any]:
+    """Return the cells of any library's column as plain Python values."""
     if hasattr(type(column), "to_list") and not hasattr(column, "tolist"):  # Polars, whose nested cells are Series
         return column.to_list()
-    for method in ("to_pylist", "tolist"):
-        if hasattr(type(column), method):
-            return getattr(column, method)()
+    if hasattr(type(column), "to_pylist"):
+        return column.to_pylist()
+    if hasattr(type(column), "tolist"):
+        return column.tolist()
+
     values = list(column)
-    return [value.as_py() for value in values] if values and hasattr(values[0], "as_py") else values
-
-
-def _head(name: Any, column: Any) -> list[Any]:
-    try:
-        return values_of(getattr(column, "iloc", column)[:SAMPLE])
-    except (TypeError, LookupError):
-        raise ValueError(f"the column {name!r} must hold a value for each row, not be {column!r:.40}") from None
-
-
-def _geometry_of(table: Any, columns: Columns) -> int | None:
-    """The column that a GeoDataFrame takes for its geometry."""
-    name = table.active_geometry_name if hasattr(type(table), "active_geometry_name") else None
-    return columns.names.index(name) if name is not None and name in columns.names else None
-
-
-def _is_integer(name: Any) -> bool:
-    return isinstance(name, int | np.integer) and not isinstance(name, bool)
-
-
-def _as_wanted(names: list[Any], **asked: Any) -> Wanted:
-    """An integer counts from 1, as in `read`, unless asking for the column called 0 shows that names are meant."""
-    by_name = 0 in names and 0 in filter(_is_integer, asked.values())
-    for key, name in asked.items():
-        if _is_integer(name) and not by_name:
-            if name in names and names.index(name) != name - 1:
-                warn(f"{key}={name} was read as a number from 1; for the column of that name, give {key}='{name}'")
-            asked[key] = int(name)
-        elif isinstance(name, str) and name.isdecimal() and list(map(str, names)).count(name) == 1:
-            asked[key] = list(map(str, names)).index(name) + 1  # here, unlike in a flag, text is surely a name
-        elif _is_integer(name) or isinstance(name, str | tuple):
-            asked[key] = str(name)
-        elif not (name is None or (name is False and key == "color")):
-            hint = "; the labels themselves go in colors=" * (key == "color")
-            raise ValueError(f"{key} must be the name or the number of a column, not a {type(name).__name__}{hint}")
-    return Wanted(**asked)
-
-
-def _in_keywords(message: str) -> str:
-    """The reader's messages name the command's flags."""
-    message = re.sub(
-        r"(?<=as in )--x '?(.*?)'? --y '?(.*?)'?$", r"x='\1', y='\2'", message.replace("--one-color", "color=False")
-    )
-    return re.sub(r"--(x|y|color)\b( (?=['\"\d]))?", r"\1=", message)
-
-
-def _chosen(table: Any, columns: Columns, wanted: Wanted, others: list[str]) -> tuple[int, int, int | None]:
-    heads = [_head(name, columns.column(index)) for index, name in enumerate(columns.names)]
-    geometry = _geometry_of(table, columns)
-    notes = list[str]()
-    sample = list(zip(count(), zip(*heads)))
-    axes = None if geometry is None else (geometry, geometry)
-    try:
-        taken = {column for name in others for column in named(columns.names, name)}
-        chosen = choose(Table([str(name) for name in columns.names], sample, "row", axes), sample, wanted, notes, taken)
-    except ValueError as error:
-        raise ValueError(f"the table: {_in_keywords(str(error))}") from None
-    for note in notes:
-        warn(_in_keywords(note))
-    return chosen
+    are_arrow_scalars = bool(values) and hasattr(values[0], "as_py")
+    return [value.as_py() for value in values] if are_arrow_scalars else values
 
 
 def unpacked(
     points: Any, colors: Any, x: Any, y: Any, color: Any, boxes: Any = None, names: Any = None
 ) -> tuple[Any, Any]:
-    """`(points, colors)` as they are, or as a table holds them, in other columns than the `boxes` and `names`."""
+    """Return `(points, colors)` from the columns of a table. If `points` is no table, they are returned as they are.
+
+    The arguments are those of `solve`. Columns that `boxes` or `names` name are not guessed to be the labels.
+    """
     if type(points).__name__ == "LazyFrame":
         raise ValueError("points is a lazy frame; call its collect() first")
-    if is_only_arrow(points) and not hasattr(points, "__arrow_c_array__"):
-        points = imported(points)
+    if is_stream_capsule(points):
+        points = import_capsule(points)
+
     columns = columns_of(points)
-    if columns and color is None and isinstance(colors, str) and named(columns.names, colors):
-        colors, color = None, colors
-    is_asked = not (x is None and y is None and color is None)
-    if not columns and is_asked:
+    if columns and color is None and isinstance(colors, str) and columns_named(columns.names, colors):
+        color = colors  # The call is `solve(frame, "species")`.
+        colors = None
+
+    names_columns = x is not None or y is not None or color is not None
+    if not columns and names_columns:
         raise ValueError(
             f"x, y and color name the columns of a table, but points is a {type(points).__name__}; "
             "the labels themselves go in colors="
         )
-    if not columns or (not is_asked and _is_just_points(points, columns)):
+    if not columns or (not names_columns and _is_read_as_array(points, columns)):
         return points, colors
     if colors is not None and color is not None:
         raise ValueError("give either colors, the labels, or color, their column, but not both")
-    wanted = _as_wanted(columns.names, x=x, y=y, color=color if colors is None else False)
-    others = [name for name in (names, *(boxes[:2] if isinstance(boxes, tuple | list) else ())) if type(name) is str]
-    first, second, label = _chosen(points, columns, wanted, others)
-    if first != second:
-        points = _paired(columns, first, second)
-    elif crs := column_crs(points, first):
-        points = Referenced(columns.column(first), crs)
-    else:
-        points = columns.column(first)
-    return points, colors if label is None else columns.column(label)
+
+    request = request_from_keywords(columns.names, x, y, color if colors is None else False)
+    taken = _columns_of_boxes_and_names(columns, boxes, names)
+    x_column, y_column, label_column = _choose_frame_columns(points, columns, request, taken)
+    points = _take_points(points, columns, x_column, y_column)
+    return points, colors if label_column is None else columns.get(label_column)
 
 
-def column_named(table: Any, name: str, keyword: str) -> Any:
-    """The column that the value of a `keyword` names."""
-    if not (columns := columns_of(table)):
-        raise ValueError(f"{keyword} names the column {name!r}, but points is a {type(table).__name__}, not a table")
+def _first_cells(name: Hashable, column: Any) -> list[Any]:
     try:
-        return columns.column(asked_for(Table([str(name) for name in columns.names], []), name, keyword, []))
-    except ValueError as error:
-        raise ValueError(f"the table: {error}") from None
+        return column_values(getattr(column, "iloc", column)[:SAMPLE_ROWS])
+    except (TypeError, LookupError):
+        raise ValueError(f"the column {name!r} must hold a value for each row, not be {column!r:.40}") from None
 
 
-def _is_just_points(table: Any, columns: Columns) -> bool:
+def _is_read_as_array(table: Any, columns: FrameColumns) -> bool:
     """Two columns of numbers are x and y in that order, whatever their names, as in any array."""
-    if isinstance(table, Mapping | np.ndarray):
-        return isinstance(table, np.ndarray)
-    if len(columns.names) != 2:
+    if isinstance(table, np.ndarray):
+        return True
+    if isinstance(table, Mapping) or len(columns.names) != 2:
         return False
     try:
-        return np.array([_head(name, columns.column(i)) for i, name in enumerate(columns.names)], float).ndim == 2
+        return np.array(columns.sample(), float).ndim == 2
     except (TypeError, ValueError):
         return False
 
 
-def _paired(columns: Columns, *axes: int) -> Any:
-    pair = []
-    for index in axes:
-        try:
-            column = np.asarray(columns.column(index))
-            if column.dtype.kind in "cmM" or column.ndim != 1:
-                raise TypeError(f"it is of type {column.dtype} and shape {column.shape}")
-            pair.append(column.astype(np.float64))
-        except (TypeError, ValueError, OverflowError) as error:
-            raise ValueError(f"the column {columns.names[index]!r} must hold real numbers: {error}") from None
-    if len(pair[0]) != len(pair[1]):
-        raise ValueError(f"the columns of x and y differ in length: {len(pair[0])} and {len(pair[1])}")
-    return np.column_stack(pair)
+def _columns_of_boxes_and_names(columns: FrameColumns, boxes: Any, names: Any) -> set[int]:
+    asked = [names, *boxes[:2]] if isinstance(boxes, tuple | list) else [names]
+    return {column for name in asked if type(name) is str for column in columns_named(columns.names, name)}
+
+
+def _choose_frame_columns(
+    frame: Any, columns: FrameColumns, request: ColumnRequest, taken: set[int]
+) -> tuple[int, int, int | None]:
+    """Return the columns of x, y and the label, as the reader of files chooses them."""
+    sample = list(enumerate(zip(*columns.sample())))
+    table = Table(columns.name_texts, sample, "row")
+    geometry_name = frame.active_geometry_name if hasattr(type(frame), "active_geometry_name") else None
+    if geometry_name is not None and geometry_name in columns.names:
+        geometry = columns.names.index(geometry_name)
+        table.axes = (geometry, geometry)
+
+    notes: list[str] = []
+    try:
+        chosen = choose_columns(table, sample, request, notes, taken)
+    except ValueError as error:
+        raise ValueError(f"the table: {_flags_to_keywords(str(error))}") from None
+    warn_all(map(_flags_to_keywords, notes))
+    return chosen
+
+
+def _flags_to_keywords(message: str) -> str:
+    """Reword a message of the reader, which names the command's flags, so that it names the keywords of `solve`."""
+    message = message.replace("--one-color", "color=False")
+    message = re.sub(r"(?<=as in )--x '?(.*?)'? --y '?(.*?)'?$", r"x='\1', y='\2'", message)
+    return re.sub(r"--(x|y|color)\b( (?=['\"\d]))?", r"\1=", message)
+
+
+def _take_points(table: Any, columns: FrameColumns, x_column: int, y_column: int) -> Any:
+    """Return an array of shape (n, 2), or else the one column of whole points, with its CRS if the table states one."""
+    if x_column == y_column:
+        crs = schema_crs(table, x_column)
+        return WithCrs(columns.get(x_column), crs) if crs else columns.get(x_column)
+
+    xs = _float_column(columns, x_column)
+    ys = _float_column(columns, y_column)
+    if len(xs) != len(ys):
+        raise ValueError(f"the columns of x and y differ in length: {len(xs)} and {len(ys)}")
+    return np.column_stack([xs, ys])
+
+
+def _float_column(columns: FrameColumns, index: int) -> Array:
+    try:
+        column = np.asarray(columns.get(index))
+        if column.dtype.kind in "cmM" or column.ndim != 1:  # NumPy would cast complex numbers and times silently.
+            raise TypeError(f"it is of type {column.dtype} and shape {column.shape}")
+        return column.astype(np.float64)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise ValueError(f"the column {columns.names[index]!r} must hold real numbers: {error}") from None

@@ -1,124 +1,160 @@
-"""From whatever the caller holds to the rows that are to be joined."""
+"""From whatever the caller gives `solve` to an `Instance`: checked rows, which of them to join, and the terrain."""
 
 import math
-import numbers
-from collections.abc import Hashable, Iterable, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Hashable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
+from cesf_nb.argument_types import Column, Crs, Labels, Points, Polygons, RowValues
+from cesf_nb.checks import is_in_range
 from cesf_nb.control.options import Options
+from cesf_nb.files.tables.label_cells import as_label_list
 from cesf_nb.geometry.records import Array
 from cesf_nb.geometry.terrain import Terrain
-from cesf_nb.inputs.box_sizes import sizes_of
-from cesf_nb.inputs.crs import crs_of
+from cesf_nb.inputs.box_sizes import make_names, sizes_of
+from cesf_nb.inputs.coincident import move_coincident_apart, separate_and_normalize
+from cesf_nb.inputs.color_numbers import order_for_legend
 from cesf_nb.inputs.data_frames import unpacked
-from cesf_nb.inputs.graphs import Given, edges_of, names_of, without_graph
-from cesf_nb.inputs.input_warnings import doubts_of
-from cesf_nb.inputs.labelling import legend_order
-from cesf_nb.inputs.normalizing import Problem, prepare
+from cesf_nb.inputs.graph_input import make_edges
+from cesf_nb.inputs.input_warnings import find_input_warnings
+from cesf_nb.inputs.normalizing import Problem, prepare, terminal_of_each_row
+from cesf_nb.inputs.point_crs import resolve_crs
 from cesf_nb.inputs.polygon_input import shapes_of
-from cesf_nb.inputs.terminals import labelled_rows, moved_apart, separated
-from cesf_nb.inputs.terrain_checks import settled
+from cesf_nb.inputs.raw_input import RawInput
+from cesf_nb.inputs.row_order import put_in_row_order
+from cesf_nb.inputs.terminals import labelled_rows
+from cesf_nb.inputs.terrain_checks import check_and_fit_terrain
 from cesf_nb.search.strays import strays_among
 
 INPUT_OPTIONS = ("x", "y", "color", "pos", "ignore", "strays", "crs", "obstacles", "within", "boxes", "names", "edges")
-"""The keywords of `solve` that `instance_of` takes. The others are `Options`."""
+"""The keywords of `solve` that `make_instance` takes. The others are `Options`."""
 
 
 class Instance(NamedTuple):
-    rows: Array  # all of them; those that are ignored have the colour -1
+    """The input of one call, in the caller's order and scale."""
+
+    rows: Array
+    """A NODE record for each input row. Those whose label is ignored have the colour -1."""
     labels: tuple[Hashable, ...]
+    """The label of each colour."""
     joined: Array
+    """A bool for each row, which is false for noise and strays."""
     order: tuple[int, ...]
+    """The colours in the order of a legend."""
     crs: str | None
-    terrain: Terrain  # with a box for each of the rows, or for none
+    terrain: Terrain
+    """It has a box for each of the rows, or for none."""
     edges: Array
     names: tuple[str, ...]
-    doubts: dict[str, str]  # a warning for each kind of mistake
-    row_keys: tuple[str, ...] | None  # these two are as in a `Forest`
+    doubts: dict[str, str]
+    """A warning for each kind of mistake that the input seems to hold. None of them has been issued yet."""
+    row_keys: tuple[str, ...] | None
+    """The text of each row's node or entry in a pandas index. It is empty for an index that only counts the rows."""
     titles: dict[str, str]
+    """What pictures call some of the labels."""
 
 
 def instance_of(
-    points: Any,
-    colors: Any,
-    x: Any = None,
-    y: Any = None,
-    color: Any = None,
-    ignore: Any = (),
-    strays: Any = 0.0,
-    crs: Any = None,
-    obstacles: Any = None,
-    within: Any = None,
-    boxes: Any = None,
-    names: Any = None,
-    edges: Any = None,
-    pos: Any = None,
+    points: Points,
+    colors: RowValues | None,
+    x: Column | None = None,
+    y: Column | None = None,
+    color: Column | None = None,
+    ignore: Labels = (),
+    strays: float = 0.0,
+    crs: Crs | None = None,
+    obstacles: Polygons | None = None,
+    within: Polygons | None = None,
+    boxes: RowValues | None = None,
+    names: RowValues | None = None,
+    edges: RowValues | None = None,
+    pos: RowValues | None = None,
 ) -> Instance:
-    if isinstance(strays, bool) or not (isinstance(strays, numbers.Real) and 0 <= float(strays) <= 1):
+    """Convert and check the arguments of `solve` that describe the input."""
+    if not is_in_range(strays, 0, 1):
         raise ValueError(f"strays must be a share from 0 to 1, such as 0.05, not {strays!r}")
-    given = without_graph(Given(points, colors, x, y, color, boxes, names, edges, pos, crs=crs))
-    table, colors, x, y, color, boxes, names, edges = given[:8]
-    if given.has_loose_nodes:
-        is_list = isinstance(ignore, Iterable) and not isinstance(ignore, str | bytes)
-        ignore = [*ignore, None] if is_list else [ignore, None]
-    points, colors = unpacked(table, colors, x, y, color, boxes, names)
+
+    raw = put_in_row_order(RawInput(points, colors, x, y, color, boxes, names, edges, pos, crs))
+    table = raw.points
+    if raw.none_is_noise:
+        ignore = [*as_label_list(ignore), None]
+
+    points, colors = unpacked(table, raw.colors, raw.x, raw.y, raw.color, raw.boxes, raw.names)
     rows, labels = labelled_rows(points, colors, ignore)
-    crs = crs_of(table, points, given.crs)
-    names = names_of(names, table, len(rows))
-    edges = edges_of(edges, len(rows))
-    obstacles, within, called = shapes_of(obstacles, within, crs, rows)
-    terrain = Terrain(obstacles, within, sizes_of(boxes, table, rows, names))
+    crs_wkt = resolve_crs(points, raw.crs)
+    row_names = make_names(raw.names, table, len(rows))
+    row_pairs = make_edges(raw.edges, len(rows))
+
+    obstacle_corners, border_corners, obstacle_names = shapes_of(obstacles, within, crs_wkt, rows)
+    terrain = Terrain(obstacle_corners, border_corners, sizes_of(raw.boxes, table, rows, row_names))
+    joined = _choose_joined_rows(rows, float(strays))
+    terrain, overlap_warning = check_and_fit_terrain(rows, joined, labels, terrain, obstacle_names)
+
+    warnings = find_input_warnings(rows, labels, crs_wkt)
+    if overlap_warning:
+        warnings["boxes"] = overlap_warning
+    return Instance(
+        rows=rows,
+        labels=labels,
+        joined=joined,
+        order=order_for_legend(colors, labels),
+        crs=crs_wkt,
+        terrain=terrain,
+        edges=row_pairs,
+        names=row_names,
+        doubts=warnings,
+        row_keys=_keys_to_texts(raw.keys),
+        titles=raw.titles or {},
+    )
+
+
+def check_honoured(instance: Instance, options: Options) -> None:
+    """Refuse terrain for the paper's methods, since only the search knows of it."""
+    if instance.terrain.is_open or (options.method == "auto" and not options.anchored):
+        return
+    option = "anchored=True" if options.method == "auto" else f"method={options.method!r}"
+    given = " and ".join(name for name, array in instance.terrain._asdict().items() if len(array))
+    raise ValueError(f"{option} cannot honour {given}; only method='auto' can, and not with anchored")
+
+
+def problem_of(instance: Instance, coincident: str) -> Problem:
+    """Return the problem of the joined rows.
+
+    Rows of different colours at one place are moved apart in the instance itself, or refused, as `coincident` says.
+    """
+    rows = instance.rows[instance.joined]
+    row_numbers = np.flatnonzero(instance.joined)
+    problem = separate_and_normalize(rows, coincident, row_numbers, instance.terrain.of_rows(instance.joined))
+    instance.rows[instance.joined] = rows
+    return problem
+
+
+def _choose_joined_rows(rows: Array, stray_share: float) -> Array:
+    """Return a bool for each row, which is false for noise and for up to that share of the others."""
     joined = rows["color"] >= 0
-    if most := math.floor(round(float(strays) * joined.sum(), 6)):
-        joined[joined] = ~_strays(rows[joined], most)
-    terrain, overlap = settled(rows, joined, labels, terrain, called)
-    doubts = doubts_of(rows, labels, crs) | ({"boxes": overlap} if overlap else {})
-    order = legend_order(colors, labels)
-    keys = _as_texts(given.keys)
-    return Instance(rows, labels, joined, order, crs, terrain, edges, names, doubts, keys, given.titles or {})
+    max_strays = math.floor(round(stray_share * joined.sum(), 6))  # Without rounding, 0.29 of 100 would be 28.
+    if max_strays:
+        joined[joined] = ~_find_stray_rows(rows[joined], max_strays)
+    return joined
 
 
-def _as_texts(keys: Sequence[Hashable] | None) -> tuple[str, ...] | None:
+def _find_stray_rows(rows: Array, max_strays: int) -> Array:
+    """Return a bool for each row. Repeats of a point go or stay together."""
+    problem = prepare(rows)
+    if problem.clash >= 0:
+        rows = move_coincident_apart(rows)
+        problem = prepare(rows)
+
+    terminal_of = terminal_of_each_row(problem)
+    row_counts = np.bincount(terminal_of).astype(np.int64)
+    is_stray = strays_among(problem.terminals, row_counts, max_strays)[terminal_of]
+    still_clashes = rows["color"] != rows["color"][problem.firsts]  # Such a row stays, and is refused later.
+    return is_stray & ~still_clashes
+
+
+def _keys_to_texts(keys: Sequence[Hashable] | None) -> tuple[str, ...] | None:
     """Texts can be saved and pickled, whatever the nodes are. An index that only counts the rows needs none."""
     if keys is None:
         return None
     return () if isinstance(keys, range) else tuple(map(str, keys))
-
-
-def check_honoured(instance: Instance, options: Options) -> None:
-    """Only the search knows of terrain."""
-    if not instance.terrain.is_open and (options.method != "auto" or options.anchored):
-        option = "anchored=True" if options.method == "auto" else f"method={options.method!r}"
-        limits = " and ".join(name for name, limit in instance.terrain._asdict().items() if len(limit))
-        raise ValueError(f"{option} cannot honour {limits}; only method='auto' can, and not with anchored")
-
-
-def _terminal_of_each_row(problem: Problem) -> Array:
-    owners = np.full(len(problem.firsts), -1)
-    rings = problem.twins.rings
-    owners[problem.rows] = np.arange(len(problem.rows))
-    for _ in range(len(problem.twins.links).bit_length()):  # each round sees twice as far along a ring of twins
-        owners = np.maximum(owners, owners[rings])
-        rings = rings[rings]
-    return owners[problem.firsts]
-
-
-def _strays(rows: Array, most: int) -> Array:
-    """A bool for each row. Repeats of a point go or stay together."""
-    problem = prepare(rows)
-    if problem.clash >= 0:
-        rows = moved_apart(rows)
-        problem = prepare(rows)
-    owners = _terminal_of_each_row(problem)
-    chosen = strays_among(problem.terminals, np.bincount(owners).astype(np.int64), most)
-    return chosen[owners] & (rows["color"] == rows["color"][problem.firsts])  # one that still clashes is refused later
-
-
-def problem_of(instance: Instance, coincident: str) -> Problem:
-    """The problem of the joined rows. Those of different colours at one place are moved apart in it, or refused."""
-    rows = instance.rows[instance.joined]
-    problem = separated(rows, coincident, np.flatnonzero(instance.joined), instance.terrain.of_rows(instance.joined))
-    instance.rows[instance.joined] = rows
-    return problem

@@ -1,8 +1,8 @@
-"""Points of one colour that differ only in their last digits, as 0.1 + 0.2 and 0.3 do.
+"""Near duplicates: points of one colour that differ only in their last digits, as 0.1 + 0.2 and 0.3 do.
 
-No strand can be drawn between such *twins*. So one stands for its group while the forest is sought, and the others are
+No strand can be drawn between such points. So one stands for its group while the forest is sought, and the others are
 linked in afterwards. That is done only where the group is far smaller than the gap that strands keep from a terminal.
-Leaving points out can only lower a bound.
+Leaving points out can only lower a bound, so the bound stays valid.
 """
 
 import math
@@ -17,108 +17,149 @@ from cesf_nb.geometry.records import NODE, SEGMENT, Array, Ints, Nodes, Record, 
 from cesf_nb.geometry.sorting import argsort, count_colors, identity
 from cesf_nb.jit import inner, kernel
 
-_NEAR = 2.0**-40  # of the coordinates: points that are further apart leave room for strands
-_GROUP = np.dtype([("span", "f8"), ("alone", "f8")], align=True)
-"""The length of a group's links, and its distance to any other point: 0 if it has two colours."""
+_NEAR_SHARE = 2.0**-40  # Points that are further apart than this share of their coordinates leave room for strands.
+_OBLIQUE_SLOPE = 0.5772156649  # No lattice has rows in this direction.
+
+# Strands keep 1e-8 of the distance to the next point away from a terminal, and at least 64 rounding steps. So a group
+# may span the first share of that distance; or some rounding steps, if they are no more than the second share.
+_SAFE_SPAN_SHARE = 1e-10
+_MAX_SPAN_SHARE = 1e-5
+_SAFE_SPAN_ROUNDING = 16 * 2.0**-52
+
+_GROUP = np.dtype([("span", "f8"), ("gap", "f8")], align=True)
+"""The total length of a group's links, and its distance to any other point, which is 0 if it has two colours."""
 
 
-class Twins(NamedTuple):
-    links: Segments  # between rows: a tree over each group
-    rings: Ints  # by row: the next row of its group, and so round; empty if there are no twins
+class NearDuplicates(NamedTuple):
+    links: Segments
+    """Segments between rows, which make a tree over each group."""
+    next_row: Ints
+    """For each row, the next row of its group, in a cycle. It may be empty if there are no near duplicates."""
 
 
 @inner
-def _size(point: Record) -> float:
+def _magnitude(point: Record) -> float:
     return abs(point["x"]) + abs(point["y"])
 
 
 @inner
-def _may_have_twins(points: Array) -> bool:
-    """Twins are next to each other along a direction that no lattice shares."""
+def _is_near(point: Record, other: Record) -> bool:
+    return distance(point, other) <= _NEAR_SHARE * _magnitude(point)
+
+
+@inner
+def _may_have_near_duplicates(points: Array) -> bool:
+    """A quick test. Near duplicates come next to each other when the points are sorted along an oblique direction."""
     keys = np.empty(len(points))
     for i in range(len(points)):
-        keys[i] = points[i]["x"] + 0.5772156649 * points[i]["y"]
+        keys[i] = points[i]["x"] + _OBLIQUE_SLOPE * points[i]["y"]
     order = argsort(keys)
+
     found = False
     for i in range(1, len(order)):
-        found |= distance(points[order[i - 1]], points[order[i]]) <= _NEAR * _size(points[order[i]])
+        found |= _is_near(points[order[i]], points[order[i - 1]])
     return found
 
 
 @inner
-def _grouped(points: Array, parents: Array) -> tuple[Array, Array]:
-    """Links between near points, which are mesh edges and so touch nothing; and a record at the root of each group."""
+def _find_groups(points: Array, parents: Array) -> tuple[Array, Array]:
+    """Unite near points in the disjoint sets `parents`. Return their links, and a record at the root of each group.
+
+    The links are Delaunay edges, and so touch no other point or link.
+    """
     origins = triangulate(points).origins
     links = np.empty(len(points), SEGMENT)
-    count = 0
+    link_count = 0
     for edge in range(len(origins)):
-        u, v = origins[edge], origins[following(edge)]
-        if u < v < len(points) and distance(points[u], points[v]) <= _NEAR * _size(points[u]) and union(parents, u, v):
-            links[count]["u"], links[count]["v"], count = u, v, count + 1
+        u = origins[edge]
+        v = origins[following(edge)]
+        if u < v < len(points) and _is_near(points[u], points[v]) and union(parents, u, v):
+            links[link_count]["u"] = u
+            links[link_count]["v"] = v
+            link_count += 1
+
     groups = np.zeros(len(points), _GROUP)
     for i in range(len(points)):
-        groups[i]["alone"] = math.inf
-    for i in range(count):
-        groups[find(parents, links[i]["u"])]["span"] += distance(points[links[i]["u"]], points[links[i]["v"]])
+        groups[i]["gap"] = math.inf
+    for i in range(link_count):
+        link = links[i]
+        groups[find(parents, link["u"])]["span"] += distance(points[link["u"]], points[link["v"]])
+
     for edge in range(len(origins)):
-        u, v = origins[edge], origins[following(edge)]
-        if max(u, v) < len(points):
+        u = origins[edge]
+        v = origins[following(edge)]
+        if max(u, v) < len(points):  # Higher numbers are the corners of the mesh's frame.
             group = groups[find(parents, u)]
             if find(parents, u) != find(parents, v):
-                group["alone"] = min(group["alone"], distance(points[u], points[v]))
+                group["gap"] = min(group["gap"], distance(points[u], points[v]))
             elif points[u]["color"] != points[v]["color"]:
-                group["alone"] = 0.0
-    return links[:count], groups
+                group["gap"] = 0.0
+    return links[:link_count], groups
 
 
 @inner
-def _folds(group: Record, point: Record) -> bool:
-    """Strands keep 1e-8 of the distance to the next point, and at least 64 rounding steps."""
-    room = max(1e-10 * group["alone"], min(1e-5 * group["alone"], 16 * 2.0**-52 * _size(point)))
-    return group["span"] <= room
+def _can_merge(group: Record, root: Record) -> bool:
+    """Whether a group fits well inside the gap that strands keep from its root."""
+    by_rounding = min(_MAX_SPAN_SHARE * group["gap"], _SAFE_SPAN_ROUNDING * _magnitude(root))
+    return group["span"] <= max(_SAFE_SPAN_SHARE * group["gap"], by_rounding)
 
 
 @kernel
-def folded(points: Nodes, rows: Ints, row_count: int) -> tuple[Nodes, Ints, Twins]:
-    """Distinct points and their rows, with one left of each group of twins."""
-    unchanged = points, rows, Twins(np.empty(0, SEGMENT), identity(0))
-    if not _may_have_twins(points):
+def merge_near_duplicates(points: Nodes, rows: Ints, row_count: int) -> tuple[Nodes, Ints, NearDuplicates]:
+    """Take distinct points and the row of each, and return them with only one left of each group."""
+    unchanged = (points, rows, NearDuplicates(np.empty(0, SEGMENT), identity(0)))
+    if not _may_have_near_duplicates(points):
         return unchanged
+
     parents = identity(len(points))
-    rings = identity(row_count)
-    links, groups = _grouped(points, parents)
-    if len(points) - len(links) <= count_colors(points):  # there is nothing else to join
+    links, groups = _find_groups(points, parents)
+    if len(points) - len(links) <= count_colors(points):  # Nothing would be left to join.
         return unchanged
+
     kept = np.empty(len(points), NODE)
     kept_rows = np.empty(len(points), np.int32)
-    size = 0
-    count = 0
+    kept_count = 0
     for i in range(len(points)):
-        if parents[i] == i or not _folds(groups[find(parents, i)], points[find(parents, i)]):
-            kept[size], kept_rows[size], size = points[i], rows[i], size + 1
+        root = find(parents, i)
+        if root == i or not _can_merge(groups[root], points[root]):
+            kept[kept_count] = points[i]
+            kept_rows[kept_count] = rows[i]
+            kept_count += 1
+
+    next_row = identity(row_count)
+    link_count = 0
     for i in range(len(links)):
         root = find(parents, links[i]["u"])
-        u = rows[links[i]["u"]]
-        v = rows[links[i]["v"]]
-        if _folds(groups[root], points[root]):
-            links[count]["u"], links[count]["v"], rings[u], rings[v], count = u, v, rings[v], rings[u], count + 1
-    return kept[:size], kept_rows[:size], Twins(links[:count], rings)
+        if _can_merge(groups[root], points[root]):
+            u = rows[links[i]["u"]]
+            v = rows[links[i]["v"]]
+            links[link_count]["u"] = u
+            links[link_count]["v"] = v
+            link_count += 1
+            next_row[u], next_row[v] = next_row[v], next_row[u]  # The swap splices two cycles into one.
+    return kept[:kept_count], kept_rows[:kept_count], NearDuplicates(links[:link_count], next_row)
 
 
 @inner
-def outermost(nodes: Array, rings: Array, node: int, towards: int) -> int:
-    """The twin of a node from which a segment towards another touches none of their links."""
-    if node >= len(rings):
+def outermost_duplicate(nodes: Array, next_row: Array, node: int, towards: int) -> int:
+    """Return the member of a node's group that lies furthest towards another node.
+
+    A segment from that member to the other node touches none of the group's links.
+    """
+    if node >= len(next_row):
         return node
-    here = nodes[node]
+
+    origin = nodes[node]
+    angle = math.atan2(nodes[towards]["y"] - origin["y"], nodes[towards]["x"] - origin["x"])
     best = node
-    twin = rings[node]
     furthest = 0.0
-    angle = math.atan2(nodes[towards]["y"] - here["y"], nodes[towards]["x"] - here["x"])
-    while twin != node:
-        ahead = (nodes[twin]["x"] - here["x"]) * math.cos(angle) + (nodes[twin]["y"] - here["y"]) * math.sin(angle)
+    member = next_row[node]
+    while member != node:
+        dx = nodes[member]["x"] - origin["x"]
+        dy = nodes[member]["y"] - origin["y"]
+        ahead = dx * math.cos(angle) + dy * math.sin(angle)
         if ahead > furthest:
-            best = twin
+            best = member
             furthest = ahead
-        twin = rings[twin]
+        member = next_row[member]
     return best

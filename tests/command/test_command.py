@@ -8,7 +8,7 @@ from matplotlib.image import imread
 
 import cesf_nb as cesf
 from cesf_nb.command import main
-from cesf_nb.command.arguments import METHODS, parser
+from cesf_nb.command.arguments import METHODS, make_parser
 from tests.files.samples import crossing_pairs
 from tests.oracles import assert_valid
 
@@ -99,7 +99,7 @@ def test_drawing_flags_reach_the_picture_and_the_page(run, tmp_path):
     [("tab20", "tab20"), ("red, #00f", ["red", "#00f"]), ("a, b=red,k=2=tan", {"a, b": "red", "k=2": "tan"})],
 )
 def test_palettes(text, value):
-    assert parser().parse_args(["solve", "a.csv", "--palette", text]).palette == value
+    assert make_parser().parse_args(["solve", "a.csv", "--palette", text]).palette == value
 
 
 def test_noise_strays_and_hover_stay_with_their_rows(run, tmp_path):

@@ -11,8 +11,8 @@ import numpy as np
 import pytest
 
 import cesf_nb as cesf
-from cesf_nb.command import main, warmup
-from cesf_nb.command.compiling import announced
+from cesf_nb.command import compilation, main
+from cesf_nb.command.compilation import report_compilation
 from cesf_nb.command.console import Console
 
 ROOT = Path(cesf.__file__).parents[1]
@@ -29,7 +29,7 @@ def test_help_has_examples_and_loads_nothing_heavy(line):
 def test_compilation_is_announced_once(capsys):
     double = numba.njit(lambda value: 2 * value)
     for expected in (1, 0):
-        with announced(Console(quiet=False, as_json=False)):
+        with report_compilation(Console(quiet=False, as_json=False)):
             double(1), double(1.0)
         assert capsys.readouterr().err.count("compiling") == expected
 
@@ -83,5 +83,5 @@ def test_a_terminal_without_a_size_shows_the_status(monkeypatch):
 
 
 def test_warmup_fails_where_nothing_can_be_kept(monkeypatch, capsys):
-    monkeypatch.setattr(warmup, "is_cached", lambda: False)
+    monkeypatch.setattr(compilation, "is_cached", lambda: False)
     assert main(["warmup"]) == 2 and "NUMBA_CACHE_DIR" in capsys.readouterr().err

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cesf_nb.files import limits
+from cesf_nb.files import size_limits
 from cesf_nb.files.reading import read
 from tests.files.samples import LABELS, POINTS, ROWS, assert_holds_sample, table, written
 
@@ -208,7 +208,7 @@ def test_faults_are_named(tmp_path, text, message):
     [("MAX_BYTES", "bytes"), ("MAX_ROWS", "lines"), ("MAX_COLUMNS", "columns"), ("MAX_CELLS", "cells")],
 )
 def test_limits(tmp_path, monkeypatch, limit, unit):
-    monkeypatch.setattr(limits, limit, 2)
+    monkeypatch.setattr(size_limits, limit, 2)
     for source in (written(tmp_path, CLEAN), io.StringIO(CLEAN)):
         with pytest.raises(ValueError, match=f"limit of 2 {unit}"):
             read(source)

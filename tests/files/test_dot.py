@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cesf_nb.files import limits
+from cesf_nb.files import size_limits
 from cesf_nb.files.reading import read
 from tests.files.samples import assert_holds_sample
 
@@ -89,7 +89,7 @@ def test_only_the_graph_has_a_charset_and_a_doubtful_one_gets_a_warning():
 
 
 def test_defaults_count_towards_a_limit(monkeypatch):
-    monkeypatch.setattr(limits, "MAX_ATTRIBUTES", 5)
+    monkeypatch.setattr(size_limits, "MAX_ATTRIBUTES", 5)
     with pytest.raises(ValueError, match="limit of 5 attributes"):
         labels_of("node [cluster=k] a b c")
 

@@ -8,7 +8,7 @@ import numpy as np
 import openpyxl
 import pytest
 
-from cesf_nb.files import limits
+from cesf_nb.files import size_limits
 from cesf_nb.files.reading import read
 from tests.files.samples import LABELS, POINTS, ROWS, assert_holds_sample, written
 
@@ -68,7 +68,7 @@ def test_archives_that_are_cut_short_or_unpack_too_far(monkeypatch):
     for file in (workbook(Data=SHEET), npz(points=POINTS)):
         with pytest.raises(ValueError, match="cannot be read"):
             read(io.BytesIO(file.read()[:-30]))
-    monkeypatch.setattr(limits, "MAX_BYTES", 10_000)
+    monkeypatch.setattr(size_limits, "MAX_BYTES", 10_000)
     with pytest.raises(ValueError, match="limit of 10,000 unpacked bytes"):
         read(npz(points=np.zeros((10_000, 2))))
 

@@ -6,7 +6,7 @@ import io
 import pandas as pd
 import pytest
 
-from cesf_nb.command.arguments import READING_FLAGS, given, parser
+from cesf_nb.command.arguments import READING_FLAGS, given_flags, make_parser
 from cesf_nb.files.reading import read
 from tests.files.samples import LABELS, POINTS, ROWS, assert_holds_sample, table
 
@@ -92,7 +92,7 @@ def test_a_number_that_is_also_a_name():
 
 @pytest.mark.parametrize(("flag", "header"), [("--header", True), ("--no-header", False)])
 def test_the_flags(flag, header):
-    assert given(parser().parse_args(["solve", "a.csv", flag]), READING_FLAGS) == {"header": header}
+    assert given_flags(make_parser().parse_args(["solve", "a.csv", flag]), READING_FLAGS) == {"header": header}
 
 
 @separators

@@ -16,7 +16,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import cesf_nb as cesf
-from cesf_nb.files import limits
+from cesf_nb.files import size_limits
 from cesf_nb.files.reading import read_rows
 from tests.files.samples import LABELS, POINTS, ROWS, assert_holds_sample, crossing_pairs, table, written
 
@@ -82,7 +82,7 @@ def test_gzip_of_any_format(tmp_path):
 
 
 def test_the_limit_is_on_what_is_unpacked(monkeypatch):
-    monkeypatch.setattr(limits, "MAX_BYTES", 10_000)
+    monkeypatch.setattr(size_limits, "MAX_BYTES", 10_000)
     for file in (io.BytesIO(gzip.compress(b"1,2\n" * 2501)), parquet(FRAME.assign(kind="a" * 20_000))):
         with pytest.raises(ValueError, match="limit of 10,000 unpacked bytes"):
             cesf.read(file)

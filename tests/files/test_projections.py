@@ -11,7 +11,7 @@ from shapely import box
 from shapely.geometry import shape
 
 import cesf_nb as cesf
-from cesf_nb.files.globe import on_the_globe
+from cesf_nb.crs.geographic import shapes_to_lon_lat
 from cesf_nb.inputs.instance import instance_of
 from cesf_nb.terrain.shapes import polygons_of
 
@@ -57,7 +57,7 @@ def test_written_regions_hold_the_points_that_they_held(area):
     hull = shapely.multipoints(points).convex_hull.buffer(np.ptp(points) / 1e4, quad_segs=1)
     cells = shapely.get_parts(shapely.voronoi_polygons(shapely.multipoints(points[:6]), extend_to=hull)) & hull
     regions = np.array([*cells, hull - cells[0].centroid.buffer(cells[0].area ** 0.5 / 9)])
-    written = np.array(on_the_globe(list(regions), area[0], points))
+    written = np.array(shapes_to_lon_lat(list(regions), area[0], points))
     assert shapely.is_valid(written).all() and box(-180, -90, 180, 90).covers(written).all()
     expected = shapely.contains_xy(regions[:, None], *points.T)
     np.testing.assert_array_equal(shapely.contains_xy(written[:, None], *degrees.T), expected)
@@ -67,7 +67,7 @@ def test_written_regions_hold_the_points_that_they_held(area):
 def test_a_written_line_follows_the_straight_one(area):
     _, points = scattered(*area)
     lines = shapely.multilinestrings(points[:12].reshape(6, 2, 2))
-    [written] = on_the_globe([lines], area[0], np.zeros((0, 2)))
+    [written] = shapes_to_lon_lat([lines], area[0], np.zeros((0, 2)))
     back = projected(shapely.get_coordinates(written.segmentize(0.05)), area[0])
     if area[0] == "EPSG:4326":
         back[:, 0] %= 360

@@ -186,7 +186,7 @@ def test_a_crs_that_is_not_on_the_earth_has_other_ways_out():
     assert forest.to_geopandas().length.sum() == pytest.approx(forest.length)
 
 
-def test_a_radius_keeps_regions_on_the_globe():
+def test_a_radius_keeps_regions_shapes_to_lon_lat():
     rim = gpd.GeoSeries(shapely.points([(-178, 0), (178, 0), (0, 60)]), crs=4326).to_crs("ESRI:54009")
     forest = solved(rim)
     assert "with a radius" in complaint(lambda: forest._as_file(".geojson", style="map"))

@@ -14,10 +14,10 @@ from shapely.geometry import mapping
 
 import cesf_nb as cesf
 from cesf_nb import testing
-from cesf_nb.files import limits
-from cesf_nb.files.polygons import read_polygons
+from cesf_nb.files import size_limits
+from cesf_nb.files.formats.geojson import read_geojson_polygons
 from cesf_nb.files.reading import read_rows
-from cesf_nb.files.table import Extras
+from cesf_nb.files.tables.point_rows import ExtraColumns
 from cesf_nb.geometry.terrain import Terrain
 from cesf_nb.inputs.instance import instance_of
 from cesf_nb.terrain.shapes import corners_of
@@ -35,10 +35,10 @@ def collection(*shapes, **members):
 def test_polygons_are_named_by_their_features():
     both = shapely.GeometryCollection([shapely.MultiPolygon([LAKE, box(7, 7, 8, 8)]), shapely.Point(0, 0)])
     with pytest.warns(UserWarning, match="skipped what is no polygon in features 2, 3"):
-        found = read_polygons(collection(shapely.force_3d(LAND), None, both), None)
+        found = read_geojson_polygons(collection(shapely.force_3d(LAND), None, both), None)
     assert found == {"the stream, feature 1": LAND, "the stream, feature 3": [LAKE, box(7, 7, 8, 8)]}
-    assert list(read_polygons(io.StringIO(shapely.to_geojson(LAKE)), None).values()) == [LAKE]
-    assert read_polygons(collection(), None) == {}
+    assert list(read_geojson_polygons(io.StringIO(shapely.to_geojson(LAKE)), None).values()) == [LAKE]
+    assert read_geojson_polygons(collection(), None) == {}
 
 
 @pytest.mark.parametrize(
@@ -46,7 +46,7 @@ def test_polygons_are_named_by_their_features():
     [(1, {}, 6378137 * math.pi / 4), (100, {}, 45), (1, {"crs": {"properties": {"name": "EPSG:3857"}}}, 45)],
 )
 def test_polygons_are_degrees_unless_they_cannot_be_or_say_otherwise(north, members, east):
-    shapes = read_polygons(collection(box(0, 0, 45, north), **members), "EPSG:3857")
+    shapes = read_geojson_polygons(collection(box(0, 0, 45, north), **members), "EPSG:3857")
     terrain = instance_of([(-5, 0), (-6, 0)], None, crs="EPSG:3857", obstacles=shapes).terrain
     assert terrain.obstacles["x"].max() == pytest.approx(east)
 
@@ -64,12 +64,12 @@ def test_polygons_are_degrees_unless_they_cannot_be_or_say_otherwise(north, memb
 )
 def test_bad_polygons(text, message):
     with pytest.raises(ValueError, match=message):
-        read_polygons(io.StringIO(text), None)
+        read_geojson_polygons(io.StringIO(text), None)
 
 
 def graph_in(statements, **options):
     text = f'graph {{ node [pos="0,0", cluster=1]; {statements} }}'
-    return read_rows(io.StringIO(text), extras=Extras(graph=True), **options)
+    return read_rows(io.StringIO(text), extras=ExtraColumns(graph=True), **options)
 
 
 @pytest.mark.parametrize(
@@ -93,14 +93,14 @@ def test_edges_follow_the_rows_that_are_kept():
 
 
 def test_edges_are_counted_before_they_are_made(monkeypatch):
-    monkeypatch.setattr(limits, "MAX_ROWS", 8)
+    monkeypatch.setattr(size_limits, "MAX_ROWS", 8)
     with pytest.raises(ValueError, match="limit of 8 edges"):
         graph_in("{a b c} -- {d e f}")
 
 
 def test_sizes_are_inches_in_dot_alone():
     np.testing.assert_array_equal(graph_in("a [width=2, height=.5]; b").boxes, [(144, 36), (np.nan, np.nan)])
-    text, extras = "x;y;width;height;kind\n0;0;1,5;2;a\n1;;9;9;a\n5;5;;1;b\n", Extras(boxes=("width", "height"))
+    text, extras = "x;y;width;height;kind\n0;0;1,5;2;a\n1;;9;9;a\n5;5;;1;b\n", ExtraColumns(boxes=("width", "height"))
     with pytest.warns(UserWarning) as caught:
         rows = read_rows(io.StringIO(text), extras=extras)
     assert rows.boxes.tolist() == [[1.5, 2], [0, 1]] and rows.labels.tolist() == ["a", "b"]

@@ -1,0 +1,27 @@
+"""The record in which the input of `solve` travels until it has been converted to arrays."""
+
+from collections.abc import Hashable, Sequence
+from typing import Any, NamedTuple
+
+from cesf_nb.argument_types import Crs
+
+
+class RawInput(NamedTuple):
+    """The arguments of `solve` that a graph can fill in, and what else a graph or a pandas index says of the rows."""
+
+    points: Any
+    colors: Any = None
+    x: Any = None
+    y: Any = None
+    color: Any = None
+    boxes: Any = None
+    names: Any = None
+    edges: Any = None
+    pos: Any = None
+    crs: Crs | None = None
+    keys: Sequence[Hashable] | None = None
+    """The node, or the entry of the index, for each row."""
+    titles: dict[str, str] | None = None
+    """What pictures call some of the labels."""
+    none_is_noise: bool = False
+    """Whether the label None marks the nodes outside all clusters of DOT, which are noise."""
