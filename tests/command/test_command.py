@@ -89,7 +89,8 @@ def test_plot_applies_each_flag_to_the_outputs_that_take_it(run, tmp_path):
 def test_drawing_flags_reach_the_picture_and_the_page(run, tmp_path):
     flags = "--palette red=#00ff00,blue=black --title Woods --alpha 1 --size 4x3 --dpi 50"
     assert run(f"plot forest.json {flags} -o a.png -o a.html -o a.csv")[0] == 0
-    pixels, page = imread("a.png"), (tmp_path / "a.html").read_text()
+    pixels = imread("a.png")
+    page = (tmp_path / "a.html").read_text()
     assert pixels.shape[:2] == (150, 200) and (pixels == (0, 1, 0, 1)).all(axis=2).any()
     assert "<title>Woods" in page and '"dot":"#00ff00"' in page
 

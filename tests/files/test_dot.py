@@ -101,11 +101,13 @@ SPELLINGS = {"k": "k", "-.5": "-.5", '"a" + "b"': "ab", "<<i>}</i>>": "<i>}</i>"
 @st.composite
 def graphs(draw):
     """The text of a graph, and the label of each node in turn."""
-    words, labels = ["graph", "{"], []
+    words = ["graph", "{"]
+    labels = []
 
     def statements(default, cluster, depth):
         for _ in range(draw(st.integers(1, 3))):
-            kind, spelling = draw(st.integers(0, 4 if depth < 3 else 2)), draw(st.sampled_from(sorted(SPELLINGS)))
+            kind = draw(st.integers(0, 4 if depth < 3 else 2))
+            spelling = draw(st.sampled_from(sorted(SPELLINGS)))
             if kind == 0:
                 words.extend([draw(st.sampled_from(["node", "NODE"])), "[", "cluster", "=", spelling, "]"])
                 default = SPELLINGS[spelling]

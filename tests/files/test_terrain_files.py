@@ -24,7 +24,8 @@ from cesf_nb.terrain.shapes import corners_of
 from tests.files.samples import crossing_pairs
 from tests.oracles import coordinates
 
-LAKE, LAND = box(2, 1, 5, 4) - box(3, 2, 4, 3), box(-1, -1, 9, 9)
+LAKE = box(2, 1, 5, 4) - box(3, 2, 4, 3)
+LAND = box(-1, -1, 9, 9)
 
 
 def collection(*shapes, **members):
@@ -100,7 +101,8 @@ def test_edges_are_counted_before_they_are_made(monkeypatch):
 
 def test_sizes_are_inches_in_dot_alone():
     np.testing.assert_array_equal(graph_in("a [width=2, height=.5]; b").boxes, [(144, 36), (np.nan, np.nan)])
-    text, extras = "x;y;width;height;kind\n0;0;1,5;2;a\n1;;9;9;a\n5;5;;1;b\n", ExtraColumns(boxes=("width", "height"))
+    text = "x;y;width;height;kind\n0;0;1,5;2;a\n1;;9;9;a\n5;5;;1;b\n"
+    extras = ExtraColumns(boxes=("width", "height"))
     with pytest.warns(UserWarning) as caught:
         rows = read_rows(io.StringIO(text), extras=extras)
     assert rows.boxes.tolist() == [[1.5, 2], [0, 1]] and rows.labels.tolist() == ["a", "b"]

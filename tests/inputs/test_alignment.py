@@ -73,7 +73,8 @@ def test_position_counts_where_there_is_nothing_to_match(points, index):
 
 
 def test_a_doubtful_index_gets_a_warning_whose_remedies_work():
-    frame, letters = TOWNS.set_axis([2, 0, 3, 1]), pd.Series(list("abcd"))
+    frame = TOWNS.set_axis([2, 0, 3, 1])
+    letters = pd.Series(list("abcd"))
     with pytest.warns(UserWarning, match=r"by its index.* \.loc .*colors\.to_numpy\(\)"):
         assert labels_of(cesf.solve(frame, letters)) == "cadb"
     assert labels_of(cesf.solve(frame, letters.loc[frame.index])) == "cadb"

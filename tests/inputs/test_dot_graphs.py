@@ -69,7 +69,8 @@ def test_a_dot_graph_takes_a_layout_and_then_has_no_use_for_inches():
 
 
 def test_pictures_call_a_cluster_by_its_label_and_all_else_by_its_name(solved, tmp_path):
-    forest, titles = solved(NESTED, "--graph"), ["Deck cluster_0", "Hold", "cluster_2"]
+    forest = solved(NESTED, "--graph")
+    titles = ["Deck cluster_0", "Hold", "cluster_2"]
     assert forest.labels == ("cluster_0", "cluster_1", "cluster_2")
     assert forest.joined.tolist() == [True] * 4 + [False] and forest.edges.tolist() == [[0, 4], [2, 3]]
     artists = forest.plot(Figure().add_subplot(), palette={"cluster_1": "red"})

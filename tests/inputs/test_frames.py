@@ -18,7 +18,9 @@ from cesf_nb import testing
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
-X, Y, TOPICS = [0.5, 4, 2, 7, 1, 6], [0.0, 1, 5, 3, 8, 6], ["b", "a", "b", "c", "c", "a"]
+X = [0.5, 4, 2, 7, 1, 6]
+Y = [0.0, 1, 5, 3, 8, 6]
+TOPICS = ["b", "a", "b", "c", "c", "a"]
 POINTS = np.c_[X, Y]
 COLUMNS = {"title": list("uvwxyz"), "UMAP_2": Y, "UMAP_1": X, "topic": TOPICS}
 TABLES = {
@@ -129,7 +131,8 @@ def written(forest, **options):
 def test_the_crs_is_kept_and_geojson_is_in_degrees():
     frame = gpd.GeoDataFrame({"topic": TOPICS}, geometry=shapely.points(POINTS / 10 + (14, 50)), crs=4326)
     forest = cesf.load(io.BytesIO(solved(frame.to_crs(31469))._as_file(".json")))  # whose axes are north, east
-    trees, regions = forest.to_geopandas(), forest.to_geopandas(style="map")
+    trees = forest.to_geopandas()
+    regions = forest.to_geopandas(style="map")
     assert forest.crs == trees.crs == regions.crs == "EPSG:31469"
     assert trees["length"].sum() == pytest.approx(trees.length.sum()) == pytest.approx(forest.length)
     assert frame.to_crs(31469).sjoin(regions)["label"].sort_index().tolist() == TOPICS

@@ -52,7 +52,8 @@ def test_keywords_override_the_attributes():
 
 def test_missing_sizes_suit_the_names_and_hold_no_other_point():
     rng = np.random.default_rng(0)
-    points, names = rng.normal(size=(80, 2)), ["", "Io", "Massachusetts", "Isle of Man"] * 20
+    points = rng.normal(size=(80, 2))
+    names = ["", "Io", "Massachusetts", "Isle of Man"] * 20
     instance = instance_of(points, range(80), names=names)
     sizes = instance.terrain.boxes
     assert not instance.doubts and (sizes.all(axis=1) == [bool(name) for name in names]).all()

@@ -15,7 +15,9 @@ from cesf_nb.terrain.shapes import polygons_of
 
 ENDS = [(-2, 0), (2, 0)]
 CORNERS = [(-1, -1), (1, -1), (1, 1), (-1, 1)]
-SQUARE, OTHER, LAND = Polygon(CORNERS), box(5, 5, 6, 7), box(-3, -3, 3, 3)
+SQUARE = Polygon(CORNERS)
+OTHER = box(5, 5, 6, 7)
+LAND = box(-3, -3, 3, 3)
 RING = box(-2.5, -0.5, -1.5, 0.5) - box(-2.2, -0.2, -1.8, 0.2)
 
 
@@ -51,7 +53,8 @@ def test_borders_that_meet_are_united():
 
 
 def test_shapes_are_converted_to_the_crs_of_the_points():
-    lake, points = geopandas.GeoSeries([box(0, 0, 45, 1)], crs=4326), [(-5, 0), (-6, 0)]
+    lake = geopandas.GeoSeries([box(0, 0, 45, 1)], crs=4326)
+    points = [(-5, 0), (-6, 0)]
     assert terrain_of(points, obstacles=lake, crs=3857).obstacles["x"].max() == pytest.approx(6378137 * np.pi / 4)
     assert terrain_of(points, obstacles=lake).obstacles["x"].max() == 45
     with pytest.raises(ValueError, match="name it with crs="):
@@ -59,7 +62,8 @@ def test_shapes_are_converted_to_the_crs_of_the_points():
 
 
 def test_forms_of_boxes():
-    frame, sizes = pd.DataFrame({"x": [-2, 2], "y": 0, "w": [1, 0], "h": [2, 3]}), [[1, 2], [0, 0]]
+    frame = pd.DataFrame({"x": [-2, 2], "y": 0, "w": [1, 0], "h": [2, 3]})
+    sizes = [[1, 2], [0, 0]]
     for boxes in (("w", "h"), ["3", "H"], frame[["w", "h"]], np.asfortranarray(sizes), sizes):
         assert terrain_of(frame, color=False, boxes=boxes).boxes.tolist() == sizes
     assert terrain_of(boxes=(1, 2)).boxes.tolist() == [[1, 2], [1, 2]]
@@ -125,7 +129,8 @@ def test_boxes_cut_other_colors_in_two_but_not_their_own(scale):
 
 
 def test_unjoined_rows_may_lie_anywhere_and_errors_count_them():
-    points, options = [(0, 0), (9, 9), *ENDS], {"obstacles": SQUARE, "within": LAND, "ignore": "n"}
+    points = [(0, 0), (9, 9), *ENDS]
+    options = {"obstacles": SQUARE, "within": LAND, "ignore": "n"}
     assert terrain_of(points, "nnab", boxes=[(20, 20), (1, 1), (1, 1), (1, 1)], **options).boxes[0, 0] == 20
     with pytest.raises(ValueError, match="row 1 of"):
         terrain_of(points, "naab", **options)
@@ -151,7 +156,8 @@ def test_a_box_that_holds_a_point_of_another_color_shrinks_with_one_warning():
 @pytest.mark.parametrize("seed", range(5))
 def test_boxes_in_a_heap_shrink_until_each_color_has_its_own(seed):
     rng = np.random.default_rng(seed)
-    points, colors = rng.random((30, 2)).round(1), rng.integers(3, size=30)
+    points = rng.random((30, 2)).round(1)
+    colors = rng.integers(3, size=30)
     forest = cesf.solve(points, colors, boxes=(0.25, 0.05), effort=0)
     testing.assert_valid(forest, points, colors, boxes=(0.25, 0.05))
     boxes = shapely.box(*(points - forest.boxes / 2).T, *(points + forest.boxes / 2).T)
