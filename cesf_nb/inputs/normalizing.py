@@ -162,7 +162,7 @@ def scaled_walls(problem: Problem, walls: Walls) -> Walls:
         starts_finite = math.isfinite(old["x0"]) and math.isfinite(old["y0"])
         ends_finite = math.isfinite(old["x1"]) and math.isfinite(old["y1"])
         if not (starts_finite and ends_finite):
-            raise ValueError("a coordinate of the obstacles is NaN or infinite")
+            raise ValueError("a coordinate of the obstacles is NaN or infinite; build them with make_obstacles")
 
         new = normalized[i]
         new["x0"] = _scale_down(old["x0"], problem.exponent)

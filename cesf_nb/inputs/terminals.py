@@ -16,7 +16,7 @@ from cesf_nb.inputs.coordinates import make_coordinates
 from cesf_nb.inputs.normalizing import dense_ranks
 from cesf_nb.inputs.raw_input import RawInput
 from cesf_nb.inputs.row_order import put_in_row_order
-from cesf_nb.jit import entry, jitted_as
+from cesf_nb.jit import InputError, entry, jitted_as
 from cesf_nb.messages import format_rows, warn
 
 _MAX_JITTED_LABEL = 2**53  # Labels are ranked as floats, which hold larger integers only roughly.
@@ -46,19 +46,27 @@ def _warn_of_null_label(rows: Array, labels: tuple[Hashable, ...]) -> None:
 def _make_terminals(points: Annotated[Array, np.float64, 2], colors: Longs = None) -> Nodes:  # type: ignore[assignment]
     """What jitted code runs when it calls `make_terminals`."""
     if points.shape[1] != 2:
-        raise ValueError("points must have shape (n, 2), not", points.shape[0], points.shape[1])
+        raise InputError(
+            "points must have shape (n, 2), not ({}, {}); give one row of x and y for each point",
+            points.shape[0],
+            points.shape[1],
+        )
     for i in range(len(points)):
         if not (math.isfinite(points[i, 0]) and math.isfinite(points[i, 1])):
-            raise ValueError("a coordinate is NaN or infinite, in the row", i)
+            raise InputError("a coordinate is NaN or infinite in row {}; leave that row out", i)
 
     labels = np.zeros(len(points))
     if colors is not None:
         if len(colors) != len(points):
-            raise ValueError("points and colors differ in length:", len(points), len(colors))
+            raise InputError(
+                "points and colors differ in length: {} points but {} colors; give one color for each point",
+                len(points),
+                len(colors),
+            )
         for i in range(len(points)):
             labels[i] = colors[i]
             if not abs(labels[i]) < _MAX_JITTED_LABEL:
-                raise ValueError("a color is NaN, or too large for jitted code, in the row", i)
+                raise InputError("the color is NaN or too large in row {}; use integers of size below 2**53", i)
 
     ranks, _ = dense_ranks(labels)
     rows = np.zeros(len(points), NODE)
