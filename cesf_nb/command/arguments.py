@@ -221,7 +221,7 @@ def _add_solver_flags(command: argparse.ArgumentParser) -> None:
     )
     add("--method", choices=METHODS, help="the search (auto, the default) or one of the paper's algorithms")
     add("--eps", type=positive_float, help="work until the forest is proven within 1 + EPS of the shortest")
-    add("--time-limit", type=positive_float, metavar="S", help="search for this many seconds, compilation aside")
+    add("--time-limit", type=nonnegative_float, metavar="S", help="search for this many seconds, compilation aside")
     add("--effort", type=nonnegative_float, metavar="E", help="scale the work; 0 is the first valid forest")
     add("--seed", type=nonnegative_int, metavar="N", help="without --time-limit, one seed gives one forest")
     add("--threads", type=positive_int, metavar="N", help="default: all cores")

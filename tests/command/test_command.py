@@ -57,6 +57,10 @@ def test_every_method(run, method):
     assert_valid(forest.nodes, forest.segments, [(-1, 0), (1, 0), (0, -1), (0, 1)], [1, 1, 0, 0])
 
 
+def test_a_time_limit_of_zero_is_taken_as_solve_takes_it():
+    assert make_parser().parse_args(["solve", "a.csv", "--time-limit", "0"]).time_limit == 0
+
+
 def test_solver_flags_reach_solve_and_others_keep_its_defaults(run, monkeypatch):
     calls = []
     monkeypatch.setattr(cesf, "solve", lambda *_, progress, **options: calls.append(options) or crossing_pairs())
