@@ -192,8 +192,25 @@ def _parse_polygon(rings: Any, place: int) -> Polygon:
 
 
 def _parse_ring(ring: Any, place: int) -> Array:
-    with contextlib.suppress(TypeError, ValueError, LookupError, OverflowError):
-        corners = np.array([position[:2] for position in ring], float)
-        if corners.shape[1:] == (2,) and len(corners) >= 3 and np.isfinite(corners).all():
-            return corners
+    corners = _parse_positions(ring)
+    if corners is not None and len(corners) >= 3:
+        return corners
+
+    # A ring is too long to show whole, so the position at fault is named if there is one.
+    if isinstance(ring, list) and any(isinstance(position, list) for position in ring):
+        for number, position in enumerate(ring, 1):
+            if _parse_positions([position]) is None:
+                raise ValueError(
+                    f"feature {place} has {short_repr(position)} as position {number} of a ring; "
+                    "a position must hold two finite numbers"
+                )
     raise ValueError(f"feature {place} has {short_repr(ring)} in place of a ring of 3 or more positions")
+
+
+def _parse_positions(positions: Any) -> Array | None:
+    """Return the x and y of some positions, or None unless each starts with two finite numbers."""
+    with contextlib.suppress(TypeError, ValueError, LookupError, OverflowError):
+        corners = np.array([position[:2] for position in positions], float)
+        if corners.shape[1:] == (2,) and np.isfinite(corners).all():
+            return corners
+    return None
