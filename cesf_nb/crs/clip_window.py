@@ -12,13 +12,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from cesf_nb.argument_types import Crs
 from cesf_nb.crs.densify import as_complex
 from cesf_nb.crs.projections import LON_LAT, is_in_degrees, make_converter
 from cesf_nb.extras import require
 from cesf_nb.geometry.records import Array
 
 if TYPE_CHECKING:
+    from pyproj import CRS
     from shapely import Geometry, Polygon
 
 _WEST, _SOUTH, _EAST, _NORTH = range(4)  # The order of the sides in an array of bounds.
@@ -40,7 +40,7 @@ class Window:
     """The part of the globe in which shapes matter to some points."""
 
     points: Array
-    crs: Crs
+    crs: str | CRS
     """The CRS of the points."""
     bounds: Array | None = None
     """West, south, east and north. East may be above 180. It is None if nothing can be clipped."""
@@ -63,7 +63,7 @@ class Window:
                 insets[side] = 0
         return require("shapely").box(*(self.bounds - _OUTWARD * insets))
 
-    def may_meet(self, polygons: list[Polygon], source: Crs) -> Array:
+    def may_meet(self, polygons: list[Polygon], source: str | CRS) -> Array:
         """Return a bool for each polygon, which is false only if it lies outside the window.
 
         Polygons in degrees are compared as they stand, since their datum moves them too little to matter.
@@ -75,7 +75,7 @@ class Window:
         is_finite = np.isfinite(shapely.bounds(polygons)).all(axis=1)
         return ~is_finite | np.any([shapely.intersects(envelopes, box) for _, box in self.shifted_boxes()], axis=0)
 
-    def holds_corners(self, shapes: list[Geometry], source: Crs) -> bool:
+    def holds_corners(self, shapes: list[Geometry], source: str | CRS) -> bool:
         """Whether all corners of the shapes are in the window."""
         assert self.bounds is not None
         west, south, east, north = self.bounds
@@ -86,7 +86,7 @@ class Window:
         return bool((((longitudes - west) % 360 <= east - west) & (south <= latitudes) & (latitudes <= north)).all())
 
 
-def find_window(points: Array, crs: Crs) -> Window:
+def find_window(points: Array, crs: str | CRS) -> Window:
     """Return the window that reaches as far from the points as their CRS serves, up to `_MAX_REACH_DEGREES`."""
     try:
         tight = _tight_bounds(points, crs)
@@ -109,7 +109,7 @@ def find_window(points: Array, crs: Crs) -> Window:
     return Window(points, crs, bounds, np.abs(bounds - tight))
 
 
-def _tight_bounds(points: Array, crs: Crs) -> Array | None:
+def _tight_bounds(points: Array, crs: str | CRS) -> Array | None:
     """Return the bounds of a seamless window that just holds the points, or None if there is none.
 
     The window leaves out the widest gap between their longitudes, or else the gap that holds the seam of the CRS.
@@ -131,7 +131,7 @@ def _tight_bounds(points: Array, crs: Crs) -> Array | None:
     return None
 
 
-def _move_side(bounds: Array, side: int, start: float, limit: float, crs: Crs) -> float:
+def _move_side(bounds: Array, side: int, start: float, limit: float, crs: str | CRS) -> float:
     """Return how far one side of a seamless window can move from `start` towards `limit`."""
 
     def with_side_at(degrees: float) -> Array:
@@ -167,7 +167,7 @@ def _sample_grid(bounds: Array) -> Array:
     return np.stack(np.meshgrid(longitudes, latitudes), -1).reshape(-1, 2)
 
 
-def _is_reversible(bounds: Array, crs: Crs) -> bool:
+def _is_reversible(bounds: Array, crs: str | CRS) -> bool:
     """Whether all of a window comes back to its place when it is converted to a CRS and back."""
     degrees = _sample_grid(bounds)
     projected = make_converter(LON_LAT, crs)(degrees)
@@ -180,7 +180,7 @@ def _is_reversible(bounds: Array, crs: Crs) -> bool:
     return bool(np.abs(errors).max() < _MAX_ROUND_TRIP_DEGREES)
 
 
-def _is_seamless(bounds: Array, crs: Crs) -> bool:
+def _is_seamless(bounds: Array, crs: str | CRS) -> bool:
     """Whether a CRS maps a window one to one, and without a seam, at which one step is far longer than the next."""
     if not _is_reversible(bounds, crs):
         return False

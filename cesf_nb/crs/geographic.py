@@ -11,13 +11,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from cesf_nb.argument_types import Crs
 from cesf_nb.crs.densify import Tolerance, densify_lines, repair_polygons, sample_sides, side_starts
 from cesf_nb.crs.projections import LON_LAT, lon_lat_transformer, make_converter, parse_crs, transform_points
 from cesf_nb.extras import require
 from cesf_nb.geometry.records import Array
 
 if TYPE_CHECKING:
+    from pyproj import CRS
     from shapely import Geometry
 
 _WRITTEN_DEVIATION = 1e-3  # A written side may deviate by this share of the extent of all shapes.
@@ -26,7 +26,7 @@ _AREA_DIMENSION = 2
 
 
 def shapes_to_lon_lat(
-    shapes: list[Geometry], crs: Crs, points: Array, max_deviation: float = _WRITTEN_DEVIATION
+    shapes: list[Geometry], crs: str | CRS, points: Array, max_deviation: float = _WRITTEN_DEVIATION
 ) -> list[Geometry]:
     """Convert Points, MultiLineStrings and Polygons. Each of the `points` stays on its side of each line."""
     shapely = require("shapely")
@@ -72,7 +72,7 @@ def _needs_no_cut(degrees: Array, turns: Array) -> bool:
 class _ShapeConverter:
     """Converts each kind of shape from one CRS to longitude and latitude."""
 
-    def __init__(self, crs: Crs, tolerance: Tolerance) -> None:
+    def __init__(self, crs: str | CRS, tolerance: Tolerance) -> None:
         self._shapely = require("shapely")
         self._crs = crs
         self._transformer = lon_lat_transformer(crs)

@@ -27,7 +27,8 @@ class WithCrs(NamedTuple):
     """Geometries, with the CRS that their file or table states."""
 
     geometries: Any
-    crs: Crs
+    crs: Any
+    """Text for points, and a `pyproj.CRS` for polygons."""
 
 
 def parse_crs(crs: Crs) -> CRS:
@@ -45,7 +46,7 @@ def is_in_degrees(crs: Crs) -> bool:
 
 
 @functools.lru_cache(8)
-def lon_lat_transformer(crs: Crs) -> Transformer:
+def lon_lat_transformer(crs: str | CRS) -> Transformer:
     """Return the transformer for writing GeoJSON. It does not wrap longitudes round at 180 degrees."""
     pyproj = require("pyproj")
     require("shapely")  # The writing needs it too, and the command calls this to fail before it solves.
@@ -59,7 +60,7 @@ def lon_lat_transformer(crs: Crs) -> Transformer:
 
 
 @functools.lru_cache(8)
-def make_converter(source: Crs, target: Crs) -> Converter:
+def make_converter(source: str | CRS, target: str | CRS) -> Converter:
     """Return the converter between two systems. A point that has no place in the target becomes infinite."""
     pyproj = require("pyproj")
     source = parse_crs(source)

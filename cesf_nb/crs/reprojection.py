@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from cesf_nb.argument_types import Crs
 from cesf_nb.crs.clip_window import Window
 from cesf_nb.crs.densify import Tolerance, densify_lines, node_rings, repair_polygons, sample_sides
 from cesf_nb.crs.geographic import shapes_to_lon_lat
@@ -17,6 +16,7 @@ from cesf_nb.extras import require
 from cesf_nb.geometry.records import Array
 
 if TYPE_CHECKING:
+    from pyproj import CRS
     from shapely import Geometry, Polygon
 
 _SIDE_DEVIATION = 1e-4  # A side may deviate by this share of the points' extent, or of its distance from them.
@@ -29,7 +29,7 @@ _MIN_WORLD_AREA = 5000  # In square degrees. The largest country has 3,000, and 
 
 
 def reproject_polygons(
-    polygons: dict[int, Polygon], source: Crs, window: Window
+    polygons: dict[int, Polygon], source: str | CRS, window: Window
 ) -> tuple[dict[int, Geometry | None], bool]:
     """Return what is left of each valid polygon in the CRS of the points, and whether the window cut any.
 
@@ -70,7 +70,7 @@ def _clip(shape: Geometry, boxes: list[tuple[int, Polygon]]) -> Geometry:
     return parts[0] if len(parts) == 1 else shapely.union_all(parts)
 
 
-def _project(shapes: list[Geometry], source: Crs, window: Window) -> list[Geometry | None]:
+def _project(shapes: list[Geometry], source: str | CRS, window: Window) -> list[Geometry | None]:
     """Densify each shape and convert it to the CRS of the points. One that has no place there gives None."""
     shapely = require("shapely")
     convert = make_converter(source, window.crs)
@@ -133,7 +133,7 @@ def _reach_of_trees(points: Array, obstacles: list[Polygon]) -> Geometry:
     return hull
 
 
-def is_world_layer(polygons: list[Polygon], systems: list[Crs]) -> bool:
+def is_world_layer(polygons: list[Polygon], systems: list[CRS | None]) -> bool:
     """Whether those of the polygons whose CRS is in degrees cover more than any country does."""
     distinct = {id(crs): crs for crs in systems if crs is not None}  # Hashing a CRS is slow.
     in_degrees = {key for key, crs in distinct.items() if is_in_degrees(crs)}

@@ -202,6 +202,6 @@ def parse_json(text: str) -> Any:
 
 def _nesting_depth(text: str) -> int:
     codes = np.frombuffer(_JSON_STRING.sub("", text).encode(errors="replace"), np.uint8)
-    codes = codes | 0x20  # In ASCII this bit turns square brackets into curly ones.
+    codes = codes | np.uint8(0x20)  # In ASCII this bit turns square brackets into curly ones.
     brackets = codes[(codes == ord("{")) | (codes == ord("}"))]
     return int(np.cumsum(np.where(brackets == ord("{"), 1, -1)).max(initial=0))

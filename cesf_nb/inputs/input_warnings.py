@@ -40,7 +40,7 @@ def find_input_warnings(rows: Array, labels: tuple[Hashable, ...], crs: str | No
             "the antimeridian, so the trees go the long way round the world. Take longitude % 360, or project the "
             "points first, as in frame.to_crs(3832) for the Pacific"
         )
-    elif is_geographic:
+    elif crs is not None and is_geographic:
         found["degrees"] = (
             f"the CRS {parse_crs(crs).name!r} is geographic, so lengths are in degrees, and one of longitude counts as "
             "much as one of latitude. Project the points first, as in frame.to_crs(frame.estimate_utm_crs())"

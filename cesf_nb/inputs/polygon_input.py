@@ -29,7 +29,8 @@ def shapes_of(obstacles: Any, within: Any, crs: str | None, rows: Array) -> tupl
     if within is not None and not border:
         raise ValueError("within holds no polygon, so no tree has room; give None for no border")
 
-    if foreign := _find_foreign_systems(obstacles + border, crs, rows):
+    foreign = _find_foreign_systems(obstacles + border, crs, rows)
+    if foreign and crs is not None:
         window = find_window(np.c_[rows["x"], rows["y"]], crs)
         obstacles, border = _bring_to_points_crs(obstacles, border, foreign, window)
 

@@ -149,7 +149,7 @@ def parse_rows(
     points = _parse_points(table, columns, is_wanted, decimal)
 
     labels = np.array(texts, dtype=object)
-    has_point = ~np.isnan(points).any(axis=1)
+    has_point = ~(np.isnan(points[:, 0]) | np.isnan(points[:, 1]))
     is_kept = has_point if "" in noise_labels else has_point & (labels != "")
     if not is_kept.any():
         raise ValueError(f"no {table.unit} has a label; choose another column with --color, or use --one-color")
