@@ -135,7 +135,7 @@ def test_tabs_win_over_the_spaces_in_a_label():
         (",x,y\n0,1,2\n0,3,4\n", [[1, 2, "0"], [3, 4, "0"]], "may be an index; give --color 1 or --one-color"),
     ],
 )
-def test_doubts_are_told(text, rows, warning):
+def test_each_guess_gets_a_warning(text, rows, warning):
     with pytest.warns(UserWarning, match=warning):
         assert rows_of(text) == rows
 
