@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cesf_nb.bounds.full_trees.assembly import assemble
-from cesf_nb.bounds.full_trees.bottleneck import kruskal_row
-from cesf_nb.bounds.full_trees.generation import generate, new_site
-from cesf_nb.bounds.full_trees.sharing import share_lengths
+from cesf_nb.bounds.full_trees.bottleneck_distance import kruskal_row
+from cesf_nb.bounds.full_trees.concatenation_bound import share_lengths
+from cesf_nb.bounds.full_trees.fst_generation import generate, new_site
+from cesf_nb.bounds.full_trees.tree_assembly import assemble
 from cesf_nb.bounds.spanning import STEINER_RATIO
 from cesf_nb.geometry.plane import distance
 from cesf_nb.geometry.records import NODE, SEGMENT, Array, Flags, Floats, Ints, Nodes, Segments

@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cesf_nb.bounds.exact.branching import explore
-from cesf_nb.bounds.exact.diagram import build_diagram
-from cesf_nb.bounds.exact.listing import list_branches
-from cesf_nb.bounds.exact.realizing import realized
-from cesf_nb.bounds.exact.refining import refine
+from cesf_nb.bounds.exact.branch_and_bound import explore
+from cesf_nb.bounds.exact.branch_listing import list_branches
+from cesf_nb.bounds.exact.parity_restriction import refine
+from cesf_nb.bounds.exact.perturbation import realized
 from cesf_nb.bounds.exact.space import CLOSEST, GRID, Space, is_over, new_space
-from cesf_nb.bounds.exact.table import fill_table
+from cesf_nb.bounds.exact.subset_table import fill_table
+from cesf_nb.bounds.exact.tree_diagram import build_diagram
 from cesf_nb.geometry.plane import bounding_box, magnitude
 from cesf_nb.geometry.records import SEGMENT, Array, Ints, Nodes, Segments
 from cesf_nb.geometry.sorting import group_by_color

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cesf_nb.bounds.full_trees.bottleneck import bottleneck, kruskal_row
+from cesf_nb.bounds.full_trees.bottleneck_distance import bottleneck, kruskal_row
 from cesf_nb.geometry.records import Array
 from cesf_nb.jit import inner
 

@@ -6,7 +6,7 @@ children.
 """
 
 from cesf_nb.bounds.exact.conflicts import choose_conflict
-from cesf_nb.bounds.exact.refining import refine
+from cesf_nb.bounds.exact.parity_restriction import refine
 from cesf_nb.bounds.exact.space import Space, is_over
 from cesf_nb.jit import borrow, inner, kernel
 

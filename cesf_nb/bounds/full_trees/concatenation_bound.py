@@ -11,7 +11,7 @@ import math
 
 import numpy as np
 
-from cesf_nb.bounds.full_trees.choice import good_order
+from cesf_nb.bounds.full_trees.greedy_concatenation import good_order
 from cesf_nb.bounds.full_trees.terminal_paths import Paths, lay_paths, new_paths
 from cesf_nb.geometry.disjoint_sets import union
 from cesf_nb.geometry.records import SEGMENT, Array

@@ -11,8 +11,8 @@ import math
 
 import numpy as np
 
+from cesf_nb.bounds.exact.branch_listing import limit_of
 from cesf_nb.bounds.exact.branch_shapes import BACK, SIXTH, full_length, position
-from cesf_nb.bounds.exact.listing import limit_of
 from cesf_nb.bounds.exact.space import NOTHING, WHOLE, Space, is_over, members, own_points, precedes, row
 from cesf_nb.geometry.plane import dot
 from cesf_nb.geometry.predicates import orient

@@ -7,7 +7,7 @@ therefore needs it only at two tilts, and no equation is solved.
 
 import math
 
-from cesf_nb.bounds.full_trees.bottleneck import bottleneck
+from cesf_nb.bounds.full_trees.bottleneck_distance import bottleneck
 from cesf_nb.bounds.full_trees.branches import (
     HEADINGS,
     MARGIN,

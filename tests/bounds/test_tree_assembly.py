@@ -1,8 +1,8 @@
 import numba
 import numpy as np
 
-from cesf_nb.bounds.full_trees.assembly import assemble
 from cesf_nb.bounds.full_trees.branches import FULL_TREE, VERTEX
+from cesf_nb.bounds.full_trees.tree_assembly import assemble
 from tests.oracles import assert_valid, coordinates
 
 

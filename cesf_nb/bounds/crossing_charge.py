@@ -17,7 +17,7 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from cesf_nb.bounds.hulls import convex_hull, heaviest_runs
+from cesf_nb.bounds.hull_runs import convex_hull, heaviest_runs
 from cesf_nb.geometry.records import NODE, Array, Floats, Ints, Nodes
 from cesf_nb.geometry.sorting import argsort, group_by_color, sorted_by
 from cesf_nb.jit import inner, kernel

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cesf_nb.bounds.full_trees.choice import choose
+from cesf_nb.bounds.full_trees.greedy_concatenation import choose
 from cesf_nb.bounds.full_trees.terminal_paths import new_paths
 from cesf_nb.geometry.records import NODE, SEGMENT, Array
 from cesf_nb.geometry.sweep import CROSSING, SAME_PLACE, contacts

@@ -23,7 +23,7 @@ from cesf_nb.bounds.full_trees.branches import (
     length_at,
     stretch,
 )
-from cesf_nb.bounds.full_trees.growth import add_terminal, try_pair, try_root
+from cesf_nb.bounds.full_trees.fst_construction import add_terminal, try_pair, try_root
 from cesf_nb.bounds.full_trees.kd_tree import build_cells, leaves_meeting, size
 from cesf_nb.geometry.records import Array, Record
 from cesf_nb.jit import borrow, inner

@@ -6,8 +6,8 @@ shortest tree over a smaller set.
 
 import math
 
+from cesf_nb.bounds.exact.branch_listing import list_branches
 from cesf_nb.bounds.exact.branch_shapes import full_length
-from cesf_nb.bounds.exact.listing import list_branches
 from cesf_nb.bounds.exact.space import Space, is_over, own_points, row
 from cesf_nb.geometry.plane import magnitude
 from cesf_nb.jit import borrow, inner, kernel

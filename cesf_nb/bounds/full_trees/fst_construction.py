@@ -2,7 +2,7 @@
 
 import math
 
-from cesf_nb.bounds.full_trees.bottleneck import bottleneck
+from cesf_nb.bounds.full_trees.bottleneck_distance import bottleneck
 from cesf_nb.bounds.full_trees.branches import (
     HEADINGS,
     MARGIN,
@@ -17,8 +17,7 @@ from cesf_nb.bounds.full_trees.branches import (
     unfold,
     unturned,
 )
-from cesf_nb.bounds.full_trees.kd_tree import deepest_in_lune, size
-from cesf_nb.bounds.full_trees.pruning import (
+from cesf_nb.bounds.full_trees.fst_pruning import (
     fails_lune,
     fails_rebuilding,
     fails_wedge,
@@ -27,6 +26,7 @@ from cesf_nb.bounds.full_trees.pruning import (
     trim,
     trim_above,
 )
+from cesf_nb.bounds.full_trees.kd_tree import deepest_in_lune, size
 from cesf_nb.geometry.plane import dot
 from cesf_nb.geometry.records import Record
 from cesf_nb.jit import inner
