@@ -1,15 +1,16 @@
-"""A charge for the detours that two colours force on each other when they alternate round their common hull.
+"""A charge for the detours that two colours force on each other when they alternate round their common convex hull.
 
-Send a ray straight outwards from each corner of that hull. Call a corner *rounded* if the other colour's tree meets
-its ray. Corners that are not rounded cannot alternate red, blue, red, blue: the two trees, prolonged by those rays,
-would have to cross. So the hull splits into a red arc and a blue arc, and each corner in the wrong arc is rounded.
-Projecting a tree onto the hull lengthens nothing and takes each ray to its corner. A tree is therefore no shorter
-than a Steiner tree over its own terminals and the corners that it rounds. The cheapest split bounds the pair.
+Send a ray straight outwards from each corner of that hull. Call a corner *bypassed* if the other colour's tree meets
+its ray. Corners that are not bypassed cannot alternate red, blue, red, blue: the two trees, prolonged by those rays,
+would have to cross. So the hull has a *split* into a red arc and a blue arc, such that each corner in the wrong arc is
+bypassed. Projecting a tree onto the hull lengthens nothing and takes each ray to its corner. A tree is therefore no
+shorter than a Steiner tree over its own terminals and the corners that it bypasses. The cheapest split bounds the pair.
 
-A tree needs no dead ends, so it even has terminals on both sides of a corner that it rounds. For a few terminals, all
-ways to share them between the two sides are tried.
+A tree needs no dead ends, so it even has terminals on both sides of a corner that it bypasses. Where they are few,
+every *partition* of them between the two sides is tried, and the two halves are bounded separately.
 
-`plan_detours` lists those enlarged sets of terminals as colours of a new instance; `detour_charge` reads its bounds.
+`plan_detours` lists all these sets of points as the colours of a new instance. Once the caller has bounded their
+Steiner trees, `detour_charge` adds up the charge.
 """
 
 import math
@@ -17,49 +18,64 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from cesf_nb.bounds.hull_runs import convex_hull, heaviest_runs
+from cesf_nb.bounds.hull_runs import MIN_ALTERNATING_RUNS, convex_hull, heaviest_runs
 from cesf_nb.geometry.records import NODE, Array, Floats, Ints, Nodes
 from cesf_nb.geometry.sorting import argsort, group_by_color, sorted_by
 from cesf_nb.jit import inner, kernel
 
-PAIR = np.dtype([("red", "i4"), ("blue", "i4"), ("first", "i4"), ("end", "i4")], align=True)
-"""Two colours. Each split of their hull has two of the sides `first` to `end`, for red and for blue."""
+COLOR_PAIR = np.dtype([("red", "i4"), ("blue", "i4"), ("first", "i4"), ("end", "i4")], align=True)
+"""Two colours, and their subproblems `first:end`. Each split of their hull has two in a row, for red and for blue."""
 
-_NEIGHBORS = 48  # colours tried with each colour
-_PARTNERS = 3  # pairs planned for each colour
-_WORTHWHILE = 0.002  # the least share of a pair's bound that a charge must promise
-_MOST_TO_SPLIT = 5  # terminals shared out in all ways
-_SPARE_POINTS = 2500  # small instances may plan this many terminals beyond their due
+_MAX_PAIRS_TRIED = 48  # with each colour, among those that follow it from left to right
+_MAX_PAIRS_PLANNED = 3  # with each colour
+_MIN_PROMISED_CHARGE = 0.002  # as a share of the pair's bound
+_MAX_PARTITIONED_POINTS = 5
+
+# The number of splits grows with the square of the runs, so only pairs with few terminals keep many runs.
+_SMALL_PAIR_SIZE = 60
+_SMALL_PAIR_RUNS = 8
+_MEDIUM_PAIR_SIZE = 200
+_MEDIUM_PAIR_RUNS = 6
+_MAX_SUBPROBLEMS_PER_PAIR = 2 * (_SMALL_PAIR_RUNS // 2) ** 2
+
+# The size of the new instance is limited to a multiple of the terminals, plus an allowance that serves small inputs.
+_DETOUR_POINTS_PER_TERMINAL = 3
+_EXTRA_DETOUR_POINTS = 2500
 
 
 class Detours(NamedTuple):
+    """The sets of points whose Steiner trees must be bounded. A *subproblem* is one colour's tree in one split."""
+
     terminals: Nodes
-    pairs: Annotated[Array, PAIR]
-    sides: Ints
-    """Side i has the colours `sides[i]` to `sides[i + 1]` of `terminals`, two for each way. None: it rounds nothing."""
+    """The new instance. Each partition takes two colours in a row, one for each half."""
+    pairs: Annotated[Array, COLOR_PAIR]
+    starts: Ints
+    """Subproblem i has the colours `starts[i] : starts[i + 1]`. It has none if its tree bypasses no corner."""
 
 
-class _Colors(NamedTuple):
-    """Colour c has `members[starts[c] : starts[c + 1]]`, and its hull has `corners[starts[c] : ends[c]]`."""
+class _ColorHulls(NamedTuple):
+    """Colour c has the terminals `members[starts[c] : starts[c + 1]]`, and the hull `corners[starts[c] : ends[c]]`."""
 
     starts: Array
     members: Array
     corners: Array
     ends: Array
     ranks: Array
-    """Each terminal's place in the order by x, then y."""
+    """Each terminal's place in the order by x and then y."""
 
 
 @inner
-def _hulls(terminals: Array) -> _Colors:
-    starts, members = group_by_color(terminals)
+def _color_hulls(terminals: Array) -> _ColorHulls:
     xs = np.empty(len(terminals))
-    ranks = np.empty(len(terminals))
+    ys = np.empty(len(terminals))
     for i in range(len(terminals)):
-        xs[i], ranks[i] = terminals[i]["x"], terminals[i]["y"]
-    order = sorted_by(xs, argsort(ranks))
+        xs[i], ys[i] = terminals[i]["x"], terminals[i]["y"]
+    order = sorted_by(xs, argsort(ys))
+    ranks = np.empty(len(terminals))
     for rank in range(len(order)):
         ranks[order[rank]] = rank
+
+    starts, members = group_by_color(terminals)
     corners = np.empty(len(terminals), np.int32)
     ends = np.empty(len(starts) - 1, np.int32)
     for color in range(len(ends)):
@@ -67,161 +83,206 @@ def _hulls(terminals: Array) -> _Colors:
         ends[color] = starts[color] + len(hull)
         for i in range(len(hull)):
             corners[starts[color] + i] = hull[i]
-    return _Colors(starts, members, corners, ends, ranks)
+    return _ColorHulls(starts, members, corners, ends, ranks)
 
 
 @inner
-def _both(items: Array, starts: Array, ends: Array, a: int, b: int) -> Array:
-    """The stretches a and b of `items`, one after the other."""
-    size = ends[a] - starts[a]
-    both = np.empty(size + ends[b] - starts[b], np.int32)
-    for i in range(len(both)):
-        both[i] = items[starts[a] + i if i < size else starts[b] + i - size]
-    return both
+def _join_slices(items: Array, starts: Array, ends: Array, a: int, b: int) -> Array:
+    """`items[starts[a] : ends[a]]`, followed by `items[starts[b] : ends[b]]`."""
+    size_a = ends[a] - starts[a]
+    size_b = ends[b] - starts[b]
+    joined = np.empty(size_a + size_b, np.int32)
+    for i in range(size_a):
+        joined[i] = items[starts[a] + i]
+    for i in range(size_b):
+        joined[size_a + i] = items[starts[b] + i]
+    return joined
 
 
 @inner
-def _runs_of(terminals: Array, colors: _Colors, a: int, b: int) -> tuple[Array, int, float]:
-    """The `heaviest_runs` of two colours: four, or more where the splits are cheap to bound."""
-    hull = convex_hull(terminals, sorted_by(colors.ranks, _both(colors.corners, colors.starts, colors.ends, a, b)))
-    members = _both(colors.members, colors.starts, colors.starts[1:], a, b)
-    return heaviest_runs(terminals, hull, members, 8 if len(members) <= 60 else 6 if len(members) <= 200 else 4)
+def _runs_of_pair(terminals: Array, hulls: _ColorHulls, red: int, blue: int) -> tuple[Array, int, float]:
+    """The `heaviest_runs` round the common hull of two colours."""
+    corners = _join_slices(hulls.corners, hulls.starts, hulls.ends, red, blue)
+    hull = convex_hull(terminals, sorted_by(hulls.ranks, corners))
+    members = _join_slices(hulls.members, hulls.starts, hulls.starts[1:], red, blue)
+
+    if len(members) <= _SMALL_PAIR_SIZE:
+        max_runs = _SMALL_PAIR_RUNS
+    elif len(members) <= _MEDIUM_PAIR_SIZE:
+        max_runs = _MEDIUM_PAIR_RUNS
+    else:
+        max_runs = MIN_ALTERNATING_RUNS
+    return heaviest_runs(terminals, hull, members, max_runs)
 
 
 @inner
-def _promising_pairs(terminals: Array, colors: _Colors, bounds: Array) -> tuple[Array, Array]:
-    """Pairs that alternate round their hull, and their order by the size of charge that they promise."""
-    count = len(bounds)
-    found = 0
-    lefts, rights = np.empty(count), np.zeros(count)
-    for color in range(count):
-        lefts[color] = colors.ranks[colors.corners[colors.starts[color]]]
-        for i in range(colors.starts[color], colors.ends[color]):
-            rights[color] = max(rights[color], colors.ranks[colors.corners[i]])
-    order = argsort(lefts)
-    pairs = np.empty(_NEIGHBORS * count, PAIR)
-    keys = np.empty(_NEIGHBORS * count)
-    for i in range(count):
-        for j in range(i + 1, min(i + 1 + _NEIGHBORS, count)):
-            a, b = order[i], order[j]
-            if lefts[b] < rights[a] and bounds[a] > 0 and bounds[b] > 0:
-                _, runs, lightest = _runs_of(terminals, colors, a, b)
-                promise = (runs // 2 - 1) * lightest
-                if promise > _WORTHWHILE * (bounds[a] + bounds[b]):
-                    pairs[found]["red"] = a
-                    pairs[found]["blue"] = b
-                    keys[found] = -promise
-                    found += 1
-    return pairs, argsort(keys[:found])
+def _promising_pairs(terminals: Array, hulls: _ColorHulls, bounds: Array) -> tuple[Array, Array]:
+    """Pairs of colours that alternate round their hull, and their order by the charge they promise, largest first."""
+    n_colors = len(bounds)
+    leftmost = np.empty(n_colors)
+    rightmost = np.zeros(n_colors)
+    for color in range(n_colors):
+        leftmost[color] = hulls.ranks[hulls.corners[hulls.starts[color]]]
+        for i in range(hulls.starts[color], hulls.ends[color]):
+            rightmost[color] = max(rightmost[color], hulls.ranks[hulls.corners[i]])
+    order = argsort(leftmost)
+
+    pairs = np.empty(_MAX_PAIRS_TRIED * n_colors, COLOR_PAIR)
+    keys = np.empty(_MAX_PAIRS_TRIED * n_colors)
+    n_pairs = 0
+    for i in range(n_colors):
+        for j in range(i + 1, min(i + 1 + _MAX_PAIRS_TRIED, n_colors)):
+            red, blue = order[i], order[j]
+            if leftmost[blue] < rightmost[red] and bounds[red] > 0 and bounds[blue] > 0:
+                _, n_runs, min_weight = _runs_of_pair(terminals, hulls, red, blue)
+                promise = (n_runs // 2 - 1) * min_weight  # Every split has at least so many runs in the wrong arc.
+                if promise > _MIN_PROMISED_CHARGE * (bounds[red] + bounds[blue]):
+                    pairs[n_pairs]["red"] = red
+                    pairs[n_pairs]["blue"] = blue
+                    keys[n_pairs] = -promise
+                    n_pairs += 1
+    return pairs, argsort(keys[:n_pairs])
 
 
 @inner
-def _add_ways(terminals: Array, items: Array, own: int, out: Array, used: int) -> int:
-    """Write to `out[used:]` each way to split a tree at a corner, as two new colours. Returns the size needed.
+def _points_to_join(terminals: Array, own: Array, corners: Array, n_runs: int, split: int) -> Array:
+    """One colour's `own` terminals, and then the corners that it bypasses in a split, with the heaviest corner last.
 
-    The `items` are the tree's `own` terminals, other corners that it rounds, and last that corner. Too many items are
-    left whole, which gives a weaker bound: one half is then the bare corner.
+    The splits are numbered by the arc of the colour with the even runs, which starts and ends with such a run.
     """
-    last = len(items) - 1
-    for mask in range(0, 1 << last, 2) if last <= _MOST_TO_SPLIT else range(1):
-        if last <= _MOST_TO_SPLIT and mask % (1 << own) == 0:  # each half has a terminal
-            continue
-        if used + last + 2 > len(out):
-            return len(out) + 1
-        for half in range(2):
-            label = out[used - 1]["color"] + 1 if used else 0
-            for i in range(last + 1):
-                if i == last or (mask >> min(i, _MOST_TO_SPLIT)) & 1 == half:
-                    out[used] = terminals[items[i]]
-                    out[used]["color"] = label
-                    used += 1
-    return used
-
-
-@inner
-def _items_of_side(terminals: Array, own: Array, corners: Array, runs: int, split: int) -> Array:
-    """One colour's `own` terminals, then the other's corners in its arc of a split, with the heaviest last."""
-    items = np.empty(len(own) + len(corners), np.int32)
-    count = len(own)
-    heaviest = 0.0
+    points = np.empty(len(own) + len(corners), np.int32)
     for i in range(len(own)):
-        items[i] = own[i]
-    start = 2 * (split % (runs // 2))
-    span = 2 * (split // (runs // 2))
+        points[i] = own[i]
+
+    arc_start = 2 * (split % (n_runs // 2))
+    arc_span = 2 * (split // (n_runs // 2))
+    count = len(own)
+    max_weight = 0.0
     for i in range(len(corners)):
         corner = corners[i]
-        in_even_arc = (corner["run"] - start) % runs <= span  # it starts and ends with an even run
-        is_other = terminals[corner["terminal"]]["color"] != terminals[own[0]]["color"]
-        if in_even_arc == (corner["run"] % 2 == 1) and is_other:
-            items[count] = corner["terminal"]
-            if corner["weight"] < heaviest:
-                items[count - 1], items[count] = items[count], items[count - 1]
+        is_in_even_arc = (corner["run"] - arc_start) % n_runs <= arc_span
+        is_in_wrong_arc = is_in_even_arc == (corner["run"] % 2 == 1)
+        is_foreign = terminals[corner["terminal"]]["color"] != terminals[own[0]]["color"]
+        if is_in_wrong_arc and is_foreign:
+            points[count] = corner["terminal"]
+            if corner["weight"] < max_weight:
+                points[count - 1], points[count] = points[count], points[count - 1]
             count += 1
-            heaviest = max(heaviest, corner["weight"])
-    return items[:count]
+            max_weight = max(max_weight, corner["weight"])
+    return points[:count]
+
+
+@inner
+def _add_partitions(terminals: Array, points: Array, n_own: int, instance: Array, size: int) -> int:
+    """Append to `instance[:size]` each way to cut a tree in two at the last of its `points`, as two new colours.
+
+    The first `n_own` points are the tree's own terminals. If there are too many points they all stay in one half, and
+    the other is the bare corner, which gives a weaker bound. Returns the new size, which exceeds the instance's length
+    if there was no room.
+    """
+    corner = len(points) - 1
+    is_partitioned = corner <= _MAX_PARTITIONED_POINTS
+    n_masks = 1 << corner if is_partitioned else 1
+
+    # Bit i of a mask is the half that has point i. Point 0 is always in half 0.
+    for mask in range(0, n_masks, 2):
+        if is_partitioned and mask % (1 << n_own) == 0:  # Half 1 would have no terminal.
+            continue
+        if size + len(points) + 1 > len(instance):
+            return len(instance) + 1
+
+        for half in range(2):
+            color = instance[size - 1]["color"] + 1 if size else 0
+            for i in range(len(points)):
+                half_of_point = (mask >> i) & 1 if is_partitioned else 0
+                if i == corner or half_of_point == half:
+                    instance[size] = terminals[points[i]]
+                    instance[size]["color"] = color
+                    size += 1
+    return size
 
 
 @kernel
 def plan_detours(terminals: Nodes, bounds: Floats) -> Detours:
-    """The splits of the most promising pairs, as far as three times the terminals, and some to spare, will go."""
-    colors = _hulls(terminals)
-    candidates, order = _promising_pairs(terminals, colors, bounds)
-    room = 3 * len(terminals) + _SPARE_POINTS
-    out = np.empty(room, NODE)
-    pairs = np.empty(len(order), PAIR)
-    sides = np.zeros(room + 40, np.int32)
-    partners = np.zeros(len(bounds), np.int32)
-    used = 0
-    planned = 0
-    listed = 0
+    """List the subproblems of the most promising pairs, as far as there is room. `bounds` are those of the colours."""
+    hulls = _color_hulls(terminals)
+    candidates, order = _promising_pairs(terminals, hulls, bounds)
+
+    capacity = _DETOUR_POINTS_PER_TERMINAL * len(terminals) + _EXTRA_DETOUR_POINTS
+    instance = np.empty(capacity, NODE)
+    pairs = np.empty(len(order), COLOR_PAIR)
+    starts = np.zeros(capacity + _MAX_SUBPROBLEMS_PER_PAIR + 1, np.int32)
+    pairs_by_color = np.zeros(len(bounds), np.int32)
+    size = 0
+    n_pairs = 0
+    n_subproblems = 0
+
     for i in order:
-        a, b = candidates[i]["red"], candidates[i]["blue"]
-        if max(partners[a], partners[b]) == _PARTNERS:
+        red, blue = candidates[i]["red"], candidates[i]["blue"]
+        if max(pairs_by_color[red], pairs_by_color[blue]) == _MAX_PAIRS_PLANNED:
             continue
-        corners, runs, _ = _runs_of(terminals, colors, a, b)
-        count = 2 * (runs // 2) ** 2
-        size = used
-        for side in range(count):
-            color = b if side % 2 else a
-            own = colors.members[colors.starts[color] : colors.starts[color + 1]]
-            items = _items_of_side(terminals, own, corners, runs, side // 2)
-            if len(items) > len(own):
-                size = _add_ways(terminals, items, len(own), out, size)
-            sides[listed + side + 1] = out[size - 1]["color"] + 1 if 0 < size <= room else 0
-        if size <= room:
-            pair = pairs[planned]
-            pair["red"] = a
-            pair["blue"] = b
-            pair["first"] = listed
-            pair["end"] = listed + count
-            partners[a], partners[b] = partners[a] + 1, partners[b] + 1
-            used = size
-            planned += 1
-            listed = listed + count
-    return Detours(out[:used], pairs[:planned], sides)
+
+        corners, n_runs, _ = _runs_of_pair(terminals, hulls, red, blue)
+        n_splits = (n_runs // 2) ** 2
+        new_size = size
+        for subproblem in range(2 * n_splits):
+            color = blue if subproblem % 2 else red
+            own = hulls.members[hulls.starts[color] : hulls.starts[color + 1]]
+            points = _points_to_join(terminals, own, corners, n_runs, subproblem // 2)
+            if len(points) > len(own):
+                new_size = _add_partitions(terminals, points, len(own), instance, new_size)
+            n_new_colors = instance[new_size - 1]["color"] + 1 if 0 < new_size <= capacity else 0
+            starts[n_subproblems + subproblem + 1] = n_new_colors
+        if new_size > capacity:  # The next pair overwrites what was written for this one.
+            continue
+
+        pair = pairs[n_pairs]
+        pair["red"] = red
+        pair["blue"] = blue
+        pair["first"] = n_subproblems
+        pair["end"] = n_subproblems + 2 * n_splits
+        pairs_by_color[red] += 1
+        pairs_by_color[blue] += 1
+        size = new_size
+        n_pairs += 1
+        n_subproblems += 2 * n_splits
+
+    return Detours(instance[:size], pairs[:n_pairs], starts)
+
+
+@inner
+def _extra_length(starts: Array, detour_bounds: Array, subproblem: int, own_bound: float) -> float:
+    """How far the bound of a subproblem, which is that of its cheapest partition, exceeds its colour's `own_bound`."""
+    if starts[subproblem] >= starts[subproblem + 1]:
+        return 0.0
+    shortest = math.inf
+    for half in range(starts[subproblem], starts[subproblem + 1], 2):
+        shortest = min(shortest, detour_bounds[half] + detour_bounds[half + 1])
+    return max(shortest - own_bound, 0.0)
 
 
 @kernel
 def detour_charge(detours: Detours, detour_bounds: Floats, bounds: Floats) -> float:
-    """What any valid forest must add to the sum of `bounds`. Each colour pays in one pair only."""
+    """What any valid forest must add to the sum of the colours' `bounds`, given those of the colours of `detours`.
+
+    One detour may serve several pairs. So only disjoint pairs are charged, which are matched greedily.
+    """
     pairs = detours.pairs
-    sides = detours.sides
-    keys = np.empty(len(detours.pairs))
+    keys = np.empty(len(pairs))
     for i in range(len(pairs)):
         cheapest = math.inf
-        for split in range(pairs[i]["first"], pairs[i]["end"], 2):
-            extra = 0.0
-            for side, color in ((split, pairs[i]["red"]), (split + 1, pairs[i]["blue"])):
-                shortest = math.inf if sides[side] < sides[side + 1] else 0.0
-                for way in range(sides[side], sides[side + 1], 2):
-                    shortest = min(shortest, detour_bounds[way] + detour_bounds[way + 1])
-                extra += max(shortest - bounds[color], 0.0)
-            cheapest = min(cheapest, extra)
+        for subproblem in range(pairs[i]["first"], pairs[i]["end"], 2):
+            red_extra = _extra_length(detours.starts, detour_bounds, subproblem, bounds[pairs[i]["red"]])
+            blue_extra = _extra_length(detours.starts, detour_bounds, subproblem + 1, bounds[pairs[i]["blue"]])
+            cheapest = min(cheapest, red_extra + blue_extra)
         keys[i] = -cheapest
-    paid = np.zeros(len(bounds), np.int32)
+
+    is_charged = np.zeros(len(bounds), np.bool_)
     charge = 0.0
     for i in argsort(keys):
-        if not (paid[pairs[i]["red"]] or paid[pairs[i]["blue"]]):
-            paid[pairs[i]["red"]] = paid[pairs[i]["blue"]] = 1
+        red, blue = pairs[i]["red"], pairs[i]["blue"]
+        if not (is_charged[red] or is_charged[blue]):
+            is_charged[red] = True
+            is_charged[blue] = True
             charge -= keys[i]
     return charge

@@ -1,7 +1,8 @@
-"""The cheap bound, from each colour's spanning tree and diameter."""
+"""The cheap lower bound, from each colour's minimum spanning tree and from two of its terminals that lie far apart."""
 
 import numpy as np
 
+from cesf_nb.bounds.round_down import round_down_spanning_bound
 from cesf_nb.geometry.plane import distance
 from cesf_nb.geometry.records import Array, Nodes, Segments
 from cesf_nb.geometry.sorting import group_by_color
@@ -12,29 +13,31 @@ STEINER_RATIO = 0.824
 
 
 @inner
-def _farthest(terminals: Array, members: Array, start: int) -> int:
-    best = start
+def _farthest_from(terminals: Array, members: Array, start: int) -> int:
+    farthest = start
     for member in members:
-        if distance(terminals[start], terminals[member]) > distance(terminals[start], terminals[best]):
-            best = member
-    return best
+        if distance(terminals[start], terminals[member]) > distance(terminals[start], terminals[farthest]):
+            farthest = member
+    return farthest
 
 
 @kernel
-def spanning_bound(terminals: Nodes, trees: Segments) -> float:
-    """A length that no forest falls below, from the segments of the `spanning_trees`.
+def spanning_bound(terminals: Nodes, spanning: Segments) -> float:
+    """A length that no forest falls below, given the segments of each colour's minimum `spanning` tree.
 
-    A tree is also at least as long as any two of its terminals are apart, which is exact for collinear colours.
+    A tree is also at least as long as any two of its terminals are apart. For a collinear colour that is exact.
     """
     starts, members = group_by_color(terminals)
-    spans = np.zeros(len(starts) - 1)
+    spanning_lengths = np.zeros(len(starts) - 1)
+    for i in range(len(spanning)):
+        edge = spanning[i]
+        spanning_lengths[edge["color"]] += distance(terminals[edge["u"]], terminals[edge["v"]])
+
     total = 0.0
-    for i in range(len(trees)):
-        spans[trees[i]["color"]] += distance(terminals[trees[i]["u"]], terminals[trees[i]["v"]])
-    for color in range(len(spans)):
-        group = members[starts[color] : starts[color + 1]]
-        one = _farthest(terminals, group, group[0])
-        total += max(
-            STEINER_RATIO * spans[color], distance(terminals[one], terminals[_farthest(terminals, group, one)])
-        )
-    return total * (1 - 2.3e-16 * (len(terminals) + 8))  # more than all rounding above
+    for color in range(len(spanning_lengths)):
+        own = members[starts[color] : starts[color + 1]]
+        one_end = _farthest_from(terminals, own, own[0])
+        other_end = _farthest_from(terminals, own, one_end)
+        total += max(STEINER_RATIO * spanning_lengths[color], distance(terminals[one_end], terminals[other_end]))
+
+    return round_down_spanning_bound(total, len(terminals))

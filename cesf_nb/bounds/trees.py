@@ -1,13 +1,18 @@
-"""A short tree for each colour, as if the others were not there, and a proven bound on the shortest."""
+"""A near-shortest Steiner tree for each colour, as if the others were not there, and a proven bound on the shortest.
+
+The method has the two phases of GeoSteiner: generate the full Steiner trees (FSTs) that may be part of a shortest tree,
+and then concatenate some of them. `full_trees/` holds both.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from cesf_nb.bounds.full_trees.bottleneck_distance import kruskal_row
-from cesf_nb.bounds.full_trees.concatenation_bound import share_lengths
-from cesf_nb.bounds.full_trees.fst_generation import generate, new_site
-from cesf_nb.bounds.full_trees.tree_assembly import assemble
+from cesf_nb.bounds.full_trees.bottleneck_distance import kruskal_order
+from cesf_nb.bounds.full_trees.concatenation_bound import solve_relaxation
+from cesf_nb.bounds.full_trees.fst_generation import generate_full_trees, new_fst_workspace
+from cesf_nb.bounds.full_trees.tree_assembly import assemble_tree
+from cesf_nb.bounds.round_down import MIN_RELIABLE_LENGTH, round_down_tree_bound
 from cesf_nb.bounds.spanning import STEINER_RATIO
 from cesf_nb.geometry.plane import distance
 from cesf_nb.geometry.records import NODE, SEGMENT, Array, Flags, Floats, Ints, Nodes, Segments
@@ -15,13 +20,15 @@ from cesf_nb.geometry.sorting import group_by_color
 from cesf_nb.geometry.spanning_trees import neighbor_pairs, spanning_trees
 from cesf_nb.jit import driver, inner, kernel
 
-ROUNDING = 1e-9
-"""The share taken off each bound, for the rounding of its sums."""
+_BONUS_TERMINALS = 200
+"""The colours share the budget of this many more terminals, so that FST generation can finish on small lattices."""
 
-_SMALLEST = 1e-60  # below this length, products underflow
-_SPARE_TERMINALS = 200  # their budget is shared among the colours, so that small lattices can finish
-_PROOF_ROUNDS = 300
-_QUICK_ROUNDS = 48
+_PROOF_ITERATIONS = 300
+_QUICK_ITERATIONS = 48
+"""The number of subgradient steps where a bound is sought, and where only a tree is."""
+
+_UNDRAWABLE_PENALTY = 2
+"""The factor on the length of an FST that cannot be drawn, which steers the concatenation to its parts."""
 
 
 class SteinerTrees(NamedTuple):
@@ -29,111 +36,166 @@ class SteinerTrees(NamedTuple):
     segments: Segments
     """One tree for each colour. Each is valid by itself, but colours may cross."""
     bounds: Floats
-    """For each colour, no tree over its terminals is shorter."""
+    """For each colour, a length that no tree over its terminals falls below."""
     complete: Flags
-    """For each colour, True if the bound rests on all full Steiner trees, False if on its spanning tree alone."""
+    """For each colour, True if the bound rests on a complete list of FSTs, and False if on the spanning tree alone."""
     total: float
     """The sum of the bounds."""
 
 
+class _OrderedColor(NamedTuple):
+    """The terminals of one colour, numbered in their `kruskal_order`."""
+
+    points: Array
+    """Their positions, as complex numbers."""
+    terminal_ids: Array
+    """Their indices among the terminals of all colours."""
+    bottlenecks: Array
+    """The table for `bottleneck_distance`."""
+    spanning: Array
+    """The segments of their minimum spanning tree, shortest first."""
+    edge_lengths: Array
+
+
 @inner
-def _in_a_row(terminals: Array, members: Array) -> tuple[Array, Array, Array, Array, Array]:
-    """One colour in the order of its `kruskal_row`: complex points, their indices among the terminals, bottleneck
-    distances, and the minimum spanning tree with its lengths."""
+def _order_color(terminals: Array, members: Array) -> _OrderedColor:
     count = len(members)
     own = np.zeros(count, NODE)
-    weights = np.empty(count - 1)
     for i in range(count):
-        own[i]["x"], own[i]["y"] = terminals[members[i]]["x"], terminals[members[i]]["y"]
+        own[i]["x"] = terminals[members[i]]["x"]
+        own[i]["y"] = terminals[members[i]]["y"]
+
     spanning = spanning_trees(count, neighbor_pairs(own))
+    edge_lengths = np.empty(count - 1)
     for i in range(count - 1):
-        weights[i] = distance(own[spanning[i]["u"]], own[spanning[i]["v"]])
-    places, bottlenecks = kruskal_row(spanning, weights, 0)
+        edge_lengths[i] = distance(own[spanning[i]["u"]], own[spanning[i]["v"]])
+
+    ranks, bottlenecks = kruskal_order(spanning, edge_lengths, 0)
     points = np.empty(count, np.complex128)
-    names = np.empty(count, np.int32)
+    terminal_ids = np.empty(count, np.int32)
     for i in range(count):
-        points[places[i]], names[places[i]] = complex(own[i]["x"], own[i]["y"]), members[i]
+        points[ranks[i]] = complex(own[i]["x"], own[i]["y"])
+        terminal_ids[ranks[i]] = members[i]
     for i in range(count - 1):
-        spanning[i]["u"], spanning[i]["v"] = places[spanning[i]["u"]], places[spanning[i]["v"]]
-    return points, names, bottlenecks, spanning, weights
+        spanning[i]["u"] = ranks[spanning[i]["u"]]
+        spanning[i]["v"] = ranks[spanning[i]["v"]]
+
+    return _OrderedColor(points, terminal_ids, bottlenecks, spanning, edge_lengths)
 
 
 @inner
-def _bound_and_order(trees: Array, vertices: Array, count: int, complete: bool, stop: Array) -> tuple[float, Array]:
-    """`share_lengths`, with the order chosen among drawable trees. The bound needs all, and is 0 unless `complete`."""
+def _concatenate(trees: Array, vertices: Array, count: int, is_complete: bool, stop: Array) -> tuple[float, Array]:
+    """A bound on the shortest tree over `count` terminals, and an order in which to try the FSTs for a short one.
+
+    The bound needs every FST, and is 0 unless the list `is_complete`. The order should avoid those that cannot be
+    drawn. So if there are any, their lengths are raised and the relaxation is solved again.
+    """
     bound = 0.0
-    if complete:
-        bound, order = share_lengths(trees, vertices, count, _PROOF_ROUNDS, stop)
-    again = not complete
+    if is_complete:
+        bound, order = solve_relaxation(trees, vertices, count, _PROOF_ITERATIONS, stop)
+
+    needs_order = not is_complete
     for t in range(len(trees)):
         if not trees[t]["drawable"]:
-            trees[t]["length"] = 2 * trees[t]["length"]
-            again = True
-    if again:
-        order = share_lengths(trees, vertices, count, _PROOF_ROUNDS if complete else _QUICK_ROUNDS, stop)[1]
+            trees[t]["length"] *= _UNDRAWABLE_PENALTY
+            needs_order = True
+
+    if needs_order:
+        iterations = _PROOF_ITERATIONS if is_complete else _QUICK_ITERATIONS
+        _, order = solve_relaxation(trees, vertices, count, iterations, stop)
     return bound, order
 
 
 @inner
-def _copy_out(tree: tuple[Array, Array], names: Array, color: int, used: int, nodes: Array, segments: Array) -> None:
-    """Write one colour's junctions to `nodes[used:]` and its segments to the start of `segments`."""
-    shift = used - len(names)
-    for i in range(len(names), len(tree[0])):
+def _solve_color(color: _OrderedColor, with_proof: bool, bonus: int, stop: Array) -> tuple[Array, Array, float, bool]:
+    """The nodes and segments of one colour's tree, its bound, and whether that rests on a complete list of FSTs."""
+    count = len(color.points)
+    space = new_fst_workspace(color.points, color.bottlenecks, color.spanning, with_proof)
+    is_complete = count <= 2
+    if count > 2 and color.edge_lengths[0] > MIN_RELIABLE_LENGTH:
+        generate_full_trees(space, bonus, stop)
+        is_complete = space.counters[0]["is_complete"] != 0
+
+    trees = space.trees[: space.counters[0]["n_trees"]]
+    vertices = space.vertices[: space.counters[0]["n_vertices"]]
+    bound, order = _concatenate(trees, vertices, count, is_complete, stop)
+
+    ratio_bound = 0.0
+    for length in color.edge_lengths:
+        ratio_bound += STEINER_RATIO * length
+    is_complete = is_complete and bound >= ratio_bound
+    if not is_complete:
+        bound = ratio_bound
+
+    nodes, segments = assemble_tree(color.points, trees, vertices, order)
+    return nodes, segments, round_down_tree_bound(bound, count), is_complete
+
+
+@inner
+def _copy_tree(
+    tree: tuple[Array, Array], terminal_ids: Array, color: int, n_nodes: int, nodes: Array, segments: Array
+) -> None:
+    """Write one colour's Steiner points to `nodes[n_nodes:]`, and its segments to the start of `segments`."""
+    tree_nodes, tree_segments = tree
+    count = len(terminal_ids)
+    shift = n_nodes - count
+    for i in range(count, len(tree_nodes)):
         node = nodes[shift + i]
-        node["x"], node["y"], node["color"] = tree[0][i]["x"], tree[0][i]["y"], color
-    for i in range(len(tree[1])):
-        u, v = tree[1][i]["u"], tree[1][i]["v"]
-        segments[i]["u"] = names[u] if u < len(names) else shift + u
-        segments[i]["v"] = names[v] if v < len(names) else shift + v
+        node["x"] = tree_nodes[i]["x"]
+        node["y"] = tree_nodes[i]["y"]
+        node["color"] = color
+
+    for i in range(len(tree_segments)):
+        u, v = tree_segments[i]["u"], tree_segments[i]["v"]
+        segments[i]["u"] = terminal_ids[u] if u < count else shift + u
+        segments[i]["v"] = terminal_ids[v] if v < count else shift + v
         segments[i]["color"] = color
 
 
 @kernel
-def steiner_trees(terminals: Nodes, prove: bool, stop: Ints) -> SteinerTrees:
-    """Each colour's tree and bound. Without `prove`, only full trees of up to four terminals are used: that is several
-    times faster, but proves nothing.
+def steiner_trees(terminals: Nodes, with_proof: bool, stop: Ints) -> SteinerTrees:
+    """Each colour's tree and bound.
+
+    Unless `with_proof` is set, only FSTs of up to four terminals are used. That is several times faster, but the bounds
+    then come from the spanning trees.
 
     Another thread may set `stop[0]`, an int32, to get a valid but weaker answer soon.
     """
     starts, members = group_by_color(terminals)
-    colors = len(starts) - 1
-    used = len(terminals)
-    drawn = 0
+    n_colors = len(starts) - 1
+    bounds = np.zeros(n_colors)
+    complete = np.zeros(n_colors, np.bool_)
     total = 0.0
-    nodes = np.zeros(2 * used, NODE)
-    segments = np.empty(2 * used, SEGMENT)
-    bounds = np.zeros(colors)
-    complete = np.zeros(colors, np.bool_)
-    for i in range(used):
+
+    n_nodes = len(terminals)
+    n_segments = 0
+    nodes = np.zeros(2 * len(terminals), NODE)
+    segments = np.empty(2 * len(terminals), SEGMENT)
+    for i in range(len(terminals)):
         nodes[i] = terminals[i]
-    for color in range(colors):
-        count = starts[color + 1] - starts[color]
-        complete[color] = count <= 2
-        if count < 2:
+
+    for color in range(n_colors):
+        own = members[starts[color] : starts[color + 1]]
+        if len(own) < 2:
+            complete[color] = True
             continue
-        points, names, bottlenecks, spanning, weights = _in_a_row(terminals, members[starts[color] : starts[color + 1]])
-        site = new_site(points, bottlenecks, spanning, prove)
-        if count > 2 and weights[0] > _SMALLEST:
-            generate(site, _SPARE_TERMINALS // colors, stop)
-            complete[color] = site.tally[0]["complete"]
-        trees = site.trees[: site.tally[0]["trees"]]
-        vertices = site.vertices[: site.tally[0]["vertices"]]
-        bound, order = _bound_and_order(trees, vertices, count, complete[color], stop)
-        fallback = 0.0
-        for weight in weights:
-            fallback += STEINER_RATIO * weight
-        complete[color] &= bound >= fallback
-        bounds[color] = max((bound if complete[color] else fallback) * (1 - ROUNDING) - count * _SMALLEST, 0.0)
-        total += bounds[color]
-        tree = assemble(points, trees, vertices, order)
-        _copy_out(tree, names, color, used, nodes, segments[drawn:])
-        used = used + len(tree[0]) - count
-        drawn = drawn + len(tree[1])
-    return SteinerTrees(nodes[:used], segments[:drawn], bounds, complete, total)
+
+        ordered = _order_color(terminals, own)
+        bonus = _BONUS_TERMINALS // n_colors
+        tree_nodes, tree_segments, bound, is_complete = _solve_color(ordered, with_proof, bonus, stop)
+        bounds[color] = bound
+        complete[color] = is_complete
+        total += bound
+
+        _copy_tree((tree_nodes, tree_segments), ordered.terminal_ids, color, n_nodes, nodes, segments[n_segments:])
+        n_nodes += len(tree_nodes) - len(own)
+        n_segments += len(tree_segments)
+
+    return SteinerTrees(nodes[:n_nodes], segments[:n_segments], bounds, complete, total)
 
 
 @driver
 def separate_trees(terminals: Array) -> tuple[Array, Array]:
-    """`(nodes, segments)` of the quick `steiner_trees`: each valid by itself, though colours may cross."""
+    """The nodes and segments of the `steiner_trees` without a proof. Each is valid by itself, but colours may cross."""
     trees = steiner_trees(terminals, False, np.zeros(1, np.int32))
     return trees.nodes, trees.segments

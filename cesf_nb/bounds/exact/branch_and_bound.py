@@ -6,70 +6,92 @@ children.
 """
 
 from cesf_nb.bounds.exact.conflicts import choose_conflict
-from cesf_nb.bounds.exact.parity_restriction import refine
-from cesf_nb.bounds.exact.space import Space, is_over
+from cesf_nb.bounds.exact.parity_restriction import restrict_parity
+from cesf_nb.bounds.exact.space import ExactWorkspace, must_stop
 from cesf_nb.jit import borrow, inner, kernel
 
-_TIE = 1e-10  # a forest must be shorter than the best by this much to be sought
+_MIN_INCUMBENT_GAIN = 1e-10  # a forest is sought only if it is shorter than the incumbent by this much
 
 
 @inner
-def _slack(space: Space, depth: int) -> float:
-    colors = len(space.starts) - 1
-    slack = space.tally[0]["cutoff"]
-    for color in range(colors):
-        slack -= space.diagrams[depth * colors + color]["least"]
+def _slack(space: ExactWorkspace, depth: int) -> float:
+    """How far the bound of the node at a depth is below the cutoff."""
+    n_colors = len(space.starts) - 1
+    slack = space.status[0]["cutoff"]
+    for color in range(n_colors):
+        slack -= space.diagrams[depth * n_colors + color]["shortest"]
     return slack
 
 
 @inner
-def _enter(space: Space, arrays: Space) -> None:
-    """Put the node on the stack whose diagrams are ready. If it has no conflict, its forest is the best so far."""
-    tally = space.tally[0]
-    tally["depth"], tally["nodes"] = tally["depth"] + 1, tally["nodes"] + 1
-    frame = space.frames[tally["depth"]]
-    slack = _slack(space, tally["depth"])
-    frame["tried"], frame["arcs"], frame["bests"] = 0, tally["arcs"], tally["bests"]
-    tally["full"] |= tally["depth"] == len(space.frames) - 1
-    size = choose_conflict(arrays, slack) if slack > 0 else 0
-    if size and not tally["full"]:
-        tally["cutoff"] = tally["cutoff"] - slack - _TIE
-        tally["kept"] = size
-        for i in range(size):
-            space.sketch[len(space.sketch) // 2 + i] = space.sketch[i]
+def _push_node(space: ExactWorkspace, workspace: ExactWorkspace) -> None:
+    """Push the node whose diagrams have been prepared. If it has no conflict, its forest becomes the incumbent."""
+    status = space.status[0]
+    status["depth"] += 1
+    status["n_search_nodes"] += 1
+    if status["depth"] == len(space.frames) - 1:
+        status["out_of_memory"] = 1
+
+    frame = space.frames[status["depth"]]
+    frame["n_children_tried"] = 0
+    frame["n_arcs"] = status["n_arcs"]
+    frame["n_best_arcs"] = status["n_best_arcs"]
+
+    slack = _slack(space, status["depth"])
+    forest_size = choose_conflict(workspace, slack) if slack > 0 else 0
+    if forest_size and not status["out_of_memory"]:
+        status["cutoff"] = status["cutoff"] - slack - _MIN_INCUMBENT_GAIN
+        status["incumbent_size"] = forest_size
+        for i in range(forest_size):
+            space.incumbent[i] = space.node_forest[i]
 
 
 @inner
-def _make_child(space: Space, arrays: Space, changed: int) -> bool:
-    """Ready the diagrams of the child in which one side of the conflict has `changed`, unless it is cut off."""
-    depth = space.tally[0]["depth"]
-    colors = len(space.starts) - 1
+def _prepare_child(space: ExactWorkspace, workspace: ExactWorkspace, flipped_path: int) -> bool:
+    """Make the diagrams of the child in which one path of the top node's conflict, 0 or 1, has the other parity.
+
+    Returns False if the child's bound reaches the cutoff.
+    """
+    depth = space.status[0]["depth"]
+    n_colors = len(space.starts) - 1
+    for color in range(n_colors):
+        space.diagrams[(depth + 1) * n_colors + color] = space.diagrams[depth * n_colors + color]
+
     conflict = space.conflicts[depth]
-    ends = conflict["ends"][0], conflict["ends"][1], conflict["ends"][2], conflict["ends"][3]
-    for color in range(colors):
-        space.diagrams[(depth + 1) * colors + color] = space.diagrams[depth * colors + color]
-    for side in (changed, 1 - changed):
-        color = conflict["colors"][side]
-        parity = conflict["parities"][side] ^ (side == changed)
-        slot = (depth + 1) * colors + color
-        if not refine(arrays, slot, color, ends, parity, space.diagrams[slot]["least"] + _slack(space, depth + 1)):
+    ends = (conflict["ends"][0], conflict["ends"][1], conflict["ends"][2], conflict["ends"][3])
+    for path in (flipped_path, 1 - flipped_path):
+        color = conflict["colors"][path]
+        parity = conflict["parities"][path]
+        if path == flipped_path:
+            parity = 1 - parity
+        slot = (depth + 1) * n_colors + color
+        limit = space.diagrams[slot]["shortest"] + _slack(space, depth + 1)
+        if not restrict_parity(workspace, slot, color, ends, parity, limit):
             return False
     return True
 
 
 @kernel
-def explore(arrays: Space) -> None:
-    """Search the colours' diagrams for forests under the tally's `cutoff`, and lower that to each one found."""
-    space = borrow(arrays)
-    tally = space.tally[0]
-    tally["depth"] = -1
-    _enter(space, arrays)
-    while tally["depth"] >= 0 and not is_over(space):
-        frame = space.frames[tally["depth"]]
-        rises = space.conflicts[tally["depth"]]["rises"]
-        if frame["tried"] == 2 or _slack(space, tally["depth"]) <= 0:
-            tally["depth"] -= 1
+def branch_and_bound(workspace: ExactWorkspace) -> None:
+    """Search the colours' diagrams for forests under the `cutoff`, and lower that to each forest that is found."""
+    space = borrow(workspace)  # The helpers read through this view, and pass the workspace itself on to other kernels.
+    status = space.status[0]
+    status["depth"] = -1
+    _push_node(space, workspace)
+
+    while status["depth"] >= 0 and not must_stop(space):
+        frame = space.frames[status["depth"]]
+        if frame["n_children_tried"] == 2 or _slack(space, status["depth"]) <= 0:
+            status["depth"] -= 1
             continue
-        tally["arcs"], tally["bests"], frame["tried"] = frame["arcs"], frame["bests"], frame["tried"] + 1
-        if _make_child(space, arrays, int(rises[1] < rises[0]) ^ (frame["tried"] - 1)):
-            _enter(space, arrays)
+
+        # Free the diagrams of the previous child.
+        status["n_arcs"] = frame["n_arcs"]
+        status["n_best_arcs"] = frame["n_best_arcs"]
+
+        rises = space.conflicts[status["depth"]]["rises"]
+        cheaper_path = 1 if rises[1] < rises[0] else 0
+        flipped_path = cheaper_path if frame["n_children_tried"] == 0 else 1 - cheaper_path
+        frame["n_children_tried"] += 1
+        if _prepare_child(space, workspace, flipped_path):
+            _push_node(space, workspace)

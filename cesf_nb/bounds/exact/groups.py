@@ -1,12 +1,14 @@
-"""Groups of colours that are solved by themselves. A valid forest stays valid without the other colours, so the bounds
-of disjoint groups add up, however they are chosen.
+"""Groups of colours that are small enough for the exact solver.
+
+A valid forest stays valid without some of its colours. So the bounds of disjoint groups add up, however the groups are
+chosen. Each group is named by one of its colours, its *leader*.
 """
 
 from typing import Annotated
 
 import numpy as np
 
-from cesf_nb.bounds.exact.space import MOST_POINTS, MOST_SETS
+from cesf_nb.bounds.exact.space import MAX_EXACT_POINTS, MAX_TABLE_SUBSETS
 from cesf_nb.bounds.lone import colors_at_fault
 from cesf_nb.geometry.disjoint_sets import find
 from cesf_nb.geometry.plane import distance
@@ -15,25 +17,43 @@ from cesf_nb.geometry.sorting import identity
 from cesf_nb.geometry.sweep import contacts
 from cesf_nb.jit import inner, kernel
 
-GROUP = np.dtype([(name, "f8") for name in ("colors", "points", "sets", "table", "length", "bound")])
-"""Sums over the colours of a group. `table` is a forecast of the work of their tables."""
+COLOR_GROUP = np.dtype(
+    [
+        ("colors", "f8"),  # how many it has
+        ("points", "f8"),
+        ("subsets", "f8"),  # the rows of its subset table
+        ("table", "f8"),  # a forecast of the work of filling that table
+        ("length", "f8"),  # of its trees in the forest
+        ("bound", "f8"),  # the sum of its colours' own bounds
+    ]
+)
 
-_TABLE_WORK = 600.0  # for each way to deal a colour's points onto three heaps
+_TABLE_WORK_PER_STEP = 600.0  # the table of a colour with m points takes 3^m steps
 
 
 @inner
-def _merge(leaders: Array, groups: Array, one: int, other: int, budget: float) -> None:
-    """Make one group of those of two colours, if it would be small enough."""
-    first = find(leaders, min(one, other))
-    second = find(leaders, max(one, other))
-    a, b = groups[first], groups[second]
-    fits = (a["points"] + b["points"] <= MOST_POINTS) & (a["sets"] + b["sets"] <= MOST_SETS)
-    if fits and first != second and a["table"] + b["table"] < budget:
-        a["colors"], a["points"] = a["colors"] + b["colors"], a["points"] + b["points"]
-        a["sets"], a["table"] = a["sets"] + b["sets"], a["table"] + b["table"]
-        a["length"], a["bound"] = a["length"] + b["length"], a["bound"] + b["bound"]
-        leaders[second] = first
-        b["colors"] = 0
+def _try_merge_groups(leaders: Array, groups: Array, color: int, other_color: int, budget: float) -> None:
+    """Merge the groups of two colours, if the exact solver could take the result within the `budget`."""
+    leader = find(leaders, min(color, other_color))
+    other_leader = find(leaders, max(color, other_color))
+    group = groups[leader]
+    other = groups[other_leader]
+    fits = (
+        group["points"] + other["points"] <= MAX_EXACT_POINTS
+        and group["subsets"] + other["subsets"] <= MAX_TABLE_SUBSETS
+        and group["table"] + other["table"] < budget
+    )
+    if leader == other_leader or not fits:
+        return
+
+    group["colors"] += other["colors"]
+    group["points"] += other["points"]
+    group["subsets"] += other["subsets"]
+    group["table"] += other["table"]
+    group["length"] += other["length"]
+    group["bound"] += other["bound"]
+    other["colors"] = 0
+    leaders[other_leader] = leader
 
 
 @kernel
@@ -43,69 +63,88 @@ def group_colors(
     forest: tuple[Nodes, Segments],
     bounds: Floats,
     budget: float,
-    is_whole: bool,
-) -> tuple[Ints, Annotated[Array, GROUP]]:
-    """Group the colours whose `own` trees touch, or else all. Returns each colour's leader, and each leader's group.
+    merge_all: bool,
+) -> tuple[Ints, Annotated[Array, COLOR_GROUP]]:
+    """Group the colours whose `own` trees touch, or with `merge_all` as many colours as fit.
 
-    The rows of other colours have no `colors`. Lengths are those in the `forest`.
+    Returns each colour's leader, and a record for each colour. That of a leader describes its group, and the others
+    have 0 `colors`. `bounds` are those of the single colours.
     """
-    leaders = identity(len(bounds))
-    groups = np.zeros(len(bounds), GROUP)
-    faults = contacts(own[0], own[1])
+    n_colors = len(bounds)
+    groups = np.zeros(n_colors, COLOR_GROUP)
     for i in range(len(terminals)):
         groups[terminals[i]["color"]]["points"] += 1
-    for i in range(len(forest[1])):
-        segment = forest[1][i]
-        groups[segment["color"]]["length"] += distance(forest[0][segment["u"]], forest[0][segment["v"]])
-    for color in range(len(bounds)):
+    nodes, segments = forest
+    for i in range(len(segments)):
+        segment = segments[i]
+        groups[segment["color"]]["length"] += distance(nodes[segment["u"]], nodes[segment["v"]])
+    for color in range(n_colors):
         group = groups[color]
-        size = min(groups[color]["points"], MOST_POINTS)
-        group["colors"], group["bound"] = 1, bounds[color]
-        group["sets"] = 2**size
-        group["table"] = _TABLE_WORK * 3**size
-    for i in range(len(bounds) if is_whole else len(faults)):
-        one, other = (0, i) if is_whole else colors_at_fault(faults[i], own[0], own[1])
-        _merge(leaders, groups, one, other, budget)
-    for color in range(len(bounds)):
+        size = min(group["points"], MAX_EXACT_POINTS)
+        group["colors"] = 1
+        group["bound"] = bounds[color]
+        group["subsets"] = 2**size
+        group["table"] = _TABLE_WORK_PER_STEP * 3**size
+
+    leaders = identity(n_colors)
+    if merge_all:
+        for color in range(n_colors):
+            _try_merge_groups(leaders, groups, 0, color, budget)
+    else:
+        own_nodes, own_segments = own
+        faults = contacts(own_nodes, own_segments)
+        for i in range(len(faults)):
+            a, b = colors_at_fault(faults[i], own_nodes, own_segments)
+            _try_merge_groups(leaders, groups, a, b, budget)
+
+    for color in range(n_colors):
         leaders[color] = find(leaders, color)
     return leaders, groups
 
 
 @kernel
 def terminals_of(terminals: Nodes, leaders: Ints, leader: int) -> tuple[Nodes, Ints]:
-    """A group's terminals, with colours from 0, and the index of each among all terminals."""
-    part = np.empty(MOST_POINTS, NODE)
-    names = np.empty(MOST_POINTS, np.int32)
-    ranks = np.empty(len(leaders), np.int32)
-    colors = count = 0
+    """The terminals of a group, with their colours renumbered from 0, and the index of each among all terminals."""
+    new_colors = np.empty(len(leaders), np.int32)
+    n_colors = 0
     for color in range(len(leaders)):
-        ranks[color], colors = colors, colors + (leaders[color] == leader)
+        if leaders[color] == leader:
+            new_colors[color] = n_colors
+            n_colors += 1
+
+    members = np.empty(MAX_EXACT_POINTS, NODE)
+    terminal_ids = np.empty(MAX_EXACT_POINTS, np.int32)
+    count = 0
     for i in range(len(terminals)):
-        if leaders[terminals[i]["color"]] == leader:
-            part[count] = terminals[i]
-            names[count] = i
-            part[count]["color"], count = ranks[terminals[i]["color"]], count + 1
-    return part[:count], names[:count]
+        color = terminals[i]["color"]
+        if leaders[color] == leader:
+            members[count] = terminals[i]
+            members[count]["color"] = new_colors[color]
+            terminal_ids[count] = i
+            count += 1
+    return members[:count], terminal_ids[:count]
 
 
 @kernel
-def among_all(terminals: Nodes, names: Ints, nodes: Nodes, segments: Segments) -> tuple[Nodes, Segments]:
-    """A group's forest as one over all terminals, in their colours."""
-    shift = len(terminals) - len(names)
-    colors = np.empty(len(names), np.int32)
+def among_all(terminals: Nodes, terminal_ids: Ints, nodes: Nodes, segments: Segments) -> tuple[Nodes, Segments]:
+    """Renumber a group's forest as one over all terminals, in their original colours. Other colours get no segments."""
+    count = len(terminal_ids)
+    original_colors = np.empty(count, np.int32)
+    for i in range(count):
+        original_colors[nodes[i]["color"]] = terminals[terminal_ids[i]]["color"]
+
+    shift = len(terminals) - count
     new_nodes = np.empty(len(nodes) + shift, NODE)
-    new_segments = np.empty(len(segments), SEGMENT)
     for i in range(len(terminals)):
         new_nodes[i] = terminals[i]
-    for i in range(len(names)):
-        colors[nodes[i]["color"]] = terminals[names[i]]["color"]
-    for i in range(len(names), len(nodes)):
+    for i in range(count, len(nodes)):
         new_nodes[i + shift] = nodes[i]
-        new_nodes[i + shift]["color"] = colors[nodes[i]["color"]]
+        new_nodes[i + shift]["color"] = original_colors[nodes[i]["color"]]
+
+    new_segments = np.empty(len(segments), SEGMENT)
     for i in range(len(segments)):
-        u = segments[i]["u"]
-        v = segments[i]["v"]
-        new = new_segments[i]
-        new["u"], new["v"] = names[u] if u < len(names) else u + shift, names[v] if v < len(names) else v + shift
-        new["color"] = colors[segments[i]["color"]]
+        u, v = segments[i]["u"], segments[i]["v"]
+        new_segments[i]["u"] = terminal_ids[u] if u < count else u + shift
+        new_segments[i]["v"] = terminal_ids[v] if v < count else v + shift
+        new_segments[i]["color"] = original_colors[segments[i]["color"]]
     return new_nodes, new_segments

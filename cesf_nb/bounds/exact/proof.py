@@ -1,6 +1,8 @@
-"""One proof, in rounds. Each shows that no forest is shorter than its cutoff, and the next raises that.
+"""The entry point of the exact solver, and its outer loop, which is a form of iterative deepening.
 
-So a proof that is cut short keeps its last whole round, and the lists never hold more than the round in hand needs.
+Each round shows that no forest is shorter than its *cutoff*, and the next round raises that. So a run that is cut short
+keeps the bound of its last whole round, and the lists never hold more than the current round needs. A round's *slack*
+is how far its cutoff lies above the sum of the colours' shortest separate trees.
 """
 
 import math
@@ -8,165 +10,222 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cesf_nb.bounds.exact.branch_and_bound import explore
+from cesf_nb.bounds.exact.branch_and_bound import branch_and_bound
 from cesf_nb.bounds.exact.branch_listing import list_branches
-from cesf_nb.bounds.exact.parity_restriction import refine
-from cesf_nb.bounds.exact.perturbation import realized
-from cesf_nb.bounds.exact.space import CLOSEST, GRID, Space, is_over, new_space
+from cesf_nb.bounds.exact.parity_restriction import restrict_parity
+from cesf_nb.bounds.exact.perturbation import make_valid_forest
+from cesf_nb.bounds.exact.space import (
+    MIN_POINT_DISTANCE,
+    PROBE_GRID_SIDE,
+    ExactWorkspace,
+    current_terminals,
+    must_stop,
+    new_exact_workspace,
+    table_row,
+)
 from cesf_nb.bounds.exact.subset_table import fill_table
 from cesf_nb.bounds.exact.tree_diagram import build_diagram
+from cesf_nb.bounds.round_down import pad_exact_goal, round_down_exact_bound
 from cesf_nb.geometry.plane import bounding_box, magnitude
 from cesf_nb.geometry.records import SEGMENT, Array, Ints, Nodes, Segments
 from cesf_nb.geometry.sorting import group_by_color
 from cesf_nb.jit import borrow, inner, kernel, lazy
 
-OUTCOMES = "proven", "shortened", "not drawn", "out of budget", "out of memory", "stopped", "points too close"
+OUTCOMES = ("proven", "shortened", "not drawn", "out of budget", "out of memory", "stopped", "points too close")
+"""The name of each outcome in a report. In those up to `NOT_DRAWN` the solver finished, and in the rest it gave up."""
 PROVEN, SHORTENED, NOT_DRAWN, OUT_OF_BUDGET, OUT_OF_MEMORY, STOPPED, TOO_CLOSE = range(len(OUTCOMES))
 
-_ROUNDING = 1e-9  # off the bound: this share of it, and as much of the box
-_PADDING = 1e-10  # on the limit of a list, for the rounding of the table
-_FIRST_SLACK = 0.02  # of the separate trees
-_GROWTH = 4.0  # of the work, from one round to the next
-_HOPELESS = 20.0  # budgets, by a forecast that errs low. One part in as many is spent before that is believed
+_TREE_LIMIT_PADDING = 1e-10  # covers the rounding errors of the subset table
+_NO_PATH = (0, 0, 0, 0)  # ends for which every tree has the parity 0
+
+_FIRST_SLACK_SHARE = 0.02  # of the separate trees
+_ROUND_WORK_GROWTH = 4.0  # the slack is raised so that each round takes about this many times the work of the last
+_MIN_WORK_EXPONENT = 2.0  # the work of a round is taken to grow at least with this power of its slack
+_LAST_STEP_POWER = 1.5  # a goal within this many steps is tried at once
+
+_HOPELESS_BUDGETS = 20.0
+"""The solver gives up if its forecast, which errs low, exceeds this many budgets. The forecast is only believed once
+one part in as many of the budget has been spent."""
 
 
 class Aim(NamedTuple):
     length: float
-    """Show that no forest is shorter, or find the shortest."""
+    """The solver shows that no forest is shorter than this, or else finds the shortest."""
     budget: int
+    """The most work to spend."""
     rules: int
+    """The pruning rules to use, which are `ALL_RULES` except in tests."""
 
 
 class Verdict(NamedTuple):
     bound: float
     nodes: Nodes
     segments: Segments
-    """A valid forest under the aim's length, if one was found. Otherwise there are no segments."""
+    """A valid forest that is shorter than the goal, if one was found. Otherwise there are no segments."""
     outcome: int
+    """An index into `OUTCOMES`."""
     work: int
     branchings: int
+    """The number of nodes of the branch and bound."""
 
 
 @inner
-def _in_unit_box(terminals: Array, order: Array) -> tuple[Array, float]:
-    """The probes, from the lower left corner of the box, and the power of two that is their unit."""
+def _place_probes(terminals: Array, order: Array) -> tuple[Array, float]:
+    """The terminals in `order` and then the grid, moved into the unit box, and the power of two that they shrank by."""
     left, bottom, right, top = bounding_box(terminals)
-    unit = math.ldexp(1.0, math.frexp(max(right - left, top - bottom))[1])
-    probes = np.empty(len(order) + GRID * GRID, np.complex128)
+    width = right - left
+    height = top - bottom
+    _, exponent = math.frexp(max(width, height))
+    unit = math.ldexp(1.0, exponent)
+
+    probes = np.empty(len(order) + PROBE_GRID_SIDE * PROBE_GRID_SIDE, np.complex128)
     for i in range(len(order)):
-        probes[i] = complex((terminals[order[i]]["x"] - left) / unit, (terminals[order[i]]["y"] - bottom) / unit)
-    for i in range(GRID * GRID):
-        probes[len(order) + i] = complex(i % GRID * (right - left), i // GRID * (top - bottom)) * (
-            1 / unit / (GRID - 1)
-        )
+        terminal = terminals[order[i]]
+        probes[i] = complex((terminal["x"] - left) / unit, (terminal["y"] - bottom) / unit)
+
+    grid_scale = 1 / unit / (PROBE_GRID_SIDE - 1)
+    for row in range(PROBE_GRID_SIDE):
+        for column in range(PROBE_GRID_SIDE):
+            probes[len(order) + row * PROBE_GRID_SIDE + column] = complex(column * width, row * height) * grid_scale
     return probes, unit
 
 
 @inner
-def _is_crowded(space: Space) -> bool:
-    closest = math.inf
+def _has_close_points(space: ExactWorkspace) -> bool:
     for i in range(len(space.points)):
         for j in range(i):
-            closest = min(closest, magnitude(space.points[i] - space.points[j]))
-    return closest < CLOSEST
+            if magnitude(space.points[i] - space.points[j]) < MIN_POINT_DISTANCE:
+                return True
+    return False
 
 
 @inner
-def _take_color(space: Space, color: int) -> int:
-    """Take the colours in hand in their order. Returns where the table has this one's shortest tree."""
-    tally = space.tally[0]
-    start = space.starts[color]
-    before = tally["table"] + (len(space.probes) << (start - space.starts[color - 1])) if color else 0
-    tally["color"] = color
-    tally["table"] = before
-    return before + (len(space.probes) << (space.starts[color + 1] - start)) - len(space.probes) + start
+def _select_color(space: ExactWorkspace, color: int) -> None:
+    """Make a colour the current one."""
+    status = space.status[0]
+    status["color"] = color
+    status["table_start"] = 0
+    for earlier in range(color):
+        status["table_start"] += len(space.probes) << (space.starts[earlier + 1] - space.starts[earlier])
 
 
 @inner
-def _run_round(space: Space, arrays: Space, separate: float, slack: float) -> None:
-    """Unless the work `is_over` after this, no forest is shorter than the tally's `cutoff`."""
-    tally = space.tally[0]
-    tally["cutoff"] = separate + slack
-    tally["spots"] = 0
-    tally["arcs"] = 0
-    tally["bests"] = 0
+def _shortest_tree_length(space: ExactWorkspace) -> float:
+    """The length of the current colour's shortest tree, with nothing in its way."""
+    first, count = current_terminals(space)
+    return space.table[table_row(space, (1 << count) - 1) + first]
+
+
+@inner
+def _run_round(space: ExactWorkspace, workspace: ExactWorkspace, separate_length: float, slack: float) -> None:
+    """Search for forests within a slack. Unless `must_stop` is true afterwards, none is shorter than the `cutoff`."""
+    status = space.status[0]
+    status["cutoff"] = separate_length + slack
+    status["n_vertices"] = 0
+    status["n_arcs"] = 0
+    status["n_best_arcs"] = 0
+
     for color in range(len(space.starts) - 1):
-        limit = space.tables[_take_color(space, color)] + slack + _PADDING
-        list_branches(arrays, limit)
-        build_diagram(arrays)
-        if is_over(space):
+        _select_color(space, color)
+        tree_limit = _shortest_tree_length(space) + slack + _TREE_LIMIT_PADDING
+        list_branches(workspace, tree_limit)
+        build_diagram(workspace)
+        if must_stop(space):
             return
-        if not refine(arrays, color, color, (0, 0, 0, 0), 0, limit):
-            tally["full"] = 1  # nothing else can keep a colour's shortest tree out of its diagram
-    if not is_over(space):
-        explore(arrays)
+
+        # This restricts nothing, but trims the diagram and finds its shortest tree. Only a lack of memory can fail it.
+        if not restrict_parity(workspace, color, color, _NO_PATH, 0, tree_limit):
+            status["out_of_memory"] = 1
+
+    if not must_stop(space):
+        branch_and_bound(workspace)
 
 
 @inner
-def _raise_bound(space: Space, arrays: Space, goal: float) -> tuple[float, bool]:
-    """The last cutoff that was proven, and whether it is final: the `goal`, or else the optimum."""
-    tally = space.tally[0]
-    separate = 0.0
+def _raise_bound(space: ExactWorkspace, workspace: ExactWorkspace, goal: float) -> tuple[float, bool]:
+    """Run the rounds. Returns the last cutoff that was proven, and whether it is final: the `goal`, or the optimum."""
+    status = space.status[0]
+    separate_length = 0.0
     for color in range(len(space.starts) - 1):
-        shortest = _take_color(space, color)
-        fill_table(arrays)
-        separate += space.tables[shortest]
-    if is_over(space):
+        _select_color(space, color)
+        fill_table(workspace)
+        separate_length += _shortest_tree_length(space)
+    if must_stop(space):
         return 0.0, False
-    wanted = goal - separate
-    proven = 0.0
-    slack = _FIRST_SLACK * separate + CLOSEST
-    last_cost = 1.0
-    while proven < wanted:
-        slack = min(slack, wanted)
-        began = tally["work"]
-        _run_round(space, arrays, separate, slack)
-        if is_over(space):
-            return separate + proven, False
-        if tally["kept"]:
-            return tally["cutoff"], True
-        cost = tally["work"] - began + 1.0
-        power = max(math.log(cost / last_cost) / math.log(slack / proven), 2.0) if proven else 2.0
-        is_far = cost * (wanted / slack) ** power > _HOPELESS * tally["budget"]
-        if is_far and _HOPELESS * tally["work"] > tally["budget"]:
-            return separate + slack, False
-        step = _GROWTH ** (1 / power)
-        proven = slack
-        slack = wanted if slack * step**1.5 > wanted else slack * step
-        last_cost = cost
-    return separate + proven, True
+
+    goal_slack = goal - separate_length
+    proven_slack = 0.0
+    slack = _FIRST_SLACK_SHARE * separate_length + MIN_POINT_DISTANCE
+    previous_work = 1.0
+    while proven_slack < goal_slack:
+        slack = min(slack, goal_slack)
+        work_before = status["work"]
+        _run_round(space, workspace, separate_length, slack)
+        if must_stop(space):
+            return separate_length + proven_slack, False
+        if status["incumbent_size"]:
+            return status["cutoff"], True
+
+        # Fit a power law to the work of the last two rounds, and forecast the work of reaching the goal.
+        work = status["work"] - work_before + 1.0
+        exponent = _MIN_WORK_EXPONENT
+        if proven_slack:
+            exponent = max(math.log(work / previous_work) / math.log(slack / proven_slack), _MIN_WORK_EXPONENT)
+        forecast = work * (goal_slack / slack) ** exponent
+        if forecast > _HOPELESS_BUDGETS * status["budget"] and _HOPELESS_BUDGETS * status["work"] > status["budget"]:
+            return separate_length + slack, False
+
+        previous_work = work
+        proven_slack = slack
+        step = _ROUND_WORK_GROWTH ** (1 / exponent)
+        slack = goal_slack if slack * step**_LAST_STEP_POWER > goal_slack else slack * step
+    return separate_length + proven_slack, True
 
 
 @inner
-def _verdict(arrays: Space, terminals: Array, order: Array, unit: float, aim: Aim) -> Verdict:
-    space = borrow(arrays)
-    nodes = terminals
-    segments = np.empty(0, SEGMENT)
-    bound = 0.0
-    outcome = TOO_CLOSE
-    tally = space.tally[0]
-    half = len(space.sketch) // 2
-    tally["budget"] = aim.budget
-    tally["rules"] = aim.rules
-    if not _is_crowded(space):
-        bound, is_final = _raise_bound(space, arrays, (aim.length / unit + 2 * _ROUNDING) * (1 + 2 * _ROUNDING))
-        outcome = (
-            PROVEN if is_final else OUT_OF_MEMORY if tally["full"] else STOPPED if space.stop[0] else OUT_OF_BUDGET
-        )
-    if tally["kept"]:
-        nodes, segments = realized(terminals, order, arrays.sketch[half : half + tally["kept"]], unit, arrays.stop)
-        outcome = outcome if outcome != PROVEN else SHORTENED if len(segments) else NOT_DRAWN
-    bound = max(bound - _ROUNDING * (1 + bound), 0.0) * unit
-    return Verdict(bound, nodes, segments, outcome, tally["work"], tally["nodes"])
+def _solve_in_unit_box(workspace: ExactWorkspace, length: float) -> tuple[float, int]:
+    """The bound, rounded down, and the outcome. That is `PROVEN` also where a forest under `length` was found."""
+    space = borrow(workspace)
+    if _has_close_points(space):
+        return 0.0, TOO_CLOSE
+
+    bound, is_final = _raise_bound(space, workspace, pad_exact_goal(length))
+    if is_final:
+        outcome = PROVEN
+    elif space.status[0]["out_of_memory"]:
+        outcome = OUT_OF_MEMORY
+    elif space.stop[0]:
+        outcome = STOPPED
+    else:
+        outcome = OUT_OF_BUDGET
+    return round_down_exact_bound(bound), outcome
 
 
 @lazy
 @kernel
-def prove(terminals: Nodes, aim: Aim, stop: Ints) -> Verdict:
-    """A bound for up to `MOST_POINTS` terminals with up to `MOST_SETS`, and their shortest forest if it beats the aim.
+def prove(terminals: Nodes, goal: Aim, stop: Ints) -> Verdict:
+    """A lower bound for the terminals, and their shortest forest if that is shorter than the goal.
 
+    There may be up to `MAX_EXACT_POINTS` terminals, whose colours have up to `MAX_TABLE_SUBSETS` subsets in all.
     Another thread may set `stop[0]`, an int32, to get a valid but weaker bound soon.
     """
     starts, order = group_by_color(terminals)
-    probes, unit = _in_unit_box(terminals, order)
-    return _verdict(new_space(probes, starts, stop), terminals, order, unit, aim)
+    probes, unit = _place_probes(terminals, order)
+    workspace = new_exact_workspace(probes, starts, stop)
+    status = workspace.status[0]
+    status["budget"] = goal.budget
+    status["rules"] = goal.rules
+    bound, outcome = _solve_in_unit_box(workspace, goal.length / unit)
+
+    nodes = terminals
+    segments = np.empty(0, SEGMENT)
+    if status["incumbent_size"]:
+        incumbent = workspace.incumbent[: status["incumbent_size"]]
+        nodes, segments = make_valid_forest(terminals, order, incumbent, unit, stop)
+        if outcome == PROVEN:
+            outcome = SHORTENED if len(segments) else NOT_DRAWN
+
+    # A record does not keep its array alive, so these are read through the workspace.
+    work = workspace.status[0]["work"]
+    branchings = workspace.status[0]["n_search_nodes"]
+    return Verdict(bound * unit, nodes, segments, outcome, work, branchings)

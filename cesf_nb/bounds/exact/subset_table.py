@@ -1,77 +1,105 @@
-"""For each set of a colour's terminals and each point, the shortest tree over them all, with nothing in its way.
+"""The subset table: for each subset of a colour and each probe, the shortest tree over both, with nothing in its way.
 
-Such a tree hangs from its point. Its lowest full tree has nothing below its leaves, and taking that away leaves the
-shortest tree over a smaller set.
+It is filled by a dynamic program over subsets in the manner of Dreyfus and Wagner, but with full Steiner trees as its
+steps. Let a tree hang from its probe. Its lowest full tree has nothing below its leaves, and taking that away leaves
+the shortest tree over a smaller subset. For m terminals this takes on the order of 3^m steps.
 """
 
 import math
 
 from cesf_nb.bounds.exact.branch_listing import list_branches
-from cesf_nb.bounds.exact.branch_shapes import full_length
-from cesf_nb.bounds.exact.space import Space, is_over, own_points, row
+from cesf_nb.bounds.exact.branch_shapes import full_tree_length
+from cesf_nb.bounds.exact.space import ExactWorkspace, current_terminals, has_bit, must_stop, table_row
 from cesf_nb.geometry.plane import magnitude
 from cesf_nb.jit import borrow, inner, kernel
 
+_TABLE_TIE = 1e-13  # a full tree must beat the other trees by this much to be tried as a part of larger ones
+_TABLE_WORK_PER_FULL_TREE = 5
+
 
 @inner
-def _enter_edges(space: Space) -> None:
-    first, count = own_points(space)
-    for i in range(row(space, 0), row(space, 1 << count)):
-        space.tables[i] = math.inf if i >= row(space, 1) else 0.0
+def _enter_edges(space: ExactWorkspace) -> None:
+    """Start the table with the empty subset and the single terminals. All other lengths are infinite."""
+    first, count = current_terminals(space)
+    for i in range(table_row(space, 0), table_row(space, 1)):
+        space.table[i] = 0.0
+    for i in range(table_row(space, 1), table_row(space, 1 << count)):
+        space.table[i] = math.inf
+
     for i in range(count):
+        row = table_row(space, 1 << i)
         for probe in range(len(space.probes)):
-            space.tables[row(space, 1 << i) + probe] = magnitude(space.probes[probe] - space.points[first + i])
+            space.table[row + probe] = magnitude(space.probes[probe] - space.points[first + i])
 
 
 @inner
-def _enter_full_trees(space: Space) -> None:
-    for i in range(len(space.points), space.tally[0]["branches"]):
-        here = row(space, space.loads[space.branches[i]["first"]]["set"])
-        for probe in range(0 if is_over(space) else len(space.probes)):
-            length = full_length(space.branches[i], space.probes[probe])
-            space.tables[here + probe] = min(space.tables[here + probe], length)
-    space.tally[0]["work"] += 5 * len(space.probes) * space.tally[0]["branches"]
+def _enter_full_trees(space: ExactWorkspace) -> None:
+    """Enter the full trees that the listed branches form with each probe. A branch's one load is its set of leaves."""
+    status = space.status[0]
+    for i in range(len(space.points), status["n_branches"]):
+        if must_stop(space):
+            break
+        branch = space.branches[i]
+        row = table_row(space, space.loads[branch["first_load"]]["subset"])
+        for probe in range(len(space.probes)):
+            space.table[row + probe] = min(space.table[row + probe], full_tree_length(branch, space.probes[probe]))
+    status["work"] += _TABLE_WORK_PER_FULL_TREE * len(space.probes) * status["n_branches"]
 
 
 @inner
-def _fill_row(space: Space, terminals: int) -> None:
-    """`by_set` gets whether a full tree over the set beats all others for some probe. Few sets have one."""
-    (first, count) = own_points(space)
-    here = row(space, terminals)
-    leaves = (terminals - 1) & terminals
-    tables = space.tables
-    lengths = space.inside
-    unbeaten = False
+def _fill_row(space: ExactWorkspace, subset: int) -> None:
+    """Lower the lengths of a subset to those of the best trees that consist of several full trees.
+
+    `by_subset` notes whether the subset's own full tree beats those for some probe. Few subsets have such a tree, and
+    only they are tried as the lowest full tree of a larger subset.
+    """
+    first, count = current_terminals(space)
+    table = space.table
+    composite_lengths = space.inside
     for probe in range(len(space.probes)):
-        lengths[probe] = math.inf
+        composite_lengths[probe] = math.inf
+
+    leaves = (subset - 1) & subset  # This runs through the proper subsets.
     while leaves:
-        space.tally[0]["work"] += 1
-        if space.by_set[leaves]:
-            lowest = row(space, leaves)
-            rest = row(space, terminals - leaves)
-            joined = math.inf
+        space.status[0]["work"] += 1
+        if space.by_subset[leaves]:
+            # The lowest full tree hangs from one of the other terminals, or from the probe.
+            rest = subset - leaves
+            leaves_row = table_row(space, leaves)
+            rest_row = table_row(space, rest)
+            from_terminal = math.inf
             for i in range(count):
-                joined = min(joined, tables[lowest + first + i] if (terminals - leaves) >> i & 1 else math.inf)
+                if has_bit(rest, i):
+                    from_terminal = min(from_terminal, table[leaves_row + first + i])
             for probe in range(len(space.probes)):
-                lengths[probe] = min(lengths[probe], tables[rest + probe] + min(joined, tables[lowest + probe]))
-            space.tally[0]["work"] += len(space.probes)
-        leaves = (leaves - 1) & terminals
+                length = table[rest_row + probe] + min(from_terminal, table[leaves_row + probe])
+                composite_lengths[probe] = min(composite_lengths[probe], length)
+            space.status[0]["work"] += len(space.probes)
+        leaves = (leaves - 1) & subset
+
+    row = table_row(space, subset)
+    has_best_full_tree = False
     for probe in range(len(space.probes)):
-        unbeaten |= tables[here + probe] < lengths[probe] - 1e-13
-        tables[here + probe] = min(tables[here + probe], lengths[probe])
-    space.by_set[terminals] = unbeaten
+        has_best_full_tree |= table[row + probe] < composite_lengths[probe] - _TABLE_TIE
+        table[row + probe] = min(table[row + probe], composite_lengths[probe])
+    space.by_subset[subset] = has_best_full_tree
 
 
 @kernel
-def fill_table(arrays: Space) -> None:
-    """Fill the table of the colour in hand twice: with spanning trees, which prune the list, and then from the list."""
-    space = borrow(arrays)
+def fill_table(workspace: ExactWorkspace) -> None:
+    """Fill the table of the current colour.
+
+    A first pass has only edges, and gives spanning trees. Those prune the list of branches for the final pass.
+    """
+    space = borrow(workspace)
+    _, count = current_terminals(space)
     _enter_edges(space)
-    for is_final in range(2):
+
+    for is_final in (False, True):
         if is_final:
-            list_branches(arrays, math.inf)
+            list_branches(workspace, math.inf)
             _enter_full_trees(space)
-        for terminals in range(1, 1 << own_points(space)[1]):
-            if is_over(space):
+        for subset in range(1, 1 << count):
+            if must_stop(space):
                 return
-            _fill_row(space, terminals)
+            _fill_row(space, subset)

@@ -1,255 +1,363 @@
-"""The *diagram* of a colour: all its trees up to a length, with their common parts shared.
+"""The *diagram* of a colour: all its trees up to a length, as a directed hypergraph that shares their common parts.
 
-A *state* is a set of terminals that hangs from a point, or from a junction of some full tree. An *arc* makes a state
-from two others, or from one. A tree is a choice of arcs that makes the state `WHOLE` from `NOTHING`.
+A *state* is a subset of terminals that hangs from a point, or from a Steiner point of some full tree. An *arc* makes a
+state from two others, its *parts*, either of which may be empty. A tree is a choice of arcs that makes `GOAL_STATE`
+from `EMPTY_STATE`.
 
-A ray runs straight down from each point. Arcs note which rays of foreign points they cross, since that tells on which
-side a path passes them. A tree that touches a foreign point can pass on either side, so an arc of no length flips it.
+A ray runs straight down from each point. Arcs mark which rays of foreign points they cross, since that tells on which
+side a path passes those points. A tree that touches a foreign point can pass on either side, so an arc of no length
+flips that mark.
 """
 
 import math
 
 import numpy as np
 
-from cesf_nb.bounds.exact.branch_listing import limit_of
-from cesf_nb.bounds.exact.branch_shapes import BACK, SIXTH, full_length, position
-from cesf_nb.bounds.exact.space import NOTHING, WHOLE, Space, is_over, members, own_points, precedes, row
+from cesf_nb.bounds.exact.branch_listing import TINY_DIVISOR, listing_limit
+from cesf_nb.bounds.exact.branch_shapes import full_tree_length, top_position
+from cesf_nb.bounds.exact.space import (
+    EMPTY_STATE,
+    GOAL_STATE,
+    ExactWorkspace,
+    color_mask,
+    current_terminals,
+    has_bit,
+    must_stop,
+    precedes,
+    table_row,
+)
+from cesf_nb.bounds.full_trees.branches import LEFT_60, RIGHT_60
 from cesf_nb.geometry.plane import dot
 from cesf_nb.geometry.predicates import orient
 from cesf_nb.geometry.records import Record
 from cesf_nb.geometry.sorting import argsort
-from cesf_nb.jit import borrow, inner, kernel
+from cesf_nb.jit import borrow, inner, kernel, widen
 
-_GRAZE = 1e-9  # a junction is off by far less, so only a point this near to its edges can be on the wrong side
+_Part = tuple[int, int, int]
+"""A part of an arc: its state, its marks, and the set of foreign points that its stem grazes."""
+
+_NO_PART = (EMPTY_STATE, 0, 0)
+
+_GRAZING_DISTANCE = 1e-9
+"""A Steiner point is off by far less, so only a point this near to its edges can seem to be on the wrong side."""
+
+_RAY_TEST_WORK = 5
+_ROOT_TEST_WORK = 5
+_NEW_ARC_WORK = 50
+_LOAD_VISIT_WORK = 3
+_SUBSET_SPLIT_WORK = 2
 
 
 @inner
-def _rays(space: Space, a: complex, b: complex, ends: int, is_exact: bool) -> tuple[int, int]:
-    """The foreign points, but for `ends`, whose rays a segment crosses; and those that it may run through."""
+def _rays_of_stem(space: ExactWorkspace, index: int, heading: complex, end: complex, end_point: int) -> tuple[int, int]:
+    """Two sets of foreign points: those whose rays a branch's stem crosses, and those that it may run through.
+
+    The stem ends at the position `end`, which is the point `end_point`, or a Steiner point if that is -1. The stem's
+    own ends are in neither set.
+    """
+    is_leaf = space.branches[index]["left"] < 0
+    is_exact = is_leaf and end_point >= 0
+    skipped = color_mask(space, space.status[0]["color"])
+    if is_leaf:
+        skipped |= 1 << index
+    if end_point >= 0:
+        skipped |= 1 << end_point
+
+    start = top_position(space.branches[index], heading)
+    a, b = (start, end) if precedes(start, end) else (end, start)
     crossed = 0
     grazed = 0
-    skipped = ends | members(space, space.tally[0]["color"])
-    a, b = (a, b) if precedes(a, b) else (b, a)
     for i in range(len(space.points)):
-        point = space.points[i]
-        if skipped >> i & 1:
+        if has_bit(skipped, i):
             continue
+        point = space.points[i]
         if precedes(a, point) != precedes(b, point):
             side = orient(a.real, a.imag, b.real, b.imag, point.real, point.imag)
-            crossed = crossed | int(side > 0) << i
-            grazed = grazed | int(side == 0) << i
+            if side > 0:
+                crossed |= 1 << i
+            elif side == 0:
+                grazed |= 1 << i
+
         if not is_exact:
-            miss = point - a - (b - a) * min(max(dot(point - a, b - a) / (dot(b - a, b - a) + 1e-300), 0.0), 1.0)
-            grazed |= int(dot(miss, miss) < _GRAZE * _GRAZE) << i
-    space.tally[0]["work"] += 5 * len(space.points)
+            along = dot(point - a, b - a) / (dot(b - a, b - a) + TINY_DIVISOR)
+            offset = point - a - (b - a) * min(max(along, 0.0), 1.0)
+            if dot(offset, offset) < _GRAZING_DISTANCE * _GRAZING_DISTANCE:
+                grazed |= 1 << i
+
+    space.status[0]["work"] += _RAY_TEST_WORK * len(space.points)
     return crossed, grazed
 
 
 @inner
-def _new_state(space: Space, at: complex, point: int) -> int:
-    tally = space.tally[0]
-    diagram = space.diagrams[space.tally[0]["color"]]
-    if tally["spots"] == len(space.spots):
-        tally["full"] = 1
-        return NOTHING
-    space.spots[tally["spots"]]["at"] = at
-    space.spots[tally["spots"]]["point"] = point
-    tally["spots"], diagram["states"] = tally["spots"] + 1, diagram["states"] + 1
-    return diagram["states"] - 1
+def _new_state(space: ExactWorkspace, position: complex, point: int) -> int:
+    """Add a state that hangs from a point, or from a Steiner point if `point` is -1."""
+    status = space.status[0]
+    if status["n_vertices"] == len(space.vertices):
+        status["out_of_memory"] = 1
+        return EMPTY_STATE
+
+    space.vertices[status["n_vertices"]]["position"] = position
+    space.vertices[status["n_vertices"]]["point"] = point
+    status["n_vertices"] += 1
+    diagram = space.diagrams[status["color"]]
+    diagram["n_states"] += 1
+    return diagram["n_states"] - 1
 
 
 @inner
-def _state_at(space: Space, terminals: int, point: int) -> int:
-    key = terminals * len(space.points) + point
-    if space.names[key] == NOTHING:
-        space.names[key] = _new_state(space, space.points[point], point)
-    return space.names[key] + 0
+def _point_state(space: ExactWorkspace, subset: int, point: int) -> int:
+    """The state in which a subset hangs from a point. It is added if it is new."""
+    key = subset * len(space.points) + point
+    if space.state_ids[key] == EMPTY_STATE:
+        space.state_ids[key] = _new_state(space, space.points[point], point)
+    return widen(space.state_ids[key])
 
 
 @inner
-def _add_arc(space: Space, head: int, length: float, left: tuple[int, int, int], right: tuple[int, int, int]) -> None:
-    """Each part is a state, its marks, and the points that its stem grazes. It gets an arc for either side of those."""
-    tally = space.tally[0]
-    left_flips = left[2]
-    right_flips = right[2]
-    while not tally["full"]:
-        arc = space.arcs[tally["arcs"]]
-        arc["head"], arc["left"], arc["right"], arc["length"], arc["through"] = head, left[0], right[0], length, 0.0
-        arc["left_marks"], arc["right_marks"] = left[1] ^ left_flips, right[1] ^ right_flips
-        arc["spot"] = tally["spots"] - space.diagrams[tally["color"]]["states"] + head
-        tally["arcs"], tally["work"] = tally["arcs"] + 1, tally["work"] + 50
-        tally["full"] |= 2 * tally["arcs"] >= len(space.arcs)
-        if left_flips == right_flips == 0:
+def _add_arcs(space: ExactWorkspace, head: int, length: float, left: _Part, right: _Part) -> None:
+    """Add an arc that makes the state `head`, once for each choice of sides at the points that its parts graze."""
+    status = space.status[0]
+    left_state, left_marks, left_grazed = left
+    right_state, right_marks, right_grazed = right
+    first_vertex = status["n_vertices"] - space.diagrams[status["color"]]["n_states"]
+
+    # The flips count down through the subsets of the grazed points, like the two digits of a number.
+    left_flips = left_grazed
+    right_flips = right_grazed
+    while not status["out_of_memory"]:
+        arc = space.arcs[status["n_arcs"]]
+        arc["head"] = head
+        arc["left"] = left_state
+        arc["right"] = right_state
+        arc["length"] = length
+        arc["through"] = 0.0
+        arc["left_marks"] = left_marks ^ left_flips
+        arc["right_marks"] = right_marks ^ right_flips
+        arc["vertex"] = first_vertex + head
+        status["n_arcs"] += 1
+        status["work"] += _NEW_ARC_WORK
+        if 2 * status["n_arcs"] >= len(space.arcs):  # `_sort_arcs` needs room for a copy.
+            status["out_of_memory"] = 1
+
+        if left_flips == 0 and right_flips == 0:
             return
-        right_flips = right_flips if left_flips else (right_flips - 1) & right[2]
-        left_flips = (left_flips - 1) & left[2]
+        if left_flips == 0:
+            right_flips = (right_flips - 1) & right_grazed
+        left_flips = (left_flips - 1) & left_grazed
 
 
 @inner
-def _hanging(space: Space, number: int, terminals: int, code: int, heading: complex, outside: float) -> int:
-    """The state of a branch with a load, in the full tree in hand. A new junction joins the queue of forks."""
-    tally = space.tally[0]
-    branch = space.branches[number]
+def _branch_state(
+    space: ExactWorkspace, index: int, subset: int, heap_index: int, heading: complex, outside: float
+) -> int:
+    """The state of a branch with a load, in the full tree that is being added. A new one is queued for splitting."""
+    status = space.status[0]
+    branch = space.branches[index]
     if branch["left"] < 0:
-        return _state_at(space, terminals, number)
-    for i in range(tally["forks"] - 1, -1, -1):
-        tally["work"] += 1
-        if space.forks[i]["code"] == code and space.forks[i]["set"] == terminals:
-            space.forks[i]["outside"] = min(space.forks[i]["outside"], outside)
-            return space.forks[i]["state"] + 0
-    fork = space.forks[tally["forks"]]
-    fork["heading"] = heading
-    fork["outside"] = outside
-    fork["set"] = terminals
-    fork["code"] = code
-    fork["branch"], fork["state"] = number, _new_state(space, position(branch, heading), -1)
-    tally["full"] |= tally["forks"] == len(space.forks) - 1
-    tally["forks"] += not tally["full"]
-    return fork["state"] + 0
+        return _point_state(space, subset, index)
+
+    for i in range(status["n_queued"] - 1, -1, -1):
+        status["work"] += 1
+        known = space.queue[i]
+        if known["heap_index"] == heap_index and known["subset"] == subset:
+            known["outside"] = min(known["outside"], outside)
+            return widen(known["state"])
+
+    queued = space.queue[status["n_queued"]]
+    queued["heading"] = heading
+    queued["outside"] = outside
+    queued["subset"] = subset
+    queued["heap_index"] = heap_index
+    queued["branch"] = index
+    queued["state"] = _new_state(space, top_position(branch, heading), -1)
+    if status["n_queued"] == len(space.queue) - 1:
+        status["out_of_memory"] = 1
+    if not status["out_of_memory"]:
+        status["n_queued"] += 1
+    return widen(queued["state"])
 
 
 @inner
-def _stem(space: Space, number: int, heading: complex, end: complex, point: int) -> tuple[int, int]:
-    """The `_rays` of a branch's stem, which ends at a point or (-1) at a junction."""
-    is_leaf = space.branches[number]["left"] < 0
-    ends = (1 << number if is_leaf else 0) | (1 << point if point >= 0 else 0)
-    return _rays(space, position(space.branches[number], heading), end, ends, is_leaf and point >= 0)
+def _split_load(space: ExactWorkspace, queued: Record) -> None:
+    """Add an arc for each way to share a queued branch's load between its two children."""
+    first, _ = current_terminals(space)
+    branch = space.branches[queued["branch"]]
+    left_index = widen(branch["left"])
+    right_index = widen(branch["right"])
+    left = space.branches[left_index]
+    right = space.branches[right_index]
 
+    position = top_position(branch, queued["heading"])
+    left_heading = queued["heading"] * RIGHT_60
+    right_heading = queued["heading"] * LEFT_60
+    left_crossed, left_grazed = _rays_of_stem(space, left_index, left_heading, position, -1)
+    right_crossed, right_grazed = _rays_of_stem(space, right_index, right_heading, position, -1)
 
-@inner
-def _split(space: Space, fork: Record) -> None:
-    """Add an arc for each way to share a junction's load between its two branches."""
-    branch = space.branches[fork["branch"]]
-    first = own_points(space)[0]
-    code = 2 * fork["code"]
-    i = branch["left"] + 0
-    j = branch["right"] + 0
-    at = position(branch, fork["heading"])
-    left_heading = fork["heading"] * BACK
-    right_heading = fork["heading"] * SIXTH
-    left_rays, left_grazed = _stem(space, i, left_heading, at, -1)
-    right_rays, right_grazed = _stem(space, j, right_heading, at, -1)
-    for b in range(space.branches[j]["first"], space.branches[j]["end"]):
-        space.by_set[space.loads[b]["set"]] = b
-    for a in range(space.branches[i]["first"], space.branches[i]["end"]):
-        ours = space.loads[a]["set"]
-        theirs = fork["set"] ^ space.loads[a]["set"]
-        b = space.by_set[theirs]
-        space.tally[0]["work"] = space.tally[0]["work"] + 3
-        if ours & theirs or not space.branches[j]["first"] <= b < space.branches[j]["end"]:
+    for j in range(right["first_load"], right["end_load"]):
+        space.by_subset[space.loads[j]["subset"]] = j
+
+    for i in range(left["first_load"], left["end_load"]):
+        space.status[0]["work"] += _LOAD_VISIT_WORK
+        left_subset = space.loads[i]["subset"]
+        right_subset = queued["subset"] ^ left_subset
+        j = space.by_subset[right_subset]  # This may be left over from another branch.
+        is_load_of_right = right["first_load"] <= j < right["end_load"] and space.loads[j]["subset"] == right_subset
+        if left_subset & right_subset or not is_load_of_right:
             continue
-        left_cost = space.loads[a]["cost"]
-        right_cost = space.loads[b]["cost"]
-        if space.loads[b]["set"] == theirs and fork["outside"] + left_cost + right_cost <= limit_of(space):
-            left = _hanging(space, i, ours, code, left_heading, fork["outside"] + right_cost)
-            right = _hanging(space, j, theirs, code + 1, right_heading, fork["outside"] + left_cost)
-            parts = (left, ours << first | left_rays, left_grazed), (right, theirs << first | right_rays, right_grazed)
-            _add_arc(space, fork["state"] + 0, 0.0, parts[0], parts[1])
+
+        left_cost = space.loads[i]["cost"]
+        right_cost = space.loads[j]["cost"]
+        outside = queued["outside"]
+        if outside + left_cost + right_cost <= listing_limit(space):
+            heap_index = 2 * queued["heap_index"]
+            left_state = _branch_state(space, left_index, left_subset, heap_index, left_heading, outside + right_cost)
+            right_state = _branch_state(
+                space, right_index, right_subset, heap_index + 1, right_heading, outside + left_cost
+            )
+            left_part = (left_state, (left_subset << first) | left_crossed, left_grazed)
+            right_part = (right_state, (right_subset << first) | right_crossed, right_grazed)
+            _add_arcs(space, widen(queued["state"]), 0.0, left_part, right_part)
 
 
 @inner
-def _add_full_tree(space: Space, number: int, point: int, length: float) -> None:
-    """The top arc bears the whole length. An edge that runs through a foreign point is left to its two halves."""
-    tally = space.tally[0]
-    branch = space.branches[number]
-    (first, count) = own_points(space)
-    heading = (space.points[point] - branch["apex"]) * (1 / length)
-    rays = -1
+def _add_full_tree(space: ExactWorkspace, index: int, point: int, length: float) -> None:
+    """Add the arcs of the full tree in which a branch's stem ends at a point. The top arc bears the whole length."""
+    status = space.status[0]
+    first, count = current_terminals(space)
+    all_terminals = (1 << count) - 1
+    branch = space.branches[index]
+    heading = (space.points[point] - branch["eq_point"]) * (1 / length)
+    status["n_queued"] = 0
+    status["work"] += _LOAD_VISIT_WORK * (branch["end_load"] - branch["first_load"])
+
+    crossed = -1  # The rays are worked out when the first load needs them.
     grazed = 0
-    done = 0
-    tally["forks"], tally["work"] = 0, tally["work"] + 3 * (branch["end"] - branch["first"])
-    for i in range(branch["first"], branch["end"]):
-        terminals = space.loads[i]["set"]
-        outside = length + space.tables[row(space, (1 << count) - 1 - terminals) + point]
-        if terminals << first >> point & 1 or outside + space.loads[i]["cost"] > limit_of(space):
+    for i in range(branch["first_load"], branch["end_load"]):
+        subset = space.loads[i]["subset"]
+        outside = length + space.table[table_row(space, all_terminals - subset) + point]
+        if has_bit(subset << first, point) or outside + space.loads[i]["cost"] > listing_limit(space):
             continue
-        if rays < 0:
-            rays, grazed = _stem(space, number, heading, space.points[point], point)
-        if grazed and branch["left"] < 0:
+        if crossed < 0:
+            crossed, grazed = _rays_of_stem(space, index, heading, space.points[point], point)
+        if grazed and branch["left"] < 0:  # An edge that runs through a foreign point is left to its two halves.
             return
-        below = _hanging(space, number, terminals, 1, heading, outside), terminals << first | rays, grazed
-        _add_arc(space, _state_at(space, terminals, point), length, below, (NOTHING, 0, 0))
-    while done < tally["forks"]:
-        _split(space, space.forks[done])
-        done += 1
+
+        state = _branch_state(space, index, subset, 1, heading, outside)
+        part = (state, (subset << first) | crossed, grazed)
+        _add_arcs(space, _point_state(space, subset, point), length, part, _NO_PART)
+
+    n_done = 0
+    while n_done < status["n_queued"]:
+        _split_load(space, space.queue[n_done])
+        n_done += 1
 
 
 @inner
-def _add_meetings(space: Space, terminals: int) -> None:
-    """Add the arcs that stay at one point. `by_set` gets the points from which the set can hang."""
-    (first, count) = own_points(space)
+def _add_point_states(space: ExactWorkspace, subset: int) -> None:
+    """Add the states in which a subset hangs from a point of a short enough tree. `by_subset` notes those points."""
+    first, count = current_terminals(space)
+    row = table_row(space, subset)
+    rest_row = table_row(space, (1 << count) - 1 - subset)
+    marks = subset << first
     points = 0
-    limit = limit_of(space)
-    here = row(space, terminals)
-    rest = row(space, (1 << count) - 1 - terminals)
-    marks = terminals << first
+
     for point in range(len(space.points)):
-        if space.tables[here + point] + space.tables[rest + point] <= limit:
-            points = points | 1 << point
-            state = _state_at(space, terminals, point)
-            if marks == 1 << point:
-                _add_arc(space, state, 0.0, (NOTHING, 0, 0), (NOTHING, 0, 0))
-            elif not first <= point < first + count:
-                _add_arc(space, state, 0.0, (state, marks | 1 << point, 0), (NOTHING, 0, 0))
-    space.by_set[terminals] = points
-    others = terminals & (terminals - 1)
-    b = others if points else 0
-    while b:
-        a = terminals - b
-        space.tally[0]["work"] = space.tally[0]["work"] + 2
-        common = points & space.by_set[a] & space.by_set[b]
-        for point in range(len(space.points) if common else 0):
-            if common >> point & 1 and (marks >> point & 1 == 0 or 1 << point in (a << first, b << first)):
-                cost = space.tables[row(space, a) + point] + space.tables[row(space, b) + point]
-                if cost + space.tables[rest + point] <= limit:
-                    parts = (_state_at(space, a, point), a << first, 0), (_state_at(space, b, point), b << first, 0)
-                    _add_arc(space, _state_at(space, terminals, point), 0.0, parts[0], parts[1])
-        b = (b - 1) & others
+        if space.table[row + point] + space.table[rest_row + point] <= listing_limit(space):
+            points |= 1 << point
+            state = _point_state(space, subset, point)
+            if marks == 1 << point:  # A terminal hangs from itself for nothing.
+                _add_arcs(space, state, 0.0, _NO_PART, _NO_PART)
+            elif not first <= point < first + count:  # The tree may change sides at a foreign point.
+                _add_arcs(space, state, 0.0, (state, marks | (1 << point), 0), _NO_PART)
+    space.by_subset[subset] = points
 
 
 @inner
-def _sort_arcs(space: Space, diagram: Record) -> None:
-    """Put smaller sets first, and within a set the arcs with two parts. Only those with one can form cycles."""
-    start = diagram["first"]
-    end = diagram["end"]
-    first = own_points(space)[0]
+def _add_unions(space: ExactWorkspace, subset: int) -> None:
+    """Add the arcs that make a subset from two smaller ones that hang from the same point."""
+    points = space.by_subset[subset]
+    if points == 0:
+        return
+    first, count = current_terminals(space)
+    rest_row = table_row(space, (1 << count) - 1 - subset)
+
+    without_lowest = subset & (subset - 1)  # The lowest terminal stays on the left, so that each split comes once.
+    right = without_lowest
+    while right:
+        space.status[0]["work"] += _SUBSET_SPLIT_WORK
+        left = subset - right
+        left_marks = left << first
+        right_marks = right << first
+        common_points = points & space.by_subset[left] & space.by_subset[right]
+        if common_points:
+            for point in range(len(space.points)):
+                # If the point is itself in the subset, it must be one of the two parts alone.
+                is_allowed = not has_bit(subset << first, point) or (1 << point) in (left_marks, right_marks)
+                if not (has_bit(common_points, point) and is_allowed):
+                    continue
+                cost = space.table[table_row(space, left) + point] + space.table[table_row(space, right) + point]
+                if cost + space.table[rest_row + point] <= listing_limit(space):
+                    left_part = (_point_state(space, left, point), left_marks, 0)
+                    right_part = (_point_state(space, right, point), right_marks, 0)
+                    _add_arcs(space, _point_state(space, subset, point), 0.0, left_part, right_part)
+        right = (right - 1) & without_lowest
+
+
+@inner
+def _sort_arcs(space: ExactWorkspace, diagram: Record) -> None:
+    """Sort the arcs by their subset, and within a subset put those with two parts first.
+
+    Every arc then follows the arcs that make its parts, except that those with one part can form cycles.
+    """
+    start, end = diagram["first_arc"], diagram["end_arc"]
+    first, _ = current_terminals(space)
+    terminals = color_mask(space, space.status[0]["color"])
     keys = np.empty(end - start)
-    own = members(space, space.tally[0]["color"])
-    for i in range(start, end):
-        arc = space.arcs[i]
-        keys[i - start] = 2 * (((arc["left_marks"] | arc["right_marks"]) & own) >> first) + (arc["right"] == NOTHING)
-        space.arcs[end + i - start] = arc
+    for i in range(end - start):
+        arc = space.arcs[start + i]
+        subset = ((arc["left_marks"] | arc["right_marks"]) & terminals) >> first
+        keys[i] = 2 * subset + 1 if arc["right"] == EMPTY_STATE else 2 * subset
+        space.arcs[end + i] = arc
+
     order = argsort(keys)
     for i in range(end - start):
         space.arcs[start + i] = space.arcs[end + order[i]]
 
 
 @kernel
-def build_diagram(arrays: Space) -> None:
-    """Make the diagram of the colour in hand from its list of branches."""
-    space = borrow(arrays)
-    tally = space.tally[0]
-    diagram = space.diagrams[space.tally[0]["color"]]
-    (first, count) = own_points(space)
-    diagram["first"] = tally["arcs"]
-    diagram["states"] = 0
-    sets = 1 << (count - 1)
-    for i in range(len(space.points) * sets):
-        space.names[i] = NOTHING
+def build_diagram(workspace: ExactWorkspace) -> None:
+    """Make the diagram of the current colour from its list of branches."""
+    space = borrow(workspace)
+    status = space.status[0]
+    first, count = current_terminals(space)
+    n_subsets = 1 << (count - 1)  # those without the root
+    diagram = space.diagrams[status["color"]]
+    diagram["first_arc"] = status["n_arcs"]
+    diagram["n_states"] = 0
+    for i in range(len(space.points) * n_subsets):
+        space.state_ids[i] = EMPTY_STATE
+
+    # The first two states are EMPTY_STATE and GOAL_STATE.
     _new_state(space, 0j, -1)
-    _state_at(space, sets - 1, first + count - 1)
+    _point_state(space, n_subsets - 1, first + count - 1)
     if count == 1:
-        _add_arc(space, WHOLE, 0.0, (NOTHING, 0, 0), (NOTHING, 0, 0))
-    for number in range(tally["branches"]):
-        for point in range(0 if is_over(space) else len(space.points)):
-            length = full_length(space.branches[number], space.points[point])
+        _add_arcs(space, GOAL_STATE, 0.0, _NO_PART, _NO_PART)
+
+    for index in range(status["n_branches"]):
+        if must_stop(space):
+            break
+        for point in range(len(space.points)):
+            length = full_tree_length(space.branches[index], space.points[point])
             if length < math.inf:
-                _add_full_tree(space, number, point, length)
-    tally["work"] += 5 * len(space.points) * tally["branches"]
-    for terminals in range(1, sets):
-        if is_over(space):
+                _add_full_tree(space, index, point, length)
+    status["work"] += _ROOT_TEST_WORK * len(space.points) * status["n_branches"]
+
+    for subset in range(1, n_subsets):
+        if must_stop(space):
             return
-        _add_meetings(space, terminals)
-    diagram["end"] = tally["arcs"]
-    if not is_over(space):
+        _add_point_states(space, subset)
+        _add_unions(space, subset)
+
+    diagram["end_arc"] = status["n_arcs"]
+    if not must_stop(space):
         _sort_arcs(space, diagram)

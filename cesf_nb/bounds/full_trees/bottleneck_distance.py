@@ -1,8 +1,9 @@
-"""Bottleneck distances: the longest edge on the path between two points of a spanning tree.
+"""Bottleneck Steiner distances: the longest edge on the path between two points in a minimum spanning tree.
 
-Kruskal's algorithm can lay the points in a row so that every part it forms is a stretch of the row. The bottleneck
-distance is then the widest gap between two places, and the spanning tree of any subset under that distance joins
-neighbours in the row.
+Kruskal's algorithm can put the points in an order in which every component that it forms is an interval. Between two
+neighbours in that *Kruskal order* lies the weight of the edge that merged their components. The bottleneck distance of
+any two points is then the largest weight between them, which a sparse table of range maxima gives quickly. Also, the
+minimum spanning tree of any subset under that distance joins the subset's neighbours in the order.
 """
 
 import numpy as np
@@ -15,42 +16,51 @@ from cesf_nb.jit import inner
 
 
 @inner
-def kruskal_row(tree: Array, weights: Array, seed: int) -> tuple[Array, Array]:
-    """Each point's place in the row, and the table for `bottleneck`, from a tree's segments in order of weight.
+def kruskal_order(edges: Array, weights: Array, seed: int) -> tuple[Array, Array]:
+    """Each point's rank in a Kruskal order, and the table for `bottleneck_distance`.
 
-    Either of two parts may come first when they merge. The `seed` decides.
+    The `edges` are the segments of a spanning tree, in ascending order of their `weights`. When two components merge,
+    either may come first, and the `seed` decides which.
     """
-    count = len(tree) + 1
+    # Each component is a linked list that starts at its representative.
+    count = len(edges) + 1
     parents = identity(count)
-    last = identity(count)
-    after = identity(count)
-    gaps = np.zeros(count)
-    for i in range(len(tree)):
-        a, b = find(parents, tree[i]["u"]), find(parents, tree[i]["v"])
+    tails = identity(count)
+    successors = identity(count)
+    weight_to_successor = np.zeros(count)
+    for i in range(len(edges)):
+        front = find(parents, edges[i]["u"])
+        back = find(parents, edges[i]["v"])
         if scramble(seed, i) & 1:
-            a, b = b, a
-        after[last[a]], gaps[last[a]] = b, weights[i]
-        parents[b], last[a] = a, last[b]
-    levels = 1
-    while 1 << levels < count:
-        levels += 1
-    places = np.empty(count, np.int32)
-    table = np.empty(count * levels)
+            front, back = back, front
+        successors[tails[front]] = back
+        weight_to_successor[tails[front]] = weights[i]
+        parents[back] = front
+        tails[front] = tails[back]
+
+    # table[level * count + rank] is the largest of the 2**level weights that follow that rank.
+    n_levels = 1
+    while 1 << n_levels < count:
+        n_levels += 1
+    table = np.empty(count * n_levels)
+    ranks = np.empty(count, np.int32)
     point = find(parents, 0)
-    for place in range(count):
-        places[point], table[place] = place, gaps[point]
-        point = after[point]
-    for level in range(1, levels):
-        below = (level - 1) * count
+    for rank in range(count):
+        ranks[point] = rank
+        table[rank] = weight_to_successor[point]
+        point = successors[point]
+
+    for level in range(1, n_levels):
+        previous = (level - 1) * count
         half = 1 << (level - 1)
-        for place in range(count - 2 * half):
-            table[below + count + place] = max(table[below + place], table[below + place + half])
-    return places, table
+        for rank in range(count - 2 * half):
+            table[level * count + rank] = max(table[previous + rank], table[previous + rank + half])
+    return ranks, table
 
 
 @inner
-def bottleneck(table: Array, count: int, first: int, last: int) -> float:
-    """The bottleneck distance between the places `first < last` of a row of `count` points."""
+def bottleneck_distance(table: Array, count: int, first: int, last: int) -> float:
+    """The bottleneck distance between the ranks `first < last` in a Kruskal order of `count` points."""
     level = 0
     while 2 << level <= last - first:
         level += 1

@@ -1,213 +1,271 @@
-"""The three steps that build a full Steiner tree: a terminal, the meeting of two branches, and the root."""
+"""The three steps that build a full Steiner tree (FST): start at a terminal, merge two branches, and end at a root."""
 
 import math
 
-from cesf_nb.bounds.full_trees.bottleneck_distance import bottleneck
+from cesf_nb.bounds.full_trees.bottleneck_distance import bottleneck_distance
 from cesf_nb.bounds.full_trees.branches import (
     HEADINGS,
-    MARGIN,
+    LEFT_60,
+    MAX_BRANCH_MEMBERS,
     MAX_TILT,
-    MOST_MEMBERS,
-    SIXTH_TURN,
-    Site,
-    apex_from,
+    N_HEADINGS,
+    PRUNING_MARGIN,
+    eq_point_from,
+    from_rotated,
     length_at,
+    stem_start,
     stretch,
-    top_at,
-    unfold,
-    unturned,
+    unfold_branch,
 )
 from cesf_nb.bounds.full_trees.fst_pruning import (
+    LinearLength,
+    fails_length_limit,
     fails_lune,
-    fails_rebuilding,
+    fails_projection,
+    fails_upper_bound,
     fails_wedge,
     margin_of,
-    reach_of,
-    trim,
-    trim_above,
+    max_stem_length,
 )
-from cesf_nb.bounds.full_trees.kd_tree import deepest_in_lune, size
-from cesf_nb.geometry.plane import dot
+from cesf_nb.bounds.full_trees.fst_workspace import FstWorkspace
+from cesf_nb.bounds.full_trees.kd_tree import deepest_in_lune
+from cesf_nb.geometry.plane import dot, magnitude
 from cesf_nb.geometry.records import Record
 from cesf_nb.jit import inner
 
-_CHORD = 2 / math.sqrt(3)
+_INVERSE_SIN_60 = 2 / math.sqrt(3)
+
+# An edge can be drawn if it is longer than these shares of its tree's length and of its coordinates together.
+_MIN_EDGE_PER_LENGTH = 1e-7
+_MIN_EDGE_PER_COORDINATE = 1e-13
+
+_PROJECTION_TEST_WORK = 2
+_LATER_TESTS_WORK = 20  # beside the square of the number of members
 
 
 @inner
-def add_terminal(site: Site, terminal: int) -> None:
-    """Add a terminal as a branch of each heading."""
-    tally = site.tally[0]
-    first = site.tally[0]["members"]
-    site.members[first] = terminal
-    tally["members"] += 1
-    guess = 2 * site.bottlenecks[min(terminal, len(site.points) - 2)]
-    for heading in range(6):
-        branch = site.branches[tally["branches"]]
-        branch["apex"] = 0j
+def add_terminal_branches(space: FstWorkspace, terminal: int) -> None:
+    """Add a terminal as a branch of each heading that passes the wedge test."""
+    counters = space.counters[0]
+    first = counters["n_members"]
+    space.members[first] = terminal
+    counters["n_members"] += 1
+    bottleneck_to_neighbor = space.bottlenecks[min(terminal, len(space.points) - 2)]
+
+    for heading in range(N_HEADINGS):
+        branch = space.branches[counters["n_branches"]]
+        branch["eq_point"] = 0j
         branch["base"] = 0.0
         branch["slope"] = 0.0
-        branch["spare"] = 0.0
+        branch["upper_bound"] = 0.0
         branch["low"] = -MAX_TILT
         branch["high"] = MAX_TILT
         branch["heading"] = heading
         branch["left"] = -1
         branch["right"] = -1
-        branch["seen"] = -1
+        branch["last_partner"] = -1
         branch["anchor"] = terminal
         branch["first"] = first
         branch["count"] = 1
-        if not fails_wedge(site, branch):
-            branch["reach"] = reach_of(site, branch, guess)
-            tally["branches"] += 1
+        if not fails_wedge(space, branch):
+            branch["max_stem"] = max_stem_length(space, branch, 2 * bottleneck_to_neighbor)
+            counters["n_branches"] += 1
 
 
 @inner
-def _merge_members(site: Site, branch: Record, left: Record, right: Record) -> tuple[float, float]:
-    """List the members. Returns the children's bottleneck distance (-1 if they overlap) and the sum of all gaps."""
-    i, j = left["first"], right["first"]
+def _lengths_with_stem(chord: complex, child: Record, sibling: Record) -> tuple[LinearLength, LinearLength]:
+    """The length of a child with its stem, and that of the stem alone, where it meets its `sibling`.
+
+    The `chord` runs from the left child's equilateral point to the right child's. The lengths follow from the law of
+    sines in the triangle that the chord forms with the new Steiner point.
+    """
+    relative_chord = chord * HEADINGS[sibling["heading"]].conjugate()
+    base = _INVERSE_SIN_60 * relative_chord.imag
+    slope = -_INVERSE_SIN_60 * relative_chord.real
+    return (base, slope), (base - child["base"], slope - child["slope"])
+
+
+@inner
+def _merge_members(space: FstWorkspace, branch: Record, left: Record, right: Record) -> tuple[float, float]:
+    """Merge the members of two children into those of their `branch`.
+
+    Returns the least bottleneck distance between the children, which is -1 if they share a terminal, and the length of
+    the members' minimum spanning tree under the bottleneck distance.
+    """
+    i = left["first"]
+    j = right["first"]
     left_end = left["first"] + left["count"]
     right_end = right["first"] + right["count"]
-    gap = math.inf
-    spanning = 0.0
-    last = -1
+    bottleneck = math.inf
+    spanning_length = 0.0
+    previous = -1
     was_left = False
-    for out in range(branch["first"], branch["first"] + branch["count"]):
-        is_left = j == right_end or (i < left_end and site.members[i] < site.members[j])
-        member = site.members[i if is_left else j]
-        if member == last:
+
+    for slot in range(branch["first"], branch["first"] + branch["count"]):
+        is_left = j == right_end or (i < left_end and space.members[i] < space.members[j])
+        if is_left:
+            member = space.members[i]
+            i += 1
+        else:
+            member = space.members[j]
+            j += 1
+        if member == previous:
             return -1.0, 0.0
-        if last >= 0:
-            step = bottleneck(site.bottlenecks, len(site.points), last, member)
-            spanning += step
+
+        if previous >= 0:
+            step = bottleneck_distance(space.bottlenecks, len(space.points), previous, member)
+            spanning_length += step
             if is_left != was_left:
-                gap = min(gap, step)
-        site.members[out] = member
-        last = member
+                bottleneck = min(bottleneck, step)
+        space.members[slot] = member
+        previous = member
         was_left = is_left
-        i, j = i + is_left, j + (not is_left)
-    return gap, spanning
+    return bottleneck, spanning_length
 
 
 @inner
-def try_pair(site: Site, left_index: int, right_index: int) -> None:
-    """Add the branch in which two others meet, unless a test rules it out."""
-    tally = site.tally[0]
-    left = site.branches[left_index]
-    right = site.branches[right_index]
-    index = tally["branches"]
-    tally["work"] += 2
-    branch = site.branches[index]
+def _shortcut_length(space: FstWorkspace, branch: Record, left: Record, right: Record, tilt: float) -> float:
+    """The true length of a tree over a branch's members: its children at one tilt, and an edge between their tops."""
+    origin = space.points[branch["anchor"]]
+    edge = magnitude(stem_start(space, left, origin, tilt) - stem_start(space, right, origin, tilt))
+    allowance = 4 * MAX_BRANCH_MEMBERS * margin_of(branch)  # The length of each edge may be negative by a margin.
+    return (length_at(left, tilt) + length_at(right, tilt) + edge + allowance) / stretch(tilt)
+
+
+@inner
+def try_merge(space: FstWorkspace, left_index: int, right_index: int) -> None:
+    """Add the branch in which two others meet, unless a test rules it out. The cheapest tests come first."""
+    counters = space.counters[0]
+    left = space.branches[left_index]
+    right = space.branches[right_index]
+    index = counters["n_branches"]
+    branch = space.branches[index]
+
+    # Find the lengths of the two new edges, and keep the tilts at which both are possible.
+    counters["work"] += _PROJECTION_TEST_WORK
     branch["anchor"] = min(left["anchor"], right["anchor"])
-    origin = site.points[branch["anchor"]]
-    start = apex_from(site, left, origin)
-    chord = apex_from(site, right, origin) - start
-    to_left = chord * HEADINGS[right["heading"]].conjugate()
-    to_right = chord * HEADINGS[left["heading"]].conjugate()
-    # The turned lengths of each child with its stem.
-    left_base = _CHORD * to_left.imag
-    left_slope = -_CHORD * to_left.real
-    right_base = _CHORD * to_right.imag
-    right_slope = -_CHORD * to_right.real
-    branch["base"] = left_base + right_base
-    branch["slope"] = left_slope + right_slope
+    origin = space.points[branch["anchor"]]
+    left_eq_point = eq_point_from(space, left, origin)
+    chord = eq_point_from(space, right, origin) - left_eq_point
+    (left_base, left_slope), left_stem = _lengths_with_stem(chord, left, right)
+    (right_base, right_slope), right_stem = _lengths_with_stem(chord, right, left)
     low = max(left["low"], right["low"])
     high = min(left["high"], right["high"])
-    branch["low"], branch["high"] = low, high
-    stems = (
-        (left_base - left["base"], left_slope - left["slope"], left["reach"]),
-        (right_base - right["base"], right_slope - right["slope"], right["reach"]),
-    )
-    for base, slope, reach in stems:
-        at_low, at_high = base + slope * low, base + slope * high
-        if trim(branch, low, high, -at_low, -at_high) or trim(branch, low, high, at_low - reach, at_high - reach):
-            return
-    branch["first"], branch["count"] = tally["members"], left["count"] + right["count"]
-    gap, spanning = _merge_members(site, branch, left, right)
-    tally["work"] += branch["count"]
-    if gap < 0:
+    branch["base"] = left_base + right_base
+    branch["slope"] = left_slope + right_slope
+    branch["low"] = low
+    branch["high"] = high
+    if fails_projection(branch, low, high, left_stem, left["max_stem"]):
         return
-    for base, slope, _ in stems:
-        if trim_above(branch, base, slope, gap):
-            return
-    if trim_above(branch, left_base, left_slope, left["spare"] + gap):
+    if fails_projection(branch, low, high, right_stem, right["max_stem"]):
         return
-    if trim_above(branch, right_base, right_slope, right["spare"] + gap):
+
+    # The bottleneck test: an edge of the minimum spanning tree could replace either stem, with or without its child.
+    branch["first"] = counters["n_members"]
+    branch["count"] = left["count"] + right["count"]
+    bottleneck, spanning_length = _merge_members(space, branch, left, right)
+    counters["work"] += branch["count"]
+    if (
+        bottleneck < 0
+        or fails_length_limit(branch, left_stem, bottleneck)
+        or fails_length_limit(branch, right_stem, bottleneck)
+        or fails_length_limit(branch, (left_base, left_slope), left["upper_bound"] + bottleneck)
+        or fails_length_limit(branch, (right_base, right_slope), right["upper_bound"] + bottleneck)
+    ):
         return
-    branch["apex"], branch["heading"] = start + chord * SIXTH_TURN, (left["heading"] + 5) % 6
+
+    # Complete the record, for the tests that look at the whole branch or at the terminals round it.
+    branch["eq_point"] = left_eq_point + chord * LEFT_60
+    branch["heading"] = (left["heading"] + N_HEADINGS - 1) % N_HEADINGS
     branch["left"] = left_index
     branch["right"] = right_index
-    branch["seen"] = -1
-    branch["spare"] = min(spanning, left["spare"] + right["spare"] + gap)
+    branch["last_partner"] = -1
+    branch["upper_bound"] = min(spanning_length, left["upper_bound"] + right["upper_bound"] + bottleneck)
     for tilt in (branch["low"], branch["high"]):
-        link = size(top_at(site, left, origin, tilt) - top_at(site, right, origin, tilt))
-        slack = 4 * MOST_MEMBERS * margin_of(branch)  # each edge's length may be negative by a margin
-        joined = (length_at(left, tilt) + length_at(right, tilt) + link + slack) / stretch(tilt)
-        branch["spare"] = min(branch["spare"], joined)
-    tally["work"] += 20 + branch["count"] ** 2
-    if fails_rebuilding(site, index):
+        branch["upper_bound"] = min(branch["upper_bound"], _shortcut_length(space, branch, left, right, tilt))
+    counters["work"] += _LATER_TESTS_WORK + branch["count"] ** 2
+    if (
+        fails_upper_bound(space, index)
+        or fails_lune(space, branch, left)
+        or fails_lune(space, branch, right)
+        or fails_wedge(space, branch)
+    ):
         return
-    for child in (left_index, right_index):
-        if fails_lune(site, branch, site.branches[child]):
-            return
-    if fails_wedge(site, branch):
+
+    if branch["count"] > MAX_BRANCH_MEMBERS:
+        counters["is_complete"] = 0
         return
-    if branch["count"] > MOST_MEMBERS:
-        tally["complete"] = 0
-        return
-    branch["reach"] = reach_of(site, branch, 2 * gap)
-    tally["branches"] += 1
-    tally["members"] += branch["count"]
+    branch["max_stem"] = max_stem_length(space, branch, 2 * bottleneck)
+    counters["n_branches"] += 1
+    counters["n_members"] += branch["count"]
 
 
 @inner
-def _record(site: Site, index: int, root: int, tilt: float, length: float) -> None:
-    """Write out a full tree, so that it outlives its branches."""
-    tally = site.tally[0]
-    origin = site.points[site.branches[index]["anchor"]]
-    count = unfold(site, index, tilt, tilt)
-    first = tally["vertices"]
-    if tally["trees"] == len(site.trees) or first + count >= len(site.vertices):
-        tally["complete"] = 0
+def _save_full_tree(space: FstWorkspace, index: int, root: int, tilt: float, length: float) -> None:
+    """Write out the FST of a branch and a root, so that it outlives the branches."""
+    counters = space.counters[0]
+    n_nodes = unfold_branch(space, index, tilt, tilt)
+    first = counters["n_vertices"]
+    if counters["n_trees"] == len(space.trees) or first + n_nodes >= len(space.vertices):
+        counters["is_complete"] = 0
         return
-    tree = site.trees[tally["trees"]]
-    shortest = 1e-7 * length + 1e-13 * size(origin)
+
+    tree = space.trees[counters["n_trees"]]
     tree["length"] = length
     tree["first"] = first
-    tree["count"] = (count + 3) // 2
+    tree["count"] = space.branches[index]["count"] + 1
     tree["drawable"] = True
-    site.vertices[first]["at"] = site.points[root]
-    site.vertices[first]["terminal"] = root
-    for i in range(count):
-        joint = site.joints[i]
-        vertex = site.vertices[first + 1 + i]
-        branch = site.branches[joint["branch"]]
-        vertex["at"], vertex["parent"] = origin + unturned(joint["at_low"], tilt), first + 1 + joint["parent"]
+    space.vertices[first]["position"] = space.points[root]
+    space.vertices[first]["terminal"] = root
+
+    origin = space.points[space.branches[index]["anchor"]]
+    min_edge = _MIN_EDGE_PER_LENGTH * length + _MIN_EDGE_PER_COORDINATE * magnitude(origin)
+    for i in range(n_nodes):
+        node = space.unfolded[i]
+        branch = space.branches[node["branch"]]
+        vertex = space.vertices[first + 1 + i]
+        vertex["position"] = origin + from_rotated(node["at_low"], tilt)
+        vertex["parent"] = first + 1 + node["parent"]
         vertex["terminal"] = branch["anchor"] if branch["left"] < 0 else -1
-        if dot(site.vertices[vertex["parent"]]["at"] - vertex["at"], HEADINGS[branch["heading"]]) < shortest:
+        edge = space.vertices[vertex["parent"]]["position"] - vertex["position"]
+        if dot(edge, HEADINGS[branch["heading"]]) < min_edge:
             tree["drawable"] = False
-    tally["trees"] += 1
-    tally["vertices"] += count + 1
+
+    counters["n_trees"] += 1
+    counters["n_vertices"] += n_nodes + 1
 
 
 @inner
-def try_root(site: Site, index: int, root: int) -> None:
-    """Add the full tree in which a branch's stem ends at `root`, unless a test rules it out."""
-    branch = site.branches[index]
-    origin = site.points[branch["anchor"]]
+def try_root(space: FstWorkspace, index: int, root: int) -> None:
+    """Add the FST in which a branch's stem ends at the terminal `root`, unless a test rules it out.
+
+    The root must come after all members of the branch. That way each FST is found only once.
+    """
+    branch = space.branches[index]
+    origin = space.points[branch["anchor"]]
+    end = space.points[root] - origin
+
+    # The Simpson line, from the equilateral point to the root, fixes the tilt and is as long as the FST.
+    simpson_line = (end - branch["eq_point"]) * HEADINGS[branch["heading"]].conjugate()
+    if simpson_line.real <= 0:
+        return
+    tilt = simpson_line.imag / simpson_line.real
+    if not branch["low"] - PRUNING_MARGIN <= tilt <= branch["high"] + PRUNING_MARGIN:
+        return
+    length = magnitude(simpson_line)
+
+    # The projection, bottleneck and upper bound tests.
     margin = margin_of(branch)
-    end = site.points[root] - origin
-    line = (end - branch["apex"]) * HEADINGS[branch["heading"]].conjugate()
-    if line.real <= 0 or not branch["low"] - MARGIN <= line.imag / line.real <= branch["high"] + MARGIN:
-        return
-    tilt = line.imag / line.real
-    length = size(line)
     stem = length - length_at(branch, tilt) / stretch(tilt)
-    gap = bottleneck(site.bottlenecks, len(site.points), site.members[branch["first"] + branch["count"] - 1], root)
-    if stem < -margin or max(stem, length - branch["spare"]) > gap + margin + MARGIN * length:
+    last_member = space.members[branch["first"] + branch["count"] - 1]
+    bottleneck = bottleneck_distance(space.bottlenecks, len(space.points), last_member, root)
+    if stem < -margin or max(stem, length - branch["upper_bound"]) > bottleneck + margin + PRUNING_MARGIN * length:
         return
-    top = unturned(top_at(site, branch, origin, tilt), tilt)
-    radius = stem - margin - MARGIN * length
-    if radius > 0 and deepest_in_lune(site, origin, top, end, radius) >= 0:
+
+    # The lune test.
+    start = from_rotated(stem_start(space, branch, origin, tilt), tilt)
+    radius = stem - margin - PRUNING_MARGIN * length
+    if radius > 0 and deepest_in_lune(space, origin, start, end, radius) >= 0:
         return
-    _record(site, index, root, tilt, length)
+
+    _save_full_tree(space, index, root, tilt, length)

@@ -1,51 +1,64 @@
-"""Full trees as paths through their terminals, so that spanning-tree algorithms apply to them."""
+"""Full Steiner trees (FSTs) as paths through their terminals, so that spanning-tree algorithms apply to them."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from cesf_nb.bounds.full_trees.bottleneck_distance import bottleneck, kruskal_row
+from cesf_nb.bounds.full_trees.bottleneck_distance import bottleneck_distance, kruskal_order
 from cesf_nb.geometry.records import Array
-from cesf_nb.jit import inner
+from cesf_nb.jit import inner, widen
 
 
-class Paths(NamedTuple):
-    """The path of tree t is `stops[starts[t] : starts[t + 1]]`. Link i joins `stops[i - 1]` and `stops[i]`."""
+class TerminalPaths(NamedTuple):
+    """The path of FST t is `terminals[starts[t] : starts[t + 1]]`.
+
+    *Link* i joins `terminals[i - 1]` to `terminals[i]`, so the links of FST t are `starts[t] + 1 : starts[t + 1]`.
+    """
 
     starts: Array
-    stops: Array
-    shares: Array
-    """The price of each link."""
+    terminals: Array
+    costs: Array
+    """The cost of each link."""
 
 
 @inner
-def new_paths(trees: Array, vertices: Array) -> Paths:
-    """Paths in which each link costs as much as its whole tree."""
+def new_terminal_paths(trees: Array, vertices: Array) -> TerminalPaths:
+    """Paths in which each link costs as much as its whole FST."""
     starts = np.zeros(len(trees) + 1, np.int32)
     for t in range(len(trees)):
         starts[t + 1] = starts[t] + trees[t]["count"]
-    stops = np.empty(int(starts[len(trees)]), np.int32)
-    shares = np.empty(int(starts[len(trees)]))
-    at = 0
+
+    size = widen(starts[len(trees)])
+    terminals = np.empty(size, np.int32)
+    costs = np.empty(size)
+    slot = 0
     for t in range(len(trees)):
-        for i in range(trees[t]["first"], trees[t]["first"] + 2 * trees[t]["count"] - 2):
+        tree = trees[t]
+        for i in range(tree["first"], tree["first"] + 2 * tree["count"] - 2):
             if vertices[i]["terminal"] >= 0:
-                stops[at], shares[at] = vertices[i]["terminal"], trees[t]["length"]
-                at += 1
-    return Paths(starts, stops, shares)
+                terminals[slot] = vertices[i]["terminal"]
+                costs[slot] = tree["length"]
+                slot += 1
+    return TerminalPaths(starts, terminals, costs)
 
 
 @inner
-def lay_paths(paths: Paths, spanning: Array, weights: Array, seed: int) -> None:
-    """Order each path along the row, and price each link at the most that the spanning tree could save by it."""
-    places, table = kruskal_row(spanning, weights, seed)
-    stops = paths.stops
+def reorder_paths(paths: TerminalPaths, spanning: Array, weights: Array, seed: int) -> None:
+    """Sort each path by a `kruskal_order` of a `spanning` tree, and set each link's cost to its bottleneck distance.
+
+    That is the weight of the edge that the link could replace in the spanning tree.
+    """
+    ranks, table = kruskal_order(spanning, weights, seed)
+    terminals = paths.terminals
     for t in range(len(paths.starts) - 1):
-        first = paths.starts[t]
-        end = paths.starts[t + 1]
-        for i in range(first + 1, end):
-            while i > first and places[stops[i - 1]] > places[stops[i]]:
-                stops[i - 1], stops[i] = stops[i], stops[i - 1]
-                i -= 1
-        for i in range(first + 1, end):
-            paths.shares[i] = bottleneck(table, len(places), places[stops[i - 1]], places[stops[i]])
+        first, end = paths.starts[t], paths.starts[t + 1]
+        for i in range(first + 1, end):  # an insertion sort
+            j = i
+            while j > first and ranks[terminals[j - 1]] > ranks[terminals[j]]:
+                terminals[j - 1], terminals[j] = terminals[j], terminals[j - 1]
+                j -= 1
+
+        for link in range(first + 1, end):
+            paths.costs[link] = bottleneck_distance(
+                table, len(ranks), ranks[terminals[link - 1]], ranks[terminals[link]]
+            )

@@ -7,7 +7,7 @@ import pytest
 
 import cesf_nb as cesf
 from cesf_nb.bounds.exact.proof import OUTCOMES, Aim, prove
-from cesf_nb.bounds.exact.space import ALL_RULES, LISTING, PROBES, TRIMMING
+from cesf_nb.bounds.exact.space import ALL_RULES, LISTING_RULE, PROBE_RULE, TRIMMING_RULE
 from cesf_nb.geometry.plane import forest_length
 from cesf_nb.testing.shapes import instance
 from tests.api.test_optima import OPTIMA
@@ -72,7 +72,7 @@ def test_the_table_has_each_colours_shortest_tree(shape):
         assert 1 - 1e-5 <= verdict_on(points, colors, length=0.0).bound / shortest_tree(points) <= 1
 
 
-@pytest.mark.parametrize("rules", [ALL_RULES - LISTING, ALL_RULES - PROBES, ALL_RULES - TRIMMING, 0])
+@pytest.mark.parametrize("rules", [ALL_RULES - LISTING_RULE, ALL_RULES - PROBE_RULE, ALL_RULES - TRIMMING_RULE, 0])
 @pytest.mark.parametrize("shape", ["uniform", "lattice", "near_circle"])
 def test_no_pruning_rule_changes_the_optimum(shape, rules):
     extra = 0
