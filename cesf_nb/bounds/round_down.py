@@ -3,7 +3,7 @@
 Each function takes off more than the rounding errors of its bound can add up to. The crossing charge needs no step of
 its own: it only replaces bounds that came from `round_down_tree_bound` by others that did.
 
-The bounds here are in the units of the normalised terminals. `restored_bound` in `inputs/normalizing.py` scales them
+The bounds here are in the units of the normalised terminals. `restore_bound` in `inputs/normalizing.py` scales them
 back, and allows for the rounding of that step and of the forest's length.
 
 The pruning tests have tolerances of their own, so that rounding never discards an optimal tree: `PRUNING_MARGIN` in

@@ -108,14 +108,16 @@ def _nearest_grid_probe(space: ExactWorkspace, position: complex) -> int:
 
 
 @inner
-def _probe_arc_piece(space: ExactWorkspace, branch: Record, low: complex, high: complex) -> tuple[int, float]:
+def _probe_arc_piece(
+    space: ExactWorkspace, branch: Record, low: complex, high: complex, diameter_length: float
+) -> tuple[int, float]:
     """A probe near a piece of a Steiner arc, and the branch's least length there less its greatest distance to it."""
     diameter = branch["diameter"]
     start = top_position(branch, low)
     end = top_position(branch, high)
     probe = _nearest_grid_probe(space, (start + end) * 0.5)
 
-    bulge = magnitude(diameter) * dot(high - low, high - low) / 4  # of the arc beyond its chord
+    bulge = diameter_length * dot(high - low, high - low) / 4  # of the arc beyond its chord
     chord_distance = max(magnitude(start - space.probes[probe]), magnitude(end - space.probes[probe]))
     max_distance = chord_distance + bulge + HEADING_TOLERANCE
     return probe, min(dot(diameter, low), dot(diameter, high)) - max_distance
@@ -132,7 +134,8 @@ def _prune_by_probes(space: ExactWorkspace, branch: Record, first_load: int) -> 
     _, count = current_terminals(space)
     all_terminals = (1 << count) - 1
     low, high = branch["low"], branch["high"]
-    n_pieces = int(2 * magnitude(branch["diameter"]) * magnitude(high - low) * PROBE_GRID_SIDE) + 1
+    diameter_length = magnitude(branch["diameter"])
+    n_pieces = int(2 * diameter_length * magnitude(high - low) * PROBE_GRID_SIDE) + 1
     n_pieces = min(n_pieces, _MAX_ARC_PIECES)
 
     branch["low"] = 0j  # No piece has been kept yet.
@@ -141,7 +144,7 @@ def _prune_by_probes(space: ExactWorkspace, branch: Record, first_load: int) -> 
     for piece in range(n_pieces):
         piece_low = piece_high
         piece_high = unit_vector(low + (high - low) * ((piece + 1) / n_pieces))
-        probe, least = _probe_arc_piece(space, branch, piece_low, piece_high)
+        probe, least = _probe_arc_piece(space, branch, piece_low, piece_high, diameter_length)
 
         for i in range(first_load, status["n_loads"]):
             subset = space.loads[i]["subset"]
@@ -256,14 +259,11 @@ def list_branches(workspace: ExactWorkspace, tree_limit: float) -> None:
         as_right = space.filters[i]["as_right"]
         for j in range(i):
             other = space.filters[j]
-            sectors_if_left = as_left & other["as_right"]
-            sectors_if_right = as_right & other["as_left"]
-            are_disjoint = (other["required"] & required) == 0
-            # This is the hottest loop. `&` in place of `and` leaves one jump, which is seldom taken.
-            if are_disjoint & ((sectors_if_left | sectors_if_right) != 0):
-                if sectors_if_left:
-                    _try_merge(space, i, j)
-                if sectors_if_right:
-                    _try_merge(space, j, i)
+            if other["required"] & required:
+                continue
+            if as_left & other["as_right"]:
+                _try_merge(space, i, j)
+            if as_right & other["as_left"]:
+                _try_merge(space, j, i)
         status["work"] += i
         i += 1

@@ -84,10 +84,13 @@ def top_position(branch: Record, heading: complex) -> complex:
 def full_tree_length(branch: Record, root: complex) -> float:
     """The length of the full tree in which a branch's stem ends at `root`, or infinity if there is no such tree."""
     simpson_line = root - branch["eq_point"]
+    if dot(branch["low"] * 1j, simpson_line) < -HEADING_TOLERANCE:
+        return math.inf
+    if dot(branch["high"] * 1j, simpson_line) > HEADING_TOLERANCE:
+        return math.inf
+
     length = magnitude(simpson_line)
-    is_after_low = dot(branch["low"] * 1j, simpson_line) >= -HEADING_TOLERANCE
-    is_before_high = dot(branch["high"] * 1j, simpson_line) <= HEADING_TOLERANCE
-    if is_after_low and is_before_high and length >= _MIN_BRANCH_LENGTH:
+    if length >= _MIN_BRANCH_LENGTH:
         length_without_stem = dot(branch["diameter"], simpson_line) / length
         if -HEADING_TOLERANCE <= length_without_stem <= length + HEADING_TOLERANCE:
             return length

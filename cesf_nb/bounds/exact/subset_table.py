@@ -69,8 +69,8 @@ def _fill_row(space: ExactWorkspace, subset: int) -> None:
             rest_row = table_row(space, rest)
             from_terminal = math.inf
             for i in range(count):
-                if has_bit(rest, i):
-                    from_terminal = min(from_terminal, table[leaves_row + first + i])
+                length = table[leaves_row + first + i] if has_bit(rest, i) else math.inf
+                from_terminal = min(from_terminal, length)
             for probe in range(len(space.probes)):
                 length = table[rest_row + probe] + min(from_terminal, table[leaves_row + probe])
                 composite_lengths[probe] = min(composite_lengths[probe], length)
