@@ -25,20 +25,25 @@ def shortest_tree(points):
     """The length of a real tree, within about 1e-6 of the shortest: reweighted least squares on each topology."""
     points = np.asarray(points, dtype=float)
     points = points - points[0]
-    count, scale = len(points), np.abs(points).max()
+    count = len(points)
+    scale = np.abs(points).max()
     if count < 3:
         return float(np.hypot(*points[-1]))
     ends = np.eye(2 * count - 2)[topologies(count)]
     signs = ends[:, :, 0] - ends[:, :, 1]
-    free, fixed = signs[:, :, count:], signs[:, :, :count] @ (points / scale)
-    lengths, best = np.ones(signs.shape[:2]), np.inf
+    free = signs[:, :, count:]
+    fixed = signs[:, :, :count] @ (points / scale)
+    lengths = np.ones(signs.shape[:2])
+    best = np.inf
     for rounds, kept in ((20, 150), (60, 15), (500, 1)):
         for _ in range(rounds):
             weighted = free.transpose(0, 2, 1) / np.maximum(lengths, 1e-11)[:, None, :]
             junctions = np.linalg.solve(weighted @ free, -weighted @ fixed)
             lengths = np.linalg.norm(free @ junctions + fixed, axis=2)
         order = np.argsort(lengths.sum(axis=1))[:kept]
-        free, fixed, lengths = free[order], fixed[order], lengths[order]
+        free = free[order]
+        fixed = fixed[order]
+        lengths = lengths[order]
         best = min(best, lengths[0].sum())
     return float(best * scale)
 
@@ -48,7 +53,9 @@ def upper_bound(points):
 
     It comes from brute force on up to five points, and else from the solver.
     """
-    points, kept, links = np.unique(points, axis=0), [], 0.0
+    points = np.unique(points, axis=0)
+    kept = []
+    links = 0.0
     for point in points:
         apart = [np.hypot(*(point - other)) for other in kept]
         if min(apart, default=np.inf) < 1e-8 * np.ptp(points, axis=0).max():

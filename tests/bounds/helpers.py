@@ -1,3 +1,5 @@
+"""Inputs and checks that the tests of the bounds share."""
+
 import numpy as np
 
 from cesf_nb.bounds.tight import tight_bound
@@ -14,7 +16,8 @@ def assert_each_valid(nodes, segments, points, colors):
     np.testing.assert_array_equal(nodes["color"][: len(points)], colors)
     for color in np.unique(colors):
         mine = nodes["color"] == color
-        own_nodes, own_segments = nodes[mine], segments[segments["color"] == color]
+        own_nodes = nodes[mine]
+        own_segments = segments[segments["color"] == color]
         assert mine[own_segments["u"]].all() and mine[own_segments["v"]].all()
         own_nodes["color"] = own_segments["color"] = 0
         for end in "uv":

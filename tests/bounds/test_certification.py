@@ -91,7 +91,8 @@ def test_one_color_comes_with_its_proof():
 def test_a_color_that_meets_no_other_gets_its_own_tree():
     mixed, colors = instance("uniform", 40, 2)
     lone = instance("uniform", 300, 1)[0] + 2
-    points, colors = np.vstack([mixed, lone]), np.r_[colors + 1, np.zeros(300, int)]
+    points = np.vstack([mixed, lone])
+    colors = np.r_[colors + 1, np.zeros(300, int)]
     forest = cesf.solve(points, colors, effort=0.01)
     assert_valid(forest.nodes, forest.segments, points, colors)
     assert length_of(forest.nodes, forest.segments[forest.segments["color"] == 0]) < 1.002 * cesf.lower_bound(lone)

@@ -1,3 +1,5 @@
+"""The charge for detours round the common hull of two colours."""
+
 import functools
 import itertools
 import math
@@ -15,15 +17,16 @@ CROSS = np.array([(-1, 0), (1, 0), (0, -1), (0, 1)], dtype=float)
 DETOUR = 2 + 2 * math.sqrt(2)
 
 
-def cheapest_rounding(points, colors):
-    """The naive twin: try every set of rounded corners after which the others no longer alternate."""
+def cheapest_bypass(points, colors):
+    """The bound by brute force: try every set of bypassed corners after which the others no longer alternate."""
     ring = shapely.MultiPoint(points).convex_hull.exterior.coords[:-1]
     corners = [int(np.flatnonzero((points == corner).all(axis=1))[0]) for corner in ring]
-    lengths, length = [], functools.cache(lambda mask: bound_of(points[list(mask)]).total)
-    for rounded in itertools.product([False, True], repeat=len(corners)):
-        free = colors[corners][~np.array(rounded)]
+    lengths = []
+    length = functools.cache(lambda mask: bound_of(points[list(mask)]).total)
+    for bypassed in itertools.product([False, True], repeat=len(corners)):
+        free = colors[corners][~np.array(bypassed)]
         if (free != np.roll(free, 1)).sum() <= 2:
-            shared = np.isin(np.arange(len(points)), np.compress(rounded, corners))
+            shared = np.isin(np.arange(len(points)), np.compress(bypassed, corners))
             lengths.append(sum(length(tuple(shared | (colors == color))) for color in (0, 1)))
     return min(lengths)
 
@@ -69,14 +72,16 @@ def test_long_crossing_strips_are_charged():
 def test_two_crossing_pairs_meet_the_shortest_detour(seed):
     rng = np.random.default_rng(seed)
     points = CROSS * rng.uniform(0.3, 1, (4, 1)) @ np.array([[1, 0], [rng.uniform(-1, 1), 1]])
-    red, blue = points[:2], points[2:]
+    red = points[:2]
+    blue = points[2:]
     ways = [(red, blue), (blue, red)]
     optimum = min(math.dist(a, end) + math.dist(end, b) + math.dist(*other) for (a, b), other in ways for end in other)
     assert optimum * (1 - 1e-3) <= bound_of(points, [0, 0, 1, 1]).total <= optimum
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_splits_agree_with_all_sets_of_rounded_corners(seed):
+def test_splits_agree_with_all_sets_of_bypassed_corners(seed):
     points, colors = instance("uniform", 12, 2, seed)
-    found, naive = bound_of(points, colors), cheapest_rounding(points, colors)
+    found = bound_of(points, colors)
+    naive = cheapest_bypass(points, colors)
     assert naive * (1 - 2e-3) <= found.total <= naive * (1 + 1e-6)

@@ -58,7 +58,8 @@ def test_a_subnormal_bound_is_rounded_down(steps):
 
 
 def test_a_bound_above_the_forest_is_shown_and_certifies_nothing(monkeypatch, tmp_path):
-    case, real = instance("uniform", 20, 2), proving.spanning_bound
+    case = instance("uniform", 20, 2)
+    real = proving.spanning_bound
     sound = cesf.solve(*case, eps=0.9)
     assert sound.certified and not dataclasses.replace(sound, lower_bound=1.0001 * sound.length).certified
     monkeypatch.setattr(proving, "spanning_bound", lambda *arguments: 2 * real(*arguments))
@@ -73,7 +74,8 @@ def test_a_bound_above_the_forest_is_shown_and_certifies_nothing(monkeypatch, tm
 
 def test_a_jitted_result_is_not_certified_by_such_a_bound_either():
     rows = cesf.make_terminals([(0, 0), (0.5, 0)])
-    problem, segments = prepare(rows), cesf.solve_kcesf(rows, 0.1).segments
+    problem = prepare(rows)
+    segments = cesf.solve_kcesf(rows, 0.1).segments
     results = (
         conclude(rows, problem, Answer(problem.terminals, segments, bound, SOLVED), 0.1) for bound in (0.49, 0.51)
     )

@@ -1,3 +1,5 @@
+"""Each colour's own Steiner tree and its bound, against known optima and brute force."""
+
 import itertools
 import math
 import time
@@ -52,7 +54,8 @@ def test_known_optima(points, optimum):
 
 @given(one_color(7))
 def test_against_all_topologies(points):
-    found, optimum = bound_of(points), shortest_tree(points)
+    found = bound_of(points)
+    optimum = shortest_tree(points)
     assert found.trees.complete.all()
     assert 0.995 * optimum <= found.total <= optimum
     assert length_of(found.trees.nodes, found.trees.segments) <= 1.001 * optimum
@@ -61,7 +64,8 @@ def test_against_all_topologies(points):
 @given(nearly_tied(7))
 def test_ties_against_all_topologies(points):
     """The proof must hold at every tie. Its tightness need not: a few triangular lattices leave a gap of 2%."""
-    found, optimum = bound_of(points), shortest_tree(points)
+    found = bound_of(points)
+    optimum = shortest_tree(points)
     assert found.trees.complete.all()
     assert 0.97 * optimum <= found.total <= optimum
 
@@ -71,7 +75,8 @@ def test_ties_against_all_topologies(points):
 def test_bound_is_below_the_tree_of_a_turned_mirror_image(points, angle):
     """A wrongly pruned tree would turn up in another pose. At 0.2 + pi / 6, level edges have the extreme tilt."""
     points = points - points[0]
-    first, second = bound_of(points), bound_of(rotated(points[::-1] * [1, -1], angle))
+    first = bound_of(points)
+    second = bound_of(rotated(points[::-1] * [1, -1], angle))
     assert first.total <= length_of(second.trees.nodes, second.trees.segments)
     assert second.total <= length_of(first.trees.nodes, first.trees.segments)
 
@@ -104,7 +109,8 @@ def test_equal_paths_do_not_stall_the_bound():
 
 
 def test_only_the_lattice_falls_back_to_its_spanning_tree():
-    points, colors = np.vstack([grid(8, 8), 20 + grid(2, 2)]), np.repeat([0, 1], [64, 4])
+    points = np.vstack([grid(8, 8), 20 + grid(2, 2)])
+    colors = np.repeat([0, 1], [64, 4])
     found = bound_of(points, colors)
     assert found.trees.complete.tolist() == [False, True]
     assert found.trees.bounds == pytest.approx([0.824 * 63, 1 + ROOT_3])

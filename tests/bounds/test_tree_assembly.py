@@ -1,3 +1,5 @@
+"""Drawing a choice of full Steiner trees as one valid tree."""
+
 import numba
 import numpy as np
 
@@ -15,7 +17,8 @@ def test_a_full_tree_that_crosses_an_edge_is_left_out():
     points = np.array([0, 4, 2 + 4j, 1 + 2j, 3 + 2j])
     rows = [[(0, -1), (3, 0)], [(3, -1), (4, 0)], [(4, -1), (1, 0)], [(3, -1), (2, 0)]]
     rows.append([(0, -1), (-1, 0), (1, 1), (2, 1)])  # its edge up to terminal 2 crosses the one from 3 to 4
-    trees, vertices = [], []
+    trees = []
+    vertices = []
     for row in rows:
         first = len(vertices)
         trees.append((1.0, first, len(row) // 2 + 1, True))

@@ -1,7 +1,7 @@
 """The shortest forest over up to six points in general position, by trying all trees. It knows no rays or parities.
 
 A tree joins its terminals, some junctions, and some bends at foreign points. Trees are combined in order of length,
-until moving the bends by a hair gives a drawing in which nothing crosses.
+until moving the bends very slightly gives a drawing in which nothing crosses.
 """
 
 import functools
@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-MOST_BENDS = 3
-HAIRS = 1e-9, 1e-8, 1e-7
+MAX_BENDS = 3
+OFFSETS = 1e-9, 1e-8, 1e-7
 
 
 class Tree(NamedTuple):
@@ -21,9 +21,10 @@ class Tree(NamedTuple):
     bends: range
 
 
-def decoded(code, count):
+def decode_pruefer(code, count):
     """The edges of a Pruefer sequence."""
-    left, edges = list(range(count)), []
+    left = list(range(count))
+    edges = []
     for i, node in enumerate(code):
         leaf = min(set(left) - set(code[i:]))
         left.remove(leaf)
@@ -34,20 +35,23 @@ def decoded(code, count):
 @functools.cache
 def topologies(terminals, bends, junctions):
     """All trees in which a bend has two edges or more, and a junction three."""
-    fixed, count = terminals + bends, terminals + bends + junctions
+    fixed = terminals + bends
+    count = terminals + bends + junctions
     needed = [*range(terminals, count), *range(fixed, count)]
     codes = set()
     for others in itertools.combinations_with_replacement(range(fixed), count - 2 - len(needed)):
         codes.update(itertools.permutations([*needed, *others]))
-    return np.array([decoded(code, count) for code in sorted(codes)])
+    return np.array([decode_pruefer(code, count) for code in sorted(codes)])
 
 
-def relaxed(fixed, edges, junctions):
+def place_junctions(fixed, edges, junctions):
     """For each topology, the places of all its nodes, by reweighted least squares, and its length."""
     ends = np.eye(len(fixed) + junctions)[edges]
     signs = ends[:, :, 0] - ends[:, :, 1]
-    free, pull = signs[:, :, len(fixed) :], (signs[:, :, : len(fixed)] @ fixed)[:, :, None]
-    places, lengths = np.zeros((len(edges), 0, 1)), np.ones(pull.shape) if junctions else abs(pull)
+    free = signs[:, :, len(fixed) :]
+    pull = (signs[:, :, : len(fixed)] @ fixed)[:, :, None]
+    places = np.zeros((len(edges), 0, 1))
+    lengths = np.ones(pull.shape) if junctions else abs(pull)
     for _ in range(120 if junctions else 0):
         weighted = (free / np.maximum(lengths, 1e-9)).transpose(0, 2, 1)
         places = np.linalg.solve(weighted @ free, -weighted @ pull)
@@ -57,11 +61,11 @@ def relaxed(fixed, edges, junctions):
 
 def trees_of(own, foreign, limit):
     trees = []
-    for count in range(min(MOST_BENDS, len(foreign)) + 1 if len(own) > 1 else 0):
+    for count in range(min(MAX_BENDS, len(foreign)) + 1 if len(own) > 1 else 0):
         for bends in itertools.combinations_with_replacement(foreign, count):
             for junctions in range(len(own) - 1):
                 edges = topologies(len(own), count, junctions)
-                places, lengths = relaxed(np.r_[own, bends], edges, junctions)
+                places, lengths = place_junctions(np.r_[own, bends], edges, junctions)
                 for i in np.flatnonzero((lengths.sum(axis=1) < limit) & (lengths.min(axis=1) > 1e-5)):
                     trees.append(Tree(lengths[i].sum(), places[i], edges[i], range(len(own), len(own) + count)))
     return trees if len(own) > 1 else [Tree(0.0, own, np.zeros((0, 2), int), range(0))]
@@ -79,7 +83,7 @@ def moves_of(tree, bend):
     """The ways to move a bend so that its point lies between two of its edges."""
     ways = tree.places[tree.edges[(tree.edges == bend).any(axis=1)].sum(axis=1) - bend] - tree.places[bend]
     halves = [a + b for a, b in itertools.combinations(ways / abs(ways), 2)]
-    return [-hair * half / abs(half) for half in halves for hair in HAIRS]
+    return [-offset * half / abs(half) for half in halves for offset in OFFSETS]
 
 
 def can_be_drawn(trees):

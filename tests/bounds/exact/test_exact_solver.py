@@ -31,45 +31,48 @@ CLOSED_FORMS = OPTIMA | {
 }
 
 
-def verdict_on(points, colors, length=math.inf, budget=10**9, rules=ALL_RULES, stop=0):
+def solve_case(points, colors, length=math.inf, budget=10**9, rules=ALL_RULES, stop=0):
     return prove(cesf.make_terminals(points, colors), Aim(length, budget, rules), np.array([stop], np.int32))
 
 
 def optimum_of(points, colors):
     """The bound, after checking that a valid forest meets it."""
-    verdict = verdict_on(points, colors)
-    assert OUTCOMES[verdict.outcome] == "shortened"
-    assert_valid(verdict.nodes, verdict.segments, points, colors)
-    assert verdict.bound <= forest_length(verdict.nodes, verdict.segments) <= verdict.bound * (1 + 1e-6)
-    return verdict.bound
+    result = solve_case(points, colors)
+    assert OUTCOMES[result.outcome] == "shortened"
+    assert_valid(result.nodes, result.segments, points, colors)
+    assert result.bound <= forest_length(result.nodes, result.segments) <= result.bound * (1 + 1e-6)
+    return result.bound
 
 
 @pytest.mark.parametrize("name", CLOSED_FORMS)
 @pytest.mark.parametrize(("scale", "offset"), [(1, 0), (1e-9, 0), (1e9, 0), (1024, 2**20)])
 def test_closed_forms(name, scale, offset):
     points, colors, optimum = CLOSED_FORMS[name]
-    bound = verdict_on(np.array(points) * scale + offset, colors).bound
+    bound = solve_case(np.array(points) * scale + offset, colors).bound
     assert optimum * scale * (1 - 1e-8) <= bound <= optimum * scale
 
 
 @pytest.mark.parametrize("sizes", [(2, 2), (3, 2), (3, 3), (4, 2), (2, 2, 2), (3, 2, 1)], ids=str)
 def test_brute_force_finds_the_same_optimum_where_trees_are_in_each_others_way(sizes):
-    rng, colors, checked = np.random.default_rng(0), np.repeat(range(len(sizes)), sizes), 0
+    rng = np.random.default_rng(0)
+    colors = np.repeat(range(len(sizes)), sizes)
+    checked = 0
     while checked < 6:
         points = rng.random((len(colors), 2))
-        if verdict_on(points, colors).branchings > 1:
-            bound, checked = optimum_of(points, colors), checked + 1
-            if bound > 1.001 * sum(verdict_on(points[colors == c], [0] * n).bound for c, n in enumerate(sizes)):
-                assert bound <= shortest_forest(points, colors, 1.01 * bound) <= bound * (1 + 1e-4)
-            else:
-                checked -= 1
+        if solve_case(points, colors).branchings <= 1:
+            continue
+        bound = optimum_of(points, colors)
+        separate = sum(solve_case(points[colors == color], [0] * size).bound for color, size in enumerate(sizes))
+        if bound > 1.001 * separate:
+            assert bound <= shortest_forest(points, colors, 1.01 * bound) <= bound * (1 + 1e-4)
+            checked += 1
 
 
 @pytest.mark.parametrize("shape", ["uniform", "lattice", "decimals", "circle", "near_circle", "line"])
 def test_the_table_has_each_colours_shortest_tree(shape):
     for count in (4, 5, 6):
         points, colors = instance(shape, count, 1, count)
-        assert 1 - 1e-5 <= verdict_on(points, colors, length=0.0).bound / shortest_tree(points) <= 1
+        assert 1 - 1e-5 <= solve_case(points, colors, length=0.0).bound / shortest_tree(points) <= 1
 
 
 @pytest.mark.parametrize("rules", [ALL_RULES - LISTING_RULE, ALL_RULES - PROBE_RULE, ALL_RULES - TRIMMING_RULE, 0])
@@ -78,7 +81,8 @@ def test_no_pruning_rule_changes_the_optimum(shape, rules):
     extra = 0
     for seed in range(10):
         case = instance(shape, 8 + seed % 2, 2 + seed % 2, seed)
-        pruned, plain = verdict_on(*case), verdict_on(*case, rules=rules)
+        pruned = solve_case(*case)
+        plain = solve_case(*case, rules=rules)
         assert plain.bound == pytest.approx(pruned.bound, rel=1e-9)
         extra += plain.work != pruned.work
     assert extra
@@ -89,41 +93,43 @@ def test_the_optimum_does_not_depend_on_the_way_that_rays_point_or_on_the_roots(
     rng = np.random.default_rng(0)
     for seed in range(8):
         points, colors = instance(shape, 11, 2 + seed % 3, seed)
-        bound = verdict_on(points, colors).bound
+        bound = solve_case(points, colors).bound
         for turn in (1j, -1, np.exp(1j * seed + 0.5j)):
-            order, turned = rng.permutation(len(points)), (points @ [1, 1j]).conjugate() * turn
-            other = verdict_on(np.c_[turned.real, turned.imag][order], colors[order])
+            order = rng.permutation(len(points))
+            turned = (points @ [1, 1j]).conjugate() * turn
+            other = solve_case(np.c_[turned.real, turned.imag][order], colors[order])
             assert other.bound == pytest.approx(bound, rel=1e-8)
 
 
 def test_a_proof_that_is_cut_short_keeps_a_sound_bound():
     case = instance("uniform", 16, 4, 0)
-    optimum, work = optimum_of(*case), verdict_on(*case).work
-    verdicts = [verdict_on(*case, 1.01 * optimum, int(budget)) for budget in np.linspace(1, 0.9 * work, 12)]
-    assert "out of budget" in {OUTCOMES[verdict.outcome] for verdict in verdicts}
-    bounds = {verdict.bound for verdict in verdicts}
+    optimum = optimum_of(*case)
+    work = solve_case(*case).work
+    results = [solve_case(*case, 1.01 * optimum, int(budget)) for budget in np.linspace(1, 0.9 * work, 12)]
+    assert "out of budget" in {OUTCOMES[result.outcome] for result in results}
+    bounds = {result.bound for result in results}
     assert max(bounds) <= optimum * (1 + 1e-9) and len(bounds) > 3
-    stopped = verdict_on(*case, stop=1)
+    stopped = solve_case(*case, stop=1)
     assert (OUTCOMES[stopped.outcome], stopped.bound) == ("stopped", 0)
 
 
-def test_an_aim_under_the_optimum_is_proven_and_no_forest_is_sought():
+def test_a_goal_under_the_optimum_is_proven_and_no_forest_is_sought():
     case = instance("uniform", 16, 4, 0)
-    aim = 0.999 * optimum_of(*case)
-    verdict = verdict_on(*case, aim)
-    assert OUTCOMES[verdict.outcome] == "proven" and len(verdict.segments) == 0
-    assert aim <= verdict.bound <= aim * (1 + 1e-8)
+    goal = 0.999 * optimum_of(*case)
+    result = solve_case(*case, goal)
+    assert OUTCOMES[result.outcome] == "proven" and len(result.segments) == 0
+    assert goal <= result.bound <= goal * (1 + 1e-8)
 
 
 def test_a_full_array_ends_the_proof():
     case = instance("line", 14, 2, 0)
     points = case[0] + np.random.default_rng(0).normal(0, 0.1, case[0].shape)
     points = np.r_[points, np.random.default_rng(1).random((48, 2))]
-    verdict = verdict_on(points, np.r_[case[1], 2:50], budget=10**10, rules=0)
-    assert OUTCOMES[verdict.outcome] == "out of memory"
-    assert 0 < verdict.bound <= cesf.solve(points[:14], case[1], threads=1).length
+    result = solve_case(points, np.r_[case[1], 2:50], budget=10**10, rules=0)
+    assert OUTCOMES[result.outcome] == "out of memory"
+    assert 0 < result.bound <= cesf.solve(points[:14], case[1], threads=1).length
 
 
 def test_points_that_are_too_close_for_the_argument_get_no_bound():
-    verdict = verdict_on([(-1, 0), (1, 0), (0, -1), (0, 1), (1e-7, 1)], [0, 0, 1, 1, 0])
-    assert (OUTCOMES[verdict.outcome], verdict.bound) == ("points too close", 0)
+    result = solve_case([(-1, 0), (1, 0), (0, -1), (0, 1), (1e-7, 1)], [0, 0, 1, 1, 0])
+    assert (OUTCOMES[result.outcome], result.bound) == ("points too close", 0)

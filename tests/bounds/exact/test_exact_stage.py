@@ -24,7 +24,8 @@ def outcomes(forest):
 
 @pytest.mark.parametrize(("count", "colors", "eps"), [(10, 2, 1e-4), (12, 3, 1e-3), (20, 2, 1e-2)])
 def test_the_jitted_solvers_prove_a_fine_eps(count, colors, eps):
-    solver, beyond = cesf.solve_2cesf if colors == 2 else cesf.solve_3cesf, 0
+    solver = cesf.solve_2cesf if colors == 2 else cesf.solve_3cesf
+    beyond = 0
     for seed in range(3):
         case = instance("uniform", count, colors, seed)
         result = solver(cesf.make_terminals(*case), eps)
@@ -42,7 +43,8 @@ def test_a_shorter_forest_becomes_the_answer_and_the_report_says_so():
         assert_valid(forest.nodes, forest.segments, case[0] * 1000, case[1])
         assert forest.certified
         if outcomes(forest) == ["shortened"] and forest.report["exact"][0]["colors"] == 3:
-            (run,), shortened = forest.report["exact"], shortened + 1
+            (run,) = forest.report["exact"]
+            shortened += 1
             assert run["points"] == 12 and run["bound"] == pytest.approx(forest.length) and run["branchings"] > 0
     assert shortened
 
@@ -71,7 +73,8 @@ def test_small_tangles_in_a_large_input_are_solved_one_by_one(time_limit):
     tangles = [instance("uniform", 10, 2, seed) for seed in range(12)]
     points = np.concatenate([case[0] + np.array([5 * i, 0]) for i, case in enumerate(tangles)] + [CROSS + 9])
     colors = np.concatenate([case[1] + 2 * i for i, case in enumerate(tangles)] + [[24, 24, 25, 25]])
-    points, colors = np.r_[points, instance("uniform", 40, 1)[0] - 9], np.r_[colors, [26] * 40]
+    points = np.r_[points, instance("uniform", 40, 1)[0] - 9]
+    colors = np.r_[colors, [26] * 40]
     apart = sum(cesf.solve(*case, eps=1e-6, threads=1).length for case in tangles) + 2 + 2 * math.sqrt(2)
     apart += cesf.solve(points[-40:], threads=1).length
     forest = cesf.solve(points, colors, eps=1e-4, effort=0.01, time_limit=time_limit, threads=1)
@@ -97,7 +100,8 @@ def test_a_groups_trees_are_taken_together_unless_one_crosses_another_colour(x, 
         nodes = cesf.make_terminals([*CROSS, (x, 0.2), (x, 0.9), bend], [0, 0, 1, 1, 2, 2, color])
         return nodes, np.array([(*link, nodes["color"][link[0]]) for link in (*links, (4, 5))], SEGMENT)
 
-    long, short = drawn((0, -2), 0, (0, 6), (1, 6), (2, 3)), drawn((1.1, 0), 1, (0, 1), (2, 6), (3, 6))
+    long = drawn((0, -2), 0, (0, 6), (1, 6), (2, 3))
+    short = drawn((1.1, 0), 1, (0, 1), (2, 6), (3, 6))
     proof = Proof(0.0, True, *short, np.zeros(3), np.array([0, 0, 2], np.int32))
     answer = with_own_trees(6, Answer(*long, 0.0, SOLVED), proof)
     assert forest_length(*answer[:2]) == pytest.approx(forest_length(*(short if is_taken else long)))
