@@ -2,8 +2,12 @@
 
 - *Circumcentres* stand at the corners of the sites' Voronoi cells, so that borders can follow those cells.
 - *Coastal points* stand a little inside the shore, so that strands need not follow each of its corners.
+- *Inland points* stand on a grid where the land is far from all trees. Without them an edge could reach from a site to
+  a distant shore, right across the Voronoi cell of a third colour, which would then get no land there.
 - *Refinement points* break up triangles that are too thin for float64 to keep strands apart in.
 """
+
+import math
 
 import numpy as np
 import shapely
@@ -40,6 +44,8 @@ _COASTAL_DEPTH = 0.25  # from the shore to a coastal point, in corridor widths
 _COASTAL_STEP = 2  # from one coastal point to the next, in corridor widths
 _MIN_COASTAL_CORRIDOR = 0.6 * MAX_SHORE_SIDE  # For those two, a corridor counts as at least this share of the extent.
 
+_INLAND_STEP = 1 / 25  # from one inland point to the next, as a share of the land's extent
+
 _MIN_HEIGHT_TO_SIDE = 0.25  # A flatter triangle gets no circumcentre.
 _MIN_HEIGHT_IN_CORRIDORS = 10  # A circumcentre in a lower triangle would put kinks into the corridors.
 _MIN_CORNER_WEIGHT = 0.15  # as a share of the largest barycentric weight. It keeps a centre well inside its triangle.
@@ -65,12 +71,51 @@ def coastal_points(forest: ScaledForest, land: Geometry, corridor: float) -> Arr
     depth = _COASTAL_DEPTH * corridor
 
     points = shapely.points(_along_inset_shore(land, depth, _COASTAL_STEP * corridor))
+    return _keep_on_open_land(points, forest, land, from_shore=depth / 2, from_trees=corridor)
+
+
+def inland_points(forest: ScaledForest, land: Geometry, sites: Array) -> Array:
+    """The points of a triangular grid that are a step from the trees and boxes, and clearly on one site's land."""
+    if not has_shore(forest):
+        return np.zeros(0, complex)  # The outline follows the trees, so no edge reaches a distant shore.
+    left, bottom, right, top = land.bounds
+    step = _INLAND_STEP * shape_extent(land)
+    row_height = step * math.sqrt(3) / 2
+    rows, columns = np.mgrid[: math.ceil((top - bottom) / row_height), : math.ceil((right - left) / step)]
+    x = left + step * (columns + rows % 2 / 2)
+    y = bottom + row_height * rows
+    points = shapely.points(x.ravel(), y.ravel())
+    points = _keep_on_open_land(points, forest, land, from_shore=step / 2, from_trees=step)
+    return points[_is_undisputed(points, forest, land, sites)]
+
+
+def _is_undisputed(points: Array, forest: ScaledForest, land: Geometry, sites: Array) -> Array:
+    """Whether each point can see its nearest site, and has no tree of another colour within that distance.
+
+    Other points are left out, as a border or a strand would zigzag between their sight lines.
+    """
+    if not len(points):
+        return np.zeros(0, np.bool_)
+    nearest = sites[shapely.STRtree(to_points(to_complex(sites))).nearest(to_points(points))]
+    sight_lines = shapely.linestrings(to_xy(np.column_stack([points, to_complex(nearest)])))
+    is_undisputed = shapely.covers(land, sight_lines)
+
+    segments = shapely.linestrings(to_xy(to_complex(forest.nodes)[segment_ends(forest.segments)]))
+    point, segment = shapely.STRtree(segments).query(to_points(points), "dwithin", distance=shapely.length(sight_lines))
+    is_undisputed[point[forest.segments["color"][segment] != nearest["color"][point]]] = False
+    return is_undisputed
+
+
+def _keep_on_open_land(
+    points: Array, forest: ScaledForest, land: Geometry, from_shore: float, from_trees: float
+) -> Array:
+    """Return those Points, as complex numbers, that are on land and further than this from shore, trees and boxes."""
     shore = land.boundary
     shapely.prepare(shore)
-    points = points[shapely.contains(land, points) & ~shapely.dwithin(shore, points, depth / 2)]
+    points = points[shapely.contains(land, points) & ~shapely.dwithin(shore, points, from_shore)]
 
     boxes, _ = box_polygons(forest)
-    _, too_near = shapely.STRtree(points).query(np.r_[tree_geometries(forest), boxes], "dwithin", distance=corridor)
+    _, too_near = shapely.STRtree(points).query(np.r_[tree_geometries(forest), boxes], "dwithin", distance=from_trees)
     return np.unique(from_xy(shapely.get_coordinates(np.delete(points, too_near))))
 
 

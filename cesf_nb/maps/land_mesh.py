@@ -27,6 +27,7 @@ from cesf_nb.maps.array_helpers import (
 from cesf_nb.maps.auxiliary_vertices import (
     MAX_SHORE_SIDE,
     coastal_points,
+    inland_points,
     insert_circumcentres,
     refinement_points,
     triangle_heights,
@@ -79,17 +80,17 @@ def triangulate_land(forest: ScaledForest, land: Geometry, corridor: float, min_
     nodes, walls = _nodes_and_walls(forest.terminals[terminals], corners, corner_links)
     n_sites = int((nodes["color"] >= 0).sum())
 
-    coastal = coastal_points(forest, land, corridor)
-    coastal_vertices = len(nodes) + np.arange(len(coastal))
-    nodes = concat_records(nodes, make_nodes(coastal, -1))
+    open_points = np.union1d(coastal_points(forest, land, corridor), inland_points(forest, land, nodes[:n_sites]))
+    open_vertices = len(nodes) + np.arange(len(open_points))
+    nodes = concat_records(nodes, make_nodes(open_points, -1))
 
     for _ in range(_MAX_REFINEMENT_ROUNDS):
         mesh = triangulate(nodes)
         cdt, is_built = constrain(mesh, walls, False)
         if not is_built:
             return None
-        if len(coastal_vertices):
-            sight_lines = find_sight_lines(mesh, cdt, n_sites, coastal_vertices)
+        if len(open_vertices):
+            sight_lines = find_sight_lines(mesh, cdt, n_sites, open_vertices)
             cdt, _ = constrain(mesh, concat_records(walls, sight_lines), False)
         is_sight_line = cdt.walls >= len(walls)
         is_land = _find_land(mesh, (cdt.walls == OPEN) | is_sight_line, land)

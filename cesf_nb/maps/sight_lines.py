@@ -1,8 +1,7 @@
-"""*Sight lines*: edges that are forced into a map's mesh, from each coastal point to the nearest site that it can see.
+"""*Sight lines*: edges that are forced into a map's mesh, from points of open land to the nearest visible site.
 
-A Delaunay mesh joins the coastal points to each other, and so shuts a site near the shore off from its land further
-out. A sight line runs within its site's Voronoi cell, so with sight lines the borders cross the edges that they need
-to.
+A Delaunay mesh joins the coastal and inland points to each other, and so shuts a site off from its land further out.
+A sight line runs within its site's Voronoi cell, so with sight lines the borders cross the edges that they need to.
 """
 
 import numpy as np

@@ -6,6 +6,7 @@ import shapely
 from scipy.spatial.distance import cdist
 
 import cesf_nb as cesf
+from cesf_nb.maps import land_mesh
 from tests.maps.judge import assert_map
 
 
@@ -23,6 +24,10 @@ def colors_at(regions, probes):
     holds = np.array([shapely.contains_xy(region, *probes.T) for region in regions.values()])
     assert (holds.sum(axis=0) == 1).all()
     return np.array(list(regions))[holds.argmax(axis=0)]
+
+
+def count_corners(forest):
+    return shapely.get_num_coordinates(shapely.simplify(list(forest.regions().values()), 1)).sum()
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -47,6 +52,18 @@ def test_random_borders_and_lakes(seed):
     assert is_judged.sum() > 100
     assert ratios[is_judged].max() < 1.5
     assert np.mean(ratios[is_judged] < 1.1) > 0.97
+
+
+def test_inland_points_make_no_zigzags(monkeypatch):
+    """Strands pass between the points here. The corners that survive simplifying are the judge."""
+    rng = np.random.default_rng(5)
+    border = star(rng)
+    lake = shapely.Point(rng.uniform(-8, 8, 2)).buffer(4, quad_segs=2)
+    points = scattered(border - lake, 14, rng)
+    forest = cesf.solve(points, np.arange(14) % 3, within=border, obstacles=[lake], effort=0.1)
+    with_points = count_corners(forest)
+    monkeypatch.setattr(land_mesh, "inland_points", lambda *_: np.zeros(0, complex))
+    assert with_points < 1.3 * count_corners(forest)
 
 
 def test_a_point_behind_a_wall_does_not_take_the_land_before_it():
