@@ -9,6 +9,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from cesf_nb.search.driver import search_open_plane
 
 import cesf_nb as cesf
 from bench.measuring import table
@@ -18,7 +19,6 @@ from cesf_nb.geometry.plane import forest_length
 from cesf_nb.geometry.sweep import contacts
 from cesf_nb.inputs.normalizing import prepare
 from cesf_nb.layout.answer import SOLVED
-from cesf_nb.search.auto import solve_auto
 from cesf_nb.testing.shapes import SHAPES, instance
 
 TARGETS = (10, 2, 1e-4), (12, 3, 1e-3), (20, 2, 1e-2)
@@ -66,8 +66,10 @@ def reach(inputs: int = 10) -> None:
 def _checked(shape: str, count: int, colors: int, seed: int) -> tuple[str, bool]:
     """How the exact solver ends when it is asked for the optimum, and whether any bound exceeds any valid forest."""
     terminals = prepare(cesf.make_terminals(*instance(shape, count, colors, seed))).terminals
-    answers = [solve_auto(terminals, 0.0, EFFORT, run, None) for run in range(SEEDS)]
-    answers.append(solve_auto(terminals, OPTIMAL, 0.05, SEEDS, None))  # a weak search, and the exact solver after it
+    answers = [search_open_plane(terminals, 0.0, EFFORT, run, None) for run in range(SEEDS)]
+    answers.append(
+        search_open_plane(terminals, OPTIMAL, 0.05, SEEDS, None)
+    )  # a weak search, and the exact solver after it
     forests = [answer[:2] for answer in answers if answer.status == SOLVED]
     searched = min(forest_length(*forest) for forest in forests)
     verdict = prove(terminals, Aim(1.001 * searched, 10**9, ALL_RULES), np.zeros(1, np.int32))

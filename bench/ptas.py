@@ -9,6 +9,7 @@ import resource
 import time
 
 import numpy as np
+from cesf_nb.search.driver import search_open_plane
 
 import cesf_nb as cesf
 from bench.measuring import table
@@ -17,7 +18,6 @@ from cesf_nb.geometry.plane import forest_length
 from cesf_nb.inputs.normalizing import prepare
 from cesf_nb.paper.ptas.runs import new_log, report_of
 from cesf_nb.paper.ptas.stage import combine_stage
-from cesf_nb.search.auto import solve_auto
 from cesf_nb.testing.shapes import instance
 
 EPS = 1e-3  # out of reach on mixed colours, so that the stage always runs
@@ -46,7 +46,7 @@ def stage_once(count: int, colors: int, seed: int) -> tuple[float, ...]:
     terminals = prepare(cesf.make_terminals(*instance("uniform", count, colors, seed))).terminals
     begun = time.process_time()
     logs = new_log(seed)
-    searched = solve_auto(terminals, EPS, 1.0, seed, None)
+    searched = search_open_plane(terminals, EPS, 1.0, seed, None)
     between = time.process_time()
     combined = combine_stage(terminals, searched, EPS, 1.0, logs)
     extra = (time.process_time() - between) / (between - begun)

@@ -21,7 +21,7 @@ CASES = [("uniform", 1000, 2), ("uniform", 500, 3), ("uniform", 250, 5), ("clust
 def _lengths(setting: str, seeds: int) -> tuple[np.ndarray, float]:
     """Kernels take the constants as they are when first called, and are compiled again if need be."""
     exec(setting, vars(tuning))
-    tuning.MOST_BOUNDED_UNASKED = 0
+    tuning.MAX_BOUNDED_UNASKED = 0
     warm()
     began = time.process_time()
     found = [

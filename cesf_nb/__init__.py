@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 # A public name is listed three times: here for type checkers, in `_MODULE_OF` for Python, and in `__all__`.
 if TYPE_CHECKING:
-    from cesf_nb.api.bounding import lower_bound
+    from cesf_nb.api.bound import lower_bound
     from cesf_nb.api.jitted import solve_2cesf, solve_3cesf, solve_kcesf
     from cesf_nb.api.jitted_paper import solve_anchored, solve_curve, solve_halves, solve_ptas, solve_shell
     from cesf_nb.api.many import solve_many
@@ -25,7 +25,7 @@ __version__ = "0.3.0"
 _MODULE_OF = {
     "Forest": "cesf_nb.forest",
     "load": "cesf_nb.forest",
-    "lower_bound": "cesf_nb.api.bounding",
+    "lower_bound": "cesf_nb.api.bound",
     "make_obstacles": "cesf_nb.api.obstacles",
     "make_terminals": "cesf_nb.inputs.terminals",
     "read": "cesf_nb.files.reading",

@@ -21,7 +21,7 @@ from cesf_nb.paper.ptas.dynamic_program import RUN_PLAN, run_dynamic_program
 from cesf_nb.paper.ptas.forest_list import ForestList, add_forest, forest_at, no_forests
 from cesf_nb.paper.ptas.portals import PORTAL_OFFSET
 from cesf_nb.paper.ptas.quadtree import shifted_quadtree
-from cesf_nb.search.starts.greedy import grown
+from cesf_nb.search.starts.greedy import greedy_forest
 from cesf_nb.testing.shapes import instance
 from plots.compact import save_compact
 
@@ -105,7 +105,7 @@ def regular(ax: Axes, terminals: Array) -> None:
 def drawn(given: Axes, ax: Axes, terminals: Array) -> None:
     known = no_forests()
     for seed in (1, 2):
-        layout, _ = grown(triangulate(terminals), neighbor_pairs(terminals), 1.5, seed, np.inf, None)
+        layout, _ = greedy_forest(triangulate(terminals), neighbor_pairs(terminals), 1.5, seed, np.inf, None)
         relax_all(layout, 1e-6)
         known = add_forest(known, *embed(layout)[:2])
     draw_cuts(given, terminals, known)

@@ -8,18 +8,18 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from cesf_nb import Forest
-from cesf_nb.control.tiling import tiles_of
+from cesf_nb.control.tiled_annealing import choose_tiles
 from cesf_nb.drawing.palette import DEFAULT_COLORS
 from cesf_nb.geometry.delaunay import triangulate
 from cesf_nb.geometry.plane import forest_length
 from cesf_nb.geometry.records import Array
 from cesf_nb.layout.layout import PATHS, Layout, length_of, with_room
 from cesf_nb.search.annealing import MOVES
-from cesf_nb.search.auto import taut_answer
-from cesf_nb.search.cooling import cool
-from cesf_nb.search.starts.arrangement import lane_order
-from cesf_nb.search.starts.guides import annealed_guide
-from cesf_nb.search.starts.trials import lanes_along
+from cesf_nb.search.cooling import run_annealing
+from cesf_nb.search.phases import tighten_and_embed
+from cesf_nb.search.starts.guide_selection import lanes_along
+from cesf_nb.search.starts.guides import anneal_guide
+from cesf_nb.search.starts.lane_order import lane_order
 from cesf_nb.testing.shapes import instance
 from plots.compact import save_compact
 from tests.oracles import coordinates, records
@@ -45,7 +45,7 @@ def draw_mesh(ax: Axes, layout: Layout) -> None:
 
 def draw(ax: Axes, layout: Layout, title: str, clearance: float = 0.02) -> Array:
     """Returns the ends of the segments."""
-    nodes, segments, _, _ = taut_answer(layout, 0.0)
+    nodes, segments, _, _ = tighten_and_embed(layout, 0.0)
     count = int(layout.totals[0]["vertices"]) - 4
     colors = int(nodes["color"].max()) + 1
     figures = {"n_terminals": count, "length": forest_length(nodes, segments), "lower_bound": 0.0}
@@ -127,7 +127,7 @@ def starts() -> Figure:
     mesh = triangulate(records(points, colors))
     greedy = greedy_layout(points, colors)
     draw(axes[0], greedy, f"greedy: {length_of(greedy):.1f}", 0.012)
-    order = annealed_guide(records(points, colors), 0)
+    order = anneal_guide(records(points, colors), 0)
     axes[1].plot(*points[order].T, "k.-", lw=1)
     axes[1].set_title("a guide", fontsize=11)
     draw(
@@ -144,14 +144,14 @@ def cooling_and_tiles() -> Figure:
     layout = greedy_layout(*instance("uniform", 1000, 3))
     lengths = [length_of(layout)]
     for step in range(50):
-        layout = cool(layout, 2.5, (step / 50, (step + 1) / 50), 1e6, 0.0, step, None)
+        layout = run_annealing(layout, 2.5, (step / 50, (step + 1) / 50), 1e6, 0.0, step, None)
         lengths.append(length_of(layout))
     left.set_axis_on()
     left.plot(np.linspace(0, 1, 51), lengths, color=DEFAULT_COLORS[0])
     left.set(aspect="auto", ylim=(0.98 * min(lengths), 1.02 * max(lengths)), xlabel="share of the run", ylabel="length")
     left.spines[["top", "right"]].set_visible(False)
     layout = greedy_layout(*instance("uniform", 45_000, 2))
-    for number, triangles in enumerate(tiles_of(layout, 3)):
+    for number, triangles in enumerate(choose_tiles(layout, 3)):
         right.plot(
             *corners_of(layout)[triangles].mean(axis=1).T, ".", ms=1, color=DEFAULT_COLORS[number % len(DEFAULT_COLORS)]
         )

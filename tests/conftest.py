@@ -4,7 +4,7 @@ from unittest import mock
 import pytest
 from hypothesis import HealthCheck, settings
 
-from cesf_nb.control.control import Control
+from cesf_nb.control.controller import Controller
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)
@@ -21,13 +21,13 @@ def ctrl_c_as_in_a_terminal():
 @pytest.fixture(autouse=True, scope="session")
 def failing_fallbacks():
     """A fallback gives the user a valid forest, but here it is a bug, unless the test is marked `falls_back`."""
-    real, allowed = Control.fell_back, []
+    real, allowed = Controller.report_fallback, []
 
-    def fell_back(watch, cause):
+    def report_fallback(monitor, cause):
         assert allowed, cause
-        real(watch, cause)
+        real(monitor, cause)
 
-    with mock.patch.object(Control, "fell_back", fell_back):
+    with mock.patch.object(Controller, "report_fallback", report_fallback):
         yield allowed
 
 

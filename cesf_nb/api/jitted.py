@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from cesf_nb.api.results import ReportedResult, Result, conclude, reported
+from cesf_nb.api.results import ReportedResult, Result, add_report, build_result
 from cesf_nb.geometry.records import NODE, Array, Nodes
 from cesf_nb.geometry.terrain import WALL, Walls
 from cesf_nb.inputs.normalizing import Problem, prepare, scaled_walls
@@ -17,7 +17,7 @@ from cesf_nb.jit import InputError, driver, entry, kernel, wants
 from cesf_nb.layout.answer import Answer
 from cesf_nb.paper.ptas.runs import new_log
 from cesf_nb.paper.ptas.stage import combine_stage
-from cesf_nb.search.obstacles.among_walls import solve_among
+from cesf_nb.search.driver import search
 
 ALL_COLORS = 2**31
 """How many colours the field `color` can tell apart. As a solver's `max_colors`, it sets no limit."""
@@ -114,7 +114,7 @@ def _check_and_search(
     """Return the caller's rows, their problem, and the search's answer to it."""
     rows, problem = check_arguments(arrays, eps, max_colors)
     walls = scaled_walls(problem, _copy_walls(obstacles))
-    answer = solve_among(problem.terminals, walls, eps, check_effort(effort), seed, None)
+    answer = search(problem.terminals, walls, eps, check_effort(effort), seed, None)
     return rows, problem, answer
 
 
@@ -129,8 +129,8 @@ def _search_and_combine(
     if obstacles is None or len(obstacles) == 0:
         answer = combine_stage(problem.terminals, answer, eps, effort, logs)
 
-    result = conclude(rows, problem, answer, eps)
-    return reported(result, logs, problem.exponent)
+    result = build_result(rows, problem, answer, eps)
+    return add_report(result, logs, problem.exponent)
 
 
 @explain_solver_arguments
@@ -175,7 +175,7 @@ def solve_kcesf(
     (5.0, True)
     """
     rows, problem, answer = _check_and_search(arrays, float(eps), float(effort), seed, obstacles, ALL_COLORS)
-    return conclude(rows, problem, answer, float(eps))
+    return build_result(rows, problem, answer, float(eps))
 
 
 @explain_solver_arguments

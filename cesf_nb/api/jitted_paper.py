@@ -1,14 +1,14 @@
 """The algorithms of Bereg et al. (arXiv:1509.05681) as solvers that jitted code can call."""
 
 from cesf_nb.api.jitted import ALL_COLORS, check_arguments, check_effort, explain_solver_arguments
-from cesf_nb.api.results import ReportedResult, Result, conclude, reported
-from cesf_nb.control.options import MOST_PASSES, MOST_PORTALS
+from cesf_nb.api.results import ReportedResult, Result, add_report, build_result
+from cesf_nb.control.solve_options import MAX_PORTAL_PASSES, MAX_PORTALS
 from cesf_nb.geometry.records import Nodes
 from cesf_nb.jit import driver, entry, widen
 from cesf_nb.paper.constructions import anchor, by_curve, by_halves, by_shells
 from cesf_nb.paper.ptas.runs import NO_LIMIT, new_log
 from cesf_nb.paper.ptas.scheme import by_scheme, default_budget
-from cesf_nb.search.auto import solve_auto
+from cesf_nb.search.driver import search_open_plane
 
 
 @explain_solver_arguments
@@ -42,7 +42,7 @@ def solve_shell(arrays: Nodes, eps: float, polish: bool = True) -> Result:
     """
     rows, problem = check_arguments(arrays, float(eps), ALL_COLORS)
     answer = by_shells(problem.terminals, float(eps), bool(polish), None)
-    return conclude(rows, problem, answer, float(eps))
+    return build_result(rows, problem, answer, float(eps))
 
 
 @explain_solver_arguments
@@ -82,7 +82,7 @@ def solve_halves(arrays: Nodes, eps: float, polish: bool = True, effort: float =
     """
     rows, problem = check_arguments(arrays, float(eps), ALL_COLORS)
     answer = by_halves(problem.terminals, float(eps), bool(polish), check_effort(effort), seed, None)
-    return conclude(rows, problem, answer, float(eps))
+    return build_result(rows, problem, answer, float(eps))
 
 
 @explain_solver_arguments
@@ -118,7 +118,7 @@ def solve_curve(arrays: Nodes, eps: float, polish: bool = True, seed: int = 0) -
     """
     rows, problem = check_arguments(arrays, float(eps), ALL_COLORS)
     answer = by_curve(problem.terminals, float(eps), bool(polish), seed, None)
-    return conclude(rows, problem, answer, float(eps))
+    return build_result(rows, problem, answer, float(eps))
 
 
 @explain_solver_arguments
@@ -153,9 +153,9 @@ def solve_anchored(arrays: Nodes, eps: float, effort: float = 1.0, seed: int = 0
         If an argument is missing or of the wrong type.
     """
     rows, problem = check_arguments(arrays, float(eps), ALL_COLORS)
-    unanchored = solve_auto(problem.terminals, float(eps), check_effort(effort), seed, None)
+    unanchored = search_open_plane(problem.terminals, float(eps), check_effort(effort), seed, None)
     answer = anchor(problem.terminals, unanchored)
-    return conclude(rows, problem, answer, float(eps))
+    return build_result(rows, problem, answer, float(eps))
 
 
 @driver
@@ -214,9 +214,9 @@ def solve_ptas(
     TypeError
         If an argument is missing or of the wrong type.
     """
-    if not (_is_whole_up_to(portals, MOST_PORTALS) and _is_zero_or_power_of_two(widen(portals))):
+    if not (_is_whole_up_to(portals, MAX_PORTALS) and _is_zero_or_power_of_two(widen(portals))):
         raise ValueError("portals must be 0, or a power of two up to 1024")
-    if not (_is_whole_up_to(passes, MOST_PASSES) and state_budget >= 0):
+    if not (_is_whole_up_to(passes, MAX_PORTAL_PASSES) and state_budget >= 0):
         raise ValueError("passes must be a whole number from 0 to 10, and state_budget from 0")
     max_colors = 3
     rows, problem = check_arguments(arrays, float(eps), max_colors)
@@ -226,5 +226,5 @@ def solve_ptas(
     logs = new_log(seed)
     answer = by_scheme(problem.terminals, float(eps), resolution, budget, bool(polish), logs, None, None)
 
-    result = conclude(rows, problem, answer, float(eps))
-    return reported(result, logs, problem.exponent)
+    result = build_result(rows, problem, answer, float(eps))
+    return add_report(result, logs, problem.exponent)

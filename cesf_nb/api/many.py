@@ -9,10 +9,10 @@ from collections.abc import Iterable, Iterator
 from concurrent.futures import FIRST_EXCEPTION, Future, ThreadPoolExecutor, wait
 from typing import Any
 
-from cesf_nb.api.solving import doubt_about, expect_kernels, forest_of
+from cesf_nb.api.solving import expect_kernels, solve_instance, warning_about
 from cesf_nb.argument_types import Points, RowValues
-from cesf_nb.control.control import Control, Progress
-from cesf_nb.control.options import Options
+from cesf_nb.control.controller import Controller, Progress
+from cesf_nb.control.solve_options import Options
 from cesf_nb.forest import Forest
 from cesf_nb.inputs.data_frames import columns_of
 from cesf_nb.inputs.graphs import is_graph
@@ -69,7 +69,7 @@ def solve_many(instances: Iterable[tuple[Points, RowValues | None] | Points], **
     forests = _solve_all(checked, solver_options)
 
     for number, forest in enumerate(forests):
-        if message := doubt_about(forest):
+        if message := warning_about(forest):
             warn(f"instance {number}: {message}")
     return forests
 
@@ -170,8 +170,8 @@ def _gather(futures: list[Future[Forest]]) -> list[Forest]:
 
 def _solve_one(number: int, instance: Instance, options: Options) -> Forest:
     """Solve one checked instance. This is the task that a worker runs."""
-    watch = Control(options)
+    monitor = Controller(options)
     expect_kernels(options)
-    with _naming_instance(number), watch.running():
+    with _naming_instance(number), monitor.running():
         problem = prepare(instance.rows[instance.joined])
-        return forest_of(instance, problem, watch)
+        return solve_instance(instance, problem, monitor)

@@ -1,8 +1,8 @@
-"""The methods of `solve`. Each takes a problem's terminals and a watch, which holds the options and the report."""
+"""The methods of `solve`. Each takes a problem's terminals and a monitor, which holds the options and the report."""
 
 from typing import Any
 
-from cesf_nb.control.control import Control
+from cesf_nb.control.controller import Controller
 from cesf_nb.control.timers import SchemeRun
 from cesf_nb.geometry.records import Array
 from cesf_nb.geometry.sorting import count_colors
@@ -11,28 +11,27 @@ from cesf_nb.paper.constructions import by_curve, by_halves, by_shells
 from cesf_nb.paper.ptas.runs import NO_LIMIT, new_log, report_of
 from cesf_nb.paper.ptas.scheme import by_scheme, default_budget
 from cesf_nb.search import tuning
-from cesf_nb.search.auto import solve_auto
-from cesf_nb.search.obstacles.among_walls import solve_among
+from cesf_nb.search.driver import search, search_open_plane
 
 
-def run_method(terminals: Array, walls: Array, watch: Control) -> Answer:
-    options = watch.options
-    eps = watch.options.eps or 0.0
+def run_method(terminals: Array, walls: Array, monitor: Controller) -> Answer:
+    options = monitor.options
+    eps = monitor.options.eps or 0.0
     if options.method == "shell":
-        return by_shells(terminals, eps, options.polish, watch)
+        return by_shells(terminals, eps, options.polish, monitor)
     if options.method == "halves":
-        return by_halves(terminals, eps, options.polish, options.effort, options.seed, watch)
+        return by_halves(terminals, eps, options.polish, options.effort, options.seed, monitor)
     if options.method == "curve":
-        return by_curve(terminals, eps, options.polish, options.seed, watch)
+        return by_curve(terminals, eps, options.polish, options.seed, monitor)
     if options.method == "ptas":
-        return _ptas(terminals, watch)
+        return _ptas(terminals, monitor)
     if len(walls):
-        return solve_among(terminals, walls, eps, options.effort, options.seed, watch)
-    return solve_auto(terminals, eps, options.effort, options.seed, watch)
+        return search(terminals, walls, eps, options.effort, options.seed, monitor)
+    return search_open_plane(terminals, eps, options.effort, options.seed, monitor)
 
 
-def _ptas(terminals: Array, watch: Control) -> Answer:
-    options = watch.options
+def _ptas(terminals: Array, monitor: Controller) -> Answer:
+    options = monitor.options
     colors = count_colors(terminals)
     if colors > 3:
         raise ValueError(f"method='ptas' takes at most 3 colors, not {colors}; use method='auto'")
@@ -42,16 +41,16 @@ def _ptas(terminals: Array, watch: Control) -> Answer:
     budget = int(min(options.state_budget or budget, NO_LIMIT))
     logs = new_log(options.seed)
     resolution = (options.portals or 0, options.passes or 0)
-    timer = SchemeRun(watch, options.state_budget is None)
-    answer = by_scheme(terminals, options.eps or 0.0, resolution, budget, options.polish, logs, watch, timer)
-    watch.report |= report_of(logs, watch.exponent)._asdict()
+    timer = SchemeRun(monitor, options.state_budget is None)
+    answer = by_scheme(terminals, options.eps or 0.0, resolution, budget, options.polish, logs, monitor, timer)
+    monitor.report |= report_of(logs, monitor.exponent)._asdict()
     if logs[0]["dropped"]:
-        watch.fell_back("the scheme dropped forests that were not valid in float64")
+        monitor.report_fallback("the scheme dropped forests that were not valid in float64")
     return answer
 
 
 DRIVERS: dict[str, Any] = {
-    "auto": solve_auto,
+    "auto": search_open_plane,
     "shell": by_shells,
     "halves": by_halves,
     "curve": by_curve,

@@ -90,7 +90,7 @@ def _check_terrain(problem: Problem, answer: Answer) -> None:
 
 
 @stage
-def conclude(rows: Nodes, problem: Problem, answer: Answer, eps: float) -> Result:
+def build_result(rows: Nodes, problem: Problem, answer: Answer, eps: float) -> Result:
     """The answer in the caller's rows and scale, or ValueError if there is no valid forest to give.
 
     A bound above the length can only be a bug. It is left for all to see, and certifies nothing.
@@ -155,6 +155,6 @@ class ReportedResult(NamedTuple):
 
 
 @driver
-def reported(result: Result, logs: Array, exponent: int) -> ReportedResult:
+def add_report(result: Result, logs: Array, exponent: int) -> ReportedResult:
     nodes, segments, length, lower_bound, certified, ratio = result
     return ReportedResult(nodes, segments, length, lower_bound, certified, ratio, report_of(logs, exponent))

@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cesf_nb.api.bounding import with_tight_bound
+from cesf_nb.api.bound import with_tight_bound
 from cesf_nb.api.methods import DRIVERS
-from cesf_nb.api.results import conclude
+from cesf_nb.api.results import build_result
 from cesf_nb.argument_types import Coincident, Column, Crs, DaskClient, Labels, Method, Points, Polygons, RowValues
 from cesf_nb.bounds.tight import tight_bound
-from cesf_nb.control.control import Control, Progress
-from cesf_nb.control.options import Options
-from cesf_nb.control.spreading import cool_alone
+from cesf_nb.control.controller import Controller, Progress
+from cesf_nb.control.parallel_annealing import cool_alone
+from cesf_nb.control.solve_options import Options
 from cesf_nb.control.workers import EXECUTOR_FAILED
 from cesf_nb.forest import Forest
 from cesf_nb.geometry.records import Labelled
@@ -158,39 +158,39 @@ def solve(
     given = dict(locals())
     inputs = {name: given.pop(name) for name in ("points", "colors", *INPUT_OPTIONS)}
     options = Options(**given)
-    watch = Control(options)
+    monitor = Controller(options)
     expect_kernels(options)
-    with watch.running():
+    with monitor.running():
         instance = instance_of(**inputs)
         check_honoured(instance, options)
         for doubt in instance.doubts.values():
             warn(doubt)
-        forest = forest_of(instance, problem_of(instance, coincident), watch)
-    if doubt := doubt_about(forest):
+        forest = solve_instance(instance, problem_of(instance, coincident), monitor)
+    if doubt := warning_about(forest):
         warn(doubt)
     return forest
 
 
 def expect_kernels(options: Options) -> None:
     """Only the first call with a method waits for the compiler, whatever kernels its input reaches."""
-    expect(DRIVERS[options.method], tight_bound, scaled_walls, conclude)
+    expect(DRIVERS[options.method], tight_bound, scaled_walls, build_result)
     if options.method in ("auto", "halves"):
         expect(cool_alone)
     if options.anchored:
         expect(anchor)
 
 
-def forest_of(instance: Instance, problem: Problem, watch: Control) -> Forest:
-    """Solve the problem of an instance's joined rows, under a watch that is running."""
+def solve_instance(instance: Instance, problem: Problem, monitor: Controller) -> Forest:
+    """Solve the problem of an instance's joined rows, under a monitor that is running."""
     rows, labels, joined, order, crs = instance[:5]
     terrain = instance.terrain.of_rows(joined)
     walls = scaled_walls(problem, walls_of(rows[joined], terrain))
-    options = watch.options
-    watch.exponent = problem.exponent
+    options = monitor.options
+    monitor.exponent = problem.exponent
     try:
-        answer = with_tight_bound(problem.terminals, walls, watch)
+        answer = with_tight_bound(problem.terminals, walls, monitor)
         answer = anchor(problem.terminals, answer) if options.anchored else answer
-        result = conclude(rows[joined], problem, answer, options.eps or 0.0)
+        result = build_result(rows[joined], problem, answer, options.eps or 0.0)
     except ValueError as error:  # jitted code cannot put row numbers into a message
         named = np.flatnonzero(joined)[list(error.args[1:])]
         raise ValueError(f"{error.args[0]} {' and '.join(map(str, named))}".strip()) from None
@@ -206,8 +206,8 @@ def forest_of(instance: Instance, problem: Problem, watch: Control) -> Forest:
         lower_bound=result.lower_bound,
         eps=options.eps,
         method=options.method,
-        interrupted=watch.interrupted,
-        report=watch.report,
+        interrupted=monitor.interrupted,
+        report=monitor.report,
         joined=joined,
         legend_order=order,
         crs_wkt=crs,
@@ -219,7 +219,7 @@ def forest_of(instance: Instance, problem: Problem, watch: Control) -> Forest:
     ).with_clearance(options.clearance)
 
 
-def doubt_about(forest: Forest) -> str:
+def warning_about(forest: Forest) -> str:
     """What the caller should be warned of, if anything."""
     if forest.lower_bound > forest.length:
         return "the lower bound exceeds the length of a valid forest. That is a bug in cesf_nb; do not rely on it"

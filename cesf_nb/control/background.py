@@ -10,7 +10,7 @@ from typing import Any, Generic, Self
 import numpy as np
 
 from cesf_nb.geometry.records import NODE, Array
-from cesf_nb.watch import Found
+from cesf_nb.monitor import Found
 
 
 class Background(Generic[Found]):

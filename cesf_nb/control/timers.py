@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from cesf_nb.layout.layout import Layout
 
 if TYPE_CHECKING:
-    from cesf_nb.control.control import Control
+    from cesf_nb.control.controller import Controller
 
 
 class Run:

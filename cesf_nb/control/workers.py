@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Self
 
 if TYPE_CHECKING:
-    from cesf_nb.control.control import Control
+    from cesf_nb.control.controller import Controller
 
 
 EXECUTOR_FAILED = "the executor failed, so the search went on without it"
@@ -54,7 +54,7 @@ class Workers:
 
     def _give_up_executor(self, cause: str) -> None:
         if self._control.executor is not None and not self._control.interrupted:
-            self._control.fell_back(f"{EXECUTOR_FAILED}: {cause}")
+            self._control.report_fallback(f"{EXECUTOR_FAILED}: {cause}")
         self._control.executor = None
 
     def start(self, function: Callable[..., Any], *arguments: Any) -> Task:

@@ -8,7 +8,7 @@ import numpy as np
 
 from cesf_nb.argument_types import Column, Crs, Labels, Points, Polygons, RowValues
 from cesf_nb.checks import is_in_range
-from cesf_nb.control.options import Options
+from cesf_nb.control.solve_options import Options
 from cesf_nb.files.tables.label_cells import as_label_list
 from cesf_nb.geometry.records import Array
 from cesf_nb.geometry.terrain import Terrain
@@ -25,7 +25,7 @@ from cesf_nb.inputs.raw_input import RawInput
 from cesf_nb.inputs.row_order import put_in_row_order
 from cesf_nb.inputs.terminals import labelled_rows
 from cesf_nb.inputs.terrain_checks import check_and_fit_terrain
-from cesf_nb.search.strays import strays_among
+from cesf_nb.search.strays import choose_strays
 
 INPUT_OPTIONS = ("x", "y", "color", "pos", "ignore", "strays", "crs", "obstacles", "within", "boxes", "names", "edges")
 """The keywords of `solve` that `make_instance` takes. The others are `Options`."""
@@ -148,7 +148,7 @@ def _find_stray_rows(rows: Array, max_strays: int) -> Array:
 
     terminal_of = terminal_of_each_row(problem)
     row_counts = np.bincount(terminal_of).astype(np.int64)
-    is_stray = strays_among(problem.terminals, row_counts, max_strays)[terminal_of]
+    is_stray = choose_strays(problem.terminals, row_counts, max_strays)[terminal_of]
     still_clashes = rows["color"] != rows["color"][problem.firsts]  # Such a row stays, and is refused later.
     return is_stray & ~still_clashes
 

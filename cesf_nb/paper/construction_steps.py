@@ -15,10 +15,10 @@ from cesf_nb.layout.itinerary import Itinerary, itinerary_of, mesh_around
 from cesf_nb.layout.layout import Layout
 from cesf_nb.layout.relax import relax_all
 from cesf_nb.layout.trace import TOLERANCE, darts_for, draft_forest
+from cesf_nb.monitor import Monitor
 from cesf_nb.paper.nested_shells import darts_for_strand
 from cesf_nb.paper.pegs import add_pegs
-from cesf_nb.search.bound_stage import bound_for
-from cesf_nb.watch import Watch
+from cesf_nb.search.bound_stage import bound_for_length
 
 # The progress that is shown when each step begins.
 _PROGRESS_AT_TIGHTENING = 0.5
@@ -68,27 +68,29 @@ def draft_skeleton(
 
 
 @driver
-def embed_construction(terminals: Array, layout: Layout, eps: float, watch: Watch | None) -> Answer:
+def embed_construction(terminals: Array, layout: Layout, eps: float, monitor: Monitor | None) -> Answer:
     """Give a taut layout coordinates, and the cheapest lower bound that proves `eps`, or else the tightest."""
-    if watch is not None:
-        watch.starting(_PROGRESS_AT_EMBEDDING)
+    if monitor is not None:
+        monitor.start_progress(_PROGRESS_AT_EMBEDDING)
     nodes, segments, _, status = embedded(layout, 0.0)
 
     lower_bound = 0.0
     if status == SOLVED:
-        lower_bound = bound_for(terminals, forest_length(nodes, segments), eps, watch)
+        lower_bound = bound_for_length(terminals, forest_length(nodes, segments), eps, monitor)
     return Answer(nodes, segments, lower_bound, status)
 
 
 @driver
-def finish_construction(terminals: Array, draft: tuple[Layout, Array, bool], eps: float, watch: Watch | None) -> Answer:
+def finish_construction(
+    terminals: Array, draft: tuple[Layout, Array, bool], eps: float, monitor: Monitor | None
+) -> Answer:
     """Pull a draft taut and embed it. It comes with its places, and with whether it kept within the limits."""
     layout, places, fits = draft
     if not fits:
         return bare(terminals, TOO_LARGE)
 
-    if watch is not None:
-        watch.starting(_PROGRESS_AT_TIGHTENING)
+    if monitor is not None:
+        monitor.start_progress(_PROGRESS_AT_TIGHTENING)
     finish(layout, places)
     relax_all(layout, TOLERANCE)
-    return embed_construction(terminals, layout, eps, watch)
+    return embed_construction(terminals, layout, eps, monitor)

@@ -18,17 +18,17 @@ from cesf_nb.layout.draft import finish
 from cesf_nb.layout.layout import Layout
 from cesf_nb.layout.relax import relax_all
 from cesf_nb.layout.trace import TOLERANCE
+from cesf_nb.monitor import Monitor
 from cesf_nb.paper.construction_steps import draft_skeleton, embed_construction
 from cesf_nb.paper.hilbert_curve import low_stretch_curve
 from cesf_nb.search.starts.guides import GUIDE
-from cesf_nb.search.starts.lanes import in_lanes
-from cesf_nb.watch import Watch
+from cesf_nb.search.starts.lanes import lay_lanes
 
 _PROGRESS_AT_LANES = 0.2
 
 
 @stage
-def solve_by_curve(terminals: Nodes, eps: float, polish: bool, seed: int, watch: Watch | None) -> Answer:
+def solve_by_curve(terminals: Nodes, eps: float, polish: bool, seed: int, monitor: Monitor | None) -> Answer:
     """A forest in which no colour is longer than the part of a random curve between its first and last terminal.
 
     `eps` only decides how tight a lower bound is worked out. Without `polish`, the paths keep to the curve.
@@ -39,19 +39,19 @@ def solve_by_curve(terminals: Nodes, eps: float, polish: bool, seed: int, watch:
     nodes, segments, is_simple = low_stretch_curve(terminals, seed)
     if not is_simple:
         return bare(terminals, TOO_CLOSE)
-    if watch is not None:
-        watch.report["curve_length"] = watch.unscaled(forest_length(nodes, segments))
-        watch.starting(_PROGRESS_AT_LANES)
+    if monitor is not None:
+        monitor.report["curve_length"] = monitor.unscaled(forest_length(nodes, segments))
+        monitor.start_progress(_PROGRESS_AT_LANES)
 
     layout, order, fits = _lay_curve_as_guide(terminals, nodes, segments, not polish)
     if fits:
-        layout, fits = in_lanes(layout, order, identity(count_colors(terminals)), watch)
+        layout, fits = lay_lanes(layout, order, identity(count_colors(terminals)), monitor)
     if not fits:
         return bare(terminals, TOO_LARGE)
 
     # Under an infinite tolerance no junction is worth adding, so each colour stays a path.
     relax_all(layout, TOLERANCE if polish else math.inf)
-    return embed_construction(terminals, layout, eps, watch)
+    return embed_construction(terminals, layout, eps, monitor)
 
 
 @kernel

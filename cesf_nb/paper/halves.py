@@ -17,15 +17,15 @@ from cesf_nb.jit import borrow, inner, kernel, stage
 from cesf_nb.layout.answer import SOLVED, Answer
 from cesf_nb.layout.draft import PLACE
 from cesf_nb.layout.layout import Layout
+from cesf_nb.monitor import Monitor
 from cesf_nb.paper.construction_steps import draft_skeleton, finish_construction
 from cesf_nb.paper.nested_shells import find_attachments, lay_shells, lift_off_terminal, next_link
-from cesf_nb.search.auto import solve_auto
-from cesf_nb.watch import Watch
+from cesf_nb.search.driver import search_open_plane
 
 
 @stage
 def solve_by_halves(
-    terminals: Nodes, eps: float, polish: bool, effort: float, seed: int, watch: Watch | None
+    terminals: Nodes, eps: float, polish: bool, effort: float, seed: int, monitor: Monitor | None
 ) -> Answer:
     """A forest that is at most k - 1 times as long as a two-colour forest. Raises ValueError if k is odd.
 
@@ -36,14 +36,14 @@ def solve_by_halves(
         raise ValueError("the method 'halves' needs an even number of colors, but there are", colors)
 
     two_color_eps = eps / max(colors - 1, 1)
-    two_color = solve_auto(_merge_halves(terminals), two_color_eps, effort, seed, watch)
-    if watch is not None:
-        watch.report["two_color_length"] = watch.unscaled(forest_length(two_color.nodes, two_color.segments))
+    two_color = search_open_plane(_merge_halves(terminals), two_color_eps, effort, seed, monitor)
+    if monitor is not None:
+        monitor.report["two_color_length"] = monitor.unscaled(forest_length(two_color.nodes, two_color.segments))
     if colors <= 2 or two_color.status != SOLVED:
         return two_color
 
     draft = _lay_shells_round_halves(terminals, two_color.nodes, two_color.segments, not polish)
-    return finish_construction(terminals, draft, eps, watch)
+    return finish_construction(terminals, draft, eps, monitor)
 
 
 @kernel

@@ -16,30 +16,30 @@ from cesf_nb.layout.answer import Answer
 from cesf_nb.layout.draft import PLACE
 from cesf_nb.layout.itinerary import itinerary_of, mesh_around
 from cesf_nb.layout.layout import Layout
+from cesf_nb.monitor import Monitor
 from cesf_nb.paper.construction_steps import finish_construction
 from cesf_nb.paper.nested_shells import find_attachments, lay_shells
 from cesf_nb.paper.overlay import overlay_trees
 from cesf_nb.paper.pegs import add_pegs
-from cesf_nb.search.bound_stage import quick_trees
-from cesf_nb.watch import Watch
+from cesf_nb.search.bound_stage import separate_trees
 
 _PROGRESS_AT_SHELLS = 0.3
 
 
 @stage
-def solve_by_shells(terminals: Nodes, eps: float, polish: bool, watch: Watch | None) -> Answer:
+def solve_by_shells(terminals: Nodes, eps: float, polish: bool, monitor: Monitor | None) -> Answer:
     """A forest that is at most k times as long as the colours' separate trees together.
 
     `eps` only decides how tight a lower bound is worked out. Without `polish`, the shells keep to the trees.
     """
-    trees = quick_trees(terminals, watch)
-    if watch is not None:
-        watch.report["separate_length"] = watch.unscaled(forest_length(trees.nodes, trees.segments))
-        watch.starting(_PROGRESS_AT_SHELLS)
+    trees = separate_trees(terminals, monitor)
+    if monitor is not None:
+        monitor.report["separate_length"] = monitor.unscaled(forest_length(trees.nodes, trees.segments))
+        monitor.start_progress(_PROGRESS_AT_SHELLS)
 
     order = _colors_by_length(trees.nodes, trees.segments)
     draft = reroute_along_shells(terminals, trees.nodes, trees.segments, order, not polish)
-    return finish_construction(terminals, draft, eps, watch)
+    return finish_construction(terminals, draft, eps, monitor)
 
 
 @kernel

@@ -16,8 +16,8 @@ from cesf_nb.geometry.spanning_trees import neighbor_pairs, spanning_trees
 from cesf_nb.geometry.sweep import contacts
 from cesf_nb.jit import driver, stage
 from cesf_nb.layout.answer import SOLVED, Answer
+from cesf_nb.monitor import Monitor
 from cesf_nb.search import tuning
-from cesf_nb.watch import Watch
 
 
 class Proof(NamedTuple):
@@ -39,42 +39,44 @@ def _loose(bound: float, nodes: Array, segments: Array) -> Proof:
 
 
 @driver
-def has_time(seconds: float, watch: Watch | None) -> bool:
-    if watch is not None:
-        return tuning.BOUND_SHARE * watch.seconds_left() > seconds
+def has_time(seconds: float, monitor: Monitor | None) -> bool:
+    if monitor is not None:
+        return tuning.BOUND_SHARE * monitor.seconds_left() > seconds
     return True
 
 
 @driver
-def quick_trees(terminals: Array, watch: Watch | None) -> SteinerTrees:
+def separate_trees(terminals: Array, monitor: Monitor | None) -> SteinerTrees:
     """Near-optimal separate trees, without a proof."""
-    if watch is not None:
-        return watch.stoppable("joining", tuning.QUICK_RATE, steiner_trees, terminals, False)
+    if monitor is not None:
+        return monitor.stoppable("joining", tuning.QUICK_RATE, steiner_trees, terminals, False)
     return steiner_trees(terminals, False, np.zeros(1, np.int32))
 
 
-def noted(found: TightBound, watch: Watch) -> TightBound:
+def report_bound(found: TightBound, monitor: Monitor) -> TightBound:
     """Say in the report which bound each colour got."""
-    watch.report["tight_bound"] = {
+    monitor.report["tight_bound"] = {
         "fallback_colors": np.flatnonzero(~found.trees.complete).tolist(),
-        "crossing_charge": watch.unscaled(found.charge),
+        "crossing_charge": monitor.unscaled(found.charge),
     }
     return found
 
 
 @driver
-def _tight(terminals: Array, enough: float, watch: Watch | None) -> TightBound:
-    if watch is not None:
-        return noted(watch.stoppable("bounding", tuning.PROOF_RATE, tight_bound, terminals, enough), watch)
+def _tight(terminals: Array, enough: float, monitor: Monitor | None) -> TightBound:
+    if monitor is not None:
+        return report_bound(
+            monitor.stoppable("bounding", tuning.TIGHT_BOUND_RATE, tight_bound, terminals, enough), monitor
+        )
     return tight_bound(terminals, enough, np.zeros(1, np.int32))
 
 
 @driver
-def tightened(terminals: Array, proof: Proof, enough: float, watch: Watch | None) -> Proof:
+def tighten_proof(terminals: Array, proof: Proof, enough: float, monitor: Monitor | None) -> Proof:
     """The proof with the tight bound, unless it has that already or its bound is `enough`."""
-    if proof.is_tight or proof.bound >= enough or not has_time(0.0, watch):
+    if proof.is_tight or proof.bound >= enough or not has_time(0.0, monitor):
         return proof
-    found = _tight(terminals, enough, watch)
+    found = _tight(terminals, enough, monitor)
     bound = max(proof.bound, found.total)
     nodes = found.trees.nodes
     segments = found.trees.segments
@@ -91,20 +93,20 @@ def cheap_bound(terminals: Array) -> float:
 
 
 @stage
-def bound_for(terminals: Nodes, length: float, eps: float, watch: Watch | None) -> float:
+def bound_for_length(terminals: Nodes, length: float, eps: float, monitor: Monitor | None) -> float:
     """The cheap bound if it proves a forest's `length` within `eps`, or `eps` is 0; or else the tight one."""
-    if watch is not None:
-        watch.report.pop("tight_bound", None)  # that of an earlier stage, on other colours
-        watch.report.pop("exact", None)
+    if monitor is not None:
+        monitor.report.pop("tight_bound", None)  # that of an earlier stage, on other colours
+        monitor.report.pop("exact", None)
     bound = cheap_bound(terminals)
-    if eps > 0 and length > (1 + eps) * bound and has_time(0.0, watch):
-        return max(bound, _tight(terminals, length / (1 + eps), watch).total)
+    if eps > 0 and length > (1 + eps) * bound and has_time(0.0, monitor):
+        return max(bound, _tight(terminals, length / (1 + eps), monitor).total)
     return bound
 
 
 @driver
 def first_proof(
-    terminals: Array, spanning: Array, margin: float, eps: float, effort: float, watch: Watch | None
+    terminals: Array, spanning: Array, margin: float, eps: float, effort: float, monitor: Monitor | None
 ) -> tuple[Proof, bool]:
     """The cheap bound and the trees of colours that meet no other. True if those trees are the whole answer.
 
@@ -116,25 +118,25 @@ def first_proof(
     if (effort == 0 and eps == 0) or forest_length(terminals, spanning) <= bound * margin:
         return proof, False
     faults = contacts(terminals, spanning)
-    if not (len(faults) or has_time(len(terminals) / tuning.QUICK_RATE, watch)):
+    if not (len(faults) or has_time(len(terminals) / tuning.QUICK_RATE, monitor)):
         return proof, False
     if len(faults):
         lone, count = lone_terminals(terminals, spanning, faults, tuning.FEWEST_LONE)
-        if count and has_time(count / tuning.QUICK_RATE, watch):
-            trees = quick_trees(lone, watch)
+        if count and has_time(count / tuning.QUICK_RATE, monitor):
+            trees = separate_trees(lone, monitor)
             proof = _loose(bound, trees.nodes, trees.segments)
         return proof, False
     timed = False
     length = math.inf
-    if watch is not None:
-        timed = watch.is_timed
+    if monitor is not None:
+        timed = monitor.is_timed
     if len(terminals) > tuning.FEW_FOR_PROOF * effort or timed:
-        trees = quick_trees(terminals, watch)
+        trees = separate_trees(terminals, monitor)
         proof = _loose(bound, trees.nodes, trees.segments)
         length = forest_length(trees.nodes, trees.segments)
-    wanted = length == math.inf or eps > 0 or (timed and has_time(len(terminals) / tuning.PROOF_RATE, watch))
+    wanted = length == math.inf or eps > 0 or (timed and has_time(len(terminals) / tuning.TIGHT_BOUND_RATE, monitor))
     if wanted and length > bound * margin:
-        proof = tightened(terminals, proof, length, watch)
+        proof = tighten_proof(terminals, proof, length, monitor)
         length = forest_length(proof.nodes, proof.segments)
     # Lattices and the like leave the trees in doubt, and the search may better them.
     trusted = eps == 0 and not timed and (length <= 1.001 * proof.bound or not proof.is_tight)
@@ -142,7 +144,7 @@ def first_proof(
 
 
 @driver
-def with_own_trees(count: int, answer: Answer, proof: Proof) -> Answer:
+def swap_in_proof_trees(count: int, answer: Answer, proof: Proof) -> Answer:
     """The answer over `count` terminals, with each tree or group of the proof that is shorter and touches nothing.
 
     This is the only way for the exact solver's forests into an answer.

@@ -3,15 +3,15 @@
 from cesf_nb.jit import driver
 from cesf_nb.search import tuning
 
-MOST_WORK = 1e18
+MAX_WORK = 1e18
 """Centuries, and still an int64."""
 
 
 @driver
-def work_for(count: int, effort: float) -> float:
+def work_budget(count: int, effort: float) -> float:
     """The budget. At effort 1 it is about a second for 1,000 terminals, and a little less for each terminal beyond."""
     usual = tuning.WORK_RATE * (count / 1000) ** tuning.WORK_GROWTH
-    return min(effort * min(tuning.MOST_WORK_EACH * count, max(usual, tuning.LEAST_WORK_EACH * count)), MOST_WORK)
+    return min(effort * min(tuning.MOST_WORK_EACH * count, max(usual, tuning.LEAST_WORK_EACH * count)), MAX_WORK)
 
 
 @driver
@@ -21,7 +21,7 @@ def ruggedness(greedy: float, spanning: float) -> float:
 
 
 @driver
-def heat_for(rugged: float, work: float, count: int) -> float:
+def start_heat(rugged: float, work: float, count: int) -> float:
     """The heat at which a run starts. A long run has the time to melt more, and to let it set again."""
     heat = min(tuning.HEAT * (work / count / 1000) ** tuning.HEAT_GROWTH, tuning.MOST_HEAT)
     return heat * (tuning.SMOOTH_HEAT + (1 - tuning.SMOOTH_HEAT) * rugged)

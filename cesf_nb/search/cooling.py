@@ -2,11 +2,11 @@
 
 from cesf_nb.jit import driver
 from cesf_nb.layout.layout import DARTS, PATHS, Layout, length_of, with_room
+from cesf_nb.monitor import Timer
 from cesf_nb.search import tuning
 from cesf_nb.search.annealing import anneal
 from cesf_nb.search.routing.parts import new_parts
 from cesf_nb.search.routing.router import new_router
-from cesf_nb.watch import Timer
 
 
 @driver
@@ -23,7 +23,7 @@ def temperature_at(layout: Layout, heat: float, done: float) -> float:
 
 
 @driver
-def cool(
+def run_annealing(
     start: Layout,
     heat: float,
     stretch: tuple[float, float],
@@ -43,7 +43,7 @@ def cool(
     done = 0.0
     while done < 1 and length_of(layout) > goal:
         temperature = temperature_at(layout, heat, stretch[0] + (stretch[1] - stretch[0]) * done)
-        anneal(layout, router, parts, temperature, int(min(work / tuning.COOLING_STEPS + 1, tuning.SLICE)))
+        anneal(layout, router, parts, temperature, int(min(work / tuning.COOLING_STEPS + 1, tuning.SLICE_WORK)))
         done = (layout.totals[0]["work"] - begun) / work
         if timer is not None:
             done = timer.advance(done, layout)

@@ -10,10 +10,10 @@ from cesf_nb.geometry.plane import forest_length
 from cesf_nb.geometry.records import Array, Record
 from cesf_nb.jit import driver
 from cesf_nb.layout.answer import SOLVED, Answer
+from cesf_nb.monitor import Monitor
 from cesf_nb.search import tuning
-from cesf_nb.search.bound_stage import Proof, has_time, with_own_trees
-from cesf_nb.search.budget import MOST_WORK
-from cesf_nb.watch import Watch
+from cesf_nb.search.bound_stage import Proof, has_time, swap_in_proof_trees
+from cesf_nb.search.budget import MAX_WORK
 
 
 @driver
@@ -22,19 +22,19 @@ def shortfall(answer: Answer, bound: float, margin: float) -> float:
     return forest_length(answer.nodes, answer.segments) / margin - bound
 
 
-def _watched(part: Array, aim: Aim, watch: Watch) -> Verdict:
+def _watched(part: Array, aim: Aim, monitor: Monitor) -> Verdict:
     """`prove`, under the clock, and with an entry in the report."""
-    verdict = watch.stoppable("proving", len(part) * tuning.EXACT_RATE / aim.budget, prove, part, aim)
+    verdict = monitor.stoppable("proving", len(part) * tuning.EXACT_RATE / aim.budget, prove, part, aim)
     entry = {"points": len(part), "colors": int(part["color"].max()) + 1, "outcome": OUTCOMES[verdict.outcome]}
-    entry |= {"bound": watch.unscaled(verdict.bound), "work": verdict.work, "branchings": verdict.branchings}
-    watch.report.setdefault("exact", []).append(entry)
+    entry |= {"bound": monitor.unscaled(verdict.bound), "work": verdict.work, "branchings": verdict.branchings}
+    monitor.report.setdefault("exact", []).append(entry)
     return verdict
 
 
 @driver
-def _verdict(part: Array, aim: Aim, watch: Watch | None) -> Verdict:
-    if watch is not None:
-        return _watched(part, aim, watch)
+def _verdict(part: Array, aim: Aim, monitor: Monitor | None) -> Verdict:
+    if monitor is not None:
+        return _watched(part, aim, monitor)
     return prove(part, aim, np.zeros(1, np.int32))
 
 
@@ -58,7 +58,13 @@ def _is_worth_a_try(group: Record, margin: float) -> bool:
 
 @driver
 def _by_groups(
-    terminals: Array, answer: Answer, proof: Proof, margin: float, budget: float, is_whole: bool, watch: Watch | None
+    terminals: Array,
+    answer: Answer,
+    proof: Proof,
+    margin: float,
+    budget: float,
+    is_whole: bool,
+    monitor: Monitor | None,
 ) -> tuple[Proof, float]:
     """Solve groups until the bound is enough, if they can get it there. Also returns the budget for another try."""
     own = (proof.nodes, proof.segments)
@@ -78,10 +84,10 @@ def _by_groups(
             _is_worth_a_try(group, margin)
             and length > group["bound"]
             and budget > group["table"]
-            and has_time(0.0, watch)
+            and has_time(0.0, monitor)
         ):
             part, names = terminals_of(terminals, leaders, i)
-            verdict = _verdict(part, Aim(length, int(budget), ALL_RULES), watch)
+            verdict = _verdict(part, Aim(length, int(budget), ALL_RULES), monitor)
             gain = max(verdict.bound - group["bound"], 0.0)
             bound = bound + gain
             lack = lack - gain
@@ -95,18 +101,18 @@ def _by_groups(
 
 
 @driver
-def closed(
-    terminals: Array, answer: Answer, proof: Proof, margin: float, effort: float, watch: Watch | None
+def close_gap(
+    terminals: Array, answer: Answer, proof: Proof, margin: float, effort: float, monitor: Monitor | None
 ) -> tuple[Answer, Proof]:
     """The answer with the best trees of the proof. While it is not within `margin` times the bound, the exact solver
     betters both: first on groups of colours that are in each other's way, and then on all at once."""
-    answer = with_own_trees(len(terminals), answer, proof)
-    budget = min(effort * tuning.EXACT_WORK, MOST_WORK)
-    if watch is not None and watch.is_timed and budget > 0:
-        budget = min(tuning.BOUND_SHARE * watch.seconds_left() * tuning.EXACT_RATE, MOST_WORK)
+    answer = swap_in_proof_trees(len(terminals), answer, proof)
+    budget = min(effort * tuning.EXACT_WORK, MAX_WORK)
+    if monitor is not None and monitor.is_timed and budget > 0:
+        budget = min(tuning.BOUND_SHARE * monitor.seconds_left() * tuning.EXACT_RATE, MAX_WORK)
     for attempt in range(2):
         if budget > 0 and proof.is_tight and answer.status == SOLVED and shortfall(answer, proof.bound, margin) > 0:
             before = proof.bound
-            proof, budget = _by_groups(terminals, answer, proof, margin, budget, attempt == 1, watch)
-            answer = with_own_trees(len(terminals), answer, proof) if proof.bound > before else answer
+            proof, budget = _by_groups(terminals, answer, proof, margin, budget, attempt == 1, monitor)
+            answer = swap_in_proof_trees(len(terminals), answer, proof) if proof.bound > before else answer
     return Answer(answer.nodes, answer.segments, proof.bound, answer.status), proof

@@ -161,7 +161,7 @@ def _cut(whole: Branches, order: Ints, tops: Ints, most: int, favorite: int) -> 
     return cut, saved, crowded_out
 
 
-def strays_among(terminals: Array, rows: Array, most: int) -> Array:
+def choose_strays(terminals: Array, rows: Array, most: int) -> Array:
     """A bool for each of some distinct terminals, each of which stands for so many `rows`: at most `most` in all."""
     trees = spanning_trees(len(terminals), neighbor_pairs(terminals))
     branches = _hung(terminals, rows, _least_savings(terminals), trees)

@@ -7,8 +7,8 @@ They were fitted to uniform and clustered inputs; docs/contributing.md tells how
 WORK_RATE = 4e7  # in a second, roughly; a timed search uses it only to lay its plans
 MOST_WORK_EACH, LEAST_WORK_EACH = 6e4, 3e3  # for each terminal: small inputs gain no more, large ones need this
 WORK_GROWTH = 0.6  # 1,000 terminals get a second, and the budget grows as this power of their number
-MOST_DARTS = 64_000_000  # the memory limit: a pass takes four darts of 32 bytes, and a terminal about eight
-SLICE = 1_000_000  # the most work between two looks at the watch: about 30 ms
+MAX_DARTS = 64_000_000  # the memory limit: a pass takes four darts of 32 bytes, and a terminal about eight
+SLICE_WORK = 1_000_000  # the most work between two looks at the monitor: about 30 ms
 PROOF_RUNS = 0.03, 0.15  # with an eps, runs on these shares come first, as they often prove enough
 ROUGH_FINISH = 10_000  # from so many terminals on, the last digits of the length are not worth their time
 
@@ -41,7 +41,7 @@ SMOOTH, RUGGED = 1.1, 0.4  # greedy length over spanning trees: up to the first 
 SMOOTH_ENOUGH, AMPLE_WORK = 0.25, 2e4  # so smooth an input, on less work a terminal, does better from its greedy start
 LEVEL_SHARES = 0.5, 0.75  # of the budget: usually, and for large rugged input, whose last run changes little
 LEVEL_LEEWAY = 1.02  # times the first forest's length, up to which the levels' forest is the one to go on with
-ORDER_NOISE = 1.0  # on the distances that order the terminals, so that dense places come in sooner
+RANKING_NOISE = 1.0  # on the distances that order the terminals, so that dense places come in sooner
 DECISIVE = 400  # terminals that all but fix the winding; smaller levels get less work, larger ones no more
 GROWTHS, GROWTH_STEPS = (1.13, 1.6, 2.5), (600, 10_000)  # from level to level, and the sizes at which that changes
 LEVEL_HEATS = 1.6, 0.7  # times the usual: while the winding can still change, and later
@@ -54,7 +54,7 @@ SMALL_STEPS = 7e7  # the budget that pays for the least growth
 FINALISTS = 4  # forests that go on as long as lanes may join, if the budget is ample
 SLOWEST = 0.6  # times the growth of the shortest forest: the least that is expected of any
 OUTLOOK, MEMORY = 0.6, 0.4  # in logarithms of the terminals: how far ahead forests are compared, and on how much growth
-CARRYING = 190.0  # for each dart of a forest, the work that takes as long as making all levels up to it
+REFINE_COST_PER_DART = 190.0  # for each dart of a forest, the work that takes as long as making all levels up to it
 MOST_CARRYING = 4.0, 0.85  # beyond which the levels are skipped: times the budget, or times the time that is left
 WITH_CARRYING = 1.7, 0.4  # times the budget: the most for levels and annealing together, and the least for annealing
 RUNNER_CARRYING = 24.0  # times a level's work: what the forests beyond the first may have cost to carry
@@ -87,17 +87,17 @@ ROUTE_NOISE = 0.3  # the most relative noise on the cost of a route, or a cut wo
 EXPECTED_JOIN = 0.8  # of the mean cut length: what each join to come is taken to cost, to give up early
 SLACK = 0.5  # of the mean cut length: what relaxing may yet gain
 MOVE_TOLERANCE = 5e-3  # the relative gain down to which junctions move; heat swamps anything less
-MOST_SETTLED = 30  # junctions that move after one join, so that its cost is bounded
+MAX_RELAXED_JUNCTIONS = 30  # junctions that move after one join, so that its cost is bounded
 FARTHEST_BRIDGE = 20.0  # paths along the tree, from a cut to the start of its bridge
 TOLL = 0.03  # of the cut path's length: the most that a bridge pays for each path across it
 MOST_HOPPED = 40  # strands; each grows a little, so a thicker bundle never pays
 JUNCTION_YIELD = 0.8  # the share of a junction's gain that is left, on average, when terminals are in its way
 
 # Cores.
-TILED = 20_000  # from so many terminals on, a work budget goes by tiles on any threads, so they do not matter
+MIN_TILED = 20_000  # from so many terminals on, a work budget goes by tiles on any threads, so they do not matter
 TILED_IF_TIMED, TILED_IF_ALONE = 6_000, 100_000  # under a time limit: with several workers, and with one
 STRETCHES = 8  # how often threads that each make a small timed run go on from the best
-TILE = 5000  # terminals: its borders are a small part of it, and it fits the cache
+TILE_SIZE = 5000  # terminals: its borders are a small part of it, and it fits the cache
 TILE_WORK = 1200  # the most for each terminal before the borders move: two or three moves
 FEWEST_ROUNDS = 6  # of tiles, as each has one temperature
 WHOLE_SHARE = 0.04  # of the work goes to the whole layout, for moves that change how tiles connect
@@ -105,9 +105,9 @@ MOST_COPIED = 2_000_000  # darts; a larger layout is annealed so gently that its
 FINISHING = 1.2e-6  # seconds for each dart, kept back from a time limit for tightening and embedding
 
 # Bounds and the dynamic program.
-QUICK_RATE, PROOF_RATE = 7000, 1200  # terminals in a second, for the progress and for what a timed run attempts
+QUICK_RATE, TIGHT_BOUND_RATE = 7000, 1200  # terminals in a second, for the progress and for what a timed run attempts
 BOUND_SHARE = 0.6  # of the time that is left; the search needs the rest
-MOST_BOUNDED_UNASKED = 1000  # terminals up to which the tight bound costs about as much as the search
+MAX_BOUNDED_UNASKED = 1000  # terminals up to which the tight bound costs about as much as the search
 FEW_FOR_PROOF = 3000  # terminals whose full Steiner trees cost no more than a search of default effort
 FEWEST_LONE = 12  # the search finds the shortest tree over fewer terminals by itself
 EXACT_WORK = 6e9  # the exact solver's budget: some seconds, which two colours of 12 points seldom need

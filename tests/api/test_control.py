@@ -66,12 +66,12 @@ def test_a_huge_budget_is_no_overflow(options):
 
 
 def test_tiles_end_on_a_tiny_budget(monkeypatch):
-    monkeypatch.setattr(tuning, "TILED", 100)
+    monkeypatch.setattr(tuning, "MIN_TILED", 100)
     assert cesf.verify(cesf.solve(*instance("uniform", 400, 2), effort=1e-7))
 
 
 def test_a_start_that_is_too_slow_is_not_blamed_on_memory(monkeypatch):
-    monkeypatch.setattr(tuning, "MOST_DARTS", 400_000)
+    monkeypatch.setattr(tuning, "MAX_DARTS", 400_000)
     monkeypatch.setattr(greedy, "_is_on_course", lambda *_: False)
     with pytest.raises(ValueError, match=r"too slow.*raise the effort"):
         cesf.solve(*instance("uniform", 1000, 500))
@@ -89,7 +89,7 @@ def test_a_searched_forest_that_cannot_be_drawn_is_reported(monkeypatch):
 
 
 def test_too_many_strands_are_refused(monkeypatch):
-    monkeypatch.setattr(tuning, "MOST_DARTS", 40_000)
+    monkeypatch.setattr(tuning, "MAX_DARTS", 40_000)
     with pytest.raises(ValueError, match="strands would exceed the memory limit"):
         cesf.solve(*instance("uniform", 1000, 500))
 
@@ -97,7 +97,7 @@ def test_too_many_strands_are_refused(monkeypatch):
 @pytest.mark.checked
 @pytest.mark.parametrize(("shape", "colors"), [("uniform", 2), ("uniform", 6), ("lattice", 3), ("clusters", 9)])
 def test_tiles_give_one_valid_forest_on_any_workers(monkeypatch, shape, colors):
-    monkeypatch.setattr(tuning, "TILED", 100)
+    monkeypatch.setattr(tuning, "MIN_TILED", 100)
     case = instance(shape, 1200, colors)
     alone = cesf.solve(*case, effort=0.1, threads=1)
     assert_valid(alone.nodes, alone.segments, *case)
@@ -114,7 +114,7 @@ def test_solve_many_equals_solve():
 
 
 def test_solve_many_does_not_wait_for_others_after_an_error(monkeypatch):
-    monkeypatch.setattr(tuning, "MOST_DARTS", 40_000)
+    monkeypatch.setattr(tuning, "MAX_DARTS", 40_000)
     with pytest.raises(ValueError, match=r"instance 1: .*memory limit"):
         cesf.solve_many([instance("uniform", 40, 3), instance("uniform", 1000, 500)], effort=1e9, threads=2)
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import cesf_nb as cesf
-from cesf_nb.control import tiling
+from cesf_nb.control import tiled_annealing as tiling
 from cesf_nb.search import tuning
 from cesf_nb.testing.shapes import instance
 from tests.processes import start, words_of
@@ -34,7 +34,7 @@ def refuse(_):
 
 @pytest.fixture(autouse=True)
 def small_tiles(monkeypatch):
-    monkeypatch.setattr(tuning, "TILED", 100)
+    monkeypatch.setattr(tuning, "MIN_TILED", 100)
 
 
 @pytest.mark.falls_back

@@ -74,7 +74,7 @@ def test_small_input_gets_the_tight_bound_unasked(options, threads):
     assert forest.report["tight_bound"]["fallback_colors"] == []
 
 
-def test_the_report_names_colors_that_fell_back():
+def test_the_report_names_colors_that_report_fallback():
     points = np.vstack([grid(2, 2) - 9, grid(6, 6)])
     with pytest.warns(UserWarning, match="not proven"):
         forest = cesf.solve(points, np.repeat(["square", "the lattice"], [4, 36]), eps=0.01, effort=0.1)

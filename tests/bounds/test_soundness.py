@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import cesf_nb as cesf
-from cesf_nb.api.results import conclude
+from cesf_nb.api.results import build_result
 from cesf_nb.inputs.normalizing import prepare
 from cesf_nb.layout.answer import SOLVED, Answer
 from cesf_nb.search import bound_stage as proving
@@ -77,6 +77,6 @@ def test_a_jitted_result_is_not_certified_by_such_a_bound_either():
     problem = prepare(rows)
     segments = cesf.solve_kcesf(rows, 0.1).segments
     results = (
-        conclude(rows, problem, Answer(problem.terminals, segments, bound, SOLVED), 0.1) for bound in (0.49, 0.51)
+        build_result(rows, problem, Answer(problem.terminals, segments, bound, SOLVED), 0.1) for bound in (0.49, 0.51)
     )
     assert [result.certified for result in results] == [True, False]

@@ -8,13 +8,13 @@ from cesf_nb.layout.layout import Layout, with_room
 from cesf_nb.search.annealing import propose
 from cesf_nb.search.routing.parts import Parts, accept, load_tours, new_parts
 from cesf_nb.search.routing.router import Router, new_router
-from cesf_nb.search.starts.greedy import grown
+from cesf_nb.search.starts.greedy import greedy_forest
 from tests.oracles import records
 
 
 def greedy_layout(points, colors):
     terminals = records(points, colors)
-    return with_room(grown(triangulate(terminals), neighbor_pairs(terminals), 0.0, 0, np.inf, None)[0])
+    return with_room(greedy_forest(triangulate(terminals), neighbor_pairs(terminals), 0.0, 0, np.inf, None)[0])
 
 
 @kernel

@@ -9,10 +9,12 @@ from cesf_nb.geometry.delaunay import FRAME, triangulate
 from cesf_nb.geometry.spanning_trees import neighbor_pairs
 from cesf_nb.layout.checker import check_layout
 from cesf_nb.layout.layout import empty_layout
-from cesf_nb.search import auto, multilevel, tuning
+from cesf_nb.search import levels as multilevel
+from cesf_nb.search import phases as auto
+from cesf_nb.search import tuning
 from cesf_nb.search.beam_selection import most_promising
-from cesf_nb.search.starts.levels import refined
-from cesf_nb.search.starts.ranking import farthest_first, leading
+from cesf_nb.search.ranking import farthest_first, level_terminals
+from cesf_nb.search.refinement import refine
 from cesf_nb.testing.shapes import instance
 from tests.oracles import assert_valid, coordinates, records, spanning_length
 from tests.search.helpers import greedy_layout
@@ -27,7 +29,7 @@ def test_each_terminal_in_the_order_is_about_the_farthest_from_its_colour():
     assert sorted(colors[order[:4]]) == [0, 1, 2, 3]
     for rank in range(4, len(order)):
         gaps = apart[order[rank:]][:, order[:rank]].min(axis=1)
-        assert gaps[0] * (1 + tuning.ORDER_NOISE) >= gaps.max()
+        assert gaps[0] * (1 + tuning.RANKING_NOISE) >= gaps.max()
 
 
 @pytest.mark.checked
@@ -39,16 +41,16 @@ def test_a_forest_is_carried_over_to_more_terminals(rough, case, share):
         farthest_first(terminals, neighbor_pairs(terminals), 0),
         int(least + share * (len(terminals) - least)),
     )
-    coarse = leading(terminals, ranks, known, known)[0]
-    level, fresh = leading(terminals, ranks, known, len(terminals))
+    coarse = level_terminals(terminals, ranks, known, known)[0]
+    level, fresh = level_terminals(terminals, ranks, known, len(terminals))
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(tuning, "ROUGH_DARTS", -1e9 if rough else 1e9)
-        layout, done = refined(
+        layout, done = refine(
             greedy_layout(coordinates(coarse), coarse["color"]), triangulate(level), fresh, True, None
         )
     assert done
     check_layout(layout)
-    answer = auto.taut_answer(layout, 0.0)
+    answer = auto.tighten_and_embed(layout, 0.0)
     assert_valid(answer.nodes, answer.segments, *case)
 
 
@@ -60,7 +62,7 @@ def test_levels_beat_annealing_the_first_forest_where_points_stray(monkeypatch):
 
 
 def test_levels_that_would_cost_too_much_are_skipped(monkeypatch):
-    monkeypatch.setattr(tuning, "CARRYING", 1e9)
+    monkeypatch.setattr(tuning, "REFINE_COST_PER_DART", 1e9)
     sizes, real, case = [], multilevel.refined, instance("uniform", 300, 5)
     monkeypatch.setattr(
         multilevel, "refined", lambda *given: sizes.append(len(given[1].vertices) - FRAME) or real(*given)

@@ -15,14 +15,14 @@ from cesf_nb.geometry.terrain import WALL
 from cesf_nb.layout.checker import check_layout
 from cesf_nb.layout.layout import PATHS
 from cesf_nb.search import cooling
-from cesf_nb.search.auto import taut_answer
-from cesf_nb.search.starts.arrangement import lane_order
-from cesf_nb.search.starts.candidates import new_candidates
-from cesf_nb.search.starts.first import is_tangled
-from cesf_nb.search.starts.greedy import grown
-from cesf_nb.search.starts.guides import annealed_guide, extended_guide
-from cesf_nb.search.starts.ranking import leading
-from cesf_nb.search.starts.trials import lanes_along, ranking_of
+from cesf_nb.search.phases import tighten_and_embed
+from cesf_nb.search.ranking import level_terminals, rank_terminals
+from cesf_nb.search.starts.first_forest import is_tangled
+from cesf_nb.search.starts.greedy import greedy_forest
+from cesf_nb.search.starts.guide_selection import lanes_along
+from cesf_nb.search.starts.guides import anneal_guide, extend_guide
+from cesf_nb.search.starts.kruskal import new_candidates
+from cesf_nb.search.starts.lane_order import lane_order
 from cesf_nb.testing.shapes import instance
 from tests.oracles import assert_valid, length_of, records
 from tests.strategies import instances
@@ -32,9 +32,9 @@ pytestmark = pytest.mark.checked
 
 def guide_of(points, colors, annealed, seed):
     terminals = records(points, colors)
-    ranks = ranking_of(triangulate(terminals), np.zeros(0, WALL), neighbor_pairs(terminals), seed).ranks
-    order = annealed_guide(leading(terminals, ranks, annealed, annealed)[0], seed)
-    return extended_guide(terminals, ranks, order, len(terminals), None)
+    ranks = rank_terminals(triangulate(terminals), np.zeros(0, WALL), neighbor_pairs(terminals), seed).ranks
+    order = anneal_guide(level_terminals(terminals, ranks, annealed, annealed)[0], seed)
+    return extend_guide(terminals, ranks, order, len(terminals), None)
 
 
 @given(instances(min_colors=2, max_colors=8), st.randoms(use_true_random=False))
@@ -42,7 +42,7 @@ def test_lanes_along_any_guide_are_valid(case, random):
     mesh, count = triangulate(records(*case)), len(case[1])
     order = np.array(random.sample(range(count), count), np.int32)
     lanes = np.array(random.sample(range(len(set(case[1]))), len(set(case[1]))), np.int32)
-    answer = taut_answer(lanes_along(mesh, order, lanes, None)[0], 0.0)
+    answer = tighten_and_embed(lanes_along(mesh, order, lanes, None)[0], 0.0)
     assert_valid(answer.nodes, answer.segments, *case)
 
 
@@ -59,7 +59,7 @@ def test_no_lane_is_longer_than_its_stretch_of_a_simple_guide(case, seed):
     (points, colors), mesh = case, triangulate(records(*case))
     order = guide_of(*case, 2 + seed % (len(colors) - 1), seed)
     assume(LineString(points[order]).is_simple)
-    answer = taut_answer(layout := lanes_along(mesh, order, lane_order(mesh, seed), None)[0], 0.0)
+    answer = tighten_and_embed(layout := lanes_along(mesh, order, lane_order(mesh, seed), None)[0], 0.0)
     paths, has_twins = layout.paths[: layout.pools["size"][PATHS]], 0 < pdist(points).min() < 2e-9
     along = np.r_[0, np.hypot(*np.diff(points[order], axis=0).T).cumsum()]
     for color in set(colors):
@@ -101,9 +101,9 @@ def test_only_many_long_crossing_edges_count_as_tangled(shape, colors, tangled):
 @given(instances(shapes=("uniform", "lattice", "decimals", "line", "circle")))
 def test_the_length_kept_through_many_hot_moves_is_the_true_one(case):
     terminals = records(*case)
-    start = grown(triangulate(terminals), neighbor_pairs(terminals), 0.0, 0, np.inf, None)[0]
-    check_layout(layout := cooling.cool(start, 2.0, (0.0, 0.1), 1e5, 0.0, 0, None))
-    answer = taut_answer(layout, 0.0)
+    start = greedy_forest(triangulate(terminals), neighbor_pairs(terminals), 0.0, 0, np.inf, None)[0]
+    check_layout(layout := cooling.run_annealing(start, 2.0, (0.0, 0.1), 1e5, 0.0, 0, None))
+    answer = tighten_and_embed(layout, 0.0)
     assert_valid(answer.nodes, answer.segments, *case)
     assert 0.97 * cooling.length_of(layout) <= length_of(answer.nodes, answer.segments) + 1e-12
     assert length_of(answer.nodes, answer.segments) <= cooling.length_of(layout) * (1 + 1e-6) + 1e-12
@@ -118,11 +118,13 @@ def test_joins_from_whole_parts_give_a_valid_forest(case):
 
     terminals = records(*case)
     with mock.patch("cesf_nb.search.starts.greedy.new_candidates", always_lost):
-        answer = taut_answer(grown(triangulate(terminals), neighbor_pairs(terminals), 0.0, 0, np.inf, None)[0], 0.0)
+        answer = tighten_and_embed(
+            greedy_forest(triangulate(terminals), neighbor_pairs(terminals), 0.0, 0, np.inf, None)[0], 0.0
+        )
     assert_valid(answer.nodes, answer.segments, *case)
 
 
 def test_a_hopeless_start_is_given_up_early():
     terminals = records(*instance("uniform", 10_000, 5000))
-    layout, done = grown(triangulate(terminals), neighbor_pairs(terminals), 0.0, 0, 1e8, None)
+    layout, done = greedy_forest(triangulate(terminals), neighbor_pairs(terminals), 0.0, 0, 1e8, None)
     assert not done and layout.totals[0]["work"] < 1e7

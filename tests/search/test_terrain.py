@@ -11,7 +11,8 @@ from scipy.sparse.csgraph import dijkstra
 import cesf_nb as cesf
 from cesf_nb.geometry.terrain import CLOSED, OPEN
 from cesf_nb.layout.checker import check_layout
-from cesf_nb.search import auto, tuning
+from cesf_nb.search import phases as auto
+from cesf_nb.search import tuning
 from cesf_nb.search.obstacles import among_walls as solving
 from cesf_nb.terrain.wall_mesh import fenced_mesh
 from cesf_nb.terrain.walls import walls_of
@@ -55,7 +56,7 @@ def outside(shape, points, colors):
 @pytest.fixture
 def checked_layouts(monkeypatch):
     """Every layout that gets finished must pass the checker."""
-    real = auto.taut_answer
+    real = auto.tighten_and_embed
     for module in (auto, solving):
         monkeypatch.setattr(module, "taut_answer", lambda layout, bound: check_layout(layout) or real(layout, bound))
 
@@ -146,8 +147,8 @@ def test_colours_that_alternate_on_the_border_are_refused_by_their_rows():
 
 
 def test_tiles_keep_to_the_terrain_on_any_workers(monkeypatch):
-    monkeypatch.setattr(tuning, "TILED", 500)
-    monkeypatch.setattr(tuning, "TILE", 150)
+    monkeypatch.setattr(tuning, "MIN_TILED", 500)
+    monkeypatch.setattr(tuning, "TILE_SIZE", 150)
     case = outside(LAKE, *instance("uniform", 700, 2))
     options = {"obstacles": LAKE, "boxes": (0.002, 0.001), "effort": 0.1}
     with ThreadPoolExecutor(2) as pool:

@@ -22,6 +22,7 @@ from cesf_nb.layout.itinerary import mesh_around
 from cesf_nb.layout.layout import Layout
 from cesf_nb.layout.relax import relax_all
 from cesf_nb.layout.trace import polish, room_to_relax, trace
+from cesf_nb.monitor import Timer
 from cesf_nb.paper.ptas.forest_list import (
     ForestList,
     add_forest,
@@ -32,10 +33,9 @@ from cesf_nb.paper.ptas.forest_list import (
 )
 from cesf_nb.paper.ptas.runs import NO_LIMIT, RunLog, log_given_forest, run_on_known_portals
 from cesf_nb.search import tuning
-from cesf_nb.search.budget import work_for
-from cesf_nb.search.cooling import cool
-from cesf_nb.search.starts.greedy import grown
-from cesf_nb.watch import Timer
+from cesf_nb.search.budget import work_budget
+from cesf_nb.search.cooling import run_annealing
+from cesf_nb.search.starts.greedy import greedy_forest
 
 _MAX_RUNS_PER_TERMINAL = 30
 _RUN_STATES_PER_TERMINAL = 300
@@ -130,7 +130,7 @@ def _add_greedy_forest(
         noise = _MAX_PARENT_NOISE * scramble(seed, 0) / _SCRAMBLE_RANGE
         work = float(_PARENT_WORK_PER_TERMINAL * len(mesh.vertices))
 
-    layout, is_whole = grown(mesh, pairs, noise, seed, work, None)
+    layout, is_whole = greedy_forest(mesh, pairs, noise, seed, work, None)
     return _add_layout(forests, layout, logs) if is_whole else forests
 
 
@@ -162,7 +162,7 @@ def improve_by_recombination(terminals: Nodes, searched: Answer, eps: float, eff
     segments = searched.segments
     searched_length = forest_length(nodes, segments)
     goal = (1 + eps) * searched.lower_bound
-    work = tuning.STAGE_SHARE * work_for(len(terminals), effort)
+    work = tuning.STAGE_SHARE * work_budget(len(terminals), effort)
     if searched.status != SOLVED or searched_length <= goal or work == 0:
         return searched
     log_given_forest(logs, searched_length)
@@ -179,7 +179,7 @@ def improve_by_recombination(terminals: Nodes, searched: Answer, eps: float, eff
         # The heats go in a cycle, such that the last round has the last of them.
         heat = tuning.STAGE_HEATS[(turn - rounds) % len(tuning.STAGE_HEATS)]
         seed = scramble(logs[0]["seed"], -1 - turn)
-        layout = cool(layout, heat, (0.0, 1.0), work / rounds, goal, seed, None)
+        layout = run_annealing(layout, heat, (0.0, 1.0), work / rounds, goal, seed, None)
 
         parents = add_forest(no_forests(), nodes, segments)
         parents = _add_layout(parents, layout, logs)

@@ -12,13 +12,13 @@ from cesf_nb.geometry.records import Array, Nodes
 from cesf_nb.geometry.sorting import count_colors, group_by_color
 from cesf_nb.jit import driver, inner, kernel, stage
 from cesf_nb.layout.answer import SOLVED, TOO_CLOSE, Answer, bare
+from cesf_nb.monitor import Monitor, Timer
 from cesf_nb.paper.ptas.forest_list import ForestList, add_forest, forest_at, no_forests, shortest_length
 from cesf_nb.paper.ptas.recombination import add_first_greedy_forest, evolve_population, polish_mixture
 from cesf_nb.paper.ptas.runs import MAX_GRID, NARROW_BEAM_WIDTH, RunLog, run_on_regular_portals
 from cesf_nb.paper.ptas.state_table import MAX_BEAM_WIDTH
-from cesf_nb.search.auto import OPTIMAL
-from cesf_nb.search.bound_stage import bound_for, quick_trees
-from cesf_nb.watch import Timer, Watch
+from cesf_nb.search.bound_stage import bound_for_length, separate_trees
+from cesf_nb.search.problem import OPTIMALITY_GAP
 
 # The default budget of states.
 _STATES_PER_TERMINAL = 300_000
@@ -48,7 +48,7 @@ def by_scheme(
     budget: int,
     polish: bool,
     logs: RunLog,
-    watch: Watch | None,
+    monitor: Monitor | None,
     timer: Timer[float] | None,
 ) -> Answer:
     """A forest in up to three colours by the dynamic program, which visits about `budget` states.
@@ -59,9 +59,9 @@ def by_scheme(
     if len(terminals) == count_colors(terminals):
         return bare(terminals, SOLVED)
     if _boxes_are_disjoint(terminals):
-        trees = quick_trees(terminals, watch)
+        trees = separate_trees(terminals, monitor)
         if len(faults(trees.nodes, trees.segments)) == 0:
-            bound = bound_for(terminals, forest_length(trees.nodes, trees.segments), eps, watch)
+            bound = bound_for_length(terminals, forest_length(trees.nodes, trees.segments), eps, monitor)
             return Answer(trees.nodes, trees.segments, bound, SOLVED)
 
     regular_budget = budget // _REGULAR_BUDGET_DIVISOR if polish else budget
@@ -72,9 +72,9 @@ def by_scheme(
     if len(forests.entries) == 0:
         return bare(terminals, TOO_CLOSE)
 
-    bound = bound_for(terminals, shortest_length(forests), eps, watch)
+    bound = bound_for_length(terminals, shortest_length(forests), eps, monitor)
     if polish:
-        goal = bound * (1 + (eps or OPTIMAL))
+        goal = bound * (1 + (eps or OPTIMALITY_GAP))
         forests = evolve_population(terminals, forests, budget, goal, logs, timer)
     nodes, segments = forest_at(forests, 0)
     if polish:

@@ -209,7 +209,7 @@ def _join_parts(layout: Layout, router: Router, parts: Parts, first: int, triang
 def rejoin_from(layout: Layout, router: Router, parts: Parts, first: int, triangles: int) -> bool:
     """Like `rejoin`. But the part of the terminal `first`, unless -1, goes first, from the site's first `triangles`."""
     is_whole = _join_parts(layout, router, parts, first, triangles)
-    max_junctions = tuning.MOST_SETTLED if is_whole else 0  # A failed move must still empty the queue.
+    max_junctions = tuning.MAX_RELAXED_JUNCTIONS if is_whole else 0  # A failed move must still empty the queue.
     relax(layout, tuning.MOVE_TOLERANCE, max_junctions)
     return is_whole
 

@@ -17,8 +17,8 @@ from cesf_nb.layout.relax import relax_all, straighten_all
 from cesf_nb.layout.trace import room_to_relax, trace
 from cesf_nb.layout.tripod import holds
 from cesf_nb.search import tuning
-from cesf_nb.search.budget import MOST_WORK
-from cesf_nb.search.starts.greedy import completed, is_too_large
+from cesf_nb.search.budget import MAX_WORK
+from cesf_nb.search.starts.greedy import complete_greedily, is_too_large
 from cesf_nb.terrain.wall_mesh import terminals_in
 
 
@@ -76,7 +76,7 @@ def _pull_out(arrays: Layout) -> bool:
 
 
 @stage
-def swollen(mesh: Mesh, spokes: Ints, cores: Answer) -> tuple[Layout, bool]:
+def expand_boxes(mesh: Mesh, spokes: Ints, cores: Answer) -> tuple[Layout, bool]:
     """The taut layout over all terminals of a mesh, and whether it could be made."""
     layout, fits = trace(mesh, cores.nodes, cores.segments, room_to_relax(len(mesh.vertices), cores.nodes))
     while fits and len(spokes):
@@ -86,6 +86,6 @@ def swollen(mesh: Mesh, spokes: Ints, cores: Answer) -> tuple[Layout, bool]:
     if not (fits and _pull_out(layout)):
         return layout, False
     relax_all(layout, tuning.START_TOLERANCE)
-    layout, fits = completed(layout, mesh, neighbor_pairs(terminals_in(mesh)), 0.0, 0, MOST_WORK, None)
+    layout, fits = complete_greedily(layout, mesh, neighbor_pairs(terminals_in(mesh)), 0.0, 0, MAX_WORK, None)
     relax_all(layout, tuning.START_TOLERANCE)
     return layout, fits

@@ -20,15 +20,15 @@ from cesf_nb.jit import borrow, driver, inner, kernel, lazy, stage
 from cesf_nb.layout.darts import clockwise, is_link
 from cesf_nb.layout.layout import Layout, copy_layout, length_of, new_layout
 from cesf_nb.layout.relax import relax_all
+from cesf_nb.monitor import Monitor
 from cesf_nb.search import tuning
 from cesf_nb.search.routing.laying import lay_route
 from cesf_nb.search.routing.parts import Parts, new_parts, part_of
 from cesf_nb.search.routing.router import Router, new_router
 from cesf_nb.search.routing.routes import add_corner_source, find_route, start_query
-from cesf_nb.search.starts.greedy import completed, grown, is_too_large
+from cesf_nb.search.starts.greedy import complete_greedily, greedy_forest, is_too_large
 from cesf_nb.terrain.pin_order import NOT_PLANAR, PLANAR, Pins, find_rotations, pins_of
 from cesf_nb.terrain.wall_mesh import busy_vertices, terminals_in
-from cesf_nb.watch import Watch
 
 _NO_COLOR = 2**31 - 1
 """A route of this colour keeps to open ground, and takes no path or terminal for its own."""
@@ -84,7 +84,7 @@ def lay_links(arrays: Layout, router_arrays: Router, part_arrays: Parts, pins: P
     parts = borrow(part_arrays)
     router.query[0]["toll"] = math.inf
     router.query[0]["thorough"] = True
-    end = layout.totals[0]["work"] + tuning.SLICE
+    end = layout.totals[0]["work"] + tuning.SLICE_WORK
     for done, i in enumerate(order):
         if layout.totals[0]["work"] > end:
             return done
@@ -97,7 +97,7 @@ def lay_links(arrays: Layout, router_arrays: Router, part_arrays: Parts, pins: P
 
 @driver
 def _by_rotations(
-    mesh: Mesh, pins: Array, pairs: Array, noise: float, seed: int, work: float, watch: Watch | None
+    mesh: Mesh, pins: Array, pairs: Array, noise: float, seed: int, work: float, monitor: Monitor | None
 ) -> tuple[Layout, bool]:
     """The taut layout with the pins linked by their rotations and the rest greedily, and whether it is whole."""
     layout = new_layout(mesh, 16 * busy_vertices(mesh))
@@ -111,16 +111,16 @@ def _by_rotations(
             router = new_router(layout, seed)
         if layout.totals[0]["shut_in"] or is_too_large(layout):
             return layout, False
-        if watch is not None and not watch.starting(1 - len(order) / len(pins)):
+        if monitor is not None and not monitor.start_progress(1 - len(order) / len(pins)):
             return layout, False
-    layout, done = completed(layout, mesh, pairs, noise, seed, work, watch)
+    layout, done = complete_greedily(layout, mesh, pairs, noise, seed, work, monitor)
     if done:
         relax_all(layout, tuning.START_TOLERANCE)
     return layout, done
 
 
 @stage
-def joined_among_walls(mesh: Mesh, watch: Watch | None) -> tuple[Layout, bool]:
+def join_among_walls(mesh: Mesh, monitor: Monitor | None) -> tuple[Layout, bool]:
     """The shortest layout of several attempts to join all terminals of a mesh, and True; or a failed one and False.
 
     Boxes at walls have no part in the rotations, and may need the right of way. So until an attempt succeeds, greedy
@@ -128,7 +128,7 @@ def joined_among_walls(mesh: Mesh, watch: Watch | None) -> tuple[Layout, bool]:
     """
     pairs = neighbor_pairs(terminals_in(mesh))
     work = tuning.MOST_GREEDY_WORK * len(mesh.vertices) + 3e6
-    best, has_best = grown(mesh, pairs, 0.0, 0, work, watch)
+    best, has_best = greedy_forest(mesh, pairs, 0.0, 0, work, monitor)
     if len(mesh.owners) == 0 or (has_best and len(terminals_in(mesh)) > tuning.MOST_PINS_TO_IMPROVE):
         return best, has_best
     pins = pins_of(mesh)
@@ -140,13 +140,13 @@ def joined_among_walls(mesh: Mesh, watch: Watch | None) -> tuple[Layout, bool]:
         verdict, _, spent = find_rotations(pins, attempt, planning / 4)
         planning -= spent
         if verdict == PLANAR and len(pins):
-            layout, done = _by_rotations(mesh, pins, pairs, float(attempt), attempt, work, watch)
+            layout, done = _by_rotations(mesh, pins, pairs, float(attempt), attempt, work, monitor)
             left -= layout.totals[0]["work"]
             if done and (not has_best or length_of(layout) < length_of(best)):
                 best = layout
                 has_best = True
         if not has_best:
-            best, has_best = grown(mesh, pairs, attempt + 1.0, attempt + 1, work, watch)
+            best, has_best = greedy_forest(mesh, pairs, attempt + 1.0, attempt + 1, work, monitor)
             left -= best.totals[0]["work"]
     return best, has_best
 

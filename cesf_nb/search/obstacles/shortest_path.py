@@ -132,7 +132,7 @@ def _open_leg(mesh: Mesh, owners: Array, start: int, end: int) -> None:
 
 
 @kernel
-def corridor(mesh: Mesh) -> Mesh:
+def shortest_path_corridor(mesh: Mesh) -> Mesh:
     """The mesh of two terminals of one colour, closed but for their shortest way. Unchanged if that is not found."""
     edges = len(mesh.origins)
     search = _Search(np.empty(edges, _CORNER), np.empty(edges, _CONE), np.empty(32 * edges, ENTRY))

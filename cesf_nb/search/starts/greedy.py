@@ -5,29 +5,29 @@ from cesf_nb.geometry.records import Array
 from cesf_nb.jit import driver
 from cesf_nb.layout.layout import NODES, PATHS, Layout, copy_layout, new_layout
 from cesf_nb.layout.relax import relax_all
+from cesf_nb.monitor import Monitor
 from cesf_nb.search import tuning
 from cesf_nb.search.routing.parts import parts_as_joined
 from cesf_nb.search.routing.router import new_router
-from cesf_nb.search.starts.candidates import grow, new_candidates
+from cesf_nb.search.starts.kruskal import grow, new_candidates
 from cesf_nb.terrain.wall_mesh import busy_vertices
-from cesf_nb.watch import Watch
 
 
 @driver
 def is_too_large(layout: Layout) -> bool:
-    return len(layout.darts) > tuning.MOST_DARTS
+    return len(layout.darts) > tuning.MAX_DARTS
 
 
 @driver
 def _is_on_course(layout: Layout, joins: int, work: float) -> bool:
     """Whether a growing forest may yet be whole within `work`. Joins get dearer, so a slow start is hopeless."""
-    joined = layout.totals[0]["vertices"] - layout.pools[NODES]["used"] + layout.pools[PATHS]["used"]
-    return layout.totals[0]["work"] < min(work, work * max(joined / joins, 0.1) ** 2 + 3 * tuning.SLICE)
+    join_pairs = layout.totals[0]["vertices"] - layout.pools[NODES]["used"] + layout.pools[PATHS]["used"]
+    return layout.totals[0]["work"] < min(work, work * max(join_pairs / joins, 0.1) ** 2 + 3 * tuning.SLICE_WORK)
 
 
 @driver
-def completed(
-    layout: Layout, mesh: Mesh, pairs: Array, noise: float, seed: int, work: float, watch: Watch | None
+def complete_greedily(
+    layout: Layout, mesh: Mesh, pairs: Array, noise: float, seed: int, work: float, monitor: Monitor | None
 ) -> tuple[Layout, bool]:
     """A layout on the mesh with all `pairs` joined, and whether that was done."""
     candidates, sweep = new_candidates(mesh, pairs, noise, seed)
@@ -35,11 +35,11 @@ def completed(
     parts = parts_as_joined(layout)
     size = len(pairs)
     while size > 0 and _is_on_course(layout, sweep[0]["joins"], work) and not is_too_large(layout):
-        size = grow(layout, router, parts, candidates, sweep, tuning.SLICE)
+        size = grow(layout, router, parts, candidates, sweep, tuning.SLICE_WORK)
         if router.query[0]["full"]:
             layout = copy_layout(layout, len(layout.darts))
             router = new_router(layout, seed)
-        if watch is not None and not watch.starting(1 - size / len(pairs)):
+        if monitor is not None and not monitor.start_progress(1 - size / len(pairs)):
             break
         if layout.totals[0]["shut_in"]:
             break
@@ -47,14 +47,18 @@ def completed(
 
 
 @driver
-def joined(mesh: Mesh, pairs: Array, noise: float, seed: int, work: float, watch: Watch | None) -> tuple[Layout, bool]:
-    return completed(new_layout(mesh, 16 * busy_vertices(mesh)), mesh, pairs, noise, seed, work, watch)
+def join_pairs(
+    mesh: Mesh, pairs: Array, noise: float, seed: int, work: float, monitor: Monitor | None
+) -> tuple[Layout, bool]:
+    return complete_greedily(new_layout(mesh, 16 * busy_vertices(mesh)), mesh, pairs, noise, seed, work, monitor)
 
 
 @driver
-def grown(mesh: Mesh, pairs: Array, noise: float, seed: int, work: float, watch: Watch | None) -> tuple[Layout, bool]:
+def greedy_forest(
+    mesh: Mesh, pairs: Array, noise: float, seed: int, work: float, monitor: Monitor | None
+) -> tuple[Layout, bool]:
     """The taut layout that joins `pairs` greedily, and whether that was done within `work` and the memory limit."""
-    layout, done = joined(mesh, pairs, noise, seed, work, watch)
+    layout, done = join_pairs(mesh, pairs, noise, seed, work, monitor)
     if done:
         relax_all(layout, tuning.START_TOLERANCE)
     return layout, done

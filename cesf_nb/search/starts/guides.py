@@ -16,9 +16,9 @@ from cesf_nb.geometry.rng import new_rng, scramble, uniform
 from cesf_nb.geometry.sorting import argsort, hilbert_order
 from cesf_nb.geometry.sweep import CROSSING, FAULT, contacts
 from cesf_nb.jit import driver, inner, kernel
+from cesf_nb.monitor import Monitor
 from cesf_nb.search import tuning
-from cesf_nb.search.starts.ranking import leading
-from cesf_nb.watch import Watch
+from cesf_nb.search.ranking import level_terminals
 
 GUIDE = 2**30
 """The colour of the guide's paths."""
@@ -100,7 +100,7 @@ def _made_simple(terminals: Nodes, order: Array) -> Array:
 
 
 @driver
-def annealed_guide(terminals: Nodes, seed: int) -> Array:
+def anneal_guide(terminals: Nodes, seed: int) -> Array:
     """The terminals in the order of a short path: the Hilbert order, annealed by reversing stretches."""
     mesh = triangulate(terminals)
     order = hilbert_order(terminals)
@@ -181,14 +181,14 @@ def _extended(mesh: Mesh, coarse: Ints, fresh: Ints) -> Ints:
 
 
 @driver
-def extended_guide(terminals: Nodes, ranks: Array, order: Array, size: int, watch: Watch | None) -> Array:
+def extend_guide(terminals: Nodes, ranks: Array, order: Array, size: int, monitor: Monitor | None) -> Array:
     """A guide through the terminals of the first ranks, carried over to `size` of them."""
     while len(order) < size:
         step = size if 2 * tuning.GUIDE_GROWTH * len(order) > size else tuning.GUIDE_GROWTH * len(order)
-        level, fresh = leading(terminals, ranks, len(order), step)
+        level, fresh = level_terminals(terminals, ranks, len(order), step)
         order = _made_simple(level, _extended(triangulate(level), order, fresh))
-        if watch is not None:
-            watch.starting(0.0)
+        if monitor is not None:
+            monitor.start_progress(0.0)
     return order
 
 

@@ -15,9 +15,9 @@ from cesf_nb.layout.journal import new_path
 from cesf_nb.layout.junctions import sprout
 from cesf_nb.layout.layout import DARTS, PASS, Layout, copy_layout, has_room
 from cesf_nb.layout.paths import claim, far_end, fuse_paths, remove_path, straighten
+from cesf_nb.monitor import Monitor
 from cesf_nb.search import tuning
 from cesf_nb.search.starts.guides import GUIDE, ranks_in
-from cesf_nb.watch import Watch
 
 _DARTS_TO_PASS = 2, 7  # the least that a lane takes for each terminal along it: in the best order, and in any
 
@@ -112,7 +112,7 @@ def _along(layout: Layout, order: Ints) -> tuple[Ints, Ints, Ints]:
 
 
 @stage
-def in_lanes(guide: Layout, order: Ints, colors: Ints, watch: Watch | None) -> tuple[Layout, bool]:
+def lay_lanes(guide: Layout, order: Ints, colors: Ints, monitor: Monitor | None) -> tuple[Layout, bool]:
     """The layout with the colours side by side along a guide, and whether it keeps within the memory limit.
 
     The guide joins the terminals in their `order` by paths of the colour GUIDE. `colors` is the order of the lanes.
@@ -121,17 +121,17 @@ def in_lanes(guide: Layout, order: Ints, colors: Ints, watch: Watch | None) -> t
     passed = 0
     for color in colors:
         passed += int(ranks[members[starts[color + 1] - 1]]) - int(ranks[members[starts[color]]])
-    if _DARTS_TO_PASS[int(len(colors) > tuning.MOST_ARRANGED)] * passed > tuning.MOST_DARTS:
+    if _DARTS_TO_PASS[int(len(colors) > tuning.MOST_ARRANGED)] * passed > tuning.MAX_DARTS:
         return guide, False
     layout, lane = guide, 2 * guide.pools[DARTS]["used"]  # no lane and its lifts take more
     for done, color in enumerate(colors):
         if layout.pools[DARTS]["used"] + lane > len(layout.darts):
             layout = copy_layout(layout, layout.pools[DARTS]["used"] + lane)
-        is_wanted = True if watch is None else watch.starting(done / len(starts))
-        if layout.pools[DARTS]["used"] > tuning.MOST_DARTS or not is_wanted:
+        is_wanted = True if monitor is None else monitor.start_progress(done / len(starts))
+        if layout.pools[DARTS]["used"] > tuning.MAX_DARTS or not is_wanted:
             return layout, False
         if not _lay_lane(layout, members[starts[color] : starts[color + 1]], ranks):
-            if watch is not None:
-                watch.fell_back("a lane outgrew its room")
+            if monitor is not None:
+                monitor.report_fallback("a lane outgrew its room")
             return layout, False
     return layout, True

@@ -10,7 +10,7 @@ from cesf_nb.geometry.plane import forest_length
 from cesf_nb.geometry.records import SEGMENT
 from cesf_nb.layout.answer import SOLVED, Answer
 from cesf_nb.search import tuning
-from cesf_nb.search.bound_stage import Proof, with_own_trees
+from cesf_nb.search.bound_stage import Proof, swap_in_proof_trees
 from cesf_nb.testing.shapes import instance
 from tests.oracles import assert_valid
 
@@ -103,5 +103,5 @@ def test_a_groups_trees_are_taken_together_unless_one_crosses_another_colour(x, 
     long = drawn((0, -2), 0, (0, 6), (1, 6), (2, 3))
     short = drawn((1.1, 0), 1, (0, 1), (2, 6), (3, 6))
     proof = Proof(0.0, True, *short, np.zeros(3), np.array([0, 0, 2], np.int32))
-    answer = with_own_trees(6, Answer(*long, 0.0, SOLVED), proof)
+    answer = swap_in_proof_trees(6, Answer(*long, 0.0, SOLVED), proof)
     assert forest_length(*answer[:2]) == pytest.approx(forest_length(*(short if is_taken else long)))

@@ -1,6 +1,6 @@
 """What a driver may ask of the Python that runs it.
 
-In jitted code a watch or a timer is None, and numba drops every branch under `if watch is not None`.
+In jitted code a monitor or a timer is None, and numba drops every branch under `if monitor is not None`.
 """
 
 from collections.abc import Callable
@@ -18,14 +18,14 @@ class Timer(Protocol[Best]):
         """Note the state of one run. Returns the share of it that is over, given the share of its work that is done."""
 
 
-class Watch(Protocol):
+class Monitor(Protocol):
     is_timed: bool
     report: dict[str, Any]
 
     def unscaled(self, length: float) -> float:
         """A length in the caller's units."""
 
-    def fell_back(self, cause: str) -> None:
+    def report_fallback(self, cause: str) -> None:
         """Say in the report that a step failed, and that a worse or slower way was taken."""
 
     def seconds_left(self) -> float:

@@ -44,12 +44,12 @@ def farthest_first(terminals: Nodes, pairs: Segments, seed: int) -> Ints:
     size = 0
     rank = 0
     for i in range(count):
-        apart[i], size = 1e9, push(heap, size, -1e9 * (1 + tuning.ORDER_NOISE * scramble(seed, i) / 2**31), i)
+        apart[i], size = 1e9, push(heap, size, -1e9 * (1 + tuning.RANKING_NOISE * scramble(seed, i) / 2**31), i)
     while size:
         key = heap[0]["key"]
         new = heap[0]["item"]
         size = pop(heap, size)
-        now = -apart[new] * (1 + tuning.ORDER_NOISE * scramble(seed, new) / 2**31)
+        now = -apart[new] * (1 + tuning.RANKING_NOISE * scramble(seed, new) / 2**31)
         if key < now:
             size = push(heap, size, now, new)
             continue
@@ -92,7 +92,7 @@ def pinned_first(mesh: Mesh, ranks: Ints) -> tuple[int, int]:
 
 
 @kernel
-def leading(terminals: Nodes, ranks: Ints, known: int, count: int) -> tuple[Nodes, Ints]:
+def level_terminals(terminals: Nodes, ranks: Ints, known: int, count: int) -> tuple[Nodes, Ints]:
     """The terminals of the first `count` ranks, and which of them follow the first `known`, in order."""
     level = np.empty(count, NODE)
     fresh = np.empty(count - known, np.int32)

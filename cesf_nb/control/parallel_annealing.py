@@ -7,23 +7,25 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from cesf_nb.control.tiling import cool_in_tiles
+from cesf_nb.control.tiled_annealing import cool_in_tiles
 from cesf_nb.control.timers import Run
 from cesf_nb.geometry.delaunay import FRAME
 from cesf_nb.geometry.rng import scramble
 from cesf_nb.layout.layout import Layout, length_of
+from cesf_nb.monitor import Found
 from cesf_nb.search import tuning
-from cesf_nb.search.cooling import cool
-from cesf_nb.watch import Found
+from cesf_nb.search.cooling import run_annealing
 
 if TYPE_CHECKING:
-    from cesf_nb.control.control import Control
+    from cesf_nb.control.controller import Controller
 
 
 def _is_tiled(layout: Layout, control: "Control") -> bool:
     options = control.options
     alone = options.threads == 1 and options.executor is None
-    least = tuning.TILED if options.time_limit is None else tuning.TILED_IF_ALONE if alone else tuning.TILED_IF_TIMED
+    least = (
+        tuning.MIN_TILED if options.time_limit is None else tuning.TILED_IF_ALONE if alone else tuning.TILED_IF_TIMED
+    )
     colors = layout.nodes["color"][: layout.totals[0]["vertices"]]
     return len(colors) >= least and int(np.count_nonzero(colors >= 0)) + FRAME >= least  # corners of walls do not count
 
@@ -63,7 +65,7 @@ def cool_each(
             return layouts[i]
         if tiled:
             return cool_in_tiles(layouts[i], heat, work, goal, scramble(seed, i), run)
-        return cool(layouts[i], heat, stretch, work, goal, scramble(seed, i), run)
+        return run_annealing(layouts[i], heat, stretch, work, goal, scramble(seed, i), run)
 
     return [task(i) for i in range(len(layouts))] if tiled else on_threads(task, len(layouts), control)
 

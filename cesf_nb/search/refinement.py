@@ -10,13 +10,13 @@ from cesf_nb.layout.embed import embed
 from cesf_nb.layout.layout import DARTS, FOREIGN, PATHS, Layout, copy_layout
 from cesf_nb.layout.relax import relax, relax_all
 from cesf_nb.layout.trace import room_to_relax, trace
+from cesf_nb.monitor import Monitor
 from cesf_nb.search import tuning
 from cesf_nb.search.routing.laying import join_by_pushing
 from cesf_nb.search.routing.parts import Parts, new_parts
 from cesf_nb.search.routing.router import Router, new_router
 from cesf_nb.search.starts.greedy import is_too_large
 from cesf_nb.terrain.wall_mesh import busy_vertices
-from cesf_nb.watch import Watch
 
 
 @inner
@@ -42,7 +42,7 @@ def _insert(arrays: Layout, router_arrays: Router, part_arrays: Parts, level: No
     layout = borrow(arrays)
     router = borrow(router_arrays)
     parts = borrow(part_arrays)
-    router.query[0]["rough"], end = rough, layout.totals[0]["work"] + tuning.SLICE
+    router.query[0]["rough"], end = rough, layout.totals[0]["work"] + tuning.SLICE_WORK
     for done, terminal in enumerate(fresh):
         node = layout.nodes[terminal]
         if layout.totals[0]["work"] > end:
@@ -55,12 +55,12 @@ def _insert(arrays: Layout, router_arrays: Router, part_arrays: Parts, level: No
                 else:
                     layout.totals[0]["shut_in"] = terminal + 1
                 return done
-            relax(layout, tuning.MOVE_TOLERANCE, tuning.MOST_SETTLED)
+            relax(layout, tuning.MOVE_TOLERANCE, tuning.MAX_RELAXED_JUNCTIONS)
     return len(fresh)
 
 
 @stage
-def refined(coarse: Layout, mesh: Mesh, fresh: Ints, is_quick: bool, watch: Watch | None) -> tuple[Layout, bool]:
+def refine(coarse: Layout, mesh: Mesh, fresh: Ints, is_quick: bool, monitor: Monitor | None) -> tuple[Layout, bool]:
     """The layout on the mesh of a level that winds as a coarser one does, and whether it could be made.
 
     It is given up at the time limit or at Ctrl-C, unless it `is_quick`.
@@ -68,8 +68,8 @@ def refined(coarse: Layout, mesh: Mesh, fresh: Ints, is_quick: bool, watch: Watc
     relax_all(coarse, tuning.START_TOLERANCE)
     nodes, segments, valid = embed(coarse)
     if not valid:
-        if watch is not None:
-            watch.fell_back("a coarse forest could not be drawn in float64, so it was given up")
+        if monitor is not None:
+            monitor.report_fallback("a coarse forest could not be drawn in float64, so it was given up")
         return coarse, False
     layout, fits = trace(mesh, nodes, segments, room_to_relax(busy_vertices(mesh), nodes))
     _hide(layout, fresh)
@@ -85,8 +85,8 @@ def refined(coarse: Layout, mesh: Mesh, fresh: Ints, is_quick: bool, watch: Watc
             layout = copy_layout(layout, len(layout.darts))
             router = new_router(layout, 0)
             fits = not is_too_large(layout)
-        if watch is not None:
-            fits = fits and (is_quick or watch.seconds_left() > 0)
+        if monitor is not None:
+            fits = fits and (is_quick or monitor.seconds_left() > 0)
     if fits and rough:
         relax_all(layout, math.inf)
     return layout, fits

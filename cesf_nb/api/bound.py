@@ -6,13 +6,13 @@ from cesf_nb.api.methods import run_method
 from cesf_nb.argument_types import Points, RowValues
 from cesf_nb.bounds.tight import tight_bound
 from cesf_nb.control.background import Background
-from cesf_nb.control.control import Control
+from cesf_nb.control.controller import Controller
 from cesf_nb.geometry.records import Array
 from cesf_nb.inputs.normalizing import restored_bound
 from cesf_nb.inputs.terminals import labelled_rows, separated
 from cesf_nb.layout.answer import SOLVED, Answer
 from cesf_nb.search import tuning
-from cesf_nb.search.bound_stage import cheap_bound, has_time, noted
+from cesf_nb.search.bound_stage import cheap_bound, has_time, report_bound
 
 
 def lower_bound(points: "Points", colors: "RowValues | None" = None) -> float:
@@ -56,20 +56,20 @@ def lower_bound(points: "Points", colors: "RowValues | None" = None) -> float:
     return bound
 
 
-def with_tight_bound(terminals: Array, walls: Array, watch: Control) -> Answer:
+def with_tight_bound(terminals: Array, walls: Array, monitor: Controller) -> Answer:
     """The method's answer. Small input without `eps` gets the tight bound unasked; the forest is the same."""
-    options = watch.options
-    seconds = len(terminals) / tuning.PROOF_RATE
-    is_small = 2 < len(terminals) <= tuning.MOST_BOUNDED_UNASKED
-    if options.eps or not (options.effort and is_small and has_time(seconds, watch)):
-        return run_method(terminals, walls, watch)
+    options = monitor.options
+    seconds = len(terminals) / tuning.TIGHT_BOUND_RATE
+    is_small = 2 < len(terminals) <= tuning.MAX_BOUNDED_UNASKED
+    if options.eps or not (options.effort and is_small and has_time(seconds, monitor)):
+        return run_method(terminals, walls, monitor)
     with Background(tight_bound, terminals, math.inf) as bounding:
         if options.threads > 1:
             bounding.start()
-        elif watch.is_timed:  # the search will leave no time
-            bounding.finish(watch.deadline("bounding", seconds))
-        answer = run_method(terminals, walls, watch)
-        if answer.status != SOLVED or ("tight_bound" in watch.report and not len(walls)):
+        elif monitor.is_timed:  # the search will leave no time
+            bounding.finish(monitor.deadline("bounding", seconds))
+        answer = run_method(terminals, walls, monitor)
+        if answer.status != SOLVED or ("tight_bound" in monitor.report and not len(walls)):
             return answer
-        found = noted(bounding.finish(watch.deadline("bounding", seconds)), watch)
+        found = report_bound(bounding.finish(monitor.deadline("bounding", seconds)), monitor)
     return answer._replace(lower_bound=max(answer.lower_bound, found.total))

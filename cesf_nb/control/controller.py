@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 
 from cesf_nb.control.background import Background
 from cesf_nb.control.clock import Clock, on_interrupt
-from cesf_nb.control.options import Options
-from cesf_nb.control.spreading import cool_alone, cool_each, on_threads
+from cesf_nb.control.parallel_annealing import cool_alone, cool_each, on_threads
+from cesf_nb.control.solve_options import Options
 from cesf_nb.geometry.records import Array
 from cesf_nb.layout.layout import DARTS, Layout, copy_layout, length_of
+from cesf_nb.monitor import Found
 from cesf_nb.search import tuning
-from cesf_nb.search.budget import MOST_WORK
-from cesf_nb.watch import Found
+from cesf_nb.search.budget import MAX_WORK
 
 
 class Progress(NamedTuple):
@@ -35,8 +35,8 @@ class Progress(NamedTuple):
     length: float
 
 
-class Control:
-    """The `Watch` over one call of `solve`."""
+class Controller:
+    """The `Monitor` over one call of `solve`."""
 
     def __init__(self, options: Options) -> None:
         self.options, self.clock, self.is_timed = options, Clock(), options.time_limit is not None
@@ -66,7 +66,7 @@ class Control:
             raise KeyboardInterrupt
         self.interrupted = True
 
-    def fell_back(self, cause: str) -> None:
+    def report_fallback(self, cause: str) -> None:
         with self._lock:
             if cause not in (causes := self.report.setdefault("fallbacks", [])):
                 causes.append(cause)
@@ -128,7 +128,7 @@ class Control:
 
     def plan(self, work: float) -> float:
         if self.is_timed and work > 0:
-            work = min(self.seconds_left() * tuning.WORK_RATE * self.options.threads, MOST_WORK)
+            work = min(self.seconds_left() * tuning.WORK_RATE * self.options.threads, MAX_WORK)
         self._planned = self.report["work"] + max(work, 1.0) / (1 - self._reserved_share)
         return work
 

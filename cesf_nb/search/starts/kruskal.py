@@ -155,7 +155,7 @@ def _join_pair(layout: Layout, router: Router, parts: Parts, candidate: Record) 
             return False
         if not lay_route(layout, router, parts, color, tuning.START_TOLERANCE):
             return False
-        relax(layout, tuning.START_TOLERANCE, 0 if color == GUIDE else tuning.MOST_SETTLED)
+        relax(layout, tuning.START_TOLERANCE, 0 if color == GUIDE else tuning.MAX_RELAXED_JUNCTIONS)
     return True
 
 
@@ -180,7 +180,7 @@ def _join_smaller_part(layout: Layout, router: Router, parts: Parts, candidate: 
     layout.totals[0]["work"] += count // 2
     found = find_route(layout, router, parts)
     if found and lay_route(layout, router, parts, candidate["color"], tuning.START_TOLERANCE):
-        relax(layout, tuning.START_TOLERANCE, tuning.MOST_SETTLED)
+        relax(layout, tuning.START_TOLERANCE, tuning.MAX_RELAXED_JUNCTIONS)
     return found
 
 

@@ -11,16 +11,16 @@ from cesf_nb.geometry.records import Array
 from cesf_nb.geometry.rng import scramble
 from cesf_nb.jit import driver, stage
 from cesf_nb.layout.layout import DARTS, Layout, copy_layout, length_of, shortest
+from cesf_nb.monitor import Monitor
 from cesf_nb.search import tuning
 from cesf_nb.search.beam_selection import most_promising, updated
-from cesf_nb.search.budget import heat_for
-from cesf_nb.search.cooling import cool
-from cesf_nb.search.obstacles.pin_routing import joined_among_walls
-from cesf_nb.search.starts.levels import refined
-from cesf_nb.search.starts.ranking import leading
-from cesf_nb.search.starts.trials import Ranking, best_lanes, level_mesh
+from cesf_nb.search.budget import start_heat
+from cesf_nb.search.cooling import run_annealing
+from cesf_nb.search.obstacles.pin_routing import join_among_walls
+from cesf_nb.search.ranking import Ranking, level_mesh, level_terminals
+from cesf_nb.search.refinement import refine
+from cesf_nb.search.starts.guide_selection import best_lanes
 from cesf_nb.terrain.wall_mesh import mesh_of
-from cesf_nb.watch import Watch
 
 
 @driver
@@ -54,47 +54,49 @@ def _weight_after(size: int, count: int, work: float, is_motley: bool) -> float:
 @driver
 def carrying_work(layout: Layout) -> float:
     """The work that takes as long as making all levels up to one with as many darts as this layout."""
-    return tuning.CARRYING * layout.pools[DARTS]["used"]
+    return tuning.REFINE_COST_PER_DART * layout.pools[DARTS]["used"]
 
 
 @driver
-def can_carry(start: Layout, work: float, watch: Watch | None) -> bool:
+def can_carry(start: Layout, work: float, monitor: Monitor | None) -> bool:
     """Whether the levels up to a forest like `start` fit the budget."""
-    if watch is not None and watch.is_timed:
-        return carrying_work(start) < tuning.MOST_CARRYING[1] * watch.seconds_left() * tuning.WORK_RATE
+    if monitor is not None and monitor.is_timed:
+        return carrying_work(start) < tuning.MOST_CARRYING[1] * monitor.seconds_left() * tuning.WORK_RATE
     return carrying_work(start) < tuning.MOST_CARRYING[0] * work
 
 
 @driver
-def work_beside(start: Layout, work: float, watch: Watch | None) -> float:
+def work_beside(start: Layout, work: float, monitor: Monitor | None) -> float:
     """What is left of a budget for annealing. Levels are dear where bundles are thick, and moves gain little there."""
-    if watch is not None and watch.is_timed:
+    if monitor is not None and monitor.is_timed:
         return work
     return min(max(tuning.WITH_CARRYING[0] * work - carrying_work(start), tuning.WITH_CARRYING[1] * work), work)
 
 
 @driver
-def _cooled(field: list[Layout], share: float, work: float, seed: int, watch: Watch | None) -> list[Layout]:
+def _cooled(field: list[Layout], share: float, work: float, seed: int, monitor: Monitor | None) -> list[Layout]:
     size = field[0].totals[0]["vertices"]
     each = work / len(field) + 1
-    heat = heat_for(1.0, each, size) * (tuning.LEVEL_HEATS[0] if size < 2 * tuning.DECISIVE else tuning.LEVEL_HEATS[1])
-    if watch is not None:
-        return watch.cool(field, heat, share, each, 0.0, seed)
-    return [cool(field[i], heat, (0.0, 1.0), each, 0.0, scramble(seed, i), None) for i in range(len(field))]
+    heat = start_heat(1.0, each, size) * (
+        tuning.LEVEL_HEATS[0] if size < 2 * tuning.DECISIVE else tuning.LEVEL_HEATS[1]
+    )
+    if monitor is not None:
+        return monitor.cool(field, heat, share, each, 0.0, seed)
+    return [run_annealing(field[i], heat, (0.0, 1.0), each, 0.0, scramble(seed, i), None) for i in range(len(field))]
 
 
 @driver
 def _refined_all(
-    field: list[Layout], mesh: Mesh, fresh: Array, is_quick: bool, watch: Watch | None
+    field: list[Layout], mesh: Mesh, fresh: Array, is_quick: bool, monitor: Monitor | None
 ) -> list[tuple[Layout, bool]]:
-    if watch is not None:
-        return watch.each(refined, field, mesh, fresh, is_quick, watch)
-    return [refined(layout, mesh, fresh, is_quick, None) for layout in field]
+    if monitor is not None:
+        return monitor.each(refine, field, mesh, fresh, is_quick, monitor)
+    return [refine(layout, mesh, fresh, is_quick, None) for layout in field]
 
 
 @stage
 def by_levels(
-    ranking: Ranking, carrying: float, share: float, work: float, seed: int, watch: Watch | None
+    ranking: Ranking, carrying: float, share: float, work: float, seed: int, monitor: Monitor | None
 ) -> tuple[Layout, bool]:
     """A layout from a `share` of the budget `work`, and True; or an unfinished one and False.
 
@@ -108,7 +110,7 @@ def by_levels(
     # Each level holds all walls, so a fine shore makes levels and forests dear.
     breadth = _for_breadth(count, work) * (count / (count + max(len(ranking.walls) - tuning.FREE_WALLS, 0))) ** 2
     runners = int(min(max(breadth / (tuning.RUNNER_WORK * min(count, tuning.DECISIVE)), 1), tuning.MOST_RUNNERS))
-    first, done = joined_among_walls(level_mesh(ranking, size), watch)
+    first, done = join_among_walls(level_mesh(ranking, size), monitor)
     if not done:
         return first, False
     field = [copy_layout(first, 64) for _ in range(runners)]
@@ -120,7 +122,7 @@ def by_levels(
         known = size
         size = _next_size(size, count, breadth)
         part = unit * _weight(size, is_motley)
-        (level, fresh) = leading(terminals, ranks, known, size)
+        (level, fresh) = level_terminals(terminals, ranks, known, size)
         mesh = mesh_of(level, ranking.walls)
         affordable = 1 + tuning.RUNNER_CARRYING * part * work / carrying_work(field[0])
         kept = (len(field) + 1) // 2 if 2 * size > min(count, 2 * tuning.DECISIVE) else len(field)
@@ -134,7 +136,7 @@ def by_levels(
             lanes, fits = best_lanes(ranking, known, tries, scramble(seed, size), None)
             field = field + [lanes] * int(fits)
             trends = trends + [(0.0, 0.0)] * int(fits)
-        finer = _refined_all(field, mesh, fresh, carrying < tuning.QUICK_CARRYING, watch)
+        finer = _refined_all(field, mesh, fresh, carrying < tuning.QUICK_CARRYING, monitor)
         for i in range(len(field)):
             trends[i] = updated(trends[i], length_of(finer[i][0]) - length_of(field[i]), math.log(size / known))
         field = [layout for layout, done in finer if done]
@@ -142,9 +144,9 @@ def by_levels(
         if len(field) == 0:
             return finer[0]
         free = 1.0
-        if watch is not None and watch.is_timed:
+        if monitor is not None and monitor.is_timed:
             to_come = max(carrying - carrying_work(field[0]), 0.0) / tuning.WORK_RATE * (size < count)
-            free = max(1 - to_come / max(watch.seconds_left(), 1e-9), 0.0)
-        field = _cooled(field, free * part / left, part * work, scramble(seed, size), watch)
+            free = max(1 - to_come / max(monitor.seconds_left(), 1e-9), 0.0)
+        field = _cooled(field, free * part / left, part * work, scramble(seed, size), monitor)
         left = left - part
     return shortest(field, 1)[0], True

@@ -10,14 +10,14 @@ from cesf_nb.geometry.terrain import Walls
 from cesf_nb.jit import driver, stage
 from cesf_nb.layout.layout import Layout, length_of
 from cesf_nb.layout.relax import relax_all
+from cesf_nb.monitor import Monitor
 from cesf_nb.search import tuning
-from cesf_nb.search.starts.arrangement import lane_order
-from cesf_nb.search.starts.greedy import joined
-from cesf_nb.search.starts.guides import annealed_guide, extended_guide, guide_pairs
-from cesf_nb.search.starts.lanes import in_lanes
-from cesf_nb.search.starts.ranking import farthest_first, leading, pinned_first
+from cesf_nb.search.ranking import farthest_first, level_terminals, pinned_first
+from cesf_nb.search.starts.greedy import join_pairs
+from cesf_nb.search.starts.guides import anneal_guide, extend_guide, guide_pairs
+from cesf_nb.search.starts.lane_order import lane_order
+from cesf_nb.search.starts.lanes import lay_lanes
 from cesf_nb.terrain.wall_mesh import mesh_of, terminals_in
-from cesf_nb.watch import Watch
 
 
 class Ranking(NamedTuple):
@@ -39,15 +39,15 @@ def ranking_of(mesh: Mesh, walls: Walls, pairs: Segments, seed: int) -> Ranking:
 
 @driver
 def level_mesh(ranking: Ranking, size: int) -> Mesh:
-    return mesh_of(leading(ranking.terminals, ranking.ranks, size, size)[0], ranking.walls)
+    return mesh_of(level_terminals(ranking.terminals, ranking.ranks, size, size)[0], ranking.walls)
 
 
 @stage
-def lanes_along(mesh: Mesh, order: Ints, colors: Ints, watch: Watch | None) -> tuple[Layout, bool]:
+def lanes_along(mesh: Mesh, order: Ints, colors: Ints, monitor: Monitor | None) -> tuple[Layout, bool]:
     """The taut lanes beside a guide through the terminals in some order, and whether they keep within the limits."""
-    layout, fits = joined(mesh, guide_pairs(mesh, order), 0.0, 0, math.inf, watch)
+    layout, fits = join_pairs(mesh, guide_pairs(mesh, order), 0.0, 0, math.inf, monitor)
     if fits:
-        layout, fits = in_lanes(layout, order, colors, watch)
+        layout, fits = lay_lanes(layout, order, colors, monitor)
     if fits:
         relax_all(layout, tuning.START_TOLERANCE)
     return layout, fits
@@ -56,12 +56,14 @@ def lanes_along(mesh: Mesh, order: Ints, colors: Ints, watch: Watch | None) -> t
 @driver
 def _trial_guide(ranking: Ranking, size: int, number: int, seed: int) -> Array:
     annealed = min(tuning.ANNEALED[number % len(tuning.ANNEALED)], size)
-    order = annealed_guide(leading(ranking.terminals, ranking.ranks, annealed, annealed)[0], scramble(seed, number))
-    return extended_guide(ranking.terminals, ranking.ranks, order, size, None)
+    order = anneal_guide(
+        level_terminals(ranking.terminals, ranking.ranks, annealed, annealed)[0], scramble(seed, number)
+    )
+    return extend_guide(ranking.terminals, ranking.ranks, order, size, None)
 
 
 @stage
-def best_lanes(ranking: Ranking, size: int, tries: int, seed: int, watch: Watch | None) -> tuple[Layout, bool]:
+def best_lanes(ranking: Ranking, size: int, tries: int, seed: int, monitor: Monitor | None) -> tuple[Layout, bool]:
     """Lanes over the first `size` ranks, along the best of some guides as judged on fewer terminals.
 
     No terminal may be pinned, as lanes pass on both sides of each.
@@ -79,5 +81,5 @@ def best_lanes(ranking: Ranking, size: int, tries: int, seed: int, watch: Watch 
         if fits and length_of(layout) < least:
             best = order
             least = length_of(layout)
-    order = extended_guide(terminals, ranks, best, size, watch)
-    return lanes_along(level_mesh(ranking, size), order, colors, watch)
+    order = extend_guide(terminals, ranks, best, size, monitor)
+    return lanes_along(level_mesh(ranking, size), order, colors, monitor)

@@ -41,11 +41,11 @@ def anneal_tile(packed: Packed, temperature: float, work: int, seed: int) -> Pac
     return pack(layout)
 
 
-def tiles_of(layout: Layout, seed: int) -> list[Array]:
+def choose_tiles(layout: Layout, seed: int) -> list[Array]:
     """The triangles of each tile: cells of equal numbers of terminals, in a grid of random slant and shift."""
     rng = np.random.default_rng(seed)
     count = int(layout.totals[0]["vertices"])
-    side = max(2, round(math.sqrt(count / tuning.TILE)))
+    side = max(2, round(math.sqrt(count / tuning.TILE_SIZE)))
     angle = rng.uniform(0, math.pi)
     x = layout.nodes["x"][:count]
     y = layout.nodes["y"][:count]
@@ -85,7 +85,7 @@ def _pasted(layout: Layout, origins: Origins, packed: Packed) -> Layout:
 def _round(layout: Layout, temperature: float, work: float, seed: int, workers: Workers, run: Run) -> Layout:
     """Anneal every tile once. Results are pasted in a fixed order, so that the workers' timing does not matter."""
     waiting: collections.deque[tuple[Origins, Task]] = collections.deque()
-    tiles = collections.deque(sorted(tiles_of(layout, seed), key=len, reverse=True))
+    tiles = collections.deque(sorted(choose_tiles(layout, seed), key=len, reverse=True))
     scratch = new_origins(layout)
     try:
         while (tiles or waiting) and run.elapsed(0.0) < 1:
@@ -107,9 +107,9 @@ def _round(layout: Layout, temperature: float, work: float, seed: int, workers: 
 def _anneal_whole(layout: Layout, temperature: float, work: float, seed: int, run: Run) -> None:
     router = new_router(layout, seed)
     parts = new_parts(layout)
-    for _ in range(math.ceil(work / tuning.SLICE)):
+    for _ in range(math.ceil(work / tuning.SLICE_WORK)):
         if run.advance(0.0, layout) < 1:
-            anneal(layout, router, parts, temperature, int(min(work, tuning.SLICE)))
+            anneal(layout, router, parts, temperature, int(min(work, tuning.SLICE_WORK)))
 
 
 def cool_in_tiles(start: Layout, heat: float, work: float, goal: float, seed: int, run: Run) -> Layout:

@@ -13,8 +13,8 @@ import numpy as np
 from cesf_nb.maps.scales import check_distance
 
 METHOD_NAMES = ("auto", "shell", "halves", "curve", "ptas")
-MOST_PORTALS = 1024
-MOST_PASSES = 10
+MAX_PORTALS = 1024
+MAX_PORTAL_PASSES = 10
 
 
 def _number(name: str, value: Any, *, whole: bool = False, zero: bool = False) -> Any:
@@ -80,7 +80,7 @@ class Options:
         for name in ("portals", "passes", "state_budget"):
             if getattr(self, name) is not None:
                 setattr(self, name, _number(name, getattr(self, name), whole=True))
-        if self.portals and (self.portals > MOST_PORTALS or self.portals.bit_count() > 1):
-            raise ValueError(f"portals must be a power of two up to {MOST_PORTALS}, not {self.portals}")
-        if self.passes and self.passes > MOST_PASSES:
-            raise ValueError(f"passes must be at most {MOST_PASSES}, not {self.passes}")
+        if self.portals and (self.portals > MAX_PORTALS or self.portals.bit_count() > 1):
+            raise ValueError(f"portals must be a power of two up to {MAX_PORTALS}, not {self.portals}")
+        if self.passes and self.passes > MAX_PORTAL_PASSES:
+            raise ValueError(f"passes must be at most {MAX_PORTAL_PASSES}, not {self.passes}")
