@@ -9,7 +9,6 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from cesf_nb.search.driver import search_open_plane
 
 import cesf_nb as cesf
 from bench.measuring import table
@@ -19,6 +18,7 @@ from cesf_nb.geometry.plane import forest_length
 from cesf_nb.geometry.sweep import contacts
 from cesf_nb.inputs.normalizing import prepare
 from cesf_nb.layout.answer import SOLVED
+from cesf_nb.search.driver import search_open_plane
 from cesf_nb.testing.shapes import SHAPES, instance
 
 TARGETS = (10, 2, 1e-4), (12, 3, 1e-3), (20, 2, 1e-2)

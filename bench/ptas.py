@@ -9,7 +9,6 @@ import resource
 import time
 
 import numpy as np
-from cesf_nb.search.driver import search_open_plane
 
 import cesf_nb as cesf
 from bench.measuring import table
@@ -18,6 +17,7 @@ from cesf_nb.geometry.plane import forest_length
 from cesf_nb.inputs.normalizing import prepare
 from cesf_nb.paper.ptas.runs import new_log, report_of
 from cesf_nb.paper.ptas.stage import combine_stage
+from cesf_nb.search.driver import search_open_plane
 from cesf_nb.testing.shapes import instance
 
 EPS = 1e-3  # out of reach on mixed colours, so that the stage always runs

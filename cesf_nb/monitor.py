@@ -1,25 +1,32 @@
-"""What a driver may ask of the Python that runs it.
+"""What the solvers may ask of the Python that runs them: the clock, progress, Ctrl-C and threads.
 
-In jitted code a monitor or a timer is None, and numba drops every branch under `if monitor is not None`.
+The solvers are drivers, which run interpreted under `solve` and compiled under the jitted solvers. In jitted code a
+monitor or a timer is None, and numba drops every branch under `if monitor is not None`. `control` implements both.
 """
 
 from collections.abc import Callable
 from typing import Any, Protocol, TypeVar
 
 from cesf_nb.geometry.records import Array
+from cesf_nb.jit import driver
 from cesf_nb.layout.layout import Layout
 
-Found = TypeVar("Found")
+Outcome = TypeVar("Outcome")
 Best = TypeVar("Best", contravariant=True)
 
 
 class Timer(Protocol[Best]):
+    """Tells one run of an algorithm when to end."""
+
     def advance(self, done: float, best: Best) -> float:
-        """Note the state of one run. Returns the share of it that is over, given the share of its work that is done."""
+        """Note the state of the run. Returns the share of it that is over, given the share of its work that is done."""
 
 
 class Monitor(Protocol):
+    """Watches over one call of `solve`."""
+
     is_timed: bool
+    """Whether the call has a time limit, which then takes the place of the work budget."""
     report: dict[str, Any]
 
     def unscaled(self, length: float) -> float:
@@ -29,16 +36,16 @@ class Monitor(Protocol):
         """Say in the report that a step failed, and that a worse or slower way was taken."""
 
     def seconds_left(self) -> float:
-        """Until the best forest so far has to be finished."""
+        """The time until the best forest so far has to be finished. It is infinite without a time limit."""
 
-    def starting(self, fraction: float) -> bool:
-        """Note the progress of a start forest. False if it should be given up for one that is already there."""
+    def start_progress(self, fraction: float) -> bool:
+        """Note the progress of a start forest. Returns False if it should be given up for one that is already there."""
 
-    def found(self, layout: Layout) -> None:
+    def note_forest(self, layout: Layout) -> None:
         """Note a whole forest, so that Ctrl-C has something to keep."""
 
-    def finishing(self, layout: Layout) -> Layout:
-        """The layout to finish: this one, or a better one that was noted on the way."""
+    def layout_to_finish(self, layout: Layout) -> Layout:
+        """This layout, or a shorter one that was noted on the way."""
 
     def reserve(self, share: float) -> None:
         """Keep a share of the time and the progress back for a later search, until this is called with 0."""
@@ -46,13 +53,22 @@ class Monitor(Protocol):
     def plan(self, work: float) -> float:
         """The budget of the search: `work`, or what can be done in the time that is left."""
 
-    def cool(
+    def anneal(
         self, starts: list[Layout], heat: float, share: float, work: float, goal: float, seed: int
     ) -> list[Layout]:
-        """Anneal each layout: each on `work`, or all on a share of the time that is left."""
+        """Anneal each layout on `work`, or with a time limit all of them in a `share` of the time that is left."""
 
-    def each(self, work: Callable[..., Found], layouts: list[Layout], *arguments: Any) -> list[Found]:
-        """`work(layout, *arguments)` for each layout, side by side."""
+    def map_layouts(self, task: Callable[..., Outcome], layouts: list[Layout], *arguments: Any) -> list[Outcome]:
+        """`task(layout, *arguments)` for each layout, on threads."""
 
-    def stoppable(self, stage: str, rate: float, work: Callable[..., Found], terminals: Array, option: Any) -> Found:
-        """`work(terminals, option, stop)`, which does `rate` terminals a second. Sets `stop[0]` to cut it short."""
+    def run_stoppable(
+        self, stage: str, rate: float, task: Callable[..., Outcome], terminals: Array, option: Any
+    ) -> Outcome:
+        """`task(terminals, option, stop)`, which does `rate` terminals a second. Sets `stop[0]` to cut it short."""
+
+
+@driver
+def has_time_limit(monitor: Monitor | None) -> bool:
+    if monitor is not None:
+        return monitor.is_timed
+    return False

@@ -1,11 +1,11 @@
 """The tight bound where no `eps` calls for it: by itself, or beside a small forest."""
 
 import math
+from typing import Self
 
-from cesf_nb.api.methods import run_method
 from cesf_nb.argument_types import Points, RowValues
-from cesf_nb.bounds.tight import tight_bound
-from cesf_nb.control.background import Background
+from cesf_nb.bounds.tight import TightBound, tight_bound
+from cesf_nb.control.background import BackgroundTask
 from cesf_nb.control.controller import Controller
 from cesf_nb.geometry.records import Array
 from cesf_nb.inputs.normalizing import restored_bound
@@ -49,27 +49,48 @@ def lower_bound(points: "Points", colors: "RowValues | None" = None) -> float:
     4.8284
     """
     problem = separated(labelled_rows(points, colors)[0], "move")
-    with Background(tight_bound, problem.terminals, math.inf) as bounding:
-        bound = max(cheap_bound(problem.terminals), bounding.finish(lambda: False).total)
-    if (bound := restored_bound(problem, bound, len(problem.terminals))) == math.inf:
+    with BackgroundTask(tight_bound, problem.terminals, math.inf) as task:
+        tight = task.finish(should_stop=lambda: False)
+    bound = restored_bound(problem, max(cheap_bound(problem.terminals), tight.total), len(problem.terminals))
+    if bound == math.inf:
         raise ValueError("the coordinates are so large that the bound overflows float64; scale them down")
     return bound
 
 
-def with_tight_bound(terminals: Array, walls: Array, monitor: Controller) -> Answer:
-    """The method's answer. Small input without `eps` gets the tight bound unasked; the forest is the same."""
-    options = monitor.options
-    seconds = len(terminals) / tuning.TIGHT_BOUND_RATE
-    is_small = 2 < len(terminals) <= tuning.MAX_BOUNDED_UNASKED
-    if options.eps or not (options.effort and is_small and has_time(seconds, monitor)):
-        return run_method(terminals, walls, monitor)
-    with Background(tight_bound, terminals, math.inf) as bounding:
-        if options.threads > 1:
-            bounding.start()
-        elif monitor.is_timed:  # the search will leave no time
-            bounding.finish(monitor.deadline("bounding", seconds))
-        answer = run_method(terminals, walls, monitor)
-        if answer.status != SOLVED or ("tight_bound" in monitor.report and not len(walls)):
+class UnaskedBound:
+    """The tight bound for a small input without `eps`, worked out on a second thread during the `with` block.
+
+    It never changes the forest. For other input it does nothing.
+    """
+
+    def __init__(self, terminals: Array, walls: Array, monitor: Controller) -> None:
+        self._monitor = monitor
+        self._has_walls = len(walls) > 0
+        self._seconds = len(terminals) / tuning.TIGHT_BOUND_RATE
+        self._task: BackgroundTask[TightBound] | None = None
+        options = monitor.options
+        is_small = 2 < len(terminals) <= tuning.MAX_BOUNDED_UNASKED
+        if is_small and options.eps is None and options.effort > 0 and has_time(self._seconds, monitor):
+            self._task = BackgroundTask(tight_bound, terminals, math.inf)
+
+    def __enter__(self) -> Self:
+        if self._task is not None and self._monitor.options.threads > 1:
+            self._task.start()
+        elif self._task is not None and self._monitor.is_timed:  # the search will leave no time
+            self._finish(self._task)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._task is not None:
+            self._task.close()
+
+    def add_to(self, answer: Answer) -> Answer:
+        """The answer with this bound, unless the method has found the same one itself."""
+        has_own = "tight_bound" in self._monitor.report and not self._has_walls
+        if self._task is None or answer.status != SOLVED or has_own:
             return answer
-        found = report_bound(bounding.finish(monitor.deadline("bounding", seconds)), monitor)
-    return answer._replace(lower_bound=max(answer.lower_bound, found.total))
+        tight = report_bound(self._finish(self._task), self._monitor)
+        return answer._replace(lower_bound=max(answer.lower_bound, tight.total))
+
+    def _finish(self, task: BackgroundTask[TightBound]) -> TightBound:
+        return task.finish(self._monitor.deadline("bounding", self._seconds))

@@ -3,7 +3,8 @@
 from typing import Any
 
 from cesf_nb.control.controller import Controller
-from cesf_nb.control.timers import SchemeRun
+from cesf_nb.control.solve_options import Options
+from cesf_nb.control.timers import PtasTimer
 from cesf_nb.geometry.records import Array
 from cesf_nb.geometry.sorting import count_colors
 from cesf_nb.layout.answer import Answer
@@ -13,10 +14,20 @@ from cesf_nb.paper.ptas.scheme import by_scheme, default_budget
 from cesf_nb.search import tuning
 from cesf_nb.search.driver import search, search_open_plane
 
+METHOD_DRIVERS: dict[str, Any] = {
+    "auto": search_open_plane,
+    "shell": by_shells,
+    "halves": by_halves,
+    "curve": by_curve,
+    "ptas": by_scheme,
+}
+"""Where each method's kernels are found, to compile them ahead. Those for walls wait until a call has some."""
+
 
 def run_method(terminals: Array, walls: Array, monitor: Controller) -> Answer:
+    """Run the method that the options name. Only the search takes walls."""
     options = monitor.options
-    eps = monitor.options.eps or 0.0
+    eps = options.eps or 0.0
     if options.method == "shell":
         return by_shells(terminals, eps, options.polish, monitor)
     if options.method == "halves":
@@ -24,36 +35,31 @@ def run_method(terminals: Array, walls: Array, monitor: Controller) -> Answer:
     if options.method == "curve":
         return by_curve(terminals, eps, options.polish, options.seed, monitor)
     if options.method == "ptas":
-        return _ptas(terminals, monitor)
-    if len(walls):
-        return search(terminals, walls, eps, options.effort, options.seed, monitor)
-    return search_open_plane(terminals, eps, options.effort, options.seed, monitor)
+        return _run_ptas(terminals, monitor)
+    return search(terminals, walls, eps, options.effort, options.seed, monitor)
 
 
-def _ptas(terminals: Array, monitor: Controller) -> Answer:
+def _run_ptas(terminals: Array, monitor: Controller) -> Answer:
     options = monitor.options
     colors = count_colors(terminals)
     if colors > 3:
         raise ValueError(f"method='ptas' takes at most 3 colors, not {colors}; use method='auto'")
-    budget = options.effort * default_budget(len(terminals))
-    if options.time_limit is not None:
-        budget = options.time_limit * tuning.STATE_RATE
-    budget = int(min(options.state_budget or budget, NO_LIMIT))
-    logs = new_log(options.seed)
+
+    budget = int(min(_state_budget(len(terminals), options), NO_LIMIT))
     resolution = (options.portals or 0, options.passes or 0)
-    timer = SchemeRun(monitor, options.state_budget is None)
+    logs = new_log(options.seed)
+    timer = PtasTimer(monitor, fills_time_limit=options.state_budget is None)
     answer = by_scheme(terminals, options.eps or 0.0, resolution, budget, options.polish, logs, monitor, timer)
+
     monitor.report |= report_of(logs, monitor.exponent)._asdict()
     if logs[0]["dropped"]:
         monitor.report_fallback("the scheme dropped forests that were not valid in float64")
     return answer
 
 
-DRIVERS: dict[str, Any] = {
-    "auto": search_open_plane,
-    "shell": by_shells,
-    "halves": by_halves,
-    "curve": by_curve,
-    "ptas": by_scheme,
-}
-"""Where each method's kernels are found, to compile them ahead."""
+def _state_budget(count: int, options: Options) -> float:
+    if options.state_budget is not None:
+        return options.state_budget
+    if options.time_limit is not None:
+        return options.time_limit * tuning.STATE_RATE
+    return options.effort * default_budget(count)

@@ -8,7 +8,7 @@ from cesf_nb.geometry.plane import distance, forest_length
 from cesf_nb.geometry.records import Array, Nodes, Segments
 from cesf_nb.geometry.sweep import contacts
 from cesf_nb.inputs.normalizing import Problem, restore, restored_bound, restores_exactly
-from cesf_nb.jit import driver, kernel, stage
+from cesf_nb.jit import InputError, driver, kernel, stage, widen
 from cesf_nb.layout.answer import BAD_WALLS, CUT_OFF, MUST_CROSS, SHUT_IN, TOO_CLOSE, TOO_LARGE, TOO_SLOW, Answer
 from cesf_nb.paper.ptas.runs import Report, report_of
 
@@ -38,90 +38,6 @@ class Result(NamedTuple):
     lower_bound: float
     certified: bool
     ratio: float
-
-
-@kernel
-def _tightest_pair(terminals: Nodes) -> tuple[int, int]:
-    """The two terminals that are closest together, measured in the rounding of their coordinates."""
-    origins = triangulate(terminals).origins
-    best = math.inf
-    pair = (0, 0)
-    for edge in range(len(origins)):
-        u, v = origins[edge] + 0, origins[following(edge)] + 0
-        if u < v < len(terminals):
-            apart = distance(terminals[u], terminals[v]) / (abs(terminals[u]["x"]) + abs(terminals[u]["y"]) + 1e-50)
-            if apart < best:
-                best = apart
-                pair = (u, v)
-    return pair
-
-
-@kernel
-def _row_at(problem: Problem, places: Nodes, index: int) -> int:
-    for i in range(len(problem.terminals)):
-        if problem.terminals[i]["x"] == places[index]["x"] and problem.terminals[i]["y"] == places[index]["y"]:
-            return problem.rows[i]
-    return -1
-
-
-@driver
-def _check_terrain(problem: Problem, answer: Answer) -> None:
-    if answer.status == BAD_WALLS:
-        raise ValueError("the sides of the obstacles cross, or do not form rings; build them with make_obstacles")
-    if answer.status == SHUT_IN:
-        row = _row_at(problem, answer.nodes, 0)
-        raise ValueError("a point has no room beside obstacles, the border or other colors' boxes, in the row", row)
-    if answer.status == CUT_OFF or answer.status == MUST_CROSS:
-        u = _row_at(problem, answer.nodes, 0)
-        v = _row_at(problem, answer.nodes, 1)
-        if answer.status == MUST_CROSS:
-            raise ValueError(
-                "no valid forest exists: the points on the sides of obstacles or the border lie in such an order that "
-                "trees must cross. Move some off those sides. The other trees leave no way between the rows",
-                min(u, v),
-                max(u, v),
-            )
-        raise ValueError(
-            "no valid forest was found. A tree that touches obstacles or the border in two places parts the ground, so "
-            "move points and boxes off those. The search did not manage to join the rows",
-            min(u, v),
-            max(u, v),
-        )
-
-
-@stage
-def build_result(rows: Nodes, problem: Problem, answer: Answer, eps: float) -> Result:
-    """The answer in the caller's rows and scale, or ValueError if there is no valid forest to give.
-
-    A bound above the length can only be a bug. It is left for all to see, and certifies nothing.
-    """
-    _check_terrain(problem, answer)
-    if answer.status == TOO_LARGE:
-        raise ValueError(
-            "these colours are so many and so mixed that their strands would exceed the memory limit of 16 million "
-            "passes; solve fewer points or colours at a time"
-        )
-    if answer.status == TOO_SLOW:
-        raise ValueError(
-            "these colours are so many and so mixed that no first forest was found: the greedy one was given up as too "
-            "slow for its budget, and lanes would exceed the memory limit of 16 million passes; raise the effort, or "
-            "solve fewer points or colours at a time"
-        )
-    nodes, segments = restore(rows, problem, answer.nodes, answer.segments)
-    length = forest_length(nodes, segments)
-    if not math.isfinite(length):
-        raise ValueError("the coordinates are so large that the forest's length overflows float64; scale them down")
-    if answer.status == TOO_CLOSE or not (restores_exactly(problem) or len(contacts(nodes, segments)) == 0):
-        u, v = _tightest_pair(problem.terminals)
-        raise ValueError(
-            "some points are too close together for float64 to route between them; merge them or subtract a common "
-            "offset. The closest are the rows",
-            int(min(problem.rows[u], problem.rows[v])),
-            int(max(problem.rows[u], problem.rows[v])),
-        )
-    bound = restored_bound(problem, answer.lower_bound, len(segments))
-    ratio = length / bound if bound > 0 else 1.0 if length == 0 else math.inf
-    return Result(nodes, segments, length, bound, bound <= length and ratio <= 1 + eps, ratio)
 
 
 class ReportedResult(NamedTuple):
@@ -154,7 +70,104 @@ class ReportedResult(NamedTuple):
     report: Report
 
 
+@stage
+def build_result(rows: Nodes, problem: Problem, answer: Answer, eps: float) -> Result:
+    """The answer in the caller's rows and scale. Raises ValueError if there is no valid forest to give.
+
+    A bound above the length can only be a bug. It is left for all to see, and certifies nothing.
+    """
+    _raise_refusal(problem, answer)
+    nodes, segments = restore(rows, problem, answer.nodes, answer.segments)
+    length = forest_length(nodes, segments)
+    if not math.isfinite(length):
+        raise ValueError("the coordinates are so large that the forest's length overflows float64; scale them down")
+    if answer.status == TOO_CLOSE or not (restores_exactly(problem) or len(contacts(nodes, segments)) == 0):
+        first, second = _closest_rows(problem)
+        raise InputError(
+            "some points are too close together for float64 to route between them; merge them or subtract a common "
+            "offset. The closest are the rows {} and {}",
+            first,
+            second,
+        )
+
+    bound = restored_bound(problem, answer.lower_bound, len(segments))
+    ratio = 1.0 if length == 0 else math.inf
+    if bound > 0:
+        ratio = length / bound
+    return Result(nodes, segments, length, bound, bound <= length and ratio <= 1 + eps, ratio)
+
+
 @driver
 def add_report(result: Result, logs: Array, exponent: int) -> ReportedResult:
     nodes, segments, length, lower_bound, certified, ratio = result
     return ReportedResult(nodes, segments, length, lower_bound, certified, ratio, report_of(logs, exponent))
+
+
+@stage
+def _raise_refusal(problem: Problem, answer: Answer) -> None:
+    """Raise the error for an answer that has no forest."""
+    if answer.status == BAD_WALLS:
+        raise ValueError("the sides of the obstacles cross, or do not form rings; build them with make_obstacles")
+    if answer.status == SHUT_IN:
+        row = _row_at(problem, answer.nodes, 0)
+        raise InputError("a point has no room beside obstacles, the border or other colors' boxes, in the row {}", row)
+    if answer.status == MUST_CROSS:
+        first, second = _rows_of_pair(problem, answer.nodes)
+        raise InputError(
+            "no valid forest exists: the points on the sides of obstacles or the border lie in such an order that "
+            "trees must cross. Move some off those sides. The other trees leave no way between the rows {} and {}",
+            first,
+            second,
+        )
+    if answer.status == CUT_OFF:
+        first, second = _rows_of_pair(problem, answer.nodes)
+        raise InputError(
+            "no valid forest was found. A tree that touches obstacles or the border in two places parts the ground, so "
+            "move points and boxes off those. The search did not manage to join the rows {} and {}",
+            first,
+            second,
+        )
+    if answer.status == TOO_LARGE:
+        raise ValueError(
+            "these colours are so many and so mixed that their strands would exceed the memory limit of 16 million "
+            "passes; solve fewer points or colours at a time"
+        )
+    if answer.status == TOO_SLOW:
+        raise ValueError(
+            "these colours are so many and so mixed that no first forest was found: the greedy one was given up as too "
+            "slow for its budget, and lanes would exceed the memory limit of 16 million passes; raise the effort, or "
+            "solve fewer points or colours at a time"
+        )
+
+
+@kernel
+def _row_at(problem: Problem, places: Nodes, index: int) -> int:
+    """The row of the terminal that lies at one of some places."""
+    for i in range(len(problem.terminals)):
+        if problem.terminals[i]["x"] == places[index]["x"] and problem.terminals[i]["y"] == places[index]["y"]:
+            return problem.rows[i]
+    return -1
+
+
+@driver
+def _rows_of_pair(problem: Problem, pair: Nodes) -> tuple[int, int]:
+    u, v = _row_at(problem, pair, 0), _row_at(problem, pair, 1)
+    return min(u, v), max(u, v)
+
+
+@kernel
+def _closest_rows(problem: Problem) -> tuple[int, int]:
+    """The two rows that are closest together, relative to the size of their coordinates."""
+    terminals = problem.terminals
+    origins = triangulate(terminals).origins
+    least = math.inf
+    first, second = 0, 0
+    for edge in range(len(origins)):
+        u, v = origins[edge], origins[following(edge)]
+        if u < v < len(terminals):
+            size = abs(terminals[u]["x"]) + abs(terminals[u]["y"]) + 1e-50
+            relative_distance = distance(terminals[u], terminals[v]) / size
+            if relative_distance < least:
+                least = relative_distance
+                first, second = widen(problem.rows[u]), widen(problem.rows[v])
+    return min(first, second), max(first, second)

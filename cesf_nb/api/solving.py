@@ -2,28 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+import contextlib
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cesf_nb.api.bound import with_tight_bound
-from cesf_nb.api.methods import DRIVERS
-from cesf_nb.api.results import build_result
+from cesf_nb.api.bound import UnaskedBound
+from cesf_nb.api.methods import METHOD_DRIVERS, run_method
+from cesf_nb.api.results import Result, build_result
 from cesf_nb.argument_types import Coincident, Column, Crs, DaskClient, Labels, Method, Points, Polygons, RowValues
 from cesf_nb.bounds.tight import tight_bound
-from cesf_nb.control.controller import Controller, Progress
-from cesf_nb.control.parallel_annealing import cool_alone
+from cesf_nb.control.controller import Controller
+from cesf_nb.control.parallel_annealing import anneal_one
 from cesf_nb.control.solve_options import Options
+from cesf_nb.control.state import Progress
 from cesf_nb.control.workers import EXECUTOR_FAILED
 from cesf_nb.forest import Forest
-from cesf_nb.geometry.records import Labelled
+from cesf_nb.geometry.records import Array, Labelled
 from cesf_nb.inputs.instance import INPUT_OPTIONS, Instance, check_honoured, instance_of, problem_of
 from cesf_nb.inputs.messages import warn
 from cesf_nb.inputs.normalizing import Problem, scaled_walls
-from cesf_nb.jit import expect
+from cesf_nb.jit import InputError, expect
 from cesf_nb.paper.constructions import anchor
 from cesf_nb.terrain.intrusions import trespasses
 from cesf_nb.terrain.walls import walls_of
@@ -155,47 +157,67 @@ def solve(
     >>> forest.labels, round(forest.length, 4), forest.certified
     (('blue', 'red'), 4.8284, True)
     """
-    given = dict(locals())
-    inputs = {name: given.pop(name) for name in ("points", "colors", *INPUT_OPTIONS)}
-    options = Options(**given)
+    arguments = dict(locals())
+    inputs = {name: arguments.pop(name) for name in ("points", "colors", *INPUT_OPTIONS)}
+    options = Options(**arguments)
     monitor = Controller(options)
     expect_kernels(options)
+
     with monitor.running():
         instance = instance_of(**inputs)
         check_honoured(instance, options)
-        for doubt in instance.doubts.values():
-            warn(doubt)
+        for warning in instance.doubts.values():
+            warn(warning)
         forest = solve_instance(instance, problem_of(instance, coincident), monitor)
-    if doubt := warning_about(forest):
-        warn(doubt)
+    if warning := warning_about(forest):
+        warn(warning)
     return forest
-
-
-def expect_kernels(options: Options) -> None:
-    """Only the first call with a method waits for the compiler, whatever kernels its input reaches."""
-    expect(DRIVERS[options.method], tight_bound, scaled_walls, build_result)
-    if options.method in ("auto", "halves"):
-        expect(cool_alone)
-    if options.anchored:
-        expect(anchor)
 
 
 def solve_instance(instance: Instance, problem: Problem, monitor: Controller) -> Forest:
     """Solve the problem of an instance's joined rows, under a monitor that is running."""
-    rows, labels, joined, order, crs = instance[:5]
-    terrain = instance.terrain.of_rows(joined)
-    walls = scaled_walls(problem, walls_of(rows[joined], terrain))
     options = monitor.options
     monitor.exponent = problem.exponent
-    try:
-        answer = with_tight_bound(problem.terminals, walls, monitor)
-        answer = anchor(problem.terminals, answer) if options.anchored else answer
-        result = build_result(rows[joined], problem, answer, options.eps or 0.0)
-    except ValueError as error:  # jitted code cannot put row numbers into a message
-        named = np.flatnonzero(joined)[list(error.args[1:])]
-        raise ValueError(f"{error.args[0]} {' and '.join(map(str, named))}".strip()) from None
+    rows = instance.rows[instance.joined]
+    terrain = instance.terrain.of_rows(instance.joined)
+    walls = scaled_walls(problem, walls_of(rows, terrain))
+
+    with UnaskedBound(problem.terminals, walls, monitor) as bound:
+        answer = run_method(problem.terminals, walls, monitor)
+        answer = bound.add_to(answer)
+    if options.anchored:
+        answer = anchor(problem.terminals, answer)
+
+    with _counting_all_rows(instance.joined):
+        result = build_result(rows, problem, answer, options.eps or 0.0)
     if trespasses(result.nodes, result.segments, terrain):
         raise ValueError("some points or corners are too close to a side for float64 to route between them; move them")
+    return _build_forest(instance, result, monitor).with_clearance(options.clearance)
+
+
+def expect_kernels(options: Options) -> None:
+    """Name the kernels of a method, so that only its first call waits for the compiler, whichever ones that reaches."""
+    expect(METHOD_DRIVERS[options.method], tight_bound, scaled_walls, build_result)
+    if options.method in ("auto", "halves"):
+        expect(anneal_one)
+    if options.anchored:
+        expect(anchor)
+
+
+@contextlib.contextmanager
+def _counting_all_rows(joined: Array) -> Iterator[None]:
+    """Kernels count only the joined rows in their errors. The caller counts noise and strays too."""
+    try:
+        yield
+    except InputError as error:
+        template, *rows = error.args
+        raise ValueError(template.format(*np.flatnonzero(joined)[rows])) from None
+
+
+def _build_forest(instance: Instance, result: Result, monitor: Controller) -> Forest:
+    """The result with the rows that were not joined, and with all else that the caller gave."""
+    rows, labels, joined, order, crs = instance[:5]
+    options = monitor.options
     whole = Labelled(rows, result.segments, labels, len(rows), joined, order).with_trees(result.nodes, result.segments)
     return Forest(
         nodes=whole.nodes,
@@ -216,7 +238,7 @@ def solve_instance(instance: Instance, problem: Problem, monitor: Controller) ->
         names=instance.names,
         _row_keys=instance.row_keys,
         _titles=instance.titles,
-    ).with_clearance(options.clearance)
+    )
 
 
 def warning_about(forest: Forest) -> str:

@@ -10,31 +10,46 @@ from typing import Any, Generic, Self
 import numpy as np
 
 from cesf_nb.geometry.records import NODE, Array
-from cesf_nb.monitor import Found
+from cesf_nb.monitor import Outcome
 
 
-class Background(Generic[Found]):
-    """`work(terminals, option, stop)` on a thread of its own. It is stopped on leaving the `with` block."""
+class BackgroundTask(Generic[Outcome]):
+    """`task(terminals, option, stop)` on a thread of its own. It is stopped on leaving the `with` block."""
 
-    def __init__(self, work: Callable[..., Found], terminals: Array, option: Any) -> None:
+    def __init__(self, task: Callable[..., Outcome], terminals: Array, option: Any) -> None:
+        self._stop = np.zeros(1, np.int32)
+        self._thread = ThreadPoolExecutor(1)
+        self._call = (task, terminals, option, self._stop)
+        self._future: Future[Outcome] | None = None
+
+        # A call on two points compiles the task on this thread, where Ctrl-C can end that.
         sample = np.array([(0, 0, 0), (1, 0, terminals["color"].any())], NODE)
-        self._stop, self._thread = np.zeros(1, np.int32), ThreadPoolExecutor(1)
-        self._call = work, terminals, option, self._stop
-        self._future: Future[Found] | None = None
-        work(sample, option, self._stop)  # compile on this thread, where Ctrl-C can end it
+        task(sample, option, self._stop)
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
         self._stop[0] = 1
         self._thread.shutdown()
 
-    def start(self) -> Future[Found]:
-        self._future = self._future or self._thread.submit(*self._call)
+    def start(self) -> Future[Outcome]:
+        """Start the task, unless it runs already."""
+        if self._future is None:
+            self._future = self._thread.submit(*self._call)
         return self._future
 
-    def finish(self, should_stop: Callable[[], bool]) -> Found:
-        while wait([self.start()], timeout=0.02).not_done:
-            self._stop[0] |= should_stop()
-        return self.start().result()
+    def finish(self, should_stop: Callable[[], bool]) -> Outcome:
+        """Wait for the result, and cut the task short once `should_stop` says so."""
+        future = self.start()
+        try:
+            while wait([future], timeout=0.02).not_done:
+                if should_stop():
+                    self._stop[0] = 1
+        except BaseException:
+            self.close()
+            raise
+        return future.result()

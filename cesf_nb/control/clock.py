@@ -15,13 +15,14 @@ class Clock:
 
     def __init__(self) -> None:
         self._start = time.perf_counter()
-        self._depth = 0
+        self._depth = 0  # of nested pauses
         self._paused_at = 0.0
         self._lock = threading.Lock()
 
     def pause(self) -> None:
         with self._lock:
-            self._paused_at = self._paused_at if self._depth else time.perf_counter()
+            if not self.paused:
+                self._paused_at = time.perf_counter()
             self._depth += 1
 
     def resume(self) -> None:
@@ -40,6 +41,7 @@ class Clock:
 
     @contextlib.contextmanager
     def running(self) -> Iterator[None]:
+        """Pause during any compilation inside the `with` block."""
         _RUNNING.add(self)
         try:
             yield
@@ -47,7 +49,7 @@ class Clock:
             _RUNNING.discard(self)
 
 
-class _Compiler(event.Listener):
+class _CompilerListener(event.Listener):
     """One listener serves all clocks: numba skips listeners if another thread removes one during an event."""
 
     def on_start(self, _: Any) -> None:
@@ -60,7 +62,7 @@ class _Compiler(event.Listener):
 
 
 _RUNNING: set[Clock] = set()
-event.register("numba:compiler_lock", _Compiler())
+event.register("numba:compiler_lock", _CompilerListener())
 
 
 @contextlib.contextmanager

@@ -1,35 +1,17 @@
 """The options of `solve`, checked."""
 
-import math
-import numbers
 import os
 from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
-from cesf_nb.maps.scales import check_distance
+from cesf_nb.checks import check_distance, check_flag, check_integer, check_number
 
 METHOD_NAMES = ("auto", "shell", "halves", "curve", "ptas")
 MAX_PORTALS = 1024
 MAX_PORTAL_PASSES = 10
-
-
-def _number(name: str, value: Any, *, whole: bool = False, zero: bool = False) -> Any:
-    """A finite number above zero, or from zero."""
-    fits = isinstance(value, numbers.Integral if whole else numbers.Real) and not isinstance(value, bool)
-    if not (fits and (0 < value < math.inf or (zero and value == 0))):
-        wanted = f"a {'whole' if whole else 'finite'} number {'from' if zero else 'greater than'} 0"
-        raise ValueError(f"{name} must be {wanted}, not {value!r}")
-    return int(value) if whole else float(value)
-
-
-def _flag(name: str, value: Any) -> bool:
-    if not isinstance(value, bool | np.bool_):
-        raise ValueError(f"{name} must be True or False, not {value!r}")
-    return bool(value)
+_MAX_THREADS = 256
 
 
 def _cores() -> int:
@@ -38,6 +20,8 @@ def _cores() -> int:
 
 @dataclass(kw_only=True)
 class Options:
+    """The options that say how to solve. `solve` documents them. `threads` is a number once they are checked."""
+
     method: str = "auto"
     eps: float | None = None
     time_limit: float | None = None
@@ -55,12 +39,15 @@ class Options:
     state_budget: int | None = None
 
     def __post_init__(self) -> None:
-        self.eps = None if self.eps is None else _number("eps", self.eps)
-        self.time_limit = None if self.time_limit is None else _number("time_limit", self.time_limit, zero=True)
-        self.effort = _number("effort", self.effort, zero=True)
-        self.seed = _number("seed", self.seed, whole=True, zero=True) % 2**62
-        self.threads = _cores() if self.threads is None else min(_number("threads", self.threads, whole=True), 256)
-        self.polish, self.anchored = _flag("polish", self.polish), _flag("anchored", self.anchored)
+        if self.eps is not None:
+            self.eps = check_number("eps", self.eps)
+        if self.time_limit is not None:
+            self.time_limit = check_number("time_limit", self.time_limit, allow_zero=True)
+        self.effort = check_number("effort", self.effort, allow_zero=True)
+        self.seed = check_integer("seed", self.seed, allow_zero=True) % 2**62
+        self.threads = _cores() if self.threads is None else min(check_integer("threads", self.threads), _MAX_THREADS)
+        self.polish = check_flag("polish", self.polish)
+        self.anchored = check_flag("anchored", self.anchored)
         check_distance("clearance", self.clearance)
         self._check_method()
         if self.coincident not in ("move", "error"):
@@ -79,7 +66,7 @@ class Options:
             raise ValueError(f"portals, passes and state_budget apply only to method='ptas', not to {self.method!r}")
         for name in ("portals", "passes", "state_budget"):
             if getattr(self, name) is not None:
-                setattr(self, name, _number(name, getattr(self, name), whole=True))
+                setattr(self, name, check_integer(name, getattr(self, name)))
         if self.portals and (self.portals > MAX_PORTALS or self.portals.bit_count() > 1):
             raise ValueError(f"portals must be a power of two up to {MAX_PORTALS}, not {self.portals}")
         if self.passes and self.passes > MAX_PORTAL_PASSES:

@@ -9,11 +9,9 @@ import os
 from collections.abc import Callable, Iterable
 from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor, wait
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
-if TYPE_CHECKING:
-    from cesf_nb.control.controller import Controller
-
+from cesf_nb.control.state import SolveState
 
 EXECUTOR_FAILED = "the executor failed, so the search went on without it"
 
@@ -26,14 +24,17 @@ class Task:
 
 
 def _failure_of(future: Future[Any]) -> str:
-    return "a task was cancelled" if future.cancelled() else repr(future.exception()) if future.exception() else ""
+    """Why a finished task has no result, or the empty string."""
+    if future.cancelled():
+        return "a task was cancelled"
+    return repr(future.exception()) if future.exception() else ""
 
 
 class Workers:
-    def __init__(self, control: "Control") -> None:
-        self._control = control
-        self._is_pool = isinstance(control.executor, ProcessPoolExecutor)
-        self._threads = ThreadPoolExecutor(control.options.threads)  # starts none until it is given a task
+    def __init__(self, state: SolveState) -> None:
+        self._state = state
+        self._is_pool = isinstance(state.executor, ProcessPoolExecutor)
+        self._threads = ThreadPoolExecutor(state.options.threads)  # starts none until it is given a task
 
     def __enter__(self) -> Self:
         return self
@@ -44,8 +45,8 @@ class Workers:
     @property
     def capacity(self) -> float:
         """How many tasks to keep in flight, so that no worker waits for a slow one."""
-        if self._control.executor is None:
-            return 4 * self._control.options.threads
+        if self._state.executor is None:
+            return 4 * self._state.options.threads
         return 4 * (os.cpu_count() or 1) if self._is_pool else math.inf
 
     def drop(self, task: Task) -> None:
@@ -53,15 +54,15 @@ class Workers:
             task.future.cancel()
 
     def _give_up_executor(self, cause: str) -> None:
-        if self._control.executor is not None and not self._control.interrupted:
-            self._control.report_fallback(f"{EXECUTOR_FAILED}: {cause}")
-        self._control.executor = None
+        if self._state.executor is not None and not self._state.interrupted:
+            self._state.report_fallback(f"{EXECUTOR_FAILED}: {cause}")
+        self._state.executor = None
 
     def start(self, function: Callable[..., Any], *arguments: Any) -> Task:
         call = function, *arguments
-        if self._control.executor is not None:
+        if self._state.executor is not None:
             try:
-                return Task(call, self._control.executor.submit(*call), True)
+                return Task(call, self._state.executor.submit(*call), True)
             except Exception as error:
                 self._give_up_executor(repr(error))
         return Task(call, self._threads.submit(*call), False)
@@ -72,8 +73,10 @@ class Workers:
             wait([task.future], timeout=0.1)
         if not task.future.done():
             return False
-        if not (task.is_remote and (cause := _failure_of(task.future))):
+        cause = _failure_of(task.future) if task.is_remote else ""
+        if not cause:
             return True
+
         self._give_up_executor(cause)
         for other in in_flight:
             if other.is_remote and (not other.future.done() or _failure_of(other.future)):

@@ -73,8 +73,8 @@ def inner(function: Function) -> Function:
 def driver(function: Function) -> Function:
     """A loop over kernels that is compiled into jitted callers, and interpreted for callers in Python.
 
-    Python callers thus get control back between kernels. A driver takes a `monitor`, which is None in jitted code: numba
-    drops the branches under `if monitor is not None`.
+    Python callers thus get control back between kernels. A driver takes a `monitor`, which is None in jitted code:
+    numba drops the branches under `if monitor is not None`.
     """
     return _decorate(function, "driver")
 

@@ -1,4 +1,4 @@
-"""Simulated annealing over moves that ruin a few paths and recreate them."""
+"""Simulated annealing at one temperature: moves that ruin a few paths and recreate them are accepted or undone."""
 
 import math
 
@@ -15,32 +15,48 @@ from cesf_nb.search.routing.parts import Parts, accept, load_tours
 from cesf_nb.search.routing.router import Router
 
 MOVES = "hop", "reroute", "bridge", "push"
+HOP, REROUTE, BRIDGE, PUSH = range(len(MOVES))
+
+_MOVE_WORK = 12
+"""The work that a move costs before it has done anything."""
 
 
 @inner
 def propose(layout: Layout, router: Router, parts: Parts, terminal: int, kind: int) -> bool:
-    """Make a move, by its place in `MOVES`. True if the forest is whole again. It can be undone."""
-    parts.state[0]["cuts"], router.query[0]["noise"] = 0, tuning.ROUTE_NOISE * uniform(router.rng)
-    if kind == 0:
+    """Make one of the `MOVES` at a terminal. Returns whether the forest is whole again. Either way it can be undone."""
+    parts.state[0]["cuts"] = 0
+    router.query[0]["noise"] = tuning.ROUTE_NOISE * uniform(router.rng)
+    if kind == HOP:
         return hop(layout, router, parts, terminal)
-    if kind == 1:
+    if kind == REROUTE:
         return reroute(layout, router, parts, terminal)
-    if kind == 3:
-        return push(layout, router, parts, terminal)
-    return bridge(layout, router, parts, terminal)
+    if kind == BRIDGE:
+        return bridge(layout, router, parts, terminal)
+    return push(layout, router, parts, terminal)
 
 
 @inner
-def _step(layout: Layout, router: Router, parts: Parts, terminal: int, temperature: float) -> None:
-    before = layout.totals[0]["length"]
-    kind = 0
+def _random_move(router: Router) -> int:
     dice = uniform(router.rng)
-    while kind + 1 < len(tuning.MOVE_SHARES) and dice >= tuning.MOVE_SHARES[kind]:
-        kind, dice = kind + 1, dice - tuning.MOVE_SHARES[kind]
-    is_whole = propose(layout, router, parts, terminal, kind)
-    change = layout.totals[0]["length"] - before
-    is_same = -1e-3 * temperature < change < 1e-2 * temperature
-    if is_whole and change < router.move[0]["allowance"] and not is_same:
+    kind = 0
+    while kind + 1 < len(MOVES) and dice >= tuning.MOVE_SHARES[kind]:
+        dice -= tuning.MOVE_SHARES[kind]
+        kind += 1
+    return kind
+
+
+@inner
+def accept_or_undo_move(layout: Layout, router: Router, parts: Parts, terminal: int, temperature: float) -> None:
+    """Propose a random move, and keep it if the length grows by less than the move's allowance.
+
+    That is the Metropolis rule, with its random threshold drawn first, so that a move can give up early. A move that
+    changes next to nothing has only rebuilt what it cut, and undoing it is cheaper than keeping it.
+    """
+    length_before = layout.totals[0]["length"]
+    is_whole = propose(layout, router, parts, terminal, _random_move(router))
+    change = layout.totals[0]["length"] - length_before
+    is_unchanged = -1e-3 * temperature < change < 1e-2 * temperature
+    if is_whole and change < router.move[0]["allowance"] and not is_unchanged:
         accept(layout, parts)
     else:
         undo(layout)
@@ -52,16 +68,21 @@ def anneal(arrays: Layout, router_arrays: Router, part_arrays: Parts, temperatur
     layout = borrow(arrays)
     router = borrow(router_arrays)
     parts = borrow(part_arrays)
-    query = router.query[0]
     totals = layout.totals[0]
     move = router.move[0]
-    if parts.state[0]["stamp"] == 0:
+
+    is_first_call = parts.state[0]["stamp"] == 0
+    if is_first_call:
         load_tours(layout, parts)
         move["turn"] = below(router.rng, totals["vertices"])
-    query["toll"], query["thorough"], move["temperature"], end = math.inf, False, temperature, totals["work"] + work
+    router.query[0]["toll"] = math.inf
+    router.query[0]["thorough"] = False
+    move["temperature"] = temperature
+
+    end = totals["work"] + work
     while totals["work"] < end:
         totals["work"] += 1
         move["turn"] = move["turn"] + 1 if move["turn"] + 1 < totals["vertices"] else 0
         if layout.nodes[move["turn"]]["color"] >= 0:
-            totals["work"] += 12
-            _step(layout, router, parts, move["turn"], temperature)
+            totals["work"] += _MOVE_WORK
+            accept_or_undo_move(layout, router, parts, move["turn"], temperature)

@@ -8,9 +8,12 @@ from cesf_nb.search.annealing import anneal
 from cesf_nb.search.routing.parts import new_parts
 from cesf_nb.search.routing.router import new_router
 
+WHOLE_RUN = (0.0, 1.0)
+"""The span of the cooling schedule from its start to its end."""
+
 
 @driver
-def _spacing(layout: Layout) -> float:
+def _terminal_spacing(layout: Layout) -> float:
     """About the distance between terminals where the trees run: twice the mean length of a link."""
     links = (layout.pools[DARTS]["used"] - layout.totals[0]["edges"] + 2 * layout.pools[PATHS]["used"]) / 4
     return 2 * length_of(layout) / max(links, 1.0)
@@ -18,33 +21,37 @@ def _spacing(layout: Layout) -> float:
 
 @driver
 def temperature_at(layout: Layout, heat: float, done: float) -> float:
-    """The temperature when a share of a run is `done`. It falls from `heat` spacings, and ends at zero."""
-    return _spacing(layout) * heat * tuning.FALL**done * min(max((0.99 - done) / tuning.QUENCH, 0.0), 1.0)
+    """The temperature when a share of a run is `done`. It falls geometrically, and to zero just before the end."""
+    quench = min(max((0.99 - done) / tuning.QUENCH_SHARE, 0.0), 1.0)
+    return _terminal_spacing(layout) * heat * tuning.FINAL_HEAT_SHARE**done * quench
 
 
 @driver
 def run_annealing(
     start: Layout,
     heat: float,
-    stretch: tuple[float, float],
+    span: tuple[float, float],
     work: float,
     goal: float,
     seed: int,
     timer: Timer[Layout] | None,
 ) -> Layout:
-    """Anneal a copy of `start` over a `stretch` of a run from 0 to 1, and return where that ends.
+    """Anneal a copy of `start` over a `span` of the cooling schedule, and return its last state.
 
-    It stops early when `work` is done, as told by the timer if there is one, or when the length is down to `goal`.
+    It ends when `work` is done, or when the timer says so if there is one, or when the length is down to `goal`.
     """
     layout = with_room(start)
     router = new_router(layout, seed)
     parts = new_parts(layout)
-    begun = layout.totals[0]["work"]
+    first, last = span
+    step_work = int(min(work / tuning.COOLING_STEPS + 1, tuning.SLICE_WORK))
+    work_before = layout.totals[0]["work"]
+
     done = 0.0
     while done < 1 and length_of(layout) > goal:
-        temperature = temperature_at(layout, heat, stretch[0] + (stretch[1] - stretch[0]) * done)
-        anneal(layout, router, parts, temperature, int(min(work / tuning.COOLING_STEPS + 1, tuning.SLICE_WORK)))
-        done = (layout.totals[0]["work"] - begun) / work
+        temperature = temperature_at(layout, heat, first + (last - first) * done)
+        anneal(layout, router, parts, temperature, step_work)
+        done = (layout.totals[0]["work"] - work_before) / work
         if timer is not None:
             done = timer.advance(done, layout)
     return layout

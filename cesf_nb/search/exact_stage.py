@@ -17,29 +17,88 @@ from cesf_nb.search.budget import MAX_WORK
 
 
 @driver
-def shortfall(answer: Answer, bound: float, margin: float) -> float:
-    """What a bound lacks to prove an answer within `margin` times the shortest."""
-    return forest_length(answer.nodes, answer.segments) / margin - bound
+def close_gap(
+    terminals: Array, answer: Answer, proof: Proof, ratio: float, effort: float, monitor: Monitor | None
+) -> tuple[Answer, Proof]:
+    """The answer with the best trees of the proof, and the proof.
 
-
-def _watched(part: Array, aim: Aim, monitor: Monitor) -> Verdict:
-    """`prove`, under the clock, and with an entry in the report."""
-    verdict = monitor.stoppable("proving", len(part) * tuning.EXACT_RATE / aim.budget, prove, part, aim)
-    entry = {"points": len(part), "colors": int(part["color"].max()) + 1, "outcome": OUTCOMES[verdict.outcome]}
-    entry |= {"bound": monitor.unscaled(verdict.bound), "work": verdict.work, "branchings": verdict.branchings}
-    monitor.report.setdefault("exact", []).append(entry)
-    return verdict
+    While the answer is not within `ratio` times the bound, the exact solver improves both: first on groups of colours
+    that are in each other's way, and then on all colours at once.
+    """
+    answer = swap_in_proof_trees(len(terminals), answer, proof)
+    budget = min(effort * tuning.EXACT_WORK, MAX_WORK)
+    if monitor is not None and monitor.is_timed and budget > 0:
+        budget = min(tuning.BOUND_SHARE * monitor.seconds_left() * tuning.EXACT_RATE, MAX_WORK)
+    for all_at_once in (False, True):
+        if budget > 0 and proof.is_tight and answer.status == SOLVED and shortfall(answer, proof.bound, ratio) > 0:
+            old_bound = proof.bound
+            proof, budget = _solve_groups(terminals, answer, proof, ratio, budget, all_at_once, monitor)
+            if proof.bound > old_bound:
+                answer = swap_in_proof_trees(len(terminals), answer, proof)
+    return Answer(answer.nodes, answer.segments, proof.bound, answer.status), proof
 
 
 @driver
-def _verdict(part: Array, aim: Aim, monitor: Monitor | None) -> Verdict:
-    if monitor is not None:
-        return _watched(part, aim, monitor)
-    return prove(part, aim, np.zeros(1, np.int32))
+def shortfall(answer: Answer, bound: float, ratio: float) -> float:
+    """What a bound lacks to prove an answer within `ratio` times the shortest."""
+    return forest_length(answer.nodes, answer.segments) / ratio - bound
 
 
 @driver
-def _with_trees_of(terminals: Array, proof: Proof, leaders: Array, leader: int, trees: tuple[Array, Array]) -> Proof:
+def _solve_groups(
+    terminals: Array,
+    answer: Answer,
+    proof: Proof,
+    ratio: float,
+    budget: float,
+    all_at_once: bool,
+    monitor: Monitor | None,
+) -> tuple[Proof, float]:
+    """Solve groups until the bound is enough, if they can get it there. Also returns the budget for another try."""
+    separate = (proof.nodes, proof.segments)
+    forest = (answer.nodes, answer.segments)
+    leaders, groups = group_colors(terminals, separate, forest, proof.bounds, budget, all_at_once)
+    is_one_group = groups[leaders[0]]["colors"] == len(groups)
+
+    bound = 0.0
+    possible_gain = 0.0
+    for i in range(len(groups)):
+        bound += proof.bounds[i]
+        if _is_worth_a_try(groups[i], ratio):
+            possible_gain += groups[i]["length"] - groups[i]["bound"]
+    missing = shortfall(answer, bound, ratio)
+    can_succeed = possible_gain >= missing and (is_one_group or not all_at_once)
+
+    is_last_try = is_one_group
+    for i in range(len(groups)):
+        group = groups[i]
+        target = min(group["length"] / min(ratio, 1 + 1e-6) ** 0.5, group["bound"] + missing)
+        is_wanted = can_succeed and _is_worth_a_try(group, ratio) and target > group["bound"]
+        if not (is_wanted and budget > group["table"] and has_time(0.0, monitor)):
+            continue
+        members, numbers = terminals_of(terminals, leaders, i)
+        verdict = _run_exact_solver(members, Aim(target, int(budget), ALL_RULES), monitor)
+        gain = max(verdict.bound - group["bound"], 0.0)
+        bound += gain
+        missing -= gain
+        budget -= verdict.work
+        is_last_try |= verdict.outcome > NOT_DRAWN  # it ran out of work, time or memory
+        if len(verdict.segments):
+            trees = among_all(terminals, numbers, verdict.nodes, verdict.segments)
+            proof = _with_group_trees(terminals, proof, leaders, i, trees)
+
+    proof = Proof(max(proof.bound, bound), True, proof.nodes, proof.segments, proof.bounds, proof.leaders)
+    return proof, 0.0 if is_last_try else budget
+
+
+@driver
+def _is_worth_a_try(group: Record, ratio: float) -> bool:
+    is_near = group["length"] <= tuning.MAX_EXACT_GAP * ratio * group["bound"]
+    return group["colors"] > 1 and (group["points"] <= tuning.MAX_EXACT_POINTS or is_near)
+
+
+@driver
+def _with_group_trees(terminals: Array, proof: Proof, leaders: Array, leader: int, trees: tuple[Array, Array]) -> Proof:
     """The proof with a group's trees, which from now on stand or fall together."""
     chosen = np.zeros(len(leaders))
     for color in range(len(leaders)):
@@ -51,68 +110,23 @@ def _with_trees_of(terminals: Array, proof: Proof, leaders: Array, leader: int, 
 
 
 @driver
-def _is_worth_a_try(group: Record, margin: float) -> bool:
-    points, gap = tuning.HOPELESS
-    return group["colors"] > 1 and (group["points"] <= points or group["length"] <= gap * margin * group["bound"])
+def _run_exact_solver(terminals: Array, aim: Aim, monitor: Monitor | None) -> Verdict:
+    if monitor is not None:
+        return _run_and_report(terminals, aim, monitor)
+    return prove(terminals, aim, np.zeros(1, np.int32))
 
 
-@driver
-def _by_groups(
-    terminals: Array,
-    answer: Answer,
-    proof: Proof,
-    margin: float,
-    budget: float,
-    is_whole: bool,
-    monitor: Monitor | None,
-) -> tuple[Proof, float]:
-    """Solve groups until the bound is enough, if they can get it there. Also returns the budget for another try."""
-    own = (proof.nodes, proof.segments)
-    forest = (answer.nodes, answer.segments)
-    leaders, groups = group_colors(terminals, own, forest, proof.bounds, budget, is_whole)
-    bound = 0.0
-    most = 0.0
-    is_last = groups[leaders[0]]["colors"] == len(groups)
-    for i in range(len(groups)):
-        bound += proof.bounds[i]
-        most += (groups[i]["length"] - groups[i]["bound"]) * _is_worth_a_try(groups[i], margin)
-    lack = shortfall(answer, bound, margin)
-    for i in range(len(groups) if most >= lack and (is_last or not is_whole) else 0):
-        group = groups[i]
-        length = min(group["length"] / min(margin, 1 + 1e-6) ** 0.5, group["bound"] + lack)
-        if (
-            _is_worth_a_try(group, margin)
-            and length > group["bound"]
-            and budget > group["table"]
-            and has_time(0.0, monitor)
-        ):
-            part, names = terminals_of(terminals, leaders, i)
-            verdict = _verdict(part, Aim(length, int(budget), ALL_RULES), monitor)
-            gain = max(verdict.bound - group["bound"], 0.0)
-            bound = bound + gain
-            lack = lack - gain
-            budget = budget - verdict.work
-            is_last |= verdict.outcome > NOT_DRAWN
-            if len(verdict.segments):
-                trees = among_all(terminals, names, verdict.nodes, verdict.segments)
-                proof = _with_trees_of(terminals, proof, leaders, i, trees)
-    proof = Proof(max(proof.bound, bound), True, proof.nodes, proof.segments, proof.bounds, proof.leaders)
-    return proof, 0.0 if is_last else budget
-
-
-@driver
-def close_gap(
-    terminals: Array, answer: Answer, proof: Proof, margin: float, effort: float, monitor: Monitor | None
-) -> tuple[Answer, Proof]:
-    """The answer with the best trees of the proof. While it is not within `margin` times the bound, the exact solver
-    betters both: first on groups of colours that are in each other's way, and then on all at once."""
-    answer = swap_in_proof_trees(len(terminals), answer, proof)
-    budget = min(effort * tuning.EXACT_WORK, MAX_WORK)
-    if monitor is not None and monitor.is_timed and budget > 0:
-        budget = min(tuning.BOUND_SHARE * monitor.seconds_left() * tuning.EXACT_RATE, MAX_WORK)
-    for attempt in range(2):
-        if budget > 0 and proof.is_tight and answer.status == SOLVED and shortfall(answer, proof.bound, margin) > 0:
-            before = proof.bound
-            proof, budget = _by_groups(terminals, answer, proof, margin, budget, attempt == 1, monitor)
-            answer = swap_in_proof_trees(len(terminals), answer, proof) if proof.bound > before else answer
-    return Answer(answer.nodes, answer.segments, proof.bound, answer.status), proof
+def _run_and_report(terminals: Array, aim: Aim, monitor: Monitor) -> Verdict:
+    """`prove`, under the clock, and with an entry in the report."""
+    rate = len(terminals) * tuning.EXACT_RATE / aim.budget
+    verdict = monitor.run_stoppable("proving", rate, prove, terminals, aim)
+    entry = {
+        "points": len(terminals),
+        "colors": int(terminals["color"].max()) + 1,
+        "outcome": OUTCOMES[verdict.outcome],
+        "bound": monitor.unscaled(verdict.bound),
+        "work": verdict.work,
+        "branchings": verdict.branchings,
+    }
+    monitor.report.setdefault("exact", []).append(entry)
+    return verdict

@@ -1,4 +1,4 @@
-"""Coarse to fine: a forest over the terminals that lead the ranking, carried over to more of them."""
+"""Refining: carrying a forest from one level to the next, which has more terminals."""
 
 import math
 
@@ -19,74 +19,84 @@ from cesf_nb.search.starts.greedy import is_too_large
 from cesf_nb.terrain.wall_mesh import busy_vertices
 
 
+@stage
+def refine(coarse: Layout, mesh: Mesh, new: Ints, must_finish: bool, monitor: Monitor | None) -> tuple[Layout, bool]:
+    """A layout on a finer mesh that winds as a coarse one does and joins the `new` terminals, and whether it is whole.
+
+    It is given up at the time limit or at Ctrl-C, unless it `must_finish`.
+    """
+    relax_all(coarse, tuning.START_TOLERANCE)
+    nodes, segments, is_valid = embed(coarse)
+    if not is_valid:
+        if monitor is not None:
+            monitor.report_fallback("a coarse forest could not be drawn in float64, so it was given up")
+        return coarse, False
+
+    layout, is_sound = trace(mesh, nodes, segments, room_to_relax(busy_vertices(mesh), nodes))
+    _hide_unjoined(layout, new)
+    relax_all(layout, math.inf)
+
+    router = new_router(layout, 0)
+    parts = new_parts(layout)
+    thick_darts = tuning.THICK_DARTS_PER_PATH * coarse.pools[PATHS]["used"] + tuning.THICK_BASE_DARTS
+    is_thick = coarse.pools[DARTS]["used"] > thick_darts
+    while is_sound and len(new):
+        inserted = _insert_terminals(layout, router, parts, mesh.vertices, new, is_thick)
+        new = new[inserted:]
+        is_sound = layout.totals[0]["shut_in"] == 0
+        if router.query[0]["full"]:
+            layout = copy_layout(layout, len(layout.darts))
+            router = new_router(layout, 0)
+            is_sound = not is_too_large(layout)
+        if monitor is not None and not must_finish and monitor.seconds_left() == 0:
+            is_sound = False
+    if is_sound and is_thick:
+        relax_all(layout, math.inf)
+    return layout, is_sound
+
+
 @inner
-def _is_bare(layout: Layout, terminal: int) -> bool:
+def _has_link(layout: Layout, terminal: int) -> bool:
     dart = first = layout.nodes[terminal]["dart"]
     while not is_link(layout, dart) and anticlockwise(layout, dart) != first:
         dart = anticlockwise(layout, dart)
-    return not is_link(layout, dart)
+    return is_link(layout, dart)
 
 
 @kernel
-def _hide(arrays: Layout, fresh: Ints) -> None:
+def _hide_unjoined(arrays: Layout, new: Ints) -> None:
     """Make the terminals that are still to be joined FOREIGN, so that no route ends at one."""
     layout = borrow(arrays)
-    for terminal in fresh:
-        if _is_bare(layout, terminal):
+    for terminal in new:
+        if not _has_link(layout, terminal):
             layout.nodes[terminal]["color"] = FOREIGN
 
 
 @kernel
-def _insert(arrays: Layout, router_arrays: Router, part_arrays: Parts, level: Nodes, fresh: Ints, rough: bool) -> int:
-    """Join terminals for a slice of work, and return how many."""
+def _insert_terminals(
+    arrays: Layout, router_arrays: Router, part_arrays: Parts, level: Nodes, new: Ints, leave_slack: bool
+) -> int:
+    """Join hidden terminals for a slice of work, or until one fails. Returns how many of the `new` ones are done.
+
+    With `leave_slack`, the strands that are pushed aside are not pulled taut again.
+    """
     layout = borrow(arrays)
     router = borrow(router_arrays)
     parts = borrow(part_arrays)
-    router.query[0]["rough"], end = rough, layout.totals[0]["work"] + tuning.SLICE_WORK
-    for done, terminal in enumerate(fresh):
-        node = layout.nodes[terminal]
+    router.query[0]["rough"] = leave_slack
+    end = layout.totals[0]["work"] + tuning.SLICE_WORK
+    for done, terminal in enumerate(new):
         if layout.totals[0]["work"] > end:
             return done
-        if node["color"] == FOREIGN:
-            node["color"] = level[terminal]["color"]
-            if not join_by_pushing(layout, router, parts, terminal, math.inf):
-                if router.query[0]["full"]:
-                    node["color"] = FOREIGN
-                else:
-                    layout.totals[0]["shut_in"] = terminal + 1
-                return done
-            relax(layout, tuning.MOVE_TOLERANCE, tuning.MAX_RELAXED_JUNCTIONS)
-    return len(fresh)
-
-
-@stage
-def refine(coarse: Layout, mesh: Mesh, fresh: Ints, is_quick: bool, monitor: Monitor | None) -> tuple[Layout, bool]:
-    """The layout on the mesh of a level that winds as a coarser one does, and whether it could be made.
-
-    It is given up at the time limit or at Ctrl-C, unless it `is_quick`.
-    """
-    relax_all(coarse, tuning.START_TOLERANCE)
-    nodes, segments, valid = embed(coarse)
-    if not valid:
-        if monitor is not None:
-            monitor.report_fallback("a coarse forest could not be drawn in float64, so it was given up")
-        return coarse, False
-    layout, fits = trace(mesh, nodes, segments, room_to_relax(busy_vertices(mesh), nodes))
-    _hide(layout, fresh)
-    relax_all(layout, math.inf)
-    router = new_router(layout, 0)
-    parts = new_parts(layout)
-    rough = coarse.pools[DARTS]["used"] > tuning.ROUGH_PUSHES * coarse.pools[PATHS]["used"] + tuning.ROUGH_DARTS
-    while fits and len(fresh):
-        done = _insert(layout, router, parts, mesh.vertices, fresh, rough)
-        fresh = fresh[done:]
-        fits = layout.totals[0]["shut_in"] == 0
-        if router.query[0]["full"]:
-            layout = copy_layout(layout, len(layout.darts))
-            router = new_router(layout, 0)
-            fits = not is_too_large(layout)
-        if monitor is not None:
-            fits = fits and (is_quick or monitor.seconds_left() > 0)
-    if fits and rough:
-        relax_all(layout, math.inf)
-    return layout, fits
+        node = layout.nodes[terminal]
+        if node["color"] != FOREIGN:
+            continue
+        node["color"] = level[terminal]["color"]
+        if not join_by_pushing(layout, router, parts, terminal, math.inf):
+            if router.query[0]["full"]:
+                node["color"] = FOREIGN
+            else:
+                layout.totals[0]["shut_in"] = terminal + 1
+            return done
+        relax(layout, tuning.MOVE_TOLERANCE, tuning.MAX_RELAXED_JUNCTIONS)
+    return len(new)

@@ -18,17 +18,18 @@ from cesf_nb.geometry.sorting import identity
 from cesf_nb.geometry.spanning_trees import neighbor_pairs, spanning_trees
 from cesf_nb.jit import inner, kernel
 
-LEAST_SAVING = 1.0, 4.0
-"""What a point must save, in spacings of its colour: next to another colour, and far from any."""
+# What a point must save to be left out, in spacings of its colour: next to another colour, and far from any.
+MIN_SAVING_NEAR = 1.0
+MIN_SAVING_FAR = 4.0
 
-BRANCH = np.dtype([("length", "f8"), ("least", "f8"), ("rows", "i8"), ("parent", "i8")], align=True)
+BRANCH = np.dtype([("length", "f8"), ("min_saving", "f8"), ("rows", "i8"), ("parent", "i8")], align=True)
 """A terminal and those that go with it: their links, the least that they must save, and the terminal they hang on."""
 
 Branches: TypeAlias = Annotated[Array, BRANCH]
 
 
 @kernel
-def _nearest(terminals: Nodes) -> tuple[Floats, Floats]:
+def _nearest_distances(terminals: Nodes) -> tuple[Floats, Floats]:
     """The distance from each terminal to its nearest neighbour in the mesh, and to the nearest of another colour."""
     origins = triangulate(terminals).origins
     count = len(terminals)
@@ -44,36 +45,36 @@ def _nearest(terminals: Nodes) -> tuple[Floats, Floats]:
     return nearest, foreign
 
 
-def _least_savings(terminals: Array) -> Array:
-    """So that the fringe of a cluster that is in nobody's way stays on its tree."""
-    (nearest, foreign) = _nearest(terminals)
+def _min_savings(terminals: Array) -> Array:
+    """What each terminal must save, so that the fringe of a cluster that is in nobody's way stays on its tree."""
+    nearest, foreign = _nearest_distances(terminals)
     colors = terminals["color"]
     sizes = np.bincount(colors)
     medians = np.cumsum(sizes) - sizes + (sizes - 1) // 2
     spacing = nearest[np.lexsort((nearest, colors))][medians[colors]]
-    return np.clip(foreign, LEAST_SAVING[0] * spacing, LEAST_SAVING[1] * spacing)
+    return np.clip(foreign, MIN_SAVING_NEAR * spacing, MIN_SAVING_FAR * spacing)
 
 
 @inner
-def _homes(rows: Array, trees: Array) -> Array:
+def _roots(rows: Array, trees: Array) -> Array:
     """By terminal, one in the heart of its colour: of any two parts that a link joins, the larger keeps its own."""
-    homes = identity(len(rows))
+    roots = identity(len(rows))
     sizes = rows.copy()
     for i in range(len(trees)):
-        large = find(homes, trees[i]["u"])
-        small = find(homes, trees[i]["v"])
+        large = find(roots, trees[i]["u"])
+        small = find(roots, trees[i]["v"])
         if sizes[small] > sizes[large]:
             large, small = small, large
-        homes[small] = large
+        roots[small] = large
         sizes[large] += sizes[small]
-    return homes
+    return roots
 
 
 @kernel
-def _hung(terminals: Nodes, rows: Longs, least: Floats, trees: Segments) -> Branches:
-    """Each terminal as a branch that hangs on the next one towards home. Home itself has the parent -1."""
+def _rooted_branches(terminals: Nodes, rows: Longs, min_savings: Floats, trees: Segments) -> Branches:
+    """Each terminal as a branch that hangs on the next one towards its tree's root. A root has the parent -1."""
     count = len(terminals)
-    homes = _homes(rows, trees)
+    roots = _roots(rows, trees)
     branches = np.zeros(count, BRANCH)
     degrees = np.zeros(count, np.int32)
     neighbors = np.zeros(count, np.int32)
@@ -82,26 +83,33 @@ def _hung(terminals: Nodes, rows: Longs, least: Floats, trees: Segments) -> Bran
             degrees[u] += 1
             neighbors[u] ^= v  # at a leaf, this is the one that is left
     for i in range(count):
-        branches[i]["rows"], branches[i]["least"], branches[i]["parent"] = rows[i], rows[i] * least[i], -1
+        branches[i]["rows"] = rows[i]
+        branches[i]["min_saving"] = rows[i] * min_savings[i]
+        branches[i]["parent"] = -1
+
+    # Peel off the leaves, until only the roots are left.
     for i in range(count):
         leaf = i
-        while degrees[leaf] == 1 and homes[leaf] != leaf:
+        while degrees[leaf] == 1 and roots[leaf] != leaf:
             parent = neighbors[leaf]
-            branches[leaf]["parent"], branches[leaf]["length"] = parent, distance(terminals[leaf], terminals[parent])
-            degrees[leaf], degrees[parent], neighbors[parent] = 0, degrees[parent] - 1, neighbors[parent] ^ leaf
+            branches[leaf]["parent"] = parent
+            branches[leaf]["length"] = distance(terminals[leaf], terminals[parent])
+            degrees[leaf] = 0
+            degrees[parent] -= 1
+            neighbors[parent] ^= leaf
             leaf = parent
     return branches
 
 
 @inner
-def _absorb(branches: Array, heir: int, other: int) -> None:
-    branches[heir]["length"] += branches[other]["length"]
-    branches[heir]["least"] += branches[other]["least"]
-    branches[heir]["rows"] += branches[other]["rows"]
+def _absorb(branches: Array, into: int, other: int) -> None:
+    branches[into]["length"] += branches[other]["length"]
+    branches[into]["min_saving"] += branches[other]["min_saving"]
+    branches[into]["rows"] += branches[other]["rows"]
 
 
 @kernel
-def _grouped(branches: Branches) -> tuple[Ints, Ints]:
+def _merge_branches(branches: Branches) -> tuple[Ints, Ints]:
     """Merge each branch into the one that it hangs on, if that saves more for each row, as in Horn's scheduling rule.
 
     Returns the terminals at which branches remain, from the least saving for each row up, and that of each terminal.
@@ -136,8 +144,8 @@ def _grouped(branches: Branches) -> tuple[Ints, Ints]:
 
 
 @kernel
-def _cut(whole: Branches, order: Ints, tops: Ints, most: int, favorite: int) -> tuple[Flags, float, int]:
-    """Cut the best branches that fit in `most` rows, with room kept for the `favorite`, if that is not -1.
+def _cut_branches(whole: Branches, order: Ints, tops: Ints, max_rows: int, favorite: int) -> tuple[Flags, float, int]:
+    """Cut the best branches that fit in `max_rows` rows, with room kept for the `favorite`, if that is not -1.
 
     Returns which are cut, the length saved, and the first that found no room only because of others.
     """
@@ -145,27 +153,31 @@ def _cut(whole: Branches, order: Ints, tops: Ints, most: int, favorite: int) -> 
     cut = np.zeros(len(whole), np.bool_)
     saved = 0.0
     crowded_out = -1
-    left = most - (whole[favorite]["rows"] if favorite >= 0 else 0)
+    left = max_rows - (whole[favorite]["rows"] if favorite >= 0 else 0)
     for i in range(len(order) - 1, -1, -1):
         top = order[i]
         branch = branches[order[i]]
-        left += whole[top]["rows"] if top == favorite else 0
-        is_worth = branch["length"] > branch["least"]
+        if top == favorite:
+            left += whole[top]["rows"]
+        is_worth = branch["length"] > branch["min_saving"]
         if is_worth and branch["rows"] <= left:
-            cut[top], left, saved = True, left - branch["rows"], saved + branch["length"]
+            cut[top] = True
+            left -= branch["rows"]
+            saved += branch["length"]
         else:
-            crowded_out = top if crowded_out < 0 and is_worth and branch["rows"] <= most else crowded_out
+            if crowded_out < 0 and is_worth and branch["rows"] <= max_rows:
+                crowded_out = top
             _absorb(branches, tops[branch["parent"]], top)
     for top in order:
         cut[top] |= cut[tops[branches[top]["parent"]]]
     return cut, saved, crowded_out
 
 
-def choose_strays(terminals: Array, rows: Array, most: int) -> Array:
-    """A bool for each of some distinct terminals, each of which stands for so many `rows`: at most `most` in all."""
+def choose_strays(terminals: Array, rows: Array, max_rows: int) -> Array:
+    """A bool for each distinct terminal, which stands for so many `rows`. At most `max_rows` are chosen in all."""
     trees = spanning_trees(len(terminals), neighbor_pairs(terminals))
-    branches = _hung(terminals, rows, _least_savings(terminals), trees)
-    order, tops = _grouped(branches)
-    cut, saved, crowded_out = _cut(branches, order, tops, most, -1)
-    other_cut, other_saved, _ = _cut(branches, order, tops, most, crowded_out)
+    branches = _rooted_branches(terminals, rows, _min_savings(terminals), trees)
+    order, tops = _merge_branches(branches)
+    cut, saved, crowded_out = _cut_branches(branches, order, tops, max_rows, -1)
+    other_cut, other_saved, _ = _cut_branches(branches, order, tops, max_rows, crowded_out)
     return (other_cut if other_saved > saved else cut)[tops]

@@ -99,7 +99,8 @@ def test_an_island_is_not_crowded_out_by_a_point_that_saves_less():
 
 
 def test_the_choice_is_near_the_best_of_all_subsets(monkeypatch):
-    monkeypatch.setattr("cesf_nb.search.strays.LEAST_SAVING", (0, 0))
+    monkeypatch.setattr("cesf_nb.search.strays.MIN_SAVING_NEAR", 0)
+    monkeypatch.setattr("cesf_nb.search.strays.MIN_SAVING_FAR", 0)
     for seed in range(5):
         points = np.random.default_rng(seed).standard_cauchy((14, 2))
         joined, colors = cesf.solve(points, strays=2 / 14, effort=0).joined, np.zeros(14)

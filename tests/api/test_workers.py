@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import cesf_nb as cesf
-from cesf_nb.control import tiled_annealing as tiling
+from cesf_nb.control import tiled_annealing
 from cesf_nb.search import tuning
 from cesf_nb.testing.shapes import instance
 from tests.processes import start, words_of
@@ -47,7 +47,7 @@ def test_lost_tiles_are_done_again_with_the_same_result(fail):
 
 @pytest.mark.falls_back
 def test_a_bug_in_a_task_still_reaches_the_caller(monkeypatch):
-    monkeypatch.setattr(tiling, "anneal_tile", lambda *_: 1 / 0)
+    monkeypatch.setattr(tiled_annealing, "anneal_tile", lambda *_: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         cesf.solve(*CASE, executor=Failing(refuse))
 
@@ -79,7 +79,7 @@ def test_a_real_pool_whose_workers_are_hit(tmp_path, blow, expected):
                 struck.append({blow})
 
         if __name__ == "__main__":
-            tuning.TILED = 100
+            tuning.MIN_TILED = 100
             with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
                 forest = cesf.solve(*instance("uniform", 1500, 2), effort=0.3, executor=pool, progress=strike)
             print(cesf.verify(forest), forest.interrupted, "fallbacks" in forest.report)

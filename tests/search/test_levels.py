@@ -9,10 +9,8 @@ from cesf_nb.geometry.delaunay import FRAME, triangulate
 from cesf_nb.geometry.spanning_trees import neighbor_pairs
 from cesf_nb.layout.checker import check_layout
 from cesf_nb.layout.layout import empty_layout
-from cesf_nb.search import levels as multilevel
-from cesf_nb.search import phases as auto
-from cesf_nb.search import tuning
-from cesf_nb.search.beam_selection import most_promising
+from cesf_nb.search import levels, phases, tuning
+from cesf_nb.search.beam_selection import Candidate, most_promising
 from cesf_nb.search.ranking import farthest_first, level_terminals
 from cesf_nb.search.refinement import refine
 from cesf_nb.testing.shapes import instance
@@ -44,29 +42,27 @@ def test_a_forest_is_carried_over_to_more_terminals(rough, case, share):
     coarse = level_terminals(terminals, ranks, known, known)[0]
     level, fresh = level_terminals(terminals, ranks, known, len(terminals))
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(tuning, "ROUGH_DARTS", -1e9 if rough else 1e9)
+        patch.setattr(tuning, "THICK_BASE_DARTS", -1e9 if rough else 1e9)
         layout, done = refine(
             greedy_layout(coordinates(coarse), coarse["color"]), triangulate(level), fresh, True, None
         )
     assert done
     check_layout(layout)
-    answer = auto.tighten_and_embed(layout, 0.0)
+    answer = phases.tighten_and_embed(layout, 0.0)
     assert_valid(answer.nodes, answer.segments, *case)
 
 
 def test_levels_beat_annealing_the_first_forest_where_points_stray(monkeypatch):
     case = instance("strays", 2000, 12)
     by_levels = cesf.solve(*case, effort=0.3)
-    monkeypatch.setattr(auto, "by_levels", lambda *_: (None, False))
+    monkeypatch.setattr(phases, "solve_by_levels", lambda *_: (None, False))
     assert spanning_length(*case) < by_levels.length < 0.85 * cesf.solve(*case, effort=0.3).length
 
 
 def test_levels_that_would_cost_too_much_are_skipped(monkeypatch):
     monkeypatch.setattr(tuning, "REFINE_COST_PER_DART", 1e9)
-    sizes, real, case = [], multilevel.refined, instance("uniform", 300, 5)
-    monkeypatch.setattr(
-        multilevel, "refined", lambda *given: sizes.append(len(given[1].vertices) - FRAME) or real(*given)
-    )
+    sizes, real, case = [], levels.refine, instance("uniform", 300, 5)
+    monkeypatch.setattr(levels, "refine", lambda *given: sizes.append(len(given[1].vertices) - FRAME) or real(*given))
     forest = cesf.solve(*case, effort=0.1)
     assert_valid(forest.nodes, forest.segments, *case)
     assert 300 not in sizes and forest.length < cesf.solve(*case, effort=0).length
@@ -82,7 +78,8 @@ def test_levels_that_would_cost_too_much_are_skipped(monkeypatch):
     ],
 )
 def test_the_forests_that_promise_to_end_shortest_go_on(lengths, slopes, ahead, kept, expected):
-    field = [empty_layout(1, 1, 1) for _ in lengths]
-    for layout, length in zip(field, lengths):
-        layout.totals["length"] = length
-    assert set(most_promising(field, [(slope, 1.0) for slope in slopes], ahead, kept)) == expected
+    beam = [Candidate(empty_layout(1, 1, 1), slope, 1.0) for slope in slopes]
+    for candidate, length in zip(beam, lengths):
+        candidate.layout.totals["length"] = length
+    chosen = most_promising(beam, ahead, kept)
+    assert {lengths.index(candidate.layout.totals[0]["length"]) for candidate in chosen} == expected

@@ -16,6 +16,7 @@ from cesf_nb.layout.checker import check_layout
 from cesf_nb.layout.layout import PATHS
 from cesf_nb.search import cooling
 from cesf_nb.search.phases import tighten_and_embed
+from cesf_nb.search.problem import search_input
 from cesf_nb.search.ranking import level_terminals, rank_terminals
 from cesf_nb.search.starts.first_forest import is_tangled
 from cesf_nb.search.starts.greedy import greedy_forest
@@ -32,7 +33,7 @@ pytestmark = pytest.mark.checked
 
 def guide_of(points, colors, annealed, seed):
     terminals = records(points, colors)
-    ranks = rank_terminals(triangulate(terminals), np.zeros(0, WALL), neighbor_pairs(terminals), seed).ranks
+    ranks = rank_terminals(search_input(triangulate(terminals), np.zeros(0, WALL)), seed).ranks
     order = anneal_guide(level_terminals(terminals, ranks, annealed, annealed)[0], seed)
     return extend_guide(terminals, ranks, order, len(terminals), None)
 
@@ -113,7 +114,7 @@ def test_the_length_kept_through_many_hot_moves_is_the_true_one(case):
 def test_joins_from_whole_parts_give_a_valid_forest(case):
     def always_lost(*arguments):
         candidates, sweep = new_candidates(*arguments)
-        sweep["lost"] = 0
+        sweep["max_search_work"] = 0
         return candidates, sweep
 
     terminals = records(*case)

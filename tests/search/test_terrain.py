@@ -11,9 +11,7 @@ from scipy.sparse.csgraph import dijkstra
 import cesf_nb as cesf
 from cesf_nb.geometry.terrain import CLOSED, OPEN
 from cesf_nb.layout.checker import check_layout
-from cesf_nb.search import phases as auto
-from cesf_nb.search import tuning
-from cesf_nb.search.obstacles import among_walls as solving
+from cesf_nb.search import driver, phases, tuning
 from cesf_nb.terrain.wall_mesh import fenced_mesh
 from cesf_nb.terrain.walls import walls_of
 from cesf_nb.testing.shapes import instance
@@ -56,9 +54,11 @@ def outside(shape, points, colors):
 @pytest.fixture
 def checked_layouts(monkeypatch):
     """Every layout that gets finished must pass the checker."""
-    real = auto.tighten_and_embed
-    for module in (auto, solving):
-        monkeypatch.setattr(module, "taut_answer", lambda layout, bound: check_layout(layout) or real(layout, bound))
+    real = phases.tighten_and_embed
+    for module in (phases, driver):
+        monkeypatch.setattr(
+            module, "tighten_and_embed", lambda layout, bound: check_layout(layout) or real(layout, bound)
+        )
 
 
 @pytest.mark.checked

@@ -1,7 +1,7 @@
-"""From a forest over the cores of islands to one over all terminals: each core swells, and pushes the strands aside.
+"""From a forest over the cores of islands to one over all terminals: each core expands, and pushes strands aside.
 
-Other colours' strands are flipped off the spokes, from the core outwards. Whatever of them is then left on an island is
-a dead end, which straightening pulls out.
+The *spokes* are mesh edges that span an island from its core. Other colours' strands are flipped off them, from the
+core outwards. Whatever is then left of those on an island is a dead end, which straightening pulls out.
 """
 
 from cesf_nb.geometry.delaunay import Mesh, following
@@ -24,19 +24,21 @@ from cesf_nb.terrain.wall_mesh import terminals_in
 
 @inner
 def _strands_to_flip(layout: Layout, spoke: int) -> int:
+    """How many strands cross a spoke, up to the last one of another colour than the island's."""
     owner = max(owner_at(layout, spoke), owner_at(layout, layout.darts[spoke]["twin"]))
     gap = next_gap(layout, spoke)
     passed = 0
     count = 0
     while layout.darts[gap]["node"] == PASS:
         passed += 1
-        count = count if layout.paths[path_of(layout, clockwise(layout, gap))]["color"] == owner else passed
+        if layout.paths[path_of(layout, clockwise(layout, gap))]["color"] != owner:
+            count = passed
         gap = next_gap(layout, gap)
     return count
 
 
 @kernel
-def _clear(arrays: Layout, spokes: Ints) -> int:
+def _clear_spokes(arrays: Layout, spokes: Ints) -> int:
     """Clear spokes as far as there is room, and return how many."""
     layout = borrow(arrays)
     for done, spoke in enumerate(spokes):
@@ -54,7 +56,7 @@ def _clear(arrays: Layout, spokes: Ints) -> int:
 
 
 @kernel
-def _pull_out(arrays: Layout) -> bool:
+def _straighten_out_of_boxes(arrays: Layout) -> bool:
     """Straighten all paths, and put each junction into the triangle to which it was carried. False if any trespass."""
     layout = borrow(arrays)
     straighten_all(layout)
@@ -62,12 +64,13 @@ def _pull_out(arrays: Layout) -> bool:
         node = layout.nodes[junction]
         if node["color"] >= 0 and not holds(layout, edge_beside(layout, node["dart"]), node["x"], node["y"]):
             edge = edge_beside(layout, node["dart"])
-            node["x"] = 0.0
+            node["x"] = 0.0  # to the triangle's centroid
             node["y"] = 0.0
             for _ in range(3):
                 corner = layout.nodes[layout.darts[edge]["node"]]
                 edge = following(edge)
-                node["x"], node["y"] = node["x"] + corner["x"] / 3, node["y"] + corner["y"] / 3
+                node["x"] += corner["x"] / 3
+                node["y"] += corner["y"] / 3
     for dart in range(layout.pools[DARTS]["size"]):
         is_live = layout.darts[dart]["node"] != UNUSED and is_link(layout, dart)
         if is_live and not may_enter(layout, dart, layout.paths[path_of(layout, dart)]["color"]):
@@ -80,11 +83,15 @@ def expand_boxes(mesh: Mesh, spokes: Ints, cores: Answer) -> tuple[Layout, bool]
     """The taut layout over all terminals of a mesh, and whether it could be made."""
     layout, fits = trace(mesh, cores.nodes, cores.segments, room_to_relax(len(mesh.vertices), cores.nodes))
     while fits and len(spokes):
-        spokes = spokes[_clear(layout, spokes) :]
-        layout = copy_layout(layout, len(layout.darts) // (1 if len(spokes) else 2))
+        cleared = _clear_spokes(layout, spokes)
+        spokes = spokes[cleared:]
+        spare_darts = len(layout.darts) if len(spokes) else len(layout.darts) // 2
+        layout = copy_layout(layout, spare_darts)
         fits = not is_too_large(layout)
-    if not (fits and _pull_out(layout)):
+    if not (fits and _straighten_out_of_boxes(layout)):
         return layout, False
+
+    # The other terminals of each island are joined inside it.
     relax_all(layout, tuning.START_TOLERANCE)
     layout, fits = complete_greedily(layout, mesh, neighbor_pairs(terminals_in(mesh)), 0.0, 0, MAX_WORK, None)
     relax_all(layout, tuning.START_TOLERANCE)

@@ -1,8 +1,9 @@
 """The first forest among walls, where a tree that touches them twice can shut other terminals in.
 
-Given planar rotations, each colour's pins are joined in a chain. A link between shores that are not yet connected parts
-no ground, and any route will do for it. Once all those are laid, the other links have only one way round each connected
-group of shores, and the rotations guarantee that it is free.
+The *pins* are the terminals on walls, and `terrain/pin_order` finds *rotations*: an order for each colour's pins in
+which no trees need cross. Each colour's pins are then joined in a chain. A link between shores that are not yet
+connected parts no ground, and any route will do for it. Once all those are laid, the other links have only one way
+round each connected group of shores, and the rotations guarantee that it is free.
 """
 
 import math
@@ -18,7 +19,7 @@ from cesf_nb.geometry.sorting import argsort, identity
 from cesf_nb.geometry.spanning_trees import neighbor_pairs
 from cesf_nb.jit import borrow, driver, inner, kernel, lazy, stage
 from cesf_nb.layout.darts import clockwise, is_link
-from cesf_nb.layout.layout import Layout, copy_layout, length_of, new_layout
+from cesf_nb.layout.layout import Layout, copy_layout, length_of
 from cesf_nb.layout.relax import relax_all
 from cesf_nb.monitor import Monitor
 from cesf_nb.search import tuning
@@ -26,9 +27,9 @@ from cesf_nb.search.routing.laying import lay_route
 from cesf_nb.search.routing.parts import Parts, new_parts, part_of
 from cesf_nb.search.routing.router import Router, new_router
 from cesf_nb.search.routing.routes import add_corner_source, find_route, start_query
-from cesf_nb.search.starts.greedy import complete_greedily, greedy_forest, is_too_large
+from cesf_nb.search.starts.greedy import complete_greedily, greedy_forest, is_too_large, layout_for_start
 from cesf_nb.terrain.pin_order import NOT_PLANAR, PLANAR, Pins, find_rotations, pins_of
-from cesf_nb.terrain.wall_mesh import busy_vertices, terminals_in
+from cesf_nb.terrain.wall_mesh import terminals_in
 
 _NO_COLOR = 2**31 - 1
 """A route of this colour keeps to open ground, and takes no path or terminal for its own."""
@@ -96,11 +97,11 @@ def lay_links(arrays: Layout, router_arrays: Router, part_arrays: Parts, pins: P
 
 
 @driver
-def _by_rotations(
+def _join_by_rotations(
     mesh: Mesh, pins: Array, pairs: Array, noise: float, seed: int, work: float, monitor: Monitor | None
 ) -> tuple[Layout, bool]:
     """The taut layout with the pins linked by their rotations and the rest greedily, and whether it is whole."""
-    layout = new_layout(mesh, 16 * busy_vertices(mesh))
+    layout = layout_for_start(mesh)
     router = new_router(layout, seed)
     parts = new_parts(layout)
     order = link_order(mesh, pins, noise, seed)
@@ -127,27 +128,28 @@ def join_among_walls(mesh: Mesh, monitor: Monitor | None) -> tuple[Layout, bool]
     ones with the colours in other orders alternate with those by rotations.
     """
     pairs = neighbor_pairs(terminals_in(mesh))
-    work = tuning.MOST_GREEDY_WORK * len(mesh.vertices) + 3e6
+    work = tuning.MAX_GREEDY_WORK * len(mesh.vertices) + tuning.BASE_GREEDY_WORK
     best, has_best = greedy_forest(mesh, pairs, 0.0, 0, work, monitor)
-    if len(mesh.owners) == 0 or (has_best and len(terminals_in(mesh)) > tuning.MOST_PINS_TO_IMPROVE):
+    if len(mesh.owners) == 0 or (has_best and len(terminals_in(mesh)) > tuning.MAX_PINS_TO_IMPROVE):
         return best, has_best
+
     pins = pins_of(mesh)
-    planning = tuning.PLANNING_WORK
-    left = work
-    for attempt in range(tuning.ORDERS):
-        if left <= 0 or (has_best and len(pins) == 0):
+    ordering_work = tuning.PIN_ORDER_WORK
+    routing_work = work
+    for attempt in range(tuning.PIN_ATTEMPTS):
+        if routing_work <= 0 or (has_best and len(pins) == 0):
             break
-        verdict, _, spent = find_rotations(pins, attempt, planning / 4)
-        planning -= spent
+        verdict, _, spent = find_rotations(pins, attempt, ordering_work / 4)
+        ordering_work -= spent
         if verdict == PLANAR and len(pins):
-            layout, done = _by_rotations(mesh, pins, pairs, float(attempt), attempt, work, monitor)
-            left -= layout.totals[0]["work"]
+            layout, done = _join_by_rotations(mesh, pins, pairs, float(attempt), attempt, work, monitor)
+            routing_work -= layout.totals[0]["work"]
             if done and (not has_best or length_of(layout) < length_of(best)):
                 best = layout
                 has_best = True
         if not has_best:
             best, has_best = greedy_forest(mesh, pairs, attempt + 1.0, attempt + 1, work, monitor)
-            left -= best.totals[0]["work"]
+            routing_work -= best.totals[0]["work"]
     return best, has_best
 
 
@@ -155,7 +157,7 @@ def join_among_walls(mesh: Mesh, monitor: Monitor | None) -> tuple[Layout, bool]
 def crossing_pins(mesh: Mesh) -> Array:
     """Two terminals that the other trees must part, if the order of the pins proves that no forest exists; or none."""
     pins = pins_of(mesh)
-    verdict, stuck, _ = find_rotations(pins, 0, tuning.PLANNING_WORK / 4)
+    verdict, stuck, _ = find_rotations(pins, 0, tuning.PIN_ORDER_WORK / 4)
     pair = np.zeros(2 if verdict == NOT_PLANAR else 0, NODE)
     if verdict == NOT_PLANAR:
         pair[0] = mesh.vertices[pins[stuck]["terminal"]]

@@ -21,6 +21,7 @@ from cesf_nb.search import tuning
 
 _CORNER = np.dtype([("cost", "f8"), ("parent", "i4"), ("done", "?")], align=True)
 _CONE = np.dtype([("edge", "i4"), ("left", "i4"), ("right", "i4")], align=True)
+"""What a corner sees through a half-edge: all between the rays to the vertices `left` and `right`."""
 
 
 class _Search(NamedTuple):
@@ -40,6 +41,7 @@ def _beyond(mesh: Mesh, edge: int) -> int:
 
 @inner
 def _reach(mesh: Mesh, search: _Search, size: int, parent: int, corner: int) -> int:
+    """Relax the straight step from one corner to another. Returns the heap's size."""
     here = mesh.vertices[mesh.origins[corner]]
     record = search.corners[corner]
     cost = search.corners[parent]["cost"] + distance(mesh.vertices[mesh.origins[parent]], here)
@@ -51,18 +53,21 @@ def _reach(mesh: Mesh, search: _Search, size: int, parent: int, corner: int) -> 
 
 
 @inner
-def _look(mesh: Mesh, search: _Search, size: int, corner: int) -> tuple[int, int]:
+def _expand_corner(mesh: Mesh, search: _Search, size: int, corner: int) -> tuple[int, int]:
     """Reach all that a corner sees. Returns the heap's size, and the work."""
     eye = mesh.origins[corner]
     cones = search.cones
     count = 1
     work = 0
-    size = _reach(mesh, search, _reach(mesh, search, size, corner, following(corner)), corner, previous(corner))
+    size = _reach(mesh, search, size, corner, following(corner))
+    size = _reach(mesh, search, size, corner, previous(corner))
     if _beyond(mesh, corner) >= 0:
         size = _reach(mesh, search, size, corner, following(mesh.twins[corner]))
     if _beyond(mesh, previous(corner)) >= 0:
         size = _reach(mesh, search, size, corner, mesh.twins[previous(corner)])
-    cones[0]["edge"], cones[0]["left"] = following(corner), mesh.origins[previous(corner)]
+
+    cones[0]["edge"] = following(corner)
+    cones[0]["left"] = mesh.origins[previous(corner)]
     cones[0]["right"] = mesh.origins[following(corner)]
     while count:
         count -= 1
@@ -93,7 +98,7 @@ def _look(mesh: Mesh, search: _Search, size: int, corner: int) -> tuple[int, int
 
 
 @inner
-def _arrival(arrays: Mesh, search_arrays: _Search) -> int:
+def _a_star(arrays: Mesh, search_arrays: _Search) -> int:
     """The corner in which the shortest way from vertex 0 reaches vertex 1, or -1."""
     mesh = borrow(arrays)
     search = borrow(search_arrays)
@@ -105,15 +110,17 @@ def _arrival(arrays: Mesh, search_arrays: _Search) -> int:
         record["parent"] = -1
         record["done"] = False
         if mesh.origins[corner] == 0 and mesh.owners[corner // 3] != CLOSED:
-            record["cost"], size = 0.0, push(search.heap, size, 0.0, corner)
-    while 0 < size < len(search.heap) and work < tuning.MOST_SIGHT:
+            record["cost"] = 0.0
+            size = push(search.heap, size, 0.0, corner)
+
+    while 0 < size < len(search.heap) and work < tuning.MAX_VISIBILITY_WORK:
         corner = search.heap[0]["item"]
         size = pop(search.heap, size)
         if mesh.origins[corner] == 1:
             return corner
         if not search.corners[corner]["done"]:
             search.corners[corner]["done"] = True
-            size, steps = _look(mesh, search, size, corner)
+            size, steps = _expand_corner(mesh, search, size, corner)
             work += steps
     return -1
 
@@ -124,7 +131,8 @@ def _open_leg(mesh: Mesh, owners: Array, start: int, end: int) -> None:
     u = mesh.origins[start]
     v = mesh.origins[end]
     edge = following(start)
-    owners[start // 3], owners[end // 3] = mesh.owners[start // 3], mesh.owners[end // 3]
+    owners[start // 3] = mesh.owners[start // 3]
+    owners[end // 3] = mesh.owners[end // 3]
     while u != v and edge // 3 != end // 3:
         edge = mesh.twins[edge]
         owners[edge // 3] = mesh.owners[edge // 3]
@@ -136,7 +144,7 @@ def shortest_path_corridor(mesh: Mesh) -> Mesh:
     """The mesh of two terminals of one colour, closed but for their shortest way. Unchanged if that is not found."""
     edges = len(mesh.origins)
     search = _Search(np.empty(edges, _CORNER), np.empty(edges, _CONE), np.empty(32 * edges, ENTRY))
-    corner = _arrival(mesh, search)
+    corner = _a_star(mesh, search)
     owners = np.empty(len(mesh.owners), np.int32)
     for triangle in range(len(owners)):
         owners[triangle] = CLOSED if corner >= 0 else mesh.owners[triangle]

@@ -1,82 +1,144 @@
-"""The first valid forest: the greedy one, or lanes where that is poor."""
+"""The first valid forest: the greedy one, or lanes where that is poor. Among walls, levels are the last resort."""
+
+from typing import NamedTuple
 
 from cesf_nb.geometry.delaunay import Mesh
-from cesf_nb.geometry.plane import forest_length
 from cesf_nb.geometry.records import Array, Nodes, Record, Segments
 from cesf_nb.jit import driver, inner, kernel
+from cesf_nb.layout.answer import CUT_OFF, MUST_CROSS, SOLVED, TOO_LARGE, TOO_SLOW, Answer, bare
 from cesf_nb.layout.funnel import turn_of
 from cesf_nb.layout.layout import Layout, length_of
 from cesf_nb.monitor import Monitor
 from cesf_nb.search import tuning
-from cesf_nb.search.ranking import rank_terminals
+from cesf_nb.search.budget import work_budget
+from cesf_nb.search.levels import solve_by_levels
+from cesf_nb.search.obstacles.pin_routing import crossing_pins
+from cesf_nb.search.problem import SearchInput
+from cesf_nb.search.ranking import Ranking, not_ranked, rank_terminals
+from cesf_nb.search.routing.parts import parted_pair
 from cesf_nb.search.starts.greedy import greedy_forest, is_too_large
 from cesf_nb.search.starts.guide_selection import best_lanes
-from cesf_nb.terrain.wall_mesh import reaches, terminals_in
+from cesf_nb.terrain.wall_mesh import reaches
+
+
+class Start(NamedTuple):
+    layout: Layout  # unfinished, unless the status is SOLVED
+    status: int
+    mixing: float  # from 0, where the greedy forest is about as long as the spanning trees, to 1 where colours mix
+    ranking: Ranking  # if one was needed on the way, and else `not_ranked`
 
 
 @driver
-def _enter(field: list[Layout], start: tuple[Layout, bool], monitor: Monitor | None) -> None:
-    if start[1]:
-        field.append(start[0])
+def first_forest(given: SearchInput, work: float, goal: float, seed: int, monitor: Monitor | None) -> Start:
+    """The shorter of the greedy forest and the lanes. Each is made only if it has a chance."""
+    count = len(given.terminals)
+    vertices = len(given.mesh.vertices)
+    lanes_apply = not _has_pinned(given.mesh)  # a lane passes on both sides of a terminal
+    is_hopeless = lanes_apply and count > tuning.GUIDE_TRIAL_SIZE and is_tangled(given.terminals, given.trees)
+
+    greedy_work = 0.0 if is_hopeless else tuning.GREEDY_WORK * vertices + tuning.BASE_GREEDY_WORK
+    greedy, has_greedy = _try_greedy(given, greedy_work, monitor)
+    is_good = has_greedy and length_of(greedy) <= max(goal, tuning.POOR_GREEDY_RATIO * given.spanning_length)
+
+    ranking = not_ranked(given)
+    if lanes_apply and not is_good:
+        ranking = rank_terminals(given, 0)
+        lanes, has_lanes = _try_lanes(ranking, monitor)
+        poor_length = tuning.POOR_LANES_RATIO * max(given.spanning_length, length_of(greedy))
+        are_poor = not has_lanes or (not is_hopeless and length_of(lanes) > poor_length)
+        if are_poor and not has_greedy:
+            greedy, has_greedy = _try_greedy(given, max(tuning.MAX_GREEDY_WORK * vertices, work / 5), monitor)
+        if has_lanes and not (has_greedy and length_of(greedy) <= length_of(lanes)):
+            return Start(lanes, SOLVED, _mixing(given, greedy) if has_greedy else 1.0, ranking)
+
+    if has_greedy:
+        return Start(greedy, SOLVED, _mixing(given, greedy), ranking)
+    if is_too_large(greedy):
+        return Start(greedy, TOO_LARGE, 1.0, ranking)
+    if len(given.walls) == 0:
+        return Start(greedy, TOO_SLOW, 1.0, ranking)
+    if len(crossing_pins(given.mesh)):
+        return Start(greedy, MUST_CROSS, 1.0, ranking)
+    layout, status = _try_levels(given, seed, monitor)
+    return Start(layout, status, 1.0, ranking)
+
+
+@driver
+def refusal(given: SearchInput, start: Start) -> Answer:
+    """The answer for a start that failed. It names two terminals that stayed apart, if that is the reason."""
+    if start.status == MUST_CROSS:
+        return bare(crossing_pins(given.mesh), MUST_CROSS)
+    if start.status == CUT_OFF:
+        return bare(parted_pair(start.layout), CUT_OFF)
+    return bare(given.terminals, start.status)
+
+
+@driver
+def _try_greedy(given: SearchInput, work: float, monitor: Monitor | None) -> tuple[Layout, bool]:
+    layout, is_whole = greedy_forest(given.mesh, given.pairs, 0.0, 0, work, monitor)
+    if monitor is not None and is_whole:
+        monitor.note_forest(layout)
+    return layout, is_whole
+
+
+@driver
+def _try_lanes(ranking: Ranking, monitor: Monitor | None) -> tuple[Layout, bool]:
+    count = len(ranking.terminals)
+    guides = min(count // tuning.TERMINALS_PER_GUIDE, tuning.MAX_GUIDES)
+    layout, is_whole = best_lanes(ranking, count, guides, 0, monitor)
+    if monitor is not None and is_whole:
+        monitor.note_forest(layout)
+    return layout, is_whole
+
+
+@driver
+def _try_levels(given: SearchInput, seed: int, monitor: Monitor | None) -> tuple[Layout, int]:
+    """Levels join the pinned terminals first, and push strands aside where greedy is shut in. Returns a status too."""
+    work = work_budget(len(given.terminals), 1.0)
+    layout, is_whole = solve_by_levels(rank_terminals(given, seed), 0.0, tuning.RESCUE_SHARE, work, seed, monitor)
+    if is_whole:
         if monitor is not None:
-            monitor.found(start[0])
+            monitor.note_forest(layout)
+        return layout, SOLVED
+    if is_too_large(layout):
+        return layout, TOO_LARGE
+    return layout, CUT_OFF if len(parted_pair(layout)) else TOO_SLOW
+
+
+@driver
+def _mixing(given: SearchInput, greedy: Layout) -> float:
+    excess = length_of(greedy) - tuning.UNMIXED_RATIO * given.spanning_length
+    full_excess = tuning.MIXING_RANGE * given.spanning_length + 1e-300  # never 0
+    return min(max(excess / full_excess, 0.0), 1.0)
+
+
+@kernel
+def _has_pinned(mesh: Mesh) -> bool:
+    """Whether any terminal lies at a wall or in a box."""
+    is_pinned = reaches(mesh, False)
+    found = False
+    for vertex in range(len(is_pinned)):
+        found |= is_pinned[vertex] and mesh.vertices[vertex]["color"] >= 0
+    return found
 
 
 @inner
-def _parts(nodes: Array, line: Record, other: Record) -> bool:
-    """Whether the ends of one segment lie on opposite sides of another's line."""
-    a = nodes[line["u"]]
-    b = nodes[line["v"]]
-    p = nodes[other["u"]]
-    q = nodes[other["v"]]
-    return turn_of(a, b, p) * turn_of(a, b, q) < 0
+def _straddles(nodes: Array, line: Record, segment: Record) -> bool:
+    """Whether the ends of a segment lie on opposite sides of another's line."""
+    a, b = nodes[line["u"]], nodes[line["v"]]
+    return turn_of(a, b, nodes[segment["u"]]) * turn_of(a, b, nodes[segment["v"]]) < 0
 
 
 @kernel
 def is_tangled(terminals: Nodes, trees: Segments) -> bool:
     """Whether the longest edges of the spanning trees cross each other so often that greedy is not worth a try."""
-    if tuning.SPARSE_TREE * (len(terminals) - len(trees)) > len(terminals):
+    colors = len(terminals) - len(trees)
+    if tuning.SPARSE_TREE * colors > len(terminals):
         return False
     longest = trees[-tuning.LONGEST_EDGES :]
     crossings = 0
     for i in range(len(longest)):
         for j in range(i):
-            crossings += 2 * (_parts(terminals, longest[i], longest[j]) and _parts(terminals, longest[j], longest[i]))
-    return crossings > tuning.TANGLED * len(longest)
-
-
-@kernel
-def _has_pinned(mesh: Mesh) -> bool:
-    pinned = reaches(mesh, False)
-    found = False
-    for vertex in range(len(pinned)):
-        found |= pinned[vertex] and mesh.vertices[vertex]["color"] >= 0
-    return found
-
-
-@driver
-def first_starts(
-    mesh: Mesh, walls: Array, pairs: Array, trees: Array, work: float, goal: float, monitor: Monitor | None
-) -> tuple[list[Layout], list[Layout], bool]:
-    """The greedy forest and the lanes, each in a list that is empty if it is not needed or exceeds its limit.
-
-    Last comes whether the greedy one outgrew the memory limit.
-    """
-    count = len(terminals_in(mesh))
-    spanning = forest_length(mesh.vertices, trees)
-    has_lanes = not _has_pinned(mesh)
-    tangled = has_lanes and count > tuning.JUDGED and is_tangled(mesh.vertices[:count], trees)
-    start = greedy_forest(
-        mesh, pairs, 0.0, 0, 0.0 if tangled else tuning.GREEDY_WORK * len(mesh.vertices) + 3e6, monitor
-    )
-    greedy = [start[0]][:0]
-    lanes = [start[0]][:0]
-    _enter(greedy, start, monitor)
-    if has_lanes and not (start[1] and length_of(start[0]) <= max(goal, tuning.MIXED * spanning)):
-        tries = min(tuning.GUIDE_TRIES[0], count // tuning.GUIDE_TRIES[1])
-        _enter(lanes, best_lanes(rank_terminals(mesh, walls, pairs, 0), count, tries, 0, monitor), monitor)
-    are_poor = len(lanes) == 0 or (not tangled and length_of(lanes[0]) > 4 * max(spanning, length_of(start[0])))
-    if has_lanes and are_poor and not start[1]:
-        start = greedy_forest(mesh, pairs, 0.0, 0, max(tuning.MOST_GREEDY_WORK * len(mesh.vertices), work / 5), monitor)
-        _enter(greedy, start, monitor)
-    return greedy, lanes, is_too_large(start[0])
+            if _straddles(terminals, longest[i], longest[j]) and _straddles(terminals, longest[j], longest[i]):
+                crossings += 2  # one for each edge
+    return crossings > tuning.TANGLED_CROSSINGS * len(longest)

@@ -1,7 +1,7 @@
-"""A short path through all terminals, for lanes to follow.
+"""The *guide*: a short path through all terminals, for lanes to follow. It is held as the order of the terminals.
 
-It is annealed through the first terminals of the ranking, and the others are put in where they add least. A path that
-is only short would lead the bundle of all lanes to and fro between the strays, and cost a fifth more.
+It is annealed by 2-opt moves through the first terminals of the ranking, and the others come in by cheapest insertion.
+A path that is only short would lead the bundle of all lanes to and fro between the strays, and cost a fifth more.
 """
 
 import math
@@ -15,7 +15,7 @@ from cesf_nb.geometry.records import SEGMENT, Array, Ints, Nodes, Segments
 from cesf_nb.geometry.rng import new_rng, scramble, uniform
 from cesf_nb.geometry.sorting import argsort, hilbert_order
 from cesf_nb.geometry.sweep import CROSSING, FAULT, contacts
-from cesf_nb.jit import driver, inner, kernel
+from cesf_nb.jit import driver, inner, kernel, widen
 from cesf_nb.monitor import Monitor
 from cesf_nb.search import tuning
 from cesf_nb.search.ranking import level_terminals
@@ -23,11 +23,14 @@ from cesf_nb.search.ranking import level_terminals
 GUIDE = 2**30
 """The colour of the guide's paths."""
 _STOP = np.dtype([(name, "i4") for name in ("prev", "next", "edge", "seen")], align=True)
-"""A terminal's neighbours on a guide (`next` is -1 until then), a half-edge from it, and who last looked at it."""
+"""A terminal on a guide that grows: its neighbours there, a half-edge from it, and the new terminal that last saw it.
+
+`next` is -1 until it is on the guide. The last corner of the frame closes the list to a ring.
+"""
 
 
 @inner
-def _step(vertices: Array, order: Array, i: int, j: int) -> float:
+def _step_length(vertices: Array, order: Array, i: int, j: int) -> float:
     """The distance between two places of the order. The path is open, so beyond its ends it is 0."""
     return distance(vertices[order[i]], vertices[order[j]]) if i >= 0 and j < len(order) else 0.0
 
@@ -35,8 +38,8 @@ def _step(vertices: Array, order: Array, i: int, j: int) -> float:
 @inner
 def _try_reversal(vertices: Array, order: Array, ranks: Array, i: int, j: int, leeway: float) -> bool:
     """Reverse the places i to j, if the two new steps are shorter than `leeway` times the old ones."""
-    old = _step(vertices, order, i - 1, i) + _step(vertices, order, j, j + 1)
-    if not _step(vertices, order, i - 1, j) + _step(vertices, order, i, j + 1) < old * leeway:
+    old = _step_length(vertices, order, i - 1, i) + _step_length(vertices, order, j, j + 1)
+    if not _step_length(vertices, order, i - 1, j) + _step_length(vertices, order, i, j + 1) < old * leeway:
         return False
     while i < j:
         order[i], order[j] = order[j], order[i]
@@ -49,6 +52,7 @@ def _try_reversal(vertices: Array, order: Array, ranks: Array, i: int, j: int, l
 
 @kernel
 def ranks_in(order: Ints) -> Ints:
+    """The inverse permutation: each item's place in an order."""
     ranks = np.empty(len(order), np.int32)
     for i in range(len(order)):
         ranks[order[i]] = i
@@ -56,14 +60,17 @@ def ranks_in(order: Ints) -> Ints:
 
 
 @kernel
-def _sweep(mesh: Mesh, order: Ints, heat: float, seed: int) -> None:
+def _two_opt_sweep(mesh: Mesh, order: Ints, heat: float, seed: int) -> None:
     """For each half-edge, try the reversal that makes it a step of the path."""
     ranks = ranks_in(order)
     rng = new_rng(seed)
     for edge in range(len(mesh.origins)):
         u, v = mesh.origins[edge], mesh.origins[following(edge)]
         if max(u, v) < len(order) and abs(ranks[u] - ranks[v]) > 1:
-            i, j = (ranks[u] + 1, ranks[v] + 0) if ranks[u] < ranks[v] else (ranks[v] + 0, ranks[u] - 1)
+            if ranks[u] < ranks[v]:
+                i, j = ranks[u] + 1, widen(ranks[v])
+            else:
+                i, j = widen(ranks[v]), ranks[u] - 1
             _try_reversal(mesh.vertices, order, ranks, i, j, 1 + heat * uniform(rng))
 
 
@@ -71,7 +78,8 @@ def _sweep(mesh: Mesh, order: Ints, heat: float, seed: int) -> None:
 def _steps_of(order: Ints) -> Segments:
     steps = np.empty(len(order) - 1, SEGMENT)
     for i in range(len(steps)):
-        steps[i]["u"], steps[i]["v"], steps[i]["color"] = order[i], order[i + 1], GUIDE
+        steps[i]["u"], steps[i]["v"] = order[i], order[i + 1]
+        steps[i]["color"] = GUIDE
     return steps
 
 
@@ -90,9 +98,9 @@ def _uncross(vertices: Nodes, order: Ints, steps: Segments, faults: Annotated[Ar
 
 
 @driver
-def _made_simple(terminals: Nodes, order: Array) -> Array:
-    """A step that crossed another would have to go a long way round."""
-    for _ in range(tuning.UNCROSSINGS):
+def _without_crossings(terminals: Nodes, order: Array) -> Array:
+    """The order without crossings, since a step that crossed another would have to go a long way round."""
+    for _ in range(tuning.UNCROSSING_ROUNDS):
         steps = _steps_of(order)
         if not _uncross(terminals, order, steps, contacts(terminals, steps)):
             break
@@ -104,10 +112,10 @@ def anneal_guide(terminals: Nodes, seed: int) -> Array:
     """The terminals in the order of a short path: the Hilbert order, annealed by reversing stretches."""
     mesh = triangulate(terminals)
     order = hilbert_order(terminals)
-    for sweep in range(tuning.GUIDE_SWEEPS + tuning.COLD_SWEEPS):
+    for sweep in range(tuning.GUIDE_SWEEPS + tuning.COLD_GUIDE_SWEEPS):
         heat = tuning.GUIDE_HEAT * max(1 - sweep / tuning.GUIDE_SWEEPS, 0.0)
-        _sweep(mesh, order, heat, scramble(seed, sweep))
-    return _made_simple(terminals, order)
+        _two_opt_sweep(mesh, order, heat, scramble(seed, sweep))
+    return _without_crossings(terminals, order)
 
 
 @inner
@@ -122,24 +130,28 @@ def _detour(vertices: Array, new: int, a: int, b: int) -> float:
 
 
 @inner
-def _best_step(mesh: Mesh, stops: Array, queue: Array, new: int) -> int:
-    """The terminal after which a new one adds least, of those near it in the mesh."""
+def _cheapest_place(mesh: Mesh, stops: Array, queue: Array, new: int) -> int:
+    """The terminal after which a new one adds least, of those that a breadth-first search of the mesh meets first."""
     queue[0] = new
     stops[new]["seen"] = new
     read = 0
     size = 1
     least = math.inf
     best = -1
-    while read < size and (size < tuning.GUIDE_REACH or best < 0):
+    while read < size and (size < tuning.GUIDE_NEIGHBORS or best < 0):
         edge = first = stops[queue[read]]["edge"]
         while True:
             other = mesh.origins[following(edge)]
             if stops[other]["seen"] != new and mesh.vertices[other]["color"] >= 0:
-                stops[other]["seen"], queue[size], size = new, other, size + 1
-                for a in (stops[other]["prev"], other):
-                    if stops[other]["next"] >= 0 and _detour(mesh.vertices, new, a, stops[a]["next"]) < least:
-                        least = _detour(mesh.vertices, new, a, stops[a]["next"])
-                        best = a
+                stops[other]["seen"] = new
+                queue[size] = other
+                size += 1
+                if stops[other]["next"] >= 0:
+                    for before in (stops[other]["prev"], other):
+                        detour = _detour(mesh.vertices, new, before, stops[before]["next"])
+                        if detour < least:
+                            least = detour
+                            best = before
             edge = mesh.twins[previous(edge)]
             if edge == first:
                 break
@@ -149,34 +161,45 @@ def _best_step(mesh: Mesh, stops: Array, queue: Array, new: int) -> int:
 
 @inner
 def _put_after(stops: Array, old: int, new: int) -> None:
-    stops[new]["prev"], stops[new]["next"] = old, stops[old]["next"]
+    stops[new]["prev"] = old
+    stops[new]["next"] = stops[old]["next"]
     stops[stops[old]["next"]]["prev"] = new
     stops[old]["next"] = new
 
 
 @kernel
-def _extended(mesh: Mesh, coarse: Ints, fresh: Ints) -> Ints:
-    """The order of a level's terminals, given that of those which are not `fresh`, numbered among themselves."""
+def _insert_cheapest(mesh: Mesh, coarse_order: Ints, new: Ints) -> Ints:
+    """The order of a level's terminals, given that of those which are not `new`, numbered among themselves."""
+    count = len(mesh.vertices) - FRAME
     stops = np.empty(len(mesh.vertices), _STOP)
-    order = np.empty(len(mesh.vertices) - FRAME, np.int32)
     end = len(stops) - 1
-    known = 0
     for edge in range(len(mesh.origins)):
         stop = stops[mesh.origins[edge]]
         stop["edge"] = edge
         stop["prev"] = end
         stop["next"] = end
         stop["seen"] = -1
-    for new in fresh:
-        stops[new]["next"] = -1
-    for terminal in range(len(order)):
-        order[known], known = terminal, known + (stops[terminal]["next"] >= 0)
-    for old in coarse:
-        _put_after(stops, stops[end]["prev"], order[old])
-    for new in fresh:
-        _put_after(stops, _best_step(mesh, stops, order, new), new)
-    for place in range(len(order)):
-        order[place] = end = stops[end]["next"]
+    for terminal in new:
+        stops[terminal]["next"] = -1
+
+    old_terminals = np.empty(count, np.int32)
+    old_count = 0
+    for terminal in range(count):
+        if stops[terminal]["next"] >= 0:
+            old_terminals[old_count] = terminal
+            old_count += 1
+    for number in coarse_order:
+        _put_after(stops, stops[end]["prev"], old_terminals[number])
+
+    queue = np.empty(count, np.int32)
+    for terminal in new:
+        _put_after(stops, _cheapest_place(mesh, stops, queue, terminal), terminal)
+
+    order = np.empty(count, np.int32)
+    last = end
+    for place in range(count):
+        last = stops[last]["next"]
+        order[place] = last
     return order
 
 
@@ -184,9 +207,11 @@ def _extended(mesh: Mesh, coarse: Ints, fresh: Ints) -> Ints:
 def extend_guide(terminals: Nodes, ranks: Array, order: Array, size: int, monitor: Monitor | None) -> Array:
     """A guide through the terminals of the first ranks, carried over to `size` of them."""
     while len(order) < size:
-        step = size if 2 * tuning.GUIDE_GROWTH * len(order) > size else tuning.GUIDE_GROWTH * len(order)
-        level, fresh = level_terminals(terminals, ranks, len(order), step)
-        order = _made_simple(level, _extended(triangulate(level), order, fresh))
+        next_size = tuning.GUIDE_GROWTH * len(order)
+        if 2 * next_size > size:
+            next_size = size
+        level, new = level_terminals(terminals, ranks, len(order), next_size)
+        order = _without_crossings(level, _insert_cheapest(triangulate(level), order, new))
         if monitor is not None:
             monitor.start_progress(0.0)
     return order

@@ -1,11 +1,11 @@
-"""Growing a forest from pairs of terminals that want to be joined: Kruskal's algorithm, with routes for edges.
+"""Kruskal's algorithm with routes for edges: each *candidate* pair of terminals is joined round the trees so far.
 
-Instead of a heap, it sweeps over the pairs again and again, and each time takes those up to a higher cost. The pairs
+Instead of a heap, it sweeps over the candidates again and again, and each time takes those up to a higher cost. They
 stand in the order of their terminals, so a sweep moves through memory as it moves through the plane.
 """
 
 import math
-from typing import Annotated
+from typing import Annotated, TypeAlias
 
 import numpy as np
 
@@ -32,29 +32,38 @@ from cesf_nb.search.starts.guides import GUIDE
 from cesf_nb.terrain.wall_mesh import terminals_in
 
 _CANDIDATE = np.dtype(
-    [("key", "f8"), ("u", "i4"), ("v", "i4"), ("color", "i4"), ("firm", "?"), ("early", "?")], align=True
-)
-"""A pair that waits. It is firm if it is on its colour's spanning tree.
-
-Long pairs go early: a large dense tree grows round a sparse one at little cost, but blocks a later one's way.
-"""
-_SWEEP = np.dtype(
     [
-        ("cost", "f8"),  # up to which it takes candidates
-        ("least", "f8"),  # of the keys that it has kept
-        ("read", "i8"),
-        ("kept", "i8"),
-        ("size", "i8"),
-        ("joins", "i8"),  # that the whole forest takes
-        ("lost", "f8"),
-        ("early", "?"),  # whether it takes only the early candidates, or else the others
+        ("key", "f8"),  # its length, or more once it has been put off
+        ("u", "i4"),
+        ("v", "i4"),
+        ("color", "i4"),
+        ("is_spanning", "?"),  # whether it is on its colour's spanning tree
+        # Long pairs go early: a large dense tree grows round a sparse one at little cost, but blocks a later one's way.
+        ("is_early", "?"),
     ],
     align=True,
 )
+_SWEEP = np.dtype(
+    [
+        ("max_key", "f8"),  # up to which it takes candidates
+        ("min_kept_key", "f8"),
+        ("read", "i8"),  # the next candidate
+        ("kept", "i8"),  # the candidates before that which stay, and have been moved to the front
+        ("size", "i8"),
+        ("joins", "i8"),  # that the whole forest takes
+        ("max_search_work", "f8"),  # beyond which the search for one route counts as lost
+        ("is_early", "?"),  # whether it takes only the early candidates, or else only the others
+    ],
+    align=True,
+)
+_Candidates: TypeAlias = Annotated[Array, _CANDIDATE]
+_Sweep: TypeAlias = Annotated[Array, _SWEEP]
+
+_JOIN_WORK = 10
 
 
 @inner
-def _mean_edges(mesh: Mesh) -> Array:
+def _mean_edge_lengths(mesh: Mesh) -> Array:
     """For each vertex, the mean length of its mesh edges."""
     means = np.zeros(len(mesh.vertices))
     degrees = np.zeros(len(mesh.vertices))
@@ -66,43 +75,46 @@ def _mean_edges(mesh: Mesh) -> Array:
 
 
 @kernel
-def new_candidates(
-    mesh: Mesh, pairs: Segments, noise: float, seed: int
-) -> tuple[Annotated[Array, _CANDIDATE], Annotated[Array, _SWEEP]]:
-    """The candidates of pairs that come shortest first, and the state of the sweep. A guide's keep their order.
+def new_candidates(mesh: Mesh, pairs: Segments, noise: float, seed: int) -> tuple[_Candidates, _Sweep]:
+    """The candidates of pairs that come shortest first, and the state of the sweep. A guide's pairs keep their order.
 
     Each length grows by up to `noise` times itself, and by up to twice that for its colour, so that over several seeds
     the colours take turns at having the right of way.
     """
     places = np.empty(len(pairs))
-    firm = np.empty(len(pairs), np.bool_)
+    is_spanning = np.empty(len(pairs), np.bool_)
     parents = identity(len(mesh.vertices))
     joins = 0
     for i in range(len(pairs)):
         places[i] = i if pairs[i]["color"] == GUIDE else pairs[i]["u"]
-        firm[i] = union(parents, pairs[i]["u"], pairs[i]["v"])
-        joins += firm[i]
-    is_dense = len(mesh.vertices) >= tuning.DENSE_TREE * (len(terminals_in(mesh)) - joins)
+        is_spanning[i] = union(parents, pairs[i]["u"], pairs[i]["v"])
+        joins += is_spanning[i]
+    trees = len(terminals_in(mesh)) - joins
+    is_dense = len(mesh.vertices) >= tuning.DENSE_TREE * trees
+    spacings = _mean_edge_lengths(mesh) if is_dense else np.empty(0)
+
     candidates = np.zeros(len(pairs), _CANDIDATE)
     sweep = np.zeros(1, _SWEEP)
-    means = _mean_edges(mesh) if is_dense else places[:0]
     for place, i in enumerate(argsort(places)):
+        u, v = pairs[i]["u"], pairs[i]["v"]
+        color = pairs[i]["color"]
         candidate = candidates[place]
-        pair = pairs[i]
-        u = pair["u"]
-        v = pair["v"]
-        color = pair["color"]
-        candidate["u"], candidate["v"], candidate["color"], candidate["firm"] = u, v, color, firm[i]
-        if color != GUIDE:
-            error = (scramble(seed, i) + 2 * scramble(seed, -1 - color)) / 2**31 if noise else 0.0
-            cost = distance(mesh.vertices[u], mesh.vertices[v]) * (1 + noise * error)
-            candidate["key"] = cost if firm[i] else cost * tuning.SWEEP_RISE
-            candidate["early"] = is_dense and firm[i] and cost > tuning.LONG_EDGE * min(means[u], means[v])
-            sweep[0]["early"] |= candidate["early"]
+        candidate["u"], candidate["v"] = u, v
+        candidate["color"] = color
+        candidate["is_spanning"] = is_spanning[i]
+        if color == GUIDE:
+            continue
+        error = (scramble(seed, i) + 2 * scramble(seed, -1 - color)) / 2**31 if noise else 0.0
+        cost = distance(mesh.vertices[u], mesh.vertices[v]) * (1 + noise * error)
+        candidate["key"] = cost if is_spanning[i] else cost * tuning.SWEEP_GROWTH
+        if is_dense and is_spanning[i] and cost > tuning.LONG_EDGE * min(spacings[u], spacings[v]):
+            candidate["is_early"] = True
+            sweep[0]["is_early"] = True
+
     sweep[0]["size"] = len(pairs)
-    sweep[0]["least"] = math.inf
+    sweep[0]["min_kept_key"] = math.inf
     sweep[0]["joins"] = joins
-    sweep[0]["lost"] = 20_000 + len(mesh.vertices) / 16 if is_dense else math.inf
+    sweep[0]["max_search_work"] = 20_000 + len(mesh.vertices) / 16 if is_dense else math.inf
     return candidates, sweep
 
 
@@ -114,7 +126,8 @@ def _join_directly(layout: Layout, parts: Parts, u: int, v: int, color: int) -> 
         gap = anticlockwise(layout, gap)
         if gap == first:
             return False
-    gap = gap if may_enter(layout, gap, color) else layout.darts[gap]["twin"]
+    if not may_enter(layout, gap, color):
+        gap = layout.darts[gap]["twin"]
     if not may_enter(layout, gap, color):
         return False
     path = new_path(layout, color)
@@ -125,7 +138,7 @@ def _join_directly(layout: Layout, parts: Parts, u: int, v: int, color: int) -> 
 
 
 @inner
-def _search(layout: Layout, router: Router, parts: Parts, u: int, v: int, color: int, budget: float) -> bool:
+def _find_route_near(layout: Layout, router: Router, parts: Parts, u: int, v: int, color: int, budget: float) -> bool:
     """Find a route from near u towards v. For the guide, it is from u itself to v itself."""
     if color != GUIDE:
         start_query(router, color, part_of(parts, u), budget, layout.nodes[v])
@@ -133,25 +146,27 @@ def _search(layout: Layout, router: Router, parts: Parts, u: int, v: int, color:
         add_star(layout, router, u)
         add_site(layout, router, parts, router.query[0]["site"], False)
         return find_route(layout, router, parts)
-    own, layout.nodes[v]["color"] = layout.nodes[v]["color"], GUIDE + 1  # so that nothing else counts as an ending
+
+    # For this one search v gets a colour of its own, so that the route can end nowhere else.
+    own_color = layout.nodes[v]["color"]
+    layout.nodes[v]["color"] = GUIDE + 1
     start_query(router, GUIDE + 1, part_of(parts, u), math.inf, layout.nodes[v])
     add_terminal_source(layout, router, u)
     found = find_route(layout, router, parts)
-    layout.nodes[v]["color"] = own
+    layout.nodes[v]["color"] = own_color
     return found
 
 
 @inner
 def _join_pair(layout: Layout, router: Router, parts: Parts, candidate: Record) -> bool:
     """Try to join a pair, by way of any other parts of its colour. False if it is too dear, or room has run out."""
-    u = candidate["u"]
-    v = candidate["v"]
+    u, v = candidate["u"], candidate["v"]
     color = candidate["color"]
     while part_of(parts, u) != part_of(parts, v):
-        layout.totals[0]["work"] += 10
+        layout.totals[0]["work"] += _JOIN_WORK
         if has_room(layout, 0) and _join_directly(layout, parts, u, v, color):
             break
-        if not _search(layout, router, parts, u, v, color, tuning.PATIENCE * candidate["key"]):
+        if not _find_route_near(layout, router, parts, u, v, color, tuning.MAX_ROUTE_STRETCH * candidate["key"]):
             return False
         if not lay_route(layout, router, parts, color, tuning.START_TOLERANCE):
             return False
@@ -167,11 +182,12 @@ def _join_smaller_part(layout: Layout, router: Router, parts: Parts, candidate: 
     """
     first = part_of(parts, candidate["u"])
     second = part_of(parts, candidate["v"])
-    balance = 0
+    excess = 0  # of the first part's terminals over the second's
     count = layout.totals[0]["vertices"]
     for terminal in range(count):
-        balance += (part_of(parts, terminal) == first) - (part_of(parts, terminal) == second)
-    part = first if balance < 0 else second
+        excess += (part_of(parts, terminal) == first) - (part_of(parts, terminal) == second)
+    part = first if excess < 0 else second
+
     start_query(router, candidate["color"], part, math.inf, layout.nodes[part])
     head_nowhere(router.query[0])
     for terminal in range(count):
@@ -184,16 +200,41 @@ def _join_smaller_part(layout: Layout, router: Router, parts: Parts, candidate: 
     return found
 
 
+@inner
+def _try_candidate(layout: Layout, router: Router, parts: Parts, candidate: Record, max_search_work: float) -> bool:
+    """Try to join a candidate's pair, and return whether it is joined.
+
+    A search that fails for another reason than its cost has got lost, and is made from the whole smaller part instead.
+    If that finds no route either, the layout notes the terminal as shut in.
+    """
+    query = router.query[0]
+    work_before = layout.totals[0]["work"]
+    if _join_pair(layout, router, parts, candidate):
+        return True
+    is_lost = not query["pruned"] or layout.totals[0]["work"] - work_before > max_search_work
+    if is_lost and not query["full"]:
+        found = candidate["color"] != GUIDE and _join_smaller_part(layout, router, parts, candidate)
+        layout.totals[0]["shut_in"] = 0 if found or query["full"] else candidate["u"] + 1
+    return False
+
+
+@inner
+def _start_next_sweep(sweep: Record) -> None:
+    sweep["max_key"] = sweep["min_kept_key"] * tuning.SWEEP_GROWTH
+    if sweep["min_kept_key"] == math.inf:  # no early candidate is left
+        sweep["max_key"] = 0.0
+        sweep["is_early"] = False
+    sweep["min_kept_key"] = math.inf
+    sweep["size"] = sweep["kept"]
+    sweep["read"] = 0
+    sweep["kept"] = 0
+
+
 @kernel
-def grow(
-    arrays: Layout,
-    router_arrays: Router,
-    part_arrays: Parts,
-    candidates: Annotated[Array, _CANDIDATE],
-    sweeps: Annotated[Array, _SWEEP],
-    work: int,
+def join_candidates(
+    arrays: Layout, router_arrays: Router, part_arrays: Parts, candidates: _Candidates, sweeps: _Sweep, work: int
 ) -> int:
-    """Go on until no candidate is left, `work` is done, room runs out or a part is shut in. Returns how many.
+    """Sweep until no candidate is left, `work` is done, room runs out or a part is shut in. Returns how many are left.
 
     Pairs of the colour GUIDE are joined at any cost, and without junctions.
     """
@@ -202,36 +243,31 @@ def grow(
     parts = borrow(part_arrays)
     sweep = sweeps[0]
     query = router.query[0]
-    end = layout.totals[0]["work"] + work
     query["toll"] = math.inf
     query["noise"] = 0.0
     query["thorough"] = True
     query["full"] = False
+
+    end = layout.totals[0]["work"] + work
     while sweep["size"] > 0 and layout.totals[0]["work"] < end:
         candidate = candidates[sweep["read"]]
+        is_due = candidate["is_early"] == sweep["is_early"]
         stays = True
-        before = layout.totals[0]["work"]
-        is_due = candidate["early"] == sweep["early"]
-        if is_due and candidate["key"] <= sweep["cost"]:
-            stays = not _join_pair(layout, router, parts, candidate)
-            is_lost = not query["pruned"] or layout.totals[0]["work"] - before > sweep["lost"]
-            if stays and not query["full"] and is_lost:
-                found = candidate["color"] != GUIDE and _join_smaller_part(layout, router, parts, candidate)
-                layout.totals[0]["shut_in"] = 0 if found or query["full"] else candidate["u"] + 1
-            if stays and (query["full"] or layout.totals[0]["shut_in"]):
+        if is_due and candidate["key"] <= sweep["max_key"]:
+            if _try_candidate(layout, router, parts, candidate, sweep["max_search_work"]):
+                stays = False
+            elif query["full"] or layout.totals[0]["shut_in"]:
                 break
-            stays = stays and (candidate["firm"] or uniform(router.rng) < tuning.KEPT)
-            candidate["key"] *= tuning.DELAY
+            else:
+                stays = candidate["is_spanning"] or uniform(router.rng) < tuning.RETRY_CHANCE
+                candidate["key"] *= tuning.KEY_GROWTH
+
         if stays:
-            sweep["least"] = min(sweep["least"], candidate["key"] if is_due else math.inf)
+            if is_due:
+                sweep["min_kept_key"] = min(sweep["min_kept_key"], candidate["key"])
             candidates[sweep["kept"]] = candidate
-        sweep["kept"], sweep["read"] = sweep["kept"] + stays, sweep["read"] + 1
+            sweep["kept"] += 1
+        sweep["read"] += 1
         if sweep["read"] == sweep["size"]:
-            sweep["cost"], sweep["size"] = sweep["least"] * tuning.SWEEP_RISE, sweep["kept"]
-            if sweep["least"] == math.inf:
-                sweep["cost"] = 0.0
-                sweep["early"] = False
-            sweep["least"] = math.inf
-            sweep["read"] = 0
-            sweep["kept"] = 0
+            _start_next_sweep(sweep)
     return sweep["size"] - sweep["read"] + sweep["kept"]

@@ -30,13 +30,17 @@ def _contacts(mesh: Mesh, colors: int) -> Array:
 
 @inner
 def _swap(contacts: Array, order: Array, pulls: Array, place: int) -> float:
-    """Swap two neighbouring lanes, and return the change in cost. A pull is contact leftwards less rightwards."""
+    """Swap two neighbouring lanes, and return the change in cost.
+
+    A colour's pull is its contact with the lanes on its left, less that with the lanes on its right.
+    """
     a, b = order[place], order[place + 1]
     between = 2 * contacts[a * len(order) + b]
     change = pulls[a] - pulls[b] + between
     order[place] = b
     order[place + 1] = a
-    pulls[a], pulls[b] = pulls[a] + between, pulls[b] - between
+    pulls[a] += between
+    pulls[b] -= between
     return change
 
 
@@ -65,19 +69,24 @@ def lane_order(mesh: Mesh, seed: int) -> Ints:
     rng = new_rng(seed)
     order = identity(colors)
     best = identity(colors)
-    if not 2 < colors <= tuning.MOST_ARRANGED:
+    if not 2 < colors <= tuning.MAX_ORDERED_COLORS:
         return best
+
     contacts = _contacts(mesh, colors)
     pulls = np.zeros(colors)
     cost = 0.0
     least = math.inf
-    for i in range(len(contacts)):
-        pulls[i // colors] += contacts[i] if i % colors < i // colors else -contacts[i]
-    for _ in range(min(1 + tuning.ARRANGING * len(mesh.vertices) // colors**2, 2 * colors)):
-        for _ in range(colors):
+    for a in range(colors):
+        for b in range(colors):
+            contact = contacts[a * colors + b]
+            pulls[a] += contact if b < a else -contact
+
+    restarts = min(1 + tuning.ORDERING_RESTARTS * len(mesh.vertices) // colors**2, 2 * colors)
+    for _ in range(restarts):
+        for _ in range(colors):  # shuffle, by moving random colours to the front
             for place in range(below(rng, colors - 1), -1, -1):
                 cost += _swap(contacts, order, pulls, place)
-        for _ in range(tuning.SIFTS * colors):
+        for _ in range(tuning.SIFTS_PER_COLOR * colors):
             cost += _sift(contacts, order, pulls, below(rng, colors))
         if cost < least:
             least = cost

@@ -19,7 +19,9 @@ from cesf_nb.monitor import Monitor
 from cesf_nb.search import tuning
 from cesf_nb.search.starts.guides import GUIDE, ranks_in
 
-_DARTS_TO_PASS = 2, 7  # the least that a lane takes for each terminal along it: in the best order, and in any
+# The fewest darts that a lane takes for each terminal that it passes: with the lanes in their best order, and in any.
+_MIN_DARTS_ORDERED = 2
+_MIN_DARTS_UNORDERED = 7
 
 
 @inner
@@ -27,16 +29,16 @@ def _guide_link(layout: Layout, terminal: int, ranks: Array, forwards: bool) -> 
     """The link by which the guide leaves a terminal, forwards or backwards, or -1."""
     dart = first = layout.nodes[terminal]["dart"]
     while True:
-        if is_link(layout, dart) and layout.paths[path_of(layout, dart)]["color"] == GUIDE:  # noqa: SIM102
-            if (ranks[far_end(layout, dart)] > ranks[terminal]) == forwards:
-                return dart
+        is_guide = is_link(layout, dart) and layout.paths[path_of(layout, dart)]["color"] == GUIDE
+        if is_guide and (ranks[far_end(layout, dart)] > ranks[terminal]) == forwards:
+            return dart
         dart = anticlockwise(layout, dart)
         if dart == first:
             return -1
 
 
 @inner
-def _hug(layout: Layout, link: int, goal: int) -> bool:
+def _lay_beside_guide(layout: Layout, link: int, goal: int) -> bool:
     """Lay a path on the left of the guide, from the start of `link` to the terminal `goal`. False if out of room."""
     path = new_path(layout, layout.nodes[goal]["color"])
     tip = link
@@ -49,7 +51,8 @@ def _hug(layout: Layout, link: int, goal: int) -> bool:
             dart = layout.darts[dart]["next"]
             continue
         link = connect(layout, tip, dart if arrived else split(layout, dart, PASS), path)
-        first = link if first < 0 else first
+        if first < 0:
+            first = link
         if arrived:
             claim(layout, first, path)
             tighten(layout, path)
@@ -68,6 +71,7 @@ def _lift_guide(layout: Layout, terminal: int, ranks: Array) -> bool:
         if max(back, ahead) >= 0:
             remove_path(layout, path_of(layout, max(back, ahead)))
         return True
+
     dart = back
     gaps = 0
     while dart != ahead:
@@ -75,6 +79,8 @@ def _lift_guide(layout: Layout, terminal: int, ranks: Array) -> bool:
         gaps += 1
     if not has_room(layout, gaps):
         return False
+
+    # The guide gets a junction beside the terminal, and lets go of the terminal.
     junction = sprout(layout, back, ahead)
     remove_path(layout, path_of(layout, back))
     path = fuse_paths(layout, junction)
@@ -91,7 +97,7 @@ def _lay_lane(arrays: Layout, members: Ints, ranks: Ints) -> bool:
     """
     layout = borrow(arrays)
     for i in range(1, len(members)):
-        if not _hug(layout, _guide_link(layout, members[i - 1], ranks, True), members[i]):
+        if not _lay_beside_guide(layout, _guide_link(layout, members[i - 1], ranks, True), members[i]):
             return False
     for i in range(len(members)):  # noqa: SIM110 (numba has no generator expressions)
         if not _lift_guide(layout, members[i], ranks):
@@ -100,8 +106,8 @@ def _lay_lane(arrays: Layout, members: Ints, ranks: Ints) -> bool:
 
 
 @kernel
-def _along(layout: Layout, order: Ints) -> tuple[Ints, Ints, Ints]:
-    """Each terminal's rank in an order, and the terminals by colour and rank."""
+def _members_along(layout: Layout, order: Ints) -> tuple[Ints, Ints, Ints]:
+    """Each terminal's rank in an order, and the terminals grouped by colour in that order, as by `group_by_color`."""
     points = np.empty(len(order), NODE)
     for i in range(len(order)):
         points[i]["color"] = layout.nodes[order[i]]["color"]
@@ -117,18 +123,23 @@ def lay_lanes(guide: Layout, order: Ints, colors: Ints, monitor: Monitor | None)
 
     The guide joins the terminals in their `order` by paths of the colour GUIDE. `colors` is the order of the lanes.
     """
-    (ranks, starts, members) = _along(guide, order)
+    ranks, starts, members = _members_along(guide, order)
     passed = 0
     for color in colors:
         passed += int(ranks[members[starts[color + 1] - 1]]) - int(ranks[members[starts[color]]])
-    if _DARTS_TO_PASS[int(len(colors) > tuning.MOST_ARRANGED)] * passed > tuning.MAX_DARTS:
+    min_darts = _MIN_DARTS_ORDERED if len(colors) <= tuning.MAX_ORDERED_COLORS else _MIN_DARTS_UNORDERED
+    if min_darts * passed > tuning.MAX_DARTS:
         return guide, False
-    layout, lane = guide, 2 * guide.pools[DARTS]["used"]  # no lane and its lifts take more
+
+    layout = guide
+    darts_per_lane = 2 * guide.pools[DARTS]["used"]  # no lane and its lifts take more
     for done, color in enumerate(colors):
-        if layout.pools[DARTS]["used"] + lane > len(layout.darts):
-            layout = copy_layout(layout, layout.pools[DARTS]["used"] + lane)
-        is_wanted = True if monitor is None else monitor.start_progress(done / len(starts))
-        if layout.pools[DARTS]["used"] > tuning.MAX_DARTS or not is_wanted:
+        used = layout.pools[DARTS]["used"]
+        if used + darts_per_lane > len(layout.darts):
+            layout = copy_layout(layout, used + darts_per_lane)
+        if monitor is not None and not monitor.start_progress(done / len(starts)):
+            return layout, False
+        if used > tuning.MAX_DARTS:
             return layout, False
         if not _lay_lane(layout, members[starts[color] : starts[color + 1]], ranks):
             if monitor is not None:
