@@ -6,12 +6,12 @@ import numpy as np
 
 import cesf_nb as cesf
 from bench.measuring import timed
-from cesf_nb.bounds.tight import tight_bound
-from cesf_nb.bounds.trees import separate_trees
+from cesf_nb.bounds.steiner_trees import separate_trees
+from cesf_nb.bounds.tight_bound import tight_bound
 from cesf_nb.geometry.plane import forest_length
-from cesf_nb.inputs.normalizing import prepare
+from cesf_nb.inputs.normalizing import normalize_rows
 from cesf_nb.search.bound_stage import cheap_bound
-from cesf_nb.testing.shapes import instance
+from cesf_nb.testing.point_sets import instance
 
 ONE_COLOR = [
     ("uniform", 1000),
@@ -32,7 +32,7 @@ MIXED = [
 
 
 def terminals_of(shape: str, count: int, colors: int) -> np.ndarray:
-    return prepare(cesf.make_terminals(*instance(shape, count, colors))).terminals
+    return normalize_rows(cesf.make_terminals(*instance(shape, count, colors))).terminals
 
 
 def one_color() -> None:

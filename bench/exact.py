@@ -12,14 +12,14 @@ import numpy as np
 
 import cesf_nb as cesf
 from bench.measuring import table
-from cesf_nb.bounds.exact.proof import OUTCOMES, Aim, prove
-from cesf_nb.bounds.exact.space import ALL_RULES
+from cesf_nb.bounds.exact.exact_solver import OUTCOMES, ExactGoal, solve_exactly
+from cesf_nb.bounds.exact.exact_workspace import ALL_RULES
 from cesf_nb.geometry.plane import forest_length
-from cesf_nb.geometry.sweep import contacts
-from cesf_nb.inputs.normalizing import prepare
+from cesf_nb.geometry.sweep import find_contacts
+from cesf_nb.inputs.normalizing import normalize_rows
 from cesf_nb.layout.answer import SOLVED
 from cesf_nb.search.driver import search_open_plane
-from cesf_nb.testing.shapes import SHAPES, instance
+from cesf_nb.testing.point_sets import SHAPES, instance
 
 TARGETS = (10, 2, 1e-4), (12, 3, 1e-3), (20, 2, 1e-2)
 REACH = [("uniform", count, 2) for count in (10, 20, 24, 28, 50)]
@@ -65,16 +65,16 @@ def reach(inputs: int = 10) -> None:
 
 def _checked(shape: str, count: int, colors: int, seed: int) -> tuple[str, bool]:
     """How the exact solver ends when it is asked for the optimum, and whether any bound exceeds any valid forest."""
-    terminals = prepare(cesf.make_terminals(*instance(shape, count, colors, seed))).terminals
+    terminals = normalize_rows(cesf.make_terminals(*instance(shape, count, colors, seed))).terminals
     answers = [search_open_plane(terminals, 0.0, EFFORT, run, None) for run in range(SEEDS)]
     answers.append(
         search_open_plane(terminals, OPTIMAL, 0.05, SEEDS, None)
     )  # a weak search, and the exact solver after it
     forests = [answer[:2] for answer in answers if answer.status == SOLVED]
     searched = min(forest_length(*forest) for forest in forests)
-    verdict = prove(terminals, Aim(1.001 * searched, 10**9, ALL_RULES), np.zeros(1, np.int32))
+    verdict = solve_exactly(terminals, ExactGoal(1.001 * searched, 10**9, ALL_RULES), np.zeros(1, np.int32))
     forests += [(verdict.nodes, verdict.segments)] * (len(verdict.segments) > 0)
-    assert not any(len(contacts(*forest)) for forest in forests)
+    assert not any(len(find_contacts(*forest)) for forest in forests)
     is_false = max(verdict.bound, answers[-1].lower_bound) > min(forest_length(*forest) for forest in forests)
     is_met = min(forest_length(*forest) for forest in forests) <= (1 + OPTIMAL) * verdict.bound
     return "optimum proven" if is_met else OUTCOMES[verdict.outcome], is_false

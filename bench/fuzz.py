@@ -16,7 +16,7 @@ import numpy as np
 import cesf_nb as cesf
 from bench.fuzz_terrain import terrain_outcome
 from cesf_nb.testing import assert_valid
-from cesf_nb.testing.shapes import HOSTILE, SHAPES, instance
+from cesf_nb.testing.point_sets import NEARLY_DEGENERATE, SHAPES, instance
 from tests.bounds.brute import upper_bound
 from tests.oracles import spanning_length
 
@@ -84,7 +84,7 @@ def outcome(number: int) -> str:
 def bound_outcome(number: int) -> str:
     rng = np.random.default_rng(number)
     count = rng.integers(3, 8 if rng.random() < 0.5 else 17)
-    shape = rng.choice([*HOSTILE, "near_twins", "twins", "decimals"])
+    shape = rng.choice([*NEARLY_DEGENERATE, "near_twins", "twins", "decimals"])
     points, labels = instance(shape, count, rng.choice([1, 1, 2, 3]), number)
     points **= rng.choice([1, 3, 7]) if shape == "magnitudes" else 1
     scale, offset = PLACES[rng.integers(len(PLACES))] if rng.random() < 0.3 else (1, 0)

@@ -5,7 +5,7 @@ from scipy.spatial import Delaunay
 
 import cesf_nb as cesf
 from bench.measuring import Case, spanning_sum, table, timed
-from cesf_nb.testing.shapes import instance
+from cesf_nb.testing.point_sets import instance
 
 
 def overlapping(count: int, colors: int, seed: int = 0) -> Case:

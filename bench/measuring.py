@@ -14,7 +14,7 @@ from scipy.sparse import coo_matrix, csgraph
 from scipy.spatial import Delaunay, QhullError
 
 import cesf_nb as cesf
-from cesf_nb.testing.shapes import instance
+from cesf_nb.testing.point_sets import instance
 
 Case = tuple[np.ndarray, np.ndarray]
 

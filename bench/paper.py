@@ -10,7 +10,7 @@ import numpy as np
 
 import cesf_nb as cesf
 from bench.measuring import Case, table, timed
-from cesf_nb.testing.shapes import instance
+from cesf_nb.testing.point_sets import instance
 
 CHOICES: dict[str, dict[str, Any]] = {
     "auto": {},

@@ -18,8 +18,8 @@ from scipy.spatial import Delaunay, KDTree
 
 import cesf_nb as cesf
 from bench.measuring import table
-from cesf_nb.terrain.shapes import corners_of
-from cesf_nb.testing.shapes import instance
+from cesf_nb.terrain.corners import corners_of
+from cesf_nb.testing.point_sets import instance
 
 CASES = (
     (("uniform", 1000, 3), {}),

@@ -14,11 +14,11 @@ import cesf_nb as cesf
 from bench.measuring import table
 from bench.paper import solved
 from cesf_nb.geometry.plane import forest_length
-from cesf_nb.inputs.normalizing import prepare
-from cesf_nb.paper.ptas.runs import new_log, report_of
-from cesf_nb.paper.ptas.stage import combine_stage
+from cesf_nb.inputs.normalizing import normalize_rows
+from cesf_nb.paper.ptas.recombination import improve_by_recombination
+from cesf_nb.paper.ptas.runs import build_run_report, new_run_log
 from cesf_nb.search.driver import search_open_plane
-from cesf_nb.testing.shapes import instance
+from cesf_nb.testing.point_sets import instance
 
 EPS = 1e-3  # out of reach on mixed colours, so that the stage always runs
 
@@ -43,14 +43,14 @@ def method() -> None:
 
 
 def stage_once(count: int, colors: int, seed: int) -> tuple[float, ...]:
-    terminals = prepare(cesf.make_terminals(*instance("uniform", count, colors, seed))).terminals
+    terminals = normalize_rows(cesf.make_terminals(*instance("uniform", count, colors, seed))).terminals
     begun = time.process_time()
-    logs = new_log(seed)
+    logs = new_run_log(seed)
     searched = search_open_plane(terminals, EPS, 1.0, seed, None)
     between = time.process_time()
-    combined = combine_stage(terminals, searched, EPS, 1.0, logs)
+    combined = improve_by_recombination(terminals, searched, EPS, 1.0, logs)
     extra = (time.process_time() - between) / (between - begun)
-    report = report_of(logs, 0)
+    report = build_run_report(logs, 0)
     before, after = (forest_length(answer.nodes, answer.segments) for answer in (searched, combined))
     better = report.better_runs / max(report.runs, 1)
     return after < before * (1 - 1e-6), 1 - after / before, better, 1 - after / report.shortest_given, extra

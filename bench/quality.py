@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 import cesf_nb as cesf
 from bench.measuring import Case, save, spanning_sum, table, timed
-from cesf_nb.testing.shapes import instance
+from cesf_nb.testing.point_sets import instance
 
 LIMITS = (0.2, 2, 20)
 GENERATED = [

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 import cesf_nb as cesf
 from bench.measuring import cost_of, save, spanning_sum, table, timed
-from cesf_nb.testing.shapes import instance
+from cesf_nb.testing.point_sets import instance
 
 COUNTS = (1000, 10_000, 100_000, 1_000_000)
 COLORS = (1, 2, 3, 5, 10, 30, 100)

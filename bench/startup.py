@@ -11,7 +11,7 @@ import numpy as np
 
 import cesf_nb as cesf
 from bench.measuring import table, timed
-from cesf_nb.testing.shapes import instance
+from cesf_nb.testing.point_sets import instance
 
 FIRST_RELEASE = "6b6c7fa"
 _ROOT = Path(__file__).parents[1]

@@ -8,7 +8,7 @@ import shapely
 
 import cesf_nb as cesf
 from bench.measuring import Case, table, timed
-from cesf_nb.testing.shapes import instance
+from cesf_nb.testing.point_sets import instance
 
 
 def _wavy(radius: float, corners: int) -> Any:

@@ -2,7 +2,7 @@
 
 import cesf_nb as cesf
 from bench.measuring import table, timed
-from cesf_nb.testing.shapes import instance
+from cesf_nb.testing.point_sets import instance
 
 
 def threads() -> None:

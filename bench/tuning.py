@@ -13,7 +13,7 @@ import numpy as np
 import cesf_nb as cesf
 from bench.measuring import table, warm
 from cesf_nb.search import tuning
-from cesf_nb.testing.shapes import instance
+from cesf_nb.testing.point_sets import instance
 
 CASES = [("uniform", 1000, 2), ("uniform", 500, 3), ("uniform", 250, 5), ("clusters", 1000, 10), ("strays", 2000, 10)]
 

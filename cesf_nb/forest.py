@@ -16,20 +16,30 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from cesf_nb import jitted_results
+from cesf_nb.alignment import align_to_keys
 from cesf_nb.argument_types import ForestLike, LabelPlacement, RowValues, Style
 from cesf_nb.checks import check_distance
+from cesf_nb.crs.projections import parse_crs
 from cesf_nb.extras import require
-from cesf_nb.files import exports, jitted_results, saved
-from cesf_nb.files.alignment import aligned
-from cesf_nb.files.outputs import PAGE, PICTURES, check_options, check_style, check_writable, replacing, suffix_of
-from cesf_nb.files.projections import crs_from
-from cesf_nb.files.source import Source, blaming
-from cesf_nb.geometry.records import Array, Labelled, reading_order
+from cesf_nb.files import exports, saved
+from cesf_nb.files.outputs import (
+    PAGE_SUFFIX,
+    PICTURE_SUFFIXES,
+    check_options,
+    check_style,
+    check_writable,
+    output_suffix,
+    write_atomically,
+)
+from cesf_nb.files.source import Source, name_in_errors
+from cesf_nb.forest_data import ForestData, natural_order
+from cesf_nb.geometry.records import Array
 from cesf_nb.geometry.terrain import Terrain
-from cesf_nb.maps.clearance import cleared
-from cesf_nb.maps.scaled import length_of, restored, scaled_forest
-from cesf_nb.terrain.shapes import polygons_of
-from cesf_nb.validity import faults_of
+from cesf_nb.maps.clearance import apply_clearance
+from cesf_nb.maps.scaled_forest import scale_forest, total_length, unscale_forest
+from cesf_nb.terrain.corners import polygons_of
+from cesf_nb.validity import list_faults
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -39,7 +49,7 @@ if TYPE_CHECKING:
     from pyproj import CRS
     from shapely import MultiLineString, MultiPolygon, Point, Polygon
 
-    from cesf_nb.drawing.plot import Artists
+    from cesf_nb.drawing.picture import Artists
 
 
 def _hide_private_fields(cls: type) -> None:
@@ -137,7 +147,7 @@ class Forest:
         if len(self.joined) != self.n_terminals and np.all(self.joined):
             object.__setattr__(self, "joined", np.ones(self.n_terminals, bool))
         if len(self.legend_order) != len(self.labels):
-            object.__setattr__(self, "legend_order", reading_order(self.labels))
+            object.__setattr__(self, "legend_order", natural_order(self.labels))
         if self._row_keys and len(self._row_keys) != self.n_terminals:
             object.__setattr__(self, "_row_keys", None)
 
@@ -187,7 +197,7 @@ class Forest:
         >>> forest.labels, forest.length
         (('oak', 'ash'), 5.0)
         """
-        return cls(**jitted_results.fields_of(result, terminals, labels))
+        return cls(**jitted_results.fields_from_result(result, terminals, labels))
 
     @property
     def ratio(self) -> float:
@@ -204,7 +214,7 @@ class Forest:
     @property
     def crs(self) -> CRS | None:
         """The coordinate reference system of the points, as pyproj holds it, if it is known."""
-        return None if self.crs_wkt is None else crs_from(self.crs_wkt)
+        return None if self.crs_wkt is None else parse_crs(self.crs_wkt)
 
     @property
     def obstacles(self) -> list[Polygon]:
@@ -264,16 +274,16 @@ class Forest:
             return self
 
         trees = self._labelled.only_joined()
-        scaled = scaled_forest(trees.nodes, trees.segments, trees.n_terminals, trees.terrain)
-        moved = cleared(scaled, clearance)
-        nodes, segments = restored(moved, trees.nodes[: trees.n_terminals])
+        scaled = scale_forest(trees.nodes, trees.segments, trees.n_terminals, trees.terrain)
+        moved = apply_clearance(scaled, clearance)
+        nodes, segments = unscale_forest(moved, trees.nodes[: trees.n_terminals])
 
         whole = self._labelled.with_trees(nodes, segments)
         return replace(
             self,
             nodes=whole.nodes,
             segments=whole.segments,
-            length=length_of(whole.nodes, whole.segments),
+            length=total_length(whole.nodes, whole.segments),
             report=self.report | {"clearance": float(clearance)},
         )
 
@@ -310,11 +320,11 @@ class Forest:
         (True, False)
         """
         require("shapely")
-        from cesf_nb.maps.atlas import map_of
+        from cesf_nb.maps.map_builder import build_map
 
         trees = self._labelled.only_joined()
-        scaled = scaled_forest(trees.nodes, trees.segments, trees.n_terminals, trees.terrain)
-        polygons = map_of(scaled, self._clearance_to_add(clearance), radius).polygons
+        scaled = scale_forest(trees.nodes, trees.segments, trees.n_terminals, trees.terrain)
+        polygons = build_map(scaled, self._clearance_to_add(clearance), radius).polygons
         return dict(zip(self.labels, polygons))
 
     def plot(
@@ -378,7 +388,7 @@ class Forest:
         >>> artists = cesf.solve([(0, 0), (3, 4)]).plot(title="A pair")
         >>> artists.trees.set_linewidth(2)
         """
-        from cesf_nb.drawing.plot import plot
+        from cesf_nb.drawing.picture import plot
 
         return plot(
             self._labelled,
@@ -431,8 +441,8 @@ class Forest:
         check_writable(path)
 
         # The contents come first, so that a process that is killed at work leaves no temporary file.
-        contents = self._as_file(suffix_of(path), **options)
-        with replacing(path) as file:
+        contents = self._as_file(output_suffix(path), **options)
+        with write_atomically(path) as file:
             file.write(contents)
 
     def to_shapely(self) -> dict[Hashable, MultiLineString | Point]:
@@ -514,17 +524,17 @@ class Forest:
 
     def _repr_png_(self) -> bytes:
         """Draw the small picture that a notebook shows."""
-        from cesf_nb.drawing.preview import preview
+        from cesf_nb.drawing.preview import render_preview
 
-        return preview(self._labelled)
+        return render_preview(self._labelled)
 
     @property
-    def _labelled(self) -> Labelled:
+    def _labelled(self) -> ForestData:
         """The forest as the plain record that `maps`, `drawing` and `files` take, since they do not know this class."""
         titles: tuple[Hashable, ...] = ()
         if self._titles:
             titles = tuple(self._titles.get(str(label), label) for label in self.labels)
-        return Labelled(
+        return ForestData(
             self.nodes,
             self.segments,
             self.labels,
@@ -545,29 +555,29 @@ class Forest:
 
     def _as_file(self, suffix: str, clearance: float | None = None, **options: Any) -> bytes:
         """Return the contents of a file with this extension."""
-        if suffix in PICTURES:
-            from cesf_nb.drawing.plot import render
+        if suffix in PICTURE_SUFFIXES:
+            from cesf_nb.drawing.picture import render_picture
 
             image_format = suffix.removeprefix(".")
-            return render(self._labelled, image_format, clearance=self._clearance_to_add(clearance), **options)
+            return render_picture(self._labelled, image_format, clearance=self._clearance_to_add(clearance), **options)
 
-        if suffix == PAGE:
-            from cesf_nb.drawing.page import page
+        if suffix == PAGE_SUFFIX:
+            from cesf_nb.drawing.page import render_page
 
             options["hover"] = self._align_hover(options.get("hover"))
-            return page(self._labelled, clearance=self._clearance_to_add(clearance), **options)
+            return render_page(self._labelled, clearance=self._clearance_to_add(clearance), **options)
 
         if suffix == ".json":
             return saved.dumps(self._labelled, vars(self))
 
         if suffix == ".geojson" and options.get("style") == "map":
             regions = self.regions(radius=options.get("radius"), clearance=clearance)
-            return exports.as_json(exports.region_features(self._labelled, regions, self.crs_wkt))
+            return exports.geojson_bytes(exports.region_features(self._labelled, regions, self.crs_wkt))
 
         trees = self.with_clearance(clearance or 0)
         if suffix == ".csv":
             return exports.segments_csv(trees._labelled)
-        return exports.as_json(trees.__geo_interface__)
+        return exports.geojson_bytes(trees.__geo_interface__)
 
     def _align_hover(self, hover: RowValues | None) -> RowValues | None:
         """Put the texts of a dict or a Series in the order of the rows, by the input's nodes or index if it had any."""
@@ -576,7 +586,7 @@ class Forest:
 
         keys = self._row_keys or range(self.n_terminals)
         notes: list[str] = []
-        texts = aligned(hover, keys, "hover", "row", notes, as_text=True)
+        texts = align_to_keys(hover, keys, "hover", "row", notes, as_text=True)
         for note in notes:
             warnings.warn(note, stacklevel=4)  # That is the caller of `save`.
         return texts
@@ -612,12 +622,12 @@ def load(path: Source) -> Forest:
     5.0
     """
     forest = load_unverified(path)
-    with blaming(path):
-        if messages := faults_of(forest):
+    with name_in_errors(path):
+        if messages := list_faults(forest):
             raise ValueError(f"the saved forest is damaged: {messages[0]}")
     return forest
 
 
 def load_unverified(path: Source) -> Forest:
     """Read a saved forest whose structure is sound, without checking its geometry."""
-    return Forest(**saved.fields_in(path))
+    return Forest(**saved.load_fields(path))

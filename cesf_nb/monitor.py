@@ -9,7 +9,7 @@ from typing import Any, Protocol, TypeVar
 
 from cesf_nb.geometry.records import Array
 from cesf_nb.jit import driver
-from cesf_nb.layout.layout import Layout
+from cesf_nb.layout.planar_map import Layout
 
 Outcome = TypeVar("Outcome")
 Best = TypeVar("Best", contravariant=True)

@@ -6,12 +6,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cesf_nb.argument_types import ForestLike
-from cesf_nb.geometry.forest_faults import describe, faults
+from cesf_nb.forest_data import ForestData
+from cesf_nb.geometry.forest_faults import describe_fault, find_faults
 from cesf_nb.geometry.plane import forest_length
-from cesf_nb.geometry.records import NODE, SEGMENT, Array, Labelled, Nodes, Segments
+from cesf_nb.geometry.records import NODE, SEGMENT, Array, Nodes, Segments
 from cesf_nb.geometry.terrain import Terrain
-from cesf_nb.jit import InputError, entry, jitted_as, wants
-from cesf_nb.terrain.intrusions import trespasses
+from cesf_nb.jit import InputError, describe_arguments, entry, jitted_as
+from cesf_nb.terrain.intrusions import describe_intrusions
 
 _MAX_FAULTS_SHOWN = 10
 _LENGTH_TOLERANCE = 1e-9
@@ -44,8 +45,8 @@ def _tree_faults(nodes: Array, segments: Array, terrain: Terrain, node_numbers: 
 
     With `node_numbers`, node i is called `node_numbers[i]`.
     """
-    messages = [describe(fault, node_numbers) for fault in faults(nodes, segments)]
-    return messages or trespasses(nodes, segments, terrain, node_numbers)
+    messages = [describe_fault(fault, node_numbers) for fault in find_faults(nodes, segments)]
+    return messages or describe_intrusions(nodes, segments, terrain, node_numbers)
 
 
 def _unjoined_row_faults(nodes: Array, segments: Array, joined: Array) -> list[str]:
@@ -77,7 +78,7 @@ def _joined_tree_faults(nodes: Array, segments: Array, joined: Array, terrain: T
     if len(missing):
         return [f"segment {end % len(segments)} ends at node {ends[end]}, which does not exist" for end in missing]
 
-    trees = Labelled(nodes, segments, (), len(joined), joined, (), terrain).only_joined()
+    trees = ForestData(nodes, segments, (), len(joined), joined, (), terrain).only_joined()
     original_numbers = np.concatenate([np.flatnonzero(joined), np.arange(len(joined), len(nodes))])
     return _tree_faults(trees.nodes, trees.segments, trees.terrain, original_numbers)
 
@@ -92,7 +93,7 @@ def _figure_faults(forest: ForestLike, length: float) -> list[str]:
     return []
 
 
-def faults_of(forest: Any, terrain: Terrain | None = None) -> list[str]:
+def list_faults(forest: Any, terrain: Terrain | None = None) -> list[str]:
     """List what is wrong with the geometry of a forest, or else with its figures. A valid forest has no faults.
 
     A given `terrain` takes the place of the forest's own. A jitted result has no terrain and no unjoined rows.
@@ -121,11 +122,11 @@ class _Trees(NamedTuple):
     segments: Segments
 
 
-@wants(forest="the result of a solver such as solve_2cesf")
+@describe_arguments(forest="the result of a solver such as solve_2cesf")
 @entry
 def _verify(forest: _Trees) -> bool:
     """What jitted code calls in place of `verify`."""
-    found = faults(forest.nodes, forest.segments)
+    found = find_faults(forest.nodes, forest.segments)
     if len(found):
         raise InputError("invalid forest, at the segments or nodes {}, {}", found[0]["a"], found[0]["b"])
     return True
@@ -168,7 +169,7 @@ def verify(forest: ForestLike) -> bool:
     Traceback (most recent call last):
     ValueError: invalid forest: nodes 0 and 1 have the same color but are not joined
     """
-    messages = faults_of(forest)
+    messages = list_faults(forest)
     if not messages:
         return True
 

@@ -7,9 +7,9 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 import cesf_nb as cesf
-from cesf_nb.bounds.trees import separate_trees
+from cesf_nb.bounds.steiner_trees import separate_trees
 from cesf_nb.paper.hilbert_curve import low_stretch_curve
-from cesf_nb.testing.shapes import instance
+from cesf_nb.testing.point_sets import instance
 from plots.compact import save_compact
 
 Case = tuple[np.ndarray, np.ndarray]

@@ -22,7 +22,7 @@ from cesf_nb.paper.ptas.forest_list import ForestList, add_forest, forest_at, no
 from cesf_nb.paper.ptas.portals import PORTAL_OFFSET
 from cesf_nb.paper.ptas.quadtree import shifted_quadtree
 from cesf_nb.search.starts.greedy import greedy_forest
-from cesf_nb.testing.shapes import instance
+from cesf_nb.testing.point_sets import instance
 from plots.compact import save_compact
 
 GRID = 1024

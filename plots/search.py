@@ -13,14 +13,14 @@ from cesf_nb.drawing.palette import DEFAULT_COLORS
 from cesf_nb.geometry.delaunay import triangulate
 from cesf_nb.geometry.plane import forest_length
 from cesf_nb.geometry.records import Array
-from cesf_nb.layout.layout import PATHS, Layout, length_of, with_room
+from cesf_nb.layout.planar_map import PATH_POOL, Layout, copy_with_room, length_of
 from cesf_nb.search.annealing import MOVES
 from cesf_nb.search.cooling import run_annealing
 from cesf_nb.search.phases import tighten_and_embed
 from cesf_nb.search.starts.guide_selection import lanes_along
 from cesf_nb.search.starts.guides import anneal_guide
 from cesf_nb.search.starts.lane_order import lane_order
-from cesf_nb.testing.shapes import instance
+from cesf_nb.testing.point_sets import instance
 from plots.compact import save_compact
 from tests.oracles import coordinates, records
 from tests.search.helpers import Mover, greedy_layout
@@ -60,7 +60,7 @@ def draw(ax: Axes, layout: Layout, title: str, clearance: float = 0.02) -> Array
 
 def others_length(layout: Layout, terminal: int) -> float:
     """Of the trees that do not hold a terminal."""
-    paths = layout.paths[: layout.pools["size"][PATHS]]
+    paths = layout.paths[: layout.pools["size"][PATH_POOL]]
     return paths["length"][(paths["color"] >= 0) & (paths["color"] != layout.nodes["color"][terminal])].sum()
 
 
@@ -68,7 +68,7 @@ def first_gain(kind: int, count: int, colors: int, least: float) -> tuple[Layout
     """A greedy forest, and a mover that has just shortened it by one move at the terminal returned."""
     for seed in itertools.count():
         before = greedy_layout(*instance("uniform", count, colors, seed))
-        mover = Mover(with_room(before), 0.0, seed)
+        mover = Mover(copy_with_room(before), 0.0, seed)
         for terminal in range(count):
             is_shorter = mover.propose(kind, terminal) and length_of(mover.layout) < length_of(before) - least
             pushed = others_length(mover.layout, terminal) - others_length(before, terminal)

@@ -3,7 +3,7 @@
 import numpy as np
 from hypothesis import strategies as st
 
-from cesf_nb.testing.shapes import SHAPES
+from cesf_nb.testing.point_sets import SHAPES
 from cesf_nb.testing.strategies import shaped_cases
 
 ROOMY = tuple(shape for shape in SHAPES if shape != "near_twins")

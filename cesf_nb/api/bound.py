@@ -4,12 +4,13 @@ import math
 from typing import Self
 
 from cesf_nb.argument_types import Points, RowValues
-from cesf_nb.bounds.tight import TightBound, tight_bound
+from cesf_nb.bounds.tight_bound import TightBound, tight_bound
 from cesf_nb.control.background import BackgroundTask
 from cesf_nb.control.controller import Controller
 from cesf_nb.geometry.records import Array
-from cesf_nb.inputs.normalizing import restored_bound
-from cesf_nb.inputs.terminals import labelled_rows, separated
+from cesf_nb.inputs.coincident import separate_and_normalize
+from cesf_nb.inputs.normalizing import restore_bound
+from cesf_nb.inputs.terminals import make_node_rows
 from cesf_nb.layout.answer import SOLVED, Answer
 from cesf_nb.search import tuning
 from cesf_nb.search.bound_stage import cheap_bound, has_time, report_bound
@@ -48,10 +49,10 @@ def lower_bound(points: "Points", colors: "RowValues | None" = None) -> float:
     >>> round(cesf.lower_bound([(-1, 0), (1, 0), (0, -1), (0, 1)], ["red", "red", "blue", "blue"]), 4)
     4.8284
     """
-    problem = separated(labelled_rows(points, colors)[0], "move")
+    problem = separate_and_normalize(make_node_rows(points, colors)[0], "move")
     with BackgroundTask(tight_bound, problem.terminals, math.inf) as task:
         tight = task.finish(should_stop=lambda: False)
-    bound = restored_bound(problem, max(cheap_bound(problem.terminals), tight.total), len(problem.terminals))
+    bound = restore_bound(problem, max(cheap_bound(problem.terminals), tight.total), len(problem.terminals))
     if bound == math.inf:
         raise ValueError("the coordinates are so large that the bound overflows float64; scale them down")
     return bound

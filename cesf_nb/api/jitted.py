@@ -4,6 +4,8 @@ They are nopython throughout, serial, and free of the GIL. An entry is compiled 
 that it meets, so it only converts its arguments and leaves the work to kernels.
 """
 
+from __future__ import annotations
+
 import math
 from typing import Any
 
@@ -12,11 +14,11 @@ import numpy as np
 from cesf_nb.api.results import ReportedResult, Result, add_report, build_result
 from cesf_nb.geometry.records import NODE, Array, Nodes
 from cesf_nb.geometry.terrain import WALL, Walls
-from cesf_nb.inputs.normalizing import Problem, prepare, scaled_walls
-from cesf_nb.jit import InputError, driver, entry, kernel, wants
+from cesf_nb.inputs.normalizing import Problem, normalize_rows, normalize_walls
+from cesf_nb.jit import InputError, describe_arguments, driver, entry, kernel
 from cesf_nb.layout.answer import Answer
-from cesf_nb.paper.ptas.runs import new_log
-from cesf_nb.paper.ptas.stage import combine_stage
+from cesf_nb.paper.ptas.recombination import improve_by_recombination
+from cesf_nb.paper.ptas.runs import new_run_log
 from cesf_nb.search.driver import search
 
 ALL_COLORS = 2**31
@@ -25,7 +27,7 @@ ALL_COLORS = 2**31
 _NO_OBSTACLES: Any = None
 """The default of `obstacles`. An entry's annotation must name one numba type, so it cannot say `Walls | None`."""
 
-explain_solver_arguments = wants(
+explain_solver_arguments = describe_arguments(
     arrays="the result of make_terminals(points, colors)",
     eps="a number above 0, such as 0.1 for a forest within 10% of the shortest",
     obstacles="the result of make_obstacles(polygons), called outside jitted code",
@@ -77,7 +79,7 @@ def _check_and_prepare(rows: Nodes, eps: float, max_colors: int) -> Problem:
         if rows[i]["color"] < 0:
             raise InputError("the color is negative or too large in row {}; let make_terminals number the colors", i)
 
-    problem = prepare(rows)
+    problem = normalize_rows(rows)
     if len(problem.colors) > max_colors:
         raise InputError(
             "too many colors: this solver takes {}, and there are {}; use solve_kcesf", max_colors, len(problem.colors)
@@ -113,7 +115,7 @@ def _check_and_search(
 ) -> tuple[Nodes, Problem, Answer]:
     """Return the caller's rows, their problem, and the search's answer to it."""
     rows, problem = check_arguments(arrays, eps, max_colors)
-    walls = scaled_walls(problem, _copy_walls(obstacles))
+    walls = normalize_walls(problem, _copy_walls(obstacles))
     answer = search(problem.terminals, walls, eps, check_effort(effort), seed, None)
     return rows, problem, answer
 
@@ -125,9 +127,9 @@ def _search_and_combine(
     """Search, and then let the dynamic program improve the forest. That program knows no obstacles."""
     rows, problem, answer = _check_and_search(arrays, eps, effort, seed, obstacles, max_colors)
 
-    logs = new_log(seed)
+    logs = new_run_log(seed)
     if obstacles is None or len(obstacles) == 0:
-        answer = combine_stage(problem.terminals, answer, eps, effort, logs)
+        answer = improve_by_recombination(problem.terminals, answer, eps, effort, logs)
 
     result = build_result(rows, problem, answer, eps)
     return add_report(result, logs, problem.exponent)

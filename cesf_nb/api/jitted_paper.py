@@ -1,13 +1,18 @@
 """The algorithms of Bereg et al. (arXiv:1509.05681) as solvers that jitted code can call."""
 
+from __future__ import annotations
+
 from cesf_nb.api.jitted import ALL_COLORS, check_arguments, check_effort, explain_solver_arguments
 from cesf_nb.api.results import ReportedResult, Result, add_report, build_result
 from cesf_nb.control.solve_options import MAX_PORTAL_PASSES, MAX_PORTALS
 from cesf_nb.geometry.records import Nodes
 from cesf_nb.jit import driver, entry, widen
-from cesf_nb.paper.constructions import anchor, by_curve, by_halves, by_shells
-from cesf_nb.paper.ptas.runs import NO_LIMIT, new_log
-from cesf_nb.paper.ptas.scheme import by_scheme, default_budget
+from cesf_nb.paper.anchoring import anchor_forest
+from cesf_nb.paper.curve import solve_by_curve
+from cesf_nb.paper.halves import solve_by_halves
+from cesf_nb.paper.ptas.runs import UNLIMITED_STATES, new_run_log
+from cesf_nb.paper.ptas.scheme import default_state_budget, solve_by_ptas
+from cesf_nb.paper.shell import solve_by_shells
 from cesf_nb.search.driver import search_open_plane
 
 
@@ -41,7 +46,7 @@ def solve_shell(arrays: Nodes, eps: float, polish: bool = True) -> Result:
         If an argument is missing or of the wrong type.
     """
     rows, problem = check_arguments(arrays, float(eps), ALL_COLORS)
-    answer = by_shells(problem.terminals, float(eps), bool(polish), None)
+    answer = solve_by_shells(problem.terminals, float(eps), bool(polish), None)
     return build_result(rows, problem, answer, float(eps))
 
 
@@ -81,7 +86,7 @@ def solve_halves(arrays: Nodes, eps: float, polish: bool = True, effort: float =
         If an argument is missing or of the wrong type.
     """
     rows, problem = check_arguments(arrays, float(eps), ALL_COLORS)
-    answer = by_halves(problem.terminals, float(eps), bool(polish), check_effort(effort), seed, None)
+    answer = solve_by_halves(problem.terminals, float(eps), bool(polish), check_effort(effort), seed, None)
     return build_result(rows, problem, answer, float(eps))
 
 
@@ -117,7 +122,7 @@ def solve_curve(arrays: Nodes, eps: float, polish: bool = True, seed: int = 0) -
         If an argument is missing or of the wrong type.
     """
     rows, problem = check_arguments(arrays, float(eps), ALL_COLORS)
-    answer = by_curve(problem.terminals, float(eps), bool(polish), seed, None)
+    answer = solve_by_curve(problem.terminals, float(eps), bool(polish), seed, None)
     return build_result(rows, problem, answer, float(eps))
 
 
@@ -154,7 +159,7 @@ def solve_anchored(arrays: Nodes, eps: float, effort: float = 1.0, seed: int = 0
     """
     rows, problem = check_arguments(arrays, float(eps), ALL_COLORS)
     unanchored = search_open_plane(problem.terminals, float(eps), check_effort(effort), seed, None)
-    answer = anchor(problem.terminals, unanchored)
+    answer = anchor_forest(problem.terminals, unanchored)
     return build_result(rows, problem, answer, float(eps))
 
 
@@ -222,9 +227,9 @@ def solve_ptas(
     rows, problem = check_arguments(arrays, float(eps), max_colors)
 
     resolution = widen(portals), widen(passes)
-    budget = min(state_budget, NO_LIMIT) or default_budget(len(problem.terminals))
-    logs = new_log(seed)
-    answer = by_scheme(problem.terminals, float(eps), resolution, budget, bool(polish), logs, None, None)
+    budget = min(state_budget, UNLIMITED_STATES) or default_state_budget(len(problem.terminals))
+    logs = new_run_log(seed)
+    answer = solve_by_ptas(problem.terminals, float(eps), resolution, budget, bool(polish), logs, None, None)
 
     result = build_result(rows, problem, answer, float(eps))
     return add_report(result, logs, problem.exponent)

@@ -11,14 +11,21 @@ from typing import Any
 
 from cesf_nb.api.solving import expect_kernels, solve_instance, warning_about
 from cesf_nb.argument_types import Points, RowValues
-from cesf_nb.control.controller import Controller, Progress
+from cesf_nb.control.controller import Controller
 from cesf_nb.control.solve_options import Options
+from cesf_nb.control.state import Progress
 from cesf_nb.forest import Forest
-from cesf_nb.inputs.data_frames import columns_of
-from cesf_nb.inputs.graphs import is_graph
-from cesf_nb.inputs.instance import INPUT_OPTIONS, Instance, check_honoured, instance_of, problem_of
-from cesf_nb.inputs.messages import warn
-from cesf_nb.inputs.normalizing import prepare
+from cesf_nb.inputs.data_frames import frame_columns
+from cesf_nb.inputs.instance import (
+    INPUT_OPTIONS,
+    Instance,
+    check_method_takes_terrain,
+    make_instance,
+    normalize_instance,
+)
+from cesf_nb.inputs.networks import is_graph
+from cesf_nb.inputs.normalizing import normalize_rows
+from cesf_nb.messages import warn
 
 _POLL_SECONDS = 1.0
 """How often to look for a task that was cancelled, which `concurrent.futures.wait` does not notice."""
@@ -106,7 +113,7 @@ def _split_instance(given: Any) -> tuple[Points, RowValues | None]:
     if isinstance(given, tuple | list) and len(given) == 2:
         points, colors = given
         return points, colors
-    if is_graph(given) or columns_of(given):
+    if is_graph(given) or frame_columns(given):
         return given, None
     raise ValueError("each instance must be a pair (points, colors), or a table or a graph")
 
@@ -118,12 +125,12 @@ def _check_instances(instances: Iterable[Any], input_options: dict[str, Any], op
     for number, given in enumerate(instances):
         with _naming_instance(number):
             points, colors = _split_instance(given)
-            instance = instance_of(points, colors, **input_options)
-            check_honoured(instance, options)
+            instance = make_instance(points, colors, **input_options)
+            check_method_takes_terrain(instance, options)
             # This moves coincident points apart or refuses them, here and not in a worker.
-            problem_of(instance, options.coincident)
+            normalize_instance(instance, options.coincident)
         checked.append(instance)
-        for kind, message in instance.doubts.items():
+        for kind, message in instance.warnings.items():
             first_of_kind.setdefault(kind, f"instance {number}: {message}")
 
     for message in first_of_kind.values():
@@ -173,5 +180,5 @@ def _solve_one(number: int, instance: Instance, options: Options) -> Forest:
     monitor = Controller(options)
     expect_kernels(options)
     with _naming_instance(number), monitor.running():
-        problem = prepare(instance.rows[instance.joined])
+        problem = normalize_rows(instance.rows[instance.joined])
         return solve_instance(instance, problem, monitor)

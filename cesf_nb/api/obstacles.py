@@ -7,9 +7,9 @@ from numpy.typing import ArrayLike
 
 from cesf_nb.argument_types import Polygons
 from cesf_nb.geometry.records import NODE, Array
-from cesf_nb.inputs.instance import instance_of
-from cesf_nb.inputs.messages import warn
-from cesf_nb.terrain.walls import walls_of
+from cesf_nb.inputs.instance import make_instance
+from cesf_nb.messages import warn
+from cesf_nb.terrain.walls import build_walls
 
 
 def make_obstacles(
@@ -66,11 +66,11 @@ def make_obstacles(
         raise ValueError("terminals must be a struct array with the fields x, y and color, as from make_terminals")
 
     points = np.column_stack([rows["x"], rows["y"]])
-    instance = instance_of(points, rows["color"], obstacles=obstacles, within=within, boxes=boxes)
-    if "boxes" in instance.doubts:
-        warn(instance.doubts["boxes"])
+    instance = make_instance(points, rows["color"], obstacles=obstacles, within=within, boxes=boxes)
+    if "boxes" in instance.warnings:
+        warn(instance.warnings["boxes"])
 
-    walls = walls_of(rows, instance.terrain)
+    walls = build_walls(rows, instance.terrain)
     if len(instance.terrain.within) and not len(walls):
         raise ValueError("the obstacles cover all of `within`")
     return walls

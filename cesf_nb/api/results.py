@@ -3,14 +3,23 @@
 import math
 from typing import NamedTuple
 
-from cesf_nb.geometry.delaunay import following, triangulate
+from cesf_nb.geometry.delaunay import next_halfedge, triangulate
 from cesf_nb.geometry.plane import distance, forest_length
 from cesf_nb.geometry.records import Array, Nodes, Segments
-from cesf_nb.geometry.sweep import contacts
-from cesf_nb.inputs.normalizing import Problem, restore, restored_bound, restores_exactly
+from cesf_nb.geometry.sweep import find_contacts
+from cesf_nb.inputs.normalizing import Problem, restore_bound, restore_forest, restores_exactly
 from cesf_nb.jit import InputError, driver, kernel, stage, widen
-from cesf_nb.layout.answer import BAD_WALLS, CUT_OFF, MUST_CROSS, SHUT_IN, TOO_CLOSE, TOO_LARGE, TOO_SLOW, Answer
-from cesf_nb.paper.ptas.runs import Report, report_of
+from cesf_nb.layout.answer import (
+    BAD_WALLS,
+    MISPLACED_TERMINAL,
+    MUST_CROSS,
+    NOT_JOINED,
+    TOO_CLOSE,
+    TOO_LARGE,
+    TOO_SLOW,
+    Answer,
+)
+from cesf_nb.paper.ptas.runs import Report, build_run_report
 
 
 class Result(NamedTuple):
@@ -77,11 +86,11 @@ def build_result(rows: Nodes, problem: Problem, answer: Answer, eps: float) -> R
     A bound above the length can only be a bug. It is left for all to see, and certifies nothing.
     """
     _raise_refusal(problem, answer)
-    nodes, segments = restore(rows, problem, answer.nodes, answer.segments)
+    nodes, segments = restore_forest(rows, problem, answer.nodes, answer.segments)
     length = forest_length(nodes, segments)
     if not math.isfinite(length):
         raise ValueError("the coordinates are so large that the forest's length overflows float64; scale them down")
-    if answer.status == TOO_CLOSE or not (restores_exactly(problem) or len(contacts(nodes, segments)) == 0):
+    if answer.status == TOO_CLOSE or not (restores_exactly(problem) or len(find_contacts(nodes, segments)) == 0):
         first, second = _closest_rows(problem)
         raise InputError(
             "some points are too close together for float64 to route between them; merge them or subtract a common "
@@ -90,7 +99,7 @@ def build_result(rows: Nodes, problem: Problem, answer: Answer, eps: float) -> R
             second,
         )
 
-    bound = restored_bound(problem, answer.lower_bound, len(segments))
+    bound = restore_bound(problem, answer.lower_bound, len(segments))
     ratio = 1.0 if length == 0 else math.inf
     if bound > 0:
         ratio = length / bound
@@ -100,7 +109,7 @@ def build_result(rows: Nodes, problem: Problem, answer: Answer, eps: float) -> R
 @driver
 def add_report(result: Result, logs: Array, exponent: int) -> ReportedResult:
     nodes, segments, length, lower_bound, certified, ratio = result
-    return ReportedResult(nodes, segments, length, lower_bound, certified, ratio, report_of(logs, exponent))
+    return ReportedResult(nodes, segments, length, lower_bound, certified, ratio, build_run_report(logs, exponent))
 
 
 @stage
@@ -108,7 +117,7 @@ def _raise_refusal(problem: Problem, answer: Answer) -> None:
     """Raise the error for an answer that has no forest."""
     if answer.status == BAD_WALLS:
         raise ValueError("the sides of the obstacles cross, or do not form rings; build them with make_obstacles")
-    if answer.status == SHUT_IN:
+    if answer.status == MISPLACED_TERMINAL:
         row = _row_at(problem, answer.nodes, 0)
         raise InputError("a point has no room beside obstacles, the border or other colors' boxes, in the row {}", row)
     if answer.status == MUST_CROSS:
@@ -119,7 +128,7 @@ def _raise_refusal(problem: Problem, answer: Answer) -> None:
             first,
             second,
         )
-    if answer.status == CUT_OFF:
+    if answer.status == NOT_JOINED:
         first, second = _rows_of_pair(problem, answer.nodes)
         raise InputError(
             "no valid forest was found. A tree that touches obstacles or the border in two places parts the ground, so "
@@ -163,7 +172,7 @@ def _closest_rows(problem: Problem) -> tuple[int, int]:
     least = math.inf
     first, second = 0, 0
     for edge in range(len(origins)):
-        u, v = origins[edge], origins[following(edge)]
+        u, v = origins[edge], origins[next_halfedge(edge)]
         if u < v < len(terminals):
             size = abs(terminals[u]["x"]) + abs(terminals[u]["y"]) + 1e-50
             relative_distance = distance(terminals[u], terminals[v]) / size

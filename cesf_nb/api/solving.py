@@ -14,21 +14,28 @@ from cesf_nb.api.bound import UnaskedBound
 from cesf_nb.api.methods import METHOD_DRIVERS, run_method
 from cesf_nb.api.results import Result, build_result
 from cesf_nb.argument_types import Coincident, Column, Crs, DaskClient, Labels, Method, Points, Polygons, RowValues
-from cesf_nb.bounds.tight import tight_bound
+from cesf_nb.bounds.tight_bound import tight_bound
 from cesf_nb.control.controller import Controller
 from cesf_nb.control.parallel_annealing import anneal_one
 from cesf_nb.control.solve_options import Options
 from cesf_nb.control.state import Progress
 from cesf_nb.control.workers import EXECUTOR_FAILED
 from cesf_nb.forest import Forest
-from cesf_nb.geometry.records import Array, Labelled
-from cesf_nb.inputs.instance import INPUT_OPTIONS, Instance, check_honoured, instance_of, problem_of
-from cesf_nb.inputs.messages import warn
-from cesf_nb.inputs.normalizing import Problem, scaled_walls
-from cesf_nb.jit import InputError, expect
-from cesf_nb.paper.constructions import anchor
-from cesf_nb.terrain.intrusions import trespasses
-from cesf_nb.terrain.walls import walls_of
+from cesf_nb.forest_data import ForestData
+from cesf_nb.geometry.records import Array
+from cesf_nb.inputs.instance import (
+    INPUT_OPTIONS,
+    Instance,
+    check_method_takes_terrain,
+    make_instance,
+    normalize_instance,
+)
+from cesf_nb.inputs.normalizing import Problem, normalize_walls
+from cesf_nb.jit import InputError, expect_calls
+from cesf_nb.messages import warn
+from cesf_nb.paper.anchoring import anchor_forest
+from cesf_nb.terrain.intrusions import describe_intrusions
+from cesf_nb.terrain.walls import build_walls
 
 
 def solve(
@@ -164,11 +171,11 @@ def solve(
     expect_kernels(options)
 
     with monitor.running():
-        instance = instance_of(**inputs)
-        check_honoured(instance, options)
-        for warning in instance.doubts.values():
+        instance = make_instance(**inputs)
+        check_method_takes_terrain(instance, options)
+        for warning in instance.warnings.values():
             warn(warning)
-        forest = solve_instance(instance, problem_of(instance, coincident), monitor)
+        forest = solve_instance(instance, normalize_instance(instance, coincident), monitor)
     if warning := warning_about(forest):
         warn(warning)
     return forest
@@ -180,28 +187,28 @@ def solve_instance(instance: Instance, problem: Problem, monitor: Controller) ->
     monitor.exponent = problem.exponent
     rows = instance.rows[instance.joined]
     terrain = instance.terrain.of_rows(instance.joined)
-    walls = scaled_walls(problem, walls_of(rows, terrain))
+    walls = normalize_walls(problem, build_walls(rows, terrain))
 
     with UnaskedBound(problem.terminals, walls, monitor) as bound:
         answer = run_method(problem.terminals, walls, monitor)
         answer = bound.add_to(answer)
     if options.anchored:
-        answer = anchor(problem.terminals, answer)
+        answer = anchor_forest(problem.terminals, answer)
 
     with _counting_all_rows(instance.joined):
         result = build_result(rows, problem, answer, options.eps or 0.0)
-    if trespasses(result.nodes, result.segments, terrain):
+    if describe_intrusions(result.nodes, result.segments, terrain):
         raise ValueError("some points or corners are too close to a side for float64 to route between them; move them")
     return _build_forest(instance, result, monitor).with_clearance(options.clearance)
 
 
 def expect_kernels(options: Options) -> None:
     """Name the kernels of a method, so that only its first call waits for the compiler, whichever ones that reaches."""
-    expect(METHOD_DRIVERS[options.method], tight_bound, scaled_walls, build_result)
+    expect_calls(METHOD_DRIVERS[options.method], tight_bound, normalize_walls, build_result)
     if options.method in ("auto", "halves"):
-        expect(anneal_one)
+        expect_calls(anneal_one)
     if options.anchored:
-        expect(anchor)
+        expect_calls(anchor_forest)
 
 
 @contextlib.contextmanager
@@ -218,7 +225,9 @@ def _build_forest(instance: Instance, result: Result, monitor: Controller) -> Fo
     """The result with the rows that were not joined, and with all else that the caller gave."""
     rows, labels, joined, order, crs = instance[:5]
     options = monitor.options
-    whole = Labelled(rows, result.segments, labels, len(rows), joined, order).with_trees(result.nodes, result.segments)
+    whole = ForestData(rows, result.segments, labels, len(rows), joined, order).with_trees(
+        result.nodes, result.segments
+    )
     return Forest(
         nodes=whole.nodes,
         segments=whole.segments,

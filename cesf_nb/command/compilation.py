@@ -80,5 +80,5 @@ def _import_all_kernels() -> None:
     """Import each module that has kernels, since `compile_all` knows only those that have been defined."""
     for name in cesf_nb.__all__:
         getattr(cesf_nb, name)
-    importlib.import_module("cesf_nb.drawing.plot")  # This also makes matplotlib cache its list of fonts.
+    importlib.import_module("cesf_nb.drawing.picture")  # This also makes matplotlib cache its list of fonts.
     importlib.import_module("cesf_nb.maps.chains")

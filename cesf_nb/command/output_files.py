@@ -8,16 +8,16 @@ from typing import Any
 from cesf_nb.command.arguments import DRAWING_FLAGS, given_flags
 from cesf_nb.command.console import Console
 from cesf_nb.files.outputs import (
-    PAGE,
-    PICTURES,
+    PAGE_SUFFIX,
+    PICTURE_SUFFIXES,
     applicable_options,
     check_options,
     check_writable,
+    output_suffix,
     resolve_path,
-    suffix_of,
 )
 from cesf_nb.forest import Forest
-from cesf_nb.jit import expect
+from cesf_nb.jit import expect_calls
 
 
 def check_outputs(arguments: argparse.Namespace) -> None:
@@ -39,22 +39,22 @@ def write_outputs(
 ) -> None:
     """Write the saved forest first and the pictures last, so that a failure to draw loses the least."""
     options = given_flags(arguments, DRAWING_FLAGS) | {"hover": hover}
-    for path in sorted(arguments.output, key=lambda path: (suffix_of(path) != ".json", _is_drawn(path))):
+    for path in sorted(arguments.output, key=lambda path: (output_suffix(path) != ".json", _is_drawn(path))):
         console.status(f"writing {path}")
         forest.save(path, **applicable_options(path, options))
 
 
 def _is_drawn(path: str) -> bool:
-    return suffix_of(path) in (*PICTURES, PAGE)
+    return output_suffix(path) in (*PICTURE_SUFFIXES, PAGE_SUFFIX)
 
 
 def _prepare_drawing(options: dict[str, Any]) -> None:
     """Check the options of a picture, and have its kernels compiled along with those of the solver."""
-    from cesf_nb.drawing.options import Options  # These import matplotlib, which is slow.
-    from cesf_nb.drawing.plot import render
+    from cesf_nb.drawing.picture import render_picture
+    from cesf_nb.drawing.plot_options import PlotOptions  # These import matplotlib, which is slow.
 
-    Options(**options)
-    expect(render)
+    PlotOptions(**options)
+    expect_calls(render_picture)
 
 
 def _is_same_file(output: str, source: str) -> bool:

@@ -7,7 +7,7 @@ from cesf_nb.command.console import Console, ExitCode
 from cesf_nb.command.forest_summary import summary_dict, summary_text
 from cesf_nb.command.output_files import check_outputs, write_outputs
 from cesf_nb.forest import load, load_unverified
-from cesf_nb.validity import faults_of
+from cesf_nb.validity import list_faults
 
 _MAX_FAULTS_SHOWN = 20
 
@@ -24,7 +24,7 @@ def run_plot(arguments: argparse.Namespace, console: Console) -> ExitCode:
 def run_verify(arguments: argparse.Namespace, console: Console) -> ExitCode:
     forest = load_unverified(arguments.file)
     with report_compilation(console):
-        faults = list(dict.fromkeys(faults_of(forest)))
+        faults = list(dict.fromkeys(list_faults(forest)))
 
     if not faults:
         text = f"valid: {summary_text(forest, outputs=[])}"

@@ -15,7 +15,7 @@ from cesf_nb.command.forest_summary import summary_dict, summary_text
 from cesf_nb.command.output_files import check_outputs, write_outputs
 from cesf_nb.crs.projections import lon_lat_transformer, parse_crs
 from cesf_nb.files.formats.geojson import read_geojson_polygons
-from cesf_nb.files.outputs import suffix_of
+from cesf_nb.files.outputs import output_suffix
 from cesf_nb.files.reading import read_rows
 from cesf_nb.files.tables.point_rows import ExtraColumns, PointRows
 from cesf_nb.forest import Forest
@@ -88,7 +88,7 @@ def _choose_crs(file_crs: str | None, arguments: argparse.Namespace, console: Co
     if crs is None:
         return None
 
-    if any(suffix_of(path) == ".geojson" for path in arguments.output):
+    if any(output_suffix(path) == ".geojson" for path in arguments.output):
         lon_lat_transformer(crs)  # This raises now if the output could not be written later.
     elif "crs" not in arguments:
         try:

@@ -7,7 +7,7 @@ from cesf_nb.control.background import BackgroundTask
 from cesf_nb.control.parallel_annealing import anneal_each, anneal_one, map_on_threads
 from cesf_nb.control.state import SolveState
 from cesf_nb.geometry.records import Array
-from cesf_nb.layout.layout import Layout
+from cesf_nb.layout.planar_map import Layout
 from cesf_nb.monitor import Outcome
 
 

@@ -9,9 +9,9 @@ import numpy as np
 from cesf_nb.control.state import SolveState
 from cesf_nb.control.tiled_annealing import anneal_in_tiles
 from cesf_nb.control.timers import AnnealingTimer
-from cesf_nb.geometry.delaunay import FRAME
+from cesf_nb.geometry.delaunay import FRAME_CORNERS
 from cesf_nb.geometry.rng import scramble
-from cesf_nb.layout.layout import Layout, length_of
+from cesf_nb.layout.planar_map import Layout, length_of
 from cesf_nb.monitor import Outcome
 from cesf_nb.search import tuning
 from cesf_nb.search.cooling import WHOLE_RUN, run_annealing
@@ -88,4 +88,4 @@ def _needs_tiles(layout: Layout, state: SolveState) -> bool:
         min_size = tuning.MIN_TILED_IF_TIMED
     colors = layout.nodes["color"][: layout.totals[0]["vertices"]]
     terminals = int(np.count_nonzero(colors >= 0))  # corners of walls do not count
-    return terminals + FRAME >= min_size
+    return terminals + FRAME_CORNERS >= min_size

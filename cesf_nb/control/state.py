@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from cesf_nb.control.clock import Clock, on_interrupt
 from cesf_nb.control.solve_options import Options
-from cesf_nb.layout.layout import DARTS, Layout, copy_layout, length_of
+from cesf_nb.layout.planar_map import DART_POOL, Layout, copy_layout, length_of
 from cesf_nb.search import tuning
 from cesf_nb.search.budget import MAX_WORK
 
@@ -156,8 +156,8 @@ class SolveState:
         if is_coarse or length_of(layout) >= self._best_length:
             return
 
-        self._finishing_seconds = tuning.FINISH_SECONDS_PER_DART * int(layout.pools[DARTS]["used"])
-        if layout.pools[DARTS]["size"] > tuning.MAX_COPIED_DARTS:
+        self._finishing_seconds = tuning.FINISH_SECONDS_PER_DART * int(layout.pools[DART_POOL]["used"])
+        if layout.pools[DART_POOL]["size"] > tuning.MAX_COPIED_DARTS:
             self.note_length(length_of(layout))
         elif self.clock.now() >= self._next_copy_time:
             self._keep_copy(layout)

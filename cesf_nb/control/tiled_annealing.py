@@ -9,12 +9,21 @@ from cesf_nb.control.timers import AnnealingTimer
 from cesf_nb.control.workers import Task, Workers
 from cesf_nb.geometry.records import Array
 from cesf_nb.geometry.rng import scramble
-from cesf_nb.layout.layout import DARTS, NODES, PATHS, Layout, copy_layout, empty_layout, length_of, with_room
+from cesf_nb.layout.planar_map import (
+    DART_POOL,
+    NODE_POOL,
+    PATH_POOL,
+    Layout,
+    copy_layout,
+    copy_with_room,
+    empty_layout,
+    length_of,
+)
 from cesf_nb.layout.tiles import Origins, cut_tile, new_origins, paste_tile
 from cesf_nb.search import tuning
 from cesf_nb.search.annealing import anneal
 from cesf_nb.search.cooling import temperature_at
-from cesf_nb.search.routing.parts import new_parts
+from cesf_nb.search.routing.connected_parts import new_parts
 from cesf_nb.search.routing.router import new_router
 
 Packed = tuple[Array, ...]
@@ -27,7 +36,7 @@ _SAMPLES_PER_TILE = 100
 
 def anneal_in_tiles(start: Layout, heat: float, work: float, goal: float, seed: int, timer: AnnealingTimer) -> Layout:
     """Like `run_annealing`. With a time limit, `work` is a first guess, which each round corrects."""
-    layout = with_room(start)
+    layout = copy_with_room(start)
     work_before = start.totals[0]["work"]
     done = 0.0
     number = 0
@@ -84,7 +93,7 @@ def _anneal_round(
 
 def anneal_tile(packed: Packed, temperature: float, work: int, seed: int) -> Packed:
     """A worker's task."""
-    layout = with_room(_unpack(packed))
+    layout = copy_with_room(_unpack(packed))
     anneal(layout, new_router(layout, seed), new_parts(layout), temperature, work)
     return _pack(layout)
 
@@ -132,7 +141,7 @@ def _cut(layout: Layout, scratch: Origins, triangles: Array) -> tuple[Origins, P
 def _paste(layout: Layout, origins: Origins, packed: Packed) -> Layout:
     """The layout with an annealed tile put back. It is a larger copy if the tile needs room."""
     tile = _unpack(packed)
-    if layout.pools[DARTS]["used"] + len(tile.darts) > len(layout.darts):
+    if layout.pools[DART_POOL]["used"] + len(tile.darts) > len(layout.darts):
         layout = copy_layout(layout, len(layout.darts) // 2 + len(tile.darts))
     grown_rows = [np.resize(old, max(len(old), len(rows))) for old, rows in zip(origins[:3], tile)]
     paste_tile(layout, Origins._make([*grown_rows, origins.sizes]), tile)
@@ -141,14 +150,14 @@ def _paste(layout: Layout, origins: Origins, packed: Packed) -> Layout:
 
 def _pack(layout: Layout) -> Packed:
     sizes = layout.pools["size"]
-    rows = (layout.darts[: sizes[DARTS]], layout.nodes[: sizes[NODES]], layout.paths[: sizes[PATHS]])
+    rows = (layout.darts[: sizes[DART_POOL]], layout.nodes[: sizes[NODE_POOL]], layout.paths[: sizes[PATH_POOL]])
     capacities = np.array([len(layout.nodes), len(layout.paths)])
     return (*rows, layout.pools, layout.totals, capacities)
 
 
 def _unpack(packed: Packed) -> Layout:
     *arrays, capacities = packed
-    layout = empty_layout(len(arrays[DARTS]), *map(int, capacities))
+    layout = empty_layout(len(arrays[DART_POOL]), *map(int, capacities))
     for array, rows in zip(layout, arrays):
         array[: len(rows)] = rows
     return layout

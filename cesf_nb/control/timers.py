@@ -3,7 +3,7 @@
 import math
 
 from cesf_nb.control.state import SolveState
-from cesf_nb.layout.layout import Layout
+from cesf_nb.layout.planar_map import Layout
 
 
 class AnnealingTimer:

@@ -81,7 +81,7 @@ def fit_captions(rows: Array, names: Sequence[str], boxes: Array) -> Captions:
     return Captions(tuple(texts), font_sizes, extents, tuple(families))
 
 
-def boxes_for(rows: Array, names: Sequence[str]) -> Array:
+def default_boxes(rows: Array, names: Sequence[str]) -> Array:
     """A width and a height for each name of a graph that has no boxes, with gaps between them for trees to pass."""
     extents = fit_captions(rows, names, np.zeros((0, 2))).padded_extents
     return _DEFAULT_BOX_SCALE * extents if len(extents) else np.zeros((len(rows), 2))

@@ -13,12 +13,13 @@ import numpy as np
 from matplotlib.colors import to_hex
 
 from cesf_nb.drawing.label_anchors import choose_anchors
-from cesf_nb.drawing.options import Options
 from cesf_nb.drawing.palette import WHITE
+from cesf_nb.drawing.plot_options import PlotOptions
 from cesf_nb.drawing.scene import Scene, build_scene, region_rings, terrain_rings
 from cesf_nb.drawing.text_layout import clean_text, wrap_balanced
 from cesf_nb.drawing.theme import Theme, make_theme
-from cesf_nb.geometry.records import Array, Labelled
+from cesf_nb.forest_data import ForestData
+from cesf_nb.geometry.records import Array
 from cesf_nb.maps.array_helpers import from_xy, segment_ends, to_complex, to_xy
 
 _SCRIPTS = ("scene", "painter", "labels", "captions", "camera", "search", "main")  # They are joined into one module.
@@ -28,9 +29,9 @@ _LINE_LETTERS_PER_ROOT = 3.3  # A label is wrapped at this many letters times th
 _MIN_LINE_LETTERS = 16  # and at no fewer than this.
 
 
-def page(forest: Labelled, hover: Any = None, **given: Any) -> bytes:
-    """Return the HTML file. `hover` has a text for each input row, and the keywords are those of `Options`."""
-    options = Options(**given)
+def render_page(forest: ForestData, hover: Any = None, **given: Any) -> bytes:
+    """Return the HTML file. `hover` has a text for each input row, and the keywords are those of `PlotOptions`."""
+    options = PlotOptions(**given)
     texts = _prepend_names(_hover_texts(hover, forest.n_terminals), forest.names)
     content = _scene_as_json(build_scene(forest, options), options.labels, options.alpha) | {"hover": texts}
     parts = {

@@ -10,7 +10,8 @@ from matplotlib import colormaps
 from matplotlib.colors import Colormap, ListedColormap, to_rgb
 
 from cesf_nb.drawing.color_adjacency import adjacency_lists, weighted_neighbours
-from cesf_nb.geometry.records import Array, Labelled
+from cesf_nb.forest_data import ForestData
+from cesf_nb.geometry.records import Array
 
 
 def _from_hex(codes: str) -> Array:
@@ -99,7 +100,7 @@ def _find_colormap(name: str) -> Colormap:
     return colormaps[name]
 
 
-def choose_rgb(forest: Labelled, palette: Any = None, neighbours: Array | None = None) -> Array:
+def choose_rgb(forest: ForestData, palette: Any = None, neighbours: Array | None = None) -> Array:
     """Return an RGB row for each colour. A list or a gradient is dealt out in the order of the legend.
 
     `neighbours` are the rows (a, b) of colours whose regions touch, if this is for a map.
@@ -135,7 +136,7 @@ def _look_up_labels(palette: dict[Hashable, Any], labels: Sequence[Hashable]) ->
     return rgb
 
 
-def _default_choices(forest: Labelled, given: Array) -> Array:
+def _default_choices(forest: ForestData, given: Array) -> Array:
     """The RGB rows for colours that were given none. Those that look like one that is `given` come last."""
     if len(forest.labels) - len(given) > len(DEFAULT_COLORS):
         return _HUE_WHEEL
@@ -160,7 +161,7 @@ def _perceived_distances(these: Array, those: Array) -> Array:
     return np.linalg.norm(differences, axis=2)
 
 
-def _share_choices(choices: Array, rgb: Array, forest: Labelled, neighbours: Array | None) -> None:
+def _share_choices(choices: Array, rgb: Array, forest: ForestData, neighbours: Array | None) -> None:
     """Fill the NaN rows of `rgb` from too few choices, each as unlike its neighbours as can be.
 
     A map keeps the RGB of its trees, but for regions that would touch a very similar one.

@@ -7,10 +7,11 @@ from cesf_nb.drawing.draw_graph import choose_captions
 from cesf_nb.drawing.draw_regions_and_borders import draw_terrain
 from cesf_nb.drawing.figure_layout import background_of, default_figure_size, figure_of, offscreen_axes
 from cesf_nb.drawing.fonts import ignore_missing_glyphs
-from cesf_nb.drawing.plot import draw_layers, encode_figure, set_view_and_text
+from cesf_nb.drawing.picture import draw_layers, encode_figure, set_view_and_text
 from cesf_nb.drawing.scene import Scene, sketch_scene
 from cesf_nb.drawing.theme import Theme, make_theme
-from cesf_nb.geometry.records import Array, Labelled
+from cesf_nb.forest_data import ForestData
+from cesf_nb.geometry.records import Array
 from cesf_nb.maps.array_helpers import ragged_indices
 
 _PREVIEW_DPI = 100
@@ -24,7 +25,7 @@ _DOT_CELLS = 2  # along the side of a dot
 _MIN_COVERAGE = 0.01  # This stands in for 0 as a divisor.
 
 
-def preview(forest: Labelled) -> bytes:
+def render_preview(forest: ForestData) -> bytes:
     """Return a small PNG of the trees exactly as they are."""
     scene = sketch_scene(forest)
     labels = "auto" if len(forest.labels) <= _MAX_LABELLED_COLORS else None

@@ -8,16 +8,17 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from cesf_nb.drawing.captions import Captions, fit_captions
-from cesf_nb.drawing.options import Options
 from cesf_nb.drawing.palette import DEFAULT_COLORS, choose_rgb
+from cesf_nb.drawing.plot_options import PlotOptions
 from cesf_nb.drawing.viewport import view_of_rows, widen_to_terrain
-from cesf_nb.geometry.records import Array, Labelled
+from cesf_nb.forest_data import ForestData
+from cesf_nb.geometry.records import Array
 from cesf_nb.geometry.scaling import scale_records
 from cesf_nb.maps.array_helpers import cross, extent_of, to_complex, to_xy
-from cesf_nb.maps.clearance import cleared
+from cesf_nb.maps.clearance import apply_clearance
 from cesf_nb.maps.default_widths import strand_spacing
-from cesf_nb.maps.scaled import scaled_forest
-from cesf_nb.terrain.shapes import ring_starts
+from cesf_nb.maps.scaled_forest import scale_forest
+from cesf_nb.terrain.corners import ring_starts
 
 if TYPE_CHECKING:
     from shapely import Polygon
@@ -35,7 +36,7 @@ _MAX_EDGE_ALPHA = 0.3
 
 
 class Scene(NamedTuple):
-    forest: Labelled
+    forest: ForestData
     """The input rows and their labels."""
     nodes: Array
     segments: Array
@@ -107,16 +108,16 @@ class Scene(NamedTuple):
         return float(np.clip(_EDGE_ALPHA_SCALE * (edges_per_row + 0.5) ** -0.5, _MIN_EDGE_ALPHA, _MAX_EDGE_ALPHA))
 
 
-def build_scene(forest: Labelled, options: Options) -> Scene:
+def build_scene(forest: ForestData, options: PlotOptions) -> Scene:
     """With `labels` that are None or "inline", the rows of a graph are dots without captions."""
     trees = forest.only_joined()
-    exact = scaled_forest(trees.nodes, trees.segments, trees.n_terminals, trees.terrain)
+    exact = scale_forest(trees.nodes, trees.segments, trees.n_terminals, trees.terrain)
     if options.style == "map":
-        from cesf_nb.maps.atlas import map_of
+        from cesf_nb.maps.map_builder import build_map
 
-        shown, polygons, neighbours = map_of(exact, options.clearance, options.radius)
+        shown, polygons, neighbours = build_map(exact, options.clearance, options.radius)
     else:
-        shown = cleared(exact, options.clearance)
+        shown = apply_clearance(exact, options.clearance)
         polygons = []
         neighbours = None
 
@@ -139,7 +140,7 @@ def build_scene(forest: Labelled, options: Options) -> Scene:
     return scene
 
 
-def sketch_scene(forest: Labelled) -> Scene:
+def sketch_scene(forest: ForestData) -> Scene:
     """A scene of the trees exactly as they are, which needs no compiled kernel."""
     extent = extent_of(forest.only_joined().nodes) or extent_of(forest.nodes) or 1.0
     return Scene(
@@ -154,11 +155,11 @@ def sketch_scene(forest: Labelled) -> Scene:
     )
 
 
-def _captions_of(forest: Labelled) -> Captions:
+def _captions_of(forest: ForestData) -> Captions:
     return fit_captions(forest.nodes[: forest.n_terminals], forest.names, forest.terrain.boxes)
 
 
-def _sample_edges(forest: Labelled) -> Array:
+def _sample_edges(forest: ForestData) -> Array:
     """All edges, or a random sample if they would take long to draw and only make a blot."""
     n_edges = len(forest.edges)
     if n_edges <= _MAX_TOTAL_EDGE_LENGTH:  # No edge counts as longer than the picture is wide.

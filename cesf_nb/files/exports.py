@@ -15,7 +15,8 @@ from cesf_nb.crs.geographic import shapes_to_lon_lat
 from cesf_nb.extras import require
 from cesf_nb.files.networkx_writers import GRAPH_CREATOR, wrap_networkx_writers
 from cesf_nb.files.saved.tagged_json import is_json_scalar
-from cesf_nb.geometry.records import Array, Labelled
+from cesf_nb.forest_data import ForestData
+from cesf_nb.geometry.records import Array
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -47,7 +48,7 @@ class _Tree(NamedTuple):
         return {"type": "Point", "coordinates": self.point}
 
 
-def _segment_ends(forest: Labelled) -> Array:
+def _segment_ends(forest: ForestData) -> Array:
     """Return the coordinates of every segment, of shape (m, 2, 2)."""
     xy = np.column_stack([forest.nodes["x"], forest.nodes["y"]])
     return np.stack([xy[forest.segments["u"]], xy[forest.segments["v"]]], axis=1)
@@ -57,7 +58,7 @@ def _segment_lengths(ends: Array) -> Array:
     return np.hypot(*(ends[:, 1] - ends[:, 0]).T)
 
 
-def _split_into_trees(forest: Labelled) -> list[_Tree]:
+def _split_into_trees(forest: ForestData) -> list[_Tree]:
     forest = forest.only_joined()
     ends = _segment_ends(forest)
     by_color = np.argsort(forest.segments["color"], kind="stable")
@@ -70,7 +71,7 @@ def _split_into_trees(forest: Labelled) -> list[_Tree]:
     return [_Tree(lines, point) for lines, point in zip(lines_by_color, points)]
 
 
-def to_shapely(forest: Labelled) -> dict[Hashable, Geometry]:
+def to_shapely(forest: ForestData) -> dict[Hashable, Geometry]:
     return {label: tree.to_shape() for label, tree in zip(forest.labels, _split_into_trees(forest))}
 
 
@@ -80,7 +81,7 @@ def to_geopandas(shapes: dict[Hashable, Geometry], measure: str, crs: str | None
     return require("geopandas").GeoDataFrame(columns, geometry=list(shapes.values()), crs=crs)
 
 
-def to_networkx(forest: Labelled) -> Graph:
+def to_networkx(forest: ForestData) -> Graph:
     graph = require("networkx").Graph(creator=GRAPH_CREATOR)
     wrap_networkx_writers()
 
@@ -97,7 +98,7 @@ def to_networkx(forest: Labelled) -> Graph:
     return graph
 
 
-def tree_features(forest: Labelled, crs: str | None) -> dict[str, Any]:
+def tree_features(forest: ForestData, crs: str | None) -> dict[str, Any]:
     """Return a GeoJSON FeatureCollection with a MultiLineString for each colour, or a Point if it is at one place."""
     trees = _split_into_trees(forest)
     if crs:
@@ -112,7 +113,7 @@ def tree_features(forest: Labelled, crs: str | None) -> dict[str, Any]:
     return {"type": "FeatureCollection", "features": features}
 
 
-def region_features(forest: Labelled, regions: dict[Hashable, Geometry], crs: str | None) -> dict[str, Any]:
+def region_features(forest: ForestData, regions: dict[Hashable, Geometry], crs: str | None) -> dict[str, Any]:
     """Return a GeoJSON FeatureCollection with a Polygon for each colour."""
     polygons = [regions[label] for label in forest.labels]
     terminals = forest.nodes[: forest.n_terminals]
@@ -128,7 +129,7 @@ def _geojson_geometries(shapes: list[Geometry], crs: str | None, points: Array) 
     return [require("shapely").orient_polygons(shape).__geo_interface__ for shape in shapes]
 
 
-def _feature(forest: Labelled, color: int, geometry: dict[str, Any], **properties: float) -> dict[str, Any]:
+def _feature(forest: ForestData, color: int, geometry: dict[str, Any], **properties: float) -> dict[str, Any]:
     label: object = forest.labels[color]
     if isinstance(label, np.generic):
         label = label.item()
@@ -137,11 +138,11 @@ def _feature(forest: Labelled, color: int, geometry: dict[str, Any], **propertie
     return {"type": "Feature", "id": color, "properties": {"label": label, **properties}, "geometry": geometry}
 
 
-def as_json(features: dict[str, Any]) -> bytes:
+def geojson_bytes(features: dict[str, Any]) -> bytes:
     return json.dumps(features, allow_nan=False).encode() + b"\n"
 
 
-def segments_csv(forest: Labelled) -> bytes:
+def segments_csv(forest: ForestData) -> bytes:
     """Return a CSV file with a row for each segment."""
     labels = [_escape_formula(str(label)) for label in forest.labels]
     coordinates = _segment_ends(forest).reshape(-1, 4).tolist()

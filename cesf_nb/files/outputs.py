@@ -14,13 +14,13 @@ from cesf_nb.messages import short_repr
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
-PICTURES = (".png", ".svg", ".pdf")
-PAGE = ".html"
+PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
+PAGE_SUFFIX = ".html"
 _OPTIONS_OF_DATA_FORMATS = {".json": (), ".geojson": ("style", "clearance", "radius"), ".csv": ("clearance",)}
-_OUTPUT_SUFFIXES = (*PICTURES, PAGE, *_OPTIONS_OF_DATA_FORMATS)
+_OUTPUT_SUFFIXES = (*PICTURE_SUFFIXES, PAGE_SUFFIX, *_OPTIONS_OF_DATA_FORMATS)
 
 
-def suffix_of(path: PathLike) -> str:
+def output_suffix(path: PathLike) -> str:
     """Return the extension of `path` in lower case. It must be that of a format that can be written."""
     suffix = Path(path).suffix.lower()
     if suffix not in _OUTPUT_SUFFIXES:
@@ -36,13 +36,13 @@ def resolve_path(path: PathLike) -> Path:
 
 def check_writable(path: PathLike) -> None:
     """Raise now what writing to `path` would raise later, and leave nothing behind."""
-    suffix_of(path)
+    output_suffix(path)
     with _temporary_file_beside(path):
         pass
 
 
 @contextlib.contextmanager
-def replacing(path: PathLike) -> Iterator[BinaryIO]:
+def write_atomically(path: PathLike) -> Iterator[BinaryIO]:
     """Open a file that takes the place of `path` only once the block has ended without an error."""
     with _temporary_file_beside(path) as (file, target):
         yield file
@@ -78,20 +78,20 @@ def _temporary_file_beside(path: PathLike) -> Iterator[tuple[BinaryIO, Path]]:
 def _option_applies(name: str, suffix: str) -> bool:
     if suffix in _OPTIONS_OF_DATA_FORMATS:
         return name in _OPTIONS_OF_DATA_FORMATS[suffix]
-    if suffix == PAGE:
+    if suffix == PAGE_SUFFIX:
         return name not in ("size", "dpi")
     return name != "hover"
 
 
 def applicable_options(path: PathLike, options: dict[str, Any]) -> dict[str, Any]:
     """Return those of `options` that apply to the format of `path`."""
-    suffix = suffix_of(path)
+    suffix = output_suffix(path)
     return {name: value for name, value in options.items() if _option_applies(name, suffix)}
 
 
 def check_options(path: PathLike, **options: Any) -> None:
     """Raise for options that cannot be met, a missing library included."""
-    suffix = suffix_of(path)
+    suffix = output_suffix(path)
     for name, value in options.items():
         if not _option_applies(name, suffix):
             raise ValueError(f"{name}={short_repr(value)} does not apply to a {suffix} file")

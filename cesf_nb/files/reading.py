@@ -15,9 +15,9 @@ from cesf_nb.files.formats.parquet import read_parquet
 from cesf_nb.files.source import (
     GZIP_SIGNATURE,
     Source,
-    blaming,
     decode_text,
     list_zip_members,
+    name_in_errors,
     parse_json,
     read_bytes,
     source_name,
@@ -135,7 +135,7 @@ def read_rows(
     request = ColumnRequest(x, y, color, header)
     ignored = {cell_to_label(label) for label in as_label_list(ignore)} - {""}
     notes: list[str] = []
-    with blaming(path):
+    with name_in_errors(path):
         data = read_bytes(path)
         table = _read_binary_table(data, request, sheet, notes)
         if table is None:

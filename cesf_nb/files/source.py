@@ -53,7 +53,7 @@ def source_name(source: Source) -> str:
 
 
 @contextlib.contextmanager
-def blaming(source: Source) -> Iterator[None]:
+def name_in_errors(source: Source) -> Iterator[None]:
     """Put the name of `source` before the message of a ValueError."""
     try:
         yield

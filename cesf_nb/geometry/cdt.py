@@ -8,20 +8,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cesf_nb.geometry.delaunay import Mesh, flip, following, previous, should_flip, triangulate
+from cesf_nb.geometry.delaunay import Mesh, flip, next_halfedge, prev_halfedge, should_flip, triangulate
 from cesf_nb.geometry.predicates import orient
 from cesf_nb.geometry.records import Array, Flags, Ints, Segments
 from cesf_nb.jit import borrow, inner, kernel, widen
 
 UNCONSTRAINED = -1
 """Stands in place of a segment's number at a half-edge that lies on no segment."""
-OPEN = UNCONSTRAINED  # shim
 
 
 class CDT(NamedTuple):
     """What a constrained triangulation keeps beside its `Mesh`."""
 
-    walls: Ints  # by half-edge: the segment that it lies on, or UNCONSTRAINED
+    constraints: Ints  # by half-edge: the segment that it lies on, or UNCONSTRAINED
     leaving: Ints  # by vertex: a half-edge that starts there
     pending: Ints  # a stack of the half-edges that may no longer be Delaunay
     is_pending: Flags  # by half-edge: whether it is on that stack
@@ -30,30 +29,30 @@ class CDT(NamedTuple):
 def constrained_mesh(nodes: Array, segments: Array) -> tuple[Mesh, CDT]:
     """Triangulate distinct nodes with these segments as constrained edges. Raises ValueError if the segments touch."""
     mesh = triangulate(nodes)
-    cdt, is_valid = constrain(mesh, segments, split_at_vertices=False)
+    cdt, is_valid = insert_constraints(mesh, segments, split_at_vertices=False)
     if not is_valid:
         raise ValueError("the forest is not valid: its segments touch or cross")
     return mesh, cdt
 
 
-def heads_of(mesh: Mesh) -> Array:
+def halfedge_heads(mesh: Mesh) -> Array:
     """For each half-edge, the vertex at which it ends."""
     return mesh.origins.reshape(-1, 3)[:, [1, 2, 0]].ravel()
 
 
-def apexes_of(mesh: Mesh) -> Array:
+def halfedge_apexes(mesh: Mesh) -> Array:
     """For each half-edge, the third corner of its triangle."""
     return mesh.origins.reshape(-1, 3)[:, [2, 0, 1]].ravel()
 
 
 @inner
-def turned(mesh: Mesh, edge: int) -> int:
+def next_round_vertex(mesh: Mesh, edge: int) -> int:
     """The next half-edge out of the same vertex, anticlockwise."""
-    return mesh.twins[previous(edge)]
+    return mesh.twins[prev_halfedge(edge)]
 
 
 @inner
-def side(mesh: Mesh, u: int, v: int, w: int) -> int:
+def orient_vertices(mesh: Mesh, u: int, v: int, w: int) -> int:
     """1 if the vertex w lies left of the line from u to v, -1 if it lies right of it, and 0 if it lies on it."""
     a = mesh.vertices[u]
     b = mesh.vertices[v]
@@ -62,7 +61,7 @@ def side(mesh: Mesh, u: int, v: int, w: int) -> int:
 
 
 @inner
-def suspect(cdt: CDT, edge: int, count: int) -> int:
+def push_pending(cdt: CDT, edge: int, count: int) -> int:
     """Add a half-edge to the `count` that are pending, unless it is among them. Returns their new number."""
     if cdt.is_pending[edge]:
         return count
@@ -79,25 +78,25 @@ def _flip_unconstrained(mesh: Mesh, cdt: CDT, edge: int, count: int) -> int:
     flip(mesh, edge)
 
     # The flip has moved two outer edges into the old diagonal's places, and the new diagonal into theirs.
-    cdt.walls[edge] = cdt.walls[following(twin)]
-    cdt.walls[twin] = cdt.walls[following(edge)]
-    cdt.walls[following(edge)] = UNCONSTRAINED
-    cdt.walls[following(twin)] = UNCONSTRAINED
+    cdt.constraints[edge] = cdt.constraints[next_halfedge(twin)]
+    cdt.constraints[twin] = cdt.constraints[next_halfedge(edge)]
+    cdt.constraints[next_halfedge(edge)] = UNCONSTRAINED
+    cdt.constraints[next_halfedge(twin)] = UNCONSTRAINED
 
-    for outer in (edge, previous(edge), twin, previous(twin)):
+    for outer in (edge, prev_halfedge(edge), twin, prev_halfedge(twin)):
         cdt.leaving[mesh.origins[outer]] = outer
-        count = suspect(cdt, outer, count)
+        count = push_pending(cdt, outer, count)
     return count
 
 
 @inner
-def settle(mesh: Mesh, cdt: CDT, count: int) -> None:
+def restore_delaunay(mesh: Mesh, cdt: CDT, count: int) -> None:
     """Flip edges, starting from the `count` pending ones, until every unconstrained edge is Delaunay again."""
     while count:
         count -= 1
         edge = cdt.pending[count]
         cdt.is_pending[edge] = False
-        if cdt.walls[edge] == UNCONSTRAINED and should_flip(mesh, edge):
+        if cdt.constraints[edge] == UNCONSTRAINED and should_flip(mesh, edge):
             count = _flip_unconstrained(mesh, cdt, edge, count)
 
 
@@ -109,8 +108,8 @@ def _edge_between(mesh: Mesh, cdt: CDT, u: int, v: int) -> int:
     """
     first = cdt.leaving[min(u, v)]
     edge = first
-    while mesh.origins[following(edge)] != max(u, v):
-        edge = turned(mesh, edge)
+    while mesh.origins[next_halfedge(edge)] != max(u, v):
+        edge = next_round_vertex(mesh, edge)
         if edge == first:
             return -1
     return edge
@@ -124,25 +123,28 @@ def _list_crossed_edges(mesh: Mesh, cdt: CDT, u: int, v: int, lefts: Array, righ
     """
     # Find the triangle at u through which the walk leaves.
     edge = cdt.leaving[u]
-    while side(mesh, u, v, mesh.origins[following(edge)]) >= 0 or side(mesh, u, v, mesh.origins[previous(edge)]) < 0:
-        edge = turned(mesh, edge)
-    apex = mesh.origins[previous(edge)]
-    if side(mesh, u, v, apex) == 0:
+    while (
+        orient_vertices(mesh, u, v, mesh.origins[next_halfedge(edge)]) >= 0
+        or orient_vertices(mesh, u, v, mesh.origins[prev_halfedge(edge)]) < 0
+    ):
+        edge = next_round_vertex(mesh, edge)
+    apex = mesh.origins[prev_halfedge(edge)]
+    if orient_vertices(mesh, u, v, apex) == 0:
         return 0, apex
 
-    edge = following(edge)
+    edge = next_halfedge(edge)
     count = 0
-    while cdt.walls[edge] == UNCONSTRAINED:
-        lefts[count] = mesh.origins[following(edge)]
+    while cdt.constraints[edge] == UNCONSTRAINED:
+        lefts[count] = mesh.origins[next_halfedge(edge)]
         rights[count] = mesh.origins[edge]
         count += 1
 
         edge = mesh.twins[edge]
-        apex = mesh.origins[previous(edge)]
-        apex_side = side(mesh, u, v, apex)
+        apex = mesh.origins[prev_halfedge(edge)]
+        apex_side = orient_vertices(mesh, u, v, apex)
         if apex_side == 0:
             return count, apex
-        edge = following(edge) if apex_side > 0 else previous(edge)
+        edge = next_halfedge(edge) if apex_side > 0 else prev_halfedge(edge)
     return 0, -1
 
 
@@ -156,26 +158,26 @@ def _insert_edge(mesh: Mesh, cdt: CDT, segment: int, u: int, v: int, crossed: in
             a = lefts[i]
             b = rights[i]
             edge = _edge_between(mesh, cdt, a, b)
-            c = mesh.origins[previous(edge)]
-            d = mesh.origins[previous(mesh.twins[edge])]
+            c = mesh.origins[prev_halfedge(edge)]
+            d = mesh.origins[prev_halfedge(mesh.twins[edge])]
 
             # Only the diagonal of a convex quadrilateral can be flipped. Any other edge waits for a later round.
-            if side(mesh, c, d, a) * side(mesh, c, d, b) < 0:
+            if orient_vertices(mesh, c, d, a) * orient_vertices(mesh, c, d, b) < 0:
                 pending = _flip_unconstrained(mesh, cdt, edge, pending)
-                pending = suspect(cdt, following(edge), pending)
+                pending = push_pending(cdt, next_halfedge(edge), pending)
                 a = c
                 b = d
 
-            if side(mesh, u, v, a) * side(mesh, u, v, b) < 0:
+            if orient_vertices(mesh, u, v, a) * orient_vertices(mesh, u, v, b) < 0:
                 lefts[still_crossed] = a
                 rights[still_crossed] = b
                 still_crossed += 1
         crossed = still_crossed
 
     edge = _edge_between(mesh, cdt, u, v)
-    cdt.walls[edge] = segment
-    cdt.walls[mesh.twins[edge]] = segment
-    settle(mesh, cdt, pending)
+    cdt.constraints[edge] = segment
+    cdt.constraints[mesh.twins[edge]] = segment
+    restore_delaunay(mesh, cdt, pending)
 
 
 @inner
@@ -201,7 +203,7 @@ def _insert_segments(
 
 
 @kernel
-def constrain(mesh: Mesh, segments: Segments, split_at_vertices: bool) -> tuple[CDT, bool]:
+def insert_constraints(mesh: Mesh, segments: Segments, split_at_vertices: bool) -> tuple[CDT, bool]:
     """Make segments the constrained edges of a Delaunay mesh, in place. Returns the CDT, and whether it is valid.
 
     It is not valid if two segments cross, or if one runs through a vertex and `split_at_vertices` is False.

@@ -16,13 +16,13 @@ from typing import NamedTuple
 import numpy as np
 
 from cesf_nb.geometry.plane import bounding_box
-from cesf_nb.geometry.predicates import NEGLIGIBLE, in_circle, orient
+from cesf_nb.geometry.predicates import MIN_COORDINATE, in_circle, orient
 from cesf_nb.geometry.records import NODE, Array, Ints, Nodes
 from cesf_nb.geometry.rng import scramble
 from cesf_nb.geometry.sorting import argsort, hilbert_order
 from cesf_nb.jit import borrow, inner, kernel
 
-FRAME = 4
+FRAME_CORNERS = 4
 """The frame's corners follow the points in `Mesh.vertices`, anticlockwise from the bottom left, and have colour -1."""
 
 _FRAME_HALFEDGES = 6  # The empty frame is two triangles.
@@ -44,12 +44,12 @@ class Mesh(NamedTuple):
 
 
 @inner
-def following(edge: int) -> int:
+def next_halfedge(edge: int) -> int:
     return edge - 2 if edge % 3 == 2 else edge + 1
 
 
 @inner
-def previous(edge: int) -> int:
+def prev_halfedge(edge: int) -> int:
     return edge + 2 if edge % 3 == 0 else edge - 1
 
 
@@ -57,7 +57,7 @@ def previous(edge: int) -> int:
 def _side_of_edge(mesh: Mesh, edge: int, vertex: int) -> int:
     """1 if a vertex lies left of a half-edge, -1 if it lies right of it, and 0 if it lies on its line."""
     a = mesh.vertices[mesh.origins[edge]]
-    b = mesh.vertices[mesh.origins[following(edge)]]
+    b = mesh.vertices[mesh.origins[next_halfedge(edge)]]
     p = mesh.vertices[vertex]
     return orient(a["x"], a["y"], b["x"], b["y"], p["x"], p["y"])
 
@@ -82,7 +82,7 @@ def _locate(mesh: Mesh, edge: int, vertex: int) -> int:
 
         found = edge
         for _ in range(3):
-            edge = following(edge)
+            edge = next_halfedge(edge)
             side = _side_of_edge(mesh, edge, vertex)
             if side < 0:
                 break
@@ -99,8 +99,8 @@ def _split_triangle(mesh: Mesh, edge: int, vertex: int, free: int) -> None:
 
     Afterwards `edge`, `free` and `free + 3` lie opposite the vertex.
     """
-    second = following(edge)
-    third = previous(edge)
+    second = next_halfedge(edge)
+    third = prev_halfedge(edge)
     a = mesh.origins[edge]
     b = mesh.origins[second]
     c = mesh.origins[third]
@@ -124,9 +124,9 @@ def should_flip(mesh: Mesh, edge: int) -> bool:
     if mesh.twins[edge] < 0:
         return False
     a = mesh.vertices[mesh.origins[edge]]
-    b = mesh.vertices[mesh.origins[following(edge)]]
-    c = mesh.vertices[mesh.origins[previous(edge)]]
-    d = mesh.vertices[mesh.origins[previous(mesh.twins[edge])]]
+    b = mesh.vertices[mesh.origins[next_halfedge(edge)]]
+    c = mesh.vertices[mesh.origins[prev_halfedge(edge)]]
+    d = mesh.vertices[mesh.origins[prev_halfedge(mesh.twins[edge])]]
     return in_circle(a["x"], a["y"], b["x"], b["y"], c["x"], c["y"], d["x"], d["y"])
 
 
@@ -134,16 +134,16 @@ def should_flip(mesh: Mesh, edge: int) -> bool:
 def flip(mesh: Mesh, edge: int) -> int:
     """Swap `edge` for the other diagonal. `edge` and the half-edge returned then lie opposite its old apex."""
     twin = mesh.twins[edge]
-    second = following(edge)
-    twin_second = following(twin)
-    apex = mesh.origins[previous(edge)]
-    twin_apex = mesh.origins[previous(twin)]
+    second = next_halfedge(edge)
+    twin_second = next_halfedge(twin)
+    apex = mesh.origins[prev_halfedge(edge)]
+    twin_apex = mesh.origins[prev_halfedge(twin)]
 
     _set_edge(mesh, edge, mesh.origins[edge], mesh.twins[twin_second])
     _set_edge(mesh, twin, mesh.origins[twin], mesh.twins[second])
     _set_edge(mesh, second, twin_apex, twin_second)
     _set_edge(mesh, twin_second, apex, second)
-    return previous(twin)
+    return prev_halfedge(twin)
 
 
 @inner
@@ -154,7 +154,7 @@ def _insert_points(mesh_arrays: Mesh, order: Array, stack: Array) -> None:
     # The frame's triangles have the corners 0, 1, 2 and 2, 3, 0. Their half-edges 2 and 5 are the diagonal.
     first_corner = len(order)
     for edge in range(_FRAME_HALFEDGES):
-        _set_edge(mesh, edge, first_corner + (edge - edge // 3) % FRAME, -1)
+        _set_edge(mesh, edge, first_corner + (edge - edge // 3) % FRAME_CORNERS, -1)
     _set_edge(mesh, 2, first_corner + 2, 5)
 
     edge = 0
@@ -204,14 +204,14 @@ def _with_frame(points: Array) -> Array:
     left, bottom, right, top = bounding_box(points) if count else (0.0, 0.0, 0.0, 0.0)
     largest = max(abs(left), abs(right), abs(bottom), abs(top))
     if count > 1:
-        margin = max(math.hypot(right - left, top - bottom), _MIN_FRAME_MARGIN * largest, NEGLIGIBLE)
+        margin = max(math.hypot(right - left, top - bottom), _MIN_FRAME_MARGIN * largest, MIN_COORDINATE)
     else:
         margin = largest + 1.0
 
-    vertices = np.zeros(count + FRAME, NODE)
+    vertices = np.zeros(count + FRAME_CORNERS, NODE)
     for i in range(count):
         vertices[i] = points[i]
-    for corner in range(FRAME):
+    for corner in range(FRAME_CORNERS):
         vertex = vertices[count + corner]
         vertex["x"] = right + margin if corner == 1 or corner == 2 else left - margin
         vertex["y"] = top + margin if corner >= 2 else bottom - margin

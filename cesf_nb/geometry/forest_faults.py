@@ -8,7 +8,7 @@ import numpy as np
 from cesf_nb.geometry.disjoint_sets import union
 from cesf_nb.geometry.records import Array, Nodes, Record, Segments
 from cesf_nb.geometry.sorting import identity, sorted_by
-from cesf_nb.geometry.sweep import CROSSING, FAULT, NODE_ON_SEGMENT, SAME_PLACE, Faults, contacts
+from cesf_nb.geometry.sweep import CROSSING, FAULT, NODE_ON_SEGMENT, SAME_PLACE, Faults, find_contacts
 from cesf_nb.jit import inner, kernel
 
 # These kinds of FAULT are numbered on from the three that the sweep reports.
@@ -17,7 +17,7 @@ NEGATIVE_COLOR = 4
 NO_SUCH_NODE = 5
 WRONG_COLOR = 6
 CYCLE = 7
-APART = 8
+DISCONNECTED = 8
 
 
 class _Message(NamedTuple):
@@ -34,11 +34,11 @@ _MESSAGES = {
     NO_SUCH_NODE: _Message("segment {a} ends at node {b}, which does not exist", ()),
     WRONG_COLOR: _Message("segment {a} and its node {b} differ in color", ("b",)),
     CYCLE: _Message("segment {a} closes a cycle", ()),
-    APART: _Message("nodes {a} and {b} have the same color but are not joined", ("a", "b")),
+    DISCONNECTED: _Message("nodes {a} and {b} have the same color but are not joined", ("a", "b")),
 }
 
 
-def describe(fault: Record, node_numbers: Array | None = None) -> str:
+def describe_fault(fault: Record, node_numbers: Array | None = None) -> str:
     """One FAULT record in words. With `node_numbers`, node i is called `node_numbers[i]`."""
     message = _MESSAGES[int(fault["kind"])]
     numbers = {"a": fault["a"], "b": fault["b"]}
@@ -98,21 +98,21 @@ def _check_trees(nodes: Array, segments: Array, found: Array) -> int:
     roots = sorted_by(colors, roots[:components])
     for i in range(1, components):
         if colors[roots[i - 1]] == colors[roots[i]]:
-            count = _add_fault(found, count, APART, roots[i - 1], roots[i])
+            count = _add_fault(found, count, DISCONNECTED, roots[i - 1], roots[i])
     return count
 
 
 @kernel
-def faults(nodes: Nodes, segments: Segments) -> Faults:
+def find_faults(nodes: Nodes, segments: Segments) -> Faults:
     """The FAULT records of any NODE and SEGMENT arrays. There are none if and only if those are a valid forest.
 
     Three checks run in turn, and the first that fails gives the result: each record by itself, one tree for each
-    colour, and `contacts`.
+    colour, and `find_contacts`.
     """
     found = np.empty(len(nodes) + len(segments), FAULT)
     count = _check_records(nodes, segments, found)
     if count == 0:
         count = _check_trees(nodes, segments, found)
     if count == 0:
-        return contacts(nodes, segments)
+        return find_contacts(nodes, segments)
     return found[:count]

@@ -1,15 +1,15 @@
-"""A binary min-heap in an array of `ENTRY` records. The caller keeps its size, and sees that there is room."""
+"""A binary min-heap in an array of `HEAP_ENTRY` records. The caller keeps its size, and sees that there is room."""
 
 import numpy as np
 
 from cesf_nb.geometry.records import Array
 from cesf_nb.jit import inner
 
-ENTRY = np.dtype([("key", "f8"), ("item", "i8")], align=True)
+HEAP_ENTRY = np.dtype([("key", "f8"), ("item", "i8")], align=True)
 
 
 @inner
-def push(heap: Array, size: int, key: float, item: int) -> int:
+def heap_push(heap: Array, size: int, key: float, item: int) -> int:
     """Add an item, and return the new size."""
     hole = size
     while hole > 0:
@@ -25,7 +25,7 @@ def push(heap: Array, size: int, key: float, item: int) -> int:
 
 
 @inner
-def pop(heap: Array, size: int) -> int:
+def heap_pop(heap: Array, size: int) -> int:
     """Drop the entry with the least key, which is `heap[0]`, and return the new size."""
     size -= 1
     last_key = heap[size]["key"]

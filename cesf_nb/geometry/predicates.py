@@ -18,7 +18,7 @@ from cesf_nb.jit import inner, kernel
 
 Expansion: TypeAlias = Iterable[float]
 
-NEGLIGIBLE = 2.0**-200
+MIN_COORDINATE = 2.0**-200
 """Where no coordinate lies between 0 and this, all are multiples of 2**-252, and no product of four underflows."""
 
 # Bounds on the rounding error of each determinant, as a share of the summed magnitudes of its terms.

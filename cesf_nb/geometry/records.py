@@ -1,6 +1,5 @@
 """The struct arrays that cross the public interface, and the annotations that give a kernel its signature."""
 
-import importlib  # shim
 from typing import Annotated, Any, TypeAlias
 
 import numpy as np
@@ -28,10 +27,3 @@ Flags: TypeAlias = Annotated[Array, np.bool_]
 def coordinates_of(records: Array) -> Array:
     """The fields x and y of some records, as an array of shape (n, 2)."""
     return np.c_[records["x"], records["y"]]
-
-
-def __getattr__(name: str) -> Any:  # shim
-    moved = {"Labelled": "ForestData", "reading_order": "natural_order"}  # shim
-    if name not in moved:  # shim
-        raise AttributeError(name)  # shim
-    return getattr(importlib.import_module("cesf_nb.forest_data"), moved[name])  # shim

@@ -52,6 +52,6 @@ def uniform(rng: Array) -> float:
 
 
 @inner
-def below(rng: Array, bound: int) -> int:
+def random_below(rng: Array, bound: int) -> int:
     """An integer from 0 to `bound - 1`."""
     return int(uniform(rng) * bound)

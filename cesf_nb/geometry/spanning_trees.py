@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cesf_nb.geometry.delaunay import following, triangulate
+from cesf_nb.geometry.delaunay import next_halfedge, triangulate
 from cesf_nb.geometry.disjoint_sets import union
 from cesf_nb.geometry.plane import distance
 from cesf_nb.geometry.records import NODE, SEGMENT, Nodes, Segments
@@ -28,7 +28,7 @@ def neighbor_pairs(terminals: Nodes) -> Segments:
         origins = triangulate(points).origins
         for edge in range(len(origins)):
             u = origins[edge]
-            v = origins[following(edge)]
+            v = origins[next_halfedge(edge)]
             if u < v < size:  # This takes each edge once, and none that ends at the frame.
                 pair = pairs[count]
                 pair["u"] = members[first + u]

@@ -288,7 +288,7 @@ def _run_sweep(arrays: _Sweep, nodes: Array, segments: Array) -> None:
 
 
 @kernel
-def contacts(nodes: Nodes, segments: Segments) -> Faults:
+def find_contacts(nodes: Nodes, segments: Segments) -> Faults:
     """The FAULT records of places where a drawing touches itself. There are none if and only if it has no such place.
 
     Every record is a true fault, but as each costs the sweep one segment, faults that involve the same segment may go
@@ -306,15 +306,15 @@ def contacts(nodes: Nodes, segments: Segments) -> Faults:
 
 @inner
 def contact_nodes(fault: Record, segments: Array) -> tuple[int, int]:
-    """A node for each of the two things that touch in a fault of `contacts`. For a segment it is its end `u`."""
+    """A node for each of the two things that touch in a fault of `find_contacts`. For a segment it is its end `u`."""
     a = segments[fault["a"]]["u"] if fault["kind"] == CROSSING else fault["a"]
     b = fault["b"] if fault["kind"] == SAME_PLACE else segments[fault["b"]]["u"]
     return a, b
 
 
 def nodes_in_contact(nodes: Array, segments: Array) -> Array:
-    """The nodes that `contacts` reports, and both ends of each segment that it reports. Some may be repeated."""
-    faults = contacts(nodes, segments)
+    """The nodes that `find_contacts` reports, and both ends of each segment that it reports. Some may be repeated."""
+    faults = find_contacts(nodes, segments)
     a_is_segment = faults["kind"] == CROSSING
     b_is_segment = faults["kind"] != SAME_PLACE
     touching = segments[np.r_[faults["a"][a_is_segment], faults["b"][b_is_segment]]]

@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from cesf_nb.files.alignment import has_index
+from cesf_nb.alignment import has_index
 from cesf_nb.geometry.records import Array
 from cesf_nb.inputs.color_numbers import is_null, labels_to_list
-from cesf_nb.inputs.data_frames import columns_of, frame_column
+from cesf_nb.inputs.data_frames import frame_column, frame_columns
 from cesf_nb.messages import format_rows
-from cesf_nb.terrain.shapes import box_bounds
+from cesf_nb.terrain.boxes import box_bounds
 
 
 def make_names(names: Any, table: Any, row_count: int) -> tuple[str, ...]:
@@ -17,12 +17,12 @@ def make_names(names: Any, table: Any, row_count: int) -> tuple[str, ...]:
     if names is None:
         return ()
     # Without a table, a string as long as the rows gives each row a letter.
-    if isinstance(names, str) and (columns_of(table) or len(names) != row_count):
+    if isinstance(names, str) and (frame_columns(table) or len(names) != row_count):
         names = frame_column(table, names, "names")
     return tuple("" if is_null(name) else str(name) for name in labels_to_list(names, row_count, "names"))
 
 
-def sizes_of(boxes: Any, table: Any, rows: Array, names: tuple[str, ...]) -> Array:
+def make_box_sizes(boxes: Any, table: Any, rows: Array, names: tuple[str, ...]) -> Array:
     """Return an array of shape (n, 2), with zeros for a row without a box. It is empty if no row has one.
 
     If there are names, a size that is not given, or is NaN, is chosen to suit the row's name.
@@ -73,10 +73,10 @@ def _parse_sizes(boxes: Any, table: Any, row_count: int) -> Array:
 
 def _sizes_for_names(rows: Array, names: tuple[str, ...]) -> Array:
     """Return boxes that suit the names and hold no other point. A row with a blank name gets none."""
-    from cesf_nb.drawing.captions import boxes_for  # This imports matplotlib, which is slow.
+    from cesf_nb.drawing.captions import default_boxes  # This imports matplotlib, which is slow.
 
     # A dot stands in for a blank name, so that the other boxes keep clear of that point too.
-    sizes = boxes_for(rows, [name.strip() or "." for name in names])
+    sizes = default_boxes(rows, [name.strip() or "." for name in names])
     has_name = np.array([bool(name.strip()) for name in names])
     return np.where(has_name[:, None], sizes, 0.0)
 

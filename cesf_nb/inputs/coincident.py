@@ -6,9 +6,9 @@ import numpy as np
 
 from cesf_nb.geometry.records import Array
 from cesf_nb.geometry.terrain import Terrain
-from cesf_nb.inputs.normalizing import Problem, prepare
+from cesf_nb.inputs.normalizing import Problem, normalize_rows
 from cesf_nb.messages import format_rows, warn
-from cesf_nb.terrain.intrusions import misplaced
+from cesf_nb.terrain.intrusions import point_intrusions
 
 _NO_TERRAIN = Terrain()
 _GOLDEN_ANGLE = 2.399963
@@ -24,7 +24,7 @@ def separate_and_normalize(
 
     Messages call the rows by their `row_numbers`, if those are given.
     """
-    problem = prepare(rows)
+    problem = normalize_rows(rows)
     if problem.clash < 0:
         return problem
 
@@ -49,7 +49,7 @@ def move_coincident_apart(rows: Array, terrain: Terrain = _NO_TERRAIN) -> Array:
 
     A point that lands where the terrain forbids it turns on until it is allowed, or else stays where it was.
     """
-    problem = prepare(rows)
+    problem = normalize_rows(rows)
     separation = _separation(problem)
     pending = _clashing_rows(rows, problem)
     ranks = _rank_colors_at_each_place(problem.firsts[pending], rows["color"][pending])
@@ -61,7 +61,7 @@ def move_coincident_apart(rows: Array, terrain: Terrain = _NO_TERRAIN) -> Array:
         apart["x"][pending] = rows["x"][pending] + radii * np.cos(angles)
         apart["y"][pending] = rows["y"][pending] + radii * np.sin(angles)
 
-        is_forbidden = np.max(misplaced(apart, terrain, pending), axis=0) >= 0
+        is_forbidden = np.max(point_intrusions(apart, terrain, pending), axis=0) >= 0
         pending = pending[is_forbidden]
         ranks = ranks[is_forbidden]
         if not len(pending):

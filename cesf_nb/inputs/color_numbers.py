@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from cesf_nb.files.jitted_results import to_python_label
 from cesf_nb.files.tables.label_cells import is_label_list
-from cesf_nb.geometry.records import Array, reading_order
-from cesf_nb.inputs.data_frames import column_values, columns_of
+from cesf_nb.forest_data import natural_order
+from cesf_nb.geometry.records import Array
+from cesf_nb.inputs.data_frames import column_values, frame_columns
+from cesf_nb.jitted_results import to_python_label
 from cesf_nb.messages import format_rows
 
 
@@ -67,12 +68,12 @@ def order_for_legend(colors: Any, labels: tuple[Hashable, ...]) -> tuple[int, ..
     """Return the colours in the order of the categories, if there are any, and else in the order that people count."""
     categories = dict.fromkeys(_categories(_unwrap_single_column(colors)))
     rank_of = {label: rank for rank, label in enumerate(categories)}
-    return tuple(sorted(reading_order(labels), key=lambda color: rank_of.get(labels[color], len(rank_of))))
+    return tuple(sorted(natural_order(labels), key=lambda color: rank_of.get(labels[color], len(rank_of))))
 
 
 def _unwrap_single_column(colors: Any) -> Any:
     """A table with one column stands for that column."""
-    columns = None if isinstance(colors, Mapping | np.ndarray) else columns_of(colors)
+    columns = None if isinstance(colors, Mapping | np.ndarray) else frame_columns(colors)
     return columns.get(0) if columns and len(columns.names) == 1 else colors
 
 

@@ -35,7 +35,7 @@ class FrameColumns(NamedTuple):
         return [_first_cells(name, self.get(index)) for index, name in enumerate(self.names)]
 
 
-def columns_of(table: Any) -> FrameColumns | None:
+def frame_columns(table: Any) -> FrameColumns | None:
     """Return the columns of a table, or None if it is no table."""
     if hasattr(table, "iloc") and table.ndim == 2:  # pandas
         return FrameColumns(list(table.columns), lambda index: table.iloc[:, index])
@@ -47,15 +47,15 @@ def columns_of(table: Any) -> FrameColumns | None:
         names = list(table if isinstance(table, Mapping) else table.dtype.names or ())
         return FrameColumns(names, lambda index: table[names[index]])
     if hasattr(table, "__arrow_c_stream__") and hasattr(type(table), "columns"):  # Any other library's, through Arrow
-        return columns_of(require("pyarrow").table(table))
+        return frame_columns(require("pyarrow").table(table))
     if is_stream_capsule(table):
-        return columns_of(import_capsule(table))
+        return frame_columns(import_capsule(table))
     return None
 
 
 def frame_column(table: Any, name: str, keyword: str) -> Any:
     """Return the column that the value of a `keyword` of `solve` names."""
-    columns = columns_of(table)
+    columns = frame_columns(table)
     if not columns:
         raise ValueError(f"{keyword} names the column {name!r}, but points is a {type(table).__name__}, not a table")
     try:
@@ -78,7 +78,7 @@ def column_values(column: Any) -> list[Any]:
     return [value.as_py() for value in values] if are_arrow_scalars else values
 
 
-def unpacked(
+def extract_points_and_labels(
     points: Any, colors: Any, x: Any, y: Any, color: Any, boxes: Any = None, names: Any = None
 ) -> tuple[Any, Any]:
     """Return `(points, colors)` from the columns of a table. If `points` is no table, they are returned as they are.
@@ -90,7 +90,7 @@ def unpacked(
     if is_stream_capsule(points):
         points = import_capsule(points)
 
-    columns = columns_of(points)
+    columns = frame_columns(points)
     if columns and color is None and isinstance(colors, str) and columns_named(columns.names, colors):
         color = colors  # The call is `solve(frame, "species")`.
         colors = None

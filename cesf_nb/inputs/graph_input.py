@@ -7,9 +7,9 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from cesf_nb.alignment import align_to_keys, has_index
 from cesf_nb.argument_types import Crs
 from cesf_nb.crs.projections import parse_crs
-from cesf_nb.files.alignment import aligned, has_index
 from cesf_nb.files.dot.dot_labels import node_text
 from cesf_nb.files.dot.dot_reader import DOT_POINTS_PER_INCH, split_pos
 from cesf_nb.files.tables.column_guessing import find_axis_pairs
@@ -101,7 +101,7 @@ def _make_node_table(network: Network) -> NodeTable:
 
 def _align_to_nodes(values: Any, network: Network, keyword: str) -> Any:
     notes: list[str] = []
-    values = aligned(view_to_dict(values), list(network.nodes), keyword, "node", notes)
+    values = align_to_keys(view_to_dict(values), list(network.nodes), keyword, "node", notes)
     warn_all(notes)
     return values
 

@@ -12,18 +12,18 @@ from cesf_nb.control.solve_options import Options
 from cesf_nb.files.tables.label_cells import as_label_list
 from cesf_nb.geometry.records import Array
 from cesf_nb.geometry.terrain import Terrain
-from cesf_nb.inputs.box_sizes import make_names, sizes_of
+from cesf_nb.inputs.box_sizes import make_box_sizes, make_names
 from cesf_nb.inputs.coincident import move_coincident_apart, separate_and_normalize
 from cesf_nb.inputs.color_numbers import order_for_legend
-from cesf_nb.inputs.data_frames import unpacked
+from cesf_nb.inputs.data_frames import extract_points_and_labels
 from cesf_nb.inputs.graph_input import make_edges
 from cesf_nb.inputs.input_warnings import find_input_warnings
-from cesf_nb.inputs.normalizing import Problem, prepare, terminal_of_each_row
+from cesf_nb.inputs.normalizing import Problem, normalize_rows, terminal_of_each_row
 from cesf_nb.inputs.point_crs import resolve_crs
-from cesf_nb.inputs.polygon_input import shapes_of
+from cesf_nb.inputs.polygon_input import convert_shapes
 from cesf_nb.inputs.raw_input import RawInput
 from cesf_nb.inputs.row_order import put_in_row_order
-from cesf_nb.inputs.terminals import labelled_rows
+from cesf_nb.inputs.terminals import make_node_rows
 from cesf_nb.inputs.terrain_checks import check_and_fit_terrain
 from cesf_nb.search.strays import choose_strays
 
@@ -47,7 +47,7 @@ class Instance(NamedTuple):
     """It has a box for each of the rows, or for none."""
     edges: Array
     names: tuple[str, ...]
-    doubts: dict[str, str]
+    warnings: dict[str, str]
     """A warning for each kind of mistake that the input seems to hold. None of them has been issued yet."""
     row_keys: tuple[str, ...] | None
     """The text of each row's node or entry in a pandas index. It is empty for an index that only counts the rows."""
@@ -55,7 +55,7 @@ class Instance(NamedTuple):
     """What pictures call some of the labels."""
 
 
-def instance_of(
+def make_instance(
     points: Points,
     colors: RowValues | None,
     x: Column | None = None,
@@ -80,14 +80,14 @@ def instance_of(
     if raw.none_is_noise:
         ignore = [*as_label_list(ignore), None]
 
-    points, colors = unpacked(table, raw.colors, raw.x, raw.y, raw.color, raw.boxes, raw.names)
-    rows, labels = labelled_rows(points, colors, ignore)
+    points, colors = extract_points_and_labels(table, raw.colors, raw.x, raw.y, raw.color, raw.boxes, raw.names)
+    rows, labels = make_node_rows(points, colors, ignore)
     crs_wkt = resolve_crs(points, raw.crs)
     row_names = make_names(raw.names, table, len(rows))
     row_pairs = make_edges(raw.edges, len(rows))
 
-    obstacle_corners, border_corners, obstacle_names = shapes_of(obstacles, within, crs_wkt, rows)
-    terrain = Terrain(obstacle_corners, border_corners, sizes_of(raw.boxes, table, rows, row_names))
+    obstacle_corners, border_corners, obstacle_names = convert_shapes(obstacles, within, crs_wkt, rows)
+    terrain = Terrain(obstacle_corners, border_corners, make_box_sizes(raw.boxes, table, rows, row_names))
     joined = _choose_joined_rows(rows, float(strays))
     terrain, overlap_warning = check_and_fit_terrain(rows, joined, labels, terrain, obstacle_names)
 
@@ -103,13 +103,13 @@ def instance_of(
         terrain=terrain,
         edges=row_pairs,
         names=row_names,
-        doubts=warnings,
+        warnings=warnings,
         row_keys=_keys_to_texts(raw.keys),
         titles=raw.titles or {},
     )
 
 
-def check_honoured(instance: Instance, options: Options) -> None:
+def check_method_takes_terrain(instance: Instance, options: Options) -> None:
     """Refuse terrain for the paper's methods, since only the search knows of it."""
     if instance.terrain.is_open or (options.method == "auto" and not options.anchored):
         return
@@ -118,7 +118,7 @@ def check_honoured(instance: Instance, options: Options) -> None:
     raise ValueError(f"{option} cannot honour {given}; only method='auto' can, and not with anchored")
 
 
-def problem_of(instance: Instance, coincident: str) -> Problem:
+def normalize_instance(instance: Instance, coincident: str) -> Problem:
     """Return the problem of the joined rows.
 
     Rows of different colours at one place are moved apart in the instance itself, or refused, as `coincident` says.
@@ -141,10 +141,10 @@ def _choose_joined_rows(rows: Array, stray_share: float) -> Array:
 
 def _find_stray_rows(rows: Array, max_strays: int) -> Array:
     """Return a bool for each row. Repeats of a point go or stay together."""
-    problem = prepare(rows)
+    problem = normalize_rows(rows)
     if problem.clash >= 0:
         rows = move_coincident_apart(rows)
-        problem = prepare(rows)
+        problem = normalize_rows(rows)
 
     terminal_of = terminal_of_each_row(problem)
     row_counts = np.bincount(terminal_of).astype(np.int64)

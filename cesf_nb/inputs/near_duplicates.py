@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cesf_nb.geometry.delaunay import following, triangulate
+from cesf_nb.geometry.delaunay import next_halfedge, triangulate
 from cesf_nb.geometry.disjoint_sets import find, union
 from cesf_nb.geometry.plane import distance
 from cesf_nb.geometry.records import NODE, SEGMENT, Array, Ints, Nodes, Record, Segments
@@ -72,7 +72,7 @@ def _find_groups(points: Array, parents: Array) -> tuple[Array, Array]:
     link_count = 0
     for edge in range(len(origins)):
         u = origins[edge]
-        v = origins[following(edge)]
+        v = origins[next_halfedge(edge)]
         if u < v < len(points) and _is_near(points[u], points[v]) and union(parents, u, v):
             links[link_count]["u"] = u
             links[link_count]["v"] = v
@@ -87,7 +87,7 @@ def _find_groups(points: Array, parents: Array) -> tuple[Array, Array]:
 
     for edge in range(len(origins)):
         u = origins[edge]
-        v = origins[following(edge)]
+        v = origins[next_halfedge(edge)]
         if max(u, v) < len(points):  # Higher numbers are the corners of the mesh's frame.
             group = groups[find(parents, u)]
             if find(parents, u) != find(parents, v):

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cesf_nb.geometry.plane import bounding_box
-from cesf_nb.geometry.predicates import NEGLIGIBLE
+from cesf_nb.geometry.predicates import MIN_COORDINATE
 from cesf_nb.geometry.records import NODE, SEGMENT, Array, Floats, Ints, Nodes, Segments
 from cesf_nb.geometry.sorting import argsort, hilbert_order, sorted_by
 from cesf_nb.geometry.terrain import CLOSED, OPEN, WALL, Walls
@@ -61,11 +61,11 @@ def dense_ranks(values: Floats) -> tuple[Ints, Ints]:
 def _scale_down(value: float, exponent: int) -> float:
     """Return value * 2**-exponent, or 0 if that is too small for the exact predicates."""
     value = math.ldexp(value, -exponent)
-    return value if abs(value) >= NEGLIGIBLE else 0.0
+    return value if abs(value) >= MIN_COORDINATE else 0.0
 
 
 @kernel
-def prepare(rows: Nodes) -> Problem:
+def normalize_rows(rows: Nodes) -> Problem:
     """Return the problem of some NODE records with finite coordinates."""
     row_count = len(rows)
     left, bottom, right, top = bounding_box(rows)
@@ -154,7 +154,7 @@ def _renumber_owner(problem: Problem, owner: int) -> int:
 
 
 @kernel
-def scaled_walls(problem: Problem, walls: Walls) -> Walls:
+def normalize_walls(problem: Problem, walls: Walls) -> Walls:
     """Return the walls in the scale and the colours of a problem."""
     normalized = np.empty(len(walls), WALL)
     for i in range(len(walls)):
@@ -184,7 +184,7 @@ def restores_exactly(problem: Problem) -> bool:
 
 
 @driver
-def restored_bound(problem: Problem, bound: float, segments: int) -> float:
+def restore_bound(problem: Problem, bound: float, segments: int) -> float:
     """Turn a lower bound for the terminals into one for the rows.
 
     It is lowered by all that rounding can take off a sum of so many segments' lengths, so that it stays below the
@@ -201,7 +201,7 @@ def restored_bound(problem: Problem, bound: float, segments: int) -> float:
 
 
 @kernel
-def restore(rows: Nodes, problem: Problem, nodes: Nodes, segments: Segments) -> tuple[Nodes, Segments]:
+def restore_forest(rows: Nodes, problem: Problem, nodes: Nodes, segments: Segments) -> tuple[Nodes, Segments]:
     """Turn a forest over a problem's terminals into a forest whose first nodes are its rows."""
     terminal_count = len(problem.rows)
     merged_count = len(rows) - terminal_count  # Each row that is no terminal adds a node and a segment.

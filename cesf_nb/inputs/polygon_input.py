@@ -12,8 +12,9 @@ from cesf_nb.crs.projections import parse_crs
 from cesf_nb.crs.reprojection import fence_window, find_crop_box, is_world_layer, reproject_polygons
 from cesf_nb.extras import require
 from cesf_nb.geometry.records import Array
+from cesf_nb.geometry.scaling import shapely_exponent
 from cesf_nb.inputs.polygon_forms import NamedPolygon, flatten_geometry, flatten_shapes
-from cesf_nb.terrain.shapes import corners_of, exponent_of, first_invalid, polygons_of, union_of
+from cesf_nb.terrain.corners import corners_of, first_invalid, polygons_of, union_of
 
 if TYPE_CHECKING:
     from pyproj import CRS
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
 _FENCE_NAME = "the edge of the area to which they were clipped"
 
 
-def shapes_of(obstacles: Any, within: Any, crs: str | None, rows: Array) -> tuple[Array, Array, list[str]]:
+def convert_shapes(obstacles: Any, within: Any, crs: str | None, rows: Array) -> tuple[Array, Array, list[str]]:
     """Return the corners of the obstacles, the corners of the border, and what messages call each obstacle."""
     obstacles = [] if obstacles is None else list(flatten_shapes(obstacles, "obstacles"))
     border = [] if within is None else list(flatten_shapes(within, "within"))
@@ -65,7 +66,7 @@ def _checked_corners(shapes: list[NamedPolygon]) -> Array:
 def _unite_polygons(corners: Array) -> Array:
     """Return the corners of the union. Polygons that at most touch at points stay as they are."""
     shapely = require("shapely")
-    exponent = exponent_of(corners)
+    exponent = shapely_exponent(corners)
     polygons = polygons_of(corners, exponent)
     if len(polygons) == 1 or shapely.multipolygons(polygons).is_valid:
         return corners

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from cesf_nb.files.alignment import aligned, has_index, index_keys
+from cesf_nb.alignment import align_to_keys, has_index, index_keys
 from cesf_nb.inputs.graph_input import tabulate_graph
 from cesf_nb.inputs.networks import is_graph
 from cesf_nb.inputs.raw_input import RawInput
@@ -31,7 +31,7 @@ def _align_indexes(raw: RawInput) -> RawInput:
         if not has_index(values):
             return values
         notes: list[str] = []
-        values = aligned(values, keys, keyword, "row", notes)
+        values = align_to_keys(values, keys, keyword, "row", notes)
         warn_all(notes)
         return values
 

@@ -6,11 +6,9 @@ from typing import Annotated
 
 import numpy as np
 
+from cesf_nb.alignment import has_index
 from cesf_nb.argument_types import Labels, Points, RowValues
-from cesf_nb.files.alignment import has_index
 from cesf_nb.geometry.records import NODE, Array, Longs, Nodes
-from cesf_nb.inputs.coincident import move_coincident_apart as moved_apart  # noqa: F401 (old name)
-from cesf_nb.inputs.coincident import separate_and_normalize as separated  # noqa: F401 (old name)
 from cesf_nb.inputs.color_numbers import number_labels
 from cesf_nb.inputs.coordinates import make_coordinates
 from cesf_nb.inputs.normalizing import dense_ranks
@@ -22,7 +20,7 @@ from cesf_nb.messages import format_rows, warn
 _MAX_JITTED_LABEL = 2**53  # Labels are ranked as floats, which hold larger integers only roughly.
 
 
-def labelled_rows(points: Points, colors: RowValues | None, ignore: Labels = ()) -> tuple[Array, tuple[Hashable, ...]]:
+def make_node_rows(points: Points, colors: RowValues | None, ignore: Labels = ()) -> tuple[Array, tuple[Hashable, ...]]:
     """Return NODE records with the colours 0..k-1, or -1 for a label to `ignore`, and the label of each colour."""
     coordinates = make_coordinates(points)
     rows = np.zeros(len(coordinates), NODE)
@@ -110,5 +108,5 @@ def make_terminals(points: "Points", colors: "RowValues | None" = None) -> Array
         aligned_input = put_in_row_order(RawInput(points, colors))
         points = aligned_input.points
         colors = aligned_input.colors
-    rows, _ = labelled_rows(points, colors)
+    rows, _ = make_node_rows(points, colors)
     return rows

@@ -7,10 +7,10 @@ import numpy as np
 from cesf_nb.geometry.records import Array
 from cesf_nb.geometry.terrain import Terrain
 from cesf_nb.messages import format_rows, short_repr
-from cesf_nb.terrain.box_shrinking import parted
-from cesf_nb.terrain.connectivity import cut_apart
-from cesf_nb.terrain.intrusions import misplaced
-from cesf_nb.terrain.snapping import snapped_to_sides
+from cesf_nb.terrain.boxes import shrink_boxes
+from cesf_nb.terrain.connectivity import find_separated_rows
+from cesf_nb.terrain.intrusions import point_intrusions
+from cesf_nb.terrain.snapping import snap_to_sides
 
 MAX_TERRAIN_CORNERS = 1_000_000
 
@@ -30,22 +30,22 @@ def check_and_fit_terrain(
     _check_corner_count(terrain)
 
     row_numbers = np.flatnonzero(joined)
-    rows[joined] = snapped_to_sides(rows[joined], terrain)
+    rows[joined] = snap_to_sides(rows[joined], terrain)
     _check_rows_are_on_open_ground(rows[joined], row_numbers, terrain, obstacle_names)
 
-    terrain, warning = shrunk(rows, joined, terrain)
+    terrain, warning = shrink_terrain_boxes(rows, joined, terrain)
     _check_colors_are_connected(rows[joined], row_numbers, terrain.of_rows(joined), labels)
     return terrain, warning
 
 
-def shrunk(rows: Array, joined: Array, terrain: Terrain) -> tuple[Terrain, str]:
+def shrink_terrain_boxes(rows: Array, joined: Array, terrain: Terrain) -> tuple[Terrain, str]:
     """Part the joined rows' boxes of different colours. Return the terrain, and a warning if they overlapped or ""."""
     if not len(terrain.boxes):
         return terrain, ""
 
     boxes = terrain.boxes.copy()
     given_sizes = terrain.boxes[joined]
-    boxes[joined], overlaps = parted(rows[joined], given_sizes)
+    boxes[joined], overlaps = shrink_boxes(rows[joined], given_sizes)
     shrunk_terrain = terrain._replace(boxes=boxes)
 
     has_box = given_sizes.all(axis=1)
@@ -75,7 +75,7 @@ def _check_rows_are_on_open_ground(
     rows: Array, row_numbers: Array, terrain: Terrain, obstacle_names: list[str]
 ) -> None:
     """Refuse rows inside an obstacle or outside the border. Boxes do not count, since they can shrink."""
-    found = misplaced(rows, Terrain(terrain.obstacles, terrain.within))
+    found = point_intrusions(rows, Terrain(terrain.obstacles, terrain.within))
 
     inside = np.flatnonzero(found.obstacle >= 0)
     if len(inside):
@@ -102,7 +102,7 @@ def _check_rows_are_on_open_ground(
 def _check_colors_are_connected(
     rows: Array, row_numbers: Array, terrain: Terrain, labels: tuple[Hashable, ...]
 ) -> None:
-    cut = cut_apart(rows, terrain) if len(rows) else None
+    cut = find_separated_rows(rows, terrain) if len(rows) else None
     if not cut:
         return
 

@@ -1,18 +1,19 @@
 """How kernels are compiled, cached and handed their arrays. docs/compilation.md has the overview."""
 
-from cesf_nb.jit.call_errors import InputError, wants
+from cesf_nb.jit.call_errors import InputError, describe_arguments
 from cesf_nb.jit.decorators import borrow, compile_all, driver, entry, inner, jitted_as, kernel, lazy, stage, widen
 from cesf_nb.jit.kernel_cache import NO_CACHE, is_cached
-from cesf_nb.jit.parallel_build import expect, policy
+from cesf_nb.jit.parallel_build import expect_calls, policy
 
 __all__ = [
     "NO_CACHE",
     "InputError",
     "borrow",
     "compile_all",
+    "describe_arguments",
     "driver",
     "entry",
-    "expect",
+    "expect_calls",
     "inner",
     "is_cached",
     "jitted_as",
@@ -20,6 +21,5 @@ __all__ = [
     "lazy",
     "policy",
     "stage",
-    "wants",
     "widen",
 ]

@@ -22,7 +22,7 @@ class InputError(ValueError):
         return template.format(*values)
 
 
-def wants(**descriptions: str) -> Callable[[Function], Function]:
+def describe_arguments(**descriptions: str) -> Callable[[Function], Function]:
     """Say what some parameters of an entry must be, in words that name the remedy.
 
     The other parameters are described by their types.

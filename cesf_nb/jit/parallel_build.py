@@ -58,7 +58,7 @@ class BuildPolicy:
 policy = BuildPolicy()
 
 
-def expect(*functions: Callable[..., Any]) -> None:
+def expect_calls(*functions: Callable[..., Any]) -> None:
     """Say that Python is going to call some functions. If any kernel has to be compiled, all of theirs are too."""
     for function in functions:
         if function not in policy.expected:

@@ -40,7 +40,7 @@ def type_of_annotation(annotation: Any) -> NumbaType:
 
 
 def signature_of(function: Callable[..., Any]) -> "numba.core.typing.Signature":
-    declared = inspect.signature(function)
+    declared = inspect.signature(function, eval_str=True)
     return_type = type_of_annotation(declared.return_annotation)
     args = [type_of_annotation(parameter.annotation) for parameter in declared.parameters.values()]
     return return_type(*args)

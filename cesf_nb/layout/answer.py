@@ -7,7 +7,7 @@ import numpy as np
 from cesf_nb.geometry.records import SEGMENT, Array, Nodes, Segments
 from cesf_nb.jit import driver
 from cesf_nb.layout.embed import embed
-from cesf_nb.layout.layout import Layout
+from cesf_nb.layout.planar_map import Layout
 
 SOLVED = 0
 TOO_CLOSE = 1
@@ -18,9 +18,9 @@ TOO_SLOW = 3
 """The greedy start was given up as too slow, and lanes would exceed the memory limit."""
 BAD_WALLS = 4
 """The sides of the obstacles cross, or do not form rings."""
-SHUT_IN = 5
+MISPLACED_TERMINAL = 5
 """A terminal lies on ground that its colour may not enter. It is the answer's only node."""
-CUT_OFF = 6
+NOT_JOINED = 6
 """The search did not manage to join two terminals, which are the answer's nodes."""
 MUST_CROSS = 7
 """No forest can join two terminals, which are the answer's nodes."""
@@ -36,13 +36,13 @@ class Answer(NamedTuple):
 
 
 @driver
-def bare(terminals: Array, status: int) -> Answer:
+def answer_without_segments(terminals: Array, status: int) -> Answer:
     """The answer to a problem that has failed, or that has nothing to join."""
     return Answer(terminals, np.empty(0, SEGMENT), 0.0, status)
 
 
 @driver
-def embedded(layout: Layout, bound: float) -> Answer:
+def embed_answer(layout: Layout, bound: float) -> Answer:
     """Give a taut layout coordinates, and return it as an answer with the lower bound `bound`."""
     nodes, segments, valid = embed(layout)
     return Answer(nodes, segments, bound, SOLVED if valid else TOO_CLOSE)

@@ -4,19 +4,19 @@ import math
 
 import numpy as np
 
-from cesf_nb.geometry.forest_faults import APART, CYCLE, faults
+from cesf_nb.geometry.forest_faults import CYCLE, DISCONNECTED, find_faults
 from cesf_nb.geometry.records import NODE, SEGMENT, Array
 from cesf_nb.geometry.terrain import OPEN
-from cesf_nb.layout.layout import (
-    DARTS,
-    NODES,
+from cesf_nb.layout.planar_map import (
+    DART_POOL,
+    NODE_POOL,
     PASS,
-    PATHS,
-    POOLS,
+    PATH_POOL,
+    POOL_COUNT,
     UNUSED,
     Layout,
+    copy_with_room,
     length_of,
-    with_room,
 )
 from cesf_nb.layout.relax import relax_all
 
@@ -26,15 +26,15 @@ _LENGTH_TOLERANCE = 1e-9  # relative to the length of the forest
 def check_layout(layout: Layout) -> None:
     """Raise an AssertionError that names the first invariant that is broken."""
     sizes = layout.pools["size"]
-    darts = layout.darts[: sizes[DARTS]]
-    nodes = layout.nodes[: sizes[NODES]]
-    paths = layout.paths[: sizes[PATHS]]
+    darts = layout.darts[: sizes[DART_POOL]]
+    nodes = layout.nodes[: sizes[NODE_POOL]]
+    paths = layout.paths[: sizes[PATH_POOL]]
 
     live_darts = np.flatnonzero(darts["node"] != UNUSED)
     live_nodes = np.flatnonzero(nodes["color"] != UNUSED)
     live_paths = np.flatnonzero(paths["color"] != UNUSED)
     counts = [len(live_darts), len(live_nodes), len(live_paths)]
-    _require(layout.pools["used"][:POOLS] == counts, "the pools count the records in use")
+    _require(layout.pools["used"][:POOL_COUNT] == counts, "the pools count the records in use")
 
     _check_darts(darts, live_darts)
     ends = _check_paths(darts, paths, live_darts, live_paths)
@@ -123,12 +123,12 @@ def _check_trees(nodes: Array, ends: Array, path_colors: Array) -> None:
     segments = np.zeros(len(ends), SEGMENT)
     segments["u"], segments["v"] = np.searchsorted(colored, ends).T
     segments["color"] = path_colors
-    _require(~np.isin(faults(points, segments)["kind"], (CYCLE, APART)), "each colour is one tree")
+    _require(~np.isin(find_faults(points, segments)["kind"], (CYCLE, DISCONNECTED)), "each colour is one tree")
 
 
 def _check_lengths(layout: Layout, live_paths: Array) -> None:
     """Compare the stored lengths with those of a copy whose paths are tightened afresh."""
-    fresh = with_room(layout)
+    fresh = copy_with_room(layout)
     relax_all(fresh, math.inf)
     stored = layout.paths["length"][live_paths]
     actual = fresh.paths["length"][live_paths]

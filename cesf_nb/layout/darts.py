@@ -16,10 +16,10 @@ left, and so lies in that dart's face.
 Where o is a pass and d is a gap, the other two darts are the links of the path that crosses there.
 """
 
-from cesf_nb.geometry.delaunay import following
+from cesf_nb.geometry.delaunay import next_halfedge
 from cesf_nb.jit import inner
 from cesf_nb.layout.journal import edit_dart, edit_node, free_dart, new_dart
-from cesf_nb.layout.layout import PASS, Layout, is_junction
+from cesf_nb.layout.planar_map import PASS, Layout, is_junction
 
 
 @inner
@@ -70,7 +70,7 @@ def next_gap(layout: Layout, gap: int) -> int:
 @inner
 def edge_ends(layout: Layout, edge: int) -> tuple[int, int]:
     """The vertices at which a half-edge of the mesh starts and ends."""
-    return layout.darts[edge]["node"], layout.darts[following(edge)]["node"]
+    return layout.darts[edge]["node"], layout.darts[next_halfedge(edge)]["node"]
 
 
 @inner
@@ -105,7 +105,7 @@ def _insert_after(layout: Layout, dart: int, node: int) -> int:
 
 
 @inner
-def split(layout: Layout, dart: int, node: int) -> int:
+def split_dart(layout: Layout, dart: int, node: int) -> int:
     """Put `node` (or a PASS) on a gap or link. Returns the new dart that leaves it and continues `dart`."""
     twin = layout.darts[dart]["twin"]
     ahead = _insert_after(layout, dart, node)
@@ -126,7 +126,7 @@ def _remove_from_face(layout: Layout, dart: int) -> int:
 
 @inner
 def merge_darts(layout: Layout, dart: int) -> None:
-    """Undo `split`: free `dart` and the only other dart that leaves the same place."""
+    """Undo `split_dart`: free `dart` and the only other dart that leaves the same place."""
     back = clockwise(layout, dart)
     set_twins(layout, _remove_from_face(layout, dart), _remove_from_face(layout, back))
 

@@ -1,6 +1,6 @@
 """A *draft*: a layout in the making, which may have bends, loose ends and nodes of any degree.
 
-It uses the records of a layout, with these differences until `finish` makes a proper layout of it:
+It uses the records of a layout, with these differences until `finish_draft` makes a proper layout of it:
 
 - There are no paths. A link's `tag` is ~colour, and its `bend` is the stop that its segment heads for (see
   `segment_walk`).
@@ -26,11 +26,11 @@ from cesf_nb.layout.darts import (
     reattach,
     set_next,
     set_twins,
-    split,
+    split_dart,
 )
 from cesf_nb.layout.journal import free_dart, new_dart, new_junction, new_path
-from cesf_nb.layout.layout import DARTS, HEADROOM, PASS, Layout, copy_layout, new_layout
-from cesf_nb.layout.paths import claim
+from cesf_nb.layout.paths import assign_links
+from cesf_nb.layout.planar_map import DART_POOL, HEADROOM, PASS, Layout, copy_layout, new_layout
 
 LOOSE = -3
 """The `node` of a dart that starts inside a triangle of a draft."""
@@ -38,7 +38,7 @@ LOOSE = -3
 # y stands first, or numba would take every record that starts with x and y for a subtype of this one.
 PLACE = np.dtype([("y", "f8"), ("x", "f8")], align=True)
 
-_RESERVED_DARTS_PER_VERTEX = 2  # `finish` may need them to split nodes of high degree into junctions.
+_RESERVED_DARTS_PER_VERTEX = 2  # `finish_draft` may need them to split nodes of high degree into junctions.
 
 
 @inner
@@ -53,20 +53,20 @@ def new_draft(mesh: Mesh, spare_darts: int) -> tuple[Layout, Array]:
 
 
 @inner
-def roomier(layout: Layout, places: Array, spare_darts: int) -> tuple[Layout, Array]:
+def copy_draft(layout: Layout, places: Array, spare_darts: int) -> tuple[Layout, Array]:
     """A copy of a draft and of its places, with room for `spare_darts` more darts."""
     copy = copy_layout(layout, spare_darts + _RESERVED_DARTS_PER_VERTEX * layout.totals[0]["vertices"])
     copied_places = np.empty(len(copy.darts), PLACE)
-    for dart in range(layout.pools[DARTS]["size"]):
+    for dart in range(layout.pools[DART_POOL]["size"]):
         copied_places[dart] = places[dart]
     return copy, copied_places
 
 
 @inner
-def can_take(layout: Layout, darts: int) -> bool:
-    """Whether so many more darts fit, besides those that `finish` may need."""
+def draft_has_room(layout: Layout, darts: int) -> bool:
+    """Whether so many more darts fit, besides those that `finish_draft` may need."""
     reserved = _RESERVED_DARTS_PER_VERTEX * layout.totals[0]["vertices"]
-    return layout.pools[DARTS]["used"] + darts + reserved <= len(layout.darts)
+    return layout.pools[DART_POOL]["used"] + darts + reserved <= len(layout.darts)
 
 
 @inner
@@ -92,7 +92,7 @@ def new_link(layout: Layout, color: int, u: int, v: int) -> int:
 def split_at(layout: Layout, places: Array, dart: int, x: float, y: float) -> int:
     """Split a gap by a pass, or a link by a loose node, at (x, y). Returns the new dart that continues `dart`."""
     twin = layout.darts[dart]["twin"]
-    ahead = split(layout, dart, LOOSE if is_link(layout, dart) else PASS)
+    ahead = split_dart(layout, dart, LOOSE if is_link(layout, dart) else PASS)
     back = layout.darts[dart]["twin"]
     places[ahead]["x"], places[ahead]["y"] = x, y
     places[back]["x"], places[back]["y"] = x, y
@@ -102,7 +102,7 @@ def split_at(layout: Layout, places: Array, dart: int, x: float, y: float) -> in
 
 
 @inner
-def join(layout: Layout, places: Array, start: int, end: int, color: int) -> int:
+def connect_in_draft(layout: Layout, places: Array, start: int, end: int, color: int) -> int:
     """Draw a link between two corners of one face. Returns its dart from `end` back to `start`."""
     link = connect(layout, start, end, color)
     twin = layout.darts[link]["twin"]
@@ -112,7 +112,7 @@ def join(layout: Layout, places: Array, start: int, end: int, color: int) -> int
 
 
 @inner
-def loosen(layout: Layout, link: int) -> int:
+def detach_in_draft(layout: Layout, link: int) -> int:
     """Detach the start of a link and leave it as a loose end. Returns the corner that it leaves behind."""
     corner = detach(layout, link)
     layout.darts[link]["node"] = LOOSE
@@ -120,7 +120,7 @@ def loosen(layout: Layout, link: int) -> int:
 
 
 @inner
-def prune(layout: Layout, link: int) -> None:
+def prune_loose_end(layout: Layout, link: int) -> None:
     """If a dart starts at a loose end, erase its strand as far as the next terminal or fork."""
     while layout.darts[link]["node"] == LOOSE and clockwise(layout, link) == link:
         after = next_in_path(layout, link)
@@ -129,7 +129,7 @@ def prune(layout: Layout, link: int) -> None:
         free_dart(layout, link)
         free_dart(layout, twin)
         if after >= 0:
-            loosen(layout, after)
+            detach_in_draft(layout, after)
             merge_darts(layout, corner)
             link = after
         else:
@@ -155,7 +155,7 @@ def _resolve_loose_node(layout: Layout, link: int, x: float, y: float) -> None:
 
     # While the node has more than three links, two of them move to a junction of their own at the same place.
     while clockwise(layout, clockwise(layout, link)) != anticlockwise(layout, link):
-        ahead = split(layout, link, LOOSE)
+        ahead = split_dart(layout, link, LOOSE)
         reattach(layout, anticlockwise(layout, link), ahead)
         _make_junction(layout, ahead, x, y)
     _make_junction(layout, link, x, y)
@@ -165,7 +165,7 @@ def _resolve_loose_node(layout: Layout, link: int, x: float, y: float) -> None:
 def _make_paths(layout: Layout) -> None:
     """Give each chain of links between two nodes its path."""
     darts = layout.darts
-    size = layout.pools[DARTS]["size"]
+    size = layout.pools[DART_POOL]["size"]
     for dart in range(size):
         darts[dart]["label"] = 0
         if dart >= layout.totals[0]["edges"]:  # Half-edges keep the owners of their triangles.
@@ -175,17 +175,17 @@ def _make_paths(layout: Layout) -> None:
     for dart in range(size):
         if darts[dart]["node"] >= 0 and is_link(layout, dart) and not darts[dart]["label"]:
             path = new_path(layout, color_of(layout, dart))
-            claim(layout, dart, path)
+            assign_links(layout, dart, path)
             darts[layout.paths[path]["end"]]["label"] = 1
 
 
 @kernel
-def finish(layout_arrays: Layout, places: Annotated[Array, PLACE]) -> None:
+def finish_draft(layout_arrays: Layout, places: Annotated[Array, PLACE]) -> None:
     """Turn a draft of disjoint trees into a layout. Its paths are not yet taut: their lengths and bends are not set."""
     layout = borrow(layout_arrays)
-    for dart in range(layout.pools[DARTS]["size"]):
-        prune(layout, dart)
-    for dart in range(layout.pools[DARTS]["size"]):
+    for dart in range(layout.pools[DART_POOL]["size"]):
+        prune_loose_end(layout, dart)
+    for dart in range(layout.pools[DART_POOL]["size"]):
         if layout.darts[dart]["node"] == LOOSE:
             _resolve_loose_node(layout, dart, places[dart]["x"], places[dart]["y"])
     _make_paths(layout)

@@ -7,15 +7,15 @@ grows, until no fault is left.
 
 import numpy as np
 
-from cesf_nb.geometry.delaunay import following
+from cesf_nb.geometry.delaunay import next_halfedge
 from cesf_nb.geometry.records import NODE, SEGMENT, Array, Nodes, Record, Segments
-from cesf_nb.geometry.sweep import CROSSING, SAME_PLACE, contacts
+from cesf_nb.geometry.sweep import CROSSING, SAME_PLACE, find_contacts
 from cesf_nb.jit import borrow, inner, kernel, widen
+from cesf_nb.layout.access import has_walls, is_clear_of_walls, may_enter, side_of
 from cesf_nb.layout.darts import edge_beside, edge_ends, next_in_path, path_of
 from cesf_nb.layout.funnel import same_place
-from cesf_nb.layout.ground import has_walls, is_clear_of_walls, may_enter, side_of
-from cesf_nb.layout.layout import NODES, PATHS, Layout
-from cesf_nb.layout.spacing import Spacing, new_spacing, respace_strands, space
+from cesf_nb.layout.planar_map import NODE_POOL, PATH_POOL, Layout
+from cesf_nb.layout.strand_spacing import Spacing, new_spacing, respace_strands, space_strands
 
 _MAX_EMBED_ROUNDS = 14
 
@@ -48,14 +48,14 @@ def _build_forest(layout_arrays: Layout, spacing_arrays: Spacing) -> tuple[Array
     segment_count = 0
 
     # The terminals and junctions come first. The spot of a layout's node has that node's index.
-    numbers = np.empty(layout.pools[NODES]["size"], np.int32)
+    numbers = np.empty(layout.pools[NODE_POOL]["size"], np.int32)
     for node in range(len(numbers)):
         if layout.nodes[node]["color"] >= 0:
             _set_node(nodes[node_count], spacing.spots[node], layout.nodes[node]["color"])
             numbers[node] = node_count
             node_count += 1
 
-    for path in range(layout.pools[PATHS]["size"]):
+    for path in range(layout.pools[PATH_POOL]["size"]):
         color = layout.paths[path]["color"]
         if color < 0:
             continue
@@ -87,7 +87,7 @@ def _build_forest(layout_arrays: Layout, spacing_arrays: Spacing) -> tuple[Array
 @inner
 def _faulty_segments(nodes: Array, segments: Array) -> Array:
     """A mask of the segments that touch something or have no length."""
-    faults = contacts(nodes, segments)
+    faults = find_contacts(nodes, segments)
     faulty = np.zeros(len(segments), np.bool_)
     faulty_nodes = np.zeros(len(nodes), np.bool_)
     for i in range(len(faults)):
@@ -142,7 +142,7 @@ def _mark_vertices(layout: Layout, spacing: Spacing, link: int, marked: Array) -
         edge = edge_beside(layout, link)
         for _ in range(3):
             marked[layout.darts[edge]["node"]] = True
-            edge = following(edge)
+            edge = next_halfedge(edge)
         if spacing.spots[_spot_at_head(layout, spacing, link)]["kept"]:
             return
         link = next_in_path(layout, link)
@@ -180,7 +180,7 @@ def embed(layout: Layout) -> tuple[Nodes, Segments, bool]:
     It fails only where terminals lie too close for float64 to fit the strands between them.
     """
     spacing = new_spacing(layout)
-    space(layout, spacing)
+    space_strands(layout, spacing)
     for _ in range(_MAX_EMBED_ROUNDS):
         nodes, segments, first_links = _build_forest(layout, spacing)
         faulty = _faulty_segments(nodes, segments)

@@ -19,8 +19,8 @@ from cesf_nb.geometry.records import Record
 from cesf_nb.jit import inner
 from cesf_nb.layout.darts import edge_ends, next_in_path
 from cesf_nb.layout.journal import edit_dart, edit_path
-from cesf_nb.layout.layout import PASS, Layout
 from cesf_nb.layout.paths import path_ends, straighten
+from cesf_nb.layout.planar_map import PASS, Layout
 
 TINY = 1e-300
 """Added to a divisor that may be zero. It is lost in rounding beside any real length or area."""

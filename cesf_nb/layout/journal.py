@@ -7,7 +7,7 @@ only if the two agree, as in a sparse set, so nothing needs clearing between mov
 
 from cesf_nb.geometry.records import Array, Record
 from cesf_nb.jit import inner
-from cesf_nb.layout.layout import DARTS, NODES, PATHS, POOLS, UNUSED, Layout
+from cesf_nb.layout.planar_map import DART_POOL, NODE_POOL, PATH_POOL, POOL_COUNT, UNUSED, Layout
 
 
 @inner
@@ -25,17 +25,17 @@ def _edit(rows: Array, log: Array, pool: Record, index: int) -> Record:
 
 @inner
 def edit_dart(layout: Layout, dart: int) -> Record:
-    return _edit(layout.darts, layout.dart_log, layout.pools[DARTS], dart)
+    return _edit(layout.darts, layout.dart_log, layout.pools[DART_POOL], dart)
 
 
 @inner
 def edit_node(layout: Layout, node: int) -> Record:
-    return _edit(layout.nodes, layout.node_log, layout.pools[NODES], node)
+    return _edit(layout.nodes, layout.node_log, layout.pools[NODE_POOL], node)
 
 
 @inner
 def edit_path(layout: Layout, path: int) -> Record:
-    return _edit(layout.paths, layout.path_log, layout.pools[PATHS], path)
+    return _edit(layout.paths, layout.path_log, layout.pools[PATH_POOL], path)
 
 
 @inner
@@ -62,7 +62,7 @@ def _release(row: Record, pool: Record, index: int) -> None:
 
 @inner
 def new_dart(layout: Layout, node: int, tag: int) -> int:
-    index = _allocate(layout.darts, layout.pools[DARTS])
+    index = _allocate(layout.darts, layout.pools[DART_POOL])
     dart = edit_dart(layout, index)
     dart["node"] = node
     dart["tag"] = tag
@@ -73,7 +73,7 @@ def new_dart(layout: Layout, node: int, tag: int) -> int:
 
 @inner
 def new_junction(layout: Layout, x: float, y: float, color: int) -> int:
-    index = _allocate(layout.nodes, layout.pools[NODES])
+    index = _allocate(layout.nodes, layout.pools[NODE_POOL])
     node = edit_node(layout, index)
     node["x"] = x
     node["y"] = y
@@ -84,7 +84,7 @@ def new_junction(layout: Layout, x: float, y: float, color: int) -> int:
 
 @inner
 def new_path(layout: Layout, color: int) -> int:
-    index = _allocate(layout.paths, layout.pools[PATHS])
+    index = _allocate(layout.paths, layout.pools[PATH_POOL])
     path = edit_path(layout, index)
     path["length"] = 0.0
     path["color"] = color
@@ -95,14 +95,14 @@ def new_path(layout: Layout, color: int) -> int:
 def free_dart(layout: Layout, index: int) -> None:
     dart = edit_dart(layout, index)
     dart["node"] = UNUSED
-    _release(dart, layout.pools[DARTS], index)
+    _release(dart, layout.pools[DART_POOL], index)
 
 
 @inner
 def free_junction(layout: Layout, index: int) -> None:
     node = edit_node(layout, index)
     node["color"] = UNUSED
-    _release(node, layout.pools[NODES], index)
+    _release(node, layout.pools[NODE_POOL], index)
 
 
 @inner
@@ -111,14 +111,14 @@ def free_path(layout: Layout, index: int) -> None:
     path = edit_path(layout, index)
     path["color"] = UNUSED
     layout.totals[0]["length"] -= path["length"]
-    _release(path, layout.pools[PATHS], index)
+    _release(path, layout.pools[PATH_POOL], index)
 
 
 @inner
 def begin_edits(layout: Layout) -> None:
-    """Open the journal. `commit_edits` or `undo` closes it."""
-    for pool in range(POOLS):
-        layout.pools[POOLS + pool] = layout.pools[pool]
+    """Open the journal. `commit_edits` or `undo_edits` closes it."""
+    for pool in range(POOL_COUNT):
+        layout.pools[POOL_COUNT + pool] = layout.pools[pool]
         layout.pools[pool]["logged"] = 0
     layout.totals[0]["saved_length"] = layout.totals[0]["length"]
 
@@ -126,7 +126,7 @@ def begin_edits(layout: Layout) -> None:
 @inner
 def commit_edits(layout: Layout) -> None:
     """Keep all that was done since `begin_edits`."""
-    for pool in range(POOLS):
+    for pool in range(POOL_COUNT):
         layout.pools[pool]["logged"] = -1
 
 
@@ -137,14 +137,14 @@ def _restore(rows: Array, log: Array, count: int) -> None:
 
 
 @inner
-def undo(layout: Layout) -> None:
+def undo_edits(layout: Layout) -> None:
     """Take back all that was done since `begin_edits`. It does nothing if the journal is not open."""
-    if layout.pools[DARTS]["logged"] < 0:
+    if layout.pools[DART_POOL]["logged"] < 0:
         return
 
-    _restore(layout.darts, layout.dart_log, layout.pools[DARTS]["logged"])
-    _restore(layout.nodes, layout.node_log, layout.pools[NODES]["logged"])
-    _restore(layout.paths, layout.path_log, layout.pools[PATHS]["logged"])
-    for pool in range(POOLS):
-        layout.pools[pool] = layout.pools[POOLS + pool]
+    _restore(layout.darts, layout.dart_log, layout.pools[DART_POOL]["logged"])
+    _restore(layout.nodes, layout.node_log, layout.pools[NODE_POOL]["logged"])
+    _restore(layout.paths, layout.path_log, layout.pools[PATH_POOL]["logged"])
+    for pool in range(POOL_COUNT):
+        layout.pools[pool] = layout.pools[POOL_COUNT + pool]
     layout.totals[0]["length"] = layout.totals[0]["saved_length"]

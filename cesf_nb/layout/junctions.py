@@ -1,6 +1,6 @@
 r"""The edits that change a junction's place in the planar map. They leave its paths to be tightened.
 
-`sprout` makes a junction J at a terminal t, and `dissolve` undoes that:
+`sprout_junction` makes a junction J at a terminal t, and `dissolve_junction` undoes that:
 
       \     /              \     /
        \   /                \   /
@@ -28,11 +28,11 @@ from cesf_nb.layout.darts import (
     next_in_path,
     path_of,
     reattach,
-    split,
+    split_dart,
 )
 from cesf_nb.layout.journal import edit_dart, edit_node, edit_path, free_dart, free_junction, new_junction, new_path
-from cesf_nb.layout.layout import PASS, Layout, is_junction
-from cesf_nb.layout.paths import claim, remove_path
+from cesf_nb.layout.paths import assign_links, remove_path
+from cesf_nb.layout.planar_map import PASS, Layout, is_junction
 
 _ALL_EDGES = 0b111  # A set of a triangle's edges has the bit `edge % 3` for each.
 
@@ -63,13 +63,13 @@ def carry_across(layout: Layout, link: int) -> int:
     right = clockwise(layout, link)
 
     # The other two paths now end on the edge: the left one at a new pass, and the right one at the link's old pass.
-    left_pass = split(layout, layout.darts[link]["next"], PASS)
+    left_pass = split_dart(layout, layout.darts[link]["next"], PASS)
     reattach(layout, left, left_pass)
     right_pass = detach(layout, twin)
     reattach(layout, right, right_pass)
 
     # The junction goes on the next link of the path.
-    ahead = split(layout, beyond, junction)
+    ahead = split_dart(layout, beyond, junction)
     back = layout.darts[beyond]["twin"]
     edit_node(layout, junction)["dart"] = ahead
     _replace_end(layout, link, ahead)
@@ -122,7 +122,7 @@ def link_off_edge(layout: Layout, junction: int) -> int:
 
 
 @inner
-def sprout(layout: Layout, right: int, left: int) -> int:
+def sprout_junction(layout: Layout, right: int, left: int) -> int:
     """Hang two neighbouring paths of a terminal on a new junction at its place. Returns the junction.
 
     `left` is the next link anticlockwise from `right`. Each gap between them costs a pass.
@@ -133,7 +133,7 @@ def sprout(layout: Layout, right: int, left: int) -> int:
     # Lead the left path over the mesh edges between the two, until both start in one triangle.
     while clockwise(layout, left) != right:
         gap = clockwise(layout, left)
-        reattach(layout, left, split(layout, gap, PASS))
+        reattach(layout, left, split_dart(layout, gap, PASS))
         back = layout.darts[gap]["twin"]
         link = connect(layout, layout.darts[back]["next"], back, path)
         _replace_end(layout, left, link)
@@ -141,17 +141,17 @@ def sprout(layout: Layout, right: int, left: int) -> int:
 
     # Put the junction on the right path. The piece from the terminal to it becomes a path of length zero.
     junction = new_junction(layout, terminal["x"], terminal["y"], terminal["color"])
-    ahead = split(layout, right, junction)
+    ahead = split_dart(layout, right, junction)
     stub = new_path(layout, terminal["color"])
     edit_node(layout, junction)["dart"] = ahead
     _replace_end(layout, right, ahead)
-    claim(layout, right, stub)
+    assign_links(layout, right, stub)
     reattach(layout, left, ahead)
     return junction
 
 
 @inner
-def dissolve(layout: Layout, link: int) -> None:
+def dissolve_junction(layout: Layout, link: int) -> None:
     """Merge the junction at the start of `link` into the terminal at its head."""
     junction = layout.darts[link]["node"]
     twin = layout.darts[link]["twin"]

@@ -24,7 +24,7 @@ from cesf_nb.layout.darts import (
     path_of,
     reattach,
     set_next,
-    split,
+    split_dart,
 )
 from cesf_nb.layout.journal import (
     edit_dart,
@@ -36,7 +36,7 @@ from cesf_nb.layout.journal import (
     new_junction,
     new_path,
 )
-from cesf_nb.layout.layout import PASS, UNUSED, Layout, is_junction
+from cesf_nb.layout.planar_map import PASS, UNUSED, Layout, is_junction
 
 _WORK_PER_REMOVED_LINK = 2
 _STACK_MARGIN = 4  # `drop_slack` keeps so many places free for the link that it is working on.
@@ -73,7 +73,7 @@ def terminal_near(layout: Layout, node: int) -> int:
 
 
 @inner
-def claim(layout: Layout, link: int, path: int) -> None:
+def assign_links(layout: Layout, link: int, path: int) -> None:
     """Make `path` start with `link` and hold every link from there to the next node."""
     record = edit_path(layout, path)
     record["start"] = link
@@ -112,11 +112,11 @@ def split_path(layout: Layout, link: int, x: float, y: float) -> int:
     end = layout.paths[path]["end"]
 
     junction = new_junction(layout, x, y, color)
-    corner = split(layout, link, junction)
+    corner = split_dart(layout, link, junction)
     edit_node(layout, junction)["dart"] = corner
 
-    claim(layout, layout.paths[path]["start"], path)
-    claim(layout, end, new_path(layout, color))
+    assign_links(layout, layout.paths[path]["start"], path)
+    assign_links(layout, end, new_path(layout, color))
     return corner
 
 
@@ -130,7 +130,7 @@ def fuse_paths(layout: Layout, junction: int) -> int:
     free_path(layout, path_of(layout, clockwise(layout, link)))
     merge_darts(layout, link)
     free_junction(layout, junction)
-    claim(layout, start, path)
+    assign_links(layout, start, path)
     return path
 
 
@@ -145,13 +145,13 @@ def flip_strand(layout: Layout, edge: int) -> None:
     path = path_of(layout, left)
 
     spoke = anticlockwise(layout, edge)
-    split(layout, spoke, PASS)
+    split_dart(layout, spoke, PASS)
     reattach(layout, left, layout.darts[spoke]["twin"])
 
     while anticlockwise(layout, spoke) != edge:
         tip = layout.darts[spoke]["next"]
         spoke = anticlockwise(layout, spoke)
-        split(layout, spoke, PASS)
+        split_dart(layout, spoke, PASS)
         connect(layout, tip, layout.darts[spoke]["twin"], path)
 
     reattach(layout, right, layout.darts[spoke]["next"])

@@ -10,14 +10,14 @@ import math
 
 from cesf_nb.geometry.plane import distance, fermat_point, norm
 from cesf_nb.jit import borrow, inner, kernel, widen
+from cesf_nb.layout.access import may_enter
 from cesf_nb.layout.darts import anticlockwise, clockwise, edge_ends, is_link, next_in_path, path_of
 from cesf_nb.layout.funnel import tighten, turn_of
-from cesf_nb.layout.ground import may_enter
-from cesf_nb.layout.journal import begin_edits, commit_edits, edit_node, undo
-from cesf_nb.layout.junctions import carry_across, dissolve, link_off_edge, sprout, swap_paths
-from cesf_nb.layout.layout import DARTS, NODES, PATHS, Layout, has_room, is_junction
+from cesf_nb.layout.journal import begin_edits, commit_edits, edit_node, undo_edits
+from cesf_nb.layout.junction_placement import JunctionLinks, best_position, locate_on_arms, read_arms
+from cesf_nb.layout.junctions import carry_across, dissolve_junction, link_off_edge, sprout_junction, swap_paths
 from cesf_nb.layout.paths import drop_slack, far_end, is_slack, path_ends
-from cesf_nb.layout.tripod import JunctionLinks, best_position, locate_on_arms, read_arms
+from cesf_nb.layout.planar_map import DART_POOL, NODE_POOL, PATH_POOL, Layout, has_room, is_junction
 
 # Two paths meet sharply if the angle from one to the other has at least this sine and this cosine.
 _MIN_SHARP_SINE = -1e-9  # 0 degrees, less rounding
@@ -127,7 +127,7 @@ def relax_junction(layout: Layout, junction: int, tolerance: float) -> None:
 
     link, neighbor = _move_junction(layout, junction, links)
     if neighbor >= 0 and not is_junction(layout, neighbor) and next_in_path(layout, link) < 0:
-        dissolve(layout, link)
+        dissolve_junction(layout, link)
 
     new_length = 0.0
     for path in paths:
@@ -205,7 +205,7 @@ def _sprout_if_sharp(layout: Layout, terminal: int) -> int:
         if is_link(layout, dart) and layout.paths[path_of(layout, dart)]["color"] >= 0:
             other = _sharp_neighbor(layout, dart)
             if other >= 0:
-                return sprout(layout, dart, other)
+                return sprout_junction(layout, dart, other)
         dart = anticlockwise(layout, dart)
         if dart == first:
             return -1
@@ -234,7 +234,7 @@ def relax(layout: Layout, tolerance: float, max_junctions: int) -> None:
 def _carry_off_edges(layout: Layout) -> bool:
     """Carry each junction that lies flat on a mesh edge over it. Returns whether there were any."""
     changed = False
-    for junction in range(layout.totals[0]["vertices"], layout.pools[NODES]["size"]):
+    for junction in range(layout.totals[0]["vertices"], layout.pools[NODE_POOL]["size"]):
         if layout.nodes[junction]["color"] < 0:
             continue
         link = link_off_edge(layout, junction)
@@ -255,12 +255,12 @@ def straighten_all(layout: Layout) -> None:
         changed = False
         while rounds < _MAX_CARRY_ROUNDS and _carry_off_edges(layout):
             rounds += 1
-        for dart in range(layout.pools[DARTS]["size"]):
+        for dart in range(layout.pools[DART_POOL]["size"]):
             if is_slack(layout, dart):
                 drop_slack(layout, dart)
                 changed = True
 
-    for path in range(layout.pools[PATHS]["size"]):
+    for path in range(layout.pools[PATH_POOL]["size"]):
         if layout.paths[path]["color"] >= 0:
             tighten(layout, path)
 
@@ -276,11 +276,11 @@ def relax_all(layout_arrays: Layout, tolerance: float) -> None:
     if tolerance == math.inf:
         return
 
-    for node in range(layout.pools[NODES]["size"]):
+    for node in range(layout.pools[NODE_POOL]["size"]):
         begin_edits(layout)
         enqueue(layout, node)
         relax(layout, tolerance, _MAX_JUNCTIONS_PER_NODE)
         if layout.totals[0]["length"] > layout.totals[0]["saved_length"] * (1 + _LENGTH_ROUNDING):
-            undo(layout)  # Among collinear terminals, a junction's best place can be misjudged.
+            undo_edits(layout)  # Among collinear terminals, a junction's best place can be misjudged.
         commit_edits(layout)
     straighten_all(layout)

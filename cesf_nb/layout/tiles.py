@@ -15,23 +15,23 @@ from cesf_nb.geometry.records import Array, Ints, Longs
 from cesf_nb.geometry.sorting import identity
 from cesf_nb.geometry.terrain import CLOSED, OPEN
 from cesf_nb.jit import borrow, inner, kernel
+from cesf_nb.layout.access import has_walls, owner_at
 from cesf_nb.layout.darts import clockwise, edge_ends, is_link, path_of
-from cesf_nb.layout.ground import has_walls, owner_at
 from cesf_nb.layout.journal import free_dart, free_junction, free_path, new_dart, new_junction, new_path
-from cesf_nb.layout.layout import (
-    DARTS,
+from cesf_nb.layout.paths import path_ends
+from cesf_nb.layout.planar_map import (
+    DART_POOL,
     FOREIGN,
     HEADROOM,
-    NODES,
+    NODE_POOL,
     PASS,
-    PATHS,
-    POOLS,
+    PATH_POOL,
+    POOL_COUNT,
     UNUSED,
     Layout,
     empty_layout,
     is_junction,
 )
-from cesf_nb.layout.paths import path_ends
 
 
 class Origins(NamedTuple):
@@ -53,7 +53,7 @@ def new_origins(whole: Layout) -> Origins:
         np.empty(len(whole.darts), np.int32),
         np.empty(len(whole.nodes), np.int32),
         np.empty(len(whole.paths), np.int32),
-        np.zeros(POOLS, np.int64),
+        np.zeros(POOL_COUNT, np.int64),
     )
 
 
@@ -82,29 +82,29 @@ def _number_records(whole: Layout, origins: Origins, triangles: Array) -> int:
     sizes = origins.sizes
     for triangle in triangles:
         for edge in range(3 * triangle, 3 * triangle + 3):
-            _number_record(whole.darts, origins.darts, sizes, DARTS, edge)
-            _number_record(whole.nodes, origins.nodes, sizes, NODES, whole.darts[edge]["node"])
-    vertices = sizes[NODES]
+            _number_record(whole.darts, origins.darts, sizes, DART_POOL, edge)
+            _number_record(whole.nodes, origins.nodes, sizes, NODE_POOL, whole.darts[edge]["node"])
+    vertices = sizes[NODE_POOL]
 
     # Search breadth first, round faces and across links but never across a gap. The numbered darts are the queue.
     visited = 0
-    while visited < sizes[DARTS]:
+    while visited < sizes[DART_POOL]:
         dart = whole.darts[origins.darts[visited]]
         visited += 1
-        _number_record(whole.darts, origins.darts, sizes, DARTS, dart["next"])
+        _number_record(whole.darts, origins.darts, sizes, DART_POOL, dart["next"])
         if dart["tag"] < 0:
-            _number_record(whole.darts, origins.darts, sizes, DARTS, dart["twin"])
-            _number_record(whole.paths, origins.paths, sizes, PATHS, ~dart["tag"])
+            _number_record(whole.darts, origins.darts, sizes, DART_POOL, dart["twin"])
+            _number_record(whole.paths, origins.paths, sizes, PATH_POOL, ~dart["tag"])
             if dart["node"] != PASS:
-                _number_record(whole.nodes, origins.nodes, sizes, NODES, dart["node"])
+                _number_record(whole.nodes, origins.nodes, sizes, NODE_POOL, dart["node"])
     return vertices
 
 
 @inner
 def _copy_records(whole: Layout, origins: Origins, tile: Layout) -> None:
     """Copy the numbered records into the tile, and translate the indices in them."""
-    dart_count = origins.sizes[DARTS]
-    node_count = origins.sizes[NODES]
+    dart_count = origins.sizes[DART_POOL]
+    node_count = origins.sizes[NODE_POOL]
     for i in range(node_count):
         tile.nodes[i] = whole.nodes[origins.nodes[i]]
 
@@ -131,7 +131,7 @@ def _copy_records(whole: Layout, origins: Origins, tile: Layout) -> None:
             # Only a path that will be FOREIGN can bend outside the tile, and any node will do for that.
             dart["bend"] = max(_index_in_tile(whole.nodes, origins.nodes, node_count, source["bend"]), 0)
 
-    for i in range(origins.sizes[PATHS]):
+    for i in range(origins.sizes[PATH_POOL]):
         tile.paths[i] = whole.paths[origins.paths[i]]
         path = tile.paths[i]
         path["start"] = _index_in_tile(whole.darts, origins.darts, dart_count, path["start"])
@@ -153,13 +153,13 @@ def _freeze_border(tile: Layout, groups: Array) -> None:
 
     `groups` are fresh disjoint sets, with an item for each path and a last one for the border.
     """
-    for dart in range(tile.pools[DARTS]["size"]):
+    for dart in range(tile.pools[DART_POOL]["size"]):
         if tile.darts[dart]["twin"] < 0:
             start, end = edge_ends(tile, tile.darts[dart]["tag"])
             tile.nodes[start]["color"] = tile.nodes[end]["color"] = FOREIGN
 
-    border = tile.pools[PATHS]["size"]
-    for dart in range(tile.pools[DARTS]["size"]):
+    border = tile.pools[PATH_POOL]["size"]
+    for dart in range(tile.pools[DART_POOL]["size"]):
         if not is_link(tile, dart):
             continue
         if is_junction(tile, tile.darts[dart]["node"]):
@@ -167,7 +167,7 @@ def _freeze_border(tile: Layout, groups: Array) -> None:
         elif _starts_on_border(tile, dart):
             union(groups, path_of(tile, dart), border)
 
-    for path in range(tile.pools[PATHS]["size"]):
+    for path in range(tile.pools[PATH_POOL]["size"]):
         if find(groups, path) == find(groups, border):
             tile.paths[path]["color"] = FOREIGN
 
@@ -178,7 +178,7 @@ def _color_trees(tile: Layout, trees: Array) -> None:
 
     `trees` are fresh disjoint sets, with an item for each node.
     """
-    for path in range(tile.pools[PATHS]["size"]):
+    for path in range(tile.pools[PATH_POOL]["size"]):
         if tile.paths[path]["color"] != FOREIGN:
             u, v = path_ends(tile, path)
             union(trees, u, v)
@@ -190,7 +190,7 @@ def _color_trees(tile: Layout, trees: Array) -> None:
             root = find(trees, node)
             tile.nodes[node]["color"] = FOREIGN if is_junction(tile, root) else root
 
-    for path in range(tile.pools[PATHS]["size"]):
+    for path in range(tile.pools[PATH_POOL]["size"]):
         if tile.paths[path]["color"] != FOREIGN:
             start, _ = path_ends(tile, path)
             tile.paths[path]["color"] = find(trees, start)
@@ -218,12 +218,12 @@ def _fill_tile(whole: Layout, origins: Origins, tile_arrays: Layout, vertices: i
     tile = borrow(tile_arrays)
     tile.totals[0]["vertices"] = vertices
     tile.totals[0]["edges"] = edges
-    for pool in range(POOLS):
+    for pool in range(POOL_COUNT):
         tile.pools[pool]["size"] = tile.pools[pool]["used"] = origins.sizes[pool]
 
     _copy_records(whole, origins, tile)
-    _freeze_border(tile, identity(origins.sizes[PATHS] + 1))
-    _color_trees(tile, identity(origins.sizes[NODES]))
+    _freeze_border(tile, identity(origins.sizes[PATH_POOL] + 1))
+    _color_trees(tile, identity(origins.sizes[NODE_POOL]))
     if has_walls(whole):
         _copy_owners(whole, origins, tile)
 
@@ -237,7 +237,7 @@ def cut_tile(whole_arrays: Layout, origin_arrays: Origins, triangles: Longs) -> 
 
     sizes = origins.sizes
     spare = vertices + HEADROOM
-    tile = empty_layout(sizes[DARTS], sizes[NODES] + spare, sizes[PATHS] + spare)
+    tile = empty_layout(sizes[DART_POOL], sizes[NODE_POOL] + spare, sizes[PATH_POOL] + spare)
     _fill_tile(whole, origins, tile, vertices, 3 * len(triangles))
     return tile
 
@@ -246,30 +246,30 @@ def cut_tile(whole_arrays: Layout, origin_arrays: Origins, triangles: Longs) -> 
 def _match_allocations(whole: Layout, origins: Origins, tile: Layout) -> None:
     """Free in the whole layout what the tile has freed. Then allocate a record for each that the tile has added."""
     sizes = origins.sizes
-    for i in range(sizes[DARTS]):
+    for i in range(sizes[DART_POOL]):
         if tile.darts[i]["node"] == UNUSED:
             free_dart(whole, origins.darts[i])
-    for i in range(sizes[NODES]):
+    for i in range(sizes[NODE_POOL]):
         if tile.nodes[i]["color"] == UNUSED:
             free_junction(whole, origins.nodes[i])
-    for i in range(sizes[PATHS]):
+    for i in range(sizes[PATH_POOL]):
         if tile.paths[i]["color"] == UNUSED:
             free_path(whole, origins.paths[i])
 
-    for i in range(sizes[DARTS], tile.pools[DARTS]["size"]):
+    for i in range(sizes[DART_POOL], tile.pools[DART_POOL]["size"]):
         if tile.darts[i]["node"] != UNUSED:
             origins.darts[i] = new_dart(whole, PASS, 0)
-    for i in range(sizes[NODES], tile.pools[NODES]["size"]):
+    for i in range(sizes[NODE_POOL], tile.pools[NODE_POOL]["size"]):
         if tile.nodes[i]["color"] != UNUSED:
             origins.nodes[i] = new_junction(whole, 0.0, 0.0, 0)
-    for i in range(sizes[PATHS], tile.pools[PATHS]["size"]):
+    for i in range(sizes[PATH_POOL], tile.pools[PATH_POOL]["size"]):
         if tile.paths[i]["color"] != UNUSED:
             origins.paths[i] = new_path(whole, 0)
 
 
 @inner
 def _paste_darts(whole: Layout, origins: Origins, tile: Layout) -> None:
-    for i in range(tile.pools[DARTS]["size"]):
+    for i in range(tile.pools[DART_POOL]["size"]):
         source = tile.darts[i]
         if source["node"] == UNUSED:
             continue
@@ -305,7 +305,7 @@ def paste_tile(whole_arrays: Layout, origin_arrays: Origins, tile_arrays: Layout
     _match_allocations(whole, origins, tile)
     _paste_darts(whole, origins, tile)
 
-    for i in range(tile.totals[0]["vertices"], tile.pools[NODES]["size"]):
+    for i in range(tile.totals[0]["vertices"], tile.pools[NODE_POOL]["size"]):
         tile_junction = tile.nodes[i]
         if tile_junction["color"] >= 0:
             junction = whole.nodes[origins.nodes[i]]
@@ -313,7 +313,7 @@ def paste_tile(whole_arrays: Layout, origin_arrays: Origins, tile_arrays: Layout
             junction["dart"] = origins.darts[tile_junction["dart"]]
             junction["color"] = _true_color(whole, origins, tile_junction["color"])
 
-    for i in range(tile.pools[PATHS]["size"]):
+    for i in range(tile.pools[PATH_POOL]["size"]):
         tile_path = tile.paths[i]
         if tile_path["color"] >= 0:
             path = whole.paths[origins.paths[i]]

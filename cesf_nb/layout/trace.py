@@ -13,18 +13,18 @@ Segments do not cross, and no bucket spans 180 degrees, so orientation tests alo
 
 import numpy as np
 
-from cesf_nb.geometry.delaunay import Mesh, following
+from cesf_nb.geometry.delaunay import Mesh, next_halfedge
 from cesf_nb.geometry.predicates import orient
 from cesf_nb.geometry.records import Array, Nodes, Record, Segments
 from cesf_nb.jit import borrow, driver, inner, kernel
 from cesf_nb.layout.darts import attach
-from cesf_nb.layout.draft import finish, new_draft, new_link, split_at
+from cesf_nb.layout.draft import finish_draft, new_draft, new_link, split_at
 from cesf_nb.layout.embed import embed
-from cesf_nb.layout.itinerary import Itinerary, exit_point, itinerary_of, mesh_around
-from cesf_nb.layout.layout import DARTS_PER_PASS, Layout
+from cesf_nb.layout.planar_map import DARTS_PER_PASS, Layout
 from cesf_nb.layout.relax import relax_all
+from cesf_nb.layout.segment_walk import ForestWalk, exit_point, mesh_around, walk_forest
 
-TOLERANCE = 1e-9
+POLISH_TOLERANCE = 1e-9
 """The relative gain down to which `polish` moves junctions."""
 
 # The darts that a traced forest may gain as its junctions move.
@@ -64,7 +64,7 @@ def _bucket_at_stop(stops: Array, edges: int, u: int, v: int, corner: int) -> in
 
 
 @inner
-def _make_links(layout: Layout, walk: Itinerary, twins: Array, ports: Array) -> None:
+def _make_links(layout: Layout, walk: ForestWalk, twins: Array, ports: Array) -> None:
     """Make a loose link for each piece of a leg inside one triangle, and fill in the `ports` at their ends."""
     edges = len(twins)
     count = 0
@@ -158,7 +158,7 @@ def _sort_ports(stops: Array, ports: Array, buckets: int) -> Array:
 
 
 @inner
-def draft_forest(layout_arrays: Layout, places: Array, mesh: Mesh, walk: Itinerary) -> None:
+def draft_forest(layout_arrays: Layout, places: Array, mesh: Mesh, walk: ForestWalk) -> None:
     """Draw a valid forest in a draft without trees, which must have room for `darts_for(walk)` darts."""
     layout = borrow(layout_arrays)
     stops = walk.stops
@@ -178,7 +178,7 @@ def draft_forest(layout_arrays: Layout, places: Array, mesh: Mesh, walk: Itinera
 
         if bucket < edges:  # The port is a pass.
             a = mesh.vertices[mesh.origins[bucket]]
-            b = mesh.vertices[mesh.origins[following(bucket)]]
+            b = mesh.vertices[mesh.origins[next_halfedge(bucket)]]
             x, y = exit_point(stop, stops[port["v"]], a, b)
             gap = last_dart if bucket == last_bucket else bucket
             last_dart = split_at(layout, places, gap, x, y)
@@ -198,23 +198,23 @@ def draft_forest(layout_arrays: Layout, places: Array, mesh: Mesh, walk: Itinera
 
 
 @inner
-def darts_for(walk: Itinerary) -> int:
+def darts_for(walk: ForestWalk) -> int:
     """The number of darts that the forest of a walk adds to a draft."""
     return 2 * len(walk.legs) + DARTS_PER_PASS * len(walk.exits)
 
 
 @kernel
-def trace(mesh: Mesh, nodes: Nodes, segments: Segments, spare_darts: int) -> tuple[Layout, bool]:
+def trace_forest(mesh: Mesh, nodes: Nodes, segments: Segments, spare_darts: int) -> tuple[Layout, bool]:
     """The layout that winds round the terminals as a forest does, and True; or a bare one and False if it is too large.
 
     The forest must be free of `contacts` and cycles, and lie inside the mesh's frame (see `mesh_around`). Its nodes may
     come in any order and repeat terminals, and it need not join them all. Branches that lead to no terminal are
     dropped. The layout has room for `spare_darts` more darts, and is to be pulled taut by `relax_all`.
     """
-    walk, fits = itinerary_of(mesh, nodes, segments)
+    walk, fits = walk_forest(mesh, nodes, segments)
     layout, places = new_draft(mesh, darts_for(walk) + spare_darts)
     draft_forest(layout, places, mesh, walk)
-    finish(layout, places)
+    finish_draft(layout, places)
     return layout, fits
 
 
@@ -231,9 +231,9 @@ def polish(terminals: Array, nodes: Array, segments: Array) -> tuple[Array, Arra
     Returns its new nodes and segments and True; or, if that fails, the old ones and False.
     """
     mesh = mesh_around(terminals, nodes)
-    layout, fits = trace(mesh, nodes, segments, room_to_relax(len(terminals), nodes))
+    layout, fits = trace_forest(mesh, nodes, segments, room_to_relax(len(terminals), nodes))
     if fits:
-        relax_all(layout, TOLERANCE)
+        relax_all(layout, POLISH_TOLERANCE)
         taut_nodes, taut_segments, valid = embed(layout)
         if valid:
             return taut_nodes, taut_segments, True

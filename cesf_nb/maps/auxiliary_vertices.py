@@ -26,7 +26,7 @@ from cesf_nb.maps.array_helpers import (
     to_xy,
     triangle_corners,
 )
-from cesf_nb.maps.scaled import ScaledForest
+from cesf_nb.maps.scaled_forest import ScaledForest
 from cesf_nb.maps.shapely_geometry import (
     ON_SIDE_TOLERANCE,
     box_polygons,

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from cesf_nb.geometry.records import Array
-from cesf_nb.geometry.sweep import contacts
+from cesf_nb.geometry.sweep import find_contacts
 from cesf_nb.maps.array_helpers import (
     concat_records,
     cross,
@@ -19,7 +19,7 @@ from cesf_nb.maps.array_helpers import (
     to_complex,
     to_xy,
 )
-from cesf_nb.maps.scaled import ScaledForest, insert_bends
+from cesf_nb.maps.scaled_forest import ScaledForest, insert_bends
 from cesf_nb.maps.shapely_geometry import (
     INSET,
     box_polygons,
@@ -62,7 +62,7 @@ def add_barriers(forest: ScaledForest, include_shore: bool) -> tuple[ScaledFores
 
         barred, barrier_nodes = _merge_outlines(forest, polygons, polygon_colors)
         starts, ends = _end_points(barred).T
-        if (starts != ends).all() and not len(contacts(barred.nodes, barred.segments)):
+        if (starts != ends).all() and not len(find_contacts(barred.nodes, barred.segments)):
             return barred, barrier_nodes
     return None
 

@@ -16,7 +16,7 @@ from cesf_nb.maps.corner_rounding import PlanarDrawing, round_corners
 from cesf_nb.maps.crossing_order import CrossingOrder, order_crossings
 from cesf_nb.maps.default_widths import corridor_width
 from cesf_nb.maps.land_mesh import LandMesh, triangulate_land
-from cesf_nb.maps.scaled import ScaledForest
+from cesf_nb.maps.scaled_forest import ScaledForest
 from cesf_nb.maps.shapely_geometry import shape_extent, to_linestrings
 
 _CURVE_TOLERANCE = 1e-4  # how far a polyline may be from the curve that it stands for, as a share of the land's extent

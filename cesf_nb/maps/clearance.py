@@ -7,14 +7,14 @@ import numpy as np
 
 from cesf_nb.extras import require
 from cesf_nb.geometry.cdt import CDT, constrained_mesh
-from cesf_nb.geometry.delaunay import FRAME, Mesh
+from cesf_nb.geometry.delaunay import FRAME_CORNERS, Mesh
 from cesf_nb.maps.array_helpers import concat_records, extent_of, has_end_among
 from cesf_nb.maps.clearance_bends import find_idle_bends, find_wanted_bends, remove_bends, split_segments
 from cesf_nb.maps.clearance_moves import move_nodes_apart
 from cesf_nb.maps.default_widths import default_clearance
 from cesf_nb.maps.magnify_bundles import magnify_bundles
-from cesf_nb.maps.scaled import ScaledForest, scale_distance
-from cesf_nb.terrain.intrusions import trespasses
+from cesf_nb.maps.scaled_forest import ScaledForest, scale_distance
+from cesf_nb.terrain.intrusions import describe_intrusions
 
 _CLEARANCE_ROUNDS = 12
 _ROUNDS_THAT_REMOVE_BENDS = 9  # the first ones
@@ -28,7 +28,7 @@ _PICTURE_WORK = 150_000  # nodes times rounds, for a clearance that nobody asked
 _MAX_PICTURE_NODES = 100_000  # With more, the default clearance is under a pixel.
 
 
-def cleared(forest: ScaledForest, clearance: float | None) -> ScaledForest:
+def apply_clearance(forest: ScaledForest, clearance: float | None) -> ScaledForest:
     """Move the trees apart by a clearance in data units, or by one that suits a picture if it is None.
 
     That of a picture only tells trees apart, so it bends none away from an obstacle or from the edge of `within`.
@@ -79,7 +79,7 @@ def _enters_terrain(forest: ScaledForest) -> bool:
     segments = forest.segments.copy()
     segments["u"] += len(box_centres)
     segments["v"] += len(box_centres)
-    return bool(trespasses(concat_records(box_centres, forest.nodes), segments, forest.terrain))
+    return bool(describe_intrusions(concat_records(box_centres, forest.nodes), segments, forest.terrain))
 
 
 def _clearer_forests(
@@ -122,4 +122,4 @@ def _move_apart(
     mesh, cdt = constrained_mesh(forest.nodes, forest.segments)
     is_awake = np.ones(len(mesh.vertices), np.bool_)
     move_nodes_apart(mesh, cdt, forest.n_terminals, clearance, passive_color, sweeps, is_awake)
-    return forest._replace(nodes=mesh.vertices[:-FRAME]), mesh, cdt
+    return forest._replace(nodes=mesh.vertices[:-FRAME_CORNERS]), mesh, cdt

@@ -5,12 +5,12 @@ Both keep a forest valid. The *gap* of a node is its distance from the nearest t
 
 import numpy as np
 
-from cesf_nb.geometry.cdt import CDT, OPEN, apexes_of, heads_of
+from cesf_nb.geometry.cdt import CDT, UNCONSTRAINED, halfedge_apexes, halfedge_heads
 from cesf_nb.geometry.delaunay import Mesh
 from cesf_nb.geometry.records import Array
 from cesf_nb.maps.array_helpers import cross, dot_products, make_segments, to_complex
 from cesf_nb.maps.clearance_moves import FOOT, OWN_TREE_FACTOR, find_feet
-from cesf_nb.maps.scaled import ScaledForest, insert_bends
+from cesf_nb.maps.scaled_forest import ScaledForest, insert_bends
 
 _ROUNDING_ERROR = 8 * 2.0**-52  # relative to the size of the coordinates
 
@@ -43,10 +43,10 @@ def split_segments(forest: ScaledForest, mesh: Mesh, cdt: CDT, segments: Array, 
     v = z[forest.segments["v"][segments]]
     points = u + shares * (v - u)
 
-    walls = np.flatnonzero(cdt.walls != OPEN)
-    forward = walls[mesh.origins[walls] == forest.segments["u"][cdt.walls[walls]]]
-    edges = forward[np.argsort(cdt.walls[forward])][segments]
-    apexes = apexes_of(mesh)
+    walls = np.flatnonzero(cdt.constraints != UNCONSTRAINED)
+    forward = walls[mesh.origins[walls] == forest.segments["u"][cdt.constraints[walls]]]
+    edges = forward[np.argsort(cdt.constraints[forward])][segments]
+    apexes = halfedge_apexes(mesh)
     left = z[apexes[edges]]
     right = z[apexes[mesh.twins[edges]]]
 
@@ -64,7 +64,7 @@ def _measure_gaps(mesh: Mesh, cdt: CDT, radius: float) -> tuple[Array, Array]:
     z = to_complex(mesh.vertices)
     colors = mesh.vertices["color"]
     tails = mesh.origins
-    heads = heads_of(mesh)
+    heads = halfedge_heads(mesh)
 
     facing = np.flatnonzero((feet["wall"] >= 0) & (colors[tails] >= 0))
     walls = feet["wall"][facing]
@@ -114,7 +114,7 @@ def _bends_at_feet(
 ) -> tuple[Array, Array, Array]:
     """The segments and shares of the feet that call for a bend, and the share by which each must be from the next."""
     z = to_complex(forest.nodes)
-    segments = cdt.walls[feet["wall"]]
+    segments = cdt.constraints[feet["wall"]]
     u = forest.segments["u"][segments]
     v = forest.segments["v"][segments]
     shares = np.where(mesh.origins[feet["wall"]] == u, feet["share"], 1 - feet["share"])
@@ -134,9 +134,9 @@ def find_idle_bends(forest: ScaledForest, mesh: Mesh, cdt: CDT, clearance: float
     count = len(mesh.vertices)
     _, gaps = _measure_gaps(mesh, cdt, clearance)
 
-    is_wall = cdt.walls != OPEN
+    is_wall = cdt.constraints != UNCONSTRAINED
     tails = mesh.origins[is_wall]
-    heads = heads_of(mesh)[is_wall]
+    heads = halfedge_heads(mesh)[is_wall]
     before = np.full(count, count - 1, np.int32)
     after = np.zeros(count, np.int32)
     np.minimum.at(before, tails, heads)
@@ -167,9 +167,9 @@ def _blocked_bends(
     """The idle bends whose chord would pass a vertex or come too near one. Only mesh neighbours need a look."""
     z = to_complex(mesh.vertices)
     colors = mesh.vertices["color"]
-    edges = np.flatnonzero(is_idle[mesh.origins] & (cdt.walls == OPEN))
+    edges = np.flatnonzero(is_idle[mesh.origins] & (cdt.constraints == UNCONSTRAINED))
     bends = mesh.origins[edges]
-    neighbours = heads_of(mesh)[edges]
+    neighbours = halfedge_heads(mesh)[edges]
 
     # With the bend as the origin, the chord runs from a to c, and the neighbour is at p.
     a = back[bends]

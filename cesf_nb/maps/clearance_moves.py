@@ -10,8 +10,8 @@ from typing import Annotated
 
 import numpy as np
 
-from cesf_nb.geometry.cdt import CDT, OPEN, settle, side, suspect, turned
-from cesf_nb.geometry.delaunay import FRAME, Mesh, following, previous
+from cesf_nb.geometry.cdt import CDT, UNCONSTRAINED, next_round_vertex, orient_vertices, push_pending, restore_delaunay
+from cesf_nb.geometry.delaunay import FRAME_CORNERS, Mesh, next_halfedge, prev_halfedge
 from cesf_nb.geometry.plane import dot, magnitude
 from cesf_nb.geometry.records import Array, Flags
 from cesf_nb.jit import borrow, inner, kernel
@@ -59,7 +59,7 @@ def _tail_color(mesh: Mesh, edge: int) -> int:
 def _project(mesh: Mesh, edge: int, point: complex) -> tuple[float, complex]:
     """How far along a half-edge a point lies, as a share of its length, and the vector from there to the point."""
     start = _tail_point(mesh, edge)
-    along = _tail_point(mesh, following(edge)) - start
+    along = _tail_point(mesh, next_halfedge(edge)) - start
     relative = (point - start) * along.conjugate() * (1 / dot(along, along))
     return relative.real, along * complex(0, relative.imag)
 
@@ -68,16 +68,16 @@ def _project(mesh: Mesh, edge: int, point: complex) -> tuple[float, complex]:
 def _facing_wall(mesh: Mesh, cdt: CDT, edge: int, reach: float) -> int:
     """The wall that the tail of `edge` faces squarely within `reach`, through the edge's triangle, or -1."""
     point = _tail_point(mesh, edge)
-    edge = following(edge)
+    edge = next_halfedge(edge)
     for _ in range(_MAX_TRIANGLES_TO_WALL):
         share, away = _project(mesh, edge, point)
         twin = mesh.twins[edge]
         if (share <= 0) | (share >= 1) | (dot(away, away) >= reach * reach) | (twin < 0):
             break
-        if cdt.walls[edge] != OPEN:
+        if cdt.constraints[edge] != UNCONSTRAINED:
             return edge
-        apex_share, _away = _project(mesh, edge, _tail_point(mesh, previous(twin)))
-        edge = following(twin) if share < apex_share else previous(twin)
+        apex_share, _away = _project(mesh, edge, _tail_point(mesh, prev_halfedge(twin)))
+        edge = next_halfedge(twin) if share < apex_share else prev_halfedge(twin)
     return -1
 
 
@@ -113,9 +113,9 @@ def _measure_room(
     while True:
         # An obstacle is the wall that the node faces, or the tail of a half-edge beside this one.
         wall = _facing_wall(mesh, cdt, edge, reach)
-        is_open = cdt.walls[edge] == OPEN
-        neighbour = following(edge) if is_open else previous(edge)
-        for obstacle in (wall, neighbour, previous(mesh.twins[edge])):
+        is_open = cdt.constraints[edge] == UNCONSTRAINED
+        neighbour = next_halfedge(edge) if is_open else prev_halfedge(edge)
+        for obstacle in (wall, neighbour, prev_halfedge(mesh.twins[edge])):
             if obstacle < 0 or _tail_color(mesh, obstacle) < 0:
                 continue
             is_own = _tail_color(mesh, obstacle) == color
@@ -124,7 +124,7 @@ def _measure_room(
             if obstacle == wall:
                 away = _project(mesh, wall, point)[1]
             elif is_open:
-                is_foreign_head = (not is_own) & (obstacle == following(edge))
+                is_foreign_head = (not is_own) & (obstacle == next_halfedge(edge))
                 away = point - _tail_point(mesh, obstacle) if is_foreign_head else 0j
             else:  # This vertex is beside one of the node's walls. Near the far end, it is for that end to deal with.
                 share, away = _project(mesh, edge, _tail_point(mesh, obstacle))
@@ -137,7 +137,7 @@ def _measure_room(
                 room = _narrow(room, away * OWN_TREE_FACTOR, heading, min_own_cosine)
             else:
                 room = _narrow(room, away, heading, _MIN_COSINE)
-        edge = turned(mesh, edge)
+        edge = next_round_vertex(mesh, edge)
         if edge == first:
             break
 
@@ -163,14 +163,14 @@ def _tension(mesh: Mesh, cdt: CDT, first: int) -> tuple[int, complex, complex, f
 
     edge = first
     while True:
-        if cdt.walls[edge] != OPEN:
-            along = _tail_point(mesh, following(edge)) - point
+        if cdt.constraints[edge] != UNCONSTRAINED:
+            along = _tail_point(mesh, next_halfedge(edge)) - point
             weight = 1 / magnitude(along)
             degree += 1
             stiffness += weight
             force += weight * along
             tangent = weight * along - tangent
-        edge = turned(mesh, edge)
+        edge = next_round_vertex(mesh, edge)
         if edge == first:
             return degree, force, tangent, stiffness
 
@@ -184,13 +184,13 @@ def _move_node(mesh: Mesh, cdt: CDT, first: int, step: complex, is_awake: Array)
 
     edge = first
     while True:
-        away = _project(mesh, following(edge), point)[1]
+        away = _project(mesh, next_halfedge(edge), point)[1]
         if -dot(away, step) > _MAX_FLATTENING * dot(away, away):
             step *= -_MAX_FLATTENING * dot(away, away) / dot(away, step)
-        is_awake[mesh.origins[following(edge)]] = True
-        n_suspects = suspect(cdt, edge, n_suspects)
-        n_suspects = suspect(cdt, following(edge), n_suspects)
-        edge = turned(mesh, edge)
+        is_awake[mesh.origins[next_halfedge(edge)]] = True
+        n_suspects = push_pending(cdt, edge, n_suspects)
+        n_suspects = push_pending(cdt, next_halfedge(edge), n_suspects)
+        edge = next_round_vertex(mesh, edge)
         if edge == first:
             break
 
@@ -201,13 +201,13 @@ def _move_node(mesh: Mesh, cdt: CDT, first: int, step: complex, is_awake: Array)
 
     # That step was worked out in floats, so it is checked exactly, and undone if a triangle has turned over after all.
     while True:
-        if side(mesh, vertex, mesh.origins[following(edge)], mesh.origins[previous(edge)]) <= 0:
+        if orient_vertices(mesh, vertex, mesh.origins[next_halfedge(edge)], mesh.origins[prev_halfedge(edge)]) <= 0:
             node["x"] = point.real
             node["y"] = point.imag
-        edge = turned(mesh, edge)
+        edge = next_round_vertex(mesh, edge)
         if edge == first:
             break
-    settle(mesh, cdt, n_suspects)
+    restore_delaunay(mesh, cdt, n_suspects)
 
 
 @inner
@@ -249,7 +249,7 @@ def move_nodes_apart(
     """
     mesh = borrow(mesh_arrays)
     cdt = borrow(cdt_arrays)
-    n_free = len(mesh.vertices) - FRAME - n_fixed
+    n_free = len(mesh.vertices) - FRAME_CORNERS - n_fixed
     for visit in range(sweeps * n_free):
         phase = visit % (2 * n_free)
         vertex = n_fixed + min(phase, 2 * n_free - 1 - phase)

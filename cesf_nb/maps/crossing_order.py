@@ -18,12 +18,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cesf_nb.geometry.cdt import heads_of
+from cesf_nb.geometry.cdt import halfedge_heads
 from cesf_nb.geometry.records import Array
 from cesf_nb.maps.array_helpers import TINY, cross, group_starts, ragged_indices, to_complex
 from cesf_nb.maps.chains import component_roots
 from cesf_nb.maps.land_mesh import LandMesh, push_shore_out
-from cesf_nb.maps.scaled import ScaledForest
+from cesf_nb.maps.scaled_forest import ScaledForest
 from cesf_nb.maps.tree_tracing import trace_trees
 from cesf_nb.maps.vertex_colors import OUT_EDGE, color_vertices
 
@@ -119,7 +119,7 @@ def order_crossings(forest: ScaledForest, land_mesh: LandMesh) -> CrossingOrder 
 def _land_edges(land_mesh: LandMesh, n_passes: Array) -> LandEdges:
     """Number the edges of the land. `n_passes` has an entry for each half-edge."""
     mesh = land_mesh.mesh
-    heads = heads_of(mesh)
+    heads = halfedge_heads(mesh)
     is_shore = land_mesh.is_shore
     is_forward = land_mesh.is_land & ((mesh.origins < heads) | is_shore)
     edge_of = np.cumsum(is_forward) - 1

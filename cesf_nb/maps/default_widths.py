@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from cesf_nb.geometry.cdt import heads_of
+from cesf_nb.geometry.cdt import halfedge_heads
 from cesf_nb.geometry.delaunay import triangulate
 from cesf_nb.maps.array_helpers import extent_of, to_complex
-from cesf_nb.maps.scaled import ScaledForest, length_of
+from cesf_nb.maps.scaled_forest import ScaledForest, total_length
 
 _MAX_STRANDS = 8  # More strands than this between two terminals make the spacing no smaller.
 _CROWDING_EXPONENT = 0.7  # The spacing shrinks with this power of the number of strands.
@@ -21,11 +21,11 @@ def strand_spacing(forest: ScaledForest) -> float:
     mesh = triangulate(forest.terminals)
     z = to_complex(mesh.vertices)
     tails = mesh.origins
-    heads = heads_of(mesh)
+    heads = halfedge_heads(mesh)
     joins_terminals = np.maximum(tails, heads) < count
     terminal_spacing = np.median(np.abs(z[heads] - z[tails])[joins_terminals])
 
-    strands = length_of(forest.nodes, forest.segments) / (count * terminal_spacing)
+    strands = total_length(forest.nodes, forest.segments) / (count * terminal_spacing)
     return float(terminal_spacing / np.clip(strands, 1, _MAX_STRANDS) ** _CROWDING_EXPONENT)
 
 

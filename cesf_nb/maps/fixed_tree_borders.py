@@ -10,15 +10,15 @@ from typing import Annotated, TypeAlias
 
 import numpy as np
 
-from cesf_nb.geometry.cdt import OPEN, apexes_of, constrained_mesh, heads_of, turned
-from cesf_nb.geometry.delaunay import FRAME, Mesh, following
-from cesf_nb.geometry.heap import ENTRY, pop, push
+from cesf_nb.geometry.cdt import UNCONSTRAINED, constrained_mesh, halfedge_apexes, halfedge_heads, next_round_vertex
+from cesf_nb.geometry.delaunay import FRAME_CORNERS, Mesh, next_halfedge
+from cesf_nb.geometry.heap import HEAP_ENTRY, heap_pop, heap_push
 from cesf_nb.geometry.plane import distance
 from cesf_nb.geometry.records import Array, Ints, Longs
 from cesf_nb.jit import borrow, kernel
 from cesf_nb.maps.array_helpers import concat_records, make_nodes, ragged_indices, to_complex, to_xy
 from cesf_nb.maps.clearance_bends import split_segments
-from cesf_nb.maps.scaled import ScaledForest
+from cesf_nb.maps.scaled_forest import ScaledForest
 
 Bounds: TypeAlias = tuple[float, float, float, float]
 
@@ -54,7 +54,7 @@ def borders_round_fixed_trees(forest: ScaledForest, bounds: Bounds, corridor: fl
 
     colors = mesh.vertices["color"][sources]
     tails = mesh.origins
-    heads = heads_of(mesh)
+    heads = halfedge_heads(mesh)
     is_inside_frame = (colors[tails].reshape(-1, 3).min(axis=1) >= 0).repeat(3)
     is_crossed = (colors[tails] != colors[heads]) & is_inside_frame
     if not is_crossed.any():
@@ -88,10 +88,10 @@ def _subdivide(forest: ScaledForest, cell: float, max_pieces: int) -> ScaledFore
     mesh, cdt = constrained_mesh(forest.nodes, forest.segments)
     z = to_complex(mesh.vertices)
     colors = mesh.vertices["color"]
-    walls = np.flatnonzero(cdt.walls != OPEN)
+    walls = np.flatnonzero(cdt.constraints != UNCONSTRAINED)
     u = mesh.origins[walls]
-    v = heads_of(mesh)[walls]
-    apexes = apexes_of(mesh)[walls]
+    v = halfedge_heads(mesh)[walls]
+    apexes = halfedge_apexes(mesh)[walls]
 
     relative = (z[apexes] - z[u]) / (z[v] - z[u])  # The wall runs from 0 to 1 in these coordinates.
     distances = np.abs(relative - np.clip(relative.real, 0, 1))
@@ -100,7 +100,7 @@ def _subdivide(forest: ScaledForest, cell: float, max_pieces: int) -> ScaledFore
     wanted = np.maximum(wanted, np.abs(z[v] - z[u]) / cell)
 
     n_pieces = np.ones(len(forest.segments), int)
-    np.maximum.at(n_pieces, cdt.walls[walls], np.ceil(wanted).astype(int))
+    np.maximum.at(n_pieces, cdt.constraints[walls], np.ceil(wanted).astype(int))
     segments, ranks = ragged_indices(n_pieces - 1)
     return split_segments(forest, mesh, cdt, segments, (ranks + 1) / n_pieces[segments])
 
@@ -133,7 +133,7 @@ def _sample_open_land(forest: ScaledForest, bounds: Bounds, cell: float, corrido
 
 @kernel
 def _nearest_terminals(
-    mesh_arrays: Mesh, leaving: Ints, n_terminals: int, n_colored: int, heap: Annotated[Array, ENTRY]
+    mesh_arrays: Mesh, leaving: Ints, n_terminals: int, n_colored: int, heap: Annotated[Array, HEAP_ENTRY]
 ) -> Longs:
     """For each vertex, the nearest terminal that reaches it along edges past no other colour, or -1 on the frame.
 
@@ -144,11 +144,11 @@ def _nearest_terminals(
     sources = np.full(count, -1)
     size = 0
     for terminal in range(n_terminals):
-        size = push(heap, size, 0.0, terminal * count + terminal)
+        size = heap_push(heap, size, 0.0, terminal * count + terminal)
 
     while size:
         source, vertex = divmod(heap[0]["item"], count)
-        size = pop(heap, size)
+        size = heap_pop(heap, size)
         if sources[vertex] >= 0:
             continue
         sources[vertex] = source
@@ -156,11 +156,11 @@ def _nearest_terminals(
 
         edge = leaving[vertex]
         while True:
-            other = mesh.origins[following(edge)]
-            may_enter = n_colored <= other < count - FRAME or mesh.vertices[other]["color"] == start["color"]
+            other = mesh.origins[next_halfedge(edge)]
+            may_enter = n_colored <= other < count - FRAME_CORNERS or mesh.vertices[other]["color"] == start["color"]
             if sources[other] < 0 and may_enter:
-                size = push(heap, size, distance(start, mesh.vertices[other]), source * count + other)
-            edge = turned(mesh, edge)
+                size = heap_push(heap, size, distance(start, mesh.vertices[other]), source * count + other)
+            edge = next_round_vertex(mesh, edge)
             if edge == leaving[vertex]:
                 break
     return sources
@@ -169,7 +169,7 @@ def _nearest_terminals(
 def _mesh_with_samples(forest: ScaledForest, samples: Array) -> tuple[Mesh, Array]:
     """Return the mesh of the trees and these points of open land, and the nearest terminal of each vertex."""
     mesh, cdt = constrained_mesh(concat_records(forest.nodes, make_nodes(samples, -1)), forest.segments)
-    heap = np.empty(len(mesh.origins), ENTRY)
+    heap = np.empty(len(mesh.origins), HEAP_ENTRY)
     return mesh, _nearest_terminals(mesh, cdt.leaving, forest.n_terminals, len(forest.nodes), heap)
 
 
@@ -178,14 +178,14 @@ def _mesh_with_room_for_borders(forest: ScaledForest, samples: Array) -> tuple[M
     mesh, sources = _mesh_with_samples(forest, samples)
     colors = mesh.vertices["color"][sources]
     tails = mesh.origins
-    heads = heads_of(mesh)
+    heads = halfedge_heads(mesh)
     leads_to_frame = colors[heads] < 0
     leads_to_other_sample = (colors[tails] != colors[heads]) & ~leads_to_frame & (heads >= len(forest.nodes))
 
     is_kept = np.ones(len(sources), np.bool_)
     is_kept[tails[leads_to_other_sample]] = False
     is_kept[tails[leads_to_frame]] = True
-    return _mesh_with_samples(forest, samples[is_kept[len(forest.nodes) : -FRAME]])
+    return _mesh_with_samples(forest, samples[is_kept[len(forest.nodes) : -FRAME_CORNERS]])
 
 
 def _link_crossings(mesh: Mesh, is_crossed: Array) -> tuple[Array, Array, Array]:

@@ -9,7 +9,7 @@ from shapely import Geometry
 from cesf_nb.geometry.records import Array
 from cesf_nb.maps.array_helpers import ragged_indices, to_complex, to_xy
 from cesf_nb.maps.default_widths import strand_spacing
-from cesf_nb.maps.scaled import ScaledForest
+from cesf_nb.maps.scaled_forest import ScaledForest
 from cesf_nb.maps.shapely_geometry import (
     box_polygons,
     clip_to_terrain,

@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
-from cesf_nb.geometry.cdt import OPEN, constrain, heads_of
+from cesf_nb.geometry.cdt import UNCONSTRAINED, halfedge_heads, insert_constraints
 from cesf_nb.geometry.delaunay import Mesh, triangulate
 from cesf_nb.geometry.records import Array
 from cesf_nb.maps.array_helpers import (
@@ -33,7 +33,7 @@ from cesf_nb.maps.auxiliary_vertices import (
     triangle_heights,
 )
 from cesf_nb.maps.chains import component_roots
-from cesf_nb.maps.scaled import ScaledForest
+from cesf_nb.maps.scaled_forest import ScaledForest
 from cesf_nb.maps.shapely_geometry import (
     INSET,
     ON_SIDE_TOLERANCE,
@@ -86,14 +86,14 @@ def triangulate_land(forest: ScaledForest, land: Geometry, corridor: float, min_
 
     for _ in range(_MAX_REFINEMENT_ROUNDS):
         mesh = triangulate(nodes)
-        cdt, is_built = constrain(mesh, walls, False)
+        cdt, is_built = insert_constraints(mesh, walls, False)
         if not is_built:
             return None
         if len(open_vertices):
             sight_lines = find_sight_lines(mesh, cdt, n_sites, open_vertices)
-            cdt, _ = constrain(mesh, concat_records(walls, sight_lines), False)
-        is_sight_line = cdt.walls >= len(walls)
-        is_land = _find_land(mesh, (cdt.walls == OPEN) | is_sight_line, land)
+            cdt, _ = insert_constraints(mesh, concat_records(walls, sight_lines), False)
+        is_sight_line = cdt.constraints >= len(walls)
+        is_land = _find_land(mesh, (cdt.constraints == UNCONSTRAINED) | is_sight_line, land)
 
         points = refinement_points(mesh, is_land, walls, min_height)
         points = points[shapely.contains_xy(land, points.real, points.imag)]
@@ -136,7 +136,7 @@ def _merge_near_duplicates(terminals: Array, corners: Array) -> Array:
     z = to_complex(mesh.vertices)
     colors = mesh.vertices["color"]
     tails = mesh.origins
-    heads = heads_of(mesh)
+    heads = halfedge_heads(mesh)
     links = np.column_stack([tails, heads])
     lengths = np.abs(z[heads] - z[tails])
 
@@ -190,7 +190,7 @@ def push_shore_out(land_mesh: LandMesh) -> Mesh:
     z = to_complex(mesh.vertices)
     shore = np.flatnonzero(land_mesh.is_shore)
     tails = mesh.origins[shore]
-    heads = heads_of(mesh)[shore]
+    heads = halfedge_heads(mesh)[shore]
     along = z[heads] - z[tails]
     normals = -1j * along / np.abs(along)
 

@@ -6,12 +6,12 @@ its order.
 
 import numpy as np
 
-from cesf_nb.geometry.cdt import heads_of
+from cesf_nb.geometry.cdt import halfedge_heads
 from cesf_nb.geometry.delaunay import triangulate
 from cesf_nb.geometry.records import Array
 from cesf_nb.geometry.sweep import nodes_in_contact
 from cesf_nb.maps.array_helpers import make_nodes, to_complex
-from cesf_nb.maps.scaled import ScaledForest
+from cesf_nb.maps.scaled_forest import ScaledForest
 
 _TERMINAL_ROOM = 0.4  # how far a cluster may grow, as a share of the distance to the next terminal
 _MAX_ROOM_FOR_CLUSTERING = 10  # in clearances
@@ -53,7 +53,7 @@ def _delaunay_edges(nodes: Array) -> tuple[Array, Array, Array]:
     """The tails, heads and lengths of the Delaunay edges between the nodes, in both directions."""
     mesh = triangulate(nodes)
     z = to_complex(mesh.vertices)
-    heads = heads_of(mesh)
+    heads = halfedge_heads(mesh)
     joins_nodes = np.maximum(mesh.origins, heads) < len(nodes)
     tails = mesh.origins[joins_nodes]
     heads = heads[joins_nodes]

@@ -6,7 +6,7 @@ from shapely import Geometry, Polygon
 
 from cesf_nb.geometry.records import Array
 from cesf_nb.maps.array_helpers import first_occurrences, to_complex
-from cesf_nb.maps.scaled import ScaledForest
+from cesf_nb.maps.scaled_forest import ScaledForest
 from cesf_nb.maps.shapely_geometry import to_points
 
 

@@ -7,8 +7,9 @@ from shapely import Geometry
 from cesf_nb.geometry.records import Array
 from cesf_nb.maps.array_helpers import dot_products, from_xy, segment_ends, to_complex, to_xy
 from cesf_nb.maps.chains import merge_links
-from cesf_nb.maps.scaled import ScaledForest
-from cesf_nb.terrain.shapes import box_bounds, corners_of, polygons_of, ring_starts
+from cesf_nb.maps.scaled_forest import ScaledForest
+from cesf_nb.terrain.boxes import box_bounds
+from cesf_nb.terrain.corners import corners_of, polygons_of, ring_starts
 
 ON_SIDE_TOLERANCE = 2.0**-50
 """A point that is this near to a side lies on it, but for rounding."""

@@ -7,11 +7,11 @@ A sight line runs within its site's Voronoi cell, so with sight lines the border
 import numpy as np
 import shapely
 
-from cesf_nb.geometry.cdt import CDT, OPEN, heads_of, side, turned
-from cesf_nb.geometry.delaunay import Mesh, following, previous, triangulate
+from cesf_nb.geometry.cdt import CDT, UNCONSTRAINED, halfedge_heads, next_round_vertex, orient_vertices
+from cesf_nb.geometry.delaunay import Mesh, next_halfedge, prev_halfedge, triangulate
 from cesf_nb.geometry.plane import distance, turn
 from cesf_nb.geometry.records import Array, Flags, Longs
-from cesf_nb.geometry.sweep import contacts
+from cesf_nb.geometry.sweep import find_contacts
 from cesf_nb.jit import borrow, inner, kernel, widen
 from cesf_nb.maps.array_helpers import first_occurrences, group_starts, make_segments, ragged_indices, to_complex
 from cesf_nb.maps.shapely_geometry import to_points
@@ -27,7 +27,9 @@ def _grazes(mesh: Mesh, start: int, site: int, vertex: int) -> bool:
     b = mesh.vertices[site]
     c = mesh.vertices[vertex]
     height = abs(turn(a["x"], a["y"], b["x"], b["y"], c["x"], c["y"])) / distance(a, b)
-    return side(mesh, start, site, vertex) == 0 or height < _MIN_PASSING_SINE * min(distance(a, c), distance(b, c))
+    return orient_vertices(mesh, start, site, vertex) == 0 or height < _MIN_PASSING_SINE * min(
+        distance(a, c), distance(b, c)
+    )
 
 
 @inner
@@ -35,22 +37,26 @@ def _can_see(mesh: Mesh, cdt: CDT, start: int, site: int) -> bool:
     """Walk through the triangles from `start` to `site`. Returns False at a wall, near a vertex, or if it is far."""
     edge = widen(cdt.leaving[start])
     while (
-        side(mesh, start, site, mesh.origins[following(edge)]) >= 0
-        or side(mesh, start, site, mesh.origins[previous(edge)]) < 0
+        orient_vertices(mesh, start, site, mesh.origins[next_halfedge(edge)]) >= 0
+        or orient_vertices(mesh, start, site, mesh.origins[prev_halfedge(edge)]) < 0
     ):
-        edge = turned(mesh, edge)
+        edge = next_round_vertex(mesh, edge)
 
-    edge = following(edge)
+    edge = next_halfedge(edge)
     for _ in range(_MAX_CROSSED_EDGES):
         right = mesh.origins[edge]
-        left = mesh.origins[following(edge)]
+        left = mesh.origins[next_halfedge(edge)]
         if left == site:
             return True
-        if cdt.walls[edge] != OPEN or _grazes(mesh, start, site, right) or _grazes(mesh, start, site, left):
+        if (
+            cdt.constraints[edge] != UNCONSTRAINED
+            or _grazes(mesh, start, site, right)
+            or _grazes(mesh, start, site, left)
+        ):
             return False
         edge = mesh.twins[edge]
-        apex = mesh.origins[previous(edge)]
-        edge = following(edge) if side(mesh, start, site, apex) >= 0 else previous(edge)
+        apex = mesh.origins[prev_halfedge(edge)]
+        edge = next_halfedge(edge) if orient_vertices(mesh, start, site, apex) >= 0 else prev_halfedge(edge)
     return False
 
 
@@ -68,7 +74,7 @@ def _candidate_lines(vertices: Array, n_sites: int, starts: Array) -> Array:
     nearest = shapely.STRtree(to_points(z[:n_sites])).nearest(to_points(z[starts]))
 
     mesh = triangulate(vertices[:n_sites])
-    edges = np.column_stack([mesh.origins, heads_of(mesh)])
+    edges = np.column_stack([mesh.origins, halfedge_heads(mesh)])
     edges = edges[edges.max(axis=1) < n_sites]
     edges = edges[np.argsort(edges[:, 0], kind="stable")]
     degrees = np.bincount(edges[:, 0], minlength=n_sites)
@@ -82,7 +88,7 @@ def _drop_crossing_lines(vertices: Array, lines: Array) -> Array:
     """Of any two lines that cross, keep the earlier."""
     while True:
         used, ends = np.unique(lines.ravel(), return_inverse=True)
-        crossings = contacts(vertices[used], make_segments(vertices[used], ends[::2], ends[1::2]))
+        crossings = find_contacts(vertices[used], make_segments(vertices[used], ends[::2], ends[1::2]))
         if not len(crossings):
             return lines
         lines = np.delete(lines, np.maximum(crossings["a"], crossings["b"]), axis=0)

@@ -9,12 +9,12 @@ from typing import Annotated
 
 import numpy as np
 
-from cesf_nb.geometry.delaunay import Mesh, following, previous
+from cesf_nb.geometry.delaunay import Mesh, next_halfedge, prev_halfedge
 from cesf_nb.geometry.predicates import orient
 from cesf_nb.geometry.records import Array, Longs, Nodes, Record
 from cesf_nb.jit import borrow, inner, kernel, widen
 from cesf_nb.maps.array_helpers import segment_ends
-from cesf_nb.maps.scaled import ScaledForest
+from cesf_nb.maps.scaled_forest import ScaledForest
 
 PIECE_SIDE = np.dtype([("edge", "i4"), ("across", "i4"), ("holds_start", "?"), ("segment", "i4")], align=True)
 """What a piece does at one side of its triangle. Piece p has the records 3p to 3p + 2.
@@ -42,7 +42,7 @@ def _orient_nodes(a: Record, b: Record, c: Record) -> int:
 def _leaves_through(mesh: Mesh, edge: int, start: Record, end: Record) -> bool:
     """Whether the infinite line from `start` to `end` leaves the triangle of this half-edge through it."""
     right = mesh.vertices[mesh.origins[edge]]
-    left = mesh.vertices[mesh.origins[following(edge)]]
+    left = mesh.vertices[mesh.origins[next_halfedge(edge)]]
     return _orient_nodes(start, end, right) < 0 <= _orient_nodes(start, end, left)
 
 
@@ -62,9 +62,9 @@ def _pull_back(sides: Array, side: int) -> None:
     sides_tried = 0
     while sides_tried < 3:
         here = sides[side]
-        after = sides[following(side)]
-        before = sides[previous(side)]
-        side = following(side)
+        after = sides[next_halfedge(side)]
+        before = sides[prev_halfedge(side)]
+        side = next_halfedge(side)
         sides_tried += 1
 
         crosses_only_here = (here["across"] > 0) & (after["across"] == 0) & (before["across"] == 0)
@@ -72,7 +72,7 @@ def _pull_back(sides: Array, side: int) -> None:
             side = widen(here["across"])
             sides_tried = 0
             sides[side]["holds_start"] |= after["holds_start"]
-            sides[following(side)]["holds_start"] |= here["holds_start"]
+            sides[next_halfedge(side)]["holds_start"] |= here["holds_start"]
             sides[side]["across"] = 0
             here["across"] = 0
             here["holds_start"] = False
@@ -87,12 +87,12 @@ def _walk_segment(mesh: Mesh, sides: Array, segment: int, start: Record, end: Re
     """
     sides_tried = 0
     while sides_tried < 3:
-        side = following(side)
+        side = next_halfedge(side)
         sides_tried += 1
         here = sides[side]
         edge = widen(here["edge"])
         tail = mesh.origins[edge]
-        head = mesh.origins[following(edge)]
+        head = mesh.origins[next_halfedge(edge)]
         here["holds_start"] |= tail == goal
 
         if _leaves_through(mesh, edge, start, end) and _orient_nodes(mesh.vertices[tail], mesh.vertices[head], end) < 0:
@@ -130,8 +130,8 @@ def _trace_all(
                 edge = homes[u]
                 side = -1 - homes[u]
                 if edge >= 0:
-                    while not _leaves_through(mesh, following(edge), nodes[u], nodes[v]):
-                        edge = mesh.twins[previous(edge)]
+                    while not _leaves_through(mesh, next_halfedge(edge), nodes[u], nodes[v]):
+                        edge = mesh.twins[prev_halfedge(edge)]
                     side = _add_piece(sides, edge)
                     sides[side]["holds_start"] = True
                 goal = mesh.origins[homes[v]] if homes[v] >= 0 else -1

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import numpy as np
 
-from cesf_nb.geometry.heap import ENTRY, pop, push
+from cesf_nb.geometry.heap import HEAP_ENTRY, heap_pop, heap_push
 from cesf_nb.geometry.plane import distance
 from cesf_nb.geometry.records import Array, Floats, Longs, Nodes
 from cesf_nb.jit import kernel
@@ -29,7 +29,7 @@ def _spread_colors(
     colors: Longs,
     owners: Longs,
     path_lengths: Floats,
-    heap: Annotated[Array, ENTRY],
+    heap: Annotated[Array, HEAP_ENTRY],
 ) -> None:
     """Colour the remaining vertices, nearest first. The edges are sorted by head, and v's start at `first_edge[v]`."""
     size = 0
@@ -42,7 +42,7 @@ def _spread_colors(
                 continue
         else:
             edge = edges[heap[0]["item"]]
-            size = pop(heap, size)
+            size = heap_pop(heap, size)
             vertex = edge["tail"]
             if colors[vertex] >= 0:
                 continue
@@ -57,7 +57,7 @@ def _spread_colors(
                 key = _NO_SITE_PENALTY + path_length
                 if owners[vertex] >= 0:
                     key = max(distance(vertices[neighbour], vertices[owners[vertex]]), path_length / _MAX_DETOUR)
-                size = push(heap, size, key, i)
+                size = heap_push(heap, size, key, i)
 
 
 def _color_corridor_vertices(vertices: Array, n_sites: int, edges: Array, colors: Array) -> None:
@@ -86,5 +86,5 @@ def color_vertices(vertices: Array, n_sites: int, edges: Array, colors: Array) -
     owners = np.r_[:n_sites, np.full(count - n_sites, -1)]
     edges = edges[np.argsort(edges["head"], kind="stable")]
     first_edge = np.searchsorted(edges["head"], np.arange(count + 1))
-    _spread_colors(vertices, edges, first_edge, colors, owners, np.zeros(count), np.empty(len(edges) + 1, ENTRY))
+    _spread_colors(vertices, edges, first_edge, colors, owners, np.zeros(count), np.empty(len(edges) + 1, HEAP_ENTRY))
     return owners

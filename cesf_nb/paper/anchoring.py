@@ -9,23 +9,23 @@ import math
 
 import numpy as np
 
-from cesf_nb.geometry.delaunay import following
+from cesf_nb.geometry.delaunay import next_halfedge
 from cesf_nb.geometry.plane import bounding_box, distance, forest_length
 from cesf_nb.geometry.records import Array, Nodes
 from cesf_nb.geometry.spanning_trees import neighbor_pairs, spanning_trees
-from cesf_nb.geometry.sweep import contacts
+from cesf_nb.geometry.sweep import find_contacts
 from cesf_nb.jit import borrow, inner, kernel, stage, widen
-from cesf_nb.layout.answer import SOLVED, TOO_CLOSE, TOO_LARGE, Answer, bare
+from cesf_nb.layout.answer import SOLVED, TOO_CLOSE, TOO_LARGE, Answer, answer_without_segments
 from cesf_nb.layout.darts import anticlockwise, clockwise, edge_beside, edge_ends, head, path_of
 from cesf_nb.layout.embed import embed
 from cesf_nb.layout.funnel import same_place, tighten
-from cesf_nb.layout.itinerary import mesh_around
-from cesf_nb.layout.junctions import carry_across, dissolve
-from cesf_nb.layout.layout import NODES, PASS, Layout, has_room, is_junction
+from cesf_nb.layout.junctions import carry_across, dissolve_junction
 from cesf_nb.layout.paths import far_dart, far_end
+from cesf_nb.layout.planar_map import NODE_POOL, PASS, Layout, has_room, is_junction
 from cesf_nb.layout.relax import dequeue, enqueue, enqueue_neighbors, relax_all, straighten_all
-from cesf_nb.layout.spacing import new_spacing, space
-from cesf_nb.layout.trace import TOLERANCE, room_to_relax, trace
+from cesf_nb.layout.segment_walk import mesh_around
+from cesf_nb.layout.strand_spacing import new_spacing, space_strands
+from cesf_nb.layout.trace import POLISH_TOLERANCE, room_to_relax, trace_forest
 from cesf_nb.paper.redundant_nodes import remove_redundant_nodes
 
 _MAX_ANCHOR_ROUNDS = 30
@@ -49,21 +49,21 @@ def anchor_forest(terminals: Nodes, free: Answer) -> Answer:
         return free
 
     mesh = mesh_around(terminals, free.nodes)
-    layout, fits = trace(mesh, free.nodes, free.segments, room_to_relax(len(terminals), free.nodes))
+    layout, fits = trace_forest(mesh, free.nodes, free.segments, room_to_relax(len(terminals), free.nodes))
     if not fits:
-        return bare(terminals, TOO_LARGE)
-    relax_all(layout, TOLERANCE)
+        return answer_without_segments(terminals, TOO_LARGE)
+    relax_all(layout, POLISH_TOLERANCE)
 
     radius = _anchor_radius(terminals)
     is_anchored = _anchor_junctions(layout, radius)
     nodes, segments, is_valid = embed(layout)
     if not (is_anchored and is_valid):
-        return bare(terminals, TOO_CLOSE)
+        return answer_without_segments(terminals, TOO_CLOSE)
     nodes, segments = remove_redundant_nodes(terminals, nodes, segments, radius)
 
     spanning = spanning_trees(len(terminals), neighbor_pairs(terminals))
     spanning_is_shorter = forest_length(terminals, spanning) < forest_length(nodes, segments)
-    if spanning_is_shorter and len(contacts(terminals, spanning)) == 0:
+    if spanning_is_shorter and len(find_contacts(terminals, spanning)) == 0:
         return Answer(terminals, spanning, free.lower_bound, SOLVED)
     return Answer(nodes, segments, free.lower_bound, SOLVED)
 
@@ -86,7 +86,7 @@ def _anchor_junctions(arrays: Layout, radius: float) -> bool:
     """
     layout = borrow(arrays)
     vertex_count = layout.totals[0]["vertices"]
-    node_count = layout.pools[NODES]["size"]
+    node_count = layout.pools[NODE_POOL]["size"]
     anchors = np.empty(node_count, np.int32)  # a vertex is its own anchor, and a loose junction has -1
     former_anchors = np.empty(node_count, np.int32)
     for node in range(node_count):
@@ -95,7 +95,7 @@ def _anchor_junctions(arrays: Layout, radius: float) -> bool:
     for attempt in range(_MAX_ANCHOR_ROUNDS):
         # See where the junctions would be drawn, and queue the loose ones.
         spacing = new_spacing(arrays)
-        space(arrays, spacing)
+        space_strands(arrays, spacing)
         for junction in range(vertex_count, node_count):
             record = layout.nodes[junction]
             is_in_use = record["color"] >= 0
@@ -226,7 +226,7 @@ def _place_junction(layout: Layout, anchors: Array, link: int, vertex: int) -> N
         layout.nodes[junction]["y"] = layout.nodes[vertex]["y"]
         anchors[junction] = vertex
     if head(layout, link) == vertex:
-        dissolve(layout, link)
+        dissolve_junction(layout, link)
 
     for path in paths:
         if layout.paths[path]["color"] >= 0:
@@ -238,7 +238,7 @@ def _is_corner_of_triangle(layout: Layout, link: int, vertex: int) -> bool:
     """Whether a vertex is a corner of the triangle in which a link lies."""
     edge = edge_beside(layout, link)
     start, end = edge_ends(layout, edge)
-    _, apex = edge_ends(layout, following(edge))
+    _, apex = edge_ends(layout, next_halfedge(edge))
     return vertex in (start, end, apex)
 
 

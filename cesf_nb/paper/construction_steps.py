@@ -9,12 +9,12 @@ import numpy as np
 from cesf_nb.geometry.plane import forest_length
 from cesf_nb.geometry.records import Array
 from cesf_nb.jit import driver, inner
-from cesf_nb.layout.answer import SOLVED, TOO_LARGE, Answer, bare, embedded
-from cesf_nb.layout.draft import finish, new_draft
-from cesf_nb.layout.itinerary import Itinerary, itinerary_of, mesh_around
-from cesf_nb.layout.layout import Layout
+from cesf_nb.layout.answer import SOLVED, TOO_LARGE, Answer, answer_without_segments, embed_answer
+from cesf_nb.layout.draft import finish_draft, new_draft
+from cesf_nb.layout.planar_map import Layout
 from cesf_nb.layout.relax import relax_all
-from cesf_nb.layout.trace import TOLERANCE, darts_for, draft_forest
+from cesf_nb.layout.segment_walk import ForestWalk, mesh_around, walk_forest
+from cesf_nb.layout.trace import POLISH_TOLERANCE, darts_for, draft_forest
 from cesf_nb.monitor import Monitor
 from cesf_nb.paper.nested_shells import darts_for_strand
 from cesf_nb.paper.pegs import add_pegs
@@ -40,7 +40,7 @@ def _max_degree(nodes: Array, segments: Array) -> int:
 @inner
 def draft_skeleton(
     terminals: Array, nodes: Array, segments: Array, keep_shape: bool
-) -> tuple[Layout, Array, Itinerary, bool]:
+) -> tuple[Layout, Array, ForestWalk, bool]:
     """Draft a valid forest as a skeleton, with room to lift it off every terminal.
 
     The first `nodes` must lie at the terminals, but may have other colours. With `keep_shape`, pegs hold the corners.
@@ -53,7 +53,7 @@ def draft_skeleton(
     # Pegs are found on a first draft. They are vertices of the mesh, so a second draft has to follow.
     while True:
         mesh = mesh_around(vertices, nodes)
-        itinerary, fits = itinerary_of(mesh, nodes, segments)
+        itinerary, fits = walk_forest(mesh, nodes, segments)
         lifting_darts = darts_for_strand((max_degree - 1) * len(mesh.origins), len(terminals))
         layout, places = new_draft(mesh, darts_for(itinerary) + lifting_darts)
         draft_forest(layout, places, mesh, itinerary)
@@ -72,7 +72,7 @@ def embed_construction(terminals: Array, layout: Layout, eps: float, monitor: Mo
     """Give a taut layout coordinates, and the cheapest lower bound that proves `eps`, or else the tightest."""
     if monitor is not None:
         monitor.start_progress(_PROGRESS_AT_EMBEDDING)
-    nodes, segments, _, status = embedded(layout, 0.0)
+    nodes, segments, _, status = embed_answer(layout, 0.0)
 
     lower_bound = 0.0
     if status == SOLVED:
@@ -87,10 +87,10 @@ def finish_construction(
     """Pull a draft taut and embed it. It comes with its places, and with whether it kept within the limits."""
     layout, places, fits = draft
     if not fits:
-        return bare(terminals, TOO_LARGE)
+        return answer_without_segments(terminals, TOO_LARGE)
 
     if monitor is not None:
         monitor.start_progress(_PROGRESS_AT_TIGHTENING)
-    finish(layout, places)
-    relax_all(layout, TOLERANCE)
+    finish_draft(layout, places)
+    relax_all(layout, POLISH_TOLERANCE)
     return embed_construction(terminals, layout, eps, monitor)

@@ -13,11 +13,11 @@ from cesf_nb.geometry.plane import forest_length
 from cesf_nb.geometry.records import Ints, Nodes, Segments
 from cesf_nb.geometry.sorting import count_colors, identity
 from cesf_nb.jit import kernel, stage
-from cesf_nb.layout.answer import SOLVED, TOO_CLOSE, TOO_LARGE, Answer, bare
-from cesf_nb.layout.draft import finish
-from cesf_nb.layout.layout import Layout
+from cesf_nb.layout.answer import SOLVED, TOO_CLOSE, TOO_LARGE, Answer, answer_without_segments
+from cesf_nb.layout.draft import finish_draft
+from cesf_nb.layout.planar_map import Layout
 from cesf_nb.layout.relax import relax_all
-from cesf_nb.layout.trace import TOLERANCE
+from cesf_nb.layout.trace import POLISH_TOLERANCE
 from cesf_nb.monitor import Monitor
 from cesf_nb.paper.construction_steps import draft_skeleton, embed_construction
 from cesf_nb.paper.hilbert_curve import low_stretch_curve
@@ -34,11 +34,11 @@ def solve_by_curve(terminals: Nodes, eps: float, polish: bool, seed: int, monito
     `eps` only decides how tight a lower bound is worked out. Without `polish`, the paths keep to the curve.
     """
     if len(terminals) == 0:
-        return bare(terminals, SOLVED)
+        return answer_without_segments(terminals, SOLVED)
 
     nodes, segments, is_simple = low_stretch_curve(terminals, seed)
     if not is_simple:
-        return bare(terminals, TOO_CLOSE)
+        return answer_without_segments(terminals, TOO_CLOSE)
     if monitor is not None:
         monitor.report["curve_length"] = monitor.unscaled(forest_length(nodes, segments))
         monitor.start_progress(_PROGRESS_AT_LANES)
@@ -47,10 +47,10 @@ def solve_by_curve(terminals: Nodes, eps: float, polish: bool, seed: int, monito
     if fits:
         layout, fits = lay_lanes(layout, order, identity(count_colors(terminals)), monitor)
     if not fits:
-        return bare(terminals, TOO_LARGE)
+        return answer_without_segments(terminals, TOO_LARGE)
 
     # Under an infinite tolerance no junction is worth adding, so each colour stays a path.
-    relax_all(layout, TOLERANCE if polish else math.inf)
+    relax_all(layout, POLISH_TOLERANCE if polish else math.inf)
     return embed_construction(terminals, layout, eps, monitor)
 
 
@@ -75,5 +75,5 @@ def _lay_curve_as_guide(
 
     layout, places, _, fits = draft_skeleton(terminals, nodes, guide_segments, keep_shape)
     if fits:
-        finish(layout, places)
+        finish_draft(layout, places)
     return layout, order, fits

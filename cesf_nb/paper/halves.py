@@ -16,7 +16,7 @@ from cesf_nb.geometry.sorting import count_colors, identity
 from cesf_nb.jit import borrow, inner, kernel, stage
 from cesf_nb.layout.answer import SOLVED, Answer
 from cesf_nb.layout.draft import PLACE
-from cesf_nb.layout.layout import Layout
+from cesf_nb.layout.planar_map import Layout
 from cesf_nb.monitor import Monitor
 from cesf_nb.paper.construction_steps import draft_skeleton, finish_construction
 from cesf_nb.paper.nested_shells import find_attachments, lay_shells, lift_off_terminal, next_link

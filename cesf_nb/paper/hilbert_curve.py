@@ -17,7 +17,7 @@ from cesf_nb.geometry.plane import bounding_box
 from cesf_nb.geometry.records import NODE, SEGMENT, Array, Nodes, Record, Segments
 from cesf_nb.geometry.rng import new_rng, uniform
 from cesf_nb.geometry.sorting import identity
-from cesf_nb.geometry.sweep import contact_nodes, contacts
+from cesf_nb.geometry.sweep import contact_nodes, find_contacts
 from cesf_nb.jit import inner, kernel
 
 _MAX_CURVE_SHIFTS = 8
@@ -73,7 +73,7 @@ def low_stretch_curve(points: Nodes, seed: int) -> tuple[Nodes, Segments, bool]:
         takes_detour = np.zeros(len(points) + 1, np.bool_)
         for attempt in range(_MAX_DETOUR_ROUNDS + 1):
             nodes, segments, hops = _polyline(points, waypoints, takes_detour)
-            faults = contacts(nodes, segments)
+            faults = find_contacts(nodes, segments)
             if len(faults) == 0:
                 return nodes, segments, True
 

@@ -16,14 +16,22 @@ from cesf_nb.geometry.records import Array
 from cesf_nb.geometry.sorting import sorted_by
 from cesf_nb.jit import borrow, inner
 from cesf_nb.layout.darts import anticlockwise, clockwise, is_link, reattach
-from cesf_nb.layout.draft import LOOSE, can_take, color_of, join, loosen, roomier, split_at
-from cesf_nb.layout.itinerary import MOST_PASSES
-from cesf_nb.layout.layout import DARTS, Layout
+from cesf_nb.layout.draft import (
+    LOOSE,
+    color_of,
+    connect_in_draft,
+    copy_draft,
+    detach_in_draft,
+    draft_has_room,
+    split_at,
+)
+from cesf_nb.layout.planar_map import DART_POOL, Layout
+from cesf_nb.layout.segment_walk import MAX_LAYOUT_PASSES
 
 _DARTS_PER_PASS = 4
 _DARTS_PER_LINK = 2
 
-MAX_SKELETON_DARTS = _DARTS_PER_PASS * MOST_PASSES
+MAX_SKELETON_DARTS = _DARTS_PER_PASS * MAX_LAYOUT_PASSES
 """The memory limit for a skeleton and its shells."""
 _MAX_SHELL_WORK = 2_000_000_000
 """Steps along the skeleton, after which the shells are given up as too large."""
@@ -60,7 +68,7 @@ def lift_off_terminal(layout: Layout, places: Array, link: int, color: int) -> N
             gap = clockwise(layout, other)
             reattach(layout, other, split_at(layout, places, gap, x, y))
             back = layout.darts[gap]["twin"]
-            other = join(layout, places, back, layout.darts[back]["next"], color_of(layout, other))
+            other = connect_in_draft(layout, places, back, layout.darts[back]["next"], color_of(layout, other))
         reattach(layout, other, layout.darts[link]["next"])
         other = next_link(layout, link)
 
@@ -76,7 +84,7 @@ def find_attachments(arrays: Layout, ranks: Array) -> Array:
     `ranks[color]` is the turn at which a colour was added to the skeleton.
     """
     layout = borrow(arrays)
-    dart_count = layout.pools[DARTS]["size"]
+    dart_count = layout.pools[DART_POOL]["size"]
     attachments = np.empty(dart_count, np.int32)
     keys = np.empty(dart_count)
     count = 0
@@ -108,16 +116,16 @@ def lay_shells(layout: Layout, places: Array, attachments: Array) -> tuple[Layou
     done = 0
     while True:
         done, needed = _lay_shells_that_fit(layout, places, attachments, done)
-        used = layout.pools[DARTS]["used"]
+        used = layout.pools[DART_POOL]["used"]
         spare = _darts_for_relaxing(used, layout.totals[0]["vertices"])
         if done == len(attachments):
-            if can_take(layout, spare):
+            if draft_has_room(layout, spare):
                 return layout, places, True
         elif used + needed > MAX_SKELETON_DARTS or layout.totals[0]["work"] > _MAX_SHELL_WORK:
             return layout, places, False
         else:
             spare += needed + 2 * used  # growing threefold keeps the copies few
-        layout, places = roomier(layout, places, spare)
+        layout, places = copy_draft(layout, places, spare)
 
 
 @inner
@@ -137,7 +145,7 @@ def _lay_shells_that_fit(arrays: Layout, places: Array, attachments: Array, done
         if _is_attached(layout, attachments[i]):
             start, pieces, passes = _plan_shell(layout, places, attachments[i])
             needed = darts_for_strand(passes, pieces)
-            if not can_take(layout, needed) or layout.totals[0]["work"] > _MAX_SHELL_WORK:
+            if not draft_has_room(layout, needed) or layout.totals[0]["work"] > _MAX_SHELL_WORK:
                 return i, needed
             _lay_shell(layout, places, start, pieces)
     return len(attachments), 0
@@ -183,17 +191,17 @@ def _lay_shell(layout: Layout, places: Array, start: int, pieces: int) -> None:
     """Join so many pieces, from `start` on, by a strand that has the skeleton on its right."""
     color = color_of(layout, start)
     tip = start
-    dart = loosen(layout, start)
+    dart = detach_in_draft(layout, start)
     while pieces > 1:
         if not is_link(layout, dart):  # cross a mesh edge
             crossing = split_at(layout, places, dart, places[dart]["x"], places[dart]["y"])
-            join(layout, places, tip, crossing, color)
+            connect_in_draft(layout, places, tip, crossing, color)
             tip = layout.darts[dart]["twin"]
             dart = clockwise(layout, dart)
         elif color_of(layout, dart) != color:  # follow the skeleton
             dart = layout.darts[dart]["next"]
         else:  # take the next piece off the skeleton
             piece = dart
-            dart = loosen(layout, piece)
-            tip = join(layout, places, tip, piece, color)
+            dart = detach_in_draft(layout, piece)
+            tip = connect_in_draft(layout, places, tip, piece, color)
             pieces -= 1

@@ -16,9 +16,18 @@ from cesf_nb.geometry.records import Array, Record
 from cesf_nb.geometry.sorting import identity
 from cesf_nb.jit import borrow, inner, widen
 from cesf_nb.layout.darts import anticlockwise, attach, edge_ends, is_link
-from cesf_nb.layout.draft import can_take, color_of, join, loosen, new_draft, new_link, prune, split_at
-from cesf_nb.layout.itinerary import Itinerary, exit_point
-from cesf_nb.layout.layout import Layout
+from cesf_nb.layout.draft import (
+    color_of,
+    connect_in_draft,
+    detach_in_draft,
+    draft_has_room,
+    new_draft,
+    new_link,
+    prune_loose_end,
+    split_at,
+)
+from cesf_nb.layout.planar_map import Layout
+from cesf_nb.layout.segment_walk import ForestWalk, exit_point
 from cesf_nb.layout.trace import darts_for
 from cesf_nb.paper.nested_shells import MAX_SKELETON_DARTS
 
@@ -52,7 +61,7 @@ _PEN = np.dtype(
 
 
 @inner
-def overlay_trees(mesh: Mesh, itinerary: Itinerary, order: Array) -> tuple[Layout, Array, bool]:
+def overlay_trees(mesh: Mesh, itinerary: ForestWalk, order: Array) -> tuple[Layout, Array, bool]:
     """Draft the skeleton of one tree for each colour, laid in the given `order` of colours.
 
     Returns the draft, its places, and whether it keeps within the memory limit.
@@ -67,7 +76,7 @@ def overlay_trees(mesh: Mesh, itinerary: Itinerary, order: Array) -> tuple[Layou
 
 
 @inner
-def _lay_trees(arrays: Layout, places: Array, itinerary: Itinerary, order: Array) -> bool:
+def _lay_trees(arrays: Layout, places: Array, itinerary: ForestWalk, order: Array) -> bool:
     """Draw all trees into an empty draft. Returns False if it runs out of room."""
     layout = borrow(arrays)
     legs = itinerary.legs
@@ -97,7 +106,7 @@ def _lay_trees(arrays: Layout, places: Array, itinerary: Itinerary, order: Array
             i += 1
 
         for end in range(pen["loose_ends"]):
-            prune(layout, loose_ends[end])
+            prune_loose_end(layout, loose_ends[end])
         pens[0]["loose_ends"] = 0
     return True
 
@@ -128,7 +137,7 @@ def _corner_towards(layout: Layout, stops: Array, first: int, u: int, v: int) ->
 
 @inner
 def _lay_leg(
-    layout: Layout, places: Array, itinerary: Itinerary, leg: Record, pen: Record, color_sets: Array, loose_ends: Array
+    layout: Layout, places: Array, itinerary: ForestWalk, leg: Record, pen: Record, color_sets: Array, loose_ends: Array
 ) -> int:
     """Draw a leg from the pen's corner. Returns its dart at the far end, or -1 if there is no room."""
     u, v = itinerary.stops[leg["u"]], itinerary.stops[leg["v"]]
@@ -175,7 +184,7 @@ def _cross_triangle(
     pen["stamp"] += 1
 
     is_straight = True
-    while can_take(layout, _DARTS_PER_STEP):
+    while draft_has_room(layout, _DARTS_PER_STEP):
         link = -1
         x, y = 0.0, 0.0
         if is_straight:
@@ -291,7 +300,7 @@ def _cross_link(
 
     closes_cycle = not union(color_sets, pen["color"], color_of(layout, link))
     if closes_cycle:
-        loosen(layout, end)
+        detach_in_draft(layout, end)
         loose_ends[pen["loose_ends"]] = end
         pen["loose_ends"] += 1
 
@@ -303,7 +312,7 @@ def _cross_link(
 @inner
 def _draw_to(layout: Layout, places: Array, pen: Record, corner: int) -> int:
     """Draw a link from the pen to another corner of its face. Returns the dart that leads back."""
-    back = join(layout, places, pen["corner"], corner, pen["color"])
+    back = connect_in_draft(layout, places, pen["corner"], corner, pen["color"])
     ahead = layout.darts[back]["twin"]
     layout.darts[back]["bend"] = pen["u"]
     layout.darts[ahead]["bend"] = pen["v"]

@@ -15,7 +15,7 @@ from cesf_nb.geometry.sweep import sweep_order
 from cesf_nb.jit import borrow, inner
 from cesf_nb.layout.darts import is_link
 from cesf_nb.layout.draft import LOOSE
-from cesf_nb.layout.layout import DARTS, FOREIGN, Layout
+from cesf_nb.layout.planar_map import DART_POOL, FOREIGN, Layout
 from cesf_nb.paper.nested_shells import next_link
 
 _PEG_DEPTH = 5e-4
@@ -36,7 +36,7 @@ _SCRAMBLE_RANGE = 2**31
 def add_pegs(terminals: Array, arrays: Layout, places: Array, stops: Array) -> Array:
     """The terminals, and after them a peg in every convex corner of the drafted skeleton `arrays`."""
     layout = borrow(arrays)
-    dart_count = layout.pools[DARTS]["size"]
+    dart_count = layout.pools[DART_POOL]["size"]
     count = len(terminals)
     points = np.empty(count + dart_count, NODE)
     for i in range(count):

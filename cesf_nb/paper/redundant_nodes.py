@@ -5,7 +5,7 @@ import numpy as np
 from cesf_nb.geometry.plane import distance
 from cesf_nb.geometry.records import NODE, SEGMENT, Array, Nodes, Record, Segments
 from cesf_nb.geometry.sorting import argsort
-from cesf_nb.geometry.sweep import CROSSING, contacts
+from cesf_nb.geometry.sweep import CROSSING, find_contacts
 from cesf_nb.jit import inner, kernel
 
 _PROJECTION_SLOPE = 0.5772156649
@@ -23,7 +23,7 @@ def remove_redundant_nodes(terminals: Nodes, nodes: Nodes, segments: Segments, r
     is_dropped = _find_free_bends(terminals, nodes, segments, radius)
     for _ in range(_MAX_REMOVAL_ROUNDS):
         new_nodes, new_segments, starts = _drop_nodes(nodes, segments, is_dropped)
-        faults = contacts(new_nodes, new_segments)
+        faults = find_contacts(new_nodes, new_segments)
         if len(faults) == 0:
             return new_nodes, new_segments
 

@@ -14,8 +14,8 @@ from cesf_nb.geometry.sorting import argsort, count_colors
 from cesf_nb.jit import kernel, stage
 from cesf_nb.layout.answer import Answer
 from cesf_nb.layout.draft import PLACE
-from cesf_nb.layout.itinerary import itinerary_of, mesh_around
-from cesf_nb.layout.layout import Layout
+from cesf_nb.layout.planar_map import Layout
+from cesf_nb.layout.segment_walk import mesh_around, walk_forest
 from cesf_nb.monitor import Monitor
 from cesf_nb.paper.construction_steps import finish_construction
 from cesf_nb.paper.nested_shells import find_attachments, lay_shells
@@ -70,7 +70,7 @@ def reroute_along_shells(
     needs_pegs = keep_shape
     while True:
         mesh = mesh_around(vertices, nodes)
-        itinerary, itinerary_fits = itinerary_of(mesh, nodes, segments)
+        itinerary, itinerary_fits = walk_forest(mesh, nodes, segments)
         layout, places, skeleton_fits = overlay_trees(mesh, itinerary, order)
         if not (itinerary_fits and skeleton_fits):
             return layout, places, False

@@ -2,16 +2,16 @@
 
 import math
 
-from cesf_nb.geometry.rng import below, uniform
+from cesf_nb.geometry.rng import random_below, uniform
 from cesf_nb.jit import borrow, inner, kernel
-from cesf_nb.layout.journal import undo
-from cesf_nb.layout.layout import Layout
+from cesf_nb.layout.journal import undo_edits
+from cesf_nb.layout.planar_map import Layout
 from cesf_nb.search import tuning
-from cesf_nb.search.moves.bridge import bridge
-from cesf_nb.search.moves.hop import hop
-from cesf_nb.search.moves.push import push
-from cesf_nb.search.moves.reroute import reroute
-from cesf_nb.search.routing.parts import Parts, accept, load_tours
+from cesf_nb.search.moves.bridge import propose_bridge
+from cesf_nb.search.moves.hop import propose_hop
+from cesf_nb.search.moves.push import propose_push
+from cesf_nb.search.moves.reroute import propose_reroute
+from cesf_nb.search.routing.connected_parts import Parts, commit_move, load_tours
 from cesf_nb.search.routing.router import Router
 
 MOVES = "hop", "reroute", "bridge", "push"
@@ -27,12 +27,12 @@ def propose(layout: Layout, router: Router, parts: Parts, terminal: int, kind: i
     parts.state[0]["cuts"] = 0
     router.query[0]["noise"] = tuning.ROUTE_NOISE * uniform(router.rng)
     if kind == HOP:
-        return hop(layout, router, parts, terminal)
+        return propose_hop(layout, router, parts, terminal)
     if kind == REROUTE:
-        return reroute(layout, router, parts, terminal)
+        return propose_reroute(layout, router, parts, terminal)
     if kind == BRIDGE:
-        return bridge(layout, router, parts, terminal)
-    return push(layout, router, parts, terminal)
+        return propose_bridge(layout, router, parts, terminal)
+    return propose_push(layout, router, parts, terminal)
 
 
 @inner
@@ -57,9 +57,9 @@ def accept_or_undo_move(layout: Layout, router: Router, parts: Parts, terminal: 
     change = layout.totals[0]["length"] - length_before
     is_unchanged = -1e-3 * temperature < change < 1e-2 * temperature
     if is_whole and change < router.move[0]["allowance"] and not is_unchanged:
-        accept(layout, parts)
+        commit_move(layout, parts)
     else:
-        undo(layout)
+        undo_edits(layout)
 
 
 @kernel
@@ -74,7 +74,7 @@ def anneal(arrays: Layout, router_arrays: Router, part_arrays: Parts, temperatur
     is_first_call = parts.state[0]["stamp"] == 0
     if is_first_call:
         load_tours(layout, parts)
-        move["turn"] = below(router.rng, totals["vertices"])
+        move["turn"] = random_below(router.rng, totals["vertices"])
     router.query[0]["toll"] = math.inf
     router.query[0]["thorough"] = False
     move["temperature"] = temperature

@@ -10,7 +10,7 @@ import numpy as np
 
 from cesf_nb.geometry.sorting import argsort
 from cesf_nb.jit import driver
-from cesf_nb.layout.layout import Layout, length_of
+from cesf_nb.layout.planar_map import Layout, length_of
 from cesf_nb.search import tuning
 
 

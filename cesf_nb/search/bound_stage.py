@@ -8,15 +8,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cesf_nb.bounds.lone import exchanged, forgo, lone_terminals, pooled, savings_by_color
-from cesf_nb.bounds.spanning import spanning_bound
-from cesf_nb.bounds.tight import TightBound, tight_bound
-from cesf_nb.bounds.trees import SteinerTrees, steiner_trees
+from cesf_nb.bounds.spanning_bound import spanning_bound
+from cesf_nb.bounds.steiner_trees import SteinerTrees, steiner_trees
+from cesf_nb.bounds.tight_bound import TightBound, tight_bound
+from cesf_nb.bounds.tree_exchange import (
+    cancel_savings,
+    exchange_trees,
+    pool_savings,
+    savings_by_color,
+    select_isolated_colors,
+)
 from cesf_nb.geometry.plane import forest_length
 from cesf_nb.geometry.records import SEGMENT, Array, Nodes
 from cesf_nb.geometry.sorting import count_colors, identity
 from cesf_nb.geometry.spanning_trees import neighbor_pairs, spanning_trees
-from cesf_nb.geometry.sweep import contacts
+from cesf_nb.geometry.sweep import find_contacts
 from cesf_nb.jit import driver, stage
 from cesf_nb.layout.answer import SOLVED, Answer
 from cesf_nb.monitor import Monitor, has_time_limit
@@ -50,9 +56,9 @@ def first_proof(
     if len(given.walls) or (effort == 0 and eps == 0) or given.spanning_length <= bound * ratio:
         return proof, False
 
-    faults = contacts(terminals, given.trees)
+    faults = find_contacts(terminals, given.trees)
     if len(faults):
-        isolated, count = lone_terminals(terminals, given.trees, faults, tuning.MIN_ISOLATED_SIZE)
+        isolated, count = select_isolated_colors(terminals, given.trees, faults, tuning.MIN_ISOLATED_SIZE)
         if count and has_time(count / tuning.SEPARATE_TREES_RATE, monitor):
             trees = separate_trees(isolated, monitor)
             proof = _cheap_proof(bound, trees.nodes, trees.segments)
@@ -82,7 +88,7 @@ def _solve_colors_apart(
     # Lattices and the like leave the trees in doubt, and then the search may better them.
     is_in_doubt = proof.is_tight and length > tuning.TRUSTED_RATIO * proof.bound
     is_good_enough = length <= proof.bound * ratio or (eps == 0 and not timed and not is_in_doubt)
-    return proof, is_good_enough and len(contacts(proof.nodes, proof.segments)) == 0
+    return proof, is_good_enough and len(find_contacts(proof.nodes, proof.segments)) == 0
 
 
 @driver
@@ -113,11 +119,11 @@ def swap_in_proof_trees(count: int, answer: Answer, proof: Proof) -> Answer:
     separate = (proof.nodes, proof.segments)
     savings = savings_by_color(count, forest, separate)
     for _ in range(tuning.SWAP_ATTEMPTS):
-        nodes, segments = exchanged(count, forest, separate, pooled(savings, proof.leaders))
-        faults = contacts(nodes, segments)
+        nodes, segments = exchange_trees(count, forest, separate, pool_savings(savings, proof.leaders))
+        faults = find_contacts(nodes, segments)
         if len(faults) == 0:
             return Answer(nodes, segments, answer.lower_bound, SOLVED)
-        forgo(savings, faults, nodes, segments)
+        cancel_savings(savings, faults, nodes, segments)
     return answer
 
 

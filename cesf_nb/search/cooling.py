@@ -1,11 +1,11 @@
 """One run of the annealing, from hot to cold."""
 
 from cesf_nb.jit import driver
-from cesf_nb.layout.layout import DARTS, PATHS, Layout, length_of, with_room
+from cesf_nb.layout.planar_map import DART_POOL, PATH_POOL, Layout, copy_with_room, length_of
 from cesf_nb.monitor import Timer
 from cesf_nb.search import tuning
 from cesf_nb.search.annealing import anneal
-from cesf_nb.search.routing.parts import new_parts
+from cesf_nb.search.routing.connected_parts import new_parts
 from cesf_nb.search.routing.router import new_router
 
 WHOLE_RUN = (0.0, 1.0)
@@ -15,7 +15,7 @@ WHOLE_RUN = (0.0, 1.0)
 @driver
 def _terminal_spacing(layout: Layout) -> float:
     """About the distance between terminals where the trees run: twice the mean length of a link."""
-    links = (layout.pools[DARTS]["used"] - layout.totals[0]["edges"] + 2 * layout.pools[PATHS]["used"]) / 4
+    links = (layout.pools[DART_POOL]["used"] - layout.totals[0]["edges"] + 2 * layout.pools[PATH_POOL]["used"]) / 4
     return 2 * length_of(layout) / max(links, 1.0)
 
 
@@ -40,7 +40,7 @@ def run_annealing(
 
     It ends when `work` is done, or when the timer says so if there is one, or when the length is down to `goal`.
     """
-    layout = with_room(start)
+    layout = copy_with_room(start)
     router = new_router(layout, seed)
     parts = new_parts(layout)
     first, last = span

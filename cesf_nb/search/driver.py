@@ -13,8 +13,8 @@ from cesf_nb.geometry.sorting import count_colors
 from cesf_nb.geometry.spanning_trees import neighbor_pairs
 from cesf_nb.geometry.terrain import WALL, Walls
 from cesf_nb.jit import driver, stage
-from cesf_nb.layout.answer import BAD_WALLS, SHUT_IN, SOLVED, Answer, bare
-from cesf_nb.layout.layout import Layout, length_of
+from cesf_nb.layout.answer import BAD_WALLS, MISPLACED_TERMINAL, SOLVED, Answer, answer_without_segments
+from cesf_nb.layout.planar_map import Layout, length_of
 from cesf_nb.monitor import Monitor
 from cesf_nb.search import tuning
 from cesf_nb.search.bound_stage import bound_for_length, cheap_bound
@@ -23,8 +23,8 @@ from cesf_nb.search.obstacles.expand_boxes import expand_boxes
 from cesf_nb.search.obstacles.shortest_path import shortest_path_corridor
 from cesf_nb.search.phases import anneal_phase, run_phases, tighten_and_embed
 from cesf_nb.search.starts.greedy import greedy_forest
-from cesf_nb.terrain.box_islands import islands_in
-from cesf_nb.terrain.wall_mesh import fenced_mesh, mesh_of, reaches, terminals_in
+from cesf_nb.terrain.box_islands import find_islands
+from cesf_nb.terrain.wall_mesh import build_mesh, terminals_in, touches_usable_ground, triangulate_with_walls
 
 
 @driver
@@ -45,13 +45,13 @@ def search_open_plane(terminals: Nodes, eps: float, effort: float, seed: int, mo
 def _search_among_walls(
     terminals: Nodes, walls: Walls, eps: float, effort: float, seed: int, monitor: Monitor | None
 ) -> Answer:
-    mesh, is_sound = fenced_mesh(terminals, walls)
+    mesh, is_sound = triangulate_with_walls(terminals, walls)
     if not is_sound:
-        return bare(terminals, BAD_WALLS)
-    has_ground = reaches(mesh, True)
+        return answer_without_segments(terminals, BAD_WALLS)
+    has_ground = touches_usable_ground(mesh)
     for i in range(len(terminals)):
         if not has_ground[i]:
-            return bare(terminals[i : i + 1], SHUT_IN)
+            return answer_without_segments(terminals[i : i + 1], MISPLACED_TERMINAL)
 
     if len(terminals) == 2 and count_colors(terminals) == 1:
         corridor = shortest_path_corridor(mesh)
@@ -75,13 +75,13 @@ def _search_with_boxes(
 ) -> Answer:
     """Search over the cores of the islands, expand those, and anneal once more."""
     terminals = terminals_in(mesh)
-    cores, other_walls, spokes = islands_in(mesh, walls)
+    cores, other_walls, spokes = find_islands(mesh, walls)
     if len(spokes) == 0:
         return run_phases(mesh, walls, eps, effort, seed, monitor)
 
     if monitor is not None:
         monitor.reserve(tuning.BOX_SHARE)
-    answer = run_phases(mesh_of(cores, other_walls), other_walls, eps, effort, seed, monitor)
+    answer = run_phases(build_mesh(cores, other_walls), other_walls, eps, effort, seed, monitor)
     if monitor is not None:
         monitor.reserve(0.0)
     if answer.status != SOLVED:

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from cesf_nb.bounds.exact.groups import among_all, group_colors, terminals_of
-from cesf_nb.bounds.exact.proof import NOT_DRAWN, OUTCOMES, Aim, Verdict, prove
-from cesf_nb.bounds.exact.space import ALL_RULES
-from cesf_nb.bounds.lone import exchanged
+from cesf_nb.bounds.exact.color_groups import extract_group, group_colors, renumber_group_forest
+from cesf_nb.bounds.exact.exact_solver import NOT_DRAWN, OUTCOMES, ExactGoal, ExactResult, solve_exactly
+from cesf_nb.bounds.exact.exact_workspace import ALL_RULES
+from cesf_nb.bounds.tree_exchange import exchange_trees
 from cesf_nb.geometry.plane import forest_length
 from cesf_nb.geometry.records import Array, Record
 from cesf_nb.jit import driver
@@ -74,17 +74,17 @@ def _solve_groups(
         group = groups[i]
         target = min(group["length"] / min(ratio, 1 + 1e-6) ** 0.5, group["bound"] + missing)
         is_wanted = can_succeed and _is_worth_a_try(group, ratio) and target > group["bound"]
-        if not (is_wanted and budget > group["table"] and has_time(0.0, monitor)):
+        if not (is_wanted and budget > group["table_work"] and has_time(0.0, monitor)):
             continue
-        members, numbers = terminals_of(terminals, leaders, i)
-        verdict = _run_exact_solver(members, Aim(target, int(budget), ALL_RULES), monitor)
+        members, numbers = extract_group(terminals, leaders, i)
+        verdict = _run_exact_solver(members, ExactGoal(target, int(budget), ALL_RULES), monitor)
         gain = max(verdict.bound - group["bound"], 0.0)
         bound += gain
         missing -= gain
         budget -= verdict.work
         is_last_try |= verdict.outcome > NOT_DRAWN  # it ran out of work, time or memory
         if len(verdict.segments):
-            trees = among_all(terminals, numbers, verdict.nodes, verdict.segments)
+            trees = renumber_group_forest(terminals, numbers, verdict.nodes, verdict.segments)
             proof = _with_group_trees(terminals, proof, leaders, i, trees)
 
     proof = Proof(max(proof.bound, bound), True, proof.nodes, proof.segments, proof.bounds, proof.leaders)
@@ -105,21 +105,21 @@ def _with_group_trees(terminals: Array, proof: Proof, leaders: Array, leader: in
         if leaders[color] == leader:
             chosen[color] = 1.0
             proof.leaders[color] = leader
-    nodes, segments = exchanged(len(terminals), (proof.nodes, proof.segments), trees, chosen)
+    nodes, segments = exchange_trees(len(terminals), (proof.nodes, proof.segments), trees, chosen)
     return Proof(proof.bound, True, nodes, segments, proof.bounds, proof.leaders)
 
 
 @driver
-def _run_exact_solver(terminals: Array, aim: Aim, monitor: Monitor | None) -> Verdict:
+def _run_exact_solver(terminals: Array, aim: ExactGoal, monitor: Monitor | None) -> ExactResult:
     if monitor is not None:
         return _run_and_report(terminals, aim, monitor)
-    return prove(terminals, aim, np.zeros(1, np.int32))
+    return solve_exactly(terminals, aim, np.zeros(1, np.int32))
 
 
-def _run_and_report(terminals: Array, aim: Aim, monitor: Monitor) -> Verdict:
-    """`prove`, under the clock, and with an entry in the report."""
+def _run_and_report(terminals: Array, aim: ExactGoal, monitor: Monitor) -> ExactResult:
+    """`solve_exactly`, under the clock, and with an entry in the report."""
     rate = len(terminals) * tuning.EXACT_RATE / aim.budget
-    verdict = monitor.run_stoppable("proving", rate, prove, terminals, aim)
+    verdict = monitor.run_stoppable("proving", rate, solve_exactly, terminals, aim)
     entry = {
         "points": len(terminals),
         "colors": int(terminals["color"].max()) + 1,

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from cesf_nb.geometry.rng import scramble
 from cesf_nb.jit import driver, stage
-from cesf_nb.layout.layout import DARTS, Layout, copy_layout
+from cesf_nb.layout.planar_map import DART_POOL, Layout, copy_layout
 from cesf_nb.monitor import Monitor, has_time_limit
 from cesf_nb.search import tuning
 from cesf_nb.search.beam_selection import Candidate, grown_candidate, most_promising, new_candidate
@@ -20,7 +20,7 @@ from cesf_nb.search.obstacles.pin_routing import join_among_walls
 from cesf_nb.search.ranking import Ranking, level_mesh, level_terminals
 from cesf_nb.search.refinement import refine
 from cesf_nb.search.starts.guide_selection import best_lanes
-from cesf_nb.terrain.wall_mesh import mesh_of
+from cesf_nb.terrain.wall_mesh import build_mesh
 
 
 class Schedule(NamedTuple):
@@ -100,7 +100,7 @@ def _refine_beam(
 ) -> tuple[list[Candidate], Layout]:
     """The candidates that could be carried to the next level. Also one of the layouts, to tell why if none could."""
     terminals, new = level_terminals(ranking.terminals, ranking.ranks, size, next_size)
-    mesh = mesh_of(terminals, ranking.walls)
+    mesh = build_mesh(terminals, ranking.walls)
     must_finish = total_refining < tuning.QUICK_REFINE_WORK
     if monitor is None:
         results = [refine(candidate.layout, mesh, new, must_finish, None) for candidate in beam]
@@ -180,7 +180,7 @@ def _weight_after(schedule: Schedule, size: int) -> float:
 @driver
 def refining_cost(layout: Layout) -> float:
     """The work that takes as long as refining all levels up to one with as many darts as this layout."""
-    return tuning.REFINE_COST_PER_DART * layout.pools[DARTS]["used"]
+    return tuning.REFINE_COST_PER_DART * layout.pools[DART_POOL]["used"]
 
 
 @driver

@@ -5,8 +5,8 @@ from cesf_nb.geometry.rng import scramble
 from cesf_nb.geometry.sorting import count_colors
 from cesf_nb.geometry.terrain import Walls
 from cesf_nb.jit import driver, stage
-from cesf_nb.layout.answer import SOLVED, Answer, embedded
-from cesf_nb.layout.layout import Layout, length_of, with_room
+from cesf_nb.layout.answer import SOLVED, Answer, embed_answer
+from cesf_nb.layout.planar_map import Layout, copy_with_room, length_of
 from cesf_nb.layout.relax import relax_all
 from cesf_nb.monitor import Monitor, has_time_limit
 from cesf_nb.search import tuning
@@ -120,7 +120,7 @@ def _finish(layout: Layout, start: Start, bound: float, is_rough: bool, monitor:
     """Give the best layout coordinates. If `is_rough`, it is not tightened first."""
     if monitor is not None:
         layout = monitor.layout_to_finish(layout)
-    answer = embedded(layout, bound) if is_rough else tighten_and_embed(layout, bound)
+    answer = embed_answer(layout, bound) if is_rough else tighten_and_embed(layout, bound)
     if answer.status == SOLVED:
         return answer
     if monitor is not None:
@@ -131,7 +131,7 @@ def _finish(layout: Layout, start: Start, bound: float, is_rough: bool, monitor:
 @driver
 def tighten_and_embed(layout: Layout, bound: float) -> Answer:
     """Pull a copy of a layout fully taut, and give it coordinates."""
-    taut = with_room(layout)
+    taut = copy_with_room(layout)
     is_small = layout.totals[0]["vertices"] < tuning.ROUGH_FINISH
     relax_all(taut, tuning.FINISH_TOLERANCE if is_small else tuning.ROUGH_FINISH_TOLERANCE)
-    return embedded(taut, bound)
+    return embed_answer(taut, bound)

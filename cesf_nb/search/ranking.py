@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cesf_nb.geometry.delaunay import Mesh
-from cesf_nb.geometry.heap import ENTRY, pop, push
+from cesf_nb.geometry.heap import HEAP_ENTRY, heap_pop, heap_push
 from cesf_nb.geometry.plane import distance
 from cesf_nb.geometry.records import NODE, Array, Ints, Nodes, Segments
 from cesf_nb.geometry.rng import scramble
@@ -18,7 +18,7 @@ from cesf_nb.jit import driver, inner, kernel, stage
 from cesf_nb.search import tuning
 from cesf_nb.search.problem import SearchInput
 from cesf_nb.search.starts.lane_order import lane_order
-from cesf_nb.terrain.wall_mesh import mesh_of, reaches
+from cesf_nb.terrain.wall_mesh import build_mesh, find_pinned
 
 _FAR = 1e9
 """Farther than any two scaled terminals are from each other."""
@@ -55,7 +55,7 @@ def ensure_ranked(ranking: Ranking, given: SearchInput) -> Ranking:
 def level_mesh(ranking: Ranking, size: int) -> Mesh:
     """The mesh of the walls and the terminals of the first `size` ranks."""
     terminals, _ = level_terminals(ranking.terminals, ranking.ranks, size, size)
-    return mesh_of(terminals, ranking.walls)
+    return build_mesh(terminals, ranking.walls)
 
 
 @kernel
@@ -104,20 +104,20 @@ def farthest_first(terminals: Nodes, pairs: Segments, seed: int) -> Ints:
     ranks = np.empty(count, np.int32)
     gaps = np.empty(count)  # to the nearest ranked terminal of the same colour
     stack = np.empty(count, np.int32)
-    heap = np.empty(count + 1, ENTRY)
+    heap = np.empty(count + 1, HEAP_ENTRY)
     size = 0
     for i in range(count):
         gaps[i] = _FAR
-        size = push(heap, size, _heap_key(_FAR, i, seed), i)
+        size = heap_push(heap, size, _heap_key(_FAR, i, seed), i)
 
     rank = 0
     while size:
         old_key = heap[0]["key"]
         terminal = heap[0]["item"]
-        size = pop(heap, size)
+        size = heap_pop(heap, size)
         key = _heap_key(gaps[terminal], terminal, seed)
         if old_key < key:  # its gap has shrunk since it was pushed
-            size = push(heap, size, key, terminal)
+            size = heap_push(heap, size, key, terminal)
             continue
         ranks[terminal] = rank
         rank += 1
@@ -146,7 +146,7 @@ def _move_pinned_first(mesh: Mesh, ranks: Ints) -> tuple[int, int]:
     """
     count = len(ranks)
     colors = count_colors(mesh.vertices)
-    is_pinned = reaches(mesh, False)
+    is_pinned = find_pinned(mesh)
     has_pinned = np.zeros(colors, np.bool_)
     for i in range(count):
         has_pinned[mesh.vertices[i]["color"]] |= is_pinned[i]

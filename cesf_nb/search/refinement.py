@@ -7,16 +7,16 @@ from cesf_nb.geometry.records import Ints, Nodes
 from cesf_nb.jit import borrow, inner, kernel, stage
 from cesf_nb.layout.darts import anticlockwise, is_link
 from cesf_nb.layout.embed import embed
-from cesf_nb.layout.layout import DARTS, FOREIGN, PATHS, Layout, copy_layout
+from cesf_nb.layout.planar_map import DART_POOL, FOREIGN, PATH_POOL, Layout, copy_layout
 from cesf_nb.layout.relax import relax, relax_all
-from cesf_nb.layout.trace import room_to_relax, trace
+from cesf_nb.layout.trace import room_to_relax, trace_forest
 from cesf_nb.monitor import Monitor
 from cesf_nb.search import tuning
-from cesf_nb.search.routing.laying import join_by_pushing
-from cesf_nb.search.routing.parts import Parts, new_parts
+from cesf_nb.search.routing.connected_parts import Parts, new_parts
+from cesf_nb.search.routing.route_insertion import join_by_pushing
 from cesf_nb.search.routing.router import Router, new_router
 from cesf_nb.search.starts.greedy import is_too_large
-from cesf_nb.terrain.wall_mesh import busy_vertices
+from cesf_nb.terrain.wall_mesh import count_busy_vertices
 
 
 @stage
@@ -32,14 +32,14 @@ def refine(coarse: Layout, mesh: Mesh, new: Ints, must_finish: bool, monitor: Mo
             monitor.report_fallback("a coarse forest could not be drawn in float64, so it was given up")
         return coarse, False
 
-    layout, is_sound = trace(mesh, nodes, segments, room_to_relax(busy_vertices(mesh), nodes))
+    layout, is_sound = trace_forest(mesh, nodes, segments, room_to_relax(count_busy_vertices(mesh), nodes))
     _hide_unjoined(layout, new)
     relax_all(layout, math.inf)
 
     router = new_router(layout, 0)
     parts = new_parts(layout)
-    thick_darts = tuning.THICK_DARTS_PER_PATH * coarse.pools[PATHS]["used"] + tuning.THICK_BASE_DARTS
-    is_thick = coarse.pools[DARTS]["used"] > thick_darts
+    thick_darts = tuning.THICK_DARTS_PER_PATH * coarse.pools[PATH_POOL]["used"] + tuning.THICK_BASE_DARTS
+    is_thick = coarse.pools[DART_POOL]["used"] > thick_darts
     while is_sound and len(new):
         inserted = _insert_terminals(layout, router, parts, mesh.vertices, new, is_thick)
         new = new[inserted:]

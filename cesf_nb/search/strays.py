@@ -9,9 +9,9 @@ from typing import Annotated, TypeAlias
 
 import numpy as np
 
-from cesf_nb.geometry.delaunay import following, triangulate
+from cesf_nb.geometry.delaunay import next_halfedge, triangulate
 from cesf_nb.geometry.disjoint_sets import find
-from cesf_nb.geometry.heap import ENTRY, pop, push
+from cesf_nb.geometry.heap import HEAP_ENTRY, heap_pop, heap_push
 from cesf_nb.geometry.plane import distance
 from cesf_nb.geometry.records import Array, Flags, Floats, Ints, Longs, Nodes, Segments
 from cesf_nb.geometry.sorting import identity
@@ -36,7 +36,7 @@ def _nearest_distances(terminals: Nodes) -> tuple[Floats, Floats]:
     nearest = np.full(count, math.inf)
     foreign = np.full(count, math.inf)
     for edge in range(len(origins)):
-        u, v = origins[edge], origins[following(edge)]
+        u, v = origins[edge], origins[next_halfedge(edge)]
         if max(u, v) < count:
             apart = distance(terminals[u], terminals[v])
             nearest[u] = min(nearest[u], apart)
@@ -117,16 +117,16 @@ def _merge_branches(branches: Branches) -> tuple[Ints, Ints]:
     count = len(branches)
     size = 0
     found = 0
-    heap = np.empty(2 * count, ENTRY)
+    heap = np.empty(2 * count, HEAP_ENTRY)
     tops = identity(count)
     order = np.empty(count, np.int32)
     settled = np.zeros(count, np.bool_)
     for i in range(count):
         settled[i] = branches[i]["parent"] < 0
-        size = push(heap, size, branches[i]["length"] / branches[i]["rows"], i)
+        size = heap_push(heap, size, branches[i]["length"] / branches[i]["rows"], i)
     while size:
         top = heap[0]["item"]
-        size = pop(heap, size)
+        size = heap_pop(heap, size)
         if settled[top]:
             continue
         above = find(tops, branches[top]["parent"])
@@ -137,7 +137,7 @@ def _merge_branches(branches: Branches) -> tuple[Ints, Ints]:
         else:
             tops[top] = above
             _absorb(branches, above, top)
-            size = push(heap, size, branches[above]["length"] / branches[above]["rows"], above)
+            size = heap_push(heap, size, branches[above]["length"] / branches[above]["rows"], above)
     for i in range(count):
         tops[i] = find(tops, i)
     return order[:found], tops

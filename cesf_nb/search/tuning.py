@@ -195,23 +195,23 @@ MOVE_SHARES = 0.5, 0.15, 0.2, 0.15
 # The most relative noise on the cost of a route. Without any, a cut would only be undone.
 ROUTE_NOISE = 0.3
 # The most paths that one reroute takes out. More are seldom all joined again for less.
-MOST_REROUTED = 3
+MAX_REROUTED_PATHS = 3
 # To give up early, a move takes each join to come to cost this share of the mean length that it cut.
-EXPECTED_JOIN = 0.8
+EXPECTED_JOIN_SHARE = 0.8
 # It takes relaxing to gain up to this share of that length.
-SLACK = 0.5
+RELAX_GAIN_SHARE = 0.5
 # After a move, junctions move until the relative gain is this small. Heat swamps anything less.
 MOVE_TOLERANCE = 5e-3
 # The most junctions that move after one join, so that its cost is bounded.
 MAX_RELAXED_JUNCTIONS = 30
 # The most paths along the tree from a cut to the start of its bridge.
-FARTHEST_BRIDGE = 20.0
+MAX_BRIDGE_WALK = 20.0
 # A bridge pays up to this share of the cut path's length for each path that it crosses.
-TOLL = 0.03
+MAX_BRIDGE_TOLL = 0.03
 # The most strands that a terminal hops. Each grows a little, so a thicker bundle never pays.
-MOST_HOPPED = 40
+MAX_HOPPED_STRANDS = 40
 # The share of a junction's gain that is left, on average, when terminals are in its way.
-JUNCTION_YIELD = 0.8
+JUNCTION_GAIN_SHARE = 0.8
 
 # ---- Threads and tiles (control/)
 
@@ -263,10 +263,10 @@ MAX_EXACT_GAP = 1.1
 # States in a second. It only sizes the tables of a timed run.
 STATE_RATE = 3e6
 # The share of the search's budget for the annealing that feeds the program.
-STAGE_SHARE = 0.3
+RECOMBINATION_SHARE = 0.3
 # What a run of the program costs for each terminal.
-STAGE_RUN_WORK = 1500
+RECOMBINATION_WORK_PER_TERMINAL = 1500
 # The most rounds of annealing and the program. Later ones find nothing new.
-STAGE_ROUNDS = 24
+MAX_RECOMBINATION_ROUNDS = 24
 # The heats of those rounds, in turn, so that both large and small changes come up.
-STAGE_HEATS = 0.6, 0.3, 0.15
+RECOMBINATION_HEATS = 0.6, 0.3, 0.15

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cesf_nb.geometry.cdt import turned
-from cesf_nb.geometry.delaunay import Mesh, following
+from cesf_nb.geometry.cdt import next_round_vertex
+from cesf_nb.geometry.delaunay import Mesh, next_halfedge
 from cesf_nb.geometry.disjoint_sets import find, union
 from cesf_nb.geometry.plane import norm
 from cesf_nb.geometry.records import NODE, Array, Ints, Nodes
@@ -83,7 +83,7 @@ def _group_vertices(mesh: Mesh, parents: Array) -> Array:
     """Join the vertices that boxes connect in the disjoint sets `parents`. Returns a _GROUP record at each root."""
     for edge in range(len(mesh.origins)):
         if mesh.owners[edge // 3] >= 0:
-            union(parents, mesh.origins[edge], mesh.origins[following(edge)])
+            union(parents, mesh.origins[edge], mesh.origins[next_halfedge(edge)])
 
     groups = np.zeros(len(parents), _GROUP)
     for i in range(len(groups)):
@@ -137,7 +137,7 @@ def _add_spokes_round(mesh: Mesh, first_edge: int, is_reached: Array, spokes: Ar
             is_reached[mesh.origins[twin]] = True
             spokes[count] = twin
             count += 1
-        edge = turned(mesh, edge)
+        edge = next_round_vertex(mesh, edge)
         if edge == first_edge:
             return count
 
@@ -164,7 +164,7 @@ def _span_islands(mesh: Mesh, parents: Array, groups: Array) -> Array:
 
 
 @kernel
-def islands_in(mesh: Mesh, walls: Walls) -> Islands:
+def find_islands(mesh: Mesh, walls: Walls) -> Islands:
     """The problem without the islands of a mesh from `triangulate_with_walls`. It fills their holes in that mesh."""
     _fill_holes(mesh)
     parents = identity(len(mesh.vertices))

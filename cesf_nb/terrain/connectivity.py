@@ -14,7 +14,7 @@ _OVERLAY_ERROR = 2.0**-48
 """How far shapely's overlays may move a side, as a share of the largest coordinate."""
 
 
-def cut_apart(rows: Array, terrain: Terrain) -> tuple[Array, Array] | None:
+def find_separated_rows(rows: Array, terrain: Terrain) -> tuple[Array, Array] | None:
     """Find the first colour that cannot be one tree. Returns None if there is none.
 
     Otherwise it returns the rows of that colour which its first row can reach, and those which it cannot.

@@ -235,7 +235,7 @@ def _points_as_segments(nodes: Array, chosen: Array) -> Array:
     return segments
 
 
-def misplaced(rows: Array, terrain: Terrain, chosen: Array | None = None) -> Intrusions:
+def point_intrusions(rows: Array, terrain: Terrain, chosen: Array | None = None) -> Intrusions:
     """What each of some joined rows intrudes on, or each of the `chosen` ones."""
     if chosen is None:
         chosen = np.arange(len(rows))
@@ -250,7 +250,9 @@ _MESSAGES = (
 )
 
 
-def trespasses(nodes: Array, segments: Array, terrain: Terrain, node_numbers: Array | None = None) -> list[str]:
+def describe_intrusions(
+    nodes: Array, segments: Array, terrain: Terrain, node_numbers: Array | None = None
+) -> list[str]:
     """A sentence for each intrusion of a forest over joined rows, in which each colour is one tree.
 
     With `node_numbers`, node i is called `node_numbers[i]`.

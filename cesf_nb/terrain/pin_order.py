@@ -19,7 +19,7 @@ from typing import Annotated, TypeAlias
 
 import numpy as np
 
-from cesf_nb.geometry.delaunay import Mesh, following
+from cesf_nb.geometry.delaunay import Mesh, next_halfedge
 from cesf_nb.geometry.disjoint_sets import find, union
 from cesf_nb.geometry.records import Array, Record
 from cesf_nb.geometry.rng import HASH_RANGE, scramble
@@ -61,9 +61,9 @@ def _is_shore(mesh: Mesh, edge: int) -> bool:
 @inner
 def _next_shore_edge(mesh: Mesh, edge: int) -> int:
     """The half-edge of the same shore that starts where this one ends."""
-    edge = following(edge)
+    edge = next_halfedge(edge)
     while not _is_shore(mesh, edge):
-        edge = following(mesh.twins[edge])
+        edge = next_halfedge(mesh.twins[edge])
     return edge
 
 
@@ -138,7 +138,7 @@ def _set_roots_and_angles(mesh: Mesh, pins: Array, counts: Array) -> None:
 
 @lazy
 @kernel
-def pins_of(mesh: Mesh) -> Pins:
+def find_pins(mesh: Mesh) -> Pins:
     """The pins of each colour that has two or more, shore by shore."""
     counts = _count_pins_by_color(mesh)
     pins = np.zeros(len(mesh.vertices), PIN)

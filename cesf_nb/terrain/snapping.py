@@ -7,7 +7,7 @@ from cesf_nb.geometry.records import Array, coordinates_of
 from cesf_nb.geometry.scaling import shapely_exponent
 from cesf_nb.geometry.terrain import Terrain
 from cesf_nb.terrain.corners import next_corners
-from cesf_nb.terrain.intrusions import misplaced
+from cesf_nb.terrain.intrusions import point_intrusions
 from cesf_nb.terrain.wall_splits import ON_WALL_TOLERANCE
 
 _DIRECTION_COUNT = 24
@@ -17,7 +17,7 @@ _OFFSETS = np.r_[0, np.outer(_DISTANCES, _DIRECTIONS).ravel()]
 """Where to look for allowed ground round a point of a side, nearest first, as shares of its largest coordinate."""
 
 
-def snapped_to_sides(rows: Array, terrain: Terrain) -> Array:
+def snap_to_sides(rows: Array, terrain: Terrain) -> Array:
     """A copy of the rows, in which each that rounding has left just behind a side is moved to allowed ground.
 
     A slanted side passes through hardly any float64 point, so half of the points that are put on it lie behind it.
@@ -48,7 +48,7 @@ def snapped_to_sides(rows: Array, terrain: Terrain) -> Array:
 
 
 def _is_forbidden(rows: Array, terrain: Terrain) -> Array:
-    found = misplaced(rows, terrain)
+    found = point_intrusions(rows, terrain)
     return (found.obstacle >= 0) | (found.outside >= 0)
 
 

@@ -5,8 +5,8 @@ Its vertices are the terminals, then the corners of walls, and then the frame. A
 
 import numpy as np
 
-from cesf_nb.geometry.cdt import UNCONSTRAINED, constrain
-from cesf_nb.geometry.delaunay import FRAME, Mesh, following, previous, triangulate
+from cesf_nb.geometry.cdt import UNCONSTRAINED, insert_constraints
+from cesf_nb.geometry.delaunay import FRAME_CORNERS, Mesh, next_halfedge, prev_halfedge, triangulate
 from cesf_nb.geometry.plane import distance, turn
 from cesf_nb.geometry.records import NODE, SEGMENT, Array, Flags, Nodes, Record
 from cesf_nb.geometry.sweep import sweep_order
@@ -14,7 +14,7 @@ from cesf_nb.geometry.terrain import CLOSED, OPEN, Walls
 from cesf_nb.jit import driver, inner, kernel, lazy
 from cesf_nb.terrain.wall_splits import split_at_terminals
 
-TIGHT = 2.0**-42
+MIN_WALL_GAP = 2.0**-42
 """As a share of the coordinates. float64 cannot lead strands through a narrower gap at a wall, so it counts as none."""
 
 _UNKNOWN_OWNER = -3
@@ -68,7 +68,7 @@ def walls_as_graph(terminals: Array, walls: Array) -> tuple[Array, Array]:
 def _owner_on_left(mesh: Mesh, edge: int, wall: Record) -> int:
     """The owner of the ground on the left of a half-edge that lies on a wall."""
     a = mesh.vertices[mesh.origins[edge]]
-    b = mesh.vertices[mesh.origins[following(edge)]]
+    b = mesh.vertices[mesh.origins[next_halfedge(edge)]]
     alignment = (b["x"] - a["x"]) * (wall["x1"] - wall["x0"]) + (b["y"] - a["y"]) * (wall["y1"] - wall["y0"])
     return wall["left"] if alignment > 0 else wall["right"]
 
@@ -113,20 +113,20 @@ def _flood_owners(mesh: Mesh, wall_at: Array, walls: Array) -> bool:
 def _is_sliver(mesh: Mesh, edge: int) -> bool:
     """Whether the third corner of a half-edge's triangle all but lies on that half-edge."""
     a = mesh.vertices[mesh.origins[edge]]
-    b = mesh.vertices[mesh.origins[following(edge)]]
-    c = mesh.vertices[mesh.origins[previous(edge)]]
+    b = mesh.vertices[mesh.origins[next_halfedge(edge)]]
+    c = mesh.vertices[mesh.origins[prev_halfedge(edge)]]
     length = distance(a, b)
     height = turn(a["x"], a["y"], b["x"], b["y"], c["x"], c["y"]) / length
     is_longest_side = max(distance(a, c), distance(b, c)) < length
-    return is_longest_side and height <= TIGHT * (abs(c["x"]) + abs(c["y"]) + length)
+    return is_longest_side and height <= MIN_WALL_GAP * (abs(c["x"]) + abs(c["y"]) + length)
 
 
 @inner
 def _is_only_way_to_apex(mesh: Mesh, edge: int) -> bool:
     """Whether the third corner of a half-edge's triangle is a terminal, with closed ground beyond both other sides."""
-    apex = mesh.vertices[mesh.origins[previous(edge)]]
-    next_owner = mesh.owners[mesh.twins[following(edge)] // 3]
-    previous_owner = mesh.owners[mesh.twins[previous(edge)] // 3]
+    apex = mesh.vertices[mesh.origins[prev_halfedge(edge)]]
+    next_owner = mesh.owners[mesh.twins[next_halfedge(edge)] // 3]
+    previous_owner = mesh.owners[mesh.twins[prev_halfedge(edge)] // 3]
     return apex["color"] >= 0 and next_owner == CLOSED and previous_owner == CLOSED
 
 
@@ -169,11 +169,6 @@ def find_pinned(mesh: Mesh) -> Flags:
     return is_pinned
 
 
-@driver  # shim
-def reaches(mesh: Mesh, usable: bool) -> Array:  # shim
-    return touches_usable_ground(mesh) if usable else find_pinned(mesh)  # shim
-
-
 @inner
 def _mesh_with_owners(terminals: Array, walls: Array) -> tuple[Mesh, Array, bool]:
     """The mesh, the wall at each of its half-edges, and whether the walls form rings that do not cross."""
@@ -182,13 +177,13 @@ def _mesh_with_owners(terminals: Array, walls: Array) -> tuple[Mesh, Array, bool
     owners = np.empty(len(delaunay.origins) // 3, np.int32)
     mesh = Mesh(delaunay.vertices, delaunay.origins, delaunay.twins, owners)
 
-    cdt, is_valid = constrain(mesh, segments, split_at_vertices=True)
-    return mesh, cdt.walls, is_valid and _flood_owners(mesh, cdt.walls, walls)
+    cdt, is_valid = insert_constraints(mesh, segments, split_at_vertices=True)
+    return mesh, cdt.constraints, is_valid and _flood_owners(mesh, cdt.constraints, walls)
 
 
 @lazy
 @kernel
-def fenced_mesh(terminals: Nodes, walls: Walls) -> tuple[Mesh, bool]:
+def triangulate_with_walls(terminals: Nodes, walls: Walls) -> tuple[Mesh, bool]:
     """The mesh, and whether the walls form rings that do not cross."""
     mesh, wall_at, is_valid = _mesh_with_owners(terminals, walls)
     if not is_valid:
@@ -206,11 +201,11 @@ def fenced_mesh(terminals: Nodes, walls: Walls) -> tuple[Mesh, bool]:
 
 
 @driver
-def mesh_of(terminals: Array, walls: Array) -> Mesh:
+def build_mesh(terminals: Array, walls: Array) -> Mesh:
     """The mesh of terminals among walls that are known to be valid, or among none."""
     if len(walls) == 0:
         return triangulate(terminals)
-    mesh, _ = fenced_mesh(terminals, walls)
+    mesh, _ = triangulate_with_walls(terminals, walls)
     return mesh
 
 
@@ -224,8 +219,8 @@ def terminals_in(mesh: Mesh) -> Nodes:
 
 
 @driver
-def busy_vertices(mesh: Mesh) -> int:
+def count_busy_vertices(mesh: Mesh) -> int:
     """For the strands of how many vertices a layout keeps room. Few corners of a fine outline have a strand nearby."""
-    without_walls = len(terminals_in(mesh)) + FRAME
+    without_walls = len(terminals_in(mesh)) + FRAME_CORNERS
     corners = len(mesh.vertices) - without_walls
     return without_walls + min(corners, _ALWAYS_BUSY_CORNERS + corners // _CORNERS_PER_BUSY_CORNER)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from cesf_nb.geometry.cdt import UNCONSTRAINED
-from cesf_nb.geometry.delaunay import Mesh, following, previous
+from cesf_nb.geometry.delaunay import Mesh, next_halfedge, prev_halfedge
 from cesf_nb.geometry.plane import turn
 from cesf_nb.geometry.records import Array, Record
 from cesf_nb.geometry.sorting import argsort
@@ -57,9 +57,9 @@ def _terminals_on_walls(mesh: Mesh, wall_at: Array, walls: Array, count: int) ->
                     wall_of[vertex] = wall
                     shares[vertex] = share
                 # If the apex is on the wall too, the triangle is flat, and the search goes on beyond it.
-                if share >= 0 and corner == previous(edge):
-                    stack[size] = mesh.twins[following(edge)]
-                    stack[size + 1] = mesh.twins[previous(edge)]
+                if share >= 0 and corner == prev_halfedge(edge):
+                    stack[size] = mesh.twins[next_halfedge(edge)]
+                    stack[size + 1] = mesh.twins[prev_halfedge(edge)]
                     size += 2
     return wall_of, shares
 

@@ -17,7 +17,7 @@ _MIN_PADDING_FACTOR = 0.2  # Each side takes a random share of that padding, fro
 _OUTWARDS = (-1, -1, 1, 1)  # for left, bottom, right and top
 
 
-def walls_of(rows: Array, terrain: Terrain) -> Array:
+def build_walls(rows: Array, terrain: Terrain) -> Array:
     """The WALL records of some rows' terrain."""
     if terrain.is_open:
         return np.zeros(0, WALL)

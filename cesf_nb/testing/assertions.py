@@ -15,34 +15,36 @@ import numpy as np
 from cesf_nb.argument_types import Column, ForestLike, Points, Polygons, RowValues
 from cesf_nb.geometry.records import Array
 from cesf_nb.geometry.terrain import Terrain
-from cesf_nb.inputs.box_sizes import sizes_of
-from cesf_nb.inputs.data_frames import unpacked
-from cesf_nb.inputs.graphs import Given, without_graph
-from cesf_nb.inputs.labelling import listed
-from cesf_nb.inputs.messages import in_rows
-from cesf_nb.inputs.polygon_input import shapes_of
-from cesf_nb.inputs.terminals import labelled_rows, moved_apart
-from cesf_nb.inputs.terrain_checks import shrunk
-from cesf_nb.terrain.snapping import snapped_to_sides
-from cesf_nb.validity import faults_of, verify
+from cesf_nb.inputs.box_sizes import make_box_sizes
+from cesf_nb.inputs.coincident import move_coincident_apart
+from cesf_nb.inputs.color_numbers import labels_to_list
+from cesf_nb.inputs.data_frames import extract_points_and_labels
+from cesf_nb.inputs.polygon_input import convert_shapes
+from cesf_nb.inputs.raw_input import RawInput
+from cesf_nb.inputs.row_order import put_in_row_order
+from cesf_nb.inputs.terminals import make_node_rows
+from cesf_nb.inputs.terrain_checks import shrink_terrain_boxes
+from cesf_nb.messages import format_rows
+from cesf_nb.terrain.snapping import snap_to_sides
+from cesf_nb.validity import list_faults, verify
 
 _MAX_TERRAIN_FAULTS_SHOWN = 5
 
 
-def _read_rows(forest: ForestLike, given: Given) -> tuple[Array, tuple[Hashable, ...] | None]:
+def _read_rows(forest: ForestLike, given: RawInput) -> tuple[Array, tuple[Hashable, ...] | None]:
     """Return the input as NODE records, and the label of each colour, or None if the input has no labels.
 
     A label that the forest takes for noise in any row gets the colour -1 in all its rows.
     """
-    points, colors = unpacked(given.points, given.colors, given.x, given.y, given.color, given.boxes)
-    rows, _ = labelled_rows(points, None)
+    points, colors = extract_points_and_labels(given.points, given.colors, given.x, given.y, given.color, given.boxes)
+    rows, _ = make_node_rows(points, None)
     if colors is None:
         return rows, None
 
-    row_labels = listed(colors, len(rows))
+    row_labels = labels_to_list(colors, len(rows))
     node_colors = forest.nodes["color"].tolist()
     ignored = [label for label, color in zip(row_labels, node_colors) if color == -1]
-    return labelled_rows(points, row_labels, ignored)
+    return make_node_rows(points, row_labels, ignored)
 
 
 def _joined_rows(forest: ForestLike, n_rows: int) -> Array:
@@ -67,11 +69,11 @@ def _check_places(nodes: Array, rows: Array, joined: Array, terrain: Terrain) ->
 
     as_solved = rows.copy()
     if joined.any():
-        snapped = snapped_to_sides(rows[joined], terrain)
-        as_solved[joined] = moved_apart(snapped, terrain.of_rows(joined))
+        snapped = snap_to_sides(rows[joined], terrain)
+        as_solved[joined] = move_coincident_apart(snapped, terrain.of_rows(joined))
     wrong = np.flatnonzero(is_moved & _differ_in_place(terminals, as_solved))
     if len(wrong):
-        raise AssertionError(f"the forest's first nodes are not the points: they differ in {in_rows(wrong)}")
+        raise AssertionError(f"the forest's first nodes are not the points: they differ in {format_rows(wrong)}")
 
 
 def _check_colors(forest: ForestLike, rows: Array) -> None:
@@ -84,7 +86,7 @@ def _check_colors(forest: ForestLike, rows: Array) -> None:
     compared = terminal_colors if hasattr(forest, "labels") else ranks
     wrong = np.flatnonzero(compared != rows["color"])
     if len(wrong):
-        raise AssertionError(f"the forest's colors are not those of the points: they differ in {in_rows(wrong)}")
+        raise AssertionError(f"the forest's colors are not those of the points: they differ in {format_rows(wrong)}")
 
     extra = np.flatnonzero(~np.isin(colors, used))
     if len(extra):
@@ -103,8 +105,8 @@ def _check_terrain(forest: ForestLike, rows: Array, joined: Array, terrain: Terr
     """Check the trees against the given terrain, whose boxes count as `solve` shrinks them."""
     if terrain.is_open:
         return
-    terrain, _ = shrunk(rows, joined, terrain)
-    if messages := faults_of(forest, terrain):
+    terrain, _ = shrink_terrain_boxes(rows, joined, terrain)
+    if messages := list_faults(forest, terrain):
         shown = "; ".join(messages[:_MAX_TERRAIN_FAULTS_SHOWN])
         raise AssertionError(f"the forest breaks the given obstacles, border or boxes: {shown}")
 
@@ -162,16 +164,16 @@ def assert_valid(
     except ValueError as error:
         raise AssertionError(str(error)) from None
 
-    given = without_graph(Given(points, colors, x, y, color, boxes))
+    given = put_in_row_order(RawInput(points, colors, x, y, color, boxes))
     rows, labels = _read_rows(forest, given)
     joined = _joined_rows(forest, len(rows))
 
     crs = getattr(forest, "crs_wkt", None)
-    obstacle_corners, border_corners, _ = shapes_of(obstacles, within, crs, rows)
+    obstacle_corners, border_corners, _ = convert_shapes(obstacles, within, crs, rows)
     terrain = Terrain(obstacle_corners, border_corners)
     if boxes is not None:
         names = tuple(getattr(forest, "names", ()))
-        terrain = terrain._replace(boxes=sizes_of(given.boxes, given.points, rows, names))
+        terrain = terrain._replace(boxes=make_box_sizes(given.boxes, given.points, rows, names))
 
     _check_places(forest.nodes, rows, joined, getattr(forest, "terrain", terrain))
     _check_colors(forest, rows)

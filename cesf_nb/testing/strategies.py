@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, TypeAlias
 import numpy as np
 
 from cesf_nb.extras import require
-from cesf_nb.testing.shapes import SHAPES, instance
+from cesf_nb.testing.point_sets import SHAPES, instance
 
 if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy

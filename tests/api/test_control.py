@@ -11,7 +11,7 @@ import cesf_nb as cesf
 from cesf_nb.layout import answer
 from cesf_nb.search import tuning
 from cesf_nb.search.starts import greedy
-from cesf_nb.testing.shapes import instance
+from cesf_nb.testing.point_sets import instance
 from tests.oracles import assert_valid
 
 

@@ -8,7 +8,7 @@ import pytest
 from distributed import Client, LocalCluster
 
 import cesf_nb as cesf
-from cesf_nb.testing.shapes import instance
+from cesf_nb.testing.point_sets import instance
 
 
 @pytest.fixture(scope="module")

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 
 import cesf_nb as cesf
-from cesf_nb.testing.shapes import instance
+from cesf_nb.testing.point_sets import instance
 from tests.oracles import assert_valid, length_of
 from tests.strategies import placed_instances
 

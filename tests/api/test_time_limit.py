@@ -10,7 +10,7 @@ from cesf_nb.control import clock, tiled_annealing
 from cesf_nb.search import cooling, refinement, tuning
 from cesf_nb.search.starts import greedy
 from cesf_nb.testing import assert_valid
-from cesf_nb.testing.shapes import instance
+from cesf_nb.testing.point_sets import instance
 
 RATE = 1e7  # work in a fake second. The search expects four times as much, so it must go by the clock.
 LAKE = shapely.Point(0.5, 0.5).buffer(0.15)

@@ -10,7 +10,7 @@ import pytest
 import cesf_nb as cesf
 from cesf_nb.control import tiled_annealing
 from cesf_nb.search import tuning
-from cesf_nb.testing.shapes import instance
+from cesf_nb.testing.point_sets import instance
 from tests.processes import start, words_of
 
 CASE = instance("uniform", 400, 2)
@@ -72,7 +72,7 @@ def test_a_real_pool_whose_workers_are_hit(tmp_path, blow, expected):
         from concurrent.futures import ProcessPoolExecutor
         import cesf_nb as cesf
         from cesf_nb.search import tuning
-        from cesf_nb.testing.shapes import instance
+        from cesf_nb.testing.point_sets import instance
 
         def strike(progress, struck=[]):
             if progress.stage == "searching" and progress.fraction > 0.3 and not struck:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cesf_nb.bounds.tight import tight_bound
+from cesf_nb.bounds.tight_bound import tight_bound
 from tests.oracles import assert_valid, coordinates, records
 
 

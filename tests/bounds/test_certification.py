@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 
 import cesf_nb as cesf
-from cesf_nb.testing.shapes import instance
+from cesf_nb.testing.point_sets import instance
 from tests.bounds.helpers import grid
 from tests.oracles import assert_valid, length_of, spanning_length
 from tests.strategies import instances, placed_instances

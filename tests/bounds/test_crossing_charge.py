@@ -10,7 +10,7 @@ import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cesf_nb.testing.shapes import instance
+from cesf_nb.testing.point_sets import instance
 from tests.bounds.helpers import bound_of
 
 CROSS = np.array([(-1, 0), (1, 0), (0, -1), (0, 1)], dtype=float)

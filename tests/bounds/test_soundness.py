@@ -11,16 +11,16 @@ from hypothesis import strategies as st
 
 import cesf_nb as cesf
 from cesf_nb.api.results import build_result
-from cesf_nb.inputs.normalizing import prepare
+from cesf_nb.inputs.normalizing import normalize_rows
 from cesf_nb.layout.answer import SOLVED, Answer
 from cesf_nb.search import bound_stage as proving
-from cesf_nb.testing.shapes import HOSTILE, instance
+from cesf_nb.testing.point_sets import NEARLY_DEGENERATE, instance
 from tests.bounds.brute import upper_bound
 from tests.strategies import instances
 
 
 @settings(max_examples=150)
-@given(instances(max_points=12, max_colors=1, shapes=HOSTILE))
+@given(instances(max_points=12, max_colors=1, shapes=NEARLY_DEGENERATE))
 def test_no_tree_over_nearly_degenerate_points_is_below_the_bound(case):
     assert cesf.lower_bound(*case) <= upper_bound(case[0])
 
@@ -74,7 +74,7 @@ def test_a_bound_above_the_forest_is_shown_and_certifies_nothing(monkeypatch, tm
 
 def test_a_jitted_result_is_not_certified_by_such_a_bound_either():
     rows = cesf.make_terminals([(0, 0), (0.5, 0)])
-    problem = prepare(rows)
+    problem = normalize_rows(rows)
     segments = cesf.solve_kcesf(rows, 0.1).segments
     results = (
         build_result(rows, problem, Answer(problem.terminals, segments, bound, SOLVED), 0.1) for bound in (0.49, 0.51)

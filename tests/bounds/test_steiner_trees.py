@@ -9,8 +9,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from cesf_nb.bounds.trees import separate_trees
-from cesf_nb.testing.shapes import instance
+from cesf_nb.bounds.steiner_trees import separate_trees
+from cesf_nb.testing.point_sets import instance
 from tests.bounds.brute import shortest_tree
 from tests.bounds.helpers import assert_each_valid, bound_of, grid, rotated, triangular_grid
 from tests.oracles import length_of, records, spanning_length

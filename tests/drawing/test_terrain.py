@@ -8,7 +8,7 @@ import pytest
 import shapely
 
 import cesf_nb as cesf
-from cesf_nb.drawing.captions import boxes_for, fit_captions
+from cesf_nb.drawing.captions import default_boxes, fit_captions
 from cesf_nb.geometry.records import NODE
 from tests.drawing.samples import boxes_of, colors_at, graph, island, overlaps, pixels_of
 from tests.oracles import coordinates
@@ -105,5 +105,5 @@ def test_names_never_meet_though_their_boxes_do_or_they_have_none(flatness):
     names = [f"name of {row}" for row in range(200)]
     rows["x"], rows["y"] = xy.T
     sides = rng.uniform(0.02, 0.2, (200, 2)) * (rng.random((200, 1)) < 0.7)
-    for extents in fit_captions(rows, names, sides).extents, boxes_for(rows, names):
+    for extents in fit_captions(rows, names, sides).extents, default_boxes(rows, names):
         assert extents.min() > 0 and not overlaps(rectangles(xy, extents))

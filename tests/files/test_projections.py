@@ -12,8 +12,8 @@ from shapely.geometry import shape
 
 import cesf_nb as cesf
 from cesf_nb.crs.geographic import shapes_to_lon_lat
-from cesf_nb.inputs.instance import instance_of
-from cesf_nb.terrain.shapes import polygons_of
+from cesf_nb.inputs.instance import make_instance
+from cesf_nb.terrain.corners import polygons_of
 
 AREAS = [  # a CRS, and west, south, east and north of the points
     ("EPSG:3460", 176, -20, 183, -15),
@@ -44,7 +44,7 @@ def scattered(crs, west, south, east, north):
 
 def terrain_of(points, crs, **shapes):
     """All rows are noise, so they may lie anywhere."""
-    return instance_of(points, [0] * len(points), ignore=0, crs=crs, **shapes).terrain
+    return make_instance(points, [0] * len(points), ignore=0, crs=crs, **shapes).terrain
 
 
 def in_degrees(*shapes):
@@ -134,9 +134,9 @@ def test_far_shapes_are_dropped_and_near_ones_keep_their_order_and_names(source)
     east, west = polygons_of(terrain_of(points, 32633, obstacles=lakes).obstacles)
     assert west.bounds[2] < 500_000 < east.bounds[0]
     with pytest.raises(ValueError, match=r"inside an obstacle, obstacles\[2\]"):
-        instance_of(projected([(12.5, 60.5), (16, 61)], 32633), None, crs=32633, obstacles=lakes)
+        make_instance(projected([(12.5, 60.5), (16, 61)], 32633), None, crs=32633, obstacles=lakes)
     with pytest.raises(ValueError, match="far outside the border"):
-        instance_of(points, None, crs=32633, within=lakes[:1])
+        make_instance(points, None, crs=32633, within=lakes[:1])
 
 
 def test_only_shapes_near_the_points_must_be_valid():

@@ -144,7 +144,7 @@ def test_unknown_keys_and_an_editor_s_encoding_do_no_harm():
     ],
 )
 def test_damaged_structure_never_reaches_a_kernel(monkeypatch, path, value, message):
-    monkeypatch.setattr("cesf_nb.forest.faults_of", lambda *_: pytest.fail("a kernel was called"))
+    monkeypatch.setattr("cesf_nb.forest.list_faults", lambda *_: pytest.fail("a kernel was called"))
     with pytest.raises(ValueError, match=message):
         cesf.load(edited(path, value))
 

@@ -12,7 +12,7 @@ import shapely
 from shapely.geometry import shape
 
 import cesf_nb as cesf
-from cesf_nb.files.outputs import replacing
+from cesf_nb.files.outputs import write_atomically
 from tests.files.samples import crossing_pairs
 
 BEND = 2 * math.hypot(1, 1.125)
@@ -107,7 +107,7 @@ def test_pictures(tmp_path):
 
 def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path):
     (tmp_path / "a.csv").write_text("old")
-    with pytest.raises(KeyboardInterrupt), replacing(tmp_path / "a.csv") as file:
+    with pytest.raises(KeyboardInterrupt), write_atomically(tmp_path / "a.csv") as file:
         file.write(b"half")
         raise KeyboardInterrupt
     assert os.listdir(tmp_path) == ["a.csv"] and (tmp_path / "a.csv").read_text() == "old"

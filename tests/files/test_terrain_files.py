@@ -19,8 +19,8 @@ from cesf_nb.files.formats.geojson import read_geojson_polygons
 from cesf_nb.files.reading import read_rows
 from cesf_nb.files.tables.point_rows import ExtraColumns
 from cesf_nb.geometry.terrain import Terrain
-from cesf_nb.inputs.instance import instance_of
-from cesf_nb.terrain.shapes import corners_of
+from cesf_nb.inputs.instance import make_instance
+from cesf_nb.terrain.corners import corners_of
 from tests.files.samples import crossing_pairs
 from tests.oracles import coordinates
 
@@ -48,7 +48,7 @@ def test_polygons_are_named_by_their_features():
 )
 def test_polygons_are_degrees_unless_they_cannot_be_or_say_otherwise(north, members, east):
     shapes = read_geojson_polygons(collection(box(0, 0, 45, north), **members), "EPSG:3857")
-    terrain = instance_of([(-5, 0), (-6, 0)], None, crs="EPSG:3857", obstacles=shapes).terrain
+    terrain = make_instance([(-5, 0), (-6, 0)], None, crs="EPSG:3857", obstacles=shapes).terrain
     assert terrain.obstacles["x"].max() == pytest.approx(east)
 
 

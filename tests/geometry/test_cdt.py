@@ -4,7 +4,7 @@ import shapely
 from hypothesis import given
 
 import cesf_nb as cesf
-from cesf_nb.geometry.cdt import UNCONSTRAINED, constrained_mesh, heads_of
+from cesf_nb.geometry.cdt import UNCONSTRAINED, constrained_mesh, halfedge_heads
 from cesf_nb.maps.array_helpers import make_segments, to_complex, to_xy
 from tests.oracles import records
 from tests.strategies import instances
@@ -19,7 +19,7 @@ def test_triangles_tile_the_frame_and_the_constrained_edges_are_the_segments(ins
     assert shapely.area(shapely.polygons(rings)).sum() == pytest.approx(
         shapely.GeometryCollection(list(rings)).envelope.area
     )
-    found = {wall for wall in zip(cdt.walls, mesh.origins, heads_of(mesh)) if wall[0] != UNCONSTRAINED}
+    found = {wall for wall in zip(cdt.constraints, mesh.origins, halfedge_heads(mesh)) if wall[0] != UNCONSTRAINED}
     assert found == {(i, *ends) for i, (u, v, _) in enumerate(forest.segments.tolist()) for ends in ((u, v), (v, u))}
 
 

@@ -5,7 +5,7 @@ from scipy.spatial import Delaunay
 
 from cesf_nb.geometry.delaunay import triangulate
 from cesf_nb.geometry.spanning_trees import neighbor_pairs, spanning_trees
-from cesf_nb.testing.shapes import SHAPES, instance
+from cesf_nb.testing.point_sets import SHAPES, instance
 from tests.geometry.test_predicates import rational_orient, rationally_inside
 from tests.oracles import coordinates, length_of, records, spanning_length
 from tests.strategies import placed_instances

@@ -7,10 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numba import njit
 
-from cesf_nb.geometry.forest_faults import describe, faults
+from cesf_nb.geometry.forest_faults import describe_fault, find_faults
 from cesf_nb.geometry.records import SEGMENT
 from cesf_nb.geometry.spanning_trees import neighbor_pairs, spanning_trees
-from cesf_nb.geometry.sweep import CROSSING, NODE_ON_SEGMENT, SAME_PLACE, contact_nodes, contacts, nodes_in_contact
+from cesf_nb.geometry.sweep import CROSSING, NODE_ON_SEGMENT, SAME_PLACE, contact_nodes, find_contacts, nodes_in_contact
 from tests.oracles import records
 from tests.strategies import placed_instances
 
@@ -47,7 +47,7 @@ def test_contacts_agree_with_all_pairs_on_a_small_lattice(scale):
         points = rng.integers(-2, 3, (rng.integers(2, 9), 2)) * np.array(scale)
         pairs = rng.integers(len(points), size=(rng.integers(7), 2))
         pairs = [(u, v) for u, v in pairs if (points[u] != points[v]).any()]
-        found = set(contacts(*drawing(points, pairs)).tolist())
+        found = set(find_contacts(*drawing(points, pairs)).tolist())
         expected = all_contacts(points, pairs)
         assert found <= expected and bool(found) == bool(expected)
         clean += not found
@@ -58,7 +58,7 @@ def test_contacts_agree_with_all_pairs_on_a_small_lattice(scale):
 def test_spanning_trees_are_valid_unless_they_touch(instance):
     nodes = records(*instance)
     segments = spanning_trees(len(nodes), neighbor_pairs(nodes))
-    found = set(faults(nodes, segments).tolist())
+    found = set(find_faults(nodes, segments).tolist())
     expected = all_contacts(instance[0], segments[["u", "v"]].tolist())
     assert found <= expected and bool(found) == bool(expected)
 
@@ -66,7 +66,7 @@ def test_spanning_trees_are_valid_unless_they_touch(instance):
 def test_one_ulp_decides():
     for y, kinds in [(np.nextafter(1, 2), []), (1, [NODE_ON_SEGMENT]), (np.nextafter(1, 0), [CROSSING])]:
         forest = drawing([(0, 0), (3, 3), (0, 5), (1, y)], [(0, 1), (2, 3)], [0, 0, 1, 1])
-        assert faults(*forest)["kind"].tolist() == kinds
+        assert find_faults(*forest)["kind"].tolist() == kinds
 
 
 def test_every_separate_fault_in_a_long_bundle_is_reported():
@@ -78,20 +78,20 @@ def test_every_separate_fault_in_a_long_bundle_is_reported():
     nodes = records(np.r_[np.c_[rows * 1e-9, rows], np.c_[np.full(count, 1e6), 1e6 + ends]])
     segments = np.zeros(count, SEGMENT)
     segments["u"], segments["v"] = rows, count + rows
-    found = contacts(nodes, segments)
+    found = find_contacts(nodes, segments)
     assert sorted(np.minimum(found["a"], found["b"])) == list(swapped)
 
 
 def test_a_star_of_high_degree_is_valid():
     angles = np.random.default_rng(0).permutation(5000) * 2 * np.pi / 5000
     points = np.r_[[(0, 0)], np.c_[np.cos(angles), np.sin(angles)]]
-    assert not len(faults(*drawing(points, [(0, i) for i in range(1, 5001)])))
+    assert not len(find_faults(*drawing(points, [(0, i) for i in range(1, 5001)])))
 
 
 def test_repeats_are_valid_only_when_joined_in_place():
     points = [(0, 0), (1, 0), (0, 0), (0, 0), (0, 1)]
-    assert not len(faults(*drawing(points, [(0, 1), (0, 2), (0, 3), (0, 4)])))
-    assert faults(*drawing(points, [(0, 1), (0, 2), (1, 4), (3, 4)])).tolist() == [(SAME_PLACE, 0, 3)]
+    assert not len(find_faults(*drawing(points, [(0, 1), (0, 2), (0, 3), (0, 4)])))
+    assert find_faults(*drawing(points, [(0, 1), (0, 2), (1, 4), (3, 4)])).tolist() == [(SAME_PLACE, 0, 3)]
 
 
 @pytest.mark.parametrize(
@@ -110,14 +110,14 @@ def test_repeats_are_valid_only_when_joined_in_place():
 )
 def test_damage_is_put_into_words(array, field, row, value, words):
     forest = drawing([(0, 0), (2, 0), (2, 2), (1, 1)], [(0, 1), (1, 2)], [0, 0, 0, 1])
-    assert not len(faults(*forest))
+    assert not len(find_faults(*forest))
     forest[array][field][row] = value
-    assert describe(faults(*forest)[0]) == words
+    assert describe_fault(find_faults(*forest)[0]) == words
 
 
 def test_nodes_may_be_described_by_other_numbers():
     forest = drawing([(0, 0), (2, 0), (1, 0)], [(0, 1)], [0, 0, 1])
-    words = describe(faults(*forest)[0], node_numbers=np.array([5, 6, 7]))
+    words = describe_fault(find_faults(*forest)[0], node_numbers=np.array([5, 6, 7]))
     assert words == "node 7 lies on segment 0, which does not end at it"
 
 
@@ -129,15 +129,15 @@ def test_nodes_may_be_described_by_other_numbers():
 def test_each_kind_of_contact_is_traced_to_its_nodes(third, pairs, touching):
     nodes, segments = drawing([(0, 0), (2, 0), third, (1, 1)], pairs)
     assert set(nodes_in_contact(nodes, segments)) == touching
-    a, b = njit(lambda found, segments: contact_nodes(found[0], segments))(contacts(nodes, segments), segments)
+    a, b = njit(lambda found, segments: contact_nodes(found[0], segments))(find_contacts(nodes, segments), segments)
     assert a != b and {a, b} <= touching
 
 
 def test_nothing_is_valid():
-    assert not len(faults(*drawing([], [])))
+    assert not len(find_faults(*drawing([], [])))
 
 
 @given(st.lists(st.tuples(st.floats(allow_nan=False, allow_infinity=False), st.floats(-1, 1)), max_size=6, unique=True))
 def test_a_path_through_any_floats_is_judged_exactly(points):
     pairs = list(itertools.pairwise(range(len(points))))
-    assert bool(len(faults(*drawing(points, pairs)))) == bool(all_contacts(points, pairs))
+    assert bool(len(find_faults(*drawing(points, pairs)))) == bool(all_contacts(points, pairs))

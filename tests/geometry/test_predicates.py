@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from numba import njit
 
 from cesf_nb.geometry import predicates
-from cesf_nb.testing.shapes import instance
+from cesf_nb.testing.point_sets import instance
 
 orient = njit(lambda *values: predicates.orient(*values))
 inside = njit(lambda *values: predicates.in_circle(*values))
@@ -41,5 +41,5 @@ def rationally_inside(*values):
 def test_in_circle_matches_rational_arithmetic(shape, scale):
     for seed in range(500):
         points = instance(shape, 4 + seed % 5, 1, seed)[0][:4] * scale
-        values = np.where(abs(points) < predicates.NEGLIGIBLE, 0, points).ravel()
+        values = np.where(abs(points) < predicates.MIN_COORDINATE, 0, points).ravel()
         assert inside(*values) == rationally_inside(*values)

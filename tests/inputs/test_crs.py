@@ -17,7 +17,7 @@ import shapely
 from shapely.geometry import mapping
 
 from cesf_nb.files.reading import read_rows
-from cesf_nb.inputs.instance import instance_of
+from cesf_nb.inputs.instance import make_instance
 
 XY = [[500_000.0, 6_000_000.0], [510_000.0, 6_020_000.0], [490_000.0, 0.0]]
 FRAME = gpd.GeoDataFrame({"kind": list("aab")}, geometry=shapely.points(XY), crs=25832)
@@ -84,22 +84,22 @@ if hasattr(pl, "Extension"):
 
 @pytest.mark.parametrize("kind", INPUTS)
 def test_points_in_memory(kind):
-    instance = instance_of(INPUTS[kind](), None)
+    instance = make_instance(INPUTS[kind](), None)
     assert np.c_[instance.rows["x"], instance.rows["y"]].tolist() == XY
     assert pyproj.CRS(instance.crs).to_epsg() == 25832
 
 
 def test_a_stated_crs_gives_way_and_is_never_needed(monkeypatch):
     with pytest.warns(UserWarning, match="are not converted"):
-        assert pyproj.CRS(instance_of(TAGGED, None, crs=3857).crs).to_epsg() == 3857
+        assert pyproj.CRS(make_instance(TAGGED, None, crs=3857).crs).to_epsg() == 3857
     with pytest.warns(UserWarning, match="not kept: 'EPSG:999999' is not a known CRS"):
-        assert instance_of(["SRID=999999;POINT(1 2)"], None).crs is None
-    assert instance_of(typed(b"{}"), None).crs is None
+        assert make_instance(["SRID=999999;POINT(1 2)"], None).crs is None
+    assert make_instance(typed(b"{}"), None).crs is None
     with pytest.raises(ValueError, match="SRID=3857 and SRID=25832"):
-        instance_of([*TAGGED, shapely.set_srid(shapely.Point(0, 0), 3857)], None)
+        make_instance([*TAGGED, shapely.set_srid(shapely.Point(0, 0), 3857)], None)
     monkeypatch.setitem(sys.modules, "pyproj", None)
     with pytest.warns(UserWarning, match="not kept: this needs pyproj"):
-        assert instance_of(["SRID=2154;POINT(1 2)"], None).crs is None
+        assert make_instance(["SRID=2154;POINT(1 2)"], None).crs is None
 
 
 def geojson(points=XY, inner=(), **members):
@@ -157,6 +157,6 @@ if hasattr(pl, "Extension"):
 
 @pytest.mark.parametrize("kind", SHAPES)
 def test_shapes(kind):
-    corners = instance_of(FRAME, None, obstacles=SHAPES[kind]()).terrain.obstacles
+    corners = make_instance(FRAME, None, obstacles=SHAPES[kind]()).terrain.obstacles
     found = [corners["x"].min(), corners["y"].min(), corners["x"].max(), corners["y"].max()]
     assert found == pytest.approx(IN_METRES.total_bounds, abs=1e-3)

@@ -7,8 +7,8 @@ import shapely
 
 import cesf_nb as cesf
 from cesf_nb import testing
-from cesf_nb.inputs.instance import instance_of
-from cesf_nb.terrain.shapes import box_bounds
+from cesf_nb.inputs.instance import make_instance
+from cesf_nb.terrain.boxes import box_bounds
 
 
 def triangle(kind=nx.Graph, **attributes):
@@ -21,7 +21,7 @@ def triangle(kind=nx.Graph, **attributes):
 
 @pytest.mark.parametrize("kind", [nx.Graph, nx.MultiDiGraph])
 def test_nodes_are_rows_in_the_graph_s_order(kind):
-    instance = instance_of(triangle(kind, label=[None, "Ay\\n", 3], width=[4, 5, 6], height=[1, 2, 3]), None)
+    instance = make_instance(triangle(kind, label=[None, "Ay\\n", 3], width=[4, 5, 6], height=[1, 2, 3]), None)
     assert instance.rows.tolist() == [(0, 0, 1), (100, 0, 0), (0, 100, 1)] and instance.labels == (1, 2)
     assert instance.names == ("c", "Ay\\n", "3") and instance.edges.tolist() == [[0, 1], [1, 2]]
     assert instance.terrain.boxes.tolist() == [[4, 1], [5, 2], [6, 3]]
@@ -31,7 +31,7 @@ def test_a_graph_read_from_dot_has_quotes_escapes_and_inches():
     graph = triangle(
         pos=['"0,0"', "100,0!", "0,100"], label=['"\\N\\n1"', None, "B"], width=["0.5"] * 3, height=['"0.25"'] * 3
     )
-    instance = instance_of(graph, None)
+    instance = make_instance(graph, None)
     assert instance.names == ("c\n1", "a", "B") and instance.terrain.boxes.tolist() == [[36, 18]] * 3
 
 
@@ -40,12 +40,12 @@ def test_a_graph_read_from_dot_has_quotes_escapes_and_inches():
     [({"a": 0, "b": 0, "c": 1}, {}), ([{"a", "b"}, {"c"}], {}), ([1, 0, 0], {}), (None, {"color": "club"})],
 )
 def test_forms_of_clusters(colors, options):
-    assert instance_of(triangle(club="yxx"), colors, **options).rows["color"].tolist() == [1, 0, 0]
+    assert make_instance(triangle(club="yxx"), colors, **options).rows["color"].tolist() == [1, 0, 0]
 
 
 def test_keywords_override_the_attributes():
     graph = triangle(x=[1, 2, 3], y=[0, 0, 0], title="PQR", width=[9] * 3, height=[9] * 3)
-    instance = instance_of(graph, None, x="x", y="y", names="title", boxes=(0, 0), edges=[])
+    instance = make_instance(graph, None, x="x", y="y", names="title", boxes=(0, 0), edges=[])
     assert instance.rows["x"].tolist() == [1, 2, 3] and instance.names == tuple("PQR")
     assert instance.terrain.is_open and not len(instance.edges)
 
@@ -54,13 +54,13 @@ def test_missing_sizes_suit_the_names_and_hold_no_other_point():
     rng = np.random.default_rng(0)
     points = rng.normal(size=(80, 2))
     names = ["", "Io", "Massachusetts", "Isle of Man"] * 20
-    instance = instance_of(points, range(80), names=names)
+    instance = make_instance(points, range(80), names=names)
     sizes = instance.terrain.boxes
-    assert not instance.doubts and (sizes.all(axis=1) == [bool(name) for name in names]).all()
+    assert not instance.warnings and (sizes.all(axis=1) == [bool(name) for name in names]).all()
     assert (sizes[2::4, 0] / sizes[2::4, 1]).min() > 3 * (sizes[1::4, 0] / sizes[1::4, 1]).max()
     boxes = shapely.box(*box_bounds(instance.rows, sizes)[sizes.all(axis=1)].T)
     assert shapely.intersects(boxes, boxes[:, None]).sum() == 60
-    boxes = instance_of(triangle(width=[4, None, 6], height=[1, None, 3]), None).terrain.boxes
+    boxes = make_instance(triangle(width=[4, None, 6], height=[1, None, 3]), None).terrain.boxes
     assert boxes[::2].tolist() == [[4, 1], [6, 3]] and boxes[1].all()
 
 
@@ -106,12 +106,12 @@ LAYOUT = {"b": (0, 100), "c": (0, 0), "a": np.array([100, 0]), "other": (5, 5)}
     ],
 )
 def test_more_forms_of_clusters(colors):
-    assert instance_of(triangle(), colors).rows["color"].tolist() == [1, 0, 0]
+    assert make_instance(triangle(), colors).rows["color"].tolist() == [1, 0, 0]
 
 
 def test_groups_that_overlap_or_nest():
     with pytest.warns(UserWarning, match="count for the last: 'a'"):
-        assert instance_of(triangle(), [{"c", "a"}, {"a", "b"}]).rows["color"].tolist() == [0, 1, 1]
+        assert make_instance(triangle(), [{"c", "a"}, {"a", "b"}]).rows["color"].tolist() == [0, 1, 1]
     graph = nx.barbell_graph(3, 0)
     with pytest.raises(ValueError, match=r"give one, as next\(\)"):
         cesf.solve(graph, nx.community.girvan_newman(graph), pos=nx.circular_layout(graph))
@@ -162,7 +162,7 @@ def test_files_as_gephi_writes_them(tmp_path, attribute, place, form):
     places = [place(x=x, y=y) for x, y in [(0.0, 1.0), (5.0, 0.0), (2.0, 7.0)]]
     graph = triangle(pos=[], cluster=[], color=[], modularity_class=[4, 3, 4], **{attribute: places})
     getattr(nx, f"write_{form}")(graph, tmp_path / "a")
-    assert instance_of(getattr(nx, f"read_{form}")(tmp_path / "a"), None).rows.tolist() == [
+    assert make_instance(getattr(nx, f"read_{form}")(tmp_path / "a"), None).rows.tolist() == [
         (0, 1, 1),
         (5, 0, 0),
         (2, 7, 1),
@@ -170,10 +170,10 @@ def test_files_as_gephi_writes_them(tmp_path, attribute, place, form):
 
 
 def test_other_things_that_graphs_bring():
-    plain = instance_of(triangle(), None)
-    np.testing.assert_equal(instance_of(triangle(height=[170, "tall", 160]), None).terrain.boxes, plain.terrain.boxes)
+    plain = make_instance(triangle(), None)
+    np.testing.assert_equal(make_instance(triangle(height=[170, "tall", 160]), None).terrain.boxes, plain.terrain.boxes)
     benchmark = triangle(cluster=[], community=[{"c", "b"}, {"a"}, {"b", "c"}])
-    assert instance_of(benchmark, None).rows["color"].tolist() == [0, 1, 0]
+    assert make_instance(benchmark, None).rows["color"].tolist() == [0, 1, 0]
     streets = triangle(pos=[], x=[0, 1, 2], y=[0, 5, 0])
     streets.graph["crs"] = "epsg:32633"
     assert cesf.solve(streets).crs.to_epsg() == 32633 and cesf.solve(streets, pos=LAYOUT).crs is None

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import cesf_nb as cesf
-from cesf_nb.testing.shapes import instance
+from cesf_nb.testing.point_sets import instance
 from tests.oracles import assert_valid, coordinates
 
 POINTS = np.array([(0, 0), (4, 1), (2, 5), (7, 3), (1, 8), (6, 6), (3, 3)])

@@ -10,8 +10,8 @@ from shapely import Polygon, box
 import cesf_nb as cesf
 from cesf_nb import testing
 from cesf_nb.inputs import terrain_checks
-from cesf_nb.inputs.instance import instance_of, problem_of
-from cesf_nb.terrain.shapes import polygons_of
+from cesf_nb.inputs.instance import make_instance, normalize_instance
+from cesf_nb.terrain.corners import polygons_of
 
 ENDS = [(-2, 0), (2, 0)]
 CORNERS = [(-1, -1), (1, -1), (1, 1), (-1, 1)]
@@ -22,7 +22,7 @@ RING = box(-2.5, -0.5, -1.5, 0.5) - box(-2.2, -0.2, -1.8, 0.2)
 
 
 def terrain_of(points=ENDS, colors=None, **options):
-    return instance_of(points, colors, **options).terrain
+    return make_instance(points, colors, **options).terrain
 
 
 @pytest.mark.parametrize(
@@ -72,7 +72,7 @@ def test_forms_of_boxes():
 
 def test_the_columns_of_boxes_and_names_are_no_labels():
     frame = pd.DataFrame({"x": [-2, 2], "y": 0, "w": 1, "h": 1, "label": ["p", "q"], "kind": "oak"})
-    instance = instance_of(frame, None, boxes=("w", "h"), names="label")
+    instance = make_instance(frame, None, boxes=("w", "h"), names="label")
     assert (instance.labels, instance.names) == (("oak",), ("p", "q"))
 
 
@@ -137,12 +137,12 @@ def test_unjoined_rows_may_lie_anywhere_and_errors_count_them():
 
 
 def test_overlapping_boxes_shrink_on_one_axis_with_a_warning_and_touching_ones_without():
-    instance = instance_of([(0, 0), (4, 0.5), (20, 0), (21, 0)], "abaa", boxes=(5, 2))
+    instance = make_instance([(0, 0), (4, 0.5), (20, 0), (21, 0)], "abaa", boxes=(5, 2))
     assert instance.terrain.boxes.ravel() == pytest.approx([4, 2, 4, 2, 5, 2, 5, 2], rel=1e-5)
-    assert "shrunk by up to 20%: rows 0, 1 of" in instance.doubts["boxes"]
+    assert "shrunk by up to 20%: rows 0, 1 of" in instance.warnings["boxes"]
     for boxes in ((4, 1), [(8, 1), (0, 0)]):
-        instance = instance_of(ENDS, "ab", boxes=boxes)
-        assert not instance.doubts and 8 - 1e-4 < instance.terrain.boxes[:, 0].sum() < 8
+        instance = make_instance(ENDS, "ab", boxes=boxes)
+        assert not instance.warnings and 8 - 1e-4 < instance.terrain.boxes[:, 0].sum() < 8
 
 
 def test_a_box_that_holds_a_point_of_another_color_shrinks_with_one_warning():
@@ -200,9 +200,9 @@ def test_a_shore_beyond_the_limit_is_refused_and_simplifying_mends_that(monkeypa
 
 def test_coincident_points_move_to_where_they_may_be():
     wedge = Polygon([(0, 0), (9, -1), (9, 0)])
-    instance = instance_of([(0, 0)] * 3 + [(8, -0.5)], "abca", within=wedge)
+    instance = make_instance([(0, 0)] * 3 + [(8, -0.5)], "abca", within=wedge)
     with pytest.warns(UserWarning, match="coincident"):
-        problem_of(instance, "move")
+        normalize_instance(instance, "move")
     assert shapely.contains_xy(wedge, instance.rows["x"][1:], instance.rows["y"][1:]).all()
 
 

@@ -4,19 +4,19 @@ import numpy as np
 import pytest
 
 from cesf_nb.layout.checker import check_layout
-from cesf_nb.layout.layout import DARTS, PASS, PATHS, UNUSED
-from cesf_nb.testing.shapes import instance
+from cesf_nb.layout.planar_map import DART_POOL, PASS, PATH_POOL, UNUSED
+from cesf_nb.testing.point_sets import instance
 from tests.search.helpers import greedy_layout
 
 
 def first_dart(layout, wanted):
-    darts = layout.darts[: layout.pools["size"][DARTS]]
+    darts = layout.darts[: layout.pools["size"][DART_POOL]]
     return np.flatnonzero((darts["node"] != UNUSED) & wanted(darts))[0]
 
 
 def path_in(layout):
     """The record of a path of colour 0."""
-    return layout.paths[np.flatnonzero(layout.paths["color"][: layout.pools["size"][PATHS]] == 0)[0]]
+    return layout.paths[np.flatnonzero(layout.paths["color"][: layout.pools["size"][PATH_POOL]] == 0)[0]]
 
 
 def swap_two_passes(layout):
@@ -25,7 +25,7 @@ def swap_two_passes(layout):
     gap = first_dart(layout, lambda d: (d["tag"] >= 0) & (d["node"] == PASS) & (darts["node"][d["next"]] == PASS))
     other = next(
         dart
-        for dart in range(gap + 1, layout.pools["size"][DARTS])
+        for dart in range(gap + 1, layout.pools["size"][DART_POOL])
         if darts["tag"][dart] >= 0
         and dart != darts["twin"][gap]
         and darts["node"][[dart, darts["next"][dart]]].tolist() == [PASS] * 2
@@ -50,7 +50,7 @@ DAMAGE = {
     "one tree": merge_two_colors,
     "shortest way": lambda layout: path_in(layout).__setitem__("length", 0.0),
     "the total": lambda layout: layout.totals[0].__setitem__("length", 1.0),
-    "pools count": lambda layout: layout.pools[DARTS].__setitem__("used", 5),
+    "pools count": lambda layout: layout.pools[DART_POOL].__setitem__("used", 5),
 }
 
 

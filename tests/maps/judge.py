@@ -6,8 +6,8 @@ import numpy as np
 import shapely
 
 from cesf_nb.geometry.scaling import scale_records
-from cesf_nb.maps.atlas import map_of
-from cesf_nb.maps.scaled import scaled_forest
+from cesf_nb.maps.map_builder import build_map
+from cesf_nb.maps.scaled_forest import scale_forest
 from tests.oracles import coordinates
 
 
@@ -25,12 +25,12 @@ def assert_map(forest, regions):
 
 def as_scaled(forest):
     """A `Forest` as the `ScaledForest` that maps work on."""
-    return scaled_forest(forest.nodes, forest.segments, forest.n_terminals, forest.terrain)
+    return scale_forest(forest.nodes, forest.segments, forest.n_terminals, forest.terrain)
 
 
 def map_with_trees(forest, clearance=None, radius=None):
     """The polygons of a map as an array, and the nodes and segments of its trees, in data units."""
-    trees, polygons, _ = map_of(as_scaled(forest), clearance, radius)
+    trees, polygons, _ = build_map(as_scaled(forest), clearance, radius)
     return np.array(polygons), scale_records(trees.nodes, trees.exponent), trees.segments
 
 

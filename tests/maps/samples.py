@@ -3,7 +3,7 @@
 import functools
 
 import cesf_nb as cesf
-from cesf_nb.testing.shapes import instance
+from cesf_nb.testing.point_sets import instance
 
 CROSSING_PAIRS = [(-1, 0), (1, 0), (0, -1), (0, 1)], ["red", "red", "blue", "blue"]
 

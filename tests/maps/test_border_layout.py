@@ -10,11 +10,11 @@ from hypothesis import given, settings
 from scipy.spatial import cKDTree
 
 import cesf_nb as cesf
-from cesf_nb.maps.atlas import map_of
 from cesf_nb.maps.border_layout import lay_out_borders
 from cesf_nb.maps.land import build_land
+from cesf_nb.maps.map_builder import build_map
 from cesf_nb.testing import assert_valid
-from cesf_nb.testing.shapes import instance
+from cesf_nb.testing.point_sets import instance
 from tests.maps.judge import as_scaled, assert_map, lines_of, map_with_trees
 from tests.maps.samples import solved
 from tests.oracles import coordinates
@@ -31,7 +31,7 @@ def test_the_drawn_trees_are_a_valid_forest_inside_their_regions(case):
     forest = cesf.solve(*case, effort=0)
     assert (
         lay_out_borders(as_scaled(forest), build_land(as_scaled(forest), None)) is not None
-    )  # or `map_of` would fall back
+    )  # or `build_map` would fall back
     polygons, nodes, segments = map_with_trees(forest)
     shapely.prepare(polygons)
     assert shapely.contains(polygons[segments["color"]], lines_of(nodes, segments)).all()
@@ -71,7 +71,7 @@ def test_a_passing_strand_gets_a_narrow_corridor(clearance):
 
 @pytest.mark.parametrize("clearance", [None, 0.01])
 def test_neighbours_are_the_regions_that_share_a_border(clearance):
-    _, polygons, neighbours = map_of(as_scaled(solved("clusters", 300, 12)), clearance, None)
+    _, polygons, neighbours = build_map(as_scaled(solved("clusters", 300, 12)), clearance, None)
     pairs = {(a, b) for a, b in itertools.permutations(range(12), 2) if (polygons[a] & polygons[b]).length > 0}
     found = set(map(tuple, neighbours.tolist()))
     assert pairs == found if clearance is None else pairs <= found  # borders round fixed trees go on past the coast

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import cesf_nb as cesf
 from cesf_nb.geometry.scaling import scale_records
-from cesf_nb.maps.clearance import cleared
+from cesf_nb.maps.clearance import apply_clearance
 from tests.maps.judge import as_scaled, assert_map, lines_of
 
 pytestmark = pytest.mark.filterwarnings("ignore:points of different colors are coincident")
@@ -63,7 +63,7 @@ def test_cleared_trees(forests, clearance):
     far, near, origin = forests
     drawings = []
     for forest, shift in (far, origin), (near, (0, 0)):
-        trees = cleared(as_scaled(forest), clearance)
+        trees = apply_clearance(as_scaled(forest), clearance)
         drawings.append(
             shapely.multilinestrings(lines_of(less(scale_records(trees.nodes, trees.exponent), shift), trees.segments))
         )

@@ -13,9 +13,9 @@ from matplotlib.figure import Figure
 import cesf_nb as cesf
 from cesf_nb.geometry.scaling import scale_records
 from cesf_nb.maps.border_layout import lay_out_borders
-from cesf_nb.maps.clearance import cleared
+from cesf_nb.maps.clearance import apply_clearance
 from cesf_nb.maps.land import build_land
-from cesf_nb.terrain.shapes import corners_of
+from cesf_nb.terrain.corners import corners_of
 from tests.maps.judge import as_scaled, assert_map, lines_of, map_with_trees
 from tests.oracles import coordinates
 
@@ -139,7 +139,7 @@ def test_a_picture_bends_no_tree_away_from_shapes_beside_it(limit, gap, style):
 
 def test_a_picture_parts_strands_at_an_obstacle():
     forest = cesf.solve([(-2, 0.5), (2, 0.5), (-3, 0.5), (3, 0.5)], list("aabb"), obstacles=[shapely.box(-1, -9, 1, 1)])
-    trees = cleared(as_scaled(forest), None)
+    trees = apply_clearance(as_scaled(forest), None)
     lines = lines_of(scale_records(trees.nodes, trees.exponent), trees.segments)
     inner, outer = (shapely.multilinestrings(lines[trees.segments["color"] == color]) for color in range(2))
     assert inner.distance(outer) > 0.1

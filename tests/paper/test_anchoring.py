@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy.spatial import KDTree
 
 import cesf_nb as cesf
-from cesf_nb.testing.shapes import instance
+from cesf_nb.testing.point_sets import instance
 from tests.oracles import coordinates, spanning_length
 from tests.paper.helpers import GAPS, valid
 from tests.strategies import instances, placed_instances

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 import cesf_nb as cesf
 from cesf_nb.paper.curve import solve_by_curve
 from cesf_nb.paper.hilbert_curve import low_stretch_curve
-from cesf_nb.testing.shapes import instance
+from cesf_nb.testing.point_sets import instance
 from tests.oracles import assert_valid, coordinates, records
 from tests.paper.helpers import GAPS, degrees, lengths_by_color, valid
 from tests.strategies import instances, placed_instances

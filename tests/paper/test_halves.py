@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import cesf_nb as cesf
-from cesf_nb.testing.shapes import instance
+from cesf_nb.testing.point_sets import instance
 from tests.paper.helpers import GAPS, lengths_by_color, valid
 from tests.strategies import placed_instances
 

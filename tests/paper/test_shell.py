@@ -8,14 +8,14 @@ from hypothesis import strategies as st
 from scipy.spatial.distance import pdist
 
 import cesf_nb as cesf
-from cesf_nb.bounds.trees import separate_trees
+from cesf_nb.bounds.steiner_trees import separate_trees
 from cesf_nb.geometry.records import SEGMENT
-from cesf_nb.layout.draft import finish
+from cesf_nb.layout.draft import finish_draft
 from cesf_nb.layout.embed import embed
-from cesf_nb.layout.layout import PATHS
+from cesf_nb.layout.planar_map import PATH_POOL
 from cesf_nb.layout.relax import relax_all
 from cesf_nb.paper.shell import reroute_along_shells
-from cesf_nb.testing.shapes import instance
+from cesf_nb.testing.point_sets import instance
 from tests.oracles import assert_valid, coordinates, records, spanning_length
 from tests.paper.helpers import GAPS, lengths_by_color, valid
 from tests.strategies import instances, placed_instances
@@ -25,12 +25,12 @@ def rerouted(terminals, nodes, segments, keep_shape):
     """The lengths of some trees, of their taut layout when shelled in the order of colours, and of its drawing."""
     order = np.arange(terminals["color"].max() + 1, dtype=np.int32)
     layout, places, fits = reroute_along_shells(terminals, nodes, segments, order, keep_shape)
-    finish(layout, places)
+    finish_draft(layout, places)
     relax_all(layout, 1e-9)
     *forest, drawn = embed(layout)
     assert fits and drawn
     assert_valid(*forest, coordinates(terminals), terminals["color"])
-    paths = layout.paths[: layout.pools[PATHS]["size"]]
+    paths = layout.paths[: layout.pools[PATH_POOL]["size"]]
     taut = np.array([paths["length"][paths["color"] == color].sum() for color in order])
     return lengths_by_color(nodes, segments), taut, lengths_by_color(*forest)
 

@@ -6,7 +6,7 @@ import pytest
 
 import cesf_nb as cesf
 from cesf_nb import make_terminals, solve_anchored, solve_curve, solve_halves, solve_shell
-from cesf_nb.testing.shapes import instance
+from cesf_nb.testing.point_sets import instance
 from tests.paper.helpers import valid
 
 CHOICES = [{"method": "shell"}, {"method": "halves"}, {"method": "curve"}, {"anchored": True}]

@@ -3,10 +3,10 @@ import numpy as np
 from cesf_nb.geometry.delaunay import triangulate
 from cesf_nb.geometry.spanning_trees import neighbor_pairs
 from cesf_nb.jit import borrow, kernel
-from cesf_nb.layout.journal import undo
-from cesf_nb.layout.layout import Layout, with_room
+from cesf_nb.layout.journal import undo_edits
+from cesf_nb.layout.planar_map import Layout, copy_with_room
 from cesf_nb.search.annealing import propose
-from cesf_nb.search.routing.parts import Parts, accept, load_tours, new_parts
+from cesf_nb.search.routing.connected_parts import Parts, commit_move, load_tours, new_parts
 from cesf_nb.search.routing.router import Router, new_router
 from cesf_nb.search.starts.greedy import greedy_forest
 from tests.oracles import records
@@ -14,7 +14,7 @@ from tests.oracles import records
 
 def greedy_layout(points, colors):
     terminals = records(points, colors)
-    return with_room(greedy_forest(triangulate(terminals), neighbor_pairs(terminals), 0.0, 0, np.inf, None)[0])
+    return copy_with_room(greedy_forest(triangulate(terminals), neighbor_pairs(terminals), 0.0, 0, np.inf, None)[0])
 
 
 @kernel
@@ -24,7 +24,7 @@ def _begin(layout: Layout, router: Router, parts: Parts, terminal: int, kind: in
 
 @kernel
 def _end(layout: Layout, parts: Parts, keep: bool) -> None:
-    accept(borrow(layout), borrow(parts)) if keep else undo(borrow(layout))
+    commit_move(borrow(layout), borrow(parts)) if keep else undo_edits(borrow(layout))
 
 
 @kernel

@@ -5,15 +5,15 @@ from hypothesis import strategies as st
 from scipy.spatial import distance_matrix
 
 import cesf_nb as cesf
-from cesf_nb.geometry.delaunay import FRAME, triangulate
+from cesf_nb.geometry.delaunay import FRAME_CORNERS, triangulate
 from cesf_nb.geometry.spanning_trees import neighbor_pairs
 from cesf_nb.layout.checker import check_layout
-from cesf_nb.layout.layout import empty_layout
+from cesf_nb.layout.planar_map import empty_layout
 from cesf_nb.search import levels, phases, tuning
 from cesf_nb.search.beam_selection import Candidate, most_promising
 from cesf_nb.search.ranking import farthest_first, level_terminals
 from cesf_nb.search.refinement import refine
-from cesf_nb.testing.shapes import instance
+from cesf_nb.testing.point_sets import instance
 from tests.oracles import assert_valid, coordinates, records, spanning_length
 from tests.search.helpers import greedy_layout
 from tests.strategies import instances
@@ -62,7 +62,9 @@ def test_levels_beat_annealing_the_first_forest_where_points_stray(monkeypatch):
 def test_levels_that_would_cost_too_much_are_skipped(monkeypatch):
     monkeypatch.setattr(tuning, "REFINE_COST_PER_DART", 1e9)
     sizes, real, case = [], levels.refine, instance("uniform", 300, 5)
-    monkeypatch.setattr(levels, "refine", lambda *given: sizes.append(len(given[1].vertices) - FRAME) or real(*given))
+    monkeypatch.setattr(
+        levels, "refine", lambda *given: sizes.append(len(given[1].vertices) - FRAME_CORNERS) or real(*given)
+    )
     forest = cesf.solve(*case, effort=0.1)
     assert_valid(forest.nodes, forest.segments, *case)
     assert 300 not in sizes and forest.length < cesf.solve(*case, effort=0).length

@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given, settings
 
 from cesf_nb.layout.checker import check_layout
-from cesf_nb.layout.layout import POOLS, length_of
+from cesf_nb.layout.planar_map import POOL_COUNT, length_of
 from cesf_nb.search.annealing import MOVES
-from cesf_nb.testing.shapes import instance
+from cesf_nb.testing.point_sets import instance
 from tests.search.helpers import Mover, greedy_layout
 from tests.strategies import instances
 
@@ -16,9 +16,9 @@ each_move = pytest.mark.parametrize("kind", range(len(MOVES)), ids=MOVES)
 
 def state_of(layout):
     """All of a layout's records, but for the fields that the journal and the router use as scratch."""
-    tables = (rows[:size] for rows, size in zip(layout, layout.pools["size"][:POOLS]))
+    tables = (rows[:size] for rows, size in zip(layout, layout.pools["size"][:POOL_COUNT]))
     columns = [rows[name] for rows in tables for name in rows.dtype.names if name not in ("saved", "label")]
-    return [column.tobytes() for column in columns], layout.pools[:POOLS].tolist(), length_of(layout)
+    return [column.tobytes() for column in columns], layout.pools[:POOL_COUNT].tolist(), length_of(layout)
 
 
 @each_move

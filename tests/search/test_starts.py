@@ -13,7 +13,7 @@ from cesf_nb.geometry.delaunay import triangulate
 from cesf_nb.geometry.spanning_trees import neighbor_pairs, spanning_trees
 from cesf_nb.geometry.terrain import WALL
 from cesf_nb.layout.checker import check_layout
-from cesf_nb.layout.layout import PATHS
+from cesf_nb.layout.planar_map import PATH_POOL
 from cesf_nb.search import cooling
 from cesf_nb.search.phases import tighten_and_embed
 from cesf_nb.search.problem import search_input
@@ -24,7 +24,7 @@ from cesf_nb.search.starts.guide_selection import lanes_along
 from cesf_nb.search.starts.guides import anneal_guide, extend_guide
 from cesf_nb.search.starts.kruskal import new_candidates
 from cesf_nb.search.starts.lane_order import lane_order
-from cesf_nb.testing.shapes import instance
+from cesf_nb.testing.point_sets import instance
 from tests.oracles import assert_valid, length_of, records
 from tests.strategies import instances
 
@@ -61,7 +61,7 @@ def test_no_lane_is_longer_than_its_stretch_of_a_simple_guide(case, seed):
     order = guide_of(*case, 2 + seed % (len(colors) - 1), seed)
     assume(LineString(points[order]).is_simple)
     answer = tighten_and_embed(layout := lanes_along(mesh, order, lane_order(mesh, seed), None)[0], 0.0)
-    paths, has_twins = layout.paths[: layout.pools["size"][PATHS]], 0 < pdist(points).min() < 2e-9
+    paths, has_twins = layout.paths[: layout.pools["size"][PATH_POOL]], 0 < pdist(points).min() < 2e-9
     along = np.r_[0, np.hypot(*np.diff(points[order], axis=0).T).cumsum()]
     for color in set(colors):
         stretch = np.ptp(along[colors[order] == color])

@@ -12,9 +12,9 @@ import cesf_nb as cesf
 from cesf_nb.geometry.terrain import CLOSED, OPEN
 from cesf_nb.layout.checker import check_layout
 from cesf_nb.search import driver, phases, tuning
-from cesf_nb.terrain.wall_mesh import fenced_mesh
-from cesf_nb.terrain.walls import walls_of
-from cesf_nb.testing.shapes import instance
+from cesf_nb.terrain.wall_mesh import triangulate_with_walls
+from cesf_nb.terrain.walls import build_walls
+from cesf_nb.testing.point_sets import instance
 from tests.oracles import assert_valid, coordinates
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(boxes|is not proven)")
@@ -95,7 +95,7 @@ def test_each_triangle_has_the_owner_that_shapely_finds(seed):
     shapes, (points, colors) = blobs(np.random.default_rng(seed), 8), instance("uniform", 30, 1, seed)
     points, colors = outside(shapely.union_all(shapes), points, colors)
     terrain = cesf.solve(points[:1], obstacles=shapes).terrain
-    mesh, is_sound = fenced_mesh(rows := cesf.make_terminals(points, colors), walls_of(rows, terrain))
+    mesh, is_sound = triangulate_with_walls(rows := cesf.make_terminals(points, colors), build_walls(rows, terrain))
     triangles = shapely.polygons(coordinates(mesh.vertices)[mesh.origins.reshape(-1, 3)])
     covered = shapely.area(shapely.intersection(triangles, shapely.union_all(shapes)))
     assert is_sound and set(mesh.owners) == {OPEN, CLOSED}

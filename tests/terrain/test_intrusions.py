@@ -12,7 +12,7 @@ from cesf_nb.geometry.scaling import scale_records
 from cesf_nb.geometry.terrain import Terrain
 from cesf_nb.terrain.boxes import box_bounds
 from cesf_nb.terrain.corners import corners_of, polygons_of
-from cesf_nb.terrain.intrusions import misplaced, trespasses
+from cesf_nb.terrain.intrusions import describe_intrusions, point_intrusions
 from tests.oracles import records
 
 pytestmark = pytest.mark.checked
@@ -40,7 +40,7 @@ def all_segments(terrain, exponent=0, first=()):
     segments["u"] = start + 2 * segments["color"]
     segments["v"] = segments["u"] + 1
 
-    found = [fault.split()[:2] for fault in trespasses(nodes, segments, terrain)]
+    found = [fault.split()[:2] for fault in describe_intrusions(nodes, segments, terrain)]
     wrong = [(int(number) - start) // 2 if kind == "node" else int(number) for kind, number in found]
     return shapely.linestrings(ends), np.isin(np.arange(count), wrong)
 
@@ -61,7 +61,9 @@ def test_obstacles_count_one_by_one_where_they_overlap_or_touch():
     lines, is_wrong = all_segments(terrain)
     assert (is_wrong == shapely.relate_pattern(lines, shapes[:, None], "T********").any(axis=0)).all()
     inside = shapely.contains(shapes[:, None], shapely.points(GRID))
-    assert (misplaced(records(GRID), terrain).obstacle == np.where(inside.any(axis=0), inside.argmax(axis=0), -1)).all()
+    assert (
+        point_intrusions(records(GRID), terrain).obstacle == np.where(inside.any(axis=0), inside.argmax(axis=0), -1)
+    ).all()
 
 
 def test_every_segment_among_boxes():
@@ -76,11 +78,11 @@ def test_one_rounding_step_decides():
     terrain = Terrain(corners_of([shapely.Polygon([(0, 0), (3, 1), (3, -1)])]))
     segments = np.array([(0, 1, 0)], SEGMENT)
     for height, faults in ((2, []), (math.nextafter(2, 0), ["segment 0 enters obstacle 0"])):
-        assert trespasses(records([(-3, -1), (6, height)]), segments, terrain) == faults
+        assert describe_intrusions(records([(-3, -1), (6, height)]), segments, terrain) == faults
 
 
 def test_nodes_may_be_described_by_other_numbers():
     nodes = records([(0, 0), (0.5, 0)], [0, 1])
     terrain = Terrain(boxes=np.array([(2.0, 2), (0, 0)]))
-    found = trespasses(nodes, np.zeros(0, SEGMENT), terrain, node_numbers=np.array([5, 7]))
+    found = describe_intrusions(nodes, np.zeros(0, SEGMENT), terrain, node_numbers=np.array([5, 7]))
     assert found == ["node 7 lies in the box of node 5, which has another color"]

@@ -6,8 +6,8 @@ children.
 """
 
 from cesf_nb.bounds.exact.conflicts import choose_conflict
+from cesf_nb.bounds.exact.exact_workspace import ExactWorkspace, must_stop
 from cesf_nb.bounds.exact.parity_restriction import restrict_parity
-from cesf_nb.bounds.exact.space import ExactWorkspace, must_stop
 from cesf_nb.jit import borrow, inner, kernel
 
 _MIN_INCUMBENT_GAIN = 1e-10  # a forest is sought only if it is shorter than the incumbent by this much

@@ -8,7 +8,7 @@ dropped. The usual tests, such as the lune test, do not apply: their shortcuts m
 import math
 
 from cesf_nb.bounds.exact.branch_shapes import HEADING_TOLERANCE, merge_shapes, top_position, unit_vector
-from cesf_nb.bounds.exact.space import (
+from cesf_nb.bounds.exact.exact_workspace import (
     LISTING_RULE,
     PROBE_GRID_SIDE,
     PROBE_RULE,

@@ -8,7 +8,7 @@ left   right       range. That range is the branch's Steiner arc.
 
 import math
 
-from cesf_nb.bounds.exact.space import MIN_POINT_DISTANCE
+from cesf_nb.bounds.exact.exact_workspace import MIN_POINT_DISTANCE
 from cesf_nb.bounds.full_trees.branches import LEFT_60, RIGHT_60
 from cesf_nb.geometry.plane import SIN_60, dot, magnitude
 from cesf_nb.geometry.records import Record

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from cesf_nb.bounds.exact.space import (
+from cesf_nb.bounds.exact.exact_workspace import (
     CONFLICT,
     EMPTY_STATE,
     GOAL_STATE,

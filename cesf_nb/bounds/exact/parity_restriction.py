@@ -8,7 +8,7 @@ a whole tree (`outside`). A third copies the arcs that a short enough tree can u
 
 import math
 
-from cesf_nb.bounds.exact.space import (
+from cesf_nb.bounds.exact.exact_workspace import (
     EMPTY_STATE,
     GOAL_STATE,
     TRIMMING_RULE,

@@ -9,11 +9,11 @@ from typing import Annotated
 
 import numpy as np
 
-from cesf_nb.bounds.exact.space import TREE_VERTEX
+from cesf_nb.bounds.exact.exact_workspace import TREE_VERTEX
 from cesf_nb.geometry.plane import bounding_box
 from cesf_nb.geometry.records import NODE, SEGMENT, Array, Ints, Nodes, Record, Segments
-from cesf_nb.geometry.rng import below, new_rng, uniform
-from cesf_nb.geometry.sweep import CROSSING, SAME_PLACE, contacts
+from cesf_nb.geometry.rng import new_rng, random_below, uniform
+from cesf_nb.geometry.sweep import CROSSING, SAME_PLACE, find_contacts
 from cesf_nb.jit import inner, kernel
 from cesf_nb.layout.trace import polish
 
@@ -50,20 +50,20 @@ def _remove_contacts(nodes: Array, segments: Array, homes: Array, n_fixed: int, 
     rng = new_rng(0)
     for i in range(n_fixed, len(nodes)):
         _perturb_node(nodes[i], homes[i], max_offset, rng)
-    faults = contacts(nodes, segments)
+    faults = find_contacts(nodes, segments)
 
     for attempt in range(_MAX_PERTURBATIONS):
         if len(faults) == 0 or (stop[0] and attempt > _MAX_PERTURBATIONS_IF_STOPPED):
             break
-        i = _random_node_of(faults[below(rng, len(faults))], segments, rng)
+        i = _random_node_of(faults[random_below(rng, len(faults))], segments, rng)
         if i < n_fixed or uniform(rng) >= _FAULTY_NODE_CHANCE:
-            i = len(nodes) - 1 - below(rng, len(nodes) - n_fixed)
+            i = len(nodes) - 1 - random_below(rng, len(nodes) - n_fixed)
         if i < n_fixed:  # There is no node that can move.
             continue
 
         x, y = nodes[i]["x"], nodes[i]["y"]
         _perturb_node(nodes[i], homes[i], max_offset, rng)
-        new_faults = contacts(nodes, segments)
+        new_faults = find_contacts(nodes, segments)
         if len(new_faults) <= len(faults) or uniform(rng) < _UPHILL_CHANCE:
             faults = new_faults
         else:

@@ -9,7 +9,7 @@ import math
 
 from cesf_nb.bounds.exact.branch_listing import list_branches
 from cesf_nb.bounds.exact.branch_shapes import full_tree_length
-from cesf_nb.bounds.exact.space import ExactWorkspace, current_terminals, has_bit, must_stop, table_row
+from cesf_nb.bounds.exact.exact_workspace import ExactWorkspace, current_terminals, has_bit, must_stop, table_row
 from cesf_nb.geometry.plane import magnitude
 from cesf_nb.jit import borrow, inner, kernel
 

@@ -15,7 +15,7 @@ import numpy as np
 
 from cesf_nb.bounds.exact.branch_listing import TINY_DIVISOR, listing_limit
 from cesf_nb.bounds.exact.branch_shapes import full_tree_length, top_position
-from cesf_nb.bounds.exact.space import (
+from cesf_nb.bounds.exact.exact_workspace import (
     EMPTY_STATE,
     GOAL_STATE,
     ExactWorkspace,

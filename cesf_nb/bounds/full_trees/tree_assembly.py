@@ -4,9 +4,9 @@ import numpy as np
 
 from cesf_nb.bounds.full_trees.greedy_concatenation import concatenate_greedily
 from cesf_nb.bounds.full_trees.terminal_paths import new_terminal_paths
-from cesf_nb.bounds.lone import nodes_at_fault
+from cesf_nb.bounds.tree_exchange import nodes_at_fault
 from cesf_nb.geometry.records import NODE, SEGMENT, Array
-from cesf_nb.geometry.sweep import contacts
+from cesf_nb.geometry.sweep import find_contacts
 from cesf_nb.jit import inner
 
 _MAX_ASSEMBLY_REPAIRS = 6
@@ -59,7 +59,7 @@ def assemble_tree(points: Array, trees: Array, vertices: Array, order: Array) ->
     while True:
         chosen, _ = concatenate_greedily(trees, paths, len(points), order)
         nodes, segments, owners = _draw_full_trees(points, trees, vertices, chosen)
-        faults = contacts(nodes, segments)
+        faults = find_contacts(nodes, segments)
         if len(faults) == 0 or n_repairs == _MAX_ASSEMBLY_REPAIRS:
             return nodes, segments
 

@@ -12,12 +12,12 @@ import numpy as np
 from cesf_nb.crs.projections import LON_LAT, WithCrs, parse_crs
 from cesf_nb.extras import require
 from cesf_nb.files.saved.forest_json import FORMAT_NAME
-from cesf_nb.files.source import Source, blaming, decode_text, parse_json, read_bytes, source_name
+from cesf_nb.files.source import Source, decode_text, name_in_errors, parse_json, read_bytes, source_name
 from cesf_nb.files.tables.column_lookup import simplify_name
 from cesf_nb.files.tables.raw_table import PlacedRecord, Table, table_from_records
 from cesf_nb.geometry.records import Array
 from cesf_nb.messages import format_places, short_repr, warn_all
-from cesf_nb.terrain.shapes import corners_of, first_invalid
+from cesf_nb.terrain.corners import corners_of, first_invalid
 
 if TYPE_CHECKING:
     from shapely import Polygon
@@ -114,7 +114,7 @@ def read_geojson_polygons(path: Source, points_crs: str | None) -> dict[str, Any
     valid, which is checked when they are converted.
     """
     notes: list[str] = []
-    with blaming(path):
+    with name_in_errors(path):
         text = decode_text(read_bytes(path), "latin-1", notes=[])  # Only numbers count, so any code page serves.
         if "{" not in text:
             raise ValueError("it is not GeoJSON; convert it, as `ogr2ogr shapes.geojson FILE` does")

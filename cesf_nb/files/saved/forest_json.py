@@ -23,8 +23,9 @@ from cesf_nb.files.saved.checked_keys import (
 )
 from cesf_nb.files.saved.tagged_json import decode_value, encode_value
 from cesf_nb.files.saved.terrain_keys import dump_terrain_keys, load_terrain_fields
-from cesf_nb.files.source import Source, blaming, decode_text, parse_json, read_bytes
-from cesf_nb.geometry.records import NODE, SEGMENT, Array, Labelled
+from cesf_nb.files.source import Source, decode_text, name_in_errors, parse_json, read_bytes
+from cesf_nb.forest_data import ForestData
+from cesf_nb.geometry.records import NODE, SEGMENT, Array
 
 FORMAT_NAME = "cesf_nb.forest"
 FORMAT_VERSION = 2
@@ -34,7 +35,7 @@ _VERSION_2_DEFAULTS: Document = {"unjoined": [], "legend_order": [], "crs": None
 """The keys that version 2 added, with the values that a file without them means."""
 
 
-def dumps(forest: Labelled, fields: dict[str, Any]) -> bytes:
+def dumps(forest: ForestData, fields: dict[str, Any]) -> bytes:
     """Return the file, with one key on each line. `fields` holds all fields of the `Forest` by name."""
     labels = encode_value(list(forest.labels))
     if len(set(decode_value(labels))) < len(labels):
@@ -76,7 +77,7 @@ def load_fields(path: Source) -> dict[str, Any]:
 
     Every type, index and number is checked, so that the kernels of `verify` can safely look at the geometry.
     """
-    with blaming(path):
+    with name_in_errors(path):
         document = _read_document(path)
         try:
             return _parse_document(document)

@@ -6,15 +6,17 @@ from typing import Any
 import numpy as np
 
 from cesf_nb.files.saved.checked_keys import Document, get_records, get_row_texts, records_to_lists
-from cesf_nb.geometry.records import Array, Labelled
+from cesf_nb.forest_data import ForestData
+from cesf_nb.geometry.records import Array
 from cesf_nb.geometry.terrain import CORNER, Terrain
-from cesf_nb.terrain.shapes import box_bounds, first_invalid, ring_starts
+from cesf_nb.terrain.boxes import box_bounds
+from cesf_nb.terrain.corners import first_invalid, ring_starts
 
 _SAVED_BOX = np.dtype([("width", "f8"), ("height", "f8")])
 _SAVED_EDGE = np.dtype([("u", "i4"), ("v", "i4")])
 
 
-def dump_terrain_keys(forest: Labelled) -> Document:
+def dump_terrain_keys(forest: ForestData) -> Document:
     obstacles, within, boxes = forest.terrain
     document: Document = {}
     if len(obstacles):

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cesf_nb.geometry.records import Array, Record
-from cesf_nb.geometry.rng import below, new_rng, uniform
+from cesf_nb.geometry.rng import new_rng, random_below, uniform
 from cesf_nb.jit import borrow, inner
 from cesf_nb.paper.ptas.known_passes import FACET_PASS
 from cesf_nb.paper.ptas.quadtree import Quadtree, cut_ends, is_leaf
@@ -184,7 +184,7 @@ def _add_mutation(portals: Portals, facet: Record, choices: Record, colors: int,
     """Add a random change of choice 0: with a pass taken out, a pass put in, or both."""
     passes = portals.passes
     original = portals.sequences[choices["first"]]
-    dropped = below(rng, original["count"]) if uniform(rng) < _DROP_PASS_CHANCE else -1
+    dropped = random_below(rng, original["count"]) if uniform(rng) < _DROP_PASS_CHANCE else -1
     must_add = dropped < 0 or original["count"] == 0 or uniform(rng) < _ALSO_ADD_PASS_CHANCE
     added_at = facet["start"] + uniform(rng) * (facet["end"] - facet["start"])
 
@@ -194,7 +194,7 @@ def _add_mutation(portals: Portals, facet: Record, choices: Record, colors: int,
         is_at_end = i == original["count"]
         if must_add and (is_at_end or added_at < passes[original["first"] + i]["at"]):
             passes[free + count]["at"] = added_at
-            passes[free + count]["color"] = below(rng, colors)
+            passes[free + count]["color"] = random_below(rng, colors)
             must_add = False
             count += 1
         if not is_at_end and i != dropped:

@@ -18,10 +18,10 @@ from cesf_nb.geometry.spanning_trees import neighbor_pairs
 from cesf_nb.jit import driver, stage
 from cesf_nb.layout.answer import SOLVED, Answer
 from cesf_nb.layout.embed import embed
-from cesf_nb.layout.itinerary import mesh_around
-from cesf_nb.layout.layout import Layout
+from cesf_nb.layout.planar_map import Layout
 from cesf_nb.layout.relax import relax_all
-from cesf_nb.layout.trace import polish, room_to_relax, trace
+from cesf_nb.layout.segment_walk import mesh_around
+from cesf_nb.layout.trace import polish, room_to_relax, trace_forest
 from cesf_nb.monitor import Timer
 from cesf_nb.paper.ptas.forest_list import (
     ForestList,
@@ -31,7 +31,7 @@ from cesf_nb.paper.ptas.forest_list import (
     replace_forest,
     shortest_length,
 )
-from cesf_nb.paper.ptas.runs import NO_LIMIT, RunLog, log_given_forest, run_on_known_portals
+from cesf_nb.paper.ptas.runs import UNLIMITED_STATES, RunLog, log_given_forest, run_on_known_portals
 from cesf_nb.search import tuning
 from cesf_nb.search.budget import work_budget
 from cesf_nb.search.cooling import run_annealing
@@ -94,7 +94,7 @@ def evolve_population(
 
         states_left = budget - log["states"]
         if states_left <= 0:  # only a time limit goes on beyond the budget
-            states_left = NO_LIMIT
+            states_left = UNLIMITED_STATES
         nodes, segments = run_on_known_portals(terminals, parents, states_left, logs)
         population = replace_forest(population, member, nodes, segments)
     return population
@@ -162,28 +162,28 @@ def improve_by_recombination(terminals: Nodes, searched: Answer, eps: float, eff
     segments = searched.segments
     searched_length = forest_length(nodes, segments)
     goal = (1 + eps) * searched.lower_bound
-    work = tuning.STAGE_SHARE * work_budget(len(terminals), effort)
+    work = tuning.RECOMBINATION_SHARE * work_budget(len(terminals), effort)
     if searched.status != SOLVED or searched_length <= goal or work == 0:
         return searched
     log_given_forest(logs, searched_length)
 
-    affordable_rounds = work / (tuning.STAGE_RUN_WORK * len(terminals))
-    rounds = int(min(max(affordable_rounds, 1), tuning.STAGE_ROUNDS))
+    affordable_rounds = work / (tuning.RECOMBINATION_WORK_PER_TERMINAL * len(terminals))
+    rounds = int(min(max(affordable_rounds, 1), tuning.MAX_RECOMBINATION_ROUNDS))
     for turn in range(rounds):
         mesh = mesh_around(terminals, nodes)
-        layout, fits = trace(mesh, nodes, segments, room_to_relax(len(terminals), nodes))
+        layout, fits = trace_forest(mesh, nodes, segments, room_to_relax(len(terminals), nodes))
         if not fits or forest_length(nodes, segments) <= goal:
             break
         relax_all(layout, _REHEATING_TOLERANCE)
 
         # The heats go in a cycle, such that the last round has the last of them.
-        heat = tuning.STAGE_HEATS[(turn - rounds) % len(tuning.STAGE_HEATS)]
+        heat = tuning.RECOMBINATION_HEATS[(turn - rounds) % len(tuning.RECOMBINATION_HEATS)]
         seed = scramble(logs[0]["seed"], -1 - turn)
         layout = run_annealing(layout, heat, (0.0, 1.0), work / rounds, goal, seed, None)
 
         parents = add_forest(no_forests(), nodes, segments)
         parents = _add_layout(parents, layout, logs)
-        nodes, segments = run_on_known_portals(terminals, parents, NO_LIMIT, logs)
+        nodes, segments = run_on_known_portals(terminals, parents, UNLIMITED_STATES, logs)
 
     nodes, segments = polish_mixture(terminals, nodes, segments, logs)
     if forest_length(nodes, segments) < searched_length:

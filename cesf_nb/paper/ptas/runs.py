@@ -7,7 +7,7 @@ from typing import Annotated, NamedTuple, TypeAlias
 
 import numpy as np
 
-from cesf_nb.geometry.forest_faults import faults
+from cesf_nb.geometry.forest_faults import find_faults
 from cesf_nb.geometry.plane import forest_length
 from cesf_nb.geometry.records import NODE, SEGMENT, Array
 from cesf_nb.geometry.rng import scramble
@@ -17,7 +17,7 @@ from cesf_nb.paper.ptas.forest_list import ForestList, forest_at, shortest_lengt
 
 NARROW_BEAM_WIDTH = 128
 """The states that a cell keeps when a forest is known: many narrow runs gain more than a few wide ones."""
-NO_LIMIT = 1 << 60
+UNLIMITED_STATES = 1 << 60
 """A budget of states that is never spent."""
 MAX_GRID = 1 << 40
 """A grid so fine that the perturbation all but leaves the terminals in place."""
@@ -83,7 +83,7 @@ class Report(NamedTuple):
 
 
 @driver
-def new_log(seed: int) -> RunLog:
+def new_run_log(seed: int) -> RunLog:
     logs = np.zeros(1, RUN_LOG)
     logs[0]["seed"] = seed
     return logs
@@ -97,7 +97,7 @@ def log_given_forest(logs: RunLog, length: float) -> None:
 
 
 @driver
-def report_of(logs: RunLog, exponent: int) -> Report:
+def build_run_report(logs: RunLog, exponent: int) -> Report:
     """The report, with its length scaled by 2**exponent."""
     log = logs[0]
     shortest_given = log["shortest_given"] * 2.0 ** (exponent - 1.0) * 2  # in two steps, as 2**1024 would overflow
@@ -161,7 +161,7 @@ def _run_and_check(terminals: Array, known: ForestList, plans: Array, logs: RunL
     has_known = len(known.entries) > 0
     length = forest_length(nodes, segments)
     if len(nodes) > 0 and length < shortest_length(known):
-        if len(faults(nodes, segments)) == 0:
+        if len(find_faults(nodes, segments)) == 0:
             if has_known and length < shortest_length(known) * (1 - _MIN_RUN_GAIN):
                 log["better_runs"] += 1
             return nodes, segments

@@ -6,12 +6,12 @@ any resolution that fits in memory these force long detours, so with `polish` th
 
 import math
 
-from cesf_nb.geometry.forest_faults import faults
+from cesf_nb.geometry.forest_faults import find_faults
 from cesf_nb.geometry.plane import bounding_box, forest_length
 from cesf_nb.geometry.records import Array, Nodes
 from cesf_nb.geometry.sorting import count_colors, group_by_color
 from cesf_nb.jit import driver, inner, kernel, stage
-from cesf_nb.layout.answer import SOLVED, TOO_CLOSE, Answer, bare
+from cesf_nb.layout.answer import SOLVED, TOO_CLOSE, Answer, answer_without_segments
 from cesf_nb.monitor import Monitor, Timer
 from cesf_nb.paper.ptas.forest_list import ForestList, add_forest, forest_at, no_forests, shortest_length
 from cesf_nb.paper.ptas.recombination import add_first_greedy_forest, evolve_population, polish_mixture
@@ -41,7 +41,7 @@ _BUSY_CELL_SIDES = 3
 
 
 @stage
-def by_scheme(
+def solve_by_ptas(
     terminals: Nodes,
     eps: float,
     resolution: tuple[int, int],
@@ -57,10 +57,10 @@ def by_scheme(
     asked for. Without `polish`, this is the paper's scheme alone.
     """
     if len(terminals) == count_colors(terminals):
-        return bare(terminals, SOLVED)
+        return answer_without_segments(terminals, SOLVED)
     if _boxes_are_disjoint(terminals):
         trees = separate_trees(terminals, monitor)
-        if len(faults(trees.nodes, trees.segments)) == 0:
+        if len(find_faults(trees.nodes, trees.segments)) == 0:
             bound = bound_for_length(terminals, forest_length(trees.nodes, trees.segments), eps, monitor)
             return Answer(trees.nodes, trees.segments, bound, SOLVED)
 
@@ -70,7 +70,7 @@ def by_scheme(
     if polish or len(forests.entries) == 0:
         forests = add_first_greedy_forest(terminals, forests, logs)
     if len(forests.entries) == 0:
-        return bare(terminals, TOO_CLOSE)
+        return answer_without_segments(terminals, TOO_CLOSE)
 
     bound = bound_for_length(terminals, shortest_length(forests), eps, monitor)
     if polish:
@@ -83,7 +83,7 @@ def by_scheme(
 
 
 @driver
-def default_budget(terminal_count: int) -> int:
+def default_state_budget(terminal_count: int) -> int:
     """The states to visit at effort 1."""
     return min(max(_STATES_PER_TERMINAL * terminal_count, _MIN_STATE_BUDGET), _MAX_STATE_BUDGET)
 

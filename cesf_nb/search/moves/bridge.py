@@ -8,15 +8,15 @@ import math
 from cesf_nb.geometry.rng import uniform
 from cesf_nb.jit import inner
 from cesf_nb.layout.darts import anticlockwise, clockwise, edge_beside, is_link, path_of
-from cesf_nb.layout.layout import Layout
 from cesf_nb.layout.paths import far_dart
+from cesf_nb.layout.planar_map import Layout
 from cesf_nb.search import tuning
 from cesf_nb.search.moves.reroute import cut_nearby_paths
 from cesf_nb.search.moves.ruin_and_recreate import admit_move, rejoin_from, remove_cuts
-from cesf_nb.search.routing.parts import Parts, add_cut, part_of, part_of_path
-from cesf_nb.search.routing.route_query import add_site, head_nowhere, start_query
+from cesf_nb.search.routing.connected_parts import Parts, add_cut, part_of, part_of_path
+from cesf_nb.search.routing.route_query import add_site_sources, clear_goal, start_query
 from cesf_nb.search.routing.route_search import find_route
-from cesf_nb.search.routing.router import Router, add_path_to_site, add_star, add_triangle_to_site, clear_site
+from cesf_nb.search.routing.router import Router, add_path_to_site, add_star_to_site, add_triangle_to_site, clear_site
 
 _BRIDGE_CUT_CHANCE = 0.2
 _WORK_PER_WALKED_PATH = 3
@@ -63,7 +63,7 @@ def _find_bridge(layout: Layout, router: Router, parts: Parts, cut_path: int) ->
     record = layout.paths[cut_path]
     link = record["start"] if uniform(router.rng) < 0.5 else record["end"]
     is_anticlockwise = uniform(router.rng) < 0.5
-    steps = int(tuning.FARTHEST_BRIDGE ** uniform(router.rng))
+    steps = int(tuning.MAX_BRIDGE_WALK ** uniform(router.rng))
     back = _walk_round_tree(layout, link, is_anticlockwise, steps)
 
     node = layout.darts[back]["node"]
@@ -73,14 +73,14 @@ def _find_bridge(layout: Layout, router: Router, parts: Parts, cut_path: int) ->
         add_path_to_site(layout, router, start_path)
         part = part_of_path(layout, parts, start_path)
     else:  # This side is a lone terminal.
-        add_star(layout, router, node)
+        add_star_to_site(layout, router, node)
         part = part_of(parts, node)
 
-    query["toll"] = tuning.TOLL * record["length"] * uniform(router.rng)
+    query["toll"] = tuning.MAX_BRIDGE_TOLL * record["length"] * uniform(router.rng)
     budget = record["length"] + router.move[0]["allowance"]
     start_query(router, record["color"], part, budget, layout.nodes[node])
-    head_nowhere(query)
-    add_site(layout, router, parts, query["site"], False)
+    clear_goal(query)
+    add_site_sources(layout, router, parts, query["site"], False)
     found = find_route(layout, router, parts)
     query["toll"] = math.inf
     return part if found else -1
@@ -101,7 +101,7 @@ def _cut_crossed_paths(layout: Layout, router: Router, parts: Parts) -> None:
 
 
 @inner
-def bridge(layout: Layout, router: Router, parts: Parts, terminal: int) -> bool:
+def propose_bridge(layout: Layout, router: Router, parts: Parts, terminal: int) -> bool:
     """Make the move on a path near a terminal. Returns whether the forest is whole again."""
     cut_nearby_paths(layout, router, parts, terminal, 1, _BRIDGE_CUT_CHANCE)
     if not admit_move(layout, router, parts, uniform(router.rng)):

@@ -9,18 +9,18 @@ r"""The hop: a terminal t leaves its tree, passes under a bundle of strands, and
 Removing the bundle and routing it again would do the same, at the price of one search for each strand.
 """
 
-from cesf_nb.geometry.rng import below
+from cesf_nb.geometry.rng import random_below
 from cesf_nb.jit import inner
+from cesf_nb.layout.access import is_in_the_open
 from cesf_nb.layout.darts import anticlockwise, clockwise, is_link, next_gap, path_of
 from cesf_nb.layout.funnel import tighten
-from cesf_nb.layout.ground import is_in_the_open
-from cesf_nb.layout.layout import PASS, Layout, has_room
 from cesf_nb.layout.paths import flip_strand
+from cesf_nb.layout.planar_map import PASS, Layout, has_room
 from cesf_nb.layout.relax import enqueue_ends
 from cesf_nb.search import tuning
 from cesf_nb.search.moves.ruin_and_recreate import WHOLE_SITE, admit_move, cut_all_paths_at, rejoin, remove_cuts
-from cesf_nb.search.routing.parts import Parts, is_cut
-from cesf_nb.search.routing.router import Router, add_star
+from cesf_nb.search.routing.connected_parts import Parts, is_cut
+from cesf_nb.search.routing.router import Router, add_star_to_site
 
 _WORK_PER_DIRECTION = 3
 _WORK_PER_FLIPPED_PASS = 6
@@ -33,7 +33,7 @@ def _count_strands_to_hop(layout: Layout, parts: Parts, edge: int, color: int) -
     count = 0
     while layout.darts[gap]["node"] == PASS:
         path = path_of(layout, clockwise(layout, gap))
-        if layout.paths[path]["color"] < 0 or count == tuning.MOST_HOPPED:
+        if layout.paths[path]["color"] < 0 or count == tuning.MAX_HOPPED_STRANDS:
             return 0
         if layout.paths[path]["color"] == color and not is_cut(parts, path):
             return count
@@ -55,7 +55,7 @@ def _choose_edge(layout: Layout, router: Router, parts: Parts, terminal: int) ->
         layout.totals[0]["work"] += _WORK_PER_DIRECTION
         if not is_link(layout, dart) and _count_strands_to_hop(layout, parts, dart, color) > 0:
             choices += 1
-            if below(router.rng, choices) == 0:
+            if random_below(router.rng, choices) == 0:
                 chosen = dart
         dart = anticlockwise(layout, dart)
         if dart == first:
@@ -84,7 +84,7 @@ def _flip_bundle(layout: Layout, edge: int) -> None:
 
 
 @inner
-def hop(layout: Layout, router: Router, parts: Parts, terminal: int) -> bool:
+def propose_hop(layout: Layout, router: Router, parts: Parts, terminal: int) -> bool:
     """Make the move at a terminal. Returns whether the forest is whole again."""
     if not is_in_the_open(layout, terminal) or not cut_all_paths_at(layout, parts, terminal):
         return False
@@ -94,5 +94,5 @@ def hop(layout: Layout, router: Router, parts: Parts, terminal: int) -> bool:
 
     remove_cuts(layout, router, parts, WHOLE_SITE)
     _flip_bundle(layout, edge)
-    add_star(layout, router, terminal)
+    add_star_to_site(layout, router, terminal)
     return rejoin(layout, router, parts)

@@ -4,15 +4,15 @@ import math
 
 from cesf_nb.geometry.rng import uniform
 from cesf_nb.jit import inner
-from cesf_nb.layout.layout import Layout
+from cesf_nb.layout.planar_map import Layout
 from cesf_nb.search.moves.ruin_and_recreate import WHOLE_SITE, admit_move, cut_all_paths_at, rejoin, remove_cuts
-from cesf_nb.search.routing.laying import join_by_pushing
-from cesf_nb.search.routing.parts import Parts
+from cesf_nb.search.routing.connected_parts import Parts
+from cesf_nb.search.routing.route_insertion import join_by_pushing
 from cesf_nb.search.routing.router import Router
 
 
 @inner
-def push(layout: Layout, router: Router, parts: Parts, terminal: int) -> bool:
+def propose_push(layout: Layout, router: Router, parts: Parts, terminal: int) -> bool:
     """Make the move at a terminal. Returns whether the forest is whole again."""
     if not cut_all_paths_at(layout, parts, terminal):
         return False

@@ -1,12 +1,12 @@
 """The reroute: a few paths near a terminal are taken out, and their trees are joined again by the shortest routes."""
 
-from cesf_nb.geometry.rng import below, uniform
+from cesf_nb.geometry.rng import random_below, uniform
 from cesf_nb.jit import inner
 from cesf_nb.layout.darts import anticlockwise, clockwise, is_link, path_of
-from cesf_nb.layout.layout import Layout
+from cesf_nb.layout.planar_map import Layout
 from cesf_nb.search import tuning
 from cesf_nb.search.moves.ruin_and_recreate import WHOLE_SITE, admit_move, rejoin, remove_cuts
-from cesf_nb.search.routing.parts import Parts, add_cut
+from cesf_nb.search.routing.connected_parts import Parts, add_cut
 from cesf_nb.search.routing.router import Router, add_neighbors_to_site, add_triangle_to_site, clear_site
 
 _REROUTE_CUT_CHANCE = 0.5
@@ -18,7 +18,7 @@ _TRIANGLES_PER_CUT = 8  # So many are searched for each path that is wanted, and
 def _random_edge_at(layout: Layout, router: Router, terminal: int) -> int:
     """A half-edge that leaves a terminal."""
     dart = layout.nodes[terminal]["dart"]
-    for _ in range(below(router.rng, _MAX_RANDOM_TURNS)):
+    for _ in range(random_below(router.rng, _MAX_RANDOM_TURNS)):
         dart = anticlockwise(layout, dart)
     while is_link(layout, dart):
         dart = anticlockwise(layout, dart)
@@ -38,7 +38,7 @@ def cut_nearby_paths(layout: Layout, router: Router, parts: Parts, terminal: int
             return
 
         # Walk along the triangle's border from a random corner, past each link that starts there.
-        dart = first = 3 * router.site[i] + below(router.rng, 3)
+        dart = first = 3 * router.site[i] + random_below(router.rng, 3)
         while True:
             if is_link(layout, dart):
                 if uniform(router.rng) < chance and add_cut(layout, parts, path_of(layout, dart)):
@@ -54,9 +54,9 @@ def cut_nearby_paths(layout: Layout, router: Router, parts: Parts, terminal: int
 
 
 @inner
-def reroute(layout: Layout, router: Router, parts: Parts, terminal: int) -> bool:
+def propose_reroute(layout: Layout, router: Router, parts: Parts, terminal: int) -> bool:
     """Make the move near a terminal. Returns whether the forest is whole again."""
-    count = 1 + below(router.rng, tuning.MOST_REROUTED)
+    count = 1 + random_below(router.rng, tuning.MAX_REROUTED_PATHS)
     cut_nearby_paths(layout, router, parts, terminal, count, _REROUTE_CUT_CHANCE)
     if not admit_move(layout, router, parts, uniform(router.rng)):
         return False

@@ -12,18 +12,18 @@ A move returns whether the forest is whole again, and may return False at any po
 import math
 
 from cesf_nb.geometry.records import Array
-from cesf_nb.geometry.rng import below, uniform
+from cesf_nb.geometry.rng import random_below, uniform
 from cesf_nb.jit import inner
 from cesf_nb.layout.darts import anticlockwise, clockwise, is_link, next_in_path, path_of
 from cesf_nb.layout.funnel import tighten
 from cesf_nb.layout.journal import begin_edits, free_junction
-from cesf_nb.layout.layout import NODES, PATHS, Layout, is_junction
 from cesf_nb.layout.paths import far_end, fuse_paths, path_ends, remove_path, terminal_near
+from cesf_nb.layout.planar_map import NODE_POOL, PATH_POOL, Layout, is_junction
 from cesf_nb.layout.relax import enqueue_ends, relax
 from cesf_nb.search import tuning
-from cesf_nb.search.routing.laying import lay_route
-from cesf_nb.search.routing.parts import Parts, add_cut, part_of
-from cesf_nb.search.routing.route_query import add_site, add_terminal_source, head_nowhere, start_query
+from cesf_nb.search.routing.connected_parts import Parts, add_cut, part_of
+from cesf_nb.search.routing.route_insertion import lay_route
+from cesf_nb.search.routing.route_query import add_site_sources, add_terminal_source, clear_goal, start_query
 from cesf_nb.search.routing.route_search import find_route
 from cesf_nb.search.routing.router import Router, add_neighbors_to_site, add_path_to_site, clear_site
 
@@ -56,7 +56,7 @@ def admit_move(layout: Layout, router: Router, parts: Parts, threshold: float) -
     longest = 0.0
     for i in range(parts.state[0]["cuts"]):
         longest = max(longest, layout.paths[parts.cuts[i]["path"]]["length"])
-    relative_length = longest * layout.pools[PATHS]["used"] / layout.totals[0]["length"]
+    relative_length = longest * layout.pools[PATH_POOL]["used"] / layout.totals[0]["length"]
 
     is_admitted = relative_length > threshold
     if is_admitted:
@@ -127,7 +127,7 @@ def _remove_cut_paths(layout: Layout, router: Router, parts: Parts) -> int:
 @inner
 def _count_trees(layout: Layout) -> int:
     """The number of connected parts. Each FOREIGN vertex counts as one, so only differences mean anything."""
-    return layout.pools[NODES]["used"] - layout.pools[PATHS]["used"]
+    return layout.pools[NODE_POOL]["used"] - layout.pools[PATH_POOL]["used"]
 
 
 @inner
@@ -139,7 +139,7 @@ def remove_cuts(layout: Layout, router: Router, parts: Parts, triangles: int) ->
     totals = layout.totals[0]
     move = router.move[0]
     length_before = totals["length"]
-    mean_path_length = length_before / layout.pools[PATHS]["used"]
+    mean_path_length = length_before / layout.pools[PATH_POOL]["used"]
 
     begin_edits(layout)
     move["tree_count"] = _count_trees(layout)
@@ -152,8 +152,8 @@ def remove_cuts(layout: Layout, router: Router, parts: Parts, triangles: int) ->
             add_neighbors_to_site(layout, router, router.site[i])
 
     mean_cut_length = (length_before - totals["length"]) / parts.state[0]["cuts"]
-    move["join_cost"] = tuning.EXPECTED_JOIN * min(mean_cut_length, _MAX_JOIN_ESTIMATE * mean_path_length)
-    move["max_length"] = length_before + move["allowance"] + tuning.SLACK * mean_cut_length
+    move["join_cost"] = tuning.EXPECTED_JOIN_SHARE * min(mean_cut_length, _MAX_JOIN_ESTIMATE * mean_path_length)
+    move["max_length"] = length_before + move["allowance"] + tuning.RELAX_GAIN_SHARE * mean_cut_length
 
 
 @inner
@@ -175,7 +175,7 @@ def _join_parts(layout: Layout, router: Router, parts: Parts, first: int, triang
     anchors = router.anchors
     count = move["anchor_count"]
     while count > 0:
-        pick = below(router.rng, count)
+        pick = random_below(router.rng, count)
         terminal = first if first >= 0 else anchors[pick]
         goal = _unjoined_anchor(layout, parts, anchors, count, terminal)
         if goal < 0:  # Its colour is whole, so drop the anchor.
@@ -192,8 +192,8 @@ def _join_parts(layout: Layout, router: Router, parts: Parts, first: int, triang
         if steer:
             triangles = query["site"]
         else:
-            head_nowhere(query)
-        add_site(layout, router, parts, triangles, steer)
+            clear_goal(query)
+        add_site_sources(layout, router, parts, triangles, steer)
         if steer and query["labels"] == 0:  # The part has nothing in the site.
             add_terminal_source(layout, router, terminal)
 

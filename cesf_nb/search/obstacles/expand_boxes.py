@@ -4,18 +4,18 @@ The *spokes* are mesh edges that span an island from its core. Other colours' st
 core outwards. Whatever is then left of those on an island is a dead end, which straightening pulls out.
 """
 
-from cesf_nb.geometry.delaunay import Mesh, following
+from cesf_nb.geometry.delaunay import Mesh, next_halfedge
 from cesf_nb.geometry.records import Ints
 from cesf_nb.geometry.spanning_trees import neighbor_pairs
 from cesf_nb.jit import borrow, inner, kernel, stage
+from cesf_nb.layout.access import may_enter, owner_at
 from cesf_nb.layout.answer import Answer
 from cesf_nb.layout.darts import anticlockwise, clockwise, edge_beside, is_link, next_gap, path_of
-from cesf_nb.layout.ground import may_enter, owner_at
-from cesf_nb.layout.layout import DARTS, NODES, PASS, UNUSED, Layout, copy_layout, has_room
+from cesf_nb.layout.junction_placement import triangle_contains
 from cesf_nb.layout.paths import flip_strand
+from cesf_nb.layout.planar_map import DART_POOL, NODE_POOL, PASS, UNUSED, Layout, copy_layout, has_room
 from cesf_nb.layout.relax import relax_all, straighten_all
-from cesf_nb.layout.trace import room_to_relax, trace
-from cesf_nb.layout.tripod import holds
+from cesf_nb.layout.trace import room_to_relax, trace_forest
 from cesf_nb.search import tuning
 from cesf_nb.search.budget import MAX_WORK
 from cesf_nb.search.starts.greedy import complete_greedily, is_too_large
@@ -60,18 +60,20 @@ def _straighten_out_of_boxes(arrays: Layout) -> bool:
     """Straighten all paths, and put each junction into the triangle to which it was carried. False if any trespass."""
     layout = borrow(arrays)
     straighten_all(layout)
-    for junction in range(layout.totals[0]["vertices"], layout.pools[NODES]["size"]):
+    for junction in range(layout.totals[0]["vertices"], layout.pools[NODE_POOL]["size"]):
         node = layout.nodes[junction]
-        if node["color"] >= 0 and not holds(layout, edge_beside(layout, node["dart"]), node["x"], node["y"]):
+        if node["color"] >= 0 and not triangle_contains(
+            layout, edge_beside(layout, node["dart"]), node["x"], node["y"]
+        ):
             edge = edge_beside(layout, node["dart"])
             node["x"] = 0.0  # to the triangle's centroid
             node["y"] = 0.0
             for _ in range(3):
                 corner = layout.nodes[layout.darts[edge]["node"]]
-                edge = following(edge)
+                edge = next_halfedge(edge)
                 node["x"] += corner["x"] / 3
                 node["y"] += corner["y"] / 3
-    for dart in range(layout.pools[DARTS]["size"]):
+    for dart in range(layout.pools[DART_POOL]["size"]):
         is_live = layout.darts[dart]["node"] != UNUSED and is_link(layout, dart)
         if is_live and not may_enter(layout, dart, layout.paths[path_of(layout, dart)]["color"]):
             return False
@@ -81,7 +83,7 @@ def _straighten_out_of_boxes(arrays: Layout) -> bool:
 @stage
 def expand_boxes(mesh: Mesh, spokes: Ints, cores: Answer) -> tuple[Layout, bool]:
     """The taut layout over all terminals of a mesh, and whether it could be made."""
-    layout, fits = trace(mesh, cores.nodes, cores.segments, room_to_relax(len(mesh.vertices), cores.nodes))
+    layout, fits = trace_forest(mesh, cores.nodes, cores.segments, room_to_relax(len(mesh.vertices), cores.nodes))
     while fits and len(spokes):
         cleared = _clear_spokes(layout, spokes)
         spokes = spokes[cleared:]

@@ -19,16 +19,17 @@ from cesf_nb.geometry.sorting import argsort, identity
 from cesf_nb.geometry.spanning_trees import neighbor_pairs
 from cesf_nb.jit import borrow, driver, inner, kernel, lazy, stage
 from cesf_nb.layout.darts import clockwise, is_link
-from cesf_nb.layout.layout import Layout, copy_layout, length_of
+from cesf_nb.layout.planar_map import Layout, copy_layout, length_of
 from cesf_nb.layout.relax import relax_all
 from cesf_nb.monitor import Monitor
 from cesf_nb.search import tuning
-from cesf_nb.search.routing.laying import lay_route
-from cesf_nb.search.routing.parts import Parts, new_parts, part_of
+from cesf_nb.search.routing.connected_parts import Parts, new_parts, part_of
+from cesf_nb.search.routing.route_insertion import lay_route
+from cesf_nb.search.routing.route_query import add_corner_source, start_query
+from cesf_nb.search.routing.route_search import find_route
 from cesf_nb.search.routing.router import Router, new_router
-from cesf_nb.search.routing.routes import add_corner_source, find_route, start_query
 from cesf_nb.search.starts.greedy import complete_greedily, greedy_forest, is_too_large, layout_for_start
-from cesf_nb.terrain.pin_order import NOT_PLANAR, PLANAR, Pins, find_rotations, pins_of
+from cesf_nb.terrain.pin_order import NOT_PLANAR, PLANAR, Pins, find_pins, find_rotations
 from cesf_nb.terrain.wall_mesh import terminals_in
 
 _NO_COLOR = 2**31 - 1
@@ -133,7 +134,7 @@ def join_among_walls(mesh: Mesh, monitor: Monitor | None) -> tuple[Layout, bool]
     if len(mesh.owners) == 0 or (has_best and len(terminals_in(mesh)) > tuning.MAX_PINS_TO_IMPROVE):
         return best, has_best
 
-    pins = pins_of(mesh)
+    pins = find_pins(mesh)
     ordering_work = tuning.PIN_ORDER_WORK
     routing_work = work
     for attempt in range(tuning.PIN_ATTEMPTS):
@@ -156,7 +157,7 @@ def join_among_walls(mesh: Mesh, monitor: Monitor | None) -> tuple[Layout, bool]
 @driver
 def crossing_pins(mesh: Mesh) -> Array:
     """Two terminals that the other trees must part, if the order of the pins proves that no forest exists; or none."""
-    pins = pins_of(mesh)
+    pins = find_pins(mesh)
     verdict, stuck, _ = find_rotations(pins, 0, tuning.PIN_ORDER_WORK / 4)
     pair = np.zeros(2 if verdict == NOT_PLANAR else 0, NODE)
     if verdict == NOT_PLANAR:

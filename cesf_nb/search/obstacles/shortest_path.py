@@ -9,14 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cesf_nb.geometry.cdt import side
-from cesf_nb.geometry.delaunay import Mesh, following, previous
-from cesf_nb.geometry.heap import ENTRY, pop, push
+from cesf_nb.geometry.cdt import orient_vertices
+from cesf_nb.geometry.delaunay import Mesh, next_halfedge, prev_halfedge
+from cesf_nb.geometry.heap import HEAP_ENTRY, heap_pop, heap_push
 from cesf_nb.geometry.plane import distance
 from cesf_nb.geometry.records import Array
 from cesf_nb.geometry.terrain import CLOSED
 from cesf_nb.jit import borrow, inner, kernel
-from cesf_nb.layout.ground import is_tight
+from cesf_nb.layout.access import is_too_narrow
 from cesf_nb.search import tuning
 
 _CORNER = np.dtype([("cost", "f8"), ("parent", "i4"), ("done", "?")], align=True)
@@ -35,8 +35,8 @@ def _beyond(mesh: Mesh, edge: int) -> int:
     """The twin of a half-edge if a path may cross to it, or else -1."""
     twin = mesh.twins[edge]
     a = mesh.vertices[mesh.origins[edge]]
-    b = mesh.vertices[mesh.origins[following(edge)]]
-    return -1 if twin < 0 or mesh.owners[twin // 3] == CLOSED or is_tight(a, b) else twin
+    b = mesh.vertices[mesh.origins[next_halfedge(edge)]]
+    return -1 if twin < 0 or mesh.owners[twin // 3] == CLOSED or is_too_narrow(a, b) else twin
 
 
 @inner
@@ -49,7 +49,7 @@ def _reach(mesh: Mesh, search: _Search, size: int, parent: int, corner: int) -> 
         return size
     record["cost"] = cost
     record["parent"] = parent
-    return push(search.heap, min(size, len(search.heap) - 1), cost + distance(here, mesh.vertices[1]), corner)
+    return heap_push(search.heap, min(size, len(search.heap) - 1), cost + distance(here, mesh.vertices[1]), corner)
 
 
 @inner
@@ -59,16 +59,16 @@ def _expand_corner(mesh: Mesh, search: _Search, size: int, corner: int) -> tuple
     cones = search.cones
     count = 1
     work = 0
-    size = _reach(mesh, search, size, corner, following(corner))
-    size = _reach(mesh, search, size, corner, previous(corner))
+    size = _reach(mesh, search, size, corner, next_halfedge(corner))
+    size = _reach(mesh, search, size, corner, prev_halfedge(corner))
     if _beyond(mesh, corner) >= 0:
-        size = _reach(mesh, search, size, corner, following(mesh.twins[corner]))
-    if _beyond(mesh, previous(corner)) >= 0:
-        size = _reach(mesh, search, size, corner, mesh.twins[previous(corner)])
+        size = _reach(mesh, search, size, corner, next_halfedge(mesh.twins[corner]))
+    if _beyond(mesh, prev_halfedge(corner)) >= 0:
+        size = _reach(mesh, search, size, corner, mesh.twins[prev_halfedge(corner)])
 
-    cones[0]["edge"] = following(corner)
-    cones[0]["left"] = mesh.origins[previous(corner)]
-    cones[0]["right"] = mesh.origins[following(corner)]
+    cones[0]["edge"] = next_halfedge(corner)
+    cones[0]["left"] = mesh.origins[prev_halfedge(corner)]
+    cones[0]["right"] = mesh.origins[next_halfedge(corner)]
     while count:
         count -= 1
         work += 1
@@ -77,23 +77,23 @@ def _expand_corner(mesh: Mesh, search: _Search, size: int, corner: int) -> tuple
         right = cones[count]["right"]
         if edge < 0:
             continue
-        apex = mesh.origins[previous(edge)]
-        sees_right = side(mesh, eye, right, apex) > 0
-        sees_left = side(mesh, eye, left, apex) < 0
+        apex = mesh.origins[prev_halfedge(edge)]
+        sees_right = orient_vertices(mesh, eye, right, apex) > 0
+        sees_left = orient_vertices(mesh, eye, left, apex) < 0
         if sees_right:
             cone = cones[count]
             count += 1
-            cone["edge"] = following(edge)
+            cone["edge"] = next_halfedge(edge)
             cone["left"] = apex if sees_left else left
             cone["right"] = right
         if sees_left:
             cone = cones[count]
             count += 1
-            cone["edge"] = previous(edge)
+            cone["edge"] = prev_halfedge(edge)
             cone["left"] = left
             cone["right"] = apex if sees_right else right
         if sees_right and sees_left:
-            size = _reach(mesh, search, size, corner, previous(edge))
+            size = _reach(mesh, search, size, corner, prev_halfedge(edge))
     return size, work
 
 
@@ -111,11 +111,11 @@ def _a_star(arrays: Mesh, search_arrays: _Search) -> int:
         record["done"] = False
         if mesh.origins[corner] == 0 and mesh.owners[corner // 3] != CLOSED:
             record["cost"] = 0.0
-            size = push(search.heap, size, 0.0, corner)
+            size = heap_push(search.heap, size, 0.0, corner)
 
     while 0 < size < len(search.heap) and work < tuning.MAX_VISIBILITY_WORK:
         corner = search.heap[0]["item"]
-        size = pop(search.heap, size)
+        size = heap_pop(search.heap, size)
         if mesh.origins[corner] == 1:
             return corner
         if not search.corners[corner]["done"]:
@@ -130,20 +130,24 @@ def _open_leg(mesh: Mesh, owners: Array, start: int, end: int) -> None:
     """Open the triangles between two corners, of which one sees the other."""
     u = mesh.origins[start]
     v = mesh.origins[end]
-    edge = following(start)
+    edge = next_halfedge(start)
     owners[start // 3] = mesh.owners[start // 3]
     owners[end // 3] = mesh.owners[end // 3]
     while u != v and edge // 3 != end // 3:
         edge = mesh.twins[edge]
         owners[edge // 3] = mesh.owners[edge // 3]
-        edge = following(edge) if side(mesh, u, v, mesh.origins[previous(edge)]) > 0 else previous(edge)
+        edge = (
+            next_halfedge(edge)
+            if orient_vertices(mesh, u, v, mesh.origins[prev_halfedge(edge)]) > 0
+            else prev_halfedge(edge)
+        )
 
 
 @kernel
 def shortest_path_corridor(mesh: Mesh) -> Mesh:
     """The mesh of two terminals of one colour, closed but for their shortest way. Unchanged if that is not found."""
     edges = len(mesh.origins)
-    search = _Search(np.empty(edges, _CORNER), np.empty(edges, _CONE), np.empty(32 * edges, ENTRY))
+    search = _Search(np.empty(edges, _CORNER), np.empty(edges, _CONE), np.empty(32 * edges, HEAP_ENTRY))
     corner = _a_star(mesh, search)
     owners = np.empty(len(mesh.owners), np.int32)
     for triangle in range(len(owners)):

@@ -17,7 +17,7 @@ from cesf_nb.geometry.records import Record
 from cesf_nb.jit import inner
 from cesf_nb.layout.darts import clockwise, edge_ends
 from cesf_nb.layout.funnel import TINY, turn_of
-from cesf_nb.layout.layout import PASS, Layout
+from cesf_nb.layout.planar_map import PASS, Layout
 from cesf_nb.search import tuning
 
 
@@ -63,7 +63,7 @@ def joining_cost(layout: Layout, a: int, b: int, x: float, y: float, direct: flo
         cost = math.sqrt(p_squared) + math.sqrt(q_squared) - distance(p, q)
     else:  # The tree has a junction.
         cost = math.sqrt(p_squared + q_squared - dot + 3 * area) - distance(p, q)
-    return tuning.JUNCTION_YIELD * cost + (1 - tuning.JUNCTION_YIELD) * direct
+    return tuning.JUNCTION_GAIN_SHARE * cost + (1 - tuning.JUNCTION_GAIN_SHARE) * direct
 
 
 @inner

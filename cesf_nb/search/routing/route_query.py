@@ -9,8 +9,8 @@ import math
 from cesf_nb.geometry.records import Record
 from cesf_nb.jit import inner
 from cesf_nb.layout.darts import anticlockwise, clockwise, head, is_link, path_of
-from cesf_nb.layout.layout import PASS, Layout, is_junction
-from cesf_nb.search.routing.parts import Parts, is_cut, part_of, part_of_path
+from cesf_nb.layout.planar_map import PASS, Layout, is_junction
+from cesf_nb.search.routing.connected_parts import Parts, is_cut, part_of, part_of_path
 from cesf_nb.search.routing.route_costs import link_start
 from cesf_nb.search.routing.router import Router
 
@@ -44,7 +44,7 @@ def _extend_goal(query: Record, x: float, y: float) -> None:
 
 
 @inner
-def head_nowhere(query: Record) -> None:
+def clear_goal(query: Record) -> None:
     """Make the whole plane the goal box, so that the search spreads evenly, as Dijkstra's does."""
     query["goal_left"] = query["goal_bottom"] = -math.inf
     query["goal_right"] = query["goal_top"] = math.inf
@@ -153,7 +153,7 @@ def _visit_link(layout: Layout, router: Router, parts: Parts, link: int, steer: 
 
 
 @inner
-def add_site(layout: Layout, router: Router, parts: Parts, triangles: int, steer: bool) -> None:
+def add_site_sources(layout: Layout, router: Router, parts: Parts, triangles: int, steer: bool) -> None:
     """Let the route start wherever its part is in the first `triangles` of the site.
 
     If `steer`, the goal box grows to hold the other parts of its colour in those triangles.

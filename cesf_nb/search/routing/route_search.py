@@ -9,17 +9,17 @@ The complement of a forest is connected, so a thorough search always finds a rou
 
 import math
 
-from cesf_nb.geometry.heap import pop, push
+from cesf_nb.geometry.heap import heap_pop, heap_push
 from cesf_nb.geometry.plane import nearest_on_segment, norm
 from cesf_nb.geometry.records import Record
 from cesf_nb.geometry.rng import uniform
 from cesf_nb.geometry.terrain import OPEN
 from cesf_nb.jit import inner
+from cesf_nb.layout.access import has_walls, is_too_narrow, may_enter, owner_at
 from cesf_nb.layout.darts import edge_ends, is_link, path_of
 from cesf_nb.layout.funnel import TINY
-from cesf_nb.layout.ground import has_walls, is_tight, may_enter, owner_at
-from cesf_nb.layout.layout import PASS, Layout, is_junction
-from cesf_nb.search.routing.parts import Parts, part_of
+from cesf_nb.layout.planar_map import PASS, Layout, is_junction
+from cesf_nb.search.routing.connected_parts import Parts, part_of
 from cesf_nb.search.routing.route_costs import (
     best_crossing,
     cost_to_reach,
@@ -60,7 +60,7 @@ def _is_blocked(layout: Layout, query: Record, gap: int) -> bool:
     # A pushing route may end in a box, but not go on: it would draw the strands beyond it through the box.
     if query["pushing"] and owner_at(layout, gap) != OPEN and owner_at(layout, beyond) == OPEN:
         return True
-    return not may_enter(layout, beyond, query["color"]) or is_tight(layout.nodes[start], layout.nodes[end])
+    return not may_enter(layout, beyond, query["color"]) or is_too_narrow(layout.nodes[start], layout.nodes[end])
 
 
 @inner
@@ -139,7 +139,7 @@ def _try_crossing(layout: Layout, router: Router, index: int, dart: int) -> None
         slot = query["labels"]
         layout.darts[twin]["label"] = slot
         query["labels"] += 1
-    query["heap_size"] = push(router.heap, query["heap_size"], key, slot)
+    query["heap_size"] = heap_push(router.heap, query["heap_size"], key, slot)
 
 
 @inner
@@ -255,7 +255,7 @@ def find_route(layout: Layout, router: Router, parts: Parts) -> bool:
             next_source += 1
         else:
             index = router.heap[0]["item"]
-            query["heap_size"] = pop(router.heap, query["heap_size"])
+            query["heap_size"] = heap_pop(router.heap, query["heap_size"])
 
         if router.labels[index]["key"] >= 0:  # A label that was improved is in the heap more than once.
             _expand(layout, router, parts, index)

@@ -7,14 +7,14 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from cesf_nb.geometry.delaunay import following
-from cesf_nb.geometry.heap import ENTRY
+from cesf_nb.geometry.delaunay import next_halfedge
+from cesf_nb.geometry.heap import HEAP_ENTRY
 from cesf_nb.geometry.records import Array, Ints, Longs
 from cesf_nb.geometry.rng import new_rng
 from cesf_nb.jit import inner, kernel
 from cesf_nb.layout.darts import anticlockwise, edge_beside, is_link, next_in_path
-from cesf_nb.layout.layout import Layout
-from cesf_nb.search.routing.parts import MAX_CUTS
+from cesf_nb.layout.planar_map import Layout
+from cesf_nb.search.routing.connected_parts import MAX_CUTS
 
 LABEL = np.dtype(
     [
@@ -87,7 +87,7 @@ _MOVE = np.dtype(
 
 class Router(NamedTuple):
     labels: Annotated[Array, LABEL]  # the sources come first
-    heap: Annotated[Array, ENTRY]  # of labels; it serves as scratch between searches
+    heap: Annotated[Array, HEAP_ENTRY]  # of labels; it serves as scratch between searches
     route: Ints  # the darts by which the route found enters its faces; it serves as scratch between routes
     anchors: Ints  # a terminal of each part that a move's cuts have left
     site: Ints  # its triangles
@@ -105,7 +105,7 @@ def new_router(layout: Layout, seed: int) -> Router:
     triangles = layout.totals[0]["edges"] // 3
     return Router(
         np.empty(room, LABEL),
-        np.empty(room, ENTRY),
+        np.empty(room, HEAP_ENTRY),
         np.empty(room, np.int32),
         np.empty(2 * MAX_CUTS, np.int32),
         np.empty(triangles, np.int32),
@@ -142,7 +142,7 @@ def add_neighbors_to_site(layout: Layout, router: Router, triangle: int) -> None
         twin = layout.darts[edge]["twin"]
         if twin >= 0:
             add_triangle_to_site(router, layout.darts[twin]["tag"])
-        edge = following(edge)
+        edge = next_halfedge(edge)
 
 
 @inner
@@ -155,7 +155,7 @@ def add_path_to_site(layout: Layout, router: Router, path: int) -> None:
 
 
 @inner
-def add_star(layout: Layout, router: Router, terminal: int) -> None:
+def add_star_to_site(layout: Layout, router: Router, terminal: int) -> None:
     """Add the triangles round a terminal."""
     dart = first = layout.nodes[terminal]["dart"]
     while True:

@@ -5,9 +5,9 @@ from typing import NamedTuple
 from cesf_nb.geometry.delaunay import Mesh
 from cesf_nb.geometry.records import Array, Nodes, Record, Segments
 from cesf_nb.jit import driver, inner, kernel
-from cesf_nb.layout.answer import CUT_OFF, MUST_CROSS, SOLVED, TOO_LARGE, TOO_SLOW, Answer, bare
+from cesf_nb.layout.answer import MUST_CROSS, NOT_JOINED, SOLVED, TOO_LARGE, TOO_SLOW, Answer, answer_without_segments
 from cesf_nb.layout.funnel import turn_of
-from cesf_nb.layout.layout import Layout, length_of
+from cesf_nb.layout.planar_map import Layout, length_of
 from cesf_nb.monitor import Monitor
 from cesf_nb.search import tuning
 from cesf_nb.search.budget import work_budget
@@ -15,10 +15,10 @@ from cesf_nb.search.levels import solve_by_levels
 from cesf_nb.search.obstacles.pin_routing import crossing_pins
 from cesf_nb.search.problem import SearchInput
 from cesf_nb.search.ranking import Ranking, not_ranked, rank_terminals
-from cesf_nb.search.routing.parts import parted_pair
+from cesf_nb.search.routing.connected_parts import unjoined_pair
 from cesf_nb.search.starts.greedy import greedy_forest, is_too_large
 from cesf_nb.search.starts.guide_selection import best_lanes
-from cesf_nb.terrain.wall_mesh import reaches
+from cesf_nb.terrain.wall_mesh import find_pinned
 
 
 class Start(NamedTuple):
@@ -67,10 +67,10 @@ def first_forest(given: SearchInput, work: float, goal: float, seed: int, monito
 def refusal(given: SearchInput, start: Start) -> Answer:
     """The answer for a start that failed. It names two terminals that stayed apart, if that is the reason."""
     if start.status == MUST_CROSS:
-        return bare(crossing_pins(given.mesh), MUST_CROSS)
-    if start.status == CUT_OFF:
-        return bare(parted_pair(start.layout), CUT_OFF)
-    return bare(given.terminals, start.status)
+        return answer_without_segments(crossing_pins(given.mesh), MUST_CROSS)
+    if start.status == NOT_JOINED:
+        return answer_without_segments(unjoined_pair(start.layout), NOT_JOINED)
+    return answer_without_segments(given.terminals, start.status)
 
 
 @driver
@@ -102,7 +102,7 @@ def _try_levels(given: SearchInput, seed: int, monitor: Monitor | None) -> tuple
         return layout, SOLVED
     if is_too_large(layout):
         return layout, TOO_LARGE
-    return layout, CUT_OFF if len(parted_pair(layout)) else TOO_SLOW
+    return layout, NOT_JOINED if len(unjoined_pair(layout)) else TOO_SLOW
 
 
 @driver
@@ -115,7 +115,7 @@ def _mixing(given: SearchInput, greedy: Layout) -> float:
 @kernel
 def _has_pinned(mesh: Mesh) -> bool:
     """Whether any terminal lies at a wall or in a box."""
-    is_pinned = reaches(mesh, False)
+    is_pinned = find_pinned(mesh)
     found = False
     for vertex in range(len(is_pinned)):
         found |= is_pinned[vertex] and mesh.vertices[vertex]["color"] >= 0

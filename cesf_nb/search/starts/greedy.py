@@ -3,14 +3,14 @@
 from cesf_nb.geometry.delaunay import Mesh
 from cesf_nb.geometry.records import Array
 from cesf_nb.jit import driver
-from cesf_nb.layout.layout import NODES, PATHS, Layout, copy_layout, new_layout
+from cesf_nb.layout.planar_map import NODE_POOL, PATH_POOL, Layout, copy_layout, new_layout
 from cesf_nb.layout.relax import relax_all
 from cesf_nb.monitor import Monitor
 from cesf_nb.search import tuning
-from cesf_nb.search.routing.parts import parts_as_joined
+from cesf_nb.search.routing.connected_parts import find_parts
 from cesf_nb.search.routing.router import new_router
 from cesf_nb.search.starts.kruskal import join_candidates, new_candidates
-from cesf_nb.terrain.wall_mesh import busy_vertices
+from cesf_nb.terrain.wall_mesh import count_busy_vertices
 
 _SPARE_DARTS_PER_VERTEX = 16
 
@@ -37,7 +37,7 @@ def join_pairs(
 @driver
 def layout_for_start(mesh: Mesh) -> Layout:
     """The bare mesh, with room for a usual forest."""
-    return new_layout(mesh, _SPARE_DARTS_PER_VERTEX * busy_vertices(mesh))
+    return new_layout(mesh, _SPARE_DARTS_PER_VERTEX * count_busy_vertices(mesh))
 
 
 @driver
@@ -47,7 +47,7 @@ def complete_greedily(
     """Join all `pairs` that a layout has not joined yet. Returns the layout, and whether it is whole."""
     candidates, sweep = new_candidates(mesh, pairs, noise, seed)
     router = new_router(layout, seed)
-    parts = parts_as_joined(layout)
+    parts = find_parts(layout)
     left = len(pairs)
     while left > 0 and _is_on_course(layout, sweep[0]["joins"], work) and not is_too_large(layout):
         left = join_candidates(layout, router, parts, candidates, sweep, tuning.SLICE_WORK)
@@ -72,6 +72,6 @@ def _is_on_course(layout: Layout, joins: int, work: float) -> bool:
 
     Joins get dearer as the forest grows, so the work so far may grow only as the square of the share that is done.
     """
-    junctions = layout.pools[NODES]["used"] - layout.totals[0]["vertices"]
-    done = (layout.pools[PATHS]["used"] - junctions) / joins
+    junctions = layout.pools[NODE_POOL]["used"] - layout.totals[0]["vertices"]
+    done = (layout.pools[PATH_POOL]["used"] - junctions) / joins
     return layout.totals[0]["work"] < min(work, work * max(done, 0.1) ** 2 + 3 * tuning.SLICE_WORK)

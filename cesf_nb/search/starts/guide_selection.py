@@ -6,7 +6,7 @@ from cesf_nb.geometry.delaunay import Mesh
 from cesf_nb.geometry.records import Array, Ints
 from cesf_nb.geometry.rng import scramble
 from cesf_nb.jit import driver, stage
-from cesf_nb.layout.layout import Layout, length_of
+from cesf_nb.layout.planar_map import Layout, length_of
 from cesf_nb.layout.relax import relax_all
 from cesf_nb.monitor import Monitor
 from cesf_nb.search import tuning

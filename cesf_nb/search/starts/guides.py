@@ -9,12 +9,12 @@ from typing import Annotated
 
 import numpy as np
 
-from cesf_nb.geometry.delaunay import FRAME, Mesh, following, previous, triangulate
+from cesf_nb.geometry.delaunay import FRAME_CORNERS, Mesh, next_halfedge, prev_halfedge, triangulate
 from cesf_nb.geometry.plane import distance
 from cesf_nb.geometry.records import SEGMENT, Array, Ints, Nodes, Segments
 from cesf_nb.geometry.rng import new_rng, scramble, uniform
 from cesf_nb.geometry.sorting import argsort, hilbert_order
-from cesf_nb.geometry.sweep import CROSSING, FAULT, contacts
+from cesf_nb.geometry.sweep import CROSSING, FAULT, find_contacts
 from cesf_nb.jit import driver, inner, kernel, widen
 from cesf_nb.monitor import Monitor
 from cesf_nb.search import tuning
@@ -65,7 +65,7 @@ def _two_opt_sweep(mesh: Mesh, order: Ints, heat: float, seed: int) -> None:
     ranks = ranks_in(order)
     rng = new_rng(seed)
     for edge in range(len(mesh.origins)):
-        u, v = mesh.origins[edge], mesh.origins[following(edge)]
+        u, v = mesh.origins[edge], mesh.origins[next_halfedge(edge)]
         if max(u, v) < len(order) and abs(ranks[u] - ranks[v]) > 1:
             if ranks[u] < ranks[v]:
                 i, j = ranks[u] + 1, widen(ranks[v])
@@ -102,7 +102,7 @@ def _without_crossings(terminals: Nodes, order: Array) -> Array:
     """The order without crossings, since a step that crossed another would have to go a long way round."""
     for _ in range(tuning.UNCROSSING_ROUNDS):
         steps = _steps_of(order)
-        if not _uncross(terminals, order, steps, contacts(terminals, steps)):
+        if not _uncross(terminals, order, steps, find_contacts(terminals, steps)):
             break
     return order
 
@@ -141,7 +141,7 @@ def _cheapest_place(mesh: Mesh, stops: Array, queue: Array, new: int) -> int:
     while read < size and (size < tuning.GUIDE_NEIGHBORS or best < 0):
         edge = first = stops[queue[read]]["edge"]
         while True:
-            other = mesh.origins[following(edge)]
+            other = mesh.origins[next_halfedge(edge)]
             if stops[other]["seen"] != new and mesh.vertices[other]["color"] >= 0:
                 stops[other]["seen"] = new
                 queue[size] = other
@@ -152,7 +152,7 @@ def _cheapest_place(mesh: Mesh, stops: Array, queue: Array, new: int) -> int:
                         if detour < least:
                             least = detour
                             best = before
-            edge = mesh.twins[previous(edge)]
+            edge = mesh.twins[prev_halfedge(edge)]
             if edge == first:
                 break
         read += 1
@@ -170,7 +170,7 @@ def _put_after(stops: Array, old: int, new: int) -> None:
 @kernel
 def _insert_cheapest(mesh: Mesh, coarse_order: Ints, new: Ints) -> Ints:
     """The order of a level's terminals, given that of those which are not `new`, numbered among themselves."""
-    count = len(mesh.vertices) - FRAME
+    count = len(mesh.vertices) - FRAME_CORNERS
     stops = np.empty(len(mesh.vertices), _STOP)
     end = len(stops) - 1
     for edge in range(len(mesh.origins)):
@@ -224,7 +224,7 @@ def guide_pairs(mesh: Mesh, order: Ints) -> Segments:
     steps = _steps_of(order)
     indirect = np.ones(len(order) - 1)
     for edge in range(len(mesh.origins)):
-        u, v = mesh.origins[edge], mesh.origins[following(edge)]
+        u, v = mesh.origins[edge], mesh.origins[next_halfedge(edge)]
         if max(u, v) < len(order) and ranks[v] == ranks[u] + 1:
             indirect[ranks[u]] = 0.0
     pairs = np.empty(len(steps), SEGMENT)

@@ -9,25 +9,26 @@ from typing import Annotated, TypeAlias
 
 import numpy as np
 
-from cesf_nb.geometry.delaunay import Mesh, following
+from cesf_nb.geometry.delaunay import Mesh, next_halfedge
 from cesf_nb.geometry.disjoint_sets import union
 from cesf_nb.geometry.plane import distance
 from cesf_nb.geometry.records import Array, Record, Segments
 from cesf_nb.geometry.rng import scramble, uniform
 from cesf_nb.geometry.sorting import argsort, identity
 from cesf_nb.jit import borrow, inner, kernel
+from cesf_nb.layout.access import may_enter
 from cesf_nb.layout.darts import anticlockwise, connect, head, is_link
 from cesf_nb.layout.funnel import tighten
-from cesf_nb.layout.ground import may_enter
 from cesf_nb.layout.journal import new_path
-from cesf_nb.layout.layout import Layout, has_room
-from cesf_nb.layout.paths import claim
+from cesf_nb.layout.paths import assign_links
+from cesf_nb.layout.planar_map import Layout, has_room
 from cesf_nb.layout.relax import relax
 from cesf_nb.search import tuning
-from cesf_nb.search.routing.laying import lay_route
-from cesf_nb.search.routing.parts import Parts, part_of
-from cesf_nb.search.routing.router import Router, add_star, clear_site
-from cesf_nb.search.routing.routes import add_site, add_terminal_source, find_route, head_nowhere, start_query
+from cesf_nb.search.routing.connected_parts import Parts, part_of
+from cesf_nb.search.routing.route_insertion import lay_route
+from cesf_nb.search.routing.route_query import add_site_sources, add_terminal_source, clear_goal, start_query
+from cesf_nb.search.routing.route_search import find_route
+from cesf_nb.search.routing.router import Router, add_star_to_site, clear_site
 from cesf_nb.search.starts.guides import GUIDE
 from cesf_nb.terrain.wall_mesh import terminals_in
 
@@ -68,7 +69,7 @@ def _mean_edge_lengths(mesh: Mesh) -> Array:
     means = np.zeros(len(mesh.vertices))
     degrees = np.zeros(len(mesh.vertices))
     for edge in range(len(mesh.origins)):
-        u, v = mesh.origins[edge], mesh.origins[following(edge)]
+        u, v = mesh.origins[edge], mesh.origins[next_halfedge(edge)]
         degrees[u] += 1
         means[u] += (distance(mesh.vertices[u], mesh.vertices[v]) - means[u]) / degrees[u]
     return means
@@ -131,7 +132,7 @@ def _join_directly(layout: Layout, parts: Parts, u: int, v: int, color: int) -> 
     if not may_enter(layout, gap, color):
         return False
     path = new_path(layout, color)
-    claim(layout, connect(layout, gap, layout.darts[gap]["next"], path), path)
+    assign_links(layout, connect(layout, gap, layout.darts[gap]["next"], path), path)
     tighten(layout, path)
     union(parts.parents, u, v)
     return True
@@ -143,8 +144,8 @@ def _find_route_near(layout: Layout, router: Router, parts: Parts, u: int, v: in
     if color != GUIDE:
         start_query(router, color, part_of(parts, u), budget, layout.nodes[v])
         clear_site(router)
-        add_star(layout, router, u)
-        add_site(layout, router, parts, router.query[0]["site"], False)
+        add_star_to_site(layout, router, u)
+        add_site_sources(layout, router, parts, router.query[0]["site"], False)
         return find_route(layout, router, parts)
 
     # For this one search v gets a colour of its own, so that the route can end nowhere else.
@@ -189,7 +190,7 @@ def _join_smaller_part(layout: Layout, router: Router, parts: Parts, candidate: 
     part = first if excess < 0 else second
 
     start_query(router, candidate["color"], part, math.inf, layout.nodes[part])
-    head_nowhere(router.query[0])
+    clear_goal(router.query[0])
     for terminal in range(count):
         if part_of(parts, terminal) == part:
             add_terminal_source(layout, router, terminal)

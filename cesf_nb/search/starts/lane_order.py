@@ -7,10 +7,10 @@ import math
 
 import numpy as np
 
-from cesf_nb.geometry.delaunay import Mesh, following
+from cesf_nb.geometry.delaunay import Mesh, next_halfedge
 from cesf_nb.geometry.plane import distance
 from cesf_nb.geometry.records import Array, Ints
-from cesf_nb.geometry.rng import below, new_rng
+from cesf_nb.geometry.rng import new_rng, random_below
 from cesf_nb.geometry.sorting import count_colors, identity
 from cesf_nb.jit import inner, kernel
 from cesf_nb.search import tuning
@@ -22,7 +22,7 @@ def _contacts(mesh: Mesh, colors: int) -> Array:
     contacts = np.zeros(colors * colors)
     for edge in range(len(mesh.origins)):
         u = mesh.vertices[mesh.origins[edge]]
-        v = mesh.vertices[mesh.origins[following(edge)]]
+        v = mesh.vertices[mesh.origins[next_halfedge(edge)]]
         if u["color"] != v["color"] and min(u["color"], v["color"]) >= 0:
             contacts[u["color"] * colors + v["color"]] += distance(u, v)
     return contacts
@@ -84,10 +84,10 @@ def lane_order(mesh: Mesh, seed: int) -> Ints:
     restarts = min(1 + tuning.ORDERING_RESTARTS * len(mesh.vertices) // colors**2, 2 * colors)
     for _ in range(restarts):
         for _ in range(colors):  # shuffle, by moving random colours to the front
-            for place in range(below(rng, colors - 1), -1, -1):
+            for place in range(random_below(rng, colors - 1), -1, -1):
                 cost += _swap(contacts, order, pulls, place)
         for _ in range(tuning.SIFTS_PER_COLOR * colors):
-            cost += _sift(contacts, order, pulls, below(rng, colors))
+            cost += _sift(contacts, order, pulls, random_below(rng, colors))
         if cost < least:
             least = cost
             for place in range(colors):

@@ -9,12 +9,12 @@ import numpy as np
 from cesf_nb.geometry.records import NODE, Array, Ints
 from cesf_nb.geometry.sorting import group_by_color
 from cesf_nb.jit import borrow, inner, kernel, stage
-from cesf_nb.layout.darts import anticlockwise, clockwise, connect, is_link, path_of, split
+from cesf_nb.layout.darts import anticlockwise, clockwise, connect, is_link, path_of, split_dart
 from cesf_nb.layout.funnel import tighten
 from cesf_nb.layout.journal import new_path
-from cesf_nb.layout.junctions import sprout
-from cesf_nb.layout.layout import DARTS, PASS, Layout, copy_layout, has_room
-from cesf_nb.layout.paths import claim, far_end, fuse_paths, remove_path, straighten
+from cesf_nb.layout.junctions import sprout_junction
+from cesf_nb.layout.paths import assign_links, far_end, fuse_paths, remove_path, straighten
+from cesf_nb.layout.planar_map import DART_POOL, PASS, Layout, copy_layout, has_room
 from cesf_nb.monitor import Monitor
 from cesf_nb.search import tuning
 from cesf_nb.search.starts.guides import GUIDE, ranks_in
@@ -50,11 +50,11 @@ def _lay_beside_guide(layout: Layout, link: int, goal: int) -> bool:
         if not arrived and is_link(layout, dart):
             dart = layout.darts[dart]["next"]
             continue
-        link = connect(layout, tip, dart if arrived else split(layout, dart, PASS), path)
+        link = connect(layout, tip, dart if arrived else split_dart(layout, dart, PASS), path)
         if first < 0:
             first = link
         if arrived:
-            claim(layout, first, path)
+            assign_links(layout, first, path)
             tighten(layout, path)
             return True
         tip = layout.darts[dart]["twin"]
@@ -81,7 +81,7 @@ def _lift_guide(layout: Layout, terminal: int, ranks: Array) -> bool:
         return False
 
     # The guide gets a junction beside the terminal, and lets go of the terminal.
-    junction = sprout(layout, back, ahead)
+    junction = sprout_junction(layout, back, ahead)
     remove_path(layout, path_of(layout, back))
     path = fuse_paths(layout, junction)
     layout.paths[path]["color"] = GUIDE
@@ -132,9 +132,9 @@ def lay_lanes(guide: Layout, order: Ints, colors: Ints, monitor: Monitor | None)
         return guide, False
 
     layout = guide
-    darts_per_lane = 2 * guide.pools[DARTS]["used"]  # no lane and its lifts take more
+    darts_per_lane = 2 * guide.pools[DART_POOL]["used"]  # no lane and its lifts take more
     for done, color in enumerate(colors):
-        used = layout.pools[DARTS]["used"]
+        used = layout.pools[DART_POOL]["used"]
         if used + darts_per_lane > len(layout.darts):
             layout = copy_layout(layout, used + darts_per_lane)
         if monitor is not None and not monitor.start_progress(done / len(starts)):

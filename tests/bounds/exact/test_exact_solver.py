@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 import cesf_nb as cesf
-from cesf_nb.bounds.exact.proof import OUTCOMES, Aim, prove
-from cesf_nb.bounds.exact.space import ALL_RULES, LISTING_RULE, PROBE_RULE, TRIMMING_RULE
+from cesf_nb.bounds.exact.exact_solver import OUTCOMES, ExactGoal, solve_exactly
+from cesf_nb.bounds.exact.exact_workspace import ALL_RULES, LISTING_RULE, PROBE_RULE, TRIMMING_RULE
 from cesf_nb.geometry.plane import forest_length
-from cesf_nb.testing.shapes import instance
+from cesf_nb.testing.point_sets import instance
 from tests.api.test_optima import OPTIMA
 from tests.bounds.brute import shortest_tree
 from tests.bounds.exact.brute import shortest_forest
@@ -32,7 +32,9 @@ CLOSED_FORMS = OPTIMA | {
 
 
 def solve_case(points, colors, length=math.inf, budget=10**9, rules=ALL_RULES, stop=0):
-    return prove(cesf.make_terminals(points, colors), Aim(length, budget, rules), np.array([stop], np.int32))
+    return solve_exactly(
+        cesf.make_terminals(points, colors), ExactGoal(length, budget, rules), np.array([stop], np.int32)
+    )
 
 
 def optimum_of(points, colors):

@@ -11,7 +11,7 @@ from cesf_nb.geometry.records import SEGMENT
 from cesf_nb.layout.answer import SOLVED, Answer
 from cesf_nb.search import tuning
 from cesf_nb.search.bound_stage import Proof, swap_in_proof_trees
-from cesf_nb.testing.shapes import instance
+from cesf_nb.testing.point_sets import instance
 from tests.oracles import assert_valid
 
 pytestmark = pytest.mark.filterwarnings("ignore:eps=.* is not proven")

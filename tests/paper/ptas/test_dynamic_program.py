@@ -11,7 +11,7 @@ from cesf_nb.geometry.records import SEGMENT
 from cesf_nb.paper.ptas.dynamic_program import RUN_PLAN, run_dynamic_program
 from cesf_nb.paper.ptas.forest_list import add_forest, forest_at, no_forests, replace_forest
 from cesf_nb.paper.ptas.quadtree import shifted_quadtree
-from cesf_nb.testing.shapes import instance
+from cesf_nb.testing.point_sets import instance
 from tests.oracles import assert_valid, coordinates, length_of, records
 from tests.paper.ptas.brute_force import length_of_tree, portals_of, shortest_forest
 from tests.strategies import instances

@@ -14,6 +14,7 @@ import math
 from cesf_nb.geometry.disjoint_sets import union
 from cesf_nb.geometry.plane import nearest_on_segment
 from cesf_nb.jit import inner, widen
+from cesf_nb.layout.access import is_in_the_open
 from cesf_nb.layout.darts import (
     anticlockwise,
     attach,
@@ -23,18 +24,17 @@ from cesf_nb.layout.darts import (
     is_link,
     path_of,
     reattach,
-    split,
+    split_dart,
 )
 from cesf_nb.layout.funnel import tighten
-from cesf_nb.layout.ground import is_in_the_open
 from cesf_nb.layout.journal import edit_dart, edit_path, new_path
-from cesf_nb.layout.layout import PASS, Layout, has_room, is_junction
 from cesf_nb.layout.paths import split_path
+from cesf_nb.layout.planar_map import PASS, Layout, has_room, is_junction
 from cesf_nb.layout.relax import enqueue_ends, enqueue_neighbors, relax_junction
 from cesf_nb.search import tuning
-from cesf_nb.search.routing.parts import Parts, part_of, part_of_path
+from cesf_nb.search.routing.connected_parts import Parts, part_of, part_of_path
 from cesf_nb.search.routing.route_costs import link_start
-from cesf_nb.search.routing.route_query import add_terminal_source, head_nowhere, start_query
+from cesf_nb.search.routing.route_query import add_terminal_source, clear_goal, start_query
 from cesf_nb.search.routing.route_search import find_route
 from cesf_nb.search.routing.router import Router
 
@@ -145,9 +145,9 @@ def _push_strand(layout: Layout, behind: int, ahead: int, terminal: int) -> None
             link = ahead
             reattach(layout, ahead, corner)
         elif corner < 0:
-            attach(layout, darts[behind]["twin"], split(layout, dart, PASS))
+            attach(layout, darts[behind]["twin"], split_dart(layout, dart, PASS))
         else:
-            link = connect(layout, corner, split(layout, dart, PASS), path)
+            link = connect(layout, corner, split_dart(layout, dart, PASS), path)
         edit_dart(layout, link)["bend"] = bend_after if is_past_terminal else terminal
         edit_dart(layout, darts[link]["twin"])["bend"] = terminal if is_past_terminal else bend_before
         if dart == ahead:
@@ -174,7 +174,7 @@ def _draw_path(layout: Layout, router: Router, count: int, corner: int, target: 
             end = target
         else:
             crossed = layout.darts[router.route[step - 1]]["twin"]
-            end = split(layout, crossed, PASS)
+            end = split_dart(layout, crossed, PASS)
 
         if tip >= 0:
             attach(layout, tip, end)
@@ -255,7 +255,7 @@ def join_by_pushing(layout: Layout, router: Router, parts: Parts, terminal: int,
     query["toll"] = 0.0 if query["pushing"] else math.inf
 
     start_query(router, node["color"], part_of(parts, terminal), budget, node)
-    head_nowhere(query)
+    clear_goal(query)
     add_terminal_source(layout, router, terminal)
     found = find_route(layout, router, parts)
     is_joined = found and lay_route(layout, router, parts, node["color"], tuning.MOVE_TOLERANCE)

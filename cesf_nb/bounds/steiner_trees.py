@@ -13,7 +13,7 @@ from cesf_nb.bounds.full_trees.concatenation_bound import solve_relaxation
 from cesf_nb.bounds.full_trees.fst_generation import generate_full_trees, new_fst_workspace
 from cesf_nb.bounds.full_trees.tree_assembly import assemble_tree
 from cesf_nb.bounds.round_down import MIN_RELIABLE_LENGTH, round_down_tree_bound
-from cesf_nb.bounds.spanning import STEINER_RATIO
+from cesf_nb.bounds.spanning_bound import STEINER_RATIO
 from cesf_nb.geometry.plane import distance
 from cesf_nb.geometry.records import NODE, SEGMENT, Array, Flags, Floats, Ints, Nodes, Segments
 from cesf_nb.geometry.sorting import group_by_color

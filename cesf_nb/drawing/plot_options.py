@@ -17,7 +17,7 @@ _MAX_PIXELS = 20_000  # along a side. Agg takes four bytes for each pixel.
 
 
 @dataclass(frozen=True, kw_only=True)
-class Options:
+class PlotOptions:
     """The options of `Forest.plot`. A value that no forest could be drawn with raises ValueError."""
 
     style: str = "trees"

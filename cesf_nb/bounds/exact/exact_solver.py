@@ -12,9 +12,7 @@ import numpy as np
 
 from cesf_nb.bounds.exact.branch_and_bound import branch_and_bound
 from cesf_nb.bounds.exact.branch_listing import list_branches
-from cesf_nb.bounds.exact.parity_restriction import restrict_parity
-from cesf_nb.bounds.exact.perturbation import make_valid_forest
-from cesf_nb.bounds.exact.space import (
+from cesf_nb.bounds.exact.exact_workspace import (
     MIN_POINT_DISTANCE,
     PROBE_GRID_SIDE,
     ExactWorkspace,
@@ -23,6 +21,8 @@ from cesf_nb.bounds.exact.space import (
     new_exact_workspace,
     table_row,
 )
+from cesf_nb.bounds.exact.parity_restriction import restrict_parity
+from cesf_nb.bounds.exact.perturbation import make_valid_forest
 from cesf_nb.bounds.exact.subset_table import fill_table
 from cesf_nb.bounds.exact.tree_diagram import build_diagram
 from cesf_nb.bounds.round_down import pad_exact_goal, round_down_exact_bound
@@ -48,7 +48,7 @@ _HOPELESS_BUDGETS = 20.0
 one part in as many of the budget has been spent."""
 
 
-class Aim(NamedTuple):
+class ExactGoal(NamedTuple):
     length: float
     """The solver shows that no forest is shorter than this, or else finds the shortest."""
     budget: int
@@ -57,7 +57,7 @@ class Aim(NamedTuple):
     """The pruning rules to use, which are `ALL_RULES` except in tests."""
 
 
-class Verdict(NamedTuple):
+class ExactResult(NamedTuple):
     bound: float
     nodes: Nodes
     segments: Segments
@@ -203,7 +203,7 @@ def _solve_in_unit_box(workspace: ExactWorkspace, length: float) -> tuple[float,
 
 @lazy
 @kernel
-def prove(terminals: Nodes, goal: Aim, stop: Ints) -> Verdict:
+def solve_exactly(terminals: Nodes, goal: ExactGoal, stop: Ints) -> ExactResult:
     """A lower bound for the terminals, and their shortest forest if that is shorter than the goal.
 
     There may be up to `MAX_EXACT_POINTS` terminals, whose colours have up to `MAX_TABLE_SUBSETS` subsets in all.
@@ -228,4 +228,4 @@ def prove(terminals: Nodes, goal: Aim, stop: Ints) -> Verdict:
     # A record does not keep its array alive, so these are read through the workspace.
     work = workspace.status[0]["work"]
     branchings = workspace.status[0]["n_search_nodes"]
-    return Verdict(bound * unit, nodes, segments, outcome, work, branchings)
+    return ExactResult(bound * unit, nodes, segments, outcome, work, branchings)

@@ -33,7 +33,7 @@ def colors_at_fault(fault: Record, nodes: Array, segments: Array) -> tuple[int, 
 
 
 @kernel
-def lone_terminals(
+def select_isolated_colors(
     terminals: Nodes, spanning: Segments, faults: Annotated[Array, FAULT], min_size: int
 ) -> tuple[Nodes, int]:
     """Recolour the terminals so that only the isolated colours get trees, and count the terminals of those.
@@ -83,7 +83,7 @@ def savings_by_color(n_terminals: int, forest: tuple[Nodes, Segments], own: tupl
 
 
 @kernel
-def pooled(savings: Floats, leaders: Ints) -> Floats:
+def pool_savings(savings: Floats, leaders: Ints) -> Floats:
     """For each colour, the total savings of its group, which is all colours with the same leader."""
     by_leader = np.zeros(len(leaders))
     for color in range(len(leaders)):
@@ -96,7 +96,7 @@ def pooled(savings: Floats, leaders: Ints) -> Floats:
 
 
 @kernel
-def exchanged(
+def exchange_trees(
     n_terminals: int, forest: tuple[Nodes, Segments], own: tuple[Nodes, Segments], savings: Floats
 ) -> tuple[Nodes, Segments]:
     """A copy of the `forest` in which each colour with positive `savings` has its `own` tree instead."""
@@ -131,7 +131,7 @@ def exchanged(
 
 
 @kernel
-def forgo(savings: Floats, faults: Annotated[Array, FAULT], nodes: Nodes, segments: Segments) -> None:
+def cancel_savings(savings: Floats, faults: Annotated[Array, FAULT], nodes: Nodes, segments: Segments) -> None:
     """Cancel the savings of the colours that touch after an exchange, so that the next try leaves them as they were."""
     for i in range(len(faults)):
         a, b = colors_at_fault(faults[i], nodes, segments)

@@ -13,7 +13,7 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from cesf_nb.geometry.delaunay import Mesh, following, previous, triangulate
+from cesf_nb.geometry.delaunay import Mesh, next_halfedge, prev_halfedge, triangulate
 from cesf_nb.geometry.plane import bounding_box, nearest_on_segment, turn
 from cesf_nb.geometry.predicates import orient
 from cesf_nb.geometry.records import NODE, Array, Ints, Nodes, Record, Segments
@@ -21,9 +21,9 @@ from cesf_nb.geometry.sweep import sweep_order
 from cesf_nb.geometry.terrain import OPEN
 from cesf_nb.jit import borrow, inner, kernel
 from cesf_nb.layout.funnel import TINY
-from cesf_nb.layout.layout import FOREIGN
+from cesf_nb.layout.planar_map import FOREIGN
 
-MOST_PASSES = 16_000_000
+MAX_LAYOUT_PASSES = 16_000_000
 """No forest is laid on a mesh with more passes than this."""
 
 _MAX_OVERHANG = 0.5  # Nodes within this share of the terminals' diagonal lie inside the usual frame.
@@ -54,7 +54,7 @@ LEG = np.dtype(
 """A segment of the forest."""
 
 
-class Itinerary(NamedTuple):
+class ForestWalk(NamedTuple):
     stops: Annotated[Array, STOP]
     legs: Annotated[Array, LEG]  # tree by tree, outwards from a terminal
     exits: Ints
@@ -210,10 +210,10 @@ def _first_edge(mesh: Mesh, color: int, u: Record, v: Record) -> int:
     """A half-edge of the triangle in which the leg from u to v starts. If u is a terminal, it is the one from u."""
     edge = u["edge"]
     if u["vertex"] >= 0:
-        while _starts_left(mesh, following(edge), u, v) or not _starts_left(mesh, previous(edge), u, v):
-            edge = mesh.twins[previous(edge)]
-        if mesh.origins[following(edge)] == v["vertex"] and _is_forbidden(mesh, edge, color):
-            edge = following(mesh.twins[edge])  # The leg runs along a wall, so it takes the triangle on its right.
+        while _starts_left(mesh, next_halfedge(edge), u, v) or not _starts_left(mesh, prev_halfedge(edge), u, v):
+            edge = mesh.twins[prev_halfedge(edge)]
+        if mesh.origins[next_halfedge(edge)] == v["vertex"] and _is_forbidden(mesh, edge, color):
+            edge = next_halfedge(mesh.twins[edge])  # The leg runs along a wall, so it takes the triangle on its right.
     return edge
 
 
@@ -221,7 +221,7 @@ def _first_edge(mesh: Mesh, color: int, u: Record, v: Record) -> int:
 def _stays_inside(mesh: Mesh, edge: int, stop: Record) -> bool:
     """Whether a stop that is no vertex lies on the inner side of a half-edge."""
     a = mesh.vertices[mesh.origins[edge]]
-    b = mesh.vertices[mesh.origins[following(edge)]]
+    b = mesh.vertices[mesh.origins[next_halfedge(edge)]]
     side = orient(a["x"], a["y"], b["x"], b["y"], stop["x"], stop["y"])
     if side == 0:
         side = _perturbed_side(a, b)
@@ -238,13 +238,13 @@ def _walk_leg(mesh: Mesh, leg: Record, u: Record, v: Record, exits: Array, count
         # The leg ends here if v is a corner of this triangle.
         for _ in range(2):
             if mesh.origins[edge] != v["vertex"]:
-                edge = following(edge)
+                edge = next_halfedge(edge)
         if mesh.origins[edge] == v["vertex"]:
             break
 
         # Its line leaves by the half-edge that runs from its right to its left. The leg may end before that.
-        while _starts_left(mesh, edge, u, v) or not _starts_left(mesh, following(edge), u, v):
-            edge = following(edge)
+        while _starts_left(mesh, edge, u, v) or not _starts_left(mesh, next_halfedge(edge), u, v):
+            edge = next_halfedge(edge)
         if v["vertex"] < 0 and _stays_inside(mesh, edge, v):
             break
 
@@ -265,7 +265,7 @@ def _walk_legs(mesh_arrays: Mesh, stops: Array, legs: Array, exits: Array) -> in
     mesh = borrow(mesh_arrays)
     count = 0
     for i in range(len(legs)):
-        if count > MOST_PASSES:
+        if count > MAX_LAYOUT_PASSES:
             break
         leg = legs[i]
         count = _walk_leg(mesh, leg, stops[leg["u"]], stops[leg["v"]], exits, count)
@@ -273,8 +273,8 @@ def _walk_legs(mesh_arrays: Mesh, stops: Array, legs: Array, exits: Array) -> in
 
 
 @kernel
-def itinerary_of(mesh: Mesh, nodes: Nodes, segments: Segments) -> tuple[Itinerary, bool]:
-    """The walk of some trees through a mesh that holds them, and whether it keeps within `MOST_PASSES`.
+def walk_forest(mesh: Mesh, nodes: Nodes, segments: Segments) -> tuple[ForestWalk, bool]:
+    """The walk of some trees through a mesh that holds them, and whether it keeps within `MAX_LAYOUT_PASSES`.
 
     Terminals are recognised by place and colour. A walk that does not keep within the limit has no legs.
     """
@@ -284,10 +284,10 @@ def itinerary_of(mesh: Mesh, nodes: Nodes, segments: Segments) -> tuple[Itinerar
     while True:  # A second round has exactly the room that it needs.
         exits = np.empty(room, np.int32)
         count = _walk_legs(mesh, stops, legs, exits)
-        if count > MOST_PASSES:
-            return Itinerary(stops, legs[:0], exits[:0]), False
+        if count > MAX_LAYOUT_PASSES:
+            return ForestWalk(stops, legs[:0], exits[:0]), False
         if count <= room:
-            return Itinerary(stops, legs, exits[:count]), True
+            return ForestWalk(stops, legs, exits[:count]), True
         room = count
 
 

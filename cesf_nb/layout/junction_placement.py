@@ -14,13 +14,13 @@ Start with the Fermat point of the corners. While that point is hidden from one 
 that hides it, and take the Fermat point anew.
 """
 
-from cesf_nb.geometry.delaunay import following
+from cesf_nb.geometry.delaunay import next_halfedge
 from cesf_nb.geometry.plane import fermat_point, turn
 from cesf_nb.jit import inner
 from cesf_nb.layout.darts import edge_beside, edge_ends
 from cesf_nb.layout.funnel import find_bends, read_windows, turn_tolerance
-from cesf_nb.layout.layout import Layout
 from cesf_nb.layout.paths import far_end
+from cesf_nb.layout.planar_map import Layout
 
 JunctionLinks = tuple[int, int, int]
 """The darts that leave a junction, anticlockwise. The path that starts with link i is the junction's *arm* i."""
@@ -138,14 +138,14 @@ def best_position(layout: Layout, links: JunctionLinks, offsets: ArmOffsets) -> 
 
 
 @inner
-def holds(layout: Layout, edge: int, x: float, y: float) -> bool:
+def triangle_contains(layout: Layout, edge: int, x: float, y: float) -> bool:
     """Whether the triangle of a half-edge contains (x, y), up to rounding."""
     for _ in range(3):
         start, end = edge_ends(layout, edge)
         a, b = layout.nodes[start], layout.nodes[end]
         if turn(a["x"], a["y"], b["x"], b["y"], x, y) < -turn_tolerance(a, b):
             return False
-        edge = following(edge)
+        edge = next_halfedge(edge)
     return True
 
 
@@ -155,7 +155,7 @@ def locate_on_arms(layout: Layout, links: JunctionLinks, offsets: ArmOffsets, x:
 
     Returns the arm, and the number of its passes before that triangle. That number is -1 if there is no such triangle.
     """
-    if holds(layout, edge_beside(layout, links[0]), x, y):
+    if triangle_contains(layout, edge_beside(layout, links[0]), x, y):
         return 0, 0
 
     longest = max(offsets[1], offsets[2] - offsets[1], offsets[3] - offsets[2])
@@ -163,6 +163,6 @@ def locate_on_arms(layout: Layout, links: JunctionLinks, offsets: ArmOffsets, x:
         for arm in range(3):
             if offsets[arm] + depth < offsets[arm + 1]:
                 window = layout.windows[offsets[arm] + depth]
-                if holds(layout, window["edge"], x, y):
+                if triangle_contains(layout, window["edge"], x, y):
                     return arm, window["step"] + 1
     return 0, -1

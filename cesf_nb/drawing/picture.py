@@ -27,11 +27,12 @@ from cesf_nb.drawing.figure_layout import (
 from cesf_nb.drawing.fonts import choose_families, ignore_missing_glyphs
 from cesf_nb.drawing.inline_labels import InlineLabeller
 from cesf_nb.drawing.legend import add_legend_beside, add_legend_inside
-from cesf_nb.drawing.options import DEFAULT_DPI, Options
+from cesf_nb.drawing.plot_options import DEFAULT_DPI, PlotOptions
 from cesf_nb.drawing.scene import Scene, build_scene
 from cesf_nb.drawing.text_layout import clean_text
 from cesf_nb.drawing.theme import make_theme
-from cesf_nb.geometry.records import Array, Labelled
+from cesf_nb.forest_data import ForestData
+from cesf_nb.geometry.records import Array
 
 _MIN_CAPTION_SIZE = 1.5  # in points. It can still be read in a vector file.
 
@@ -49,9 +50,9 @@ class Artists(NamedTuple):
     legend: Legend | None
 
 
-def plot(forest: Labelled, ax: Axes | None, **given: Any) -> Artists:
-    """Draw on these axes, or in a new pyplot figure. The keywords are those of `Options`."""
-    options = Options(**given)
+def plot(forest: ForestData, ax: Axes | None, **given: Any) -> Artists:
+    """Draw on these axes, or in a new pyplot figure. The keywords are those of `PlotOptions`."""
+    options = PlotOptions(**given)
     if ax is not None and not hasattr(ax, "add_collection"):
         raise ValueError(f"ax must be one matplotlib Axes, not {type(ax).__name__}")
     if ax is not None and (options.size is not None or options.dpi is not None):
@@ -65,15 +66,15 @@ def plot(forest: Labelled, ax: Axes | None, **given: Any) -> Artists:
     return _draw(add_bare_axes(pyplot.figure(dpi=options.dpi)), scene, options, owns_figure=True)
 
 
-def render(forest: Labelled, file_format: str, **given: Any) -> bytes:
-    """Return a picture as a file in the format "png", "svg" or "pdf". The keywords are those of `Options`."""
-    options = Options(**given)
+def render_picture(forest: ForestData, file_format: str, **given: Any) -> bytes:
+    """Return a picture as a file in the format "png", "svg" or "pdf". The keywords are those of `PlotOptions`."""
+    options = PlotOptions(**given)
     ax = offscreen_axes(options.dpi or DEFAULT_DPI)
     _draw(ax, build_scene(forest, options), options, owns_figure=True)
     return encode_figure(ax, file_format)
 
 
-def _draw(ax: Axes, scene: Scene, options: Options, owns_figure: bool) -> Artists:
+def _draw(ax: Axes, scene: Scene, options: PlotOptions, owns_figure: bool) -> Artists:
     if options.size is not None:
         width, height = options.size
         figure_of(ax).set_size_inches(float(width), float(height))

@@ -11,13 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cesf_nb.geometry.delaunay import following, previous
+from cesf_nb.geometry.delaunay import next_halfedge, prev_halfedge
 from cesf_nb.geometry.plane import distance, norm
 from cesf_nb.geometry.records import Array, Record
 from cesf_nb.jit import borrow, inner
 from cesf_nb.layout.darts import anticlockwise, clockwise, edge_beside, edge_ends, head, next_gap
 from cesf_nb.layout.funnel import TINY, turn_of
-from cesf_nb.layout.layout import DARTS, DARTS_PER_PASS, NODES, PASS, Layout, is_junction
+from cesf_nb.layout.planar_map import DART_POOL, DARTS_PER_PASS, NODE_POOL, PASS, Layout, is_junction
 
 _RELATIVE_STEP = 1e-8  # of the shortest mesh edge at a vertex
 _MIN_RELATIVE_STEP = 64 * 2.0**-52  # of the coordinates: well above their rounding
@@ -48,13 +48,13 @@ class Spacing(NamedTuple):
 
 @inner
 def new_spacing(layout: Layout) -> Spacing:
-    """The arrays that `space` fills in, with every vertex at level 0."""
-    dart_pool = layout.pools[DARTS]
+    """The arrays that `space_strands` fills in, with every vertex at level 0."""
+    dart_pool = layout.pools[DART_POOL]
     vertices = layout.totals[0]["vertices"]
     edges = layout.totals[0]["edges"]
     max_passes = (dart_pool["used"] - edges) // DARTS_PER_PASS + 1
     return Spacing(
-        np.empty(layout.pools[NODES]["size"] + max_passes, SPOT),
+        np.empty(layout.pools[NODE_POOL]["size"] + max_passes, SPOT),
         np.empty(dart_pool["size"], np.int32),
         np.zeros(vertices, np.int32),
         np.empty(vertices),
@@ -130,8 +130,8 @@ def _space_half(layout: Layout, spacing: Spacing, edge: int, twin: int, count: i
     passes = spacing.edge_passes
     start, end = edge_ends(layout, edge)
     a, b = layout.nodes[start], layout.nodes[end]
-    left = layout.nodes[layout.darts[previous(edge)]["node"]]
-    right = layout.nodes[layout.darts[previous(twin)]["node"]]
+    left = layout.nodes[layout.darts[prev_halfedge(edge)]["node"]]
+    right = layout.nodes[layout.darts[prev_halfedge(twin)]["node"]]
     length = distance(a, b)
     sine = min(_corner_sine(a, b, left), _corner_sine(a, b, right))
     max_step = 0.5 / (total + 1) * length  # All passes would fit into one half.
@@ -204,7 +204,7 @@ def _junction_step(layout: Layout, spacing: Spacing, junction: int) -> float:
         if away < nearest:
             step = _step_at(layout, spacing, vertex, away, 1.0, np.inf)
             nearest = away
-        edge = following(edge)
+        edge = next_halfedge(edge)
     return step * float(1 << (_JUNCTION_DOUBLINGS_PER_LEVEL * level))
 
 
@@ -245,7 +245,7 @@ def _center_junctions(layout: Layout, spacing: Spacing) -> None:
     """Place every junction once, and those that depend on each other again and again."""
     coupled = layout.queue  # It is empty in a taut layout, and serves as scratch.
     count = 0
-    for junction in range(layout.totals[0]["vertices"], layout.pools[NODES]["size"]):
+    for junction in range(layout.totals[0]["vertices"], layout.pools[NODE_POOL]["size"]):
         if layout.nodes[junction]["color"] >= 0 and _center_junction(layout, spacing, junction):
             coupled[count] = junction
             count += 1
@@ -256,18 +256,18 @@ def _center_junctions(layout: Layout, spacing: Spacing) -> None:
 
 
 @inner
-def space(layout_arrays: Layout, spacing_arrays: Spacing) -> None:
+def space_strands(layout_arrays: Layout, spacing_arrays: Spacing) -> None:
     """Fill in the spots of a taut layout."""
     layout = borrow(layout_arrays)
     spacing = borrow(spacing_arrays)
-    node_count = layout.pools[NODES]["size"]
+    node_count = layout.pools[NODE_POOL]["size"]
     edges = layout.totals[0]["edges"]
 
     for node in range(node_count):
         spot = spacing.spots[node]
         spot["x"], spot["y"] = layout.nodes[node]["x"], layout.nodes[node]["y"]
         spot["kept"] = True
-    for dart in range(layout.pools[DARTS]["size"]):
+    for dart in range(layout.pools[DART_POOL]["size"]):
         spacing.spot_of[dart] = layout.darts[dart]["node"]
 
     for vertex in range(layout.totals[0]["vertices"]):

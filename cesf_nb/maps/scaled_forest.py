@@ -33,7 +33,7 @@ class ScaledForest(NamedTuple):
         return self.nodes[: self.n_terminals]
 
 
-def length_of(nodes: Array, segments: Array) -> float:
+def total_length(nodes: Array, segments: Array) -> float:
     z = to_complex(nodes)
     return float(np.abs(z[segments["u"]] - z[segments["v"]]).sum())
 
@@ -45,7 +45,7 @@ def scale_distance(forest: ScaledForest, name: str, distance: float) -> float:
     return math.ldexp(fraction, min(exponent - forest.exponent, _MAX_DISTANCE_EXPONENT))
 
 
-def scaled_forest(nodes: Array, segments: Array, n_terminals: int, terrain: Terrain = _OPEN_PLANE) -> ScaledForest:
+def scale_forest(nodes: Array, segments: Array, n_terminals: int, terrain: Terrain = _OPEN_PLANE) -> ScaledForest:
     """Scale a valid forest by a power of two, and merge its repeated points."""
     exponent = unit_exponent(nodes["x"], nodes["y"], terrain.within["x"], terrain.within["y"], terrain.boxes)
 
@@ -66,7 +66,7 @@ def scaled_forest(nodes: Array, segments: Array, n_terminals: int, terrain: Terr
     return ScaledForest(nodes, segments, int(is_kept[:n_terminals].sum()), exponent, terrain, new_index[boxed_rows])
 
 
-def restored(forest: ScaledForest, terminals: Array) -> tuple[Array, Array]:
+def unscale_forest(forest: ScaledForest, terminals: Array) -> tuple[Array, Array]:
     """Return the nodes and segments of a forest in data units, over the `terminals` that it was made from.
 
     A repeated terminal is joined to the first at its place by a segment of no length.

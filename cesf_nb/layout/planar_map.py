@@ -26,7 +26,7 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from cesf_nb.geometry.delaunay import Mesh, following, previous
+from cesf_nb.geometry.delaunay import Mesh, next_halfedge, prev_halfedge
 from cesf_nb.geometry.records import Array, Flags, Ints
 from cesf_nb.geometry.sorting import argsort
 from cesf_nb.geometry.terrain import OPEN
@@ -94,10 +94,10 @@ POOL = np.dtype(
     align=True,
 )
 """The state of the allocator for one kind of record."""
-DARTS = 0
-NODES = 1
-PATHS = 2
-POOLS = 3
+DART_POOL = 0
+NODE_POOL = 1
+PATH_POOL = 2
+POOL_COUNT = 3
 
 TOTALS = np.dtype(
     [
@@ -153,8 +153,8 @@ class Layout(NamedTuple):
 @kernel
 def empty_layout(darts: int, nodes: int, paths: int) -> Layout:
     """Arrays with room for so many records, and nothing in them. Pages that are never touched cost no memory."""
-    pools = np.zeros(2 * POOLS, POOL)
-    for pool in range(POOLS):
+    pools = np.zeros(2 * POOL_COUNT, POOL)
+    for pool in range(POOL_COUNT):
         pools[pool]["free"] = -1
         pools[pool]["logged"] = -1
 
@@ -194,8 +194,8 @@ def new_layout(mesh: Mesh, spare_darts: int) -> Layout:
 
     for edge in range(edges):
         dart = layout.darts[edge]
-        dart["next"] = following(edge)
-        dart["prev"] = previous(edge)
+        dart["next"] = next_halfedge(edge)
+        dart["prev"] = prev_halfedge(edge)
         dart["twin"] = mesh.twins[edge]
         dart["node"] = mesh.origins[edge]
         dart["tag"] = edge
@@ -208,22 +208,22 @@ def new_layout(mesh: Mesh, spare_darts: int) -> Layout:
     totals["fenced"] = has_owners
     totals["edges"] = edges
     totals["vertices"] = vertices
-    layout.pools[DARTS]["size"] = layout.pools[DARTS]["used"] = edges
-    layout.pools[NODES]["size"] = layout.pools[NODES]["used"] = vertices
+    layout.pools[DART_POOL]["size"] = layout.pools[DART_POOL]["used"] = edges
+    layout.pools[NODE_POOL]["size"] = layout.pools[NODE_POOL]["used"] = vertices
     return layout
 
 
 @kernel
 def copy_layout(layout: Layout, spare_darts: int) -> Layout:
     """A copy with room for `spare_darts` more darts. Take it between moves, as it has no journal or queue."""
-    copy = empty_layout(layout.pools[DARTS]["size"] + spare_darts, len(layout.nodes), len(layout.paths))
-    for pool in range(POOLS):
+    copy = empty_layout(layout.pools[DART_POOL]["size"] + spare_darts, len(layout.nodes), len(layout.paths))
+    for pool in range(POOL_COUNT):
         copy.pools[pool] = layout.pools[pool]
-    for i in range(layout.pools[DARTS]["size"]):
+    for i in range(layout.pools[DART_POOL]["size"]):
         copy.darts[i] = layout.darts[i]
-    for i in range(layout.pools[NODES]["size"]):
+    for i in range(layout.pools[NODE_POOL]["size"]):
         copy.nodes[i] = layout.nodes[i]
-    for i in range(layout.pools[PATHS]["size"]):
+    for i in range(layout.pools[PATH_POOL]["size"]):
         copy.paths[i] = layout.paths[i]
     copy.totals[0] = layout.totals[0]
     copy.totals[0]["queue_size"] = 0
@@ -231,15 +231,15 @@ def copy_layout(layout: Layout, spare_darts: int) -> Layout:
 
 
 @driver
-def with_room(layout: Layout) -> Layout:
+def copy_with_room(layout: Layout) -> Layout:
     """A copy with room for any move that is worth making."""
-    return copy_layout(layout, layout.pools[DARTS]["used"] // 2 + _MIN_SPARE_DARTS)
+    return copy_layout(layout, layout.pools[DART_POOL]["used"] // 2 + _MIN_SPARE_DARTS)
 
 
 @inner
 def has_room(layout: Layout, passes: int) -> bool:
     """Whether so many more passes fit, with a path and its two junctions."""
-    return layout.pools[DARTS]["used"] + DARTS_PER_PASS * passes + HEADROOM <= len(layout.darts)
+    return layout.pools[DART_POOL]["used"] + DARTS_PER_PASS * passes + HEADROOM <= len(layout.darts)
 
 
 @inner
@@ -253,7 +253,7 @@ def length_of(layout: Layout) -> float:
 
 
 @driver
-def shortest(layouts: list[Layout], count: int) -> list[Layout]:
+def shortest_layouts(layouts: list[Layout], count: int) -> list[Layout]:
     """The `count` layouts with the shortest forests, in order of length."""
     lengths = np.empty(len(layouts))
     for i in range(len(layouts)):

@@ -21,7 +21,7 @@ def index_keys(values: Any) -> Sequence[Hashable]:
     return range(len(keys)) if only_counts else keys
 
 
-def aligned(
+def align_to_keys(
     values: Any, keys: Sequence[Hashable], keyword: str, noun: str, notes: list[str], as_text: bool = False
 ) -> Any:
     """Return `values` in the order of the `keys`, if it is a dict or a pandas object whose index holds them.

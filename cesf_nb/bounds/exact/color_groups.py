@@ -8,13 +8,13 @@ from typing import Annotated
 
 import numpy as np
 
-from cesf_nb.bounds.exact.space import MAX_EXACT_POINTS, MAX_TABLE_SUBSETS
-from cesf_nb.bounds.lone import colors_at_fault
+from cesf_nb.bounds.exact.exact_workspace import MAX_EXACT_POINTS, MAX_TABLE_SUBSETS
+from cesf_nb.bounds.tree_exchange import colors_at_fault
 from cesf_nb.geometry.disjoint_sets import find
 from cesf_nb.geometry.plane import distance
 from cesf_nb.geometry.records import NODE, SEGMENT, Array, Floats, Ints, Nodes, Segments
 from cesf_nb.geometry.sorting import identity
-from cesf_nb.geometry.sweep import contacts
+from cesf_nb.geometry.sweep import find_contacts
 from cesf_nb.jit import inner, kernel
 
 COLOR_GROUP = np.dtype(
@@ -22,7 +22,7 @@ COLOR_GROUP = np.dtype(
         ("colors", "f8"),  # how many it has
         ("points", "f8"),
         ("subsets", "f8"),  # the rows of its subset table
-        ("table", "f8"),  # a forecast of the work of filling that table
+        ("table_work", "f8"),  # a forecast of the work of filling that table
         ("length", "f8"),  # of its trees in the forest
         ("bound", "f8"),  # the sum of its colours' own bounds
     ]
@@ -41,7 +41,7 @@ def _try_merge_groups(leaders: Array, groups: Array, color: int, other_color: in
     fits = (
         group["points"] + other["points"] <= MAX_EXACT_POINTS
         and group["subsets"] + other["subsets"] <= MAX_TABLE_SUBSETS
-        and group["table"] + other["table"] < budget
+        and group["table_work"] + other["table_work"] < budget
     )
     if leader == other_leader or not fits:
         return
@@ -49,7 +49,7 @@ def _try_merge_groups(leaders: Array, groups: Array, color: int, other_color: in
     group["colors"] += other["colors"]
     group["points"] += other["points"]
     group["subsets"] += other["subsets"]
-    group["table"] += other["table"]
+    group["table_work"] += other["table_work"]
     group["length"] += other["length"]
     group["bound"] += other["bound"]
     other["colors"] = 0
@@ -84,7 +84,7 @@ def group_colors(
         group["colors"] = 1
         group["bound"] = bounds[color]
         group["subsets"] = 2**size
-        group["table"] = _TABLE_WORK_PER_STEP * 3**size
+        group["table_work"] = _TABLE_WORK_PER_STEP * 3**size
 
     leaders = identity(n_colors)
     if merge_all:
@@ -92,7 +92,7 @@ def group_colors(
             _try_merge_groups(leaders, groups, 0, color, budget)
     else:
         own_nodes, own_segments = own
-        faults = contacts(own_nodes, own_segments)
+        faults = find_contacts(own_nodes, own_segments)
         for i in range(len(faults)):
             a, b = colors_at_fault(faults[i], own_nodes, own_segments)
             _try_merge_groups(leaders, groups, a, b, budget)
@@ -103,7 +103,7 @@ def group_colors(
 
 
 @kernel
-def terminals_of(terminals: Nodes, leaders: Ints, leader: int) -> tuple[Nodes, Ints]:
+def extract_group(terminals: Nodes, leaders: Ints, leader: int) -> tuple[Nodes, Ints]:
     """The terminals of a group, with their colours renumbered from 0, and the index of each among all terminals."""
     new_colors = np.empty(len(leaders), np.int32)
     n_colors = 0
@@ -126,7 +126,9 @@ def terminals_of(terminals: Nodes, leaders: Ints, leader: int) -> tuple[Nodes, I
 
 
 @kernel
-def among_all(terminals: Nodes, terminal_ids: Ints, nodes: Nodes, segments: Segments) -> tuple[Nodes, Segments]:
+def renumber_group_forest(
+    terminals: Nodes, terminal_ids: Ints, nodes: Nodes, segments: Segments
+) -> tuple[Nodes, Segments]:
     """Renumber a group's forest as one over all terminals, in their original colours. Other colours get no segments."""
     count = len(terminal_ids)
     original_colors = np.empty(count, np.int32)

@@ -4,7 +4,7 @@ While a start forest grows, disjoint sets say so.
 
 A move first marks the paths that it will remove as *cuts*. The Euler tours of the forest as it stood before the move
 say on which side of each cut a terminal lies, and the disjoint sets record only the move's own joins. So a move pays
-only for the terminals that it asks about, and the tours change only in `accept`.
+only for the terminals that it asks about, and the tours change only in `commit_move`.
 """
 
 from typing import Annotated, NamedTuple
@@ -17,8 +17,8 @@ from cesf_nb.geometry.rng import scramble
 from cesf_nb.geometry.sorting import identity
 from cesf_nb.jit import borrow, inner, kernel
 from cesf_nb.layout.journal import commit_edits
-from cesf_nb.layout.layout import PATHS, Layout, is_junction
 from cesf_nb.layout.paths import path_ends, terminal_near
+from cesf_nb.layout.planar_map import PATH_POOL, Layout, is_junction
 from cesf_nb.search.routing.euler_tours import NIL, TOUR_ENTRY, cut_tour, link_tours, locate_entry
 
 MAX_CUTS = 48
@@ -71,11 +71,11 @@ def new_parts(layout: Layout) -> Parts:
 
 
 @kernel
-def parts_as_joined(layout_arrays: Layout) -> Parts:
+def find_parts(layout_arrays: Layout) -> Parts:
     """The parts of a forest that is still to grow."""
     layout = borrow(layout_arrays)
     parts = new_parts(layout_arrays)
-    for path in range(layout.pools[PATHS]["size"]):
+    for path in range(layout.pools[PATH_POOL]["size"]):
         if layout.paths[path]["color"] >= 0:
             u, v = path_ends(layout, path)
             union(parts.parents, terminal_near(layout, u), terminal_near(layout, v))
@@ -83,9 +83,9 @@ def parts_as_joined(layout_arrays: Layout) -> Parts:
 
 
 @kernel
-def parted_pair(layout: Layout) -> Nodes:
+def unjoined_pair(layout: Layout) -> Nodes:
     """The places of the terminal that is `shut_in`, and of one of its colour that it is not joined to; or no nodes."""
-    parents = parts_as_joined(layout).parents
+    parents = find_parts(layout).parents
     shut_in = layout.totals[0]["shut_in"] - 1
     if shut_in >= 0:
         here = layout.nodes[shut_in]
@@ -133,7 +133,7 @@ def load_tours(layout: Layout, parts: Parts) -> None:
 
     for path in range(len(parts.linked)):
         parts.linked[path]["u"] = -1
-    for path in range(layout.pools[PATHS]["size"]):
+    for path in range(layout.pools[PATH_POOL]["size"]):
         _link_if_new(layout, parts, path)
 
 
@@ -148,9 +148,9 @@ def _is_linked_rightly(layout: Layout, parts: Parts, path: int) -> bool:
 
 
 @inner
-def accept(layout: Layout, parts: Parts) -> None:
+def commit_move(layout: Layout, parts: Parts) -> None:
     """Keep the edits of a move that has been accepted, and bring the tours up to date from its journal."""
-    edited = layout.pools[PATHS]["logged"]
+    edited = layout.pools[PATH_POOL]["logged"]
     for i in range(edited):
         path = layout.path_log[i]["saved"]
         if parts.linked[path]["u"] >= 0 and not _is_linked_rightly(layout, parts, path):

@@ -5,15 +5,15 @@ stays within the triangles that it runs through. So the few edits that bring a p
 and nothing else needs to know of obstacles.
 """
 
-from cesf_nb.geometry.delaunay import following
+from cesf_nb.geometry.delaunay import next_halfedge
 from cesf_nb.geometry.plane import distance
 from cesf_nb.geometry.predicates import orient
 from cesf_nb.geometry.records import Record
 from cesf_nb.geometry.terrain import OPEN
 from cesf_nb.jit import inner
 from cesf_nb.layout.darts import anticlockwise, edge_beside, edge_ends, is_link
-from cesf_nb.layout.layout import Layout
-from cesf_nb.terrain.wall_mesh import TIGHT
+from cesf_nb.layout.planar_map import Layout
+from cesf_nb.terrain.wall_mesh import MIN_WALL_GAP
 
 
 @inner
@@ -34,9 +34,9 @@ def may_enter(layout: Layout, dart: int, color: int) -> bool:
 
 
 @inner
-def is_tight(a: Record, b: Record) -> bool:
+def is_too_narrow(a: Record, b: Record) -> bool:
     """Whether two vertices are corners of walls with no room for a strand between them."""
-    return a["color"] < 0 and b["color"] < 0 and distance(a, b) <= TIGHT * (abs(a["x"]) + abs(a["y"]))
+    return a["color"] < 0 and b["color"] < 0 and distance(a, b) <= MIN_WALL_GAP * (abs(a["x"]) + abs(a["y"]))
 
 
 @inner
@@ -70,5 +70,5 @@ def is_clear_of_walls(layout: Layout, link: int, color: int, point: Record) -> b
         is_wall = twin >= 0 and not may_enter(layout, twin, color)
         if is_wall and side_of(layout.nodes[start], layout.nodes[end], point) <= 0:
             return False
-        edge = following(edge)
+        edge = next_halfedge(edge)
     return True

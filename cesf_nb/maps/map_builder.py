@@ -10,24 +10,24 @@ from cesf_nb.checks import check_distance
 from cesf_nb.geometry.records import Array
 from cesf_nb.maps.barriers import add_barriers
 from cesf_nb.maps.border_layout import lay_out_borders
-from cesf_nb.maps.clearance import cleared
+from cesf_nb.maps.clearance import apply_clearance
 from cesf_nb.maps.default_widths import corridor_width
 from cesf_nb.maps.fixed_tree_borders import borders_round_fixed_trees
 from cesf_nb.maps.land import build_land
 from cesf_nb.maps.regions import polygonize_regions
-from cesf_nb.maps.scaled import ScaledForest, scale_distance
+from cesf_nb.maps.scaled_forest import ScaledForest, scale_distance
 from cesf_nb.maps.shapely_geometry import shore_lines, to_linestrings
 
 
 class MapGeometry(NamedTuple):
     trees: ScaledForest
     polygons: list[Polygon]
-    """The region of each colour. `map_of` returns them in data units."""
+    """The region of each colour. `build_map` returns them in data units."""
     neighbours: Array
-    """Rows of two colours that share a border. `map_of` returns each pair once in either order."""
+    """Rows of two colours that share a border. `build_map` returns each pair once in either order."""
 
 
-def map_of(forest: ScaledForest, clearance: float | None, radius: float | None) -> MapGeometry:
+def build_map(forest: ScaledForest, clearance: float | None, radius: float | None) -> MapGeometry:
     """Make the map of a forest. Both distances are in data units.
 
     Without a clearance the trees are laid out anew to suit the map. Raises ValueError if a distance is not valid, or if
@@ -44,7 +44,7 @@ def map_of(forest: ScaledForest, clearance: float | None, radius: float | None) 
     if clearance is None:  # This fails only where points or shapes are a few rounding steps apart.
         geometry = _map_with_new_layout(forest, build_land(forest, radius))
     if geometry is None:
-        trees = cleared(forest, clearance)
+        trees = apply_clearance(forest, clearance)
         geometry = _map_with_fixed_trees(trees, build_land(trees, radius))
     if geometry is None:
         raise ValueError(

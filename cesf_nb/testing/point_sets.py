@@ -148,7 +148,7 @@ _NEARLY_DEGENERATE_SHAPES = near_twins, near_line, near_circle, magnitudes
 SHAPES: dict[str, Shape] = {shape.__name__: shape for shape in _ORDINARY_SHAPES + _NEARLY_DEGENERATE_SHAPES}
 """Every shape by its name."""
 
-HOSTILE = tuple(shape.__name__ for shape in _NEARLY_DEGENERATE_SHAPES)
+NEARLY_DEGENERATE = tuple(shape.__name__ for shape in _NEARLY_DEGENERATE_SHAPES)
 """The names of the shapes that are degenerate but for their last digits."""
 
 

@@ -6,19 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from cesf_nb.files.alignment import aligned, has_index, index_keys
+from cesf_nb.alignment import align_to_keys, has_index, index_keys
 from cesf_nb.geometry.records import Array
 from cesf_nb.messages import format_list, short_repr
-from cesf_nb.validity import faults_of
+from cesf_nb.validity import list_faults
 
 _RESULT_FIELDS = ("nodes", "segments", "length", "lower_bound", "certified", "ratio")
 
 
-def fields_of(result: Any, terminals: Array, labels: Any) -> dict[str, Any]:
+def fields_from_result(result: Any, terminals: Array, labels: Any) -> dict[str, Any]:
     """Check that `result` is a valid forest over the `terminals`, and return the fields of its `Forest`."""
     if not _is_result(result):
         raise ValueError(f"result must be what a jitted solver returns, not a {type(result).__name__}")
-    if faults := faults_of(result):
+    if faults := list_faults(result):
         raise ValueError(f"the result is not a valid forest: {faults[0]}")
     _check_terminals(result, terminals)
 
@@ -95,7 +95,7 @@ def _pick_labels(labels: Any, row_colors: Array, used_colors: list[int]) -> list
     if is_series and len(labels) != len(row_colors) and set(used_colors) <= set(index_keys(labels)):
         labels = labels.to_dict()
     if isinstance(labels, Mapping):
-        return list(aligned(labels, used_colors, "labels", "color", notes=[]))
+        return list(align_to_keys(labels, used_colors, "labels", "color", notes=[]))
     if isinstance(labels, Set) or not isinstance(labels, Iterable):
         raise ValueError(f"labels must be a list or a dict by color, not a {type(labels).__name__}")
 

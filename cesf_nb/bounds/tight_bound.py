@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from cesf_nb.bounds.crossing_charge import detour_charge, plan_detours
-from cesf_nb.bounds.trees import SteinerTrees, steiner_trees
+from cesf_nb.bounds.steiner_trees import SteinerTrees, steiner_trees
 from cesf_nb.geometry.records import Array
 from cesf_nb.jit import driver
 
