@@ -41,7 +41,7 @@ def one_color() -> None:
     seconds = {}
     for shape, count in ONE_COLOR:
         terminals = terminals_of(shape, count, 1)
-        found, seconds[shape, count] = timed(tight_bound, terminals, np.zeros(1, np.int32), math.inf)
+        found, seconds[shape, count] = timed(tight_bound, terminals, math.inf, np.zeros(1, np.int32))
         quick, quick_seconds = timed(separate_trees, terminals)
         gap, quick_gap = (forest_length(*trees[:2]) / found.total - 1 for trees in (found.trees, quick))
         kind = "full trees" if found.trees.complete.all() else "spanning tree"

@@ -11,11 +11,10 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from cesf_nb.control.control import Progress
-
 import cesf_nb as cesf
 from cesf_nb import testing
 from cesf_nb.api.results import ReportedResult, Result
+from cesf_nb.control.state import Progress
 from cesf_nb.paper.ptas.runs import Report
 
 REFERENCE = Path(__file__).with_name("api.md")
