@@ -30,6 +30,7 @@ class Schedule(NamedTuple):
     breadth: float  # the budget by which the levels and the forests of the beam are counted
     width: int  # of the beam, at first
     has_many_colors: bool
+    takes_lanes: bool  # whether new lanes join the beam now and then
 
 
 @stage
@@ -57,7 +58,7 @@ def solve_by_levels(
         affordable = 1 + tuning.BEAM_REFINE_ALLOWANCE * level_share * work / refining_cost(beam[0].layout)
 
         beam = _narrow(beam, schedule, size, next_size, affordable)
-        if next_lanes < size < tuning.MAX_LANE_LEVEL and schedule.has_many_colors and not ranking.pinned:
+        if schedule.takes_lanes and next_lanes < size < tuning.MAX_LANE_LEVEL:
             _add_lanes(beam, ranking, size, min(affordable, schedule.width), level_seed)
             next_lanes = int(tuning.LANE_LEVEL_GROWTH * size)
 
@@ -139,7 +140,9 @@ def _schedule(ranking: Ranking, work: float) -> Schedule:
     # Each level holds all walls, so a fine shore makes levels and forests dear.
     breadth *= (count / (count + max(len(ranking.walls) - tuning.FREE_WALLS, 0))) ** 2
     width = breadth / (tuning.WORK_PER_BEAM_FOREST * min(count, tuning.DECISIVE_SIZE))
-    return Schedule(count, breadth, int(min(max(width, 1), tuning.MAX_BEAM)), len(ranking.colors) >= tuning.MANY_COLORS)
+    has_many_colors = len(ranking.colors) >= tuning.MANY_COLORS
+    takes_lanes = has_many_colors and not ranking.pinned and len(ranking.walls) <= tuning.MAX_WALLS_FOR_LANES
+    return Schedule(count, breadth, int(min(max(width, 1), tuning.MAX_BEAM)), has_many_colors, takes_lanes)
 
 
 @driver

@@ -135,6 +135,8 @@ BEAM_REFINE_ALLOWANCE = 24.0
 MIN_LANE_LEVEL = 25
 MAX_LANE_LEVEL = 1200
 LANE_LEVEL_GROWTH = 1.3
+# Among more walls they do not, as each forest holds a copy of the mesh.
+MAX_WALLS_FOR_LANES = 15_000
 # So many forests stay in the beam as long as lanes may join it, if the budget is ample.
 FINALISTS = 4
 # In logarithms of the size: how far ahead the forests of a beam are compared, and on how much of their past growth.
