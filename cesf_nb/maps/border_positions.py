@@ -25,6 +25,10 @@ _SITE_MARGIN = 0.5  # what it leaves to a site at least, in corridor widths
 _VERTEX_MARGIN = 0.02  # what it leaves to any other vertex
 _MAX_DISTANCE_FROM_SITE = 1e4  # in corridor widths. Strands that went further round it would be too nearly parallel.
 
+# A box is land of its own colour, so a bundle leaves it next to nothing. These are in corridor widths too.
+_BOX_MARGIN = 0.12
+_HOME_WIDTH_AT_BOX = 0.21  # for each strand that is at home there
+
 # How far a bundle may slide from where it belongs, so as to run smoothly
 _MAX_SLIDE = 0.1  # as a share of the edge
 _MAX_SLIDE_IN_CORRIDORS = 2
@@ -57,6 +61,8 @@ class _Bundles(NamedTuple):
     middles: Array
     widths: Array
     """The width of one corridor, as a share."""
+    home_widths: Array
+    """Two rows: the room for a pass that is at home at the tail, and at the head, in corridor widths."""
 
 
 class _Neighbours(NamedTuple):
@@ -71,7 +77,7 @@ def place_crossings(order: CrossingOrder, land_mesh: LandMesh, corridor: float) 
     """Return the coordinates of the order's points, and of its gaps. Corridors are `corridor` wide if there is room."""
     z = to_complex(land_mesh.mesh.vertices)
     n_sites = land_mesh.n_sites
-    bundles = _place_bundles(order, z, n_sites, corridor)
+    bundles = _place_bundles(order, z, land_mesh, corridor)
     gap_shares = _gap_shares(order, z, n_sites, bundles)
     points = _place_trees(order, z, n_sites, bundles, gap_shares)
 
@@ -147,30 +153,34 @@ def _neighbouring_edges(order: CrossingOrder) -> _Neighbours:
     return _Neighbours(np.r_[one, other], np.r_[other, one], np.tile(weights, 2))
 
 
-def _place_bundles(order: CrossingOrder, z: Array, n_sites: int, corridor: float) -> _Bundles:
+def _place_bundles(order: CrossingOrder, z: Array, land_mesh: LandMesh, corridor: float) -> _Bundles:
     """Put each bundle where it belongs, and then smooth the lines that they form within the room that each has."""
     edges = order.edges
     starts, spans = _edge_vectors(order, z)
     lengths = np.abs(spans)
     n_before, n_after = _count_at_home(order)
     sizes = edges.n_passes - n_before - n_after
-    ideal, slide = _ideal_middles(order, z, n_sites, corridor)
+    ideal, slide = _ideal_middles(order, z, land_mesh.n_sites, corridor)
     neighbours = _neighbouring_edges(order)
 
-    tail_margin = np.where(edges.tails < n_sites, _SITE_MARGIN, _VERTEX_MARGIN)
-    head_margin = np.where(edges.heads < n_sites, _SITE_MARGIN, _VERTEX_MARGIN)
-    max_fill = np.where(np.maximum(edges.tails, edges.heads) < n_sites, _MAX_FILL_BETWEEN_SITES, _MAX_FILL)
-    max_widths = max_fill / np.maximum(edges.n_passes + tail_margin + head_margin, 1)
+    ends = np.stack([edges.tails, edges.heads])
+    is_terminal = ends < len(land_mesh.terminals)
+    is_on_box = ~is_terminal & (ends < land_mesh.n_sites)
+    home_widths = np.where(is_on_box, _HOME_WIDTH_AT_BOX, 1)
+    margins = np.select([is_terminal, is_on_box], [_SITE_MARGIN, _BOX_MARGIN], _VERTEX_MARGIN)
+    tail_room, head_room = margins + home_widths * [n_before, n_after]
+    max_fill = np.where(is_terminal.all(axis=0), _MAX_FILL_BETWEEN_SITES, _MAX_FILL)
+    max_widths = max_fill / np.maximum(sizes + tail_room + head_room, 1)
 
     middles = ideal
     sines = np.ones(len(lengths))
     for _ in range(np.clip(_SMOOTHING_WORK // len(lengths), _MIN_SMOOTHING_STEPS, _MAX_SMOOTHING_STEPS)):
         widths = np.minimum(corridor / (lengths * sines), max_widths)
-        low = (tail_margin + n_before + sizes / 2) * widths
-        high = 1 - (head_margin + n_after + sizes / 2) * widths
+        low = (tail_room + sizes / 2) * widths
+        high = 1 - (head_room + sizes / 2) * widths
         target = np.clip(ideal, low, high)
         middles = np.clip(middles, np.maximum(low, target - slide), np.minimum(high, target + slide))
-        bundles = _Bundles(n_before, sizes, middles, widths)
+        bundles = _Bundles(n_before, sizes, middles, widths, home_widths)
 
         # The way to each neighbour, with the real part along the edge and the imaginary part across it
         points = starts + middles * spans
@@ -208,8 +218,12 @@ def _gap_shares(order: CrossingOrder, z: Array, n_sites: int, bundles: _Bundles)
     """How far along its edge each gap lies."""
     edges = order.edges
     gap_edges, ranks = ragged_indices(edges.n_passes + 1)
-    first_shares = bundles.middles - (bundles.n_before + bundles.sizes / 2) * bundles.widths
-    shares = first_shares[gap_edges] + ranks * bundles.widths[gap_edges]
+    sizes = bundles.sizes[gap_edges]
+    from_bundle = ranks - bundles.n_before[gap_edges]
+    in_bundle = np.clip(from_bundle, 0, sizes)
+    home_widths = np.where(from_bundle < 0, *bundles.home_widths[:, gap_edges])
+    offsets = in_bundle - sizes / 2 + (from_bundle - in_bundle) * home_widths
+    shares = bundles.middles[gap_edges] + offsets * bundles.widths[gap_edges]
 
     # On an edge with both ends in corridors, one strand takes all the spare room, and the others move to the ends.
     wide_ranks = _wide_strands(order, z, n_sites, bundles)
