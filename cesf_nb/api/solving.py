@@ -13,7 +13,18 @@ from numpy.typing import ArrayLike
 from cesf_nb.api.bound import UnaskedBound
 from cesf_nb.api.methods import METHOD_DRIVERS, run_method
 from cesf_nb.api.results import Result, build_result
-from cesf_nb.argument_types import Coincident, Column, Crs, DaskClient, Labels, Method, Points, Polygons, RowValues
+from cesf_nb.argument_types import (
+    Coincident,
+    Column,
+    Crs,
+    DaskClient,
+    Labels,
+    Method,
+    Points,
+    Polygons,
+    RowValues,
+    Unreachable,
+)
 from cesf_nb.bounds.tight_bound import tight_bound
 from cesf_nb.control.controller import Controller
 from cesf_nb.control.parallel_annealing import anneal_one
@@ -51,6 +62,7 @@ def solve(
     crs: Crs | None = None,
     obstacles: Polygons | None = None,
     within: Polygons | None = None,
+    unreachable: Unreachable = "error",
     boxes: RowValues | None = None,
     names: RowValues | None = None,
     edges: ArrayLike | Iterable[Any] | None = None,
@@ -97,6 +109,9 @@ def solve(
         docs/terrain.md.
     within : polygons, optional
         Shapes that no tree leaves, in the same forms.
+    unreachable : {"error", "skip"}, default "error"
+        Whether rows that lie outside `within`, inside an obstacle, or cut off from most of their colour are refused,
+        or left unjoined like strays. See docs/terrain.md#rows-out-of-reach.
     boxes : array_like, pair of str or "names", optional
         The width and height of a box round each point, which no other colour enters: an array of shape (n, 2), one
         pair for all, or two columns. See docs/terrain.md#boxes.

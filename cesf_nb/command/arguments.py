@@ -39,6 +39,7 @@ SOLVER_FLAGS = (
     "passes",
     "state_budget",
     "strays",
+    "unreachable",
 )
 DRAWING_FLAGS = ("style", "clearance", "radius", "labels", "palette", "title", "alpha", "size", "dpi")
 
@@ -200,6 +201,12 @@ def _add_terrain_flags(command: argparse.ArgumentParser) -> None:
     )
     add(
         "--within", action="append", default=[], metavar="GEOJSON", help="polygons that no tree leaves; may be repeated"
+    )
+    add(
+        "--unreachable",
+        choices=("error", "skip"),
+        default=argparse.SUPPRESS,
+        help="for points off the land or cut off from their colour: refuse, or leave them unjoined",
     )
     add(
         "--boxes",

@@ -25,9 +25,24 @@ from cesf_nb.inputs.raw_input import RawInput
 from cesf_nb.inputs.row_order import put_in_row_order
 from cesf_nb.inputs.terminals import make_node_rows
 from cesf_nb.inputs.terrain_checks import check_and_fit_terrain
+from cesf_nb.inputs.unreachable import drop_lost_labels, find_reachable_rows
 from cesf_nb.search.strays import choose_strays
 
-INPUT_OPTIONS = ("x", "y", "color", "pos", "ignore", "strays", "crs", "obstacles", "within", "boxes", "names", "edges")
+INPUT_OPTIONS = (
+    "x",
+    "y",
+    "color",
+    "pos",
+    "ignore",
+    "strays",
+    "crs",
+    "obstacles",
+    "within",
+    "unreachable",
+    "boxes",
+    "names",
+    "edges",
+)
 """The keywords of `solve` that `make_instance` takes. The others are `Options`."""
 
 
@@ -70,10 +85,13 @@ def make_instance(
     names: RowValues | None = None,
     edges: RowValues | None = None,
     pos: RowValues | None = None,
+    unreachable: str = "error",
 ) -> Instance:
     """Convert and check the arguments of `solve` that describe the input."""
     if not is_in_range(strays, 0, 1):
         raise ValueError(f"strays must be a share from 0 to 1, such as 0.05, not {strays!r}")
+    if not isinstance(unreachable, str) or unreachable not in ("error", "skip"):
+        raise ValueError(f"unreachable must be 'error' or 'skip', not {unreachable!r}")
 
     raw = put_in_row_order(RawInput(points, colors, x, y, color, boxes, names, edges, pos, crs))
     table = raw.points
@@ -88,12 +106,16 @@ def make_instance(
 
     obstacle_corners, border_corners, obstacle_names = convert_shapes(obstacles, within, crs_wkt, rows)
     terrain = Terrain(obstacle_corners, border_corners, make_box_sizes(raw.boxes, table, rows, row_names))
-    joined = _choose_joined_rows(rows, float(strays))
+    is_reachable = find_reachable_rows(rows, terrain) if unreachable == "skip" else rows["color"] >= 0
+    labels, lost_warning = drop_lost_labels(rows, is_reachable, labels)
+    joined = _choose_joined_rows(rows, is_reachable, float(strays))
     terrain, overlap_warning = check_and_fit_terrain(rows, joined, labels, terrain, obstacle_names)
 
     warnings = find_input_warnings(rows, labels, crs_wkt)
     if overlap_warning:
         warnings["boxes"] = overlap_warning
+    if lost_warning:
+        warnings["unreachable"] = lost_warning
     return Instance(
         rows=rows,
         labels=labels,
@@ -130,9 +152,9 @@ def normalize_instance(instance: Instance, coincident: str) -> Problem:
     return problem
 
 
-def _choose_joined_rows(rows: Array, stray_share: float) -> Array:
-    """Return a bool for each row, which is false for noise and for up to that share of the others."""
-    joined = rows["color"] >= 0
+def _choose_joined_rows(rows: Array, is_reachable: Array, stray_share: float) -> Array:
+    """Return a bool for each row, which is true for the reachable rows but for up to that share of them."""
+    joined = is_reachable.copy()
     max_strays = math.floor(round(stray_share * joined.sum(), 6))  # Without rounding, 0.29 of 100 would be 28.
     if max_strays:
         joined[joined] = ~_find_stray_rows(rows[joined], max_strays)

@@ -15,6 +15,7 @@ from cesf_nb.terrain.snapping import snap_to_sides
 MAX_TERRAIN_CORNERS = 1_000_000
 
 _OF_THE_POINTS = "of the points, counted from 0"
+_SKIP_REMEDY = 'unreachable="skip" (--unreachable skip) leaves such rows unjoined'
 _ROUNDS_TO_100_PERCENT = 0.995  # Above this share, two significant digits would print as 1e+02.
 
 
@@ -27,7 +28,7 @@ def check_and_fit_terrain(
     """
     if terrain.is_open:
         return terrain, ""
-    _check_corner_count(terrain)
+    check_corner_count(terrain)
 
     row_numbers = np.flatnonzero(joined)
     rows[joined] = snap_to_sides(rows[joined], terrain)
@@ -62,7 +63,7 @@ def shrink_terrain_boxes(rows: Array, joined: Array, terrain: Terrain) -> tuple[
     return shrunk_terrain, warning
 
 
-def _check_corner_count(terrain: Terrain) -> None:
+def check_corner_count(terrain: Terrain) -> None:
     corners = len(terrain.obstacles) + len(terrain.within)
     if corners > MAX_TERRAIN_CORNERS:
         raise ValueError(
@@ -76,6 +77,7 @@ def _check_rows_are_on_open_ground(
 ) -> None:
     """Refuse rows inside an obstacle or outside the border. Boxes do not count, since they can shrink."""
     found = point_intrusions(rows, Terrain(terrain.obstacles, terrain.within))
+    has_open_row = ((found.obstacle < 0) & (found.outside < 0)).any()
 
     inside = np.flatnonzero(found.obstacle >= 0)
     if len(inside):
@@ -86,6 +88,7 @@ def _check_rows_are_on_open_ground(
         raise ValueError(
             f"points lie inside an obstacle, {name}, so no valid forest exists: "
             f"{format_rows(row_numbers[inside])} {_OF_THE_POINTS}"
+            + (f"; {_SKIP_REMEDY}" if has_open_row else ". No point is on open ground")
         )
 
     outside = np.flatnonzero(found.outside >= 0)
@@ -96,6 +99,8 @@ def _check_rows_are_on_open_ground(
         )
         if len(outside) == len(rows):
             message += ". That is all of them; do the points and the border have the same units and order of axes?"
+        else:
+            message += f"; {_SKIP_REMEDY}"
         raise ValueError(message)
 
 
@@ -112,5 +117,6 @@ def _check_colors_are_connected(
     causes = " and ".join(kind for kind, array in zip(kinds, terrain) if len(array))
     raise ValueError(
         f"the color {short_repr(label)} is cut in two by {causes}, so no valid forest exists: no way leads from "
-        f"{format_rows(row_numbers[reached])} to {format_rows(row_numbers[unreached])} {_OF_THE_POINTS}"
+        f"{format_rows(row_numbers[reached])} to {format_rows(row_numbers[unreached])} {_OF_THE_POINTS}; "
+        f"{_SKIP_REMEDY}"
     )

@@ -30,6 +30,17 @@ def find_separated_rows(rows: Array, terrain: Terrain) -> tuple[Array, Array] | 
     return np.flatnonzero(has_color & ~is_separated), np.flatnonzero(has_color & is_separated)
 
 
+def find_cut_off_rows(rows: Array, terrain: Terrain) -> Array:
+    """Return a bool for each row that cannot reach most rows of its colour. Of equal groups, the earliest counts."""
+    pairs = np.c_[rows["color"], _components_of_rows(rows, terrain)]
+    groups, first_rows, group_of_row, sizes = np.unique(
+        pairs, axis=0, return_index=True, return_inverse=True, return_counts=True
+    )
+    by_size = np.lexsort((first_rows, -sizes))
+    _, largest = np.unique(groups[by_size, 0], return_index=True)
+    return ~np.isin(group_of_row.ravel(), by_size[largest])
+
+
 def _components_of_rows(rows: Array, terrain: Terrain) -> Array:
     """A number for each row. Two rows of one colour have the same number if a way leads between them."""
     colors = rows["color"]
