@@ -1,7 +1,8 @@
 """Short non-crossing Euclidean Steiner forests for coloured points.
 
 `solve` joins the points of each colour by a tree so that no two trees cross, and returns a `Forest` to draw or save.
-`solve_kcesf` and its relatives do the same inside jitted code. The examples assume `import cesf_nb as cesf`.
+`solve_kcesf` and its relatives do the same inside jitted code. `make_map` grows the trees into a `Map` of countries.
+The examples assume `import cesf_nb as cesf`.
 """
 
 import importlib
@@ -13,19 +14,23 @@ if TYPE_CHECKING:
     from cesf_nb.api.jitted import solve_2cesf, solve_3cesf, solve_kcesf
     from cesf_nb.api.jitted_paper import solve_anchored, solve_curve, solve_halves, solve_ptas, solve_shell
     from cesf_nb.api.many import solve_many
+    from cesf_nb.api.mapping import make_map
     from cesf_nb.api.obstacles import make_obstacles
     from cesf_nb.api.solving import solve
     from cesf_nb.files.reading import read
     from cesf_nb.forest import Forest, load
     from cesf_nb.inputs.terminals import make_terminals
+    from cesf_nb.map import Map
     from cesf_nb.validity import verify
 
 __version__ = "0.3.0"
 
 _MODULE_OF = {
     "Forest": "cesf_nb.forest",
+    "Map": "cesf_nb.map",
     "load": "cesf_nb.forest",
     "lower_bound": "cesf_nb.api.bound",
+    "make_map": "cesf_nb.api.mapping",
     "make_obstacles": "cesf_nb.api.obstacles",
     "make_terminals": "cesf_nb.inputs.terminals",
     "read": "cesf_nb.files.reading",
@@ -44,8 +49,10 @@ _MODULE_OF = {
 
 __all__ = [
     "Forest",
+    "Map",
     "load",
     "lower_bound",
+    "make_map",
     "make_obstacles",
     "make_terminals",
     "read",

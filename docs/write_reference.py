@@ -23,6 +23,7 @@ LINE_WIDTH = 120
 CHAPTERS: dict[str, list[Any]] = {
     "Solving": [cesf.solve, cesf.solve_many, Progress],
     "The answer": [cesf.Forest],
+    "Maps": [cesf.make_map, cesf.Map],
     "Checks": [cesf.verify, cesf.lower_bound],
     "Files": [cesf.read, cesf.load],
     "Jitted solvers": [

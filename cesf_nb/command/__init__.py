@@ -59,6 +59,10 @@ def _run_subcommand(arguments: argparse.Namespace, console: Console) -> ExitCode
         from cesf_nb.command.solve_command import run_solve
 
         return run_solve(arguments, console)
+    if arguments.command == "map":
+        from cesf_nb.command.map_command import run_map
+
+        return run_map(arguments, console)
     if arguments.command == "warmup":
         from cesf_nb.command.compilation import run_warmup
 

@@ -41,10 +41,11 @@ SOLVER_FLAGS = (
     "strays",
     "unreachable",
 )
-DRAWING_FLAGS = ("style", "clearance", "radius", "labels", "palette", "title", "alpha", "size", "dpi")
+DRAWING_FLAGS = ("style", "trees", "clearance", "radius", "labels", "palette", "title", "alpha", "size", "dpi")
 
 _MAIN_EPILOG = """\
 examples:
+  cesf map points.csv -o map.png
   cesf solve points.csv -o forest.png
   cesf solve points.csv -o forest.json --time-limit 30
   cesf plot forest.json --style map -o map.svg
@@ -70,6 +71,12 @@ examples:
   cesf solve papers.parquet --color topic --noise -1 --strays 0.05 --hover title -o map.html
   cesf solve points.csv --method shell --no-polish -o shell.png
   cat points.txt | cesf solve - -o segments.csv
+"""
+_MAP_EXAMPLES = """\
+examples:
+  cesf map papers.parquet --color field --layer topic --hover title -o map.html
+  cesf map towns.csv --color county --within coast.geojson -o counties.png
+  cesf map friends.gv -o friends.svg
 """
 _PLOT_EXAMPLES = """\
 examples:
@@ -110,15 +117,20 @@ def make_parser() -> argparse.ArgumentParser:
 
     solve = add_command("solve", "find a short forest for a file of points", _SOLVE_EXAMPLES)
     solve.usage = "cesf solve FILE [-o OUT ...] [flags]"
-    solve.add_argument(
-        "file",
-        metavar="FILE",
-        help="CSV, TSV, text, xlsx, Parquet, npz, GeoJSON or DOT, gzipped or not; - is standard input",
-    )
+    _add_points_argument(solve)
     _add_output_flags(solve, required=False)
     _add_reading_flags(solve)
     _add_terrain_flags(solve)
     _add_solver_flags(solve)
+
+    map_ = add_command("map", "make a map with a country for each label", _MAP_EXAMPLES)
+    map_.usage = "cesf map FILE [-o OUT ...] [flags]"
+    _add_points_argument(map_)
+    _add_output_flags(map_, required=False, is_map=True)
+    _add_reading_flags(map_)
+    _add_map_flags(map_)
+    _add_terrain_flags(map_)
+    _add_solver_flags(map_)
 
     plot = add_command("plot", "draw or convert a saved forest", _PLOT_EXAMPLES)
     _add_output_flags(plot, required=True)
@@ -136,11 +148,25 @@ def given_flags(arguments: argparse.Namespace, flags: tuple[str, ...]) -> dict[s
     return {flag: value for flag, value in vars(arguments).items() if flag in flags}
 
 
+def _add_points_argument(command: argparse.ArgumentParser) -> None:
+    command.add_argument(
+        "file",
+        metavar="FILE",
+        help="CSV, TSV, text, xlsx, Parquet, npz, GeoJSON or DOT, gzipped or not; - is standard input",
+    )
+
+
+def _add_map_flags(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument_group("map", argument_default=argparse.SUPPRESS).add_argument
+    add("--layer", action="append", default=[], metavar="COLUMN", help="finer labels, for provinces; may be repeated")
+    add("--trees", action="store_true", help="show the trees that hold each country together")
+
+
 def _add_forest_argument(command: argparse.ArgumentParser) -> None:
     command.add_argument("file", metavar="FOREST", help="a .json file from `cesf solve`; - is standard input")
 
 
-def _add_output_flags(command: argparse.ArgumentParser, required: bool) -> None:
+def _add_output_flags(command: argparse.ArgumentParser, required: bool, is_map: bool = False) -> None:
     add = command.add_argument_group("output", argument_default=argparse.SUPPRESS).add_argument
     add(
         "-o",
@@ -151,7 +177,10 @@ def _add_output_flags(command: argparse.ArgumentParser, required: bool) -> None:
         metavar="OUT",
         help=".png, .svg, .pdf, .html (a page), .json (the forest), .geojson or .csv (segments); may be repeated",
     )
-    add("--style", choices=("trees", "map"), help="what pictures and GeoJSON show (default: trees)")
+    if is_map:
+        command.set_defaults(style="map")
+    else:
+        add("--style", choices=("trees", "map"), help="what pictures and GeoJSON show (default: trees)")
     add("--clearance", type=nonnegative_float, metavar="D", help="keep strands this far apart, in data units")
     add("--radius", type=positive_float, metavar="R", help="with --style map: regions hug the trees at this distance")
     add(

@@ -18,21 +18,24 @@ def summary_dict(forest: Forest) -> dict[str, Any]:
     }
 
 
-def summary_text(forest: Forest, outputs: list[str]) -> str:
+def summary_counts(forest: Forest) -> str:
     points = forest.n_terminals
     colors = len(forest.labels)
     counts = f"{points:,} {plural('point', points)} in {colors:,} {plural('colour', colors)}"
     unjoined = [f"{count:,} as {kind}" for kind, count in _count_unjoined(forest).items() if count]
     if unjoined:
         counts += f"; unjoined: {', '.join(unjoined)}"
+    return counts
 
+
+def summary_text(forest: Forest, outputs: list[str]) -> str:
     proof = ""
     if forest.eps is not None:
         verdict = "proven" if forest.certified else "not proven"
         proof = f"  ({verdict} within 1 + {forest.eps:g})"
 
     lines = [
-        counts,
+        summary_counts(forest),
         f"length       {forest.length:.7g}",
         f"lower bound  {forest.lower_bound:.7g}",
         f"ratio        {forest.ratio:.4f}{proof}",

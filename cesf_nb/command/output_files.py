@@ -18,6 +18,7 @@ from cesf_nb.files.outputs import (
 )
 from cesf_nb.forest import Forest
 from cesf_nb.jit import expect_calls
+from cesf_nb.map import Map
 
 
 def check_outputs(arguments: argparse.Namespace) -> None:
@@ -35,10 +36,10 @@ def check_outputs(arguments: argparse.Namespace) -> None:
 
 
 def write_outputs(
-    forest: Forest, arguments: argparse.Namespace, console: Console, hover: list[str] | None = None
+    forest: Forest | Map, arguments: argparse.Namespace, console: Console, hover: list[str] | None = None
 ) -> None:
     """Write the saved forest first and the pictures last, so that a failure to draw loses the least."""
-    options = given_flags(arguments, DRAWING_FLAGS) | {"hover": hover}
+    options = given_flags(arguments, DRAWING_FLAGS) | ({} if hover is None else {"hover": hover})
     for path in sorted(arguments.output, key=lambda path: (output_suffix(path) != ".json", _is_drawn(path))):
         console.status(f"writing {path}")
         forest.save(path, **applicable_options(path, options))

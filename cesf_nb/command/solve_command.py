@@ -5,16 +5,17 @@ import dataclasses
 import math
 import sys
 import time
+from collections.abc import Callable
 from typing import Any
 
 import cesf_nb
+from cesf_nb.api.map_input import read_shapes
 from cesf_nb.command.arguments import READING_FLAGS, SOLVER_FLAGS, given_flags
 from cesf_nb.command.compilation import CompileListener, report_compilation
 from cesf_nb.command.console import Console, ExitCode
 from cesf_nb.command.forest_summary import summary_dict, summary_text
 from cesf_nb.command.output_files import check_outputs, write_outputs
 from cesf_nb.crs.projections import lon_lat_transformer, parse_crs
-from cesf_nb.files.formats.geojson import read_geojson_polygons
 from cesf_nb.files.outputs import output_suffix
 from cesf_nb.files.reading import read_rows
 from cesf_nb.files.tables.point_rows import ExtraColumns, PointRows
@@ -34,6 +35,10 @@ def run_solve(arguments: argparse.Namespace, console: Console) -> ExitCode:
 
     summary = summary_dict(forest) | {"seconds": seconds, "outputs": arguments.output}
     console.result(summary_text(forest, arguments.output), summary)
+    return exit_code_of(forest)
+
+
+def exit_code_of(forest: Forest) -> ExitCode:
     if forest.interrupted:
         return ExitCode.INTERRUPTED
     if forest.eps is not None and not forest.certified:
@@ -69,17 +74,11 @@ def _solve_options(rows: PointRows, arguments: argparse.Namespace, console: Cons
         "boxes": rows.boxes if boxes_are_in_file else arguments.boxes,
         "names": rows.names,
         "edges": rows.edges,
-        "obstacles": _read_shapes(arguments.obstacles, crs),
-        "within": _read_shapes(arguments.within, crs),
+        "obstacles": read_shapes(arguments.obstacles, crs),
+        "within": read_shapes(arguments.within, crs),
     }
     options = given_flags(arguments, SOLVER_FLAGS)
     return options | {name: value for name, value in from_files.items() if value is not None}
-
-
-def _read_shapes(paths: list[str], crs: str | None) -> dict[str, Any] | None:
-    if not paths:
-        return None
-    return {name: shape for path in paths for name, shape in read_geojson_polygons(path, crs).items()}
 
 
 def _choose_crs(file_crs: str | None, arguments: argparse.Namespace, console: Console) -> str | None:
@@ -99,14 +98,20 @@ def _choose_crs(file_crs: str | None, arguments: argparse.Namespace, console: Co
     return crs
 
 
-def _solve_with_progress(
-    rows: PointRows, options: dict[str, Any], console: Console, listener: CompileListener
-) -> Forest:
+def progress_reporter(console: Console, listener: CompileListener) -> Callable[[Any], None]:
+    """Return the `progress` of `solve` that keeps the line of status up to date."""
+
     def show_progress(progress: Any) -> None:
         listener.has_forest = math.isfinite(progress.length)
         best = f", length {progress.length:.7g}; Ctrl-C keeps it" if listener.has_forest else ""
         console.status(f"{progress.stage} {progress.fraction:4.0%}{best}")
 
+    return show_progress
+
+
+def _solve_with_progress(
+    rows: PointRows, options: dict[str, Any], console: Console, listener: CompileListener
+) -> Forest:
     console.status("solving")
-    forest = cesf_nb.solve(rows.points, rows.labels, progress=show_progress, **options)
+    forest = cesf_nb.solve(rows.points, rows.labels, progress=progress_reporter(console, listener), **options)
     return dataclasses.replace(forest, _titles=rows.titles)

@@ -7,7 +7,7 @@ import math
 import re
 from collections.abc import Mapping, Set
 from importlib import resources
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from matplotlib.colors import to_hex
@@ -22,6 +22,9 @@ from cesf_nb.forest_data import ForestData
 from cesf_nb.geometry.records import Array
 from cesf_nb.maps.array_helpers import from_xy, segment_ends, to_complex, to_xy
 
+if TYPE_CHECKING:
+    from cesf_nb.maps.map_builder import MapGeometry
+
 _SCRIPTS = ("scene", "painter", "labels", "captions", "camera", "search", "main")  # They are joined into one module.
 _MAX_PAGE_ANCHORS = 12  # for each colour. Its label moves between them as the view does.
 _ANCHOR_DECIMALS = 7
@@ -29,11 +32,20 @@ _LINE_LETTERS_PER_ROOT = 3.3  # A label is wrapped at this many letters times th
 _MIN_LINE_LETTERS = 16  # and at no fewer than this.
 
 
-def render_page(forest: ForestData, hover: Any = None, **given: Any) -> bytes:
+class InlinePage(NamedTuple):
+    """A page that a notebook shows in a frame."""
+
+    document: str
+
+    def _repr_html_(self) -> str:
+        return f'<iframe srcdoc="{html.escape(self.document)}" style="width:100%;height:600px;border:0"></iframe>'
+
+
+def render_page(forest: ForestData, hover: Any = None, geometry: "MapGeometry | None" = None, **given: Any) -> bytes:
     """Return the HTML file. `hover` has a text for each input row, and the keywords are those of `PlotOptions`."""
     options = PlotOptions(**given)
     texts = _prepend_names(_hover_texts(hover, forest.n_terminals), forest.names)
-    content = _scene_as_json(build_scene(forest, options), options.labels, options.alpha) | {"hover": texts}
+    content = _scene_as_json(build_scene(forest, options, geometry), options.labels, options.alpha) | {"hover": texts}
     parts = {
         "tab": html.escape(clean_text(options.title or "Forest")),
         "title": html.escape(clean_text(options.title or "")),

@@ -2,7 +2,7 @@
 
 import io
 from collections.abc import Hashable
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from matplotlib import rc_context
@@ -34,6 +34,9 @@ from cesf_nb.drawing.theme import make_theme
 from cesf_nb.forest_data import ForestData
 from cesf_nb.geometry.records import Array
 
+if TYPE_CHECKING:
+    from cesf_nb.maps.map_builder import MapGeometry
+
 _MIN_CAPTION_SIZE = 1.5  # in points. It can still be read in a vector file.
 
 
@@ -50,7 +53,7 @@ class Artists(NamedTuple):
     legend: Legend | None
 
 
-def plot(forest: ForestData, ax: Axes | None, **given: Any) -> Artists:
+def plot(forest: ForestData, ax: Axes | None, geometry: "MapGeometry | None" = None, **given: Any) -> Artists:
     """Draw on these axes, or in a new pyplot figure. The keywords are those of `PlotOptions`."""
     options = PlotOptions(**given)
     if ax is not None and not hasattr(ax, "add_collection"):
@@ -58,7 +61,7 @@ def plot(forest: ForestData, ax: Axes | None, **given: Any) -> Artists:
     if ax is not None and (options.size is not None or options.dpi is not None):
         raise ValueError("size and dpi apply only to a new figure: with ax, set them on its figure")
 
-    scene = build_scene(forest, options)
+    scene = build_scene(forest, options, geometry)
     if ax is not None:
         return _draw(ax, scene, options, owns_figure=False)
     from matplotlib import pyplot
@@ -66,11 +69,11 @@ def plot(forest: ForestData, ax: Axes | None, **given: Any) -> Artists:
     return _draw(add_bare_axes(pyplot.figure(dpi=options.dpi)), scene, options, owns_figure=True)
 
 
-def render_picture(forest: ForestData, file_format: str, **given: Any) -> bytes:
+def render_picture(forest: ForestData, file_format: str, geometry: "MapGeometry | None" = None, **given: Any) -> bytes:
     """Return a picture as a file in the format "png", "svg" or "pdf". The keywords are those of `PlotOptions`."""
     options = PlotOptions(**given)
     ax = offscreen_axes(options.dpi or DEFAULT_DPI)
-    _draw(ax, build_scene(forest, options), options, owns_figure=True)
+    _draw(ax, build_scene(forest, options, geometry), options, owns_figure=True)
     return encode_figure(ax, file_format)
 
 

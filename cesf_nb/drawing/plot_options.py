@@ -21,6 +21,8 @@ class PlotOptions:
     """The options of `Forest.plot`. A value that no forest could be drawn with raises ValueError."""
 
     style: str = "trees"
+    trees: bool | None = None
+    """Whether to show the trees. By default only the map of a graph hides them."""
     clearance: float | None = None
     radius: float | None = None
     labels: str | None = "auto"
@@ -39,6 +41,8 @@ class PlotOptions:
             require("shapely")
         elif self.radius is not None:
             raise ValueError("a radius applies only to the style 'map'")
+        if self.trees not in (True, False, None):
+            raise ValueError(f"trees must be True or False, not {self.trees!r}")
         if not isinstance(self.title, str | None):
             raise ValueError(f"title must be a string, not {self.title!r}")
         if self.alpha is not None:

@@ -10,6 +10,7 @@ import numpy as np
 from cesf_nb.drawing.captions import Captions, fit_captions
 from cesf_nb.drawing.palette import DEFAULT_COLORS, choose_rgb
 from cesf_nb.drawing.plot_options import PlotOptions
+from cesf_nb.drawing.province_shades import shade_layers
 from cesf_nb.drawing.viewport import view_of_rows, widen_to_terrain
 from cesf_nb.forest_data import ForestData
 from cesf_nb.geometry.records import Array
@@ -17,11 +18,14 @@ from cesf_nb.geometry.scaling import scale_records
 from cesf_nb.maps.array_helpers import cross, extent_of, to_complex, to_xy
 from cesf_nb.maps.clearance import apply_clearance
 from cesf_nb.maps.default_widths import strand_spacing
+from cesf_nb.maps.layer import Layer
 from cesf_nb.maps.scaled_forest import scale_forest
 from cesf_nb.terrain.corners import ring_starts
 
 if TYPE_CHECKING:
     from shapely import Polygon
+
+    from cesf_nb.maps.map_builder import MapGeometry
 
 _MAX_SKETCH_CAPTIONS = 400
 _SKETCH_SPACING = 0.6  # a guess at the spacing of strands, as a share of that of evenly spread points
@@ -50,6 +54,10 @@ class Scene(NamedTuple):
     captions: Captions
     edges: Array
     """Those edges of the forest's graph that are drawn."""
+    layers: tuple[Layer, ...] = ()
+    """The provinces below the `polygons`, from coarse to fine, each with its `rgb`."""
+    trees_wanted: bool | None = None
+    """The option `trees`."""
 
     @property
     def rows(self) -> Array:
@@ -98,6 +106,8 @@ class Scene(NamedTuple):
     @property
     def shows_trees(self) -> bool:
         """The map of a graph leaves them out, as they would pass for its edges."""
+        if self.trees_wanted is not None:
+            return self.trees_wanted
         is_graph = self.captions.texts or len(self.forest.edges)
         return not (self.polygons and is_graph)
 
@@ -108,28 +118,32 @@ class Scene(NamedTuple):
         return float(np.clip(_EDGE_ALPHA_SCALE * (edges_per_row + 0.5) ** -0.5, _MIN_EDGE_ALPHA, _MAX_EDGE_ALPHA))
 
 
-def build_scene(forest: ForestData, options: PlotOptions) -> Scene:
-    """With `labels` that are None or "inline", the rows of a graph are dots without captions."""
+def build_scene(forest: ForestData, options: PlotOptions, geometry: "MapGeometry | None" = None) -> Scene:
+    """A `Map` brings its own `geometry`. With `labels` that are None or "inline", the rows of a graph are dots."""
     trees = forest.only_joined()
     exact = scale_forest(trees.nodes, trees.segments, trees.n_terminals, trees.terrain)
     if options.style == "map":
         from cesf_nb.maps.map_builder import build_map
 
-        shown, polygons, neighbours = build_map(exact, options.clearance, options.radius)
+        geometry = geometry or build_map(exact, options.clearance, options.radius)
+        shown, polygons, neighbours = geometry[:3]
     else:
         shown = apply_clearance(exact, options.clearance)
         polygons = []
         neighbours = None
 
+    rgb = choose_rgb(forest, options.palette, neighbours)
     scene = Scene(
         forest=forest,
         nodes=scale_records(shown.nodes, shown.exponent),
         segments=shown.segments,
         polygons=polygons,
-        rgb=choose_rgb(forest, options.palette, neighbours),
+        rgb=rgb,
         spacing=math.ldexp(strand_spacing(exact), exact.exponent),
         captions=_captions_of(forest) if options.labels in ("auto", "legend") else Captions(),
         edges=_sample_edges(forest),
+        layers=shade_layers(geometry.layers, rgb) if geometry else (),
+        trees_wanted=options.trees,
     )
     if len(scene.edges) < len(forest.edges):
         warnings.warn(

@@ -30,12 +30,7 @@ def number_labels(colors: Any, row_count: int, ignore: Any = ()) -> tuple[Array,
         return np.zeros(row_count, np.int32), (0,) if row_count else ()
 
     labels = labels_to_list(colors, row_count)
-    try:
-        distinct = list(dict.fromkeys(labels))
-    except TypeError as error:
-        raise ValueError(f"colors must be hashable labels, one for each point: {error}") from None
-
-    distinct = _drop_ignored(distinct, ignore)
+    distinct = _drop_ignored(distinct_labels(labels), ignore)
     if any(map(_is_nan, distinct)):
         where = format_rows([row for row, label in enumerate(labels) if _is_nan(label)])
         raise ValueError(f"colors has a NaN in {where}; solve(..., ignore=[None]) keeps such rows as noise")
@@ -44,6 +39,13 @@ def number_labels(colors: Any, row_count: int, ignore: Any = ()) -> tuple[Array,
     color_of = {label: color for color, label in enumerate(distinct)}
     row_colors = np.fromiter((color_of.get(label, -1) for label in labels), np.int32, row_count)
     return row_colors, tuple(map(to_python_label, distinct))
+
+
+def distinct_labels(labels: list[Any], keyword: str = "colors") -> list[Any]:
+    try:
+        return list(dict.fromkeys(labels))
+    except TypeError as error:
+        raise ValueError(f"{keyword} must be hashable labels, one for each point: {error}") from None
 
 
 def labels_to_list(colors: Any, row_count: int, keyword: str = "colors") -> list[Any]:

@@ -126,7 +126,7 @@ def make_instance(
         edges=row_pairs,
         names=row_names,
         warnings=warnings,
-        row_keys=_keys_to_texts(raw.keys),
+        row_keys=keys_to_texts(raw.keys),
         titles=raw.titles or {},
     )
 
@@ -175,7 +175,7 @@ def _find_stray_rows(rows: Array, max_strays: int) -> Array:
     return is_stray & ~still_clashes
 
 
-def _keys_to_texts(keys: Sequence[Hashable] | None) -> tuple[str, ...] | None:
+def keys_to_texts(keys: Sequence[Hashable] | None) -> tuple[str, ...] | None:
     """Texts can be saved and pickled, whatever the nodes are. An index that only counts the rows needs none."""
     if keys is None:
         return None

@@ -14,6 +14,7 @@ from cesf_nb.maps.clearance import apply_clearance
 from cesf_nb.maps.default_widths import corridor_width
 from cesf_nb.maps.fixed_tree_borders import borders_round_fixed_trees
 from cesf_nb.maps.land import build_land
+from cesf_nb.maps.layer import Layer
 from cesf_nb.maps.regions import polygonize_regions
 from cesf_nb.maps.scaled_forest import ScaledForest, scale_distance
 from cesf_nb.maps.shapely_geometry import shore_lines, to_linestrings
@@ -25,6 +26,8 @@ class MapGeometry(NamedTuple):
     """The region of each colour. `build_map` returns them in data units."""
     neighbours: Array
     """Rows of two colours that share a border. `build_map` returns each pair once in either order."""
+    layers: tuple[Layer, ...] = ()
+    """The provinces of a `Map`, from coarse to fine, in data units."""
 
 
 def build_map(forest: ScaledForest, clearance: float | None, radius: float | None) -> MapGeometry:

@@ -16,6 +16,7 @@ from cesf_nb.geometry.records import Array
 from cesf_nb.messages import format_list, format_places, short_repr
 
 SIZE_NAMES = ("width", "height")
+_LAYER_PREFIX = "layer "
 
 
 class ExtraColumns(NamedTuple):
@@ -25,8 +26,9 @@ class ExtraColumns(NamedTuple):
     names: str | None = None
     boxes: tuple[str, ...] = ()
     """The columns of the width and the height, or none."""
-    graph: bool = False
-    """Whether to take the sizes, names and edges of a DOT file."""
+    graph: bool | None = False
+    """Whether to take the sizes, names and edges of a DOT file. None takes them if the file is a graph."""
+    layers: tuple[str, ...] = ()
 
 
 class SelectedColumns(NamedTuple):
@@ -38,7 +40,7 @@ class SelectedColumns(NamedTuple):
     """x and y, or one column of whole points."""
     labels: list[Cell] | None
     extras: dict[str, list[Cell]]
-    """Those of "hover", "names", "width" and "height" that are wanted."""
+    """Those of "hover", "names", "width" and "height" that are wanted, and "layer NAME" for each layer."""
     edges: Array | None
     crs: str | None
 
@@ -60,6 +62,8 @@ class PointRows(NamedTuple):
     edges: Array | None
     titles: dict[str, str]
     """What pictures call some of the labels."""
+    layers: dict[str, list[str]]
+    """The labels of each finer layer, by the column that was asked for."""
 
 
 def select_columns(table: Table, request: ColumnRequest, extras: ExtraColumns, notes: list[str]) -> SelectedColumns:
@@ -69,6 +73,8 @@ def select_columns(table: Table, request: ColumnRequest, extras: ExtraColumns, n
     if not sample:
         raise ValueError("it holds no points, only the names of columns")
 
+    if extras.graph is None:
+        extras = extras._replace(graph=table.read_graph is not None)
     extra_columns = _resolve_extra_columns(table, extras, notes)
     taken = {column for use, column in extra_columns.items() if use != "hover"}
     x, y, color = choose_columns(table, sample, request, notes, taken)
@@ -103,6 +109,8 @@ def _resolve_extra_columns(table: Table, extras: ExtraColumns, notes: list[str])
         columns["hover"] = resolve_column(table.names, extras.hover, "--hover", notes)
     if extras.names is not None:
         columns["names"] = resolve_column(table.names, extras.names, "--names", notes)
+    for asked in extras.layers:
+        columns[_LAYER_PREFIX + asked] = resolve_column(table.names, asked, "--layer", notes)
     for use, asked in zip(SIZE_NAMES, extras.boxes):
         columns[use] = resolve_column(table.names, asked, "--boxes", notes)
 
@@ -168,6 +176,11 @@ def parse_rows(
         boxes=_parse_boxes(table, columns, kept, decimal, notes),
         edges=_keep_edges(columns.edges, is_kept),
         titles=table.titles,
+        layers={
+            use.removeprefix(_LAYER_PREFIX): [cell_to_label(cells[row]) for row in kept]
+            for use, cells in columns.extras.items()
+            if use.startswith(_LAYER_PREFIX)
+        },
     )
 
 

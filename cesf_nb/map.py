@@ -1,0 +1,212 @@
+"""The `Map` that `make_map` returns. Pickles name the class by this module, so it must stay here."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from cesf_nb.extras import require
+from cesf_nb.files import exports
+from cesf_nb.files.outputs import (
+    PAGE_SUFFIX,
+    PICTURE_SUFFIXES,
+    applicable_options,
+    check_options,
+    check_writable,
+    output_suffix,
+    write_atomically,
+)
+from cesf_nb.forest import Forest
+from cesf_nb.maps.scaled_forest import scale_forest
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+    from matplotlib.axes import Axes
+    from shapely import MultiPolygon, Polygon
+
+    from cesf_nb.drawing.picture import Artists
+    from cesf_nb.maps.map_builder import MapGeometry
+
+
+def lay_out_countries(forest: Forest, clearance: float | None = None, radius: float | None = None) -> MapGeometry:
+    """Return the regions of a map's top layer, in the coordinates of its forest."""
+    from cesf_nb.maps.map_builder import build_map
+
+    trees = forest._labelled.only_joined()
+    scaled = scale_forest(trees.nodes, trees.segments, trees.n_terminals, trees.terrain)
+    return build_map(scaled, forest._clearance_to_add(clearance), radius)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Map:
+    """A connected country for each label, and provinces inside them for each finer layer of labels.
+
+    Get one from `make_map`. See docs/maps.md.
+
+    Attributes
+    ----------
+    forest : Forest
+        The trees under the top layer.
+    """
+
+    forest: Forest
+
+    _geometry: MapGeometry
+    """The regions of all layers. Pictures, pages and exports all show these."""
+    _row_options: dict[str, Any] = field(default_factory=dict)
+    """Options of `save` with a value for each row, such as `hover`, as `make_map` was given them."""
+
+    def __repr__(self) -> str:
+        counts = [len(self.forest.labels), *(len(layer.labels) for layer in self._geometry.layers)]
+        return f"Map({self.forest.n_terminals} points, {' + '.join(map(str, counts))} regions)"
+
+    def regions(self, layer: int = 0) -> dict[Hashable, Polygon | MultiPolygon]:
+        """Return the regions of one layer.
+
+        Parameters
+        ----------
+        layer : int, default 0
+            0 for the countries, and 1 for the first of the `layers`.
+
+        Returns
+        -------
+        dict
+            For each label a shapely Polygon. No two overlap.
+
+        Raises
+        ------
+        ValueError
+            If the map has no such layer.
+        """
+        layers = self._geometry.layers
+        if layer not in range(len(layers) + 1):
+            raise ValueError(f"layer must be a number from 0 to {len(layers)}, not {layer!r}")
+        if layer == 0:
+            return dict(zip(self.forest.labels, self._geometry.polygons))
+        return dict(zip(layers[layer - 1].labels, layers[layer - 1].polygons))
+
+    def to_geopandas(self, layer: int = 0) -> GeoDataFrame:
+        """Convert the regions of one layer to a GeoDataFrame in the CRS of the input.
+
+        Parameters
+        ----------
+        layer : int, default 0
+            0 for the countries, and 1 for the first of the `layers`.
+
+        Returns
+        -------
+        geopandas.GeoDataFrame
+            A row for each `label`, with its region and `area`.
+
+        Raises
+        ------
+        ValueError
+            If the map has no such layer.
+        ImportError
+            If geopandas is missing.
+        """
+        require("geopandas")
+        return exports.to_geopandas(self.regions(layer), "area", self.forest.crs_wkt)
+
+    def plot(self, ax: Axes | None = None, *, trees: bool = False, **options: Any) -> Artists:
+        """Draw the map with matplotlib.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. The default is a new figure.
+        trees : bool, default False
+            Whether to show the trees that hold each country together.
+        **options
+            Those of `Forest.plot`.
+
+        Returns
+        -------
+        named tuple
+            The artists, as from `Forest.plot`.
+
+        Raises
+        ------
+        ValueError
+            If an option is bad.
+        """
+        from cesf_nb.drawing.picture import plot
+
+        return plot(self.forest._labelled, ax, **self._drawing_options(trees=trees, **options))
+
+    def save(self, path: str | os.PathLike[str], **options: Any) -> None:
+        """Write the format that the extension names. The file is replaced only once the new one is whole.
+
+        - `.png`, `.svg` and `.pdf` are pictures, with the options of `plot`.
+        - `.html` is a page to zoom and search. It takes those options but `size` and `dpi`, and also `hover`.
+        - `.geojson` holds the regions of all layers.
+        - `.json` and `.csv` hold the `forest`, as `Forest.save` writes it.
+
+        Parameters
+        ----------
+        path : str or os.PathLike
+            The file to write.
+        **options
+            Those of its format.
+
+        Raises
+        ------
+        ValueError
+            If the extension is unknown, or an option is bad or does not apply to the format.
+        OSError
+            If the file cannot be written.
+        """
+        options = applicable_options(path, {"style": "map", **self._row_options}) | options
+        check_options(path, **options)
+        check_writable(path)
+
+        contents = self._as_file(output_suffix(path), **options)
+        with write_atomically(path) as file:
+            file.write(contents)
+
+    def explore(self, **options: Any) -> Any:
+        """Show the page in a notebook.
+
+        Parameters
+        ----------
+        **options
+            Those of `save` for a page.
+
+        Returns
+        -------
+        object
+            What a notebook shows as the page, if it ends a cell.
+        """
+        from cesf_nb.drawing.page import InlinePage
+
+        check_options("map.html", **{"style": "map", **options})
+        return InlinePage(self._as_file(PAGE_SUFFIX, **(self._row_options | options)).decode())
+
+    def _repr_png_(self) -> bytes:
+        """Draw the picture that a notebook shows."""
+        return self._as_file(".png", dpi=100)
+
+    def _geometry_for(self, clearance: float | None, radius: float | None) -> MapGeometry:
+        """Return the regions that are kept, unless a picture or a file asks for others."""
+        if clearance is None and radius is None:
+            return self._geometry
+        return lay_out_countries(self.forest, clearance, radius)
+
+    def _drawing_options(self, **given: Any) -> dict[str, Any]:
+        """Return the keywords for a picture or a page, with the regions as `geometry`."""
+        options = {"style": "map", "trees": False} | given
+        if options["style"] != "map":
+            return options | {"trees": True, "clearance": self.forest._clearance_to_add(options.get("clearance"))}
+        return options | {"geometry": self._geometry_for(options.get("clearance"), options.get("radius"))}
+
+    def _as_file(self, suffix: str, **options: Any) -> bytes:
+        """Return the contents of a file with this extension."""
+        if suffix in (*PICTURE_SUFFIXES, PAGE_SUFFIX):
+            return self.forest._as_file(suffix, **self._drawing_options(**options))
+        if suffix == ".geojson" and options["style"] == "map":
+            geometry = self._geometry_for(options.get("clearance"), options.get("radius"))
+            regions = dict(zip(self.forest.labels, geometry.polygons))
+            return exports.geojson_bytes(exports.region_features(self.forest._labelled, regions, self.forest.crs_wkt))
+        return self.forest._as_file(suffix, **options)
