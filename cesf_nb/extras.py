@@ -10,6 +10,7 @@ _EXTRA_OF_LIBRARY = {
     "pyarrow": "parquet",
     "geopandas": "geo",
     "pyproj": "geo",
+    "pyogrio": "geo",
     "hypothesis": "testing",
 }
 

@@ -411,7 +411,8 @@ class Forest:
         - `.png`, `.svg` and `.pdf` are pictures, with the options of `plot`.
         - `.html` is a page to zoom and search. It takes those options but `size` and `dpi`, and also `hover`, a text
           for each input row.
-        - `.geojson` holds the trees, or with `style="map"` the regions. It also takes `clearance` and `radius`.
+        - `.geojson` and `.gpkg` hold the trees, or with `style="map"` the regions. They also take `clearance` and
+          `radius`.
         - `.csv` holds the segments, and takes `clearance`.
 
         See docs/formats.md#output.
@@ -569,6 +570,10 @@ class Forest:
 
         if suffix == ".json":
             return saved.dumps(self._labelled, vars(self))
+
+        if suffix == ".gpkg":
+            frame = self.to_geopandas(clearance=clearance, **options)
+            return exports.geopackage_bytes(frame, "regions" if options.get("style") == "map" else "trees")
 
         if suffix == ".geojson" and options.get("style") == "map":
             regions = self.regions(radius=options.get("radius"), clearance=clearance)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Hashable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 from cesf_nb.extras import require
@@ -141,7 +141,7 @@ class Map:
 
         - `.png`, `.svg` and `.pdf` are pictures, with the options of `plot`.
         - `.html` is a page to zoom and search. It takes those options but `size` and `dpi`, and also `hover`.
-        - `.geojson` holds the regions of all layers.
+        - `.geojson` and `.gpkg` hold the regions of all layers.
         - `.json` and `.csv` hold the `forest`, as `Forest.save` writes it.
 
         Parameters
@@ -205,6 +205,10 @@ class Map:
         """Return the contents of a file with this extension."""
         if suffix in (*PICTURE_SUFFIXES, PAGE_SUFFIX):
             return self.forest._as_file(suffix, **self._drawing_options(**options))
+        if suffix == ".gpkg" and options["style"] == "map":
+            world = replace(self, _geometry=self._geometry_for(options.get("clearance"), options.get("radius")))
+            frames = [world.to_geopandas(layer) for layer in range(len(world._geometry.layers) + 1)]
+            return exports.geopackage_bytes(require("pandas").concat(frames, ignore_index=True), "regions")
         if suffix == ".geojson" and options["style"] == "map":
             geometry = self._geometry_for(options.get("clearance"), options.get("radius"))
             regions = dict(zip(self.forest.labels, geometry.polygons))

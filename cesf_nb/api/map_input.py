@@ -4,8 +4,8 @@ import os
 from typing import Any, TypeAlias
 
 from cesf_nb.alignment import align_to_keys
-from cesf_nb.files.formats.geojson import read_geojson_polygons
 from cesf_nb.files.reading import read_rows
+from cesf_nb.files.shape_files import read_polygons
 from cesf_nb.files.tables.label_cells import as_label_list, cell_to_label
 from cesf_nb.files.tables.point_rows import ExtraColumns
 from cesf_nb.inputs.box_sizes import make_names
@@ -141,4 +141,4 @@ def read_shapes(paths: Any, crs: str | None) -> dict[str, Any] | None:
     """Return the polygons of some files by their names for messages, or None without any file."""
     if not paths:
         return None
-    return {name: shape for path in paths for name, shape in read_geojson_polygons(path, crs).items()}
+    return {name: shape for path in paths for name, shape in read_polygons(path, crs).items()}

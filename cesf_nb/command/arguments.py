@@ -152,7 +152,8 @@ def _add_points_argument(command: argparse.ArgumentParser) -> None:
     command.add_argument(
         "file",
         metavar="FILE",
-        help="CSV, TSV, text, xlsx, Parquet, npz, GeoJSON or DOT, gzipped or not; - is standard input",
+        help="CSV, TSV, text, xlsx, Parquet, npz, GeoJSON, shapefile, GeoPackage, KML or DOT, gzipped or not; "
+        "- is standard input",
     )
 
 
@@ -175,7 +176,8 @@ def _add_output_flags(command: argparse.ArgumentParser, required: bool, is_map: 
         default=[],
         required=required,
         metavar="OUT",
-        help=".png, .svg, .pdf, .html (a page), .json (the forest), .geojson or .csv (segments); may be repeated",
+        help=".png, .svg, .pdf, .html (a page), .json (the forest), .geojson, .gpkg or .csv (segments); "
+        "may be repeated",
     )
     if is_map:
         command.set_defaults(style="map")
@@ -215,7 +217,7 @@ def _add_reading_flags(command: argparse.ArgumentParser) -> None:
     add("--crs", metavar="CRS", help="the coordinate reference system of the points, such as EPSG:32633")
     add("--encoding", metavar="NAME", help="the code page of the text, such as cp1251")
     add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark: . or ,")
-    add("--sheet", metavar="NAME", help="the sheet of a workbook")
+    add("--sheet", metavar="NAME", help="the sheet of a workbook, or the layer of a GeoPackage")
     add("--header", action=argparse.BooleanOptionalAction, help="whether the first row, such as 0,1, names the columns")
 
 
@@ -225,12 +227,10 @@ def _add_terrain_flags(command: argparse.ArgumentParser) -> None:
         "--obstacles",
         action="append",
         default=[],
-        metavar="GEOJSON",
+        metavar="FILE",
         help="polygons that no tree enters; may be repeated",
     )
-    add(
-        "--within", action="append", default=[], metavar="GEOJSON", help="polygons that no tree leaves; may be repeated"
-    )
+    add("--within", action="append", default=[], metavar="FILE", help="polygons that no tree leaves; may be repeated")
     add(
         "--unreachable",
         choices=("error", "skip"),

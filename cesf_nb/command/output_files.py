@@ -16,6 +16,7 @@ from cesf_nb.files.outputs import (
     output_suffix,
     resolve_path,
 )
+from cesf_nb.files.shape_files import split_layer
 from cesf_nb.forest import Forest
 from cesf_nb.jit import expect_calls
 from cesf_nb.map import Map
@@ -24,6 +25,7 @@ from cesf_nb.map import Map
 def check_outputs(arguments: argparse.Namespace) -> None:
     """Refuse now, before any work, whatever would keep an output from being written."""
     sources = [arguments.file, *getattr(arguments, "obstacles", ()), *getattr(arguments, "within", ())]
+    sources = [str(split_layer(source)[0]) for source in sources]
     for path in arguments.output:
         if any(_is_same_file(path, source) for source in sources):
             raise ValueError(f"{path} is the input; write to another file")

@@ -1,4 +1,4 @@
-"""A forest in the forms that other programs take: shapely, geopandas, networkx, GeoJSON and CSV."""
+"""A forest in the forms that other programs take: shapely, geopandas, networkx, GeoJSON, GeoPackage and CSV."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ import csv
 import io
 import json
 import re
+import warnings
 from collections.abc import Hashable
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -140,6 +141,20 @@ def _feature(forest: ForestData, color: int, geometry: dict[str, Any], **propert
 
 def geojson_bytes(features: dict[str, Any]) -> bytes:
     return json.dumps(features, allow_nan=False).encode() + b"\n"
+
+
+def geopackage_bytes(frame: GeoDataFrame, name: str) -> bytes:
+    """Return a GeoPackage with one table. A column whose values are not all of one plain type becomes text."""
+    texts = {
+        column: [None if value is None or value != value else str(value) for value in frame[column]]
+        for column in frame.columns
+        if frame[column].dtype == object
+    }
+    file = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "'crs' was not provided")
+        require("pyogrio").write_dataframe(frame.assign(**texts), file, layer=name, driver="GPKG")
+    return file.getvalue()
 
 
 def segments_csv(forest: ForestData) -> bytes:

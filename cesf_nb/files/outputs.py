@@ -16,7 +16,12 @@ PathLike: TypeAlias = str | os.PathLike[str]
 
 PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
 PAGE_SUFFIX = ".html"
-_OPTIONS_OF_DATA_FORMATS = {".json": (), ".geojson": ("style", "clearance", "radius"), ".csv": ("clearance",)}
+_OPTIONS_OF_DATA_FORMATS = {
+    ".json": (),
+    ".geojson": ("style", "clearance", "radius"),
+    ".gpkg": ("style", "clearance", "radius"),
+    ".csv": ("clearance",),
+}
 _OUTPUT_SUFFIXES = (*PICTURE_SUFFIXES, PAGE_SUFFIX, *_OPTIONS_OF_DATA_FORMATS)
 
 
@@ -95,6 +100,9 @@ def check_options(path: PathLike, **options: Any) -> None:
     for name, value in options.items():
         if not _option_applies(name, suffix):
             raise ValueError(f"{name}={short_repr(value)} does not apply to a {suffix} file")
+    if suffix == ".gpkg":
+        require("geopandas")
+        require("pyogrio")
     check_style(options.get("style", "trees"), options.get("radius"))
 
 

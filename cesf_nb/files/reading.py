@@ -9,6 +9,7 @@ from cesf_nb.files.dot.dot_parser import is_dot
 from cesf_nb.files.dot.dot_reader import declared_encoding, read_dot
 from cesf_nb.files.formats.delimited import read_delimited
 from cesf_nb.files.formats.excel import read_excel
+from cesf_nb.files.formats.gdal import is_gdal_file, read_gdal_points, read_unless_folder
 from cesf_nb.files.formats.geojson import read_geojson_points
 from cesf_nb.files.formats.npz import read_npz
 from cesf_nb.files.formats.parquet import read_parquet
@@ -19,7 +20,6 @@ from cesf_nb.files.source import (
     list_zip_members,
     name_in_errors,
     parse_json,
-    read_bytes,
     source_name,
 )
 from cesf_nb.files.tables.column_lookup import ColumnRequest
@@ -57,7 +57,8 @@ def read(
 ) -> tuple[Array, Array | None]:
     """Read points and their labels from CSV, TSV, plain text, xlsx, Parquet, npz, GeoJSON or DOT.
 
-    The format is told from the contents, and any may be compressed by gzip. See docs/formats.md#input.
+    With the extra `geo` it also reads shapefiles, GeoPackage, KML and the other vector formats of GDAL. The format is
+    told from the contents, and any may be compressed by gzip. See docs/formats.md#input.
 
     Parameters
     ----------
@@ -73,7 +74,7 @@ def read(
     decimal : {".", ","}, optional
         The decimal mark, where the numbers leave it open.
     sheet : str, optional
-        The name of a workbook's sheet.
+        The name of a workbook's sheet, or of a layer in a GeoPackage or the like.
     header : bool, optional
         Whether a text table or a sheet has a header, where its first row leaves that open.
 
@@ -136,8 +137,11 @@ def read_rows(
     ignored = {cell_to_label(label) for label in as_label_list(ignore)} - {""}
     notes: list[str] = []
     with name_in_errors(path):
-        data = read_bytes(path)
-        table = _read_binary_table(data, request, sheet, notes)
+        data = read_unless_folder(path)
+        if is_gdal_file(path, data):
+            table: Table | None = read_gdal_points(path, data, sheet, encoding)
+        else:
+            table = _read_binary_table(data, request, sheet, notes)
         if table is None:
             table = _read_text_table(data, source_name(path), request, encoding, notes)
         if color is None:
@@ -168,7 +172,7 @@ def _read_binary_table(data: bytes, request: ColumnRequest, sheet: str | None, n
         return read_npz(data, request, notes)
     if "[Content_Types].xml" in members:
         return read_excel(data, sheet, request, notes)
-    raise ValueError("it is a zip archive, but neither xlsx nor npz; unpack it, or save it as one of those")
+    raise ValueError("it is a zip archive, but holds no workbook, arrays or geographic file; unpack it")
 
 
 def _read_text_table(data: bytes, name: str, request: ColumnRequest, encoding: str | None, notes: list[str]) -> Table:

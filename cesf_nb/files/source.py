@@ -120,7 +120,7 @@ def _gunzip(packed: bytes) -> bytes:
 
 def list_zip_members(data: bytes) -> list[str]:
     """Return the names in a zip archive, which is refused if it would unpack to more than the limit."""
-    with reading_as("an xlsx or npz file"), zipfile.ZipFile(io.BytesIO(data)) as archive:
+    with reading_as("a zip archive, such as an xlsx or npz file"), zipfile.ZipFile(io.BytesIO(data)) as archive:
         members = archive.infolist()
     size_limits.check(size_limits.MAX_BYTES, sum(member.file_size for member in members), "unpacked bytes")
     return [member.filename for member in members]

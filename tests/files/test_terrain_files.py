@@ -15,8 +15,8 @@ from shapely.geometry import mapping
 import cesf_nb as cesf
 from cesf_nb import testing
 from cesf_nb.files import size_limits
-from cesf_nb.files.formats.geojson import read_geojson_polygons
 from cesf_nb.files.reading import read_rows
+from cesf_nb.files.shape_files import read_polygons
 from cesf_nb.files.tables.point_rows import ExtraColumns
 from cesf_nb.geometry.terrain import Terrain
 from cesf_nb.inputs.instance import make_instance
@@ -36,10 +36,10 @@ def collection(*shapes, **members):
 def test_polygons_are_named_by_their_features():
     both = shapely.GeometryCollection([shapely.MultiPolygon([LAKE, box(7, 7, 8, 8)]), shapely.Point(0, 0)])
     with pytest.warns(UserWarning, match="skipped what is no polygon in features 2, 3"):
-        found = read_geojson_polygons(collection(shapely.force_3d(LAND), None, both), None)
+        found = read_polygons(collection(shapely.force_3d(LAND), None, both), None)
     assert found == {"the stream, feature 1": LAND, "the stream, feature 3": [LAKE, box(7, 7, 8, 8)]}
-    assert list(read_geojson_polygons(io.StringIO(shapely.to_geojson(LAKE)), None).values()) == [LAKE]
-    assert read_geojson_polygons(collection(), None) == {}
+    assert list(read_polygons(io.StringIO(shapely.to_geojson(LAKE)), None).values()) == [LAKE]
+    assert read_polygons(collection(), None) == {}
 
 
 @pytest.mark.parametrize(
@@ -47,7 +47,7 @@ def test_polygons_are_named_by_their_features():
     [(1, {}, 6378137 * math.pi / 4), (100, {}, 45), (1, {"crs": {"properties": {"name": "EPSG:3857"}}}, 45)],
 )
 def test_polygons_are_degrees_unless_they_cannot_be_or_say_otherwise(north, members, east):
-    shapes = read_geojson_polygons(collection(box(0, 0, 45, north), **members), "EPSG:3857")
+    shapes = read_polygons(collection(box(0, 0, 45, north), **members), "EPSG:3857")
     terrain = make_instance([(-5, 0), (-6, 0)], None, crs="EPSG:3857", obstacles=shapes).terrain
     assert terrain.obstacles["x"].max() == pytest.approx(east)
 
@@ -66,7 +66,7 @@ def test_polygons_are_degrees_unless_they_cannot_be_or_say_otherwise(north, memb
 )
 def test_bad_polygons(text, message):
     with pytest.raises(ValueError, match=message):
-        read_geojson_polygons(io.StringIO(text), None)
+        read_polygons(io.StringIO(text), None)
 
 
 def graph_in(statements, **options):

@@ -9,20 +9,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from cesf_nb.crs.projections import LON_LAT, WithCrs, parse_crs
+from cesf_nb.crs.projections import LON_LAT
 from cesf_nb.extras import require
 from cesf_nb.files.saved.forest_json import FORMAT_NAME
-from cesf_nb.files.source import Source, decode_text, name_in_errors, parse_json, read_bytes, source_name
 from cesf_nb.files.tables.column_lookup import simplify_name
 from cesf_nb.files.tables.raw_table import PlacedRecord, Table, table_from_records
 from cesf_nb.geometry.records import Array
-from cesf_nb.messages import format_places, short_repr, warn_all
-from cesf_nb.terrain.corners import corners_of, first_invalid
+from cesf_nb.messages import format_places, short_repr
 
 if TYPE_CHECKING:
     from shapely import Polygon
-
-_MAX_POLYGON_LATITUDE = 90.001  # World layers often pass the poles by rounding.
 
 
 def geojson_crs(document: Any) -> str | None:
@@ -107,45 +103,7 @@ def _points_may_be_degrees(table: Table) -> bool:
 # Polygons
 
 
-def read_geojson_polygons(path: Source, points_crs: str | None) -> dict[str, Any]:
-    """Return the shapely Polygon, or the list of them, of each feature. The keys are their names for messages.
-
-    If the points have a CRS, the polygons come `WithCrs` of their own. Only those near the points then need to be
-    valid, which is checked when they are converted.
-    """
-    notes: list[str] = []
-    with name_in_errors(path):
-        text = decode_text(read_bytes(path), "latin-1", notes=[])  # Only numbers count, so any code page serves.
-        if "{" not in text:
-            raise ValueError("it is not GeoJSON; convert it, as `ogr2ogr shapes.geojson FILE` does")
-        document = parse_json(text)
-        polygons, places = _parse_polygons(document, notes)
-
-        corners = corners_of(polygons)
-        crs = None if points_crs is None else _polygon_crs(document, corners)
-        if crs is None and polygons and (invalid := first_invalid(corners)):
-            index, reason = invalid
-            raise ValueError(f"feature {places[index]} is not a valid polygon: {reason}")
-    warn_all(notes, prefix=f"{source_name(path)}: ")
-
-    parts_by_name: dict[str, list[Polygon]] = {}
-    for place, polygon in zip(places, polygons):
-        parts_by_name.setdefault(f"{source_name(path)}, feature {place}", []).append(polygon)
-    shapes = {name: parts if len(parts) > 1 else parts[0] for name, parts in parts_by_name.items()}
-    if crs is None:
-        return shapes
-    return {name: WithCrs(shape, crs) for name, shape in shapes.items()}
-
-
-def _polygon_crs(document: Any, corners: Array) -> Any:
-    """Return the stated CRS, or else longitude and latitude if the corners allow that, or else None."""
-    if stated := geojson_crs(document):
-        return parse_crs(stated)
-    may_be_degrees = (np.abs(corners["x"]) <= 360).all() and (np.abs(corners["y"]) <= _MAX_POLYGON_LATITUDE).all()
-    return parse_crs(LON_LAT) if may_be_degrees else None
-
-
-def _parse_polygons(document: Any, notes: list[str]) -> tuple[list[Polygon], list[int]]:
+def parse_polygons(document: Any, notes: list[str]) -> tuple[list[Polygon], list[int]]:
     """Return each Polygon, and the number of the feature of each."""
     if isinstance(document, dict) and document.get("features") == []:
         return [], []
