@@ -16,7 +16,7 @@ from cesf_nb.paper.shell import solve_by_shells
 from cesf_nb.search import tuning
 from cesf_nb.search.driver import search, search_open_plane
 
-METHOD_DRIVERS: dict[str, Any] = {
+DRIVERS_TO_COMPILE: dict[str, Any] = {
     "auto": search_open_plane,
     "shell": solve_by_shells,
     "halves": solve_by_halves,

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cesf_nb.api.bound import UnaskedBound
-from cesf_nb.api.methods import METHOD_DRIVERS, run_method
+from cesf_nb.api.methods import DRIVERS_TO_COMPILE, run_method
 from cesf_nb.api.results import Result, build_result
 from cesf_nb.argument_types import (
     Coincident,
@@ -219,7 +219,7 @@ def solve_instance(instance: Instance, problem: Problem, monitor: Controller) ->
 
 def expect_kernels(options: Options) -> None:
     """Name the kernels of a method, so that only its first call waits for the compiler, whichever ones that reaches."""
-    expect_calls(METHOD_DRIVERS[options.method], tight_bound, normalize_walls, build_result)
+    expect_calls(DRIVERS_TO_COMPILE[options.method], tight_bound, normalize_walls, build_result)
     if options.method in ("auto", "halves"):
         expect_calls(anneal_one)
     if options.anchored:

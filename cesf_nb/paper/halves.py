@@ -13,7 +13,7 @@ import numpy as np
 from cesf_nb.geometry.plane import forest_length
 from cesf_nb.geometry.records import NODE, SEGMENT, Array, Nodes, Record, Segments
 from cesf_nb.geometry.sorting import count_colors, identity
-from cesf_nb.jit import borrow, inner, kernel, stage
+from cesf_nb.jit import InputError, borrow, inner, kernel, stage
 from cesf_nb.layout.answer import SOLVED, Answer
 from cesf_nb.layout.draft import PLACE
 from cesf_nb.layout.planar_map import Layout
@@ -33,7 +33,7 @@ def solve_by_halves(
     """
     colors = count_colors(terminals)
     if colors % 2:
-        raise ValueError("the method 'halves' needs an even number of colors, but there are", colors)
+        raise InputError("the method 'halves' needs an even number of colors, but there are {}", colors)
 
     two_color_eps = eps / max(colors - 1, 1)
     two_color = search_open_plane(_merge_halves(terminals), two_color_eps, effort, seed, monitor)

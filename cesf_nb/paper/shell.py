@@ -21,7 +21,7 @@ from cesf_nb.paper.construction_steps import finish_construction
 from cesf_nb.paper.nested_shells import find_attachments, lay_shells
 from cesf_nb.paper.overlay import overlay_trees
 from cesf_nb.paper.pegs import add_pegs
-from cesf_nb.search.bound_stage import separate_trees
+from cesf_nb.search.bound_stage import quick_separate_trees
 
 _PROGRESS_AT_SHELLS = 0.3
 
@@ -32,7 +32,7 @@ def solve_by_shells(terminals: Nodes, eps: float, polish: bool, monitor: Monitor
 
     `eps` only decides how tight a lower bound is worked out. Without `polish`, the shells keep to the trees.
     """
-    trees = separate_trees(terminals, monitor)
+    trees = quick_separate_trees(terminals, monitor)
     if monitor is not None:
         monitor.report["separate_length"] = monitor.unscaled(forest_length(trees.nodes, trees.segments))
         monitor.start_progress(_PROGRESS_AT_SHELLS)

@@ -17,6 +17,10 @@ from cesf_nb.search.routing.router import Router
 MOVES = "hop", "reroute", "bridge", "push"
 HOP, REROUTE, BRIDGE, PUSH = range(len(MOVES))
 
+# A move whose change lies between these shares of the temperature has only rebuilt what it cut. Undoing it is cheaper.
+_UNCHANGED_FROM = -1e-3
+_UNCHANGED_TO = 1e-2
+
 _MOVE_WORK = 12
 """The work that a move costs before it has done anything."""
 
@@ -49,13 +53,13 @@ def _random_move(router: Router) -> int:
 def accept_or_undo_move(layout: Layout, router: Router, parts: Parts, terminal: int, temperature: float) -> None:
     """Propose a random move, and keep it if the length grows by less than the move's allowance.
 
-    That is the Metropolis rule, with its random threshold drawn first, so that a move can give up early. A move that
-    changes next to nothing has only rebuilt what it cut, and undoing it is cheaper than keeping it.
+    That is the Metropolis rule, with its random threshold drawn first, so that a move can give up early.
+    `draw_allowance` in moves/ruin_and_recreate.py has the formula.
     """
     length_before = layout.totals[0]["length"]
     is_whole = propose(layout, router, parts, terminal, _random_move(router))
     change = layout.totals[0]["length"] - length_before
-    is_unchanged = -1e-3 * temperature < change < 1e-2 * temperature
+    is_unchanged = _UNCHANGED_FROM * temperature < change < _UNCHANGED_TO * temperature
     if is_whole and change < router.move[0]["allowance"] and not is_unchanged:
         commit_move(layout, parts)
     else:

@@ -27,7 +27,7 @@ from cesf_nb.jit import driver, stage
 from cesf_nb.layout.answer import SOLVED, Answer
 from cesf_nb.monitor import Monitor, has_time_limit
 from cesf_nb.search import tuning
-from cesf_nb.search.problem import SearchInput
+from cesf_nb.search.search_input import SearchInput
 
 
 class Proof(NamedTuple):
@@ -60,7 +60,7 @@ def first_proof(
     if len(faults):
         isolated, count = select_isolated_colors(terminals, given.trees, faults, tuning.MIN_ISOLATED_SIZE)
         if count and has_time(count / tuning.SEPARATE_TREES_RATE, monitor):
-            trees = separate_trees(isolated, monitor)
+            trees = quick_separate_trees(isolated, monitor)
             proof = _cheap_proof(bound, trees.nodes, trees.segments)
         return proof, False
     if not has_time(len(terminals) / tuning.SEPARATE_TREES_RATE, monitor):
@@ -76,7 +76,7 @@ def _solve_colors_apart(
     timed = has_time_limit(monitor)
     length = math.inf
     if timed or len(terminals) > tuning.MAX_CHEAP_PROOF * effort:
-        trees = separate_trees(terminals, monitor)
+        trees = quick_separate_trees(terminals, monitor)
         proof = _cheap_proof(proof.bound, trees.nodes, trees.segments)
         length = forest_length(trees.nodes, trees.segments)
 
@@ -145,7 +145,7 @@ def cheap_bound(terminals: Array) -> float:
 
 
 @driver
-def separate_trees(terminals: Array, monitor: Monitor | None) -> SteinerTrees:
+def quick_separate_trees(terminals: Array, monitor: Monitor | None) -> SteinerTrees:
     """The separate trees without a proof, which is quicker."""
     if monitor is not None:
         return monitor.run_stoppable("joining", tuning.SEPARATE_TREES_RATE, steiner_trees, terminals, False)

@@ -3,7 +3,7 @@
 from cesf_nb.jit import driver
 from cesf_nb.monitor import Monitor
 from cesf_nb.search import tuning
-from cesf_nb.search.problem import SearchInput
+from cesf_nb.search.search_input import SearchInput
 
 MAX_WORK = 1e18
 """A budget that lasts for centuries, and still fits an int64."""

@@ -93,8 +93,8 @@ def _solve_groups(
 
 @driver
 def _is_worth_a_try(group: Record, ratio: float) -> bool:
-    is_near = group["length"] <= tuning.MAX_EXACT_GAP * ratio * group["bound"]
-    return group["colors"] > 1 and (group["points"] <= tuning.MAX_EXACT_POINTS or is_near)
+    is_near = group["length"] <= tuning.HOPELESS_GAP * ratio * group["bound"]
+    return group["colors"] > 1 and (group["points"] <= tuning.HOPELESS_POINTS or is_near)
 
 
 @driver

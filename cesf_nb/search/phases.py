@@ -15,8 +15,8 @@ from cesf_nb.search.budget import plan_work, start_heat
 from cesf_nb.search.cooling import WHOLE_RUN, run_annealing
 from cesf_nb.search.exact_stage import close_gap, shortfall
 from cesf_nb.search.levels import annealing_budget, can_afford_levels, refining_cost, solve_by_levels
-from cesf_nb.search.problem import SearchInput, search_input, target_ratio
 from cesf_nb.search.ranking import ensure_ranked
+from cesf_nb.search.search_input import SearchInput, search_input, target_ratio
 from cesf_nb.search.starts.first_forest import Start, first_forest, refusal
 
 

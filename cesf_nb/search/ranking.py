@@ -16,7 +16,7 @@ from cesf_nb.geometry.sorting import argsort, count_colors
 from cesf_nb.geometry.terrain import Walls
 from cesf_nb.jit import driver, inner, kernel, stage
 from cesf_nb.search import tuning
-from cesf_nb.search.problem import SearchInput
+from cesf_nb.search.search_input import SearchInput
 from cesf_nb.search.starts.lane_order import lane_order
 from cesf_nb.terrain.wall_mesh import build_mesh, find_pinned
 

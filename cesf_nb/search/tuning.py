@@ -257,8 +257,8 @@ SWAP_ATTEMPTS = 8
 EXACT_WORK = 6e9
 EXACT_RATE = 1e9
 # On more points than the first, the exact solver is not asked to raise a bound by more than the second factor.
-MAX_EXACT_POINTS = 40
-MAX_EXACT_GAP = 1.1
+HOPELESS_POINTS = 40
+HOPELESS_GAP = 1.1
 
 # ---- The dynamic program (paper/ptas)
 

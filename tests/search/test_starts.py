@@ -16,8 +16,8 @@ from cesf_nb.layout.checker import check_layout
 from cesf_nb.layout.planar_map import PATH_POOL
 from cesf_nb.search import cooling
 from cesf_nb.search.phases import tighten_and_embed
-from cesf_nb.search.problem import search_input
 from cesf_nb.search.ranking import level_terminals, rank_terminals
+from cesf_nb.search.search_input import search_input
 from cesf_nb.search.starts.first_forest import is_tangled
 from cesf_nb.search.starts.greedy import greedy_forest
 from cesf_nb.search.starts.guide_selection import lanes_along

@@ -97,7 +97,8 @@ def test_each_triangle_has_the_owner_that_shapely_finds(seed):
     terrain = cesf.solve(points[:1], obstacles=shapes).terrain
     mesh, is_sound = triangulate_with_walls(rows := cesf.make_terminals(points, colors), build_walls(rows, terrain))
     triangles = shapely.polygons(coordinates(mesh.vertices)[mesh.origins.reshape(-1, 3)])
-    covered = shapely.area(shapely.intersection(triangles, shapely.union_all(shapes)))
+    # Without a grid, GEOS can take a triangle that only touches a shape for one inside it.
+    covered = shapely.area(shapely.intersection(triangles, shapely.union_all(shapes), grid_size=1e-14))
     assert is_sound and set(mesh.owners) == {OPEN, CLOSED}
     np.testing.assert_allclose(covered, shapely.area(triangles) * (mesh.owners == CLOSED), atol=1e-12)
 

@@ -17,8 +17,8 @@ from cesf_nb.paper.ptas.forest_list import ForestList, add_forest, forest_at, no
 from cesf_nb.paper.ptas.recombination import add_first_greedy_forest, evolve_population, polish_mixture
 from cesf_nb.paper.ptas.runs import MAX_GRID, NARROW_BEAM_WIDTH, RunLog, run_on_regular_portals
 from cesf_nb.paper.ptas.state_table import MAX_BEAM_WIDTH
-from cesf_nb.search.bound_stage import bound_for_length, separate_trees
-from cesf_nb.search.problem import OPTIMALITY_GAP
+from cesf_nb.search.bound_stage import bound_for_length, quick_separate_trees
+from cesf_nb.search.search_input import OPTIMALITY_GAP
 
 # The default budget of states.
 _STATES_PER_TERMINAL = 300_000
@@ -59,7 +59,7 @@ def solve_by_ptas(
     if len(terminals) == count_colors(terminals):
         return answer_without_segments(terminals, SOLVED)
     if _boxes_are_disjoint(terminals):
-        trees = separate_trees(terminals, monitor)
+        trees = quick_separate_trees(terminals, monitor)
         if len(find_faults(trees.nodes, trees.segments)) == 0:
             bound = bound_for_length(terminals, forest_length(trees.nodes, trees.segments), eps, monitor)
             return Answer(trees.nodes, trees.segments, bound, SOLVED)

@@ -12,7 +12,7 @@ from cesf_nb.layout.paths import far_dart
 from cesf_nb.layout.planar_map import Layout
 from cesf_nb.search import tuning
 from cesf_nb.search.moves.reroute import cut_nearby_paths
-from cesf_nb.search.moves.ruin_and_recreate import admit_move, rejoin_from, remove_cuts
+from cesf_nb.search.moves.ruin_and_recreate import draw_allowance, rejoin_from, remove_cuts
 from cesf_nb.search.routing.connected_parts import Parts, add_cut, part_of, part_of_path
 from cesf_nb.search.routing.route_query import add_site_sources, clear_goal, start_query
 from cesf_nb.search.routing.route_search import find_route
@@ -104,7 +104,7 @@ def _cut_crossed_paths(layout: Layout, router: Router, parts: Parts) -> None:
 def propose_bridge(layout: Layout, router: Router, parts: Parts, terminal: int) -> bool:
     """Make the move on a path near a terminal. Returns whether the forest is whole again."""
     cut_nearby_paths(layout, router, parts, terminal, 1, _BRIDGE_CUT_CHANCE)
-    if not admit_move(layout, router, parts, uniform(router.rng)):
+    if not draw_allowance(layout, router, parts, uniform(router.rng)):
         return False
 
     start_part = _find_bridge(layout, router, parts, parts.cuts[0]["path"])

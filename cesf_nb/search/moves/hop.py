@@ -18,7 +18,7 @@ from cesf_nb.layout.paths import flip_strand
 from cesf_nb.layout.planar_map import PASS, Layout, has_room
 from cesf_nb.layout.relax import enqueue_ends
 from cesf_nb.search import tuning
-from cesf_nb.search.moves.ruin_and_recreate import WHOLE_SITE, admit_move, cut_all_paths_at, rejoin, remove_cuts
+from cesf_nb.search.moves.ruin_and_recreate import WHOLE_SITE, cut_all_paths_at, draw_allowance, rejoin, remove_cuts
 from cesf_nb.search.routing.connected_parts import Parts, is_cut
 from cesf_nb.search.routing.router import Router, add_star_to_site
 
@@ -89,7 +89,7 @@ def propose_hop(layout: Layout, router: Router, parts: Parts, terminal: int) -> 
     if not is_in_the_open(layout, terminal) or not cut_all_paths_at(layout, parts, terminal):
         return False
     edge = _choose_edge(layout, router, parts, terminal)
-    if edge < 0 or not admit_move(layout, router, parts, 0.0):  # A hop is tried however short its cuts are.
+    if edge < 0 or not draw_allowance(layout, router, parts, 0.0):  # A hop is tried however short its cuts are.
         return False
 
     remove_cuts(layout, router, parts, WHOLE_SITE)

@@ -5,7 +5,7 @@ import math
 from cesf_nb.geometry.rng import uniform
 from cesf_nb.jit import inner
 from cesf_nb.layout.planar_map import Layout
-from cesf_nb.search.moves.ruin_and_recreate import WHOLE_SITE, admit_move, cut_all_paths_at, rejoin, remove_cuts
+from cesf_nb.search.moves.ruin_and_recreate import WHOLE_SITE, cut_all_paths_at, draw_allowance, rejoin, remove_cuts
 from cesf_nb.search.routing.connected_parts import Parts
 from cesf_nb.search.routing.route_insertion import join_by_pushing
 from cesf_nb.search.routing.router import Router
@@ -16,7 +16,7 @@ def propose_push(layout: Layout, router: Router, parts: Parts, terminal: int) ->
     """Make the move at a terminal. Returns whether the forest is whole again."""
     if not cut_all_paths_at(layout, parts, terminal):
         return False
-    if not admit_move(layout, router, parts, uniform(router.rng)):
+    if not draw_allowance(layout, router, parts, uniform(router.rng)):
         return False
 
     remove_cuts(layout, router, parts, WHOLE_SITE)

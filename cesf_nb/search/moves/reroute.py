@@ -5,7 +5,7 @@ from cesf_nb.jit import inner
 from cesf_nb.layout.darts import anticlockwise, clockwise, is_link, path_of
 from cesf_nb.layout.planar_map import Layout
 from cesf_nb.search import tuning
-from cesf_nb.search.moves.ruin_and_recreate import WHOLE_SITE, admit_move, rejoin, remove_cuts
+from cesf_nb.search.moves.ruin_and_recreate import WHOLE_SITE, draw_allowance, rejoin, remove_cuts
 from cesf_nb.search.routing.connected_parts import Parts, add_cut
 from cesf_nb.search.routing.router import Router, add_neighbors_to_site, add_triangle_to_site, clear_site
 
@@ -58,7 +58,7 @@ def propose_reroute(layout: Layout, router: Router, parts: Parts, terminal: int)
     """Make the move near a terminal. Returns whether the forest is whole again."""
     count = 1 + random_below(router.rng, tuning.MAX_REROUTED_PATHS)
     cut_nearby_paths(layout, router, parts, terminal, count, _REROUTE_CUT_CHANCE)
-    if not admit_move(layout, router, parts, uniform(router.rng)):
+    if not draw_allowance(layout, router, parts, uniform(router.rng)):
         return False
 
     remove_cuts(layout, router, parts, WHOLE_SITE)

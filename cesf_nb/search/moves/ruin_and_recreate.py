@@ -1,7 +1,7 @@
 """The steps that all moves share: they take out a few paths, and join the parts again by new routes.
 
 1. The move marks the paths that are to go, with `add_cut`. The layout does not change yet.
-2. `admit_move` decides whether to go on, and draws the *allowance*: by how much the forest may grow.
+2. `draw_allowance` decides whether to go on, and draws the *allowance*: by how much the forest may grow.
 3. `remove_cuts` opens the journal and takes the paths out. The move may then make edits of its own.
 4. `rejoin` lays new routes, and gives up as soon as they cannot stay within the allowance.
 
@@ -47,7 +47,7 @@ def cut_all_paths_at(layout: Layout, parts: Parts, terminal: int) -> bool:
 
 
 @inner
-def admit_move(layout: Layout, router: Router, parts: Parts, threshold: float) -> bool:
+def draw_allowance(layout: Layout, router: Router, parts: Parts, threshold: float) -> bool:
     """Whether a move's longest cut, in mean path lengths, exceeds `threshold`. If so, draw the move's allowance.
 
     Most moves pass a random threshold below 1, so that short paths are cut less often. The allowance is the random

@@ -13,9 +13,9 @@ from cesf_nb.search import tuning
 from cesf_nb.search.budget import work_budget
 from cesf_nb.search.levels import solve_by_levels
 from cesf_nb.search.obstacles.pin_routing import crossing_pins
-from cesf_nb.search.problem import SearchInput
 from cesf_nb.search.ranking import Ranking, not_ranked, rank_terminals
 from cesf_nb.search.routing.connected_parts import unjoined_pair
+from cesf_nb.search.search_input import SearchInput
 from cesf_nb.search.starts.greedy import greedy_forest, is_too_large
 from cesf_nb.search.starts.guide_selection import best_lanes
 from cesf_nb.terrain.wall_mesh import find_pinned
