@@ -35,6 +35,13 @@ class PydotGraph(Protocol):
     def get_subgraph_list(self) -> object: ...
 
 
+class AnnotatedData(Protocol):
+    """An AnnData."""
+
+    @property
+    def obsm(self) -> object: ...
+
+
 class CrsObject(Protocol):
     """A coordinate reference system of pyproj, rasterio or cartopy."""
 
@@ -57,7 +64,7 @@ class ForestLike(Protocol):
     def segments(self) -> NDArray[Any]: ...
 
 
-Points: TypeAlias = ArrayLike | Collection[Any] | ArrowArray | ArrowStream | Geometry | PydotGraph
+Points: TypeAlias = ArrayLike | Collection[Any] | ArrowArray | ArrowStream | Geometry | PydotGraph | AnnotatedData
 """Coordinates, geometries, a table or a graph. A networkx graph and a dict of columns are collections."""
 
 RowValues: TypeAlias = ArrayLike | Iterable[Any] | ArrowArray | ArrowStream

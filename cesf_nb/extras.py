@@ -11,6 +11,7 @@ _EXTRA_OF_LIBRARY = {
     "geopandas": "geo",
     "pyproj": "geo",
     "pyogrio": "geo",
+    "h5py": "h5ad",
     "hypothesis": "testing",
 }
 

@@ -21,15 +21,15 @@ Arguments: TypeAlias = dict[str, Any]
 
 - `layers`: a list with a column for each finer layer.
 - those of `ROW_OPTIONS`.
-- `_keys` and `_titles`, as in a `RawInput`.
+- `_keys`, `_titles` and `_guessed_color`, as in a `RawInput`.
 - `_dropped`: the labels whose rows the command's `--ignore` leaves out of a file.
 """
 
-READING_OPTIONS = ("encoding", "decimal", "sheet", "header")
+READING_OPTIONS = ("encoding", "decimal", "sheet", "header", "basis")
 ROW_OPTIONS = ("hover",)
 """Options of `Map.save` with a value for each row. `make_map` takes them too, as only it can look up a column."""
 
-_RAW_OPTIONS = ("points", "colors", "x", "y", "color", "boxes", "names", "edges", "pos", "crs")
+_RAW_OPTIONS = ("points", "colors", "x", "y", "color", "boxes", "names", "edges", "pos", "crs", "basis")
 
 
 def is_path(value: object) -> bool:
@@ -58,7 +58,13 @@ def read_points_file(arguments: Arguments) -> Arguments:
         layers=tuple(layer for layer in rest["layers"] if isinstance(layer, str)),
     )
     noise = ["" if label is None else cell_to_label(label) for label in as_label_list(rest.get("ignore", ()))]
-    rows = read_rows(rest["points"], ignore=rest.pop("_dropped", ()), noise=[*noise, ""], extras=extras, **request)
+    rows = read_rows(
+        rest["points"],
+        ignore=rest.pop("_dropped", ()),
+        noise=[*noise, ""] if "ignore" in rest else None,
+        extras=extras,
+        **request,
+    )
 
     if "ignore" in rest:
         rest["ignore"] = rows.noise
@@ -72,6 +78,7 @@ def read_points_file(arguments: Arguments) -> Arguments:
         "points": rows.points,
         "layers": layers,
         "_titles": rows.titles,
+        "_guessed_color": rows.guessed_color,
     }
 
 
@@ -92,8 +99,8 @@ def tabulate(arguments: Arguments) -> Arguments:
     points, colors = extract_points_and_labels(table, raw.colors, raw.x, raw.y, raw.color, raw.boxes, raw.names)
     coordinates = make_coordinates(points)
 
-    if raw.none_is_noise and "ignore" in rest:
-        rest["ignore"] = [*as_label_list(rest["ignore"]), None]
+    if "ignore" in rest:
+        rest["ignore"] = [*as_label_list(rest["ignore"]), *([None] if raw.none_is_noise else [])]
     return rest | {
         "points": coordinates,
         "colors": colors,
@@ -104,6 +111,7 @@ def tabulate(arguments: Arguments) -> Arguments:
         "layers": [_column(raw, layer, "layers") for layer in rest["layers"]],
         **{name: _column(raw, rest.get(name), name) for name in ROW_OPTIONS},
         "_keys": raw.keys,
+        "_guessed_color": raw.guessed_color or rest.get("_guessed_color"),
         "_titles": raw.titles or rest.get("_titles", {}),
     }
 

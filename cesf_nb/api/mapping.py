@@ -97,6 +97,8 @@ def decide_and_map(arguments: Arguments) -> tuple[Map, list[Decision]]:
 
     arguments = read_points_file(arguments)
     arguments = tabulate(arguments)
+    if column := arguments["_guessed_color"]:
+        decisions.append(Decision("color", column, f"took the labels from {column!r}"))
     arguments = read_shape_files(arguments)
     for option, decide in _DEFAULTS.items():
         if option not in arguments:
@@ -110,14 +112,19 @@ def decide_and_map(arguments: Arguments) -> tuple[Map, list[Decision]]:
 
 
 def _default_ignore(arguments: Arguments) -> Decision:
-    """Labels that mean "in no cluster" are noise, unless there are no others."""
+    """Labels that mean "in no cluster" are noise."""
     if arguments["colors"] is None:
         return Decision("ignore", ())
     labels = labels_to_list(arguments["colors"], len(arguments["points"]))
     distinct = distinct_labels(labels)
     noise = find_noise_labels(distinct)
     if not noise:
-        return Decision("ignore", ())
+        return Decision("ignore", [])
+    if len(noise) == len(distinct):
+        raise ValueError(
+            f"every label marks noise ({format_list(noise)}), so there is no country to draw; choose other labels, "
+            "or keep these with ignore=[] (--noise '' in the command)"
+        )
 
     count = sum(map(set(noise).__contains__, labels))
     words = [label for label in noise if not is_null(label) and label != ""]

@@ -57,6 +57,7 @@ def solve(
     y: Column | None = None,
     color: Column | None = None,
     pos: RowValues | None = None,
+    basis: str | None = None,
     ignore: Labels = (),
     strays: float = 0.0,
     crs: Crs | None = None,
@@ -87,8 +88,8 @@ def solve(
     Parameters
     ----------
     points : array_like, table, geometries or graph
-        Coordinates of shape (n, 2); a pandas, Polars or Arrow table; shapely points or a GeoSeries; or a networkx or
-        pydot graph. See docs/inputs.md.
+        Coordinates of shape (n, 2); a pandas, Polars or Arrow table; shapely points or a GeoSeries; a networkx or
+        pydot graph; or an AnnData. See docs/inputs.md.
     colors : array_like, optional
         One hashable label for each point, of shape (n,) or (n, 1). For a graph, also a dict by node or groups of
         nodes. A pandas Series is matched by its index. Without labels, all points have one colour.
@@ -97,9 +98,11 @@ def solve(
         `color=False` gives one colour.
     pos : dict, array_like or str, optional
         The layout of a graph: a dict from each node to its x and y, an array, or the name of an attribute.
+    basis : str, optional
+        The embedding of an AnnData, such as "tsne" for `obsm["X_tsne"]`. The default is "umap".
     ignore : label or list of labels, optional
         The labels that mark noise, such as -1 or None. Those rows stay as nodes of colour -1, unjoined and in no
-        tree's way.
+        tree's way. Without this option, labels that look like noise are warned of; `ignore=[]` means that none is.
     strays : float, default 0.0
         Leave up to this share of the other rows unjoined: those that save the most length. They keep their colour.
     crs : str, int or pyproj.CRS, optional

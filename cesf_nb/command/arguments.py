@@ -24,7 +24,7 @@ METHODS = ("auto", "shell", "halves", "curve", "ptas")
 """The methods of `solve`. They are repeated here, since importing them would load numba."""
 
 # The flags that are passed on as keywords to `read_rows`, to `solve` and to `Forest.save`.
-READING_FLAGS = ("x", "y", "color", "ignore", "noise", "encoding", "decimal", "sheet", "header")
+READING_FLAGS = ("x", "y", "color", "ignore", "noise", "encoding", "decimal", "sheet", "header", "basis")
 SOLVER_FLAGS = (
     "method",
     "eps",
@@ -152,7 +152,7 @@ def _add_points_argument(command: argparse.ArgumentParser) -> None:
     command.add_argument(
         "file",
         metavar="FILE",
-        help="CSV, TSV, text, xlsx, Parquet, npz, GeoJSON, shapefile, GeoPackage, KML or DOT, gzipped or not; "
+        help="CSV, TSV, text, xlsx, Parquet, npz, h5ad, GeoJSON, shapefile, GeoPackage, KML or DOT, gzipped or not; "
         "- is standard input",
     )
 
@@ -218,6 +218,7 @@ def _add_reading_flags(command: argparse.ArgumentParser) -> None:
     add("--encoding", metavar="NAME", help="the code page of the text, such as cp1251")
     add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark: . or ,")
     add("--sheet", metavar="NAME", help="the sheet of a workbook, or the layer of a GeoPackage")
+    add("--basis", metavar="NAME", help="the embedding of an h5ad file, such as tsne (default: umap)")
     add("--header", action=argparse.BooleanOptionalAction, help="whether the first row, such as 0,1, names the columns")
 
 

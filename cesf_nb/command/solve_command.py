@@ -3,6 +3,7 @@
 import argparse
 import dataclasses
 import math
+import shlex
 import sys
 import time
 from collections.abc import Callable
@@ -18,8 +19,10 @@ from cesf_nb.command.output_files import check_outputs, write_outputs
 from cesf_nb.crs.projections import lon_lat_transformer, parse_crs
 from cesf_nb.files.outputs import output_suffix
 from cesf_nb.files.reading import read_rows
+from cesf_nb.files.tables.label_cells import is_missing_word
 from cesf_nb.files.tables.point_rows import ExtraColumns, PointRows
 from cesf_nb.forest import Forest
+from cesf_nb.inputs.noise_labels import describe_kept_noise, find_noise_words
 
 
 def run_solve(arguments: argparse.Namespace, console: Console) -> ExitCode:
@@ -64,12 +67,21 @@ def _read_points(arguments: argparse.Namespace, console: Console) -> PointRows:
     return read_rows(arguments.file, extras=extras, **given_flags(arguments, READING_FLAGS))
 
 
+def _keep_noise_words(rows: PointRows, console: Console) -> list[str] | None:
+    """Give the warning of `solve` with a flag for its remedy, and return the `ignore` that keeps it from another."""
+    words = [] if rows.labels is None else find_noise_words(sorted(set(rows.labels)))
+    if unmentioned := [word for word in words if not is_missing_word(str(word))]:  # The reader warns of NA itself.
+        flags = " ".join(f"--noise {shlex.quote(str(word))}" for word in unmentioned)
+        console.warn(describe_kept_noise(unmentioned, flags))
+    return [] if words else None
+
+
 def _solve_options(rows: PointRows, arguments: argparse.Namespace, console: Console) -> dict[str, Any]:
     """Return those keywords of `solve` that the flags and the files give."""
     crs = _choose_crs(rows.crs, arguments, console)
     boxes_are_in_file = arguments.boxes is None or _box_columns(arguments)
     from_files = {
-        "ignore": rows.noise or None,  # The rows that `solve` ignores are noise. Those of `--ignore` are gone by now.
+        "ignore": rows.noise or _keep_noise_words(rows, console),  # The rows of `--ignore` are gone by now.
         "crs": crs,
         "boxes": rows.boxes if boxes_are_in_file else arguments.boxes,
         "names": rows.names,

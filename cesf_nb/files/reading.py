@@ -1,5 +1,6 @@
 """`read`: from any file of points to coordinates and labels. The format is told from the contents."""
 
+import contextlib
 import re
 from collections.abc import Iterable
 from typing import Literal
@@ -11,6 +12,7 @@ from cesf_nb.files.formats.delimited import read_delimited
 from cesf_nb.files.formats.excel import read_excel
 from cesf_nb.files.formats.gdal import is_gdal_file, read_gdal_points, read_unless_folder
 from cesf_nb.files.formats.geojson import read_geojson_points
+from cesf_nb.files.formats.h5ad import HDF5_SIGNATURE, is_hdf5_path, open_h5ad
 from cesf_nb.files.formats.npz import read_npz
 from cesf_nb.files.formats.parquet import read_parquet
 from cesf_nb.files.source import (
@@ -54,8 +56,9 @@ def read(
     decimal: str | None = None,
     sheet: str | None = None,
     header: bool | None = None,
+    basis: str | None = None,
 ) -> tuple[Array, Array | None]:
-    """Read points and their labels from CSV, TSV, plain text, xlsx, Parquet, npz, GeoJSON or DOT.
+    """Read points and their labels from CSV, TSV, plain text, xlsx, Parquet, npz, h5ad, GeoJSON or DOT.
 
     With the extra `geo` it also reads shapefiles, GeoPackage, KML and the other vector formats of GDAL. The format is
     told from the contents, and any may be compressed by gzip. See docs/formats.md#input.
@@ -77,6 +80,8 @@ def read(
         The name of a workbook's sheet, or of a layer in a GeoPackage or the like.
     header : bool, optional
         Whether a text table or a sheet has a header, where its first row leaves that open.
+    basis : str, optional
+        The embedding of an h5ad file, such as "tsne". The default is "umap".
 
     Returns
     -------
@@ -108,7 +113,16 @@ def read(
     ([[0.0, 0.0], [3.0, 4.0]], ['oak', 'ash'])
     """
     rows = read_rows(
-        path, x=x, y=y, color=color, ignore=ignore, encoding=encoding, decimal=decimal, sheet=sheet, header=header
+        path,
+        x=x,
+        y=y,
+        color=color,
+        ignore=ignore,
+        encoding=encoding,
+        decimal=decimal,
+        sheet=sheet,
+        header=header,
+        basis=basis,
     )
     return rows.points, rows.labels
 
@@ -124,10 +138,14 @@ def read_rows(
     decimal: str | None = None,
     sheet: str | None = None,
     header: bool | None = None,
-    noise: Iterable[str] = (),
+    basis: str | None = None,
+    noise: Iterable[str] | None = (),
     extras: ExtraColumns | None = None,
 ) -> PointRows:
-    """Do what `read` does, and what only the command asks for: keep rows labelled as `noise`, and read `extras`."""
+    """Do what `read` does, and what only the command asks for: keep rows labelled as `noise`, and read `extras`.
+
+    `noise=None` keeps all rows without a word, for a caller who tells the noise itself.
+    """
     if decimal not in (None, ".", ","):
         raise ValueError(f"decimal must be '.' or ',', not {decimal!r}")
     if header is not None and not isinstance(header, bool):
@@ -136,22 +154,35 @@ def read_rows(
     request = ColumnRequest(x, y, color, header)
     ignored = {cell_to_label(label) for label in as_label_list(ignore)} - {""}
     notes: list[str] = []
-    with name_in_errors(path):
-        data = read_unless_folder(path)
-        if is_gdal_file(path, data):
-            table: Table | None = read_gdal_points(path, data, sheet, encoding)
-        else:
-            table = _read_binary_table(data, request, sheet, notes)
-        if table is None:
-            table = _read_text_table(data, source_name(path), request, encoding, notes)
+    with name_in_errors(path), _open_table(path, request, sheet, encoding, basis, notes) as table:
         if color is None:
             request = request._replace(color=table.label_column)
 
         columns = select_columns(table, request, extras or ExtraColumns(), notes)
-        rows = parse_rows(table, columns, ignored, list(noise), decimal, notes)
+        rows = parse_rows(table, columns, ignored, None if noise is None else list(noise), decimal, notes)
 
     warn_all(notes, prefix=f"{source_name(path)}: ")
-    return rows
+    is_guessed = color is None and not table.read_graph
+    return rows._replace(guessed_color=table.label_column) if is_guessed else rows
+
+
+def _open_table(
+    path: Source, request: ColumnRequest, sheet: str | None, encoding: str | None, basis: str | None, notes: list[str]
+) -> contextlib.AbstractContextManager[Table]:
+    if is_hdf5_path(path):
+        return open_h5ad(path, basis)
+    data = read_unless_folder(path)
+    if data.startswith(HDF5_SIGNATURE):
+        return open_h5ad(data, basis)
+    if basis is not None:
+        raise ValueError("--basis names an embedding of an h5ad file; in a table, --x and --y choose the columns")
+
+    if is_gdal_file(path, data):
+        return contextlib.nullcontext(read_gdal_points(path, data, sheet, encoding))
+    table = _read_binary_table(data, request, sheet, notes)
+    if table is None:
+        table = _read_text_table(data, source_name(path), request, encoding, notes)
+    return contextlib.nullcontext(table)
 
 
 def _read_binary_table(data: bytes, request: ColumnRequest, sheet: str | None, notes: list[str]) -> Table | None:

@@ -18,6 +18,7 @@ from cesf_nb.inputs.color_numbers import order_for_legend
 from cesf_nb.inputs.data_frames import extract_points_and_labels
 from cesf_nb.inputs.graph_input import make_edges
 from cesf_nb.inputs.input_warnings import find_input_warnings
+from cesf_nb.inputs.noise_labels import describe_kept_noise, find_noise_words
 from cesf_nb.inputs.normalizing import Problem, normalize_rows, terminal_of_each_row
 from cesf_nb.inputs.point_crs import resolve_crs
 from cesf_nb.inputs.polygon_input import convert_shapes
@@ -33,6 +34,7 @@ INPUT_OPTIONS = (
     "y",
     "color",
     "pos",
+    "basis",
     "ignore",
     "strays",
     "crs",
@@ -85,6 +87,7 @@ def make_instance(
     names: RowValues | None = None,
     edges: RowValues | None = None,
     pos: RowValues | None = None,
+    basis: str | None = None,
     unreachable: str = "error",
 ) -> Instance:
     """Convert and check the arguments of `solve` that describe the input."""
@@ -93,8 +96,9 @@ def make_instance(
     if not isinstance(unreachable, str) or unreachable not in ("error", "skip"):
         raise ValueError(f"unreachable must be 'error' or 'skip', not {unreachable!r}")
 
-    raw = put_in_row_order(RawInput(points, colors, x, y, color, boxes, names, edges, pos, crs))
+    raw = put_in_row_order(RawInput(points, colors, x, y, color, boxes, names, edges, pos, crs, basis))
     table = raw.points
+    is_ignore_given = not (isinstance(ignore, tuple) and not ignore)
     if raw.none_is_noise:
         ignore = [*as_label_list(ignore), None]
 
@@ -112,6 +116,8 @@ def make_instance(
     terrain, overlap_warning = check_and_fit_terrain(rows, joined, labels, terrain, obstacle_names)
 
     warnings = find_input_warnings(rows, labels, crs_wkt)
+    if not is_ignore_given and (words := find_noise_words(labels)):
+        warnings["noise"] = describe_kept_noise(words, f"ignore={words!r}")
     if overlap_warning:
         warnings["boxes"] = overlap_warning
     if lost_warning:

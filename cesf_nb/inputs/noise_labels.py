@@ -4,6 +4,7 @@ import numbers
 from collections.abc import Hashable, Iterable
 
 from cesf_nb.inputs.color_numbers import is_null
+from cesf_nb.messages import format_list
 
 _NOISE_WORDS = {
     *("", "-1", "-1.0", "n/a", "#n/a", "nan", "null", "<na>"),
@@ -34,6 +35,15 @@ def find_noise_labels(labels: Iterable[Hashable]) -> list[Hashable]:
         return text.lower() in _NOISE_WORDS and not (text.startswith("-") and has_other_negatives)
 
     return [label for label, text in zip(labels, texts) if is_noise(label, text)]
+
+
+def find_noise_words(labels: Iterable[Hashable]) -> list[Hashable]:
+    """Return the noise labels but for None and NaN, which have a warning and an error of their own."""
+    return [label for label in find_noise_labels(labels) if not is_null(label)]
+
+
+def describe_kept_noise(words: list[Hashable], remedy: str) -> str:
+    return f"the rows labelled {format_list(words)} look like noise, but get a tree; {remedy} leaves them unjoined"
 
 
 def _is_code(text: str) -> bool:

@@ -19,9 +19,12 @@ class RawInput(NamedTuple):
     edges: Any = None
     pos: Any = None
     crs: Crs | None = None
+    basis: str | None = None
     keys: Sequence[Hashable] | None = None
     """The node, or the entry of the index, for each row."""
     titles: dict[str, str] | None = None
     """What pictures call some of the labels."""
+    guessed_color: str | None = None
+    """The column of labels that was chosen for the caller from several."""
     none_is_noise: bool = False
     """Whether the label None marks the nodes outside all clusters of DOT, which are noise."""

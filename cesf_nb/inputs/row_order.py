@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from cesf_nb.alignment import align_to_keys, has_index, index_keys
+from cesf_nb.inputs.anndata_input import is_anndata, tabulate_anndata
 from cesf_nb.inputs.graph_input import tabulate_graph
 from cesf_nb.inputs.networks import is_graph
 from cesf_nb.inputs.raw_input import RawInput
@@ -11,7 +12,11 @@ from cesf_nb.messages import warn_all
 
 
 def put_in_row_order(raw: RawInput) -> RawInput:
-    """Return the same input, with all that has keys in the order of the rows. A graph is replaced by a table."""
+    """Return the same input, with all that has keys in the order of the rows. A graph or AnnData becomes a table."""
+    if is_anndata(raw.points):
+        raw = tabulate_anndata(raw)
+    elif raw.basis is not None:
+        raise ValueError(f"basis names an embedding of an AnnData, but points is a {type(raw.points).__name__}")
     if is_graph(raw.points):
         return tabulate_graph(raw)
     if raw.pos is not None:

@@ -57,7 +57,7 @@ def column_to_labels(cells: list[Cell], decimal: str | None) -> list[str]:
     """
     texts = [cell if type(cell) is str else cell_to_label(cell) for cell in cells]
     label_of = {text: cell_to_label(text) for text in set(texts)}
-    present = [label for label in label_of.values() if label and not _is_missing_word(label)]
+    present = [label for label in label_of.values() if label and not is_missing_word(label)]
 
     if present and all(parse_whole_number(label) is not None for label in present):
         # `1,000` and `1.000` may be a thousand, unless every label is written with the decimal mark.
@@ -67,7 +67,7 @@ def column_to_labels(cells: list[Cell], decimal: str | None) -> list[str]:
     return [label_of[text] for text in texts]
 
 
-def _is_missing_word(label: str) -> bool:
+def is_missing_word(label: str) -> bool:
     return label.casefold() in _MISSING_WORDS
 
 
@@ -83,12 +83,12 @@ def _integer_label(label: str, may_be_thousands: bool) -> str:
 def resolve_noise_labels(labels: set[str], asked: list[str]) -> set[str]:
     """Return the labels that `--noise` means. A word such as `NA` that is no label itself means the empty one."""
     texts = {cell_to_label(label) for label in asked}
-    return {"" if text not in labels and _is_missing_word(text) else text for text in texts}
+    return {"" if text not in labels and is_missing_word(text) else text for text in texts}
 
 
-def label_warnings(labels: set[str]) -> list[str]:
+def label_warnings(labels: set[str], of_missing_words: bool) -> list[str]:
     """Return warnings about labels that may not be meant as colours of their own."""
-    return _missing_word_warnings(labels) + _spelling_warnings(labels)
+    return (_missing_word_warnings(labels) if of_missing_words else []) + _spelling_warnings(labels)
 
 
 def _missing_word_warnings(labels: set[str]) -> list[str]:
@@ -97,7 +97,7 @@ def _missing_word_warnings(labels: set[str]) -> list[str]:
     return [
         f"the label {label!r} is kept as a colour; if it marks a missing value, use --ignore {shlex.quote(label)}"
         for label in sorted(labels)
-        if _is_missing_word(label)
+        if is_missing_word(label)
     ]
 
 

@@ -64,6 +64,8 @@ class PointRows(NamedTuple):
     """What pictures call some of the labels."""
     layers: dict[str, list[str]]
     """The labels of each finer layer, by the column that was asked for."""
+    guessed_color: str | None = None
+    """The column of labels that was chosen for the caller from several."""
 
 
 def select_columns(table: Table, request: ColumnRequest, extras: ExtraColumns, notes: list[str]) -> SelectedColumns:
@@ -136,15 +138,20 @@ def _read_columns(table: Table, rows: Iterable[Row], used: list[int]) -> tuple[l
 
 
 def parse_rows(
-    table: Table, columns: SelectedColumns, ignored: set[str], noise: list[str], decimal: str | None, notes: list[str]
+    table: Table,
+    columns: SelectedColumns,
+    ignored: set[str],
+    noise: list[str] | None,
+    decimal: str | None,
+    notes: list[str],
 ) -> PointRows:
     """Parse the selected cells, and drop the rows that have an `ignored` label, no point or no label.
 
-    Rows without a label stay if the `noise` labels include the empty one.
+    Rows without a label stay if the `noise` labels include the empty one, or are None.
     """
     texts = _parse_labels(table, columns, decimal)
     present = set() if columns.labels is None else set(texts)
-    noise_labels = resolve_noise_labels(present, noise)
+    noise_labels = resolve_noise_labels(present, [""] if noise is None else noise)
     if columns.edges is not None and "" in present and len(present) > 1:
         noise_labels.add("")  # The map of a graph keeps the nodes outside all clusters.
     _note_unused_labels("--ignore", ignored - present, table.unit, notes)
@@ -163,7 +170,7 @@ def parse_rows(
         raise ValueError(f"no {table.unit} has a label; choose another column with --color, or use --one-color")
     _note_skipped_rows(columns.places_where(is_wanted & ~has_point), "coordinates", table.unit, notes)
     _note_skipped_rows(columns.places_where(has_point & ~is_kept), "a label", table.unit, notes)
-    notes += label_warnings(set(labels[is_kept]) - noise_labels)
+    notes += label_warnings(set(labels[is_kept]) - noise_labels, of_missing_words=noise is not None)
 
     kept = np.flatnonzero(is_kept).tolist()
     return PointRows(
