@@ -9,7 +9,6 @@ from __future__ import annotations
 import inspect
 import math
 import os
-import warnings
 from collections.abc import Collection, Hashable
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
@@ -38,6 +37,7 @@ from cesf_nb.geometry.records import Array
 from cesf_nb.geometry.terrain import Terrain
 from cesf_nb.maps.clearance import apply_clearance
 from cesf_nb.maps.scaled_forest import scale_forest, total_length, unscale_forest
+from cesf_nb.messages import warn_all
 from cesf_nb.terrain.corners import polygons_of
 from cesf_nb.validity import list_faults
 
@@ -556,6 +556,7 @@ class Forest:
 
     def _as_file(self, suffix: str, clearance: float | None = None, **options: Any) -> bytes:
         """Return the contents of a file with this extension."""
+        options = self._align_to_rows(options)
         if suffix in PICTURE_SUFFIXES:
             from cesf_nb.drawing.picture import render_picture
 
@@ -565,7 +566,6 @@ class Forest:
         if suffix == PAGE_SUFFIX:
             from cesf_nb.drawing.page import render_page
 
-            options["hover"] = self._align_hover(options.get("hover"))
             return render_page(self._labelled, clearance=self._clearance_to_add(clearance), **options)
 
         if suffix == ".json":
@@ -584,17 +584,17 @@ class Forest:
             return exports.segments_csv(trees._labelled)
         return exports.geojson_bytes(trees.__geo_interface__)
 
-    def _align_hover(self, hover: RowValues | None) -> RowValues | None:
-        """Put the texts of a dict or a Series in the order of the rows, by the input's nodes or index if it had any."""
+    def _align_to_rows(self, options: dict[str, Any]) -> dict[str, Any]:
+        """Put each option that is a dict or a Series of values for the rows in their order, by the input's keys."""
         if self._row_keys is None:
-            return hover
+            return options
 
         keys = self._row_keys or range(self.n_terminals)
         notes: list[str] = []
-        texts = align_to_keys(hover, keys, "hover", "row", notes, as_text=True)
-        for note in notes:
-            warnings.warn(note, stacklevel=4)  # That is the caller of `save`.
-        return texts
+        names = [name for name in ("hover", "links", "sizes") if name in options]
+        aligned = {name: align_to_keys(options[name], keys, name, "row", notes, as_text=True) for name in names}
+        warn_all(notes)
+        return options | aligned
 
 
 _hide_private_fields(Forest)

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Hashable
+from collections.abc import Collection, Hashable
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
+from cesf_nb.argument_types import RowValues
 from cesf_nb.extras import require
 from cesf_nb.files import exports
 from cesf_nb.files.outputs import (
@@ -110,7 +111,17 @@ class Map:
         require("geopandas")
         return exports.to_geopandas(self.regions(layer), "area", self.forest.crs_wkt)
 
-    def plot(self, ax: Axes | None = None, *, trees: bool = False, **options: Any) -> Artists:
+    def plot(
+        self,
+        ax: Axes | None = None,
+        *,
+        trees: bool = False,
+        highlight: Collection[Hashable] | Hashable = None,
+        sizes: RowValues | None = None,
+        subtitle: str | None = None,
+        font: str | None = None,
+        **options: Any,
+    ) -> Artists:
         """Draw the map with matplotlib.
 
         Parameters
@@ -119,6 +130,14 @@ class Map:
             Where to draw. The default is a new figure.
         trees : bool, default False
             Whether to show the trees that hold each country together.
+        highlight : label or list of labels, optional
+            The regions of any layer that keep their colours. All others are set back in grey.
+        sizes : array_like, optional
+            A number for each input row, to which the area of its dot is in proportion.
+        subtitle : str, optional
+            A smaller text beneath the title.
+        font : str, optional
+            The font family of all text, such as "serif".
         **options
             Those of `Forest.plot`.
 
@@ -134,13 +153,15 @@ class Map:
         """
         from cesf_nb.drawing.picture import plot
 
-        return plot(self.forest._labelled, ax, **self._drawing_options(trees=trees, **options))
+        options |= {"trees": trees, "highlight": highlight, "sizes": sizes, "subtitle": subtitle, "font": font}
+        return plot(self.forest._labelled, ax, **self._drawing_options(**self.forest._align_to_rows(options)))
 
     def save(self, path: str | os.PathLike[str], **options: Any) -> None:
         """Write the format that the extension names. The file is replaced only once the new one is whole.
 
         - `.png`, `.svg` and `.pdf` are pictures, with the options of `plot`.
-        - `.html` is a page to zoom and search. It takes those options but `size` and `dpi`, and also `hover`.
+        - `.html` is a page to zoom and search. It takes those options but `size` and `dpi`, and also `hover` and
+          `links`, a text and a web address for each input row.
         - `.geojson` and `.gpkg` hold the regions of all layers.
         - `.json` and `.csv` hold the `forest`, as `Forest.save` writes it.
 
@@ -197,6 +218,8 @@ class Map:
     def _drawing_options(self, **given: Any) -> dict[str, Any]:
         """Return the keywords for a picture or a page, with the regions as `geometry`."""
         options = {"style": "map", "trees": False} | given
+        if options.get("sizes") is None:
+            options["sizes"] = self._row_options.get("sizes")
         if options["style"] != "map":
             return options | {"trees": True, "clearance": self.forest._clearance_to_add(options.get("clearance"))}
         return options | {"geometry": self._geometry_for(options.get("clearance"), options.get("radius"))}

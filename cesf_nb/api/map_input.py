@@ -26,7 +26,7 @@ Arguments: TypeAlias = dict[str, Any]
 """
 
 READING_OPTIONS = ("encoding", "decimal", "sheet", "header", "basis")
-ROW_OPTIONS = ("hover",)
+ROW_OPTIONS = ("hover", "links", "sizes")
 """Options of `Map.save` with a value for each row. `make_map` takes them too, as only it can look up a column."""
 
 _RAW_OPTIONS = ("points", "colors", "x", "y", "color", "boxes", "names", "edges", "pos", "crs", "basis")
@@ -52,6 +52,8 @@ def read_points_file(arguments: Arguments) -> Arguments:
     has_box_columns = isinstance(boxes, tuple | list) and all(isinstance(column, str) for column in boxes)
     extras = ExtraColumns(
         hover=_pop_column(rest, "hover"),
+        links=_pop_column(rest, "links"),
+        sizes=_pop_column(rest, "sizes"),
         names=_pop_column(rest, "names"),
         boxes=tuple(rest.pop("boxes")) if has_box_columns else (),
         graph=None,

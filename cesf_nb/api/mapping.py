@@ -50,8 +50,9 @@ def make_map(
     layers : list of array_like or str, optional
         Finer labels or their columns, from coarse to fine. Each label becomes a province.
     **options
-        Those of `solve`, and for a file those of `read`. `obstacles` and `within` may be paths. `hover` may name the
-        column whose texts a page shows. An option that is given replaces the default of a map.
+        Those of `solve`, and for a file those of `read`. `obstacles` and `within` may be paths. `hover`, `links`
+        and `sizes` are kept for `Map.save` and `Map.plot`, and may name columns. An option that is given
+        replaces the default of a map.
 
     Returns
     -------

@@ -41,7 +41,21 @@ SOLVER_FLAGS = (
     "strays",
     "unreachable",
 )
-DRAWING_FLAGS = ("style", "trees", "clearance", "radius", "labels", "palette", "title", "alpha", "size", "dpi")
+DRAWING_FLAGS = (
+    "style",
+    "trees",
+    "clearance",
+    "radius",
+    "labels",
+    "palette",
+    "title",
+    "subtitle",
+    "font",
+    "highlight",
+    "alpha",
+    "size",
+    "dpi",
+)
 
 _MAIN_EPILOG = """\
 examples:
@@ -161,6 +175,11 @@ def _add_map_flags(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("map", argument_default=argparse.SUPPRESS).add_argument
     add("--layer", action="append", default=[], metavar="COLUMN", help="finer labels, for provinces; may be repeated")
     add("--trees", action="store_true", help="show the trees that hold each country together")
+    add("--link", dest="links", metavar="COLUMN", help="the column of web addresses that a page opens on a click")
+    add("--sizes", metavar="COLUMN", help="the column of numbers that scale the areas of the dots")
+    add("--highlight", action="append", metavar="LABEL", help="set all other labels back; may be repeated")
+    add("--subtitle", metavar="TEXT", help="a line beneath the title")
+    add("--font", metavar="FAMILY", help="the font of all text, such as serif")
 
 
 def _add_forest_argument(command: argparse.ArgumentParser) -> None:

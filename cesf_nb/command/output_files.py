@@ -34,7 +34,7 @@ def check_outputs(arguments: argparse.Namespace) -> None:
         options = applicable_options(path, given_flags(arguments, DRAWING_FLAGS))
         check_options(path, **options)
         if _is_drawn(path):
-            _prepare_drawing(options)
+            _prepare_drawing(path, options)
 
 
 def write_outputs(
@@ -51,12 +51,15 @@ def _is_drawn(path: str) -> bool:
     return output_suffix(path) in (*PICTURE_SUFFIXES, PAGE_SUFFIX)
 
 
-def _prepare_drawing(options: dict[str, Any]) -> None:
+def _prepare_drawing(path: str, options: dict[str, Any]) -> None:
     """Check the options of a picture, and have its kernels compiled along with those of the solver."""
+    from cesf_nb.drawing.fonts import check_font
     from cesf_nb.drawing.picture import render_picture
     from cesf_nb.drawing.plot_options import PlotOptions  # These import matplotlib, which is slow.
 
     PlotOptions(**options)
+    if output_suffix(path) in PICTURE_SUFFIXES:
+        check_font(options.get("font"))
     expect_calls(render_picture)
 
 

@@ -95,5 +95,18 @@ def draw_dots(ax: Axes, scene: Scene, theme: Theme, diameters: Array, alpha: flo
     dots.set(facecolor=theme.dots[colors], edgecolor="face", linewidth=0, alpha=alpha, zorder=3, snap=False)
     dots.set(transform=IdentityTransform(), rasterized=len(colors) > _MAX_VECTOR_DOTS)
     dots.is_noise = colors < 0
+    _emphasize(dots, scene, theme)
     ax.add_collection(dots, autolim=False)
     return dots
+
+
+def _emphasize(dots: Dots, scene: Scene, theme: Theme) -> None:
+    """Scale the dots by `sizes`. Those that `highlight` sets back lie beneath the others, as noise does."""
+    emphasis = scene.emphasis
+    if len(emphasis.dot_scales):
+        dots.set_sizes(dots.get_sizes() * emphasis.dot_scales**2)
+    if len(emphasis.row_regions):
+        rgba = np.array(dots.get_facecolor())
+        rgba[:, :3] = np.r_[scene.all_rgb, theme.dots[-1:]][emphasis.row_regions]
+        dots.set(facecolor=rgba)
+        dots.is_noise = emphasis.is_row_set_back

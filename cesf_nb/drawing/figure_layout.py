@@ -1,7 +1,7 @@
 """The figure round a picture: its size, its axes, the view, the title and the background."""
 
 import math
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 from matplotlib import rcParams
@@ -44,6 +44,9 @@ _MAX_TITLE_WIDTH = 0.92  # as a share of the axes
 _MAX_TITLE_HEIGHT = 0.25
 _TITLE_SHRINKING = 0.85
 _MIN_TITLE_SIZE = 4
+_SUBTITLE_SCALE = 0.65  # to the size of the title
+_SUBTITLE_GAP = 0.45  # in sizes of the title
+_SUBTITLE_ALPHA = 0.7
 
 
 def default_figure_size(scene: Scene, labels: str | None, scale: float = 1.0) -> Array:
@@ -112,8 +115,8 @@ def points_per_unit(ax: Axes) -> float:
     return float(ax.bbox.width / abs(ax.viewLim.width) * POINTS_PER_INCH / ax.figure.dpi)
 
 
-def add_title(ax: Axes, title: str, families: list[str], owns_figure: bool) -> None:
-    """Set a title that is wrapped and shrunk to fit above the axes."""
+def add_titles(ax: Axes, title: str | None, subtitle: str | None, families: list[str], owns_figure: bool) -> None:
+    """Set a title above the axes, and a subtitle between the two."""
     metrics = FontMetrics(families, ax.figure.dpi)
     room = available_size(ax)
     if owns_figure:
@@ -122,13 +125,25 @@ def add_title(ax: Axes, title: str, families: list[str], owns_figure: bool) -> N
     else:
         size = ax.title.get_fontsize()
 
+    pad = rcParams["axes.titlepad"]
+    if subtitle:
+        lines, small_size = _fit_title(subtitle, _SUBTITLE_SCALE * size, metrics, room)
+        placement: Any = {"xycoords": "axes fraction", "textcoords": "offset points", "ha": "center", "va": "bottom"}
+        ax.annotate(lines, (0.5, 1), (0, pad), alpha=_SUBTITLE_ALPHA, **placement, **metrics.style(small_size))
+        pad += metrics.extent(lines, small_size).imag + _SUBTITLE_GAP * size
+    if title:
+        lines, size = _fit_title(title, size, metrics, room)
+        ax.set_title(lines, pad=pad, **metrics.style(size))
+
+
+def _fit_title(title: str, size: float, metrics: FontMetrics, room: complex) -> tuple[str, float]:
+    """Return a title's lines and font size, wrapped and shrunk to fit above axes of some size."""
     text = clean_text(title)
     while True:
         lines = metrics.wrap(text, math.inf, _MAX_TITLE_WIDTH * room.real / size)
         if metrics.extent(lines, size).imag <= _MAX_TITLE_HEIGHT * room.imag or size < _MIN_TITLE_SIZE:
-            break
+            return lines, size
         size *= _TITLE_SHRINKING
-    ax.set_title(lines, **metrics.style(size))
 
 
 def run_layout(ax: Axes) -> None:

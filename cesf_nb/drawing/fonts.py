@@ -1,18 +1,23 @@
 """Finding installed fonts that have the glyphs of some texts."""
 
 import contextlib
+import difflib
 import functools
 import unicodedata
 import warnings
 from collections.abc import Iterable, Iterator
+from typing import Any
 
-from matplotlib import font_manager, rcParams
+from matplotlib import font_manager, rc_context, rcParams
 from matplotlib.font_manager import FontProperties, fontManager
 from matplotlib.ft2font import FT2Font
+
+from cesf_nb.messages import format_list
 
 _PLACEHOLDER_FAMILY = "Last Resort High-Efficiency"  # This font of matplotlib's has a box for every character.
 _NOT_FOR_TEXT = ("Last Resort", "LastResort", ".", "cm", "STIXNonUnicode", "STIXSize")  # how such families begin
 _MAX_LETTERS_IN_WARNING = 8
+_MAX_SUGGESTED_FONTS = 3
 
 
 def choose_families(texts: Iterable[str], warn: bool = True) -> list[str]:
@@ -43,6 +48,24 @@ def choose_families(texts: Iterable[str], warn: bool = True) -> list[str]:
     if _file_of(_PLACEHOLDER_FAMILY):  # Once it is asked for by name, matplotlib does not warn again of each glyph.
         families.append(_PLACEHOLDER_FAMILY)
     return families
+
+
+def use_font(font: str | None) -> contextlib.AbstractContextManager[Any]:
+    """A context in which `choose_families` begins with this family, if there is one."""
+    return contextlib.nullcontext() if font is None else rc_context({"font.family": [font]})
+
+
+def check_font(font: str | None) -> None:
+    """Raise ValueError unless a picture can be drawn in this family."""
+    if font is None or _file_of(font):
+        return
+    _add_new_fonts()
+    if not _file_of(font):
+        names = sorted({entry.name for entry in fontManager.ttflist if not entry.name.startswith(_NOT_FOR_TEXT)})
+        similar = difflib.get_close_matches(font, names, _MAX_SUGGESTED_FONTS, cutoff=0)
+        raise ValueError(
+            f"font {font!r} is not installed; use 'serif' or an installed one, such as {format_list(similar)}"
+        )
 
 
 @contextlib.contextmanager

@@ -17,9 +17,9 @@ from cesf_nb.drawing.figure_layout import points_per_unit
 from cesf_nb.drawing.label_anchors import choose_anchors
 from cesf_nb.drawing.label_placement import LabelForm, place_labels
 from cesf_nb.drawing.label_raster import LabelRaster
-from cesf_nb.drawing.palette import text_shades
 from cesf_nb.drawing.scene import Scene, region_rings
 from cesf_nb.drawing.text_layout import POINTS_PER_INCH, FontMetrics, clean_text
+from cesf_nb.drawing.theme import label_shades
 from cesf_nb.geometry.records import Array, Record
 from cesf_nb.maps.array_helpers import from_xy, to_xy
 
@@ -156,7 +156,7 @@ class InlineLabeller:
         if placed:
             self._bring_into_view([box for _, box in placed.values()])
 
-        shades = text_shades(self.scene.rgb, background)
+        shades = label_shades(self.scene, background)
         artists: dict[Hashable, Text] = {}
         for color, (form, box) in sorted(placed.items()):
             x, y = self._to_data(box["centre"])

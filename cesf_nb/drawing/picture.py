@@ -16,7 +16,7 @@ from cesf_nb.drawing.draw_regions_and_borders import draw_regions, draw_terrain
 from cesf_nb.drawing.draw_trees import dot_and_line_sizes, draw_dots, draw_trees
 from cesf_nb.drawing.figure_layout import (
     add_bare_axes,
-    add_title,
+    add_titles,
     background_of,
     default_figure_size,
     figure_of,
@@ -24,13 +24,13 @@ from cesf_nb.drawing.figure_layout import (
     run_layout,
     set_view,
 )
-from cesf_nb.drawing.fonts import choose_families, ignore_missing_glyphs
+from cesf_nb.drawing.fonts import check_font, choose_families, ignore_missing_glyphs, use_font
 from cesf_nb.drawing.inline_labels import InlineLabeller
 from cesf_nb.drawing.legend import add_legend_beside, add_legend_inside
 from cesf_nb.drawing.plot_options import DEFAULT_DPI, PlotOptions
 from cesf_nb.drawing.scene import Scene, build_scene
 from cesf_nb.drawing.text_layout import clean_text
-from cesf_nb.drawing.theme import make_theme
+from cesf_nb.drawing.theme import make_theme, set_back
 from cesf_nb.forest_data import ForestData
 from cesf_nb.geometry.records import Array
 
@@ -56,6 +56,7 @@ class Artists(NamedTuple):
 def plot(forest: ForestData, ax: Axes | None, geometry: "MapGeometry | None" = None, **given: Any) -> Artists:
     """Draw on these axes, or in a new pyplot figure. The keywords are those of `PlotOptions`."""
     options = PlotOptions(**given)
+    check_font(options.font)
     if ax is not None and not hasattr(ax, "add_collection"):
         raise ValueError(f"ax must be one matplotlib Axes, not {type(ax).__name__}")
     if ax is not None and (options.size is not None or options.dpi is not None):
@@ -72,6 +73,7 @@ def plot(forest: ForestData, ax: Axes | None, geometry: "MapGeometry | None" = N
 def render_picture(forest: ForestData, file_format: str, geometry: "MapGeometry | None" = None, **given: Any) -> bytes:
     """Return a picture as a file in the format "png", "svg" or "pdf". The keywords are those of `PlotOptions`."""
     options = PlotOptions(**given)
+    check_font(options.font)
     ax = offscreen_axes(options.dpi or DEFAULT_DPI)
     _draw(ax, build_scene(forest, options, geometry), options, owns_figure=True)
     return encode_figure(ax, file_format)
@@ -84,9 +86,16 @@ def _draw(ax: Axes, scene: Scene, options: PlotOptions, owns_figure: bool) -> Ar
     elif owns_figure:
         figure_of(ax).set_size_inches(*default_figure_size(scene, options.labels))
 
-    with ignore_missing_glyphs():
+    scene = set_back(scene, background_of(ax))
+    with use_font(options.font), ignore_missing_glyphs():
         point, names, legend = set_view_and_text(
-            ax, scene, options.labels, options.title, owns_figure=owns_figure, may_grow=options.size is None
+            ax,
+            scene,
+            options.labels,
+            options.title,
+            options.subtitle,
+            owns_figure=owns_figure,
+            may_grow=options.size is None,
         )
     has_caption = choose_captions(scene, point, _MIN_CAPTION_SIZE, warn=True)
     trees, terminals, regions = draw_layers(ax, scene, point, options.alpha, has_caption)
@@ -115,6 +124,7 @@ def set_view_and_text(
     scene: Scene,
     labels: str | None,
     title: str | None,
+    subtitle: str | None = None,
     *,
     owns_figure: bool,
     may_grow: bool,
@@ -126,9 +136,11 @@ def set_view_and_text(
     point in data units, the labels that are written in place, and the legend.
     """
     label_texts = [clean_text(label) for label in scene.forest.shown_labels] if labels else []
-    families = choose_families([*label_texts, *scene.captions.texts, clean_text(title or "")], warn)
-    if title:
-        add_title(ax, title, families, owns_figure)
+    families = choose_families(
+        [*label_texts, *scene.captions.texts, clean_text(title or ""), clean_text(subtitle or "")], warn
+    )
+    if title or subtitle:
+        add_titles(ax, title, subtitle, families, owns_figure)
     if owns_figure:
         run_layout(ax)
     point = set_view(ax, scene, fill=False)

@@ -1,7 +1,7 @@
 """The options of pictures and pages, checked so that a bad one is named before any work is done."""
 
 import math
-from collections.abc import Mapping, Set
+from collections.abc import Hashable, Iterable, Mapping, Set
 from dataclasses import dataclass
 from typing import Any
 
@@ -28,6 +28,11 @@ class PlotOptions:
     labels: str | None = "auto"
     palette: Any = None
     title: str | None = None
+    subtitle: str | None = None
+    font: str | None = None
+    highlight: Any = None
+    """One label or several, which become a tuple."""
+    sizes: Any = None
     alpha: float | None = None
     size: tuple[float, float] | None = None
     dpi: float | None = None
@@ -43,8 +48,13 @@ class PlotOptions:
             raise ValueError("a radius applies only to the style 'map'")
         if self.trees not in (True, False, None):
             raise ValueError(f"trees must be True or False, not {self.trees!r}")
-        if not isinstance(self.title, str | None):
-            raise ValueError(f"title must be a string, not {self.title!r}")
+        for name in ("title", "subtitle"):
+            if not isinstance(getattr(self, name), str | None):
+                raise ValueError(f"{name} must be a string, not {getattr(self, name)!r}")
+        if self.font is not None and not (isinstance(self.font, str) and self.font.strip()):
+            raise ValueError(f"font must be the name of a font family, such as 'serif', not {self.font!r}")
+        if self.highlight is not None:
+            object.__setattr__(self, "highlight", _check_highlight(self.highlight))
         if self.alpha is not None:
             object.__setattr__(self, "alpha", check_range("alpha", self.alpha, 0, 1))
         if self.dpi is not None:
@@ -52,6 +62,14 @@ class PlotOptions:
         if self.size is not None:
             _check_size(self.size, self.dpi or DEFAULT_DPI)
         parse_palette(self.palette)
+
+
+def _check_highlight(highlight: Any) -> tuple[Hashable, ...]:
+    is_several = isinstance(highlight, Iterable) and not isinstance(highlight, str | bytes)
+    labels = tuple(highlight) if is_several else (highlight,)
+    if not all(isinstance(label, Hashable) for label in labels):
+        raise ValueError(f"highlight must be a label or a list of labels, not {highlight!r}")
+    return labels
 
 
 def _check_size(size: Any, dpi: float) -> None:

@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from cesf_nb.drawing.captions import Captions, fit_captions
+from cesf_nb.drawing.emphasis import Emphasis, choose_emphasis
+from cesf_nb.drawing.fonts import use_font
 from cesf_nb.drawing.palette import DEFAULT_COLORS, choose_rgb
 from cesf_nb.drawing.plot_options import PlotOptions
 from cesf_nb.drawing.province_shades import shade_layers
@@ -58,6 +60,16 @@ class Scene(NamedTuple):
     """The provinces below the `polygons`, from coarse to fine, each with its `rgb`."""
     trees_wanted: bool | None = None
     """The option `trees`."""
+    emphasis: Emphasis = Emphasis()
+
+    @property
+    def all_rgb(self) -> Array:
+        """The RGB of the countries, and then that of the provinces of each layer."""
+        return np.concatenate([self.rgb, *(layer.rgb for layer in self.layers)])
+
+    def with_all_rgb(self, all_rgb: Array) -> "Scene":
+        rgb, *finer = np.split(all_rgb, np.cumsum([len(self.rgb), *(len(layer.rgb) for layer in self.layers)]))
+        return self._replace(rgb=rgb, layers=tuple(layer._replace(rgb=own) for layer, own in zip(self.layers, finer)))
 
     @property
     def rows(self) -> Array:
@@ -140,10 +152,11 @@ def build_scene(forest: ForestData, options: PlotOptions, geometry: "MapGeometry
         polygons=polygons,
         rgb=rgb,
         spacing=math.ldexp(strand_spacing(exact), exact.exponent),
-        captions=_captions_of(forest) if options.labels in ("auto", "legend") else Captions(),
+        captions=_captions_of(forest, options.font) if options.labels in ("auto", "legend") else Captions(),
         edges=_sample_edges(forest),
         layers=shade_layers(geometry.layers, rgb) if geometry else (),
         trees_wanted=options.trees,
+        emphasis=choose_emphasis(forest, geometry.layers if geometry else (), options.highlight, options.sizes),
     )
     if len(scene.edges) < len(forest.edges):
         warnings.warn(
@@ -169,8 +182,9 @@ def sketch_scene(forest: ForestData) -> Scene:
     )
 
 
-def _captions_of(forest: ForestData) -> Captions:
-    return fit_captions(forest.nodes[: forest.n_terminals], forest.names, forest.terrain.boxes)
+def _captions_of(forest: ForestData, font: str | None = None) -> Captions:
+    with use_font(font):
+        return fit_captions(forest.nodes[: forest.n_terminals], forest.names, forest.terrain.boxes)
 
 
 def _sample_edges(forest: ForestData) -> Array:

@@ -85,7 +85,7 @@ def _option_applies(name: str, suffix: str) -> bool:
         return name in _OPTIONS_OF_DATA_FORMATS[suffix]
     if suffix == PAGE_SUFFIX:
         return name not in ("size", "dpi")
-    return name != "hover"
+    return name not in ("hover", "links")
 
 
 def applicable_options(path: PathLike, options: dict[str, Any]) -> dict[str, Any]:

@@ -10,10 +10,12 @@ const FLIGHT_TIME = matchMedia("(prefers-reduced-motion: reduce)").matches ? 1 :
 const WINDOW_FILL = 0.94;
 const MIN_SCENE_SIDE = 0.1; // in the units of the scene
 const SCENE_MARGIN = 0.03;
-const NARROW_WINDOW = 700; // pixels
-const BUTTONS_WIDTH = 46;
+const BUTTONS_WIDTH = 46; // pixels
 
 const KEY_PAN = 80; // pixels
+const FINE_KEY_PAN = 8; // with Shift
+const MAX_CLICK_DRIFT = 5; // pixels that the pointer may move in a click,
+const MAX_TAP_DRIFT = 20; // and a finger before the tooltip goes
 const WHEEL_PIXELS_PER_DOUBLING = 300;
 const WHEEL_PIXELS_PER_LINE = 30;
 const TOUCHPAD_PINCH_GAIN = 4;
@@ -28,10 +30,10 @@ class Camera {
     this.resize();
   }
 
-  // The view that has the point (x, y) in its middle.
-  viewAt(x, y, scale) {
+  // The view that has the point (x, y) in its middle. Its `zoom` is relative to the home view.
+  viewAt(x, y, scale, zoom = scale / this.home.scale) {
     const { width, height, pixelRatio } = this;
-    return { width, height, pixelRatio, x, y, scale, left: width / 2 - x * scale, top: height / 2 - y * scale };
+    return { width, height, pixelRatio, x, y, scale, zoom, left: width / 2 - x * scale, top: height / 2 - y * scale };
   }
 
   // The scale at which a box about fills the window.
@@ -45,22 +47,20 @@ class Camera {
 
   // Take the size of the window. The view keeps its middle, and its zoom relative to the home view.
   resize() {
-    const before = this.view;
-    const zoom = before ? before.scale / this.home.scale : 1;
+    const before = this.view === this.home ? null : this.view;
     this.width = Math.max(this.canvas.clientWidth, 1);
     this.height = Math.max(this.canvas.clientHeight, 1);
     this.pixelRatio = Math.min(devicePixelRatio, MAX_PIXEL_RATIO);
     this.canvas.width = Math.round(this.width * this.pixelRatio);
     this.canvas.height = Math.round(this.height * this.pixelRatio);
     this.home = this.homeView();
-    this.view = before ? this.viewAt(before.x, before.y, zoom * this.home.scale) : this.home;
+    this.view = before ? this.viewAt(before.x, before.y, before.zoom * this.home.scale) : this.home;
   }
 
   // The whole map lies between the legend and the buttons, unless the window is narrow.
   homeView() {
-    const isNarrow = this.width < NARROW_WINDOW;
-    const left = isNarrow ? 0 : byId("legend").getBoundingClientRect().right;
-    const right = isNarrow ? 0 : BUTTONS_WIDTH;
+    const left = isNarrow() ? 0 : byId("legend").getBoundingClientRect().right;
+    const right = isNarrow() ? 0 : BUTTONS_WIDTH;
     const [width, height] = scene.shape.map((side) => Math.max(side, MIN_SCENE_SIDE) + SCENE_MARGIN);
     const freeWidth = this.width - left - right;
     const scale = this.scaleToFit((width * this.width) / freeWidth, height);
@@ -68,7 +68,7 @@ class Camera {
     // It is centred in the window, unless that would put it under one of them.
     const slack = Math.max(this.width - width * scale, 0) / 2;
     const shift = Math.max(right - slack, 0) - Math.max(left - slack, 0);
-    return this.viewAt(shift / scale, 0, scale);
+    return this.viewAt(shift / scale, 0, scale, 1);
   }
 
   // Zoom about a pixel, and then shift by some pixels.
@@ -103,12 +103,16 @@ class Camera {
 
 const positionOf = (event) => [event.clientX, event.clientY];
 
-// Dragging, pinching, the wheel and double clicks.
-function bindGestures(camera) {
+// Dragging, pinching, the wheel and double clicks. `onClick` gets each click that was no drag, and whether by a mouse.
+function bindGestures(camera, onClick, onSwipe) {
   const { canvas } = camera;
   const pressed = new Map(); // the position of each finger or mouse that is down
+  let drift = 0; // how far they have moved
+  let isMouse = true;
 
   canvas.onpointerdown = (event) => {
+    if (!pressed.size) drift = 0;
+    isMouse = event.pointerType === "mouse";
     canvas.setPointerCapture(event.pointerId);
     pressed.set(event.pointerId, positionOf(event));
   };
@@ -120,6 +124,8 @@ function bindGestures(camera) {
     const [x1, y1] = positionOf(event);
     pressed.set(event.pointerId, [x1, y1]);
     if (x0 === x1 && y0 === y1) return;
+    drift += Math.hypot(x1 - x0, y1 - y0);
+    if (!isMouse && drift > MAX_TAP_DRIFT) onSwipe();
 
     let factor = 1;
     const otherId = [...pressed.keys()].find((id) => id !== event.pointerId);
@@ -139,6 +145,9 @@ function bindGestures(camera) {
     camera.move(2 ** doublings, positionOf(event));
   };
   canvas.addEventListener("wheel", onWheel, { passive: false });
+  canvas.onclick = (event) => {
+    if (!isMouse || drift <= MAX_CLICK_DRIFT) onClick(event, isMouse); // A browser tells a tap from a swipe itself.
+  };
   canvas.ondblclick = (event) => camera.move(event.shiftKey ? 0.5 : 2, positionOf(event));
 }
 
@@ -147,24 +156,27 @@ function bindKeysAndButtons(camera) {
     const target = camera.flight?.to ?? camera.view;
     camera.flyTo({ ...target, scale: factor * target.scale });
   };
-  const pan = (right, down) => camera.move(1, undefined, [KEY_PAN * right, KEY_PAN * down]);
+  const pan = (right, down) => (event) => {
+    const step = event.shiftKey ? FINE_KEY_PAN : KEY_PAN;
+    camera.move(1, undefined, [step * right, step * down]);
+  };
   const actions = {
     "+": () => zoom(2),
     "=": () => zoom(2),
     "-": () => zoom(0.5),
     0: () => camera.flyTo(camera.home),
-    ArrowLeft: () => pan(1, 0),
-    ArrowRight: () => pan(-1, 0),
-    ArrowUp: () => pan(0, 1),
-    ArrowDown: () => pan(0, -1),
+    ArrowLeft: pan(1, 0),
+    ArrowRight: pan(-1, 0),
+    ArrowUp: pan(0, 1),
+    ArrowDown: pan(0, -1),
     "/": () => byId("search").focus(),
   };
 
   addEventListener("keydown", (event) => {
     const hasModifier = event.ctrlKey || event.metaKey || event.altKey;
-    if (event.target === byId("search") || hasModifier || !actions[event.key]) return;
+    if (event.target === byId("search") || hasModifier || event.defaultPrevented || !actions[event.key]) return;
     event.preventDefault();
-    actions[event.key]();
+    actions[event.key](event);
   });
   byId("zoom-in").onclick = actions["+"];
   byId("zoom-out").onclick = actions["-"];

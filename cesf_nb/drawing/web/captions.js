@@ -11,7 +11,7 @@ const captionHeight = (row) => LINE_HEIGHT * scene.fontSizes[row] * scene.captio
 // Add the element of a caption. Its `size` is the length of one of its pixels in the units of the scene.
 function addCaption(row) {
   const element = makeText("div", "caption", scene.captions[row]);
-  element.style.color = cssColor(scene.rowColors[row], "text");
+  setShade(element, "texts", scene.dotColors[row]);
   byId("texts").append(element);
 
   // The browser's font may be wider than the one that the caption was fitted with.

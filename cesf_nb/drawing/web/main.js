@@ -1,9 +1,8 @@
-// The page's state and its frame loop, with the tooltip, the legend and the list of results.
+// The page's state and its frame loop, with the legend, the list of results, and what clicks and keys choose.
 
-const REST_TIME = 90; // milliseconds without a move, before a slow painting starts
-const TOOLTIP_GAP = 14; // pixels from a dot
-const TOOLTIP_GAP_FROM_CAPTION = 8; // pixels from the edge of a caption,
-const MAX_TOOLTIP_GAP = 50; // and at most this many from its centre
+const REST_TIME = 90; // milliseconds without a move, before a slow painting starts and the labels are placed
+const MAX_LABEL_DELAY = 400; // milliseconds between two placings during a long move
+const DOUBLE_CLICK_TIME = 250; // milliseconds that a click waits before it opens a link, in case it is to zoom
 
 // The view of a search result
 const RESULT_FILL = 0.7; // the share of the window that the rows may take
@@ -22,9 +21,13 @@ let overview = null; // a painting of the whole map, which fills the edges durin
 let unfinished = null; // the painting in hand
 let selection = null; // the rows that stand out, if any do
 let pointer = null; // where the pointer is, in pixels
-let pinnedRow = -1; // the row that was chosen among the results
+let pinnedRow = -1; // the row that was tapped, or chosen by a key or among the results
 let isFrameRequested = false;
 let onScreen = {}; // what the last frame showed
+let labelled = {}; // the view and the selection that the labels were placed for, and the time
+let linkTimer = 0;
+
+const isMoving = () => performance.now() - camera.movedAt < REST_TIME;
 
 function requestFrame() {
   if (!isFrameRequested) requestAnimationFrame(drawFrame);
@@ -36,20 +39,28 @@ function drawFrame() {
   isFrameRequested = false;
   camera.advance();
   const { view } = camera;
-  const isBusy = paintSlice(view) || camera.flight;
+  const isPainting = paintSlice(view);
+  const areLabelsPlaced = updateLabels(view);
 
-  const now = { view, latest, selection, pointer, pinnedRow };
+  const now = { view, latest, selection, pointer, pinnedRow, labelled };
   const hasChanged = (...keys) => keys.some((key) => now[key] !== onScreen[key]);
   if (!latest || hasChanged("view", "latest")) showPainting(view, latest ?? unfinished);
-  if (hasChanged("view", "selection")) {
-    writeLabels(view, camera.home, selection);
-    writeCaptions(view, selection);
-  }
-  if (hasChanged("view", "selection", "pointer", "pinnedRow")) showTooltip(view);
+  if (hasChanged("view", "selection", "pointer", "pinnedRow")) updateTooltip(view);
+  if (hasChanged("view", "labelled")) moveLabels(view);
+  if (hasChanged("view", "selection")) writeCaptions(view, selection);
   onScreen = now;
 
-  if (isBusy) requestFrame();
+  if (isPainting || camera.flight || !areLabelsPlaced) requestFrame();
   else canvas.setAttribute("aria-busy", false);
+}
+
+// Place the labels anew, unless that can wait for the end of a move. Returns whether they are up to date.
+function updateLabels(view) {
+  if (labelled.view === view && labelled.selection === selection) return true;
+  if (isMoving() && performance.now() - labelled.time < MAX_LABEL_DELAY) return false;
+  placeLabels(view, selection);
+  labelled = { view, selection, time: performance.now() };
+  return true;
 }
 
 // Work on the painting of the view, or else on the overview. Returns whether there was work to do.
@@ -58,7 +69,7 @@ function paintSlice(view) {
   if (shows(latest, view) && shows(overview, camera.home)) return false;
 
   const isSlow = latest?.slices > 1;
-  if (isSlow && performance.now() - camera.movedAt < REST_TIME) return true;
+  if (isSlow && isMoving()) return true;
 
   const wanted = shows(latest, view) ? camera.home : view;
   if (!shows(unfinished, wanted)) unfinished = new Painting(wanted, selection);
@@ -71,7 +82,7 @@ function paintSlice(view) {
 // Stretch a painting into its place in the view.
 function showPainting(view, painting) {
   screenContext.setTransform(view.pixelRatio, 0, 0, view.pixelRatio, 0, 0);
-  fillWithWhite(screenContext, view, 1);
+  fillWithBackground(screenContext, view);
   if (overview && overview !== painting && !painting.covers(view)) {
     screenContext.drawImage(overview.canvas, ...overview.boxIn(view));
   }
@@ -79,43 +90,19 @@ function showPainting(view, painting) {
 }
 
 // Show the tooltip of the row under the pointer, or else of the pinned row.
-function showTooltip(view) {
-  const tooltip = byId("tooltip");
-  const ring = byId("ring");
+function updateTooltip(view) {
   const pointedRow = pointer ? rowAt(pointer, view, selection) : -1;
+  canvas.classList.toggle("over-link", Boolean(addressOf(pointedRow)));
   const row = pointedRow < 0 ? pinnedRow : pointedRow;
-  const x = scene.rows[2 * row] * view.scale + view.left;
-  const y = scene.rows[2 * row + 1] * view.scale + view.top;
-  tooltip.hidden = !(row >= 0 && x >= 0 && y >= 0 && x <= view.width && y <= view.height);
-  ring.hidden = tooltip.hidden || hasCaption(row, view.scale);
-  if (tooltip.hidden) return;
-
-  const color = scene.rowColors[row];
-  tooltip.replaceChildren(makeText("p", "", truncate(scene.hover?.[row] || `Row ${row}`)));
-  if (color >= 0 && scene.hasLabels) tooltip.prepend(makeLabelEntry("p", color));
-
-  let gap = TOOLTIP_GAP;
-  if (hasCaption(row, view.scale)) {
-    gap = Math.min(TOOLTIP_GAP_FROM_CAPTION + (captionHeight(row) * view.scale) / 2, MAX_TOOLTIP_GAP);
-  }
-  const left = placeBeside(x, gap, tooltip.offsetWidth, view.width);
-  const top = placeBeside(y, gap, tooltip.offsetHeight, view.height);
-  tooltip.style.transform = `translate(${left}px, ${top}px)`;
-  ring.style.transform = `translate(${x}px, ${y}px)`;
-}
-
-// Where something of this size starts along one axis: after the position if there is room, and else before it.
-function placeBeside(position, gap, size, room) {
-  const start = position + gap + size < room ? position + gap : position - gap - size;
-  return Math.round(Math.max(start, 0));
+  showTooltip(row, view, row === pinnedRow);
 }
 
 function fillLegend() {
-  for (const color of scene.legend) {
+  for (const color of scene.legend.map((index) => scene.colors[index])) {
     const button = makeLabelEntry("button", color);
     button.onclick = () => {
       if (button.getAttribute("aria-pressed") === "true") highlight(null);
-      else highlight(selectColor(color), button);
+      else highlight(select([], [color]), button);
     };
     byId("legend").append(button);
   }
@@ -124,9 +111,19 @@ function fillLegend() {
 // Let a selection stand out, or with null none.
 function highlight(rows, pressedButton = null) {
   selection = rows;
-  pinnedRow = -1;
+  pin(-1);
   for (const button of byId("legend").children) button.setAttribute("aria-pressed", button === pressedButton);
-  requestFrame();
+}
+
+function pin(row) {
+  pinnedRow = row;
+  setPointer(null);
+}
+
+// Choosing a row shows its tooltip, and choosing it again opens its link.
+function choose(row) {
+  if (row === pinnedRow) openLink(row);
+  pin(row);
 }
 
 // Go near enough to a selection to tell its points apart, but with some of their neighbours in sight.
@@ -138,11 +135,22 @@ function flyToSelection(rows) {
   camera.flyTo({ x, y, scale: Math.min(RESULT_FILL * camera.scaleToFit(width, height), maxScale) });
 }
 
+// In a narrow window, the list of results folds away once one is chosen, and the keys go to the map.
+function foldResults(isFolded) {
+  byId("results").hidden = isFolded;
+  if (isFolded) canvas.focus();
+  labelled = {};
+  requestFrame();
+}
+
 function makeColorResult(color) {
   const button = makeLabelEntry("button", color);
+  const parent = scene.colors[color.parent];
+  if (parent) button.append(makeText("small", "", `in ${parent.label}`));
   button.onclick = () => {
-    highlight(selectColor(color));
+    highlight(select([], [color]));
     flyToSelection(selection);
+    foldResults(isNarrow());
   };
   return button;
 }
@@ -150,10 +158,10 @@ function makeColorResult(color) {
 function makeRowResult(row, result) {
   const button = makeEntry("button", scene.hover[row], scene.rowColors[row]);
   button.onclick = () => {
-    highlight(result);
-    pinnedRow = row;
-    pointer = null;
-    flyToSelection(selectRows((other) => other === row));
+    if (selection !== result) highlight(result);
+    choose(row);
+    flyToSelection(select([row]));
+    foldResults(isNarrow());
   };
   return button;
 }
@@ -169,6 +177,37 @@ function showResults() {
     byId("count").textContent = `${result.count.toLocaleString("en")} ${noun} found`;
   }
   highlight(result);
+  foldResults(false);
+}
+
+// The arrow keys go down and up through the search box and its results.
+function stepThroughResults(event) {
+  const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
+  if (!step || event.isComposing) return;
+  event.preventDefault();
+  const stops = [byId("search"), ...byId("results").children];
+  stops[stops.indexOf(event.target) + step]?.focus();
+}
+
+// Enter on the map chooses the row nearest to its middle, or the one that it is flying to.
+function chooseByKey() {
+  const { view } = camera;
+  const middle = [view.width / 2, view.height / 2];
+  choose(camera.flight && pinnedRow >= 0 ? pinnedRow : rowAt(middle, view, selection, Math.min(...middle)));
+}
+
+// A mouse has shown the tooltip already, so one click opens the link. A finger needs two taps.
+function chooseByClick(event, isMouse) {
+  const row = rowAt(positionOf(event), camera.view, selection);
+  clearTimeout(linkTimer);
+  if (isMouse) {
+    pinnedRow = -1;
+    setPointer(positionOf(event));
+    if (event.detail < 2) linkTimer = setTimeout(openLink, DOUBLE_CLICK_TIME, row);
+  } else {
+    choose(row);
+    if (isNarrow()) foldResults(true);
+  }
 }
 
 function setPointer(position) {
@@ -177,26 +216,32 @@ function setPointer(position) {
 }
 
 byId("search").oninput = showResults;
-byId("search").addEventListener("keydown", (event) => {
+byId("search").onfocus = () => {
+  if (isNarrow()) pin(-1);
+  foldResults(false);
+};
+byId("search").onkeydown = (event) => {
   if (event.key === "Enter" && !event.isComposing) byId("results").firstChild?.click();
-});
+};
+document.querySelector("header").onkeydown = stepThroughResults;
 addEventListener("keydown", (event) => {
+  if (event.key === "Enter" && !event.repeat && [canvas, document.body].includes(event.target)) chooseByKey();
   if (event.key !== "Escape") return;
   byId("search").value = "";
   showResults();
+  canvas.focus();
 });
 canvas.addEventListener("pointermove", (event) => setPointer(event.buttons ? null : positionOf(event)));
-canvas.addEventListener("click", (event) => {
-  pinnedRow = -1;
-  setPointer(positionOf(event));
-});
-canvas.addEventListener("pointerleave", (event) => {
-  if (event.pointerType === "mouse") setPointer(null);
-});
+canvas.addEventListener("pointerleave", () => setPointer(null));
 addEventListener("resize", () => {
   camera.resize();
+  onScreen = {};
   requestFrame();
 });
-bindGestures(camera);
+darkMode.onchange = () => {
+  latest = overview = unfinished = null;
+  requestFrame();
+};
+bindGestures(camera, chooseByClick, () => pin(-1));
 bindKeysAndButtons(camera);
 requestFrame();

@@ -16,7 +16,7 @@ const NOISE_DOT_SCALE = 0.8;
 const CAPTION_BOX_ALPHA = 0.92;
 const EMPTY_BOX_ALPHA = 0.2;
 const UNSELECTED_FADING = 0.72;
-const SELECTED_NOISE_COLOR = "#626a75";
+const BORDER_WIDTH_PER_LAYER = 1.1; // pixels
 
 // A bit for each side of the band between two heights that a point lies beyond, as in Cohen and Sutherland's clipping.
 function outcode(x, y, view, bandTop, bandBottom) {
@@ -57,14 +57,14 @@ function addRing(context, ring, view, bandTop, bandBottom) {
   context.closePath();
 }
 
-// A border is the white outline of its two regions.
-function* paintRegionsAndBorders(context, view, borderWidth) {
-  Object.assign(context, { strokeStyle: "#fff", lineWidth: borderWidth, lineJoin: "bevel" });
-  for (const [color, rings] of scene.regions.entries()) {
+// A border is the outline of its two regions, in the colour of the background.
+function* paintRegionsAndBorders(context, view, colors, borderWidth, isFilled) {
+  Object.assign(context, { strokeStyle: currentTheme().background, lineWidth: borderWidth, lineJoin: "bevel" });
+  for (const { rings, index } of colors.filter((color) => regionBoxIn(color, view))) {
     const corners = rings.reduce((sum, ring) => sum + ring.length / 2, 0);
     const bands = Math.min(Math.ceil(corners / CORNERS_PER_BAND), MAX_BANDS);
     const topOf = (band) => Math.round((band / bands) * context.canvas.height) / view.pixelRatio;
-    context.fillStyle = cssColor(color, "region");
+    context.fillStyle = cssColor(index, "regions");
     for (let band = 0; band < bands; band++) {
       const top = topOf(band);
       const bottom = topOf(band + 1);
@@ -75,7 +75,7 @@ function* paintRegionsAndBorders(context, view, borderWidth) {
 
       context.beginPath();
       for (const ring of rings) addRing(context, ring, view, top, bottom);
-      context.fill();
+      if (isFilled) context.fill();
       context.stroke();
       context.restore();
       yield;
@@ -83,9 +83,19 @@ function* paintRegionsAndBorders(context, view, borderWidth) {
   }
 }
 
+// Finer regions lie over coarser ones, whose borders are then drawn again, and wider.
+function* paintLayers(context, view, layers, borderWidth) {
+  for (const { colors } of layers) yield* paintRegionsAndBorders(context, view, colors, borderWidth, true);
+  for (const [number, { colors }] of layers.slice(0, -1).entries()) {
+    const width = borderWidth + BORDER_WIDTH_PER_LAYER * (layers.length - 1 - number);
+    yield* paintRegionsAndBorders(context, view, colors, width, false);
+  }
+}
+
 function hatchPattern(context) {
+  const { obstacles, hatching } = currentTheme();
   const tile = Object.assign(document.createElement("canvas"), { width: 8, height: 8 }).getContext("2d");
-  Object.assign(tile, { fillStyle: scene.theme.obstacles, strokeStyle: scene.theme.hatching, lineWidth: 1.3 });
+  Object.assign(tile, { fillStyle: obstacles, strokeStyle: hatching, lineWidth: 1.3 });
   tile.fillRect(0, 0, 8, 8);
   tile.stroke(new Path2D("M-4 4L4-4M-4 12L12-4M4 12L12 4"));
   return context.createPattern(tile.canvas, "repeat");
@@ -99,7 +109,7 @@ function paintTerrain(context, view, rings, { fill = null, hasOutline = false })
     context.fill();
   }
   if (hasOutline) {
-    Object.assign(context, { strokeStyle: scene.theme.shores, lineWidth: 1, lineJoin: "round" });
+    Object.assign(context, { strokeStyle: currentTheme().shores, lineWidth: 1, lineJoin: "round" });
     context.stroke();
   }
 }
@@ -133,7 +143,7 @@ function* paintTrees(context, view, lineWidth) {
   let start = 0;
   for (const [color, end] of scene.treeEnds.entries()) {
     const ends = scene.segments.subarray(2 * start, 2 * end);
-    yield* paintLines(context, view, scene.nodes, ends, cssColor(color, "tree"), lineWidth);
+    yield* paintLines(context, view, scene.nodes, ends, cssColor(color, "trees"), lineWidth);
     start = end;
   }
 }
@@ -142,7 +152,7 @@ function* paintTrees(context, view, lineWidth) {
 function* paintBoxes(context, { scale, left, top, width, height }) {
   const { rows, rowColors, boxes } = scene;
   const areForCaptions = scene.captions.length > 0;
-  if (areForCaptions && scene.regions.length) return;
+  if (areForCaptions && scene.isMap) return;
   context.globalAlpha = areForCaptions ? CAPTION_BOX_ALPHA : EMPTY_BOX_ALPHA;
   let drawn = 0;
   for (let row = 0; 2 * row < boxes.length; row++) {
@@ -154,31 +164,31 @@ function* paintBoxes(context, { scale, left, top, width, height }) {
     const isOutside = x > width || y > height || x + boxWidth < 0 || y + boxHeight < 0;
     if (isTiny || isOutside || (areForCaptions && !hasCaption(row, scale))) continue;
 
-    context.fillStyle = cssColor(rowColors[row], areForCaptions ? "region" : "dot");
+    context.fillStyle = cssColor(rowColors[row], areForCaptions ? "regions" : "dots");
     context.fillRect(x, y, boxWidth, boxHeight);
     if (++drawn % BATCH_SIZE === 0) yield;
   }
 }
 
 // Paint the rows that `isWanted` picks and that have no caption. They go in the order of the input, so that no colour
-// lies on top of the others.
-function* paintDots(context, { scale, left, top, width, height, pixelRatio }, size, isWanted, fillOf = cssColor) {
-  const { rows, rowColors } = scene;
-  const isSquare = size * pixelRatio < MIN_ROUND_DOT;
-  const side = SQUARE_TO_DIAMETER * size;
+// lies on top of the others. `fills` has a CSS colour for each colour.
+function* paintDots(context, { scale, left, top, width, height, pixelRatio }, usualSize, isWanted, fills) {
+  const { rows, dotColors, dotScales } = scene;
   let drawn = 0;
   let lastColor = NaN;
-  for (let row = 0; row < rowColors.length; row++) {
+  for (let row = 0; row < dotColors.length; row++) {
     const x = rows[2 * row] * scale + left;
     const y = rows[2 * row + 1] * scale + top;
+    const size = dotScales.length ? usualSize * dotScales[row] : usualSize;
     const isOutside = x < -size || y < -size || x > width + size || y > height + size;
     if (isOutside || !isWanted(row) || hasCaption(row, scale)) continue;
 
-    if (rowColors[row] !== lastColor) {
-      lastColor = rowColors[row];
-      context.fillStyle = fillOf(lastColor);
+    if (dotColors[row] !== lastColor) {
+      lastColor = dotColors[row];
+      context.fillStyle = fills.at(lastColor);
     }
-    if (isSquare) {
+    if (size * pixelRatio < MIN_ROUND_DOT) {
+      const side = SQUARE_TO_DIAMETER * size;
       context.fillRect(x - side / 2, y - side / 2, side, side);
     } else {
       context.beginPath();
@@ -189,47 +199,55 @@ function* paintDots(context, { scale, left, top, width, height, pixelRatio }, si
   }
 }
 
-function fillWithWhite(context, view, opacity) {
-  Object.assign(context, { globalAlpha: opacity, fillStyle: "#fff" });
+function fillWithBackground(context, view) {
+  Object.assign(context, { globalAlpha: 1, fillStyle: currentTheme().background });
   context.fillRect(0, 0, view.width + 1, view.height + 1);
 }
 
-// Fade all that is painted, and paint the selected rows again on top. The fewer they are, the larger.
-function* paintSelection(context, view, selection, dotSize) {
-  fillWithWhite(context, view, UNSELECTED_FADING);
+// Fade all but the regions that were matched, and paint the selected rows again on top. The fewer, the larger.
+function* paintSelection(context, view, { matched, isSelected, count }, dotSize) {
+  const { background, dots, texts } = currentTheme();
+  const outermost = [...matched].filter((color) => !liesInAny(color, matched));
+  context.beginPath();
+  context.rect(0, 0, view.width + 1, view.height + 1);
+  for (const ring of outermost.flatMap((color) => color.rings)) addRing(context, ring, view, 0, view.height);
+  Object.assign(context, { globalAlpha: UNSELECTED_FADING, fillStyle: background });
+  context.fill("evenodd");
+
   context.globalAlpha = 1;
-  const size = Math.max(1.15 * dotSize, clamp(60 / Math.sqrt(selection.count + 1), 1.8, 8));
-  const fillOf = (color) => (color < 0 ? SELECTED_NOISE_COLOR : cssColor(color));
-  yield* paintDots(context, view, size, (row) => selection.isSelected[row], fillOf);
+  const size = Math.max(1.15 * dotSize, clamp(60 / Math.sqrt(count + 1), 1.8, 8));
+  yield* paintDots(context, view, size, (row) => isSelected[row], [...dots.slice(0, -1), texts.at(-1)]);
 }
 
-// Paint all layers, from the bottom up.
+// Paint everything, from the bottom up.
 function* paintScene(context, view, selection) {
+  const { dots } = currentTheme();
+  const isBeneath = (row) => scene.dotColors[row] < 0 || scene.colors[scene.dotColors[row]].isSetBack;
   const { dotSize, lineWidth } = dotAndLineSizes(view.scale);
   const borderWidth = scene.segments.length ? Math.max(1.1 * lineWidth, 0.7) : 0.6;
   const edgeWidth = Math.min(0.5 * lineWidth, 1);
   const noiseAlpha = clamp(0.4 * dotSize, 0.55, 1); // Dots cannot be finer than a pixel, so they fade instead.
   context.setTransform(view.pixelRatio, 0, 0, view.pixelRatio, 0, 0);
-  fillWithWhite(context, view, 1);
+  fillWithBackground(context, view);
 
   context.globalAlpha = scene.alpha;
-  paintTerrain(context, view, scene.within, { fill: scene.theme.ground });
-  yield* paintRegionsAndBorders(context, view, borderWidth);
+  paintTerrain(context, view, scene.within, { fill: currentTheme().ground });
+  yield* paintLayers(context, view, scene.layers.slice(0, countShownLayers(view, selection)), borderWidth);
   paintTerrain(context, view, scene.obstacles, { fill: hatchPattern(context), hasOutline: true });
   paintTerrain(context, view, scene.within, { hasOutline: true });
 
   context.globalAlpha = scene.edgeAlpha;
-  yield* paintLines(context, view, scene.rows, scene.edges, scene.theme.edges, edgeWidth);
+  yield* paintLines(context, view, scene.rows, scene.edges, currentTheme().edges, edgeWidth);
 
   context.globalAlpha = scene.alpha * noiseAlpha;
-  yield* paintDots(context, view, NOISE_DOT_SCALE * dotSize, (row) => scene.rowColors[row] < 0);
+  yield* paintDots(context, view, NOISE_DOT_SCALE * dotSize, isBeneath, dots);
 
   context.globalAlpha = scene.alpha;
   yield* paintTrees(context, view, lineWidth);
   yield* paintBoxes(context, view);
 
   context.globalAlpha = scene.alpha;
-  yield* paintDots(context, view, dotSize, (row) => scene.rowColors[row] >= 0);
+  yield* paintDots(context, view, dotSize, (row) => !isBeneath(row), dots);
   if (selection) yield* paintSelection(context, view, selection, dotSize);
 }
 

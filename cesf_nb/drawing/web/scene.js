@@ -14,27 +14,73 @@ function unpack(text, ArrayType) {
 
 const unpackRings = (rings) => rings.map((ring) => unpack(ring, Float32Array));
 
+// A colour is a label of any layer, with its region. The colours of the top layer come first.
 function readScene() {
   const scene = JSON.parse(byId("content").textContent);
-  for (const key of ["rows", "nodes", "boxes", "fontSizes", "captionWidths"]) {
+  for (const key of ["rows", "nodes", "boxes", "fontSizes", "captionWidths", "dotScales"]) {
     scene[key] = unpack(scene[key], Float32Array);
   }
-  for (const key of ["rowColors", "segments", "edges"]) scene[key] = unpack(scene[key], Int32Array);
-  scene.regions = scene.regions.map(unpackRings);
+  for (const key of ["segments", "edges", "dotColors"]) scene[key] = unpack(scene[key], Int32Array);
   scene.obstacles = unpackRings(scene.obstacles);
   scene.within = unpackRings(scene.within);
 
-  for (const color of scene.colors) color.count = 0;
-  for (const color of scene.rowColors) {
-    if (color >= 0) scene.colors[color].count++;
+  scene.colors = scene.layers.flatMap((layer) => layer.colors);
+  scene.colors.forEach((color, index) => Object.assign(color, { index, count: 0, rings: unpackRings(color.rings) }));
+  for (const layer of scene.layers) {
+    layer.rowColors = unpack(layer.rowColors, Int32Array);
+    for (const color of layer.rowColors) {
+      if (color >= 0) scene.colors[color].count++;
+    }
   }
+  scene.rowColors = scene.layers[0].rowColors;
+  if (!scene.dotColors.length) scene.dotColors = scene.rowColors;
+
+  for (const index of scene.highlighted) scene.colors[index].isHighlighted = true;
+  for (const index of scene.setBack) scene.colors[index].isSetBack = true;
+
+  // A label that is highlighted in two layers needs only the coarser.
+  const { colors, highlighted } = scene;
+  const coarsestLayerOf = (index) => colors.find((color) => color.label === colors[index].label).layer;
+  scene.highlightedLayer = Math.max(0, ...highlighted.map(coarsestLayerOf));
   return scene;
 }
 
 const scene = readScene();
 
-// The CSS colour of a colour's "dot", "tree", "region" or "text". An ignored row has the colour -1.
-const cssColor = (color, part = "dot") => (scene.colors[color] ?? scene.noise)[part];
+const colorsOfRow = (row) => scene.layers.map((layer) => scene.colors[layer.rowColors[row]]).filter(Boolean);
+
+// The regions that a colour lies in, the coarsest first.
+function ancestorsOf(color) {
+  const parent = scene.colors[color.parent];
+  return parent ? [...ancestorsOf(parent), parent] : [];
+}
+
+const toPixels = ([x, y], view) => [x * view.scale + view.left, y * view.scale + view.top];
+const fromPixels = ([x, y], view) => [(x - view.left) / view.scale, (y - view.top) / view.scale];
+
+// A finer layer appears once its typical region is so many pixels wide, and at least this much closer than the last.
+const MIN_PROVINCE_WIDTH = 95;
+const MIN_ZOOM_PER_LAYER = 1.4;
+
+// How many layers a view shows. A label that is highlighted or searched for brings its layer along.
+function countShownLayers(view, selection) {
+  const hasRoom = (layer, number) =>
+    layer.regionWidth * view.scale >= MIN_PROVINCE_WIDTH && view.zoom >= MIN_ZOOM_PER_LAYER ** number;
+  return 1 + Math.max(scene.layers.findLastIndex(hasRoom), scene.highlightedLayer, selection?.layer ?? 0);
+}
+
+const narrowWindow = matchMedia("(max-width: 699px)"); // as in page.css
+const isNarrow = () => narrowWindow.matches;
+const darkMode = matchMedia("(prefers-color-scheme: dark)");
+const currentTheme = () => scene.themes[darkMode.matches ? "dark" : "light"];
+
+// The CSS colour of a colour's "dots", "trees", "regions" or "texts". An ignored row has the colour -1.
+const cssColor = (color, part = "dots") => currentTheme()[part].at(color);
+
+// Give an element a colour's shade in both themes, of which page.css picks one.
+function setShade(element, part, color) {
+  for (const mode of ["light", "dark"]) element.style.setProperty(`--${mode}`, scene.themes[mode][part].at(color));
+}
 
 // In a large graph, only the captions that are easy to read are written. The size is in pixels.
 const LARGE_GRAPH = 400;
@@ -44,6 +90,8 @@ const MIN_CAPTION_SIZE = scene.captions.length <= LARGE_GRAPH ? 2.5 : 8;
 const hasCaption = (row, scale) => row < scene.fontSizes.length && scene.fontSizes[row] * scale >= MIN_CAPTION_SIZE;
 
 const LINE_HEIGHT = 1.15; // in font sizes, as in page.css
+const defaultFamily = getComputedStyle(document.body).fontFamily;
+if (scene.font) document.body.style.fontFamily = `${CSS.escape(scene.font)}, ${defaultFamily}`;
 const fontFamily = getComputedStyle(document.body).fontFamily;
 const textMeasurer = document.createElement("canvas").getContext("2d");
 
@@ -60,7 +108,7 @@ function dotAndLineSizes(scale) {
   const dotForFewRows = Math.min(60 / Math.sqrt(scene.rowColors.length + 1), 4);
   const dotSize = Math.max(dotForSpacing, dotForFewRows);
   const lineWidth = clamp(0.27 * room, 0.4, 2.4);
-  if (scene.regions.length) return { dotSize: 0.85 * dotSize, lineWidth: 0.6 * lineWidth };
+  if (scene.isMap) return { dotSize: 0.85 * dotSize, lineWidth: 0.6 * lineWidth };
   return { dotSize, lineWidth };
 }
 
@@ -80,8 +128,8 @@ function makeText(tag, className, text) {
 // An entry of the legend, the results or the tooltip: a text with a dot of a colour before it.
 function makeEntry(tag, text, color, className = "entry") {
   const element = makeText(tag, className, truncate(text));
-  element.style.setProperty("--dot-color", cssColor(color));
+  setShade(element, "dots", color);
   return element;
 }
 
-const makeLabelEntry = (tag, color) => makeEntry(tag, scene.colors[color].label, color, "entry label");
+const makeLabelEntry = (tag, color) => makeEntry(tag, color.label, color.index, "entry label");

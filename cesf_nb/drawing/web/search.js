@@ -1,6 +1,7 @@
 // Finding rows: by the words of the search box, by colour, and under the pointer.
 //
-// A selection has a flag `isSelected` for each row, the `count` of those rows, and the set of their `colors`.
+// A selection has a flag `isSelected` for each row and the `count` of those rows. It also has the set of colours that
+// were `matched` as a whole, the `layer` that shows the first of them, and the set of `colors` to label.
 
 const MAX_RESULTS = 50;
 const POINTER_REACH = 14; // pixels
@@ -9,40 +10,44 @@ const POINTER_REACH = 14; // pixels
 const normalize = (text) => text.toLowerCase().normalize("NFD").replace(/[\u0300-\u036f]/g, "");
 let normalizedHover = null; // This is made at the first search.
 
-function selectRows(isWanted) {
-  const selection = { isSelected: new Uint8Array(scene.rowColors.length), count: 0, colors: new Set() };
-  scene.rowColors.forEach((color, row) => {
-    if (!isWanted(row, color)) return;
-    selection.isSelected[row] = 1;
-    selection.count++;
-    selection.colors.add(scene.colors[color]);
-  });
-  return selection;
+// Select some rows, and all rows of some colours.
+function select(rows, matchedColors = []) {
+  const isSelected = new Uint8Array(scene.rowColors.length);
+  const matched = new Set(matchedColors);
+  const isMatched = scene.colors.map((color) => matched.has(color));
+  for (const { rowColors } of scene.layers) {
+    rowColors.forEach((color, row) => {
+      if (color >= 0 && isMatched[color]) isSelected[row] = 1;
+    });
+  }
+
+  const provinces = scene.colors.filter((color) => liesInAny(color, matched));
+  const colors = new Set([...matched, ...provinces, ...matchedColors.flatMap(ancestorsOf)]);
+  for (const row of rows) {
+    isSelected[row] = 1;
+    for (const color of colorsOfRow(row)) colors.add(color);
+  }
+  const count = isSelected.reduce((sum, flag) => sum + flag, 0);
+  return { isSelected, count, matched, colors, layer: matchedColors[0]?.layer ?? 0 };
 }
 
-const selectColor = (wanted) => selectRows((_, color) => color === wanted);
+const liesInAny = (color, others) => ancestorsOf(color).some((ancestor) => others.has(ancestor));
 
-// Select the rows whose label or hover text holds all words of the query. Returns null if it has none.
+// Select the rows of which a label or the hover text holds all words of the query. Returns null if it has none.
 // The selection also has the `listedColors` and `listedRows` to offer as results.
 function search(query) {
   const words = normalize(query).split(/\s+/).filter(Boolean);
   if (!words.length) return null;
   const matches = (text) => words.every((word) => text.includes(word));
 
-  const labelMatches = scene.colors.map((color) => scene.hasLabels && matches(normalize(color.label)));
-  const colors = [...labelMatches.keys()].filter((color) => labelMatches[color]);
-  const rows = [];
-  normalizedHover ??= scene.hover?.map(normalize);
-  const selection = selectRows((row, color) => {
-    const hoverMatches = normalizedHover && matches(normalizedHover[row]);
-    if (hoverMatches) rows.push(row);
-    return hoverMatches || labelMatches[color];
-  });
+  const colors = scene.colors.filter((color) => scene.hasLabels && matches(normalize(color.label)));
+  normalizedHover ??= scene.hover?.map(normalize) ?? [];
+  const rows = [...normalizedHover.keys()].filter((row) => matches(normalizedHover[row]));
 
   // The shortest come first, as a text that is just the query is the shortest that there can be.
-  colors.sort((a, b) => scene.colors[a].label.length - scene.colors[b].label.length);
+  colors.sort((a, b) => a.label.length - b.label.length);
   rows.sort((a, b) => normalizedHover[a].length - normalizedHover[b].length);
-  return { ...selection, listedColors: colors.slice(0, MAX_RESULTS), listedRows: rows.slice(0, MAX_RESULTS) };
+  return { ...select(rows, colors), listedColors: colors.slice(0, MAX_RESULTS), listedRows: rows.slice(0, MAX_RESULTS) };
 }
 
 // The centre and the sides of the box round a selection.
@@ -61,12 +66,11 @@ function boundsOf(selection) {
   return { x: (left + right) / 2, y: (top + bottom) / 2, width: right - left, height: bottom - top };
 }
 
-// The row nearest to a pixel, or -1. Selected rows are preferred to those that have faded.
-function rowAt([pixelX, pixelY], view, selection) {
+// The row nearest to a pixel and within reach, or -1. Selected rows are preferred to those that have faded.
+function rowAt(pixel, view, selection, reach = POINTER_REACH) {
   const { rows } = scene;
-  const x = (pixelX - view.left) / view.scale;
-  const y = (pixelY - view.top) / view.scale;
-  const squaredReach = (POINTER_REACH / view.scale) ** 2;
+  const [x, y] = fromPixels(pixel, view);
+  const squaredReach = (reach / view.scale) ** 2;
   let nearest = -1;
   let bestScore = Infinity;
   for (let row = 0; 2 * row < rows.length; row++) {

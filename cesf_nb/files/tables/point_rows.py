@@ -17,6 +17,7 @@ from cesf_nb.messages import format_list, format_places, short_repr
 
 SIZE_NAMES = ("width", "height")
 _LAYER_PREFIX = "layer "
+_FLAG_OF_USE = {"hover": "--hover", "names": "--names", "links": "--link", "sizes": "--sizes"}
 
 
 class ExtraColumns(NamedTuple):
@@ -29,6 +30,8 @@ class ExtraColumns(NamedTuple):
     graph: bool | None = False
     """Whether to take the sizes, names and edges of a DOT file. None takes them if the file is a graph."""
     layers: tuple[str, ...] = ()
+    links: str | None = None
+    sizes: str | None = None
 
 
 class SelectedColumns(NamedTuple):
@@ -40,7 +43,7 @@ class SelectedColumns(NamedTuple):
     """x and y, or one column of whole points."""
     labels: list[Cell] | None
     extras: dict[str, list[Cell]]
-    """Those of "hover", "names", "width" and "height" that are wanted, and "layer NAME" for each layer."""
+    """Those of `_FLAG_OF_USE`, "width" and "height" that are wanted, and "layer NAME" for each layer."""
     edges: Array | None
     crs: str | None
 
@@ -64,6 +67,8 @@ class PointRows(NamedTuple):
     """What pictures call some of the labels."""
     layers: dict[str, list[str]]
     """The labels of each finer layer, by the column that was asked for."""
+    links: list[str] | None
+    sizes: Array | None
     guessed_color: str | None = None
     """The column of labels that was chosen for the caller from several."""
 
@@ -78,7 +83,7 @@ def select_columns(table: Table, request: ColumnRequest, extras: ExtraColumns, n
     if extras.graph is None:
         extras = extras._replace(graph=table.read_graph is not None)
     extra_columns = _resolve_extra_columns(table, extras, notes)
-    taken = {column for use, column in extra_columns.items() if use != "hover"}
+    taken = {column for use, column in extra_columns.items() if use not in ("hover", "links", "sizes")}
     x, y, color = choose_columns(table, sample, request, notes, taken)
     used = [column for column in (x, y, color, *extra_columns.values()) if column is not None]
     places, cells = _read_columns(table, chain(sample, rows), used)
@@ -100,17 +105,16 @@ def select_columns(table: Table, request: ColumnRequest, extras: ExtraColumns, n
 
 
 def _resolve_extra_columns(table: Table, extras: ExtraColumns, notes: list[str]) -> dict[str, int]:
-    """Return the column for each of "hover", "names", "width" and "height" that is wanted."""
+    """Return the column for each of the `extras` of `SelectedColumns`."""
     if extras.graph and not table.read_graph:
         raise ValueError("--graph needs a DOT file; in a table, --names and --boxes choose the columns of a map")
 
     columns = {}
     if extras.graph:
         columns = {name: table.names.index(name) for name in SIZE_NAMES if name in table.names}
-    if extras.hover is not None:
-        columns["hover"] = resolve_column(table.names, extras.hover, "--hover", notes)
-    if extras.names is not None:
-        columns["names"] = resolve_column(table.names, extras.names, "--names", notes)
+    for use, flag in _FLAG_OF_USE.items():
+        if getattr(extras, use) is not None:
+            columns[use] = resolve_column(table.names, getattr(extras, use), flag, notes)
     for asked in extras.layers:
         columns[_LAYER_PREFIX + asked] = resolve_column(table.names, asked, "--layer", notes)
     for use, asked in zip(SIZE_NAMES, extras.boxes):
@@ -183,6 +187,8 @@ def parse_rows(
         boxes=_parse_boxes(table, columns, kept, decimal, notes),
         edges=_keep_edges(columns.edges, is_kept),
         titles=table.titles,
+        links=_parse_texts(columns.extras.get("links"), kept),
+        sizes=_parse_dot_sizes(table, columns, kept, decimal),
         layers={
             use.removeprefix(_LAYER_PREFIX): [cell_to_label(cells[row]) for row in kept]
             for use, cells in columns.extras.items()
@@ -235,6 +241,20 @@ def _parse_points(table: Table, columns: SelectedColumns, is_wanted: Array, deci
 
 def _parse_texts(cells: list[Cell] | None, kept: list[int]) -> list[str] | None:
     return None if cells is None else [cell_to_label(cells[row]) for row in kept]
+
+
+def _parse_dot_sizes(table: Table, columns: SelectedColumns, kept: list[int], decimal: str | None) -> Array | None:
+    """Return the number that scales each kept row's dot, or NaN where it has none."""
+    if "sizes" not in columns.extras:
+        return None
+    places = np.array([columns.places[row] for row in kept])
+    cells = [columns.extras["sizes"][row] for row in kept for _ in range(2)]  # The parser takes pairs.
+    sizes = parse_number_pairs(cells, decimal, table.decimal, lambda row: f"{table.unit} {places[row]}")[:, 0]
+    if np.isnan(sizes).all():
+        raise ValueError(f"the column of the dots' sizes holds no number; it begins with {short_repr(cells[0])}")
+    if negative := places[sizes < 0].tolist():
+        raise ValueError(f"a dot has a negative size in {format_places(table.unit, negative)}")
+    return sizes
 
 
 def _parse_boxes(
