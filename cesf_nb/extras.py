@@ -6,6 +6,7 @@ from typing import Any
 _EXTRA_OF_LIBRARY = {
     "shapely": "maps",
     "networkx": "graphs",
+    "scipy": "graphs",
     "openpyxl": "excel",
     "pyarrow": "parquet",
     "geopandas": "geo",

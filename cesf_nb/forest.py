@@ -136,6 +136,8 @@ class Forest:
 
     _titles: dict[str, str] = field(default_factory=dict)
     """What pictures call some of the labels, such as the clusters of DOT, by the text of the label."""
+    _font_sizes: tuple[float, ...] = ()
+    """The font size of each name in relation to the others, or none if only the boxes tell."""
     _row_keys: tuple[str, ...] | None = None
     """The text of each row's node or entry in an index, to match `hover` by.
 
@@ -546,6 +548,7 @@ class Forest:
             self.edges,
             self.names,
             titles,
+            self._font_sizes if len(self._font_sizes) == len(self.names) else (),
         )
 
     def _clearance_to_add(self, asked: float | None) -> float | None:

@@ -32,6 +32,8 @@ class ForestData(NamedTuple):
     """A text for each input row, or none at all."""
     titles: tuple[Hashable, ...] = ()
     """What pictures call each colour, if that is not its label."""
+    font_sizes: tuple[float, ...] = ()
+    """The size of each name in relation to the others, or none if only the boxes tell."""
 
     @property
     def shown_labels(self) -> tuple[Hashable, ...]:
@@ -54,6 +56,7 @@ class ForestData(NamedTuple):
             terrain=self.terrain.of_rows(self.joined),
             edges=new_numbers[kept_edges],
             names=tuple(itertools.compress(self.names, self.joined)),
+            font_sizes=tuple(itertools.compress(self.font_sizes, self.joined)),
         )
 
     def with_trees(self, nodes: Array, segments: Array) -> "ForestData":

@@ -8,7 +8,7 @@ from tests.processes import ROOT
 
 ORDER = """
     jit extras argument_types checks geometry messages terrain forest_data validity maps drawing
-    crs alignment jitted_results files forest map
+    crs alignment jitted_results files graphs forest map
     layout monitor bounds search paper control inputs api solvers testing command __main__
 """.split()  # noqa: SIM905
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-_FLAG_OF_OPTION = {"ignore": "--noise", "colors": "--color", "layers": "--layer"}
+_FLAG_OF_OPTION = {"ignore": "--noise", "colors": "--color", "layers": "--layer", "pos": "--x and --y"}
 
 
 class Decision(NamedTuple):

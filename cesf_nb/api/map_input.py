@@ -22,6 +22,7 @@ Arguments: TypeAlias = dict[str, Any]
 - `layers`: a list with a column for each finer layer.
 - those of `ROW_OPTIONS`.
 - `_keys`, `_titles` and `_guessed_color`, as in a `RawInput`.
+- `_graph`: the `GraphDetails` of a graph, or None.
 - `_dropped`: the labels whose rows the command's `--ignore` leaves out of a file.
 """
 
@@ -73,6 +74,9 @@ def read_points_file(arguments: Arguments) -> Arguments:
     layers = [rows.layers[layer] if isinstance(layer, str) else layer for layer in rest["layers"]]
     from_file = {name: getattr(rows, name) for name in ("crs", "boxes", "names", "edges", *ROW_OPTIONS)}
     given = {name: value for name, value in rest.items() if value is not None}
+    if rows.graph and "pos" in given:
+        points = _column(RawInput(None, keys=rows.graph.nodes), given.pop("pos"), "pos")
+        rows = rows._replace(points=points, graph=rows.graph._replace(lacks_layout=False))
     return {
         "colors": rows.labels,
         **from_file,
@@ -81,6 +85,7 @@ def read_points_file(arguments: Arguments) -> Arguments:
         "layers": layers,
         "_titles": rows.titles,
         "_guessed_color": rows.guessed_color,
+        "_graph": rows.graph,
     }
 
 
@@ -96,7 +101,7 @@ def tabulate(arguments: Arguments) -> Arguments:
     `layers` and the `ROW_OPTIONS` are columns in the order of the rows, or None.
     """
     rest = dict(arguments)
-    raw = put_in_row_order(RawInput(**{name: rest.pop(name) for name in _RAW_OPTIONS if name in rest}))
+    raw = put_in_row_order(RawInput(**{name: rest.pop(name) for name in _RAW_OPTIONS if name in rest}, is_for_map=True))
     table = raw.points
     points, colors = extract_points_and_labels(table, raw.colors, raw.x, raw.y, raw.color, raw.boxes, raw.names)
     coordinates = make_coordinates(points)
@@ -114,6 +119,7 @@ def tabulate(arguments: Arguments) -> Arguments:
         **{name: _column(raw, rest.get(name), name) for name in ROW_OPTIONS},
         "_keys": raw.keys,
         "_guessed_color": raw.guessed_color or rest.get("_guessed_color"),
+        "_graph": raw.graph or rest.get("_graph"),
         "_titles": raw.titles or rest.get("_titles", {}),
     }
 

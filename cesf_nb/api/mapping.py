@@ -13,6 +13,7 @@ from dataclasses import replace
 from typing import Any
 
 from cesf_nb.api.decisions import Decision, describe_decisions
+from cesf_nb.api.graph_defaults import complete_graph
 from cesf_nb.api.map_input import (
     READING_OPTIONS,
     ROW_OPTIONS,
@@ -96,10 +97,12 @@ def decide_and_map(arguments: Arguments) -> tuple[Map, list[Decision]]:
     require("shapely")
     decisions: list[Decision] = []
 
+    given = arguments
     arguments = read_points_file(arguments)
     arguments = tabulate(arguments)
     if column := arguments["_guessed_color"]:
         decisions.append(Decision("color", column, f"took the labels from {column!r}"))
+    arguments = complete_graph(arguments, given, decisions)
     arguments = read_shape_files(arguments)
     for option, decide in _DEFAULTS.items():
         if option not in arguments:
@@ -108,6 +111,7 @@ def decide_and_map(arguments: Arguments) -> tuple[Map, list[Decision]]:
 
     forest = solve(**{name: arguments[name] for name in _SOLVE_OPTIONS if name in arguments})
     forest = replace(forest, _row_keys=keys_to_texts(arguments["_keys"]), _titles=arguments["_titles"])
+    forest = replace(forest, _font_sizes=tuple(arguments["_font_sizes"].tolist()))
     row_options = {name: arguments[name] for name in ROW_OPTIONS if arguments[name] is not None}
     return Map(forest=forest, _geometry=lay_out_countries(forest), _row_options=row_options), decisions
 

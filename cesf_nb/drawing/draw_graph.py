@@ -1,28 +1,29 @@
 """Drawing the edges of a graph, its boxes and the captions in them with matplotlib. Sizes are in points."""
 
+import math
 import warnings
 from typing import Any, cast
 
 import numpy as np
+from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.backend_bases import RendererBase
 from matplotlib.collections import PolyCollection
 from matplotlib.text import Text
+from matplotlib.transforms import Bbox
 
 from cesf_nb.drawing.draw_trees import draw_lines
 from cesf_nb.drawing.figure_layout import points_per_unit
-from cesf_nb.drawing.fonts import ignore_missing_glyphs
 from cesf_nb.drawing.palette import tint
 from cesf_nb.drawing.scene import Scene
-from cesf_nb.drawing.text_layout import POINTS_PER_INCH, plain_text_style
+from cesf_nb.drawing.text_layout import plain_text_style
 from cesf_nb.drawing.theme import Theme
 from cesf_nb.geometry.records import Array
 
 MAX_CAPTIONS = 3000
-_MAX_CAPTION_SIZE = 20.0
+_MAX_CAPTION_SIZE = 28.0
 _MIN_FONT_SIZE = 1  # matplotlib has no smaller font.
-_CAPTION_SHRINKING = 0.96
-_CAPTION_ROOM = 0.995  # the share of its padded extent that a caption may fill, so that two never touch
+_UNHINTED: Any = {"text.hinting": "no_hinting"}
 
 _EDGE_WIDTH = 0.7  # as a share of the width of a tree
 _MAX_EDGE_WIDTH = 0.7
@@ -38,33 +39,28 @@ _BOX_OUTLINE_STRENGTH = 0.6
 
 
 class Caption(Text):
-    """Text that keeps within its `room` when the axes change. That and its font's `height` are in data units."""
+    """Text whose font's `height` is in data units. It is never hinted, as that would widen small letters."""
 
     height: float
-    room: Array
-    _fitted_scale_and_dpi = (0.0, 0.0)
+    max_height: float
+    """That of the largest caption, by which all are limited alike."""
 
-    def fit(self, renderer: RendererBase | None = None) -> None:
-        """Set the font size for the axes as they are. Hinting widens small text, so it shrinks until it does fit."""
-        ax = cast(Axes, self.axes)
-        scale = points_per_unit(ax)
-        dpi = ax.figure.dpi
-        if np.allclose((scale, dpi), self._fitted_scale_and_dpi, rtol=1e-6, atol=0):
-            return
-        self._fitted_scale_and_dpi = scale, dpi
+    def fit(self) -> bool:
+        """Set the font size for the axes as they are, and return whether that is large enough to draw."""
+        scale = min(points_per_unit(cast(Axes, self.axes)), _MAX_CAPTION_SIZE / self.max_height)
+        size = self.height * scale
+        if not math.isclose(size, self.get_fontproperties().get_size_in_points()):
+            self.set_fontsize(max(size, _MIN_FONT_SIZE))
+        return size >= _MIN_FONT_SIZE
 
-        room_in_pixels = self.room * scale * dpi / POINTS_PER_INCH
-        size = min(self.height * scale, _MAX_CAPTION_SIZE)
-        while size >= _MIN_FONT_SIZE:
-            self.set_fontsize(size)
-            if (self.get_window_extent(renderer).size <= room_in_pixels).all():
-                break
-            size *= _CAPTION_SHRINKING
+    def get_window_extent(self, *arguments: Any, **keywords: Any) -> Bbox:
+        with rc_context(_UNHINTED):
+            return super().get_window_extent(*arguments, **keywords)
 
     def draw(self, renderer: RendererBase) -> None:
-        if self.height * points_per_unit(cast(Axes, self.axes)) >= _MIN_FONT_SIZE:
-            self.fit(renderer)
-            super().draw(renderer)
+        if self.get_visible() and self.fit():
+            with rc_context(_UNHINTED):
+                super().draw(renderer)
 
 
 def choose_captions(scene: Scene, point: float, min_size: float, warn: bool) -> Array:
@@ -88,7 +84,7 @@ def choose_captions(scene: Scene, point: float, min_size: float, warn: bool) -> 
 
 def draw_captions(ax: Axes, scene: Scene, has_caption: Array, theme: Theme) -> None:
     captions = scene.captions
-    rooms = _CAPTION_ROOM * captions.padded_extents
+    max_height = float(captions.font_sizes.max(initial=0))
     style = plain_text_style(list(captions.families))
     ax.apply_aspect()
     for row in np.flatnonzero(has_caption):
@@ -96,10 +92,9 @@ def draw_captions(ax: Axes, scene: Scene, has_caption: Array, theme: Theme) -> N
         caption = Caption(x, y, captions.texts[row], ha="center", va="center", **style)
         caption.set(color=theme.texts[color], zorder=4, in_layout=False, clip_on=True)
         caption.height = float(captions.font_sizes[row])
-        caption.room = rooms[row]
+        caption.max_height = max_height
         ax.add_artist(caption)
-        with ignore_missing_glyphs():
-            caption.fit()
+        caption.fit()
 
 
 def draw_edges(ax: Axes, scene: Scene, has_caption: Array, theme: Theme, tree_width: float) -> None:

@@ -11,6 +11,7 @@ from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.legend import Legend
 from matplotlib.text import Text
 
+from cesf_nb.drawing.caption_outlines import outline_captions
 from cesf_nb.drawing.draw_graph import Caption, choose_captions, draw_boxes, draw_captions, draw_edges
 from cesf_nb.drawing.draw_regions_and_borders import draw_regions, draw_terrain
 from cesf_nb.drawing.draw_trees import dot_and_line_sizes, draw_dots, draw_trees
@@ -203,5 +204,7 @@ def encode_figure(ax: Axes, file_format: str) -> bytes:
     file = io.BytesIO()
     with rc_context(settings), ignore_missing_glyphs():
         figure.set_layout_engine(None)
+        if file_format == "png":
+            outline_captions(ax)
         figure.savefig(file, format=file_format, dpi=figure.dpi, metadata=metadata)
     return file.getvalue()

@@ -184,7 +184,7 @@ def sketch_scene(forest: ForestData) -> Scene:
 
 def _captions_of(forest: ForestData, font: str | None = None) -> Captions:
     with use_font(font):
-        return fit_captions(forest.nodes[: forest.n_terminals], forest.names, forest.terrain.boxes)
+        return fit_captions(forest.nodes[: forest.n_terminals], forest.names, forest.terrain.boxes, forest.font_sizes)
 
 
 def _sample_edges(forest: ForestData) -> Array:

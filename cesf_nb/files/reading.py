@@ -15,6 +15,7 @@ from cesf_nb.files.formats.geojson import read_geojson_points
 from cesf_nb.files.formats.h5ad import HDF5_SIGNATURE, is_hdf5_path, open_h5ad
 from cesf_nb.files.formats.npz import read_npz
 from cesf_nb.files.formats.parquet import read_parquet
+from cesf_nb.files.formats.xml_graphs import is_xml_graph, read_xml_graph, xml_encoding
 from cesf_nb.files.source import (
     GZIP_SIGNATURE,
     Source,
@@ -58,7 +59,7 @@ def read(
     header: bool | None = None,
     basis: str | None = None,
 ) -> tuple[Array, Array | None]:
-    """Read points and their labels from CSV, TSV, plain text, xlsx, Parquet, npz, h5ad, GeoJSON or DOT.
+    """Read points and their labels from CSV, TSV, plain text, xlsx, Parquet, npz, h5ad, GeoJSON, DOT, GEXF or GraphML.
 
     With the extra `geo` it also reads shapefiles, GeoPackage, KML and the other vector formats of GDAL. The format is
     told from the contents, and any may be compressed by gzip. See docs/formats.md#input.
@@ -151,7 +152,7 @@ def read_rows(
     if header is not None and not isinstance(header, bool):
         raise ValueError(f"header must be True, False or None, not {header!r}")
 
-    request = ColumnRequest(x, y, color, header)
+    request = ColumnRequest(x, y, color, header, is_for_map=extras is not None and extras.graph is None)
     ignored = {cell_to_label(label) for label in as_label_list(ignore)} - {""}
     notes: list[str] = []
     with name_in_errors(path), _open_table(path, request, sheet, encoding, basis, notes) as table:
@@ -207,11 +208,13 @@ def _read_binary_table(data: bytes, request: ColumnRequest, sheet: str | None, n
 
 
 def _read_text_table(data: bytes, name: str, request: ColumnRequest, encoding: str | None, notes: list[str]) -> Table:
-    """Read DOT, GeoJSON or delimited text. The file's name also counts, so that a damaged file gets the right error."""
-    text = decode_text(data, encoding or declared_encoding(data, notes), notes)
+    """Read a graph, GeoJSON or delimited text. The name also counts, so that a damaged file gets the right error."""
+    text = decode_text(data, encoding or xml_encoding(data) or declared_encoding(data, notes), notes)
     name = name.lower().removesuffix(".gz")
     if is_dot(text) or name.endswith((".gv", ".dot")):
         return read_dot(text, request, notes)
+    if is_xml_graph(text, name):
+        return read_xml_graph(text, request, notes)
     if _JSON_START.match(text) or name.endswith((".json", ".geojson")):
         return read_geojson_points(parse_json(text))
     return read_delimited(text, request, notes)

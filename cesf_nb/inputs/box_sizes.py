@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from cesf_nb.alignment import has_index
 from cesf_nb.geometry.records import Array
@@ -35,9 +36,9 @@ def make_box_sizes(boxes: Any, table: Any, rows: Array, names: tuple[str, ...]) 
 
     sizes = np.full((len(rows), 2), np.nan)
     if boxes is not None and not fits_names:
-        sizes = _parse_sizes(boxes, table, len(rows))
+        sizes = parse_box_sizes(boxes, table, len(rows))
     if names and np.isnan(sizes).any():
-        sizes = np.where(np.isnan(sizes), _sizes_for_names(rows, names), sizes)
+        sizes = np.where(np.isnan(sizes), sizes_for_names(rows, names), sizes)
     _check_sizes(rows, sizes)
 
     # A box whose sides float64 cannot tell apart is no box.
@@ -47,7 +48,7 @@ def make_box_sizes(boxes: Any, table: Any, rows: Array, names: tuple[str, ...]) 
     return sizes if sizes.any() else np.zeros((0, 2))
 
 
-def _parse_sizes(boxes: Any, table: Any, row_count: int) -> Array:
+def parse_box_sizes(boxes: Any, table: Any, row_count: int) -> Array:
     """Convert one pair, a pair for each row, or the names of two columns into an array of shape (n, 2)."""
     if isinstance(boxes, tuple | list) and len(boxes) == 2 and all(isinstance(name, str) for name in boxes):
         boxes = np.column_stack([frame_column(table, name, "boxes") for name in boxes])
@@ -71,12 +72,12 @@ def _parse_sizes(boxes: Any, table: Any, row_count: int) -> Array:
     return np.array(np.broadcast_to(sizes, (row_count, 2)), order="C")
 
 
-def _sizes_for_names(rows: Array, names: tuple[str, ...]) -> Array:
+def sizes_for_names(rows: Array, names: tuple[str, ...], font_sizes: ArrayLike = ()) -> Array:
     """Return boxes that suit the names and hold no other point. A row with a blank name gets none."""
     from cesf_nb.drawing.captions import default_boxes  # This imports matplotlib, which is slow.
 
     # A dot stands in for a blank name, so that the other boxes keep clear of that point too.
-    sizes = default_boxes(rows, [name.strip() or "." for name in names])
+    sizes = default_boxes(rows, [name.strip() or "." for name in names], font_sizes)
     has_name = np.array([bool(name.strip()) for name in names])
     return np.where(has_name[:, None], sizes, 0.0)
 

@@ -13,6 +13,7 @@ from cesf_nb.crs.projections import parse_crs
 from cesf_nb.files.dot.dot_labels import node_text
 from cesf_nb.files.dot.dot_reader import DOT_POINTS_PER_INCH, split_pos
 from cesf_nb.files.tables.column_guessing import find_axis_pairs
+from cesf_nb.files.tables.graph_details import CLUSTER_ATTRIBUTES, describe_graph
 from cesf_nb.files.tables.label_cells import column_to_labels
 from cesf_nb.files.tables.point_rows import SIZE_NAMES
 from cesf_nb.geometry.records import Array
@@ -24,32 +25,24 @@ from cesf_nb.messages import format_list, short_repr, warn, warn_all
 NodeTable: TypeAlias = dict[Any, list[Any]]
 """For each attribute, its value at each node, or None where a node lacks it."""
 
-_CLUSTER_ATTRIBUTES = (
-    "cluster",
-    "community",
-    "group",
-    "class",
-    "category",
-    "color",
-    "modularity_class",  # Gephi writes this one or the next.
-    "Modularity Class",
-    "block",  # The generators of networkx write this one.
-)
-
 
 def tabulate_graph(raw: RawInput) -> RawInput:
     """Replace the graph in `raw.points` by a table, and fill in from the graph what the caller did not give."""
-    network = make_network(raw.points, has_own_layout=raw.pos is not None)
+    network = make_network(raw.points, has_own_layout=raw.pos is not None or raw.is_for_map)
     if not network.nodes:
         return RawInput(np.zeros((0, 2)), crs=raw.crs)
     nodes = list(network.nodes)
     table = _make_node_table(network)
 
-    layout = _find_layout(raw, network, table)
+    lacks_layout = raw.is_for_map and _lacks_layout(raw, table)
+    details = describe_graph(network.nodes, network.edges, network.is_dot, lacks_layout) if raw.is_for_map else None
+    layout = [(0, 0)] * len(nodes) if lacks_layout else _find_layout(raw, network, table)
     if layout is not None:
         table["pos"] = [_parse_position(node, pos, network.is_dot) for node, pos in zip(nodes, layout)]
 
-    color = _guess_cluster_attribute(table) if raw.colors is None and raw.color is None else raw.color
+    color = raw.color
+    if raw.colors is None and color is None:
+        color = (details.cluster_attribute or False) if details else _guess_cluster_attribute(table)
     label_attribute = raw.colors if isinstance(raw.colors, str) else color
     has_dot_labels = _tidy_labels(table, label_attribute, network.is_dot)
 
@@ -62,11 +55,12 @@ def tabulate_graph(raw: RawInput) -> RawInput:
         color=color,
         boxes=_node_boxes(raw, network, table),
         names=_node_names(raw, network),
-        edges=network.edges if raw.edges is None else raw.edges,
+        edges=[edge[:2] for edge in network.edges] if raw.edges is None else raw.edges,
         crs=_graph_crs(raw.points) if raw.crs is None and uses_own_x_and_y else raw.crs,
         keys=nodes,
         titles=network.titles if label_attribute == "cluster" else None,
         none_is_noise=has_dot_labels,
+        graph=details,
     )
 
 
@@ -109,6 +103,19 @@ def _align_to_nodes(values: Any, network: Network, keyword: str) -> Any:
 # Positions
 
 
+def _lacks_layout(raw: RawInput, table: NodeTable) -> bool:
+    is_given = any(value is not None for value in (raw.pos, raw.x, raw.y))
+    return not (is_given or "pos" in table or find_axis_pairs(list(table)) or _drawn_positions(table))
+
+
+def _drawn_positions(table: NodeTable) -> list[Any] | None:
+    """Return the attribute in which networkx keeps the positions of GEXF or of GML, if there is one."""
+    for name in "viz", "graphics":
+        if any(isinstance(cell, Mapping) and ("position" in cell or "x" in cell) for cell in table.get(name, ())):
+            return table[name]
+    return None
+
+
 def _find_layout(raw: RawInput, network: Network, table: NodeTable) -> list[Any] | None:
     """Return a position for each node, not yet parsed. Return None if two attributes hold x and y."""
     names_axes = raw.x is not None or raw.y is not None
@@ -121,9 +128,8 @@ def _find_layout(raw: RawInput, network: Network, table: NodeTable) -> list[Any]
         return None
     if "pos" in table:
         return table["pos"]
-    for name in "viz", "graphics":  # These come from GEXF and from GML.
-        if any(isinstance(cell, Mapping) and ("position" in cell or "x" in cell) for cell in table.get(name, ())):
-            return table[name]
+    if drawn := _drawn_positions(table):
+        return drawn
 
     if is_pydot(raw.points):
         raise ValueError("no node has a `pos`; lay the graph out first, as with `sfdp -Tdot`, or give pos=")
@@ -175,7 +181,7 @@ def _graph_crs(graph: Any) -> Crs | None:
 
 
 def _guess_cluster_attribute(table: NodeTable) -> str:
-    for name in _CLUSTER_ATTRIBUTES:
+    for name in CLUSTER_ATTRIBUTES:
         if name in table:
             return name
     others = format_list([name for name in table if name != "pos"])

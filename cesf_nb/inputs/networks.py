@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from cesf_nb.files.dot.dot_parser import HtmlString, unescape_string
 from cesf_nb.files.dot.dot_reader import list_edges, parse_clustered_graph
+from cesf_nb.files.tables.graph_details import WeightedEdge
 from cesf_nb.messages import warn_all
 
 
@@ -16,8 +17,7 @@ class Network(NamedTuple):
 
     nodes: dict[Hashable, Mapping[Any, Any]]
     """The attributes of each node."""
-    edges: list[tuple[int, int]]
-    """Pairs of rows."""
+    edges: list[WeightedEdge]
     is_dot: bool
     """Whether the attributes mean what they do in DOT."""
     titles: dict[str, str]
@@ -33,14 +33,14 @@ def is_graph(points: object) -> bool:
 
 
 def make_network(graph: Any, has_own_layout: bool) -> Network:
-    """Convert a graph. `has_own_layout` tells that the caller gave positions, so that the nodes need none."""
+    """Convert a graph. `has_own_layout` tells that positions come from elsewhere, so that the nodes need none."""
     if is_pydot(graph):
         return _from_pydot(graph)
     if _came_from_dot(graph, has_own_layout):
         return _from_networkx_dot(graph)
 
     row_of = {node: row for row, node in enumerate(graph)}
-    edges = [(row_of[u], row_of[v]) for u, v in graph.edges()]
+    edges = [(row_of[u], row_of[v], weight) for u, v, weight in graph.edges(data="weight")]
     return Network(dict(graph.nodes(data=True)), edges, is_dot=False, titles={})
 
 
@@ -78,9 +78,9 @@ def _from_networkx_dot(graph: Any) -> Network:
 
     row_of = {node: row for row, node in enumerate(nodes)}
     edges = [
-        (row_of[owner_of[u]], row_of[owner_of[v]])
-        for u, v, style in graph.edges(data="style", default=default_style)
-        if "invis" not in str(style)
+        (row_of[owner_of[u]], row_of[owner_of[v]], _unquote_attributes(attributes, via_pydot).get("weight"))
+        for u, v, attributes in graph.edges(data=True)
+        if "invis" not in str(attributes.get("style", default_style))
     ]
     return Network(nodes, edges, is_dot=True, titles={})
 

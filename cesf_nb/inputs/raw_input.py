@@ -4,6 +4,7 @@ from collections.abc import Hashable, Sequence
 from typing import Any, NamedTuple
 
 from cesf_nb.argument_types import Crs
+from cesf_nb.files.tables.graph_details import GraphDetails
 
 
 class RawInput(NamedTuple):
@@ -28,3 +29,7 @@ class RawInput(NamedTuple):
     """The column of labels that was chosen for the caller from several."""
     none_is_noise: bool = False
     """Whether the label None marks the nodes outside all clusters of DOT, which are noise."""
+    is_for_map: bool = False
+    """Whether a graph may lack positions and clusters."""
+    graph: GraphDetails | None = None
+    """It is filled in only for a map."""

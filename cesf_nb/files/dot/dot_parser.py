@@ -1,6 +1,6 @@
 """A recursive-descent parser for the DOT language of Graphviz.
 
-It keeps nodes, subgraphs and their attributes. Of an edge it keeps only the ends, and only if the edge is visible.
+It keeps nodes, subgraphs and their attributes. Of a visible edge it keeps only the ends and the weight.
 """
 
 import re
@@ -77,8 +77,8 @@ EdgeEnd: TypeAlias = list[str] | Subgraph
 class DotGraph:
     root: Subgraph = field(default_factory=Subgraph)
     nodes: dict[str, DotNode] = field(default_factory=dict)
-    edge_chains: list[list[EdgeEnd]] = field(default_factory=list)
-    """The ends of each statement such as `a -- b -- c` that makes visible edges."""
+    edge_chains: list[tuple[list[EdgeEnd], str | None]] = field(default_factory=list)
+    """The ends and the weight of each statement such as `a -- b -- c` that makes visible edges."""
 
 
 def is_dot(text: str) -> bool:
@@ -200,7 +200,7 @@ class _Parser:
         if len(ends) > 1:
             style = attributes.get("style", scope.edge_defaults.get("style", ""))
             if "invis" not in style:
-                self._graph.edge_chains.append(ends)
+                self._graph.edge_chains.append((ends, attributes.get("weight", scope.edge_defaults.get("weight"))))
         elif isinstance(ends[0], list):
             for name in ends[0]:
                 self._set_attributes(self._graph.nodes[name], attributes)

@@ -1,4 +1,4 @@
-"""Reading a Graphviz DOT graph that has been laid out: its nodes with their positions and clusters, and its edges."""
+"""Reading a Graphviz DOT graph: its nodes with their positions and clusters, and its edges."""
 
 import contextlib
 import re
@@ -8,8 +8,9 @@ from cesf_nb.files import size_limits
 from cesf_nb.files.dot.dot_labels import cluster_title, node_text
 from cesf_nb.files.dot.dot_parser import DotGraph, EdgeEnd, Subgraph, parse_into
 from cesf_nb.files.tables.column_lookup import ColumnRequest, columns_named
+from cesf_nb.files.tables.graph_details import WeightedEdge, describe_graph, find_cluster_attribute
 from cesf_nb.files.tables.label_cells import cell_to_label
-from cesf_nb.files.tables.raw_table import Table, table_from_records
+from cesf_nb.files.tables.raw_table import GraphColumns, Table, table_from_records
 from cesf_nb.messages import format_list
 
 DOT_POINTS_PER_INCH = 72
@@ -38,22 +39,28 @@ def declared_encoding(data: bytes, notes: list[str]) -> str | None:
 
 
 def read_dot(text: str, request: ColumnRequest, notes: list[str]) -> Table:
-    """Return a table with a row for each node, and a column for each attribute."""
+    """Return a table with a row for each node. Only a map can do without positions or clusters."""
     colors_by_cluster = request.color in (None, "cluster")
     graph, titles = parse_clustered_graph(text, colors_by_cluster, notes)
-    if not any("pos" in node.attributes for node in graph.nodes.values()):
-        raise ValueError("no node has a `pos`; lay the graph out first, as with `sfdp -Tdot`")
+    nodes = {name: node.attributes for name, node in graph.nodes.items()}
+    has_pos = any("pos" in attributes for attributes in nodes.values())
+    if not (has_pos or request.is_for_map):
+        raise ValueError("no node has a `pos`; lay the graph out first, as with `sfdp -Tdot`, or use `cesf map`")
+    if not nodes:
+        raise ValueError("it holds no nodes")
 
-    records = ((node.line, split_pos(node.attributes.get("pos", "")), node.attributes) for node in graph.nodes.values())
-    table = table_from_records(records, "line")
-    if request.color is None and not columns_named(table.names, "cluster"):
+    default = "" if has_pos else "0,0"
+    positions = (split_pos(attributes.get("pos", default)) for attributes in nodes.values())
+    table = table_from_records(zip((node.line for node in graph.nodes.values()), positions, nodes.values()), "line")
+    if request.color is None and not (request.is_for_map or columns_named(table.names, "cluster")):
         raise ValueError("no node has a `cluster`; name another attribute with --color, or use --one-color")
 
-    def read_graph() -> tuple[list[str], list[tuple[int, int]]]:
-        texts = [node_text(name, node.attributes) for name, node in graph.nodes.items()]
-        return texts, list_edges(graph)
+    def read_graph() -> GraphColumns:
+        edges = list_edges(graph)
+        details = describe_graph(nodes, edges, is_dot=True, lacks_layout=not has_pos and request.x is None)
+        return [node_text(name, attributes) for name, attributes in nodes.items()], edges, details
 
-    table.label_column = "cluster"
+    table.label_column = (find_cluster_attribute(list(nodes.values())) or False) if request.is_for_map else "cluster"
     table.read_graph = read_graph
     table.size_scale = DOT_POINTS_PER_INCH
     table.titles = titles if colors_by_cluster else {}
@@ -108,20 +115,20 @@ def _outermost_clusters(graph: Subgraph) -> list[Subgraph]:
     return clusters
 
 
-def list_edges(graph: DotGraph) -> list[tuple[int, int]]:
-    """Return the visible edges as pairs of rows."""
+def list_edges(graph: DotGraph) -> list[WeightedEdge]:
+    """Return the visible edges as two rows and a weight."""
     row_of = {name: row for row, name in enumerate(graph.nodes)}
 
     def rows_at(end: EdgeEnd) -> list[int]:
         names = end if isinstance(end, list) else end.all_nodes()
         return [row_of[name] for name in names]
 
-    edges: list[tuple[int, int]] = []
+    edges: list[WeightedEdge] = []
     count = 0
-    for ends in graph.edge_chains:
+    for ends, weight in graph.edge_chains:
         for tails, heads in pairwise(map(rows_at, ends)):
             # A subgraph at one end stands for all its nodes, so the edges are counted before they are made.
             count += max(len(tails), 1) * max(len(heads), 1)
             size_limits.check(size_limits.MAX_ROWS, count, "edges")
-            edges += product(tails, heads)
+            edges += product(tails, heads, [weight])
     return edges

@@ -5,6 +5,7 @@ reading the old one. A key that is only added needs no new version, since unknow
 """
 
 import json
+import sys
 from collections.abc import Hashable
 from types import NoneType
 from typing import Any
@@ -63,6 +64,8 @@ def dumps(forest: ForestData, fields: dict[str, Any]) -> bytes:
     }
     if fields["_titles"]:
         document["titles"] = encode_value(fields["_titles"])
+    if forest.font_sizes:
+        document["font_sizes"] = list(forest.font_sizes)
     if fields["_row_keys"] is not None:
         document["row_keys"] = list(fields["_row_keys"])
 
@@ -139,6 +142,7 @@ def _parse_document(document: Document) -> dict[str, Any]:
         crs_wkt=get_value(document, "crs", str, NoneType),
         **load_terrain_fields(terrain_keys, nodes[:n_terminals]),
         _titles=_get_titles(document),
+        _font_sizes=_get_font_sizes(document),
         _row_keys=get_row_texts(document, "row_keys", n_terminals),
     )
 
@@ -152,6 +156,13 @@ def _get_labels(document: Document) -> tuple[Hashable, ...]:
     if len(distinct) < len(labels):
         raise ValueError("a label is repeated")
     return labels
+
+
+def _get_font_sizes(document: Document) -> tuple[float, ...]:
+    sizes = get_value(document, "font_sizes", list) if "font_sizes" in document else []
+    if not all(type(size) in (int, float) and 0 < size <= sys.float_info.max for size in sizes):
+        raise ValueError("`font_sizes` holds something other than positive numbers")
+    return tuple(sizes)
 
 
 def _get_titles(document: Document) -> dict[str, str]:

@@ -23,6 +23,8 @@ class ColumnRequest(NamedTuple):
     color: str | int | bool | None = None
     """False asks for no labels."""
     header: bool | None = None
+    is_for_map: bool = False
+    """Whether a graph may lack positions and clusters."""
 
 
 def simplify_name(name: object) -> str:

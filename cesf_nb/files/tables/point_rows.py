@@ -8,6 +8,7 @@ import numpy as np
 
 from cesf_nb.files.tables.column_guessing import choose_columns
 from cesf_nb.files.tables.column_lookup import ColumnRequest, resolve_column
+from cesf_nb.files.tables.graph_details import GraphDetails
 from cesf_nb.files.tables.label_cells import cell_to_label, column_to_labels, label_warnings, resolve_noise_labels
 from cesf_nb.files.tables.number_cells import parse_number_pairs
 from cesf_nb.files.tables.point_cells import crs_of_cells, parse_point
@@ -28,7 +29,7 @@ class ExtraColumns(NamedTuple):
     boxes: tuple[str, ...] = ()
     """The columns of the width and the height, or none."""
     graph: bool | None = False
-    """Whether to take the sizes, names and edges of a DOT file. None takes them if the file is a graph."""
+    """Whether to take the sizes, names and edges of a graph. None, for a map, takes any graph, even a bare one."""
     layers: tuple[str, ...] = ()
     links: str | None = None
     sizes: str | None = None
@@ -46,6 +47,7 @@ class SelectedColumns(NamedTuple):
     """Those of `_FLAG_OF_USE`, "width" and "height" that are wanted, and "layer NAME" for each layer."""
     edges: Array | None
     crs: str | None
+    graph: GraphDetails | None
 
     def places_where(self, mask: Array) -> list[int]:
         return [self.places[row] for row in np.flatnonzero(mask).tolist()]
@@ -67,6 +69,7 @@ class PointRows(NamedTuple):
     """What pictures call some of the labels."""
     layers: dict[str, list[str]]
     """The labels of each finer layer, by the column that was asked for."""
+    graph: GraphDetails | None
     links: list[str] | None
     sizes: Array | None
     guessed_color: str | None = None
@@ -94,20 +97,23 @@ def select_columns(table: Table, request: ColumnRequest, extras: ExtraColumns, n
 
     extra_cells = {use: cells[column] for use, column in extra_columns.items()}
     edges = None
+    graph = None
     if extras.graph and table.read_graph:
-        names, pairs = table.read_graph()
+        names, weighted_edges, graph = table.read_graph()
         extra_cells.setdefault("names", names)
-        edges = np.array(pairs, np.int64).reshape(-1, 2)
+        edges = np.array([edge[:2] for edge in weighted_edges], np.int64).reshape(-1, 2)
 
     axes = [cells[x]] if x == y else [cells[x], cells[y]]
     labels = None if color is None else cells[color]
-    return SelectedColumns(places, axes, labels, extra_cells, edges, crs)
+    return SelectedColumns(places, axes, labels, extra_cells, edges, crs, graph)
 
 
 def _resolve_extra_columns(table: Table, extras: ExtraColumns, notes: list[str]) -> dict[str, int]:
     """Return the column for each of the `extras` of `SelectedColumns`."""
     if extras.graph and not table.read_graph:
-        raise ValueError("--graph needs a DOT file; in a table, --names and --boxes choose the columns of a map")
+        raise ValueError(
+            "--graph needs a DOT, GEXF or GraphML file; in a table, --names and --boxes choose the columns of a map"
+        )
 
     columns = {}
     if extras.graph:
@@ -189,6 +195,7 @@ def parse_rows(
         titles=table.titles,
         links=_parse_texts(columns.extras.get("links"), kept),
         sizes=_parse_dot_sizes(table, columns, kept, decimal),
+        graph=columns.graph and columns.graph.of_kept(is_kept, np.asarray(columns.edges)),
         layers={
             use.removeprefix(_LAYER_PREFIX): [cell_to_label(cells[row]) for row in kept]
             for use, cells in columns.extras.items()

@@ -3,9 +3,10 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Any, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 from cesf_nb.files import size_limits
+from cesf_nb.files.tables.graph_details import GraphDetails, WeightedEdge
 
 SAMPLE_ROWS = 1000
 """How many rows are looked at to choose the columns."""
@@ -19,6 +20,9 @@ Row: TypeAlias = tuple[int, Any]
 PlacedRecord: TypeAlias = tuple[int, Sequence[Cell], dict[str, Cell]]
 """The place, the position and the attributes of a GeoJSON feature or a DOT node."""
 
+GraphColumns: TypeAlias = tuple[list[str], list[WeightedEdge], GraphDetails]
+"""The text in each node of a graph, its edges, and all else that a map needs."""
+
 
 @dataclass
 class Table:
@@ -31,16 +35,16 @@ class Table:
     """What messages call a row: a line, a row or a feature."""
     axes: tuple[int, int] | None = None
     """The columns of x and y, where the format fixes them. One column stands for both if it holds whole points."""
-    label_column: str | None = None
-    """The name of the column of labels, where the format has a convention for it."""
+    label_column: str | Literal[False] | None = None
+    """The name of the column of labels, where the format has a convention for it. False means no labels."""
     decimal: str | None = None
     """The decimal mark to assume where the numbers themselves leave it open."""
     crs: str | None = None
     """The coordinate reference system of the `axes`, where the format names it."""
     read_column: Callable[[int], list[Cell]] | None = None
     """Where the format can read a column alone, this gives all its cells, and `rows` has only the first few."""
-    read_graph: Callable[[], tuple[list[str], list[tuple[int, int]]]] | None = None
-    """Where the rows are nodes of DOT, this gives the text in each, and the edges as pairs of rows."""
+    read_graph: Callable[[], GraphColumns] | None = None
+    """Where the rows are the nodes of a graph, this gives the rest of it."""
     size_scale: int = 1
     """The factor that brings widths and heights to the unit of the coordinates."""
     titles: dict[str, str] = field(default_factory=dict)
