@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 from cesf_nb.argument_types import RowValues
+from cesf_nb.crs.working_projection import Projection
 from cesf_nb.extras import require
 from cesf_nb.files import exports
 from cesf_nb.files.outputs import (
@@ -20,7 +21,7 @@ from cesf_nb.files.outputs import (
     write_atomically,
 )
 from cesf_nb.forest import Forest
-from cesf_nb.maps.scaled_forest import scale_forest
+from cesf_nb.geometry.records import coordinates_of
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -28,16 +29,17 @@ if TYPE_CHECKING:
     from shapely import MultiPolygon, Polygon
 
     from cesf_nb.drawing.picture import Artists
+    from cesf_nb.maps.islands import Ground
     from cesf_nb.maps.map_builder import MapGeometry
 
 
-def lay_out_countries(forest: Forest, clearance: float | None = None, radius: float | None = None) -> MapGeometry:
+def lay_out_countries(
+    forest: Forest, clearance: float | None = None, radius: float | None = None, ground: Ground | None = None
+) -> MapGeometry:
     """Return the regions of a map's top layer, in the coordinates of its forest."""
-    from cesf_nb.maps.map_builder import build_map
+    from cesf_nb.maps.islands import build_map_with_islands
 
-    trees = forest._labelled.only_joined()
-    scaled = scale_forest(trees.nodes, trees.segments, trees.n_terminals, trees.terrain)
-    return build_map(scaled, forest._clearance_to_add(clearance), radius)
+    return build_map_with_islands(forest._labelled, ground, forest._clearance_to_add(clearance), radius)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -49,7 +51,7 @@ class Map:
     Attributes
     ----------
     forest : Forest
-        The trees under the top layer.
+        The trees under the top layer. If the input was in degrees, they are projected, and `forest.crs` says how.
     """
 
     forest: Forest
@@ -58,6 +60,9 @@ class Map:
     """The regions of all layers. Pictures, pages and exports all show these."""
     _row_options: dict[str, Any] = field(default_factory=dict)
     """Options of `save` with a value for each row, such as `hover`, as `make_map` was given them."""
+    _ground: Ground | None = None
+    _projection: Projection | None = None
+    """The way back from the coordinates of the forest and the geometry, if the input was in degrees."""
 
     def __repr__(self) -> str:
         counts = [len(self.forest.labels), *(len(layer.labels) for layer in self._geometry.layers)]
@@ -74,7 +79,8 @@ class Map:
         Returns
         -------
         dict
-            For each label a shapely Polygon. No two overlap.
+            For each label a shapely Polygon in the coordinates of the input. No two overlap. Islands of `within` and
+            the antimeridian can make it a MultiPolygon.
 
         Raises
         ------
@@ -85,8 +91,8 @@ class Map:
         if layer not in range(len(layers) + 1):
             raise ValueError(f"layer must be a number from 0 to {len(layers)}, not {layer!r}")
         if layer == 0:
-            return dict(zip(self.forest.labels, self._geometry.polygons))
-        return dict(zip(layers[layer - 1].labels, layers[layer - 1].polygons))
+            return dict(zip(self.forest.labels, self._in_input_crs(self._geometry.polygons)))
+        return dict(zip(layers[layer - 1].labels, self._in_input_crs(layers[layer - 1].polygons)))
 
     def to_geopandas(self, layer: int = 0) -> GeoDataFrame:
         """Convert the regions of one layer to a GeoDataFrame in the CRS of the input.
@@ -109,7 +115,7 @@ class Map:
             If geopandas is missing.
         """
         require("geopandas")
-        return exports.to_geopandas(self.regions(layer), "area", self.forest.crs_wkt)
+        return exports.to_geopandas(self.regions(layer), "area", self._input_crs)
 
     def plot(
         self,
@@ -209,11 +215,20 @@ class Map:
         """Draw the picture that a notebook shows."""
         return self._as_file(".png", dpi=100)
 
+    @property
+    def _input_crs(self) -> str | None:
+        return self._projection.source if self._projection else self.forest.crs_wkt
+
+    def _in_input_crs(self, polygons: list[Any]) -> list[Any]:
+        if self._projection is None or not polygons:
+            return polygons
+        return self._projection.restore(polygons, coordinates_of(self.forest.nodes[: self.forest.n_terminals]))
+
     def _geometry_for(self, clearance: float | None, radius: float | None) -> MapGeometry:
         """Return the regions that are kept, unless a picture or a file asks for others."""
         if clearance is None and radius is None:
             return self._geometry
-        return lay_out_countries(self.forest, clearance, radius)
+        return lay_out_countries(self.forest, clearance, radius, self._ground)
 
     def _drawing_options(self, **given: Any) -> dict[str, Any]:
         """Return the keywords for a picture or a page, with the regions as `geometry`."""
@@ -234,6 +249,11 @@ class Map:
             return exports.geopackage_bytes(require("pandas").concat(frames, ignore_index=True), "regions")
         if suffix == ".geojson" and options["style"] == "map":
             geometry = self._geometry_for(options.get("clearance"), options.get("radius"))
-            regions = dict(zip(self.forest.labels, geometry.polygons))
-            return exports.geojson_bytes(exports.region_features(self.forest._labelled, regions, self.forest.crs_wkt))
+            regions = dict(zip(self.forest.labels, self._in_input_crs(geometry.polygons)))
+            return exports.geojson_bytes(exports.region_features(self.forest._labelled, regions, self._input_crs))
+        if suffix in (".csv", ".gpkg") and self._projection:
+            forest = self.forest.with_clearance(options.pop("clearance", None) or 0)
+            nodes = forest.nodes.copy()
+            nodes["x"], nodes["y"] = self._projection.to_degrees(coordinates_of(nodes)).T
+            return replace(forest, nodes=nodes, crs_wkt=self._input_crs)._as_file(suffix, **options)
         return self.forest._as_file(suffix, **options)

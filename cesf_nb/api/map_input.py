@@ -1,16 +1,20 @@
 """From the arguments of `make_map`, which may name files and columns, to plain arrays."""
 
 import os
+from importlib.util import find_spec
 from typing import Any, TypeAlias
 
 from cesf_nb.alignment import align_to_keys
+from cesf_nb.crs.projections import DEGREES
 from cesf_nb.files.reading import read_rows
 from cesf_nb.files.shape_files import read_polygons
+from cesf_nb.files.tables.column_guessing import names_degrees
 from cesf_nb.files.tables.label_cells import as_label_list, cell_to_label
 from cesf_nb.files.tables.point_rows import ExtraColumns
+from cesf_nb.geometry.records import Array
 from cesf_nb.inputs.box_sizes import make_names
 from cesf_nb.inputs.coordinates import make_coordinates
-from cesf_nb.inputs.data_frames import extract_points_and_labels, frame_column
+from cesf_nb.inputs.data_frames import column_values, extract_points_and_labels, frame_column, frame_columns
 from cesf_nb.inputs.point_crs import resolve_crs
 from cesf_nb.inputs.raw_input import RawInput
 from cesf_nb.inputs.row_order import put_in_row_order
@@ -23,6 +27,7 @@ Arguments: TypeAlias = dict[str, Any]
 - those of `ROW_OPTIONS`.
 - `_keys`, `_titles` and `_guessed_color`, as in a `RawInput`.
 - `_graph`: the `GraphDetails` of a graph, or None.
+- `_has_degrees`: whether the columns of the points are named as longitude and latitude.
 - `_dropped`: the labels whose rows the command's `--ignore` leaves out of a file.
 """
 
@@ -84,6 +89,7 @@ def read_points_file(arguments: Arguments) -> Arguments:
         "points": rows.points,
         "layers": layers,
         "_titles": rows.titles,
+        "_has_degrees": rows.has_degrees,
         "_guessed_color": rows.guessed_color,
         "_graph": rows.graph,
     }
@@ -97,8 +103,8 @@ def _pop_column(arguments: Arguments, option: str) -> str | None:
 def tabulate(arguments: Arguments) -> Arguments:
     """Return the same input without a table or a graph.
 
-    `points` is then of shape (n, 2), `crs` is text or None, `names` is a tuple or None, and `colors`, each of the
-    `layers` and the `ROW_OPTIONS` are columns in the order of the rows, or None.
+    `points` is then of shape (n, 2), `crs` is text, None or False, `names` is a tuple or None, and `colors`, each of
+    the `layers` and the `ROW_OPTIONS` are columns in the order of the rows, or None.
     """
     rest = dict(arguments)
     raw = put_in_row_order(RawInput(**{name: rest.pop(name) for name in _RAW_OPTIONS if name in rest}, is_for_map=True))
@@ -111,7 +117,8 @@ def tabulate(arguments: Arguments) -> Arguments:
     return rest | {
         "points": coordinates,
         "colors": colors,
-        "crs": resolve_crs(points, raw.crs),
+        "crs": False if raw.crs is False else resolve_crs(points, raw.crs),
+        "_has_degrees": rest.get("_has_degrees") or _are_named_as_degrees(table, coordinates),
         "names": make_names(raw.names, table, len(coordinates)) or None,
         "boxes": _box_sizes(raw),
         "edges": raw.edges,
@@ -122,6 +129,20 @@ def tabulate(arguments: Arguments) -> Arguments:
         "_graph": raw.graph or rest.get("_graph"),
         "_titles": raw.titles or rest.get("_titles", {}),
     }
+
+
+def _are_named_as_degrees(table: Any, coordinates: Array) -> bool:
+    """Whether the coordinates are those of a table's columns with names such as `lon` and `lat`."""
+    columns = frame_columns(table)
+    if not columns:
+        return False
+    return all(
+        any(
+            names_degrees(name, axis) and column_values(columns.get(index)) == coordinates[:, axis].tolist()
+            for index, name in enumerate(columns.name_texts)
+        )
+        for axis in (0, 1)
+    )
 
 
 def _box_sizes(raw: RawInput) -> Any:
@@ -145,11 +166,12 @@ def _column(raw: RawInput, values: Any, option: str) -> Any:
 def read_shape_files(arguments: Arguments) -> Arguments:
     """Replace paths in `obstacles` and `within` by the polygons in those files."""
     shapes = {}
+    is_in_degrees = arguments["crs"] is None and arguments["_has_degrees"] and find_spec("pyproj")
     for option in ("obstacles", "within"):
         given = arguments.get(option)
         paths = given if isinstance(given, list | tuple) else [given]
         if paths and all(map(is_path, paths)):
-            shapes[option] = read_shapes(paths, arguments["crs"])
+            shapes[option] = read_shapes(paths, arguments["crs"] or (DEGREES if is_in_degrees else None))
     return arguments | shapes
 
 

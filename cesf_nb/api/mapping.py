@@ -2,7 +2,8 @@
 
 1. `map_input.py` reads files and looks up columns, until all arguments are plain arrays.
 2. Each default is a function from the arguments to a `Decision`. It is called only if its option was not given.
-3. `solve` joins the top layer, and the `Map` lays out its regions.
+3. `geography.py` projects points in degrees, and later shares out the islands of a border.
+4. `solve` joins the top layer, and the `Map` lays out its regions.
 """
 
 from __future__ import annotations
@@ -13,6 +14,7 @@ from dataclasses import replace
 from typing import Any
 
 from cesf_nb.api.decisions import Decision, describe_decisions
+from cesf_nb.api.geography import default_unreachable, describe_unreachable, find_ground, project_arguments
 from cesf_nb.api.graph_defaults import complete_graph
 from cesf_nb.api.map_input import (
     READING_OPTIONS,
@@ -109,11 +111,23 @@ def decide_and_map(arguments: Arguments) -> tuple[Map, list[Decision]]:
             decisions.append(decide(arguments))
             arguments[option] = decisions[-1].value
 
+    arguments, geography, notes = project_arguments(arguments)
+    decisions += notes
+
     forest = solve(**{name: arguments[name] for name in _SOLVE_OPTIONS if name in arguments})
     forest = replace(forest, _row_keys=keys_to_texts(arguments["_keys"]), _titles=arguments["_titles"])
     forest = replace(forest, _font_sizes=tuple(arguments["_font_sizes"].tolist()))
+    if "unreachable" not in given:
+        decisions.append(describe_unreachable(forest))
+    ground = find_ground(forest, arguments, geography.has_world_coast)
     row_options = {name: arguments[name] for name in ROW_OPTIONS if arguments[name] is not None}
-    return Map(forest=forest, _geometry=lay_out_countries(forest), _row_options=row_options), decisions
+    return Map(
+        forest=forest,
+        _geometry=lay_out_countries(forest, ground=ground),
+        _ground=ground,
+        _projection=geography.projection,
+        _row_options=row_options,
+    ), decisions
 
 
 def _default_ignore(arguments: Arguments) -> Decision:
@@ -139,5 +153,6 @@ def _default_ignore(arguments: Arguments) -> Decision:
 
 _DEFAULTS: dict[str, Callable[[Arguments], Decision]] = {
     "ignore": _default_ignore,
+    "unreachable": default_unreachable,
 }
 """The defaults of a map by their options, in the order in which they are decided. They see tabulated arguments."""

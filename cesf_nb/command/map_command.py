@@ -41,4 +41,6 @@ def run_map(arguments: argparse.Namespace, console: Console) -> ExitCode:
 def _map_arguments(arguments: argparse.Namespace) -> Arguments:
     flags = given_flags(arguments, (*_INPUT_FLAGS, *_ARGUMENT_OF_FLAG, *READING_OPTIONS, *ROW_OPTIONS, *SOLVER_FLAGS))
     given = {_ARGUMENT_OF_FLAG.get(flag, flag): value for flag, value in flags.items() if value not in (None, [])}
+    if given.get("crs") == "none":
+        given["crs"] = False
     return {"points": arguments.file, "colors": None, "layers": arguments.layer, **given}

@@ -26,7 +26,11 @@ _AREA_DIMENSION = 2
 
 
 def shapes_to_lon_lat(
-    shapes: list[Geometry], crs: str | CRS, points: Array, max_deviation: float = _WRITTEN_DEVIATION
+    shapes: list[Geometry],
+    crs: str | CRS,
+    points: Array,
+    max_deviation: float = _WRITTEN_DEVIATION,
+    target: str = LON_LAT,
 ) -> list[Geometry]:
     """Convert Points, MultiLineStrings and Polygons. Each of the `points` stays on its side of each line."""
     shapely = require("shapely")
@@ -35,7 +39,7 @@ def shapes_to_lon_lat(
 
     west, south, east, north = shapely.total_bounds(shapes)
     extent = max(east - west, north - south)
-    converter = _ShapeConverter(crs, Tolerance(points, shapely.get_coordinates(shapes), extent, max_deviation))
+    converter = _ShapeConverter(crs, target, Tolerance(points, shapely.get_coordinates(shapes), extent, max_deviation))
     converted = [converter.convert(shape) for shape in shapes]
 
     if any(after.is_empty and not before.area for before, after in zip(shapes, converted)):
@@ -72,11 +76,11 @@ def _needs_no_cut(degrees: Array, turns: Array) -> bool:
 class _ShapeConverter:
     """Converts each kind of shape from one CRS to longitude and latitude."""
 
-    def __init__(self, crs: str | CRS, tolerance: Tolerance) -> None:
+    def __init__(self, crs: str | CRS, target: str, tolerance: Tolerance) -> None:
         self._shapely = require("shapely")
         self._crs = crs
-        self._transformer = lon_lat_transformer(crs)
-        self._from_degrees = make_converter(LON_LAT, crs)
+        self._transformer = lon_lat_transformer(crs, target)
+        self._from_degrees = make_converter(target, crs)
         self._tolerance = tolerance
         self._world = self._shapely.box(-180, -90, 180, 90)
 

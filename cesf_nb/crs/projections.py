@@ -19,6 +19,9 @@ if TYPE_CHECKING:
 LON_LAT = "OGC:CRS84"
 """Longitude and latitude in degrees on WGS 84."""
 
+DEGREES = "EPSG:4326"
+"""The same, by the name that geopandas knows best. Coordinates still have the longitude first."""
+
 Converter: TypeAlias = Callable[[Array], Array]
 """A function that takes coordinates of shape (n, 2) from one CRS to another."""
 
@@ -45,13 +48,18 @@ def is_in_degrees(crs: Crs) -> bool:
     return parsed.is_geographic and parsed.axis_info[0].unit_name == "degree" and parsed.prime_meridian.longitude == 0
 
 
+def may_be_degrees(points: Array) -> bool:
+    """Whether coordinates of shape (n, 2) are in the range of longitudes and latitudes."""
+    return bool((np.abs(points) <= (360, 90)).all())
+
+
 @functools.lru_cache(8)
-def lon_lat_transformer(crs: str | CRS) -> Transformer:
+def lon_lat_transformer(crs: str | CRS, target: str = LON_LAT) -> Transformer:
     """Return the transformer for writing GeoJSON. It does not wrap longitudes round at 180 degrees."""
     pyproj = require("pyproj")
     require("shapely")  # The writing needs it too, and the command calls this to fail before it solves.
     try:
-        return pyproj.Transformer.from_crs(parse_crs(crs), LON_LAT, always_xy=True, force_over=True)
+        return pyproj.Transformer.from_crs(parse_crs(crs), target, always_xy=True, force_over=True)
     except pyproj.exceptions.ProjError:
         raise ValueError(
             f"GeoJSON is in longitude and latitude, to which the CRS {parse_crs(crs).name!r} cannot be converted; "

@@ -17,6 +17,9 @@ from cesf_nb.geometry.records import Array
 
 _BORDER_TO_REGION_WIDTH = 0.015
 _MIN_BORDER_TO_TREE_WIDTH = 0.8
+_SHORE_WIDTH = 0.8
+_FINE_SHORE_WIDTH = 0.4  # A real coast would clot under a wider line.
+_MANY_CORNERS = 500
 _MAX_BORDER_WIDTH = 1.0
 _MAX_BORDER_WIDTH_WITHOUT_TREES = 0.45  # Then no tree marks a corridor that a border might cover.
 
@@ -56,9 +59,11 @@ def draw_terrain(ax: Axes, scene: Scene, theme: Theme, alpha: float | None) -> N
 
     obstacles = terrain_rings(scene.forest.terrain.obstacles)
     within = terrain_rings(scene.forest.terrain.within)
+    shore_width = _SHORE_WIDTH if sum(map(len, obstacles + within)) < _MANY_CORNERS else _FINE_SHORE_WIDTH
+    draw(scene.sea_rings, facecolor=theme.sea, linewidth=0, zorder=0.8)
     draw(within, facecolor=theme.ground, linewidth=0, zorder=0.9)
     draw(obstacles, facecolor=theme.obstacles, edgecolor=theme.hatching, linewidth=0, hatch="////", zorder=1.2)
-    draw(obstacles + within, facecolor="none", edgecolor=theme.shores, linewidth=0.8, zorder=1.2)
+    draw(obstacles + within, facecolor="none", edgecolor=theme.shores, linewidth=shore_width, zorder=1.2)
 
 
 def _path_of(rings: list[Array]) -> Path:

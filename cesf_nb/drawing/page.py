@@ -195,6 +195,7 @@ def _scene_as_json(scene: Scene, labels: str | None, alpha: float | None) -> dic
         "segments": _pack_ints(segment_ends(segments)),
         "treeEnds": np.searchsorted(segments["color"], np.arange(len(scene.rgb)), side="right").tolist(),
         "obstacles": units.pack_rings(terrain_rings(scene.forest.terrain.obstacles)),
+        "sea": units.pack_rings(scene.sea_rings),
         "within": units.pack_rings(terrain_rings(scene.forest.terrain.within)),
         "edges": _pack_ints(scene.edges),
         "edgeAlpha": scene.edge_alpha,

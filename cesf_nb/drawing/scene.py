@@ -31,6 +31,7 @@ if TYPE_CHECKING:
 
 _MAX_SKETCH_CAPTIONS = 400
 _SKETCH_SPACING = 0.6  # a guess at the spacing of strands, as a share of that of evenly spread points
+_CROPPED_MARGIN = 0.01
 _MAX_DRAWN_EDGES = 300_000
 _MAX_TOTAL_EDGE_LENGTH = 10_000  # in widths of the picture
 _NUMBERED_CLUSTER = re.compile(r"(cluster[ _]?)?-?\d+")
@@ -60,6 +61,10 @@ class Scene(NamedTuple):
     """The provinces below the `polygons`, from coarse to fine, each with its `rgb`."""
     trees_wanted: bool | None = None
     """The option `trees`."""
+    is_cropped: bool = False
+    """Whether the regions take only a part of `within`, so that the view shows a margin of the rest."""
+    sea: Array | None = None
+    """The lowest and the highest (x, y) of the sea that lies beneath `within`."""
     emphasis: Emphasis = Emphasis()
 
     @property
@@ -94,7 +99,14 @@ class Scene(NamedTuple):
             region_corners = np.reshape([polygon.bounds for polygon in self.polygons], (-1, 2))
             required = np.r_[to_xy(to_complex(tree_nodes)), region_corners]
             view = view_of_rows(self.rows, self.forest.joined, self.box_sizes, required)
+        if self.is_cropped:
+            return view + _CROPPED_MARGIN * np.ptp(view, axis=0).max() * np.array([[-1], [1]])
         return widen_to_terrain(view, self.forest.terrain, at_any_size=len(self.rows) <= 1)
+
+    @property
+    def sea_rings(self) -> list[Array]:
+        """The outline of the sea as one closed ring, or no ring."""
+        return [] if self.sea is None else [np.c_[self.sea[[0, 1, 1, 0, 0], 0], self.sea[[0, 0, 1, 1, 0], 1]]]
 
     @property
     def mean_region_width(self) -> float:
@@ -156,6 +168,8 @@ def build_scene(forest: ForestData, options: PlotOptions, geometry: "MapGeometry
         edges=_sample_edges(forest),
         layers=shade_layers(geometry.layers, rgb) if geometry else (),
         trees_wanted=options.trees,
+        is_cropped=geometry is not None and geometry.is_cropped,
+        sea=geometry.sea if geometry else None,
         emphasis=choose_emphasis(forest, geometry.layers if geometry else (), options.highlight, options.sizes),
     )
     if len(scene.edges) < len(forest.edges):
@@ -202,8 +216,9 @@ def _sample_edges(forest: ForestData) -> Array:
 
 
 def region_rings(polygon: "Polygon") -> list[Array]:
-    """The outer ring of a region and then its holes, which run against it, as rows (x, y)."""
-    return [np.asarray(ring.coords) for ring in (polygon.exterior, *polygon.interiors)]
+    """The outer ring of each part of a region and then its holes, which run against it, as rows (x, y)."""
+    parts = getattr(polygon, "geoms", [polygon])
+    return [np.asarray(ring.coords) for part in parts for ring in (part.exterior, *part.interiors)]
 
 
 def terrain_rings(corners: Array) -> list[Array]:

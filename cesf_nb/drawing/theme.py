@@ -20,9 +20,11 @@ _GROUND_STRENGTH = 0.04
 _OBSTACLE_STRENGTH = 0.12
 _HATCHING_STRENGTH = 0.28
 _SHORE_STRENGTH = 0.7
+_SEA_STRENGTH = 0.13
 
 _SET_BACK_SATURATION = 0.25  # the share of its hue that a colour keeps when it is set back
 _TERRAIN_RGB = np.array([0.27, 0.38, 0.5])  # slate blue
+_SEA_RGB = np.array([0.2, 0.55, 0.8])
 
 
 class Theme(NamedTuple):
@@ -40,6 +42,7 @@ class Theme(NamedTuple):
     obstacles: Array
     hatching: Array
     shores: Array
+    sea: Array
 
 
 def set_back(scene: Scene, background: Array) -> Scene:
@@ -77,4 +80,5 @@ def make_theme(scene: Scene, background: Array, alpha: float | None) -> Theme:
         obstacles=tint(terrain, _OBSTACLE_STRENGTH, background),
         hatching=tint(terrain, _HATCHING_STRENGTH, background),
         shores=tint(terrain, _SHORE_STRENGTH, background),
+        sea=tint(_SEA_RGB, _SEA_STRENGTH, background),
     )

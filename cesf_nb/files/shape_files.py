@@ -26,20 +26,22 @@ _MAX_POLYGON_LATITUDE = 90.001  # World layers often pass the poles by rounding.
 def read_polygons(path: Source, points_crs: str | None) -> dict[str, Any]:
     """Return the shapely Polygon, or the list of them, of each feature. The keys are their names for messages.
 
-    If the points have a CRS, the polygons come `WithCrs` of their own. Only those near the points then need to be
-    valid, which is checked when they are converted.
+    If the points or a file of GDAL have a CRS, the polygons come `WithCrs` of their own. Only those near the points
+    then need to be valid, which is checked when they are converted.
     """
     notes: list[str] = []
     file, layer = split_layer(path)
+    has_crs = points_crs is not None
     with name_in_errors(file):
         data = read_unless_folder(file)
         if is_gdal_file(file, data):
             polygons, places, stated_crs = _read_gdal_polygons(file, data, layer, notes)
+            has_crs |= stated_crs is not None
         else:
             polygons, places, stated_crs = _read_polygons(data, notes)
 
         corners = corners_of(polygons)
-        crs = None if points_crs is None else _polygon_crs(stated_crs, corners)
+        crs = _polygon_crs(stated_crs, corners) if has_crs else None
         if crs is None and polygons and (invalid := first_invalid(corners)):
             index, reason = invalid
             raise ValueError(f"feature {places[index]} is not a valid polygon: {reason}")

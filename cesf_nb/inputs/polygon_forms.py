@@ -33,7 +33,9 @@ class NamedPolygon(NamedTuple):
 
 def flatten_shapes(shapes: Any, name: str, crs: CRS | None = None) -> Iterator[NamedPolygon]:
     """Yield each polygon in `shapes`, however deeply it is nested. `crs` is that of whatever holds the shapes."""
-    if isinstance(shapes, WithCrs):
+    if isinstance(shapes, NamedPolygon):
+        yield shapes
+    elif isinstance(shapes, WithCrs):
         yield from flatten_shapes(shapes.geometries, name, shapes.crs)
     elif _is_geopandas(shapes):
         series = getattr(shapes, "geometry", shapes)

@@ -28,6 +28,9 @@ class MapGeometry(NamedTuple):
     """Rows of two colours that share a border. `build_map` returns each pair once in either order."""
     layers: tuple[Layer, ...] = ()
     """The provinces of a `Map`, from coarse to fine, in data units."""
+    is_cropped: bool = False
+    sea: Array | None = None
+    """These two are those of the map's `Ground`."""
 
 
 def build_map(forest: ScaledForest, clearance: float | None, radius: float | None) -> MapGeometry:

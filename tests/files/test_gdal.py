@@ -37,7 +37,7 @@ def test_each_format_gives_its_points_and_polygons(suffix):
     TOWNS.to_file(f"towns.{suffix}", driver=driver)
     LAND.to_file(f"land.{suffix}", driver=driver)
     assert_towns(f"towns.{suffix}")
-    [polygon] = read_polygons(f"land.{suffix}", None).values()
+    [(polygon, _)] = read_polygons(f"land.{suffix}", None).values()
     assert polygon.symmetric_difference(LAND.geometry[0]).area < 1e-6
 
 
@@ -105,5 +105,5 @@ def test_a_polygon_that_crosses_itself_is_repaired():
     bow_tie = shapely.Polygon([(0, 0), (2, 2), (2, 0), (0, 2)])
     geopandas.GeoSeries([bow_tie], crs=4326).to_file("tie.gpkg")
     with pytest.warns(UserWarning, match="repaired a polygon in feature 1"):
-        [parts] = read_polygons("tie.gpkg", None).values()
+        [(parts, _)] = read_polygons("tie.gpkg", None).values()
     assert shapely.area(parts).tolist() == [1, 1]

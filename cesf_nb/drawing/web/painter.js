@@ -231,6 +231,7 @@ function* paintScene(context, view, selection) {
   fillWithBackground(context, view);
 
   context.globalAlpha = scene.alpha;
+  paintTerrain(context, view, scene.sea, { fill: currentTheme().sea });
   paintTerrain(context, view, scene.within, { fill: currentTheme().ground });
   yield* paintLayers(context, view, scene.layers.slice(0, countShownLayers(view, selection)), borderWidth);
   paintTerrain(context, view, scene.obstacles, { fill: hatchPattern(context), hasOutline: true });

@@ -22,6 +22,7 @@ function readScene() {
   }
   for (const key of ["segments", "edges", "dotColors"]) scene[key] = unpack(scene[key], Int32Array);
   scene.obstacles = unpackRings(scene.obstacles);
+  scene.sea = unpackRings(scene.sea);
   scene.within = unpackRings(scene.within);
 
   scene.colors = scene.layers.flatMap((layer) => layer.colors);

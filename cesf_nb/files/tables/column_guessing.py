@@ -26,6 +26,7 @@ _AXIS_NAMES = [
     ("long", "lat"),
     ("easting", "northing"),
 ]
+_DEGREE_WORDS = ({"longitude", "lon", "lng", "long"}, {"latitude", "lat"})
 _AXIS_ENDINGS = [("x", "y"), ("0", "1"), ("1", "2")]
 _COLOR_NAMES = {"color", "colour", "colors", "colours"}
 LABEL_NAMES = _COLOR_NAMES | {
@@ -96,6 +97,12 @@ def find_axis_pairs(names: Sequence[object]) -> list[tuple[int, int]]:
             if name.endswith(x_ending) and stem[-1:].isalpha() and stem + y_ending in columns:
                 pairs_by_stem.setdefault(stem, _some_pairs(xs, columns[stem + y_ending]))
     return [pair for pairs in pairs_by_stem.values() for pair in pairs]
+
+
+def names_degrees(name: str, axis: int) -> bool:
+    """Whether the name of a column says that it holds longitudes, on axis 0, or latitudes, on axis 1."""
+    words = re.findall("[A-Z]?[a-z]+|[A-Z]+", name)
+    return any(word.lower() in _DEGREE_WORDS[axis] for word in words)
 
 
 def _some_pairs(xs: list[int], ys: list[int]) -> list[tuple[int, int]]:

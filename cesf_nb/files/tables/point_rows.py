@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cesf_nb.files.tables.column_guessing import choose_columns
+from cesf_nb.files.tables.column_guessing import choose_columns, names_degrees
 from cesf_nb.files.tables.column_lookup import ColumnRequest, resolve_column
 from cesf_nb.files.tables.graph_details import GraphDetails
 from cesf_nb.files.tables.label_cells import cell_to_label, column_to_labels, label_warnings, resolve_noise_labels
@@ -48,6 +48,7 @@ class SelectedColumns(NamedTuple):
     edges: Array | None
     crs: str | None
     graph: GraphDetails | None
+    has_degrees: bool
 
     def places_where(self, mask: Array) -> list[int]:
         return [self.places[row] for row in np.flatnonzero(mask).tolist()]
@@ -74,6 +75,8 @@ class PointRows(NamedTuple):
     sizes: Array | None
     guessed_color: str | None = None
     """The column of labels that was chosen for the caller from several."""
+    has_degrees: bool = False
+    """Whether x and y are named as longitude and latitude."""
 
 
 def select_columns(table: Table, request: ColumnRequest, extras: ExtraColumns, notes: list[str]) -> SelectedColumns:
@@ -105,7 +108,8 @@ def select_columns(table: Table, request: ColumnRequest, extras: ExtraColumns, n
 
     axes = [cells[x]] if x == y else [cells[x], cells[y]]
     labels = None if color is None else cells[color]
-    return SelectedColumns(places, axes, labels, extra_cells, edges, crs, graph)
+    has_degrees = table.has_names and names_degrees(table.names[x], 0) and names_degrees(table.names[y], 1)
+    return SelectedColumns(places, axes, labels, extra_cells, edges, crs, graph, has_degrees)
 
 
 def _resolve_extra_columns(table: Table, extras: ExtraColumns, notes: list[str]) -> dict[str, int]:
@@ -189,6 +193,7 @@ def parse_rows(
         noise=sorted(noise_labels),
         hover=_parse_texts(columns.extras.get("hover"), kept),
         crs=columns.crs,
+        has_degrees=columns.has_degrees,
         names=_parse_texts(columns.extras.get("names"), kept),
         boxes=_parse_boxes(table, columns, kept, decimal, notes),
         edges=_keep_edges(columns.edges, is_kept),
