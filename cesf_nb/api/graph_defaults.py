@@ -14,7 +14,9 @@ from cesf_nb.inputs.color_numbers import labels_to_list
 from cesf_nb.inputs.graph_input import make_edges
 from cesf_nb.inputs.terminals import make_node_rows
 
-_EFFORT_WITH_BOXES = 0.25  # More work shortens the trees a little, but makes the countries no easier to follow.
+# In a larger graph, more work shortens the trees by about 1%, and makes the countries no easier to follow.
+_MAX_NODES_AT_FULL_EFFORT = 180
+_MIN_EFFORT = 0.12
 
 
 def complete_graph(arguments: Arguments, given: Arguments, decisions: list[Decision]) -> Arguments:
@@ -40,7 +42,9 @@ def complete_graph(arguments: Arguments, given: Arguments, decisions: list[Decis
         arguments["boxes"] = _boxes_for_given_layout(arguments)
 
     if all(arguments.get(option) is None for option in ("effort", "eps", "time_limit")):
-        arguments["effort"] = _EFFORT_WITH_BOXES
+        arguments["effort"] = float(
+            np.clip((_MAX_NODES_AT_FULL_EFFORT / len(arguments["points"])) ** 2, _MIN_EFFORT, 1)
+        )
     return arguments
 
 

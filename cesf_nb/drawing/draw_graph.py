@@ -86,11 +86,11 @@ def draw_captions(ax: Axes, scene: Scene, has_caption: Array, theme: Theme) -> N
     captions = scene.captions
     max_height = float(captions.font_sizes.max(initial=0))
     style = plain_text_style(list(captions.families))
+    style |= {"horizontalalignment": "center", "verticalalignment": "center", "zorder": 4, "in_layout": False}
     ax.apply_aspect()
     for row in np.flatnonzero(has_caption):
         x, y, color = scene.rows[row].item()
-        caption = Caption(x, y, captions.texts[row], ha="center", va="center", **style)
-        caption.set(color=theme.texts[color], zorder=4, in_layout=False, clip_on=True)
+        caption = Caption(x, y, captions.texts[row], color=theme.texts[color], **style)
         caption.height = float(captions.font_sizes[row])
         caption.max_height = max_height
         ax.add_artist(caption)

@@ -1,7 +1,8 @@
 """Drawing the regions of a map, the borders between them and the terrain with matplotlib. Sizes are in points.
 
 A border is drawn as the outline of its two regions, in the colour of the background. Where it runs is decided in
-`maps/border_layout.py`.
+`maps/border_layout.py`. In the map of a graph such a line would cover corridors, so each region has a darker *rim*
+inside its outline instead.
 """
 
 from typing import Any
@@ -22,6 +23,8 @@ _FINE_SHORE_WIDTH = 0.4  # A real coast would clot under a wider line.
 _MANY_CORNERS = 500
 _MAX_BORDER_WIDTH = 1.0
 _MAX_BORDER_WIDTH_WITHOUT_TREES = 0.45  # Then no tree marks a corridor that a border might cover.
+_RIM_WIDTH = 0.6
+_RIM_STRENGTH = 0.5  # from the shade of a region to its full RGB
 
 
 def draw_regions(
@@ -32,14 +35,36 @@ def draw_regions(
         [_path_of(region_rings(polygon)) for polygon in scene.polygons],
         facecolors=theme.regions,
         edgecolors=[background],
-        linewidths=_border_width(scene, point),
+        linewidths=0 if scene.captions.texts else _border_width(scene, point),
         alpha=alpha,
         joinstyle="round",
         zorder=1,
         snap=False,
     )
     ax.add_collection(regions, autolim=False)
+    if scene.captions.texts:
+        _draw_rims(ax, scene, theme, point, alpha)
     return regions
+
+
+def _draw_rims(ax: Axes, scene: Scene, theme: Theme, point: float, alpha: float | None) -> None:
+    import shapely
+
+    width = _RIM_WIDTH * point
+    insides = shapely.buffer(shapely.simplify(scene.polygons, width / 8), -width / 2, quad_segs=2)
+    parts, colors = shapely.get_parts(insides, return_index=True)
+    has_area = ~shapely.is_empty(parts)
+    rims = PathCollection(
+        [_path_of(region_rings(part)) for part in parts[has_area]],
+        facecolors="none",
+        edgecolors=(theme.regions + _RIM_STRENGTH * (scene.rgb - theme.regions))[colors[has_area]],
+        linewidths=_RIM_WIDTH,
+        alpha=alpha,
+        joinstyle="round",
+        zorder=1.15,
+        snap=False,
+    )
+    ax.add_collection(rims, autolim=False)
 
 
 def _border_width(scene: Scene, point: float) -> float:

@@ -76,6 +76,11 @@ function* paintRegionsAndBorders(context, view, colors, borderWidth, isFilled) {
       context.beginPath();
       for (const ring of rings) addRing(context, ring, view, top, bottom);
       if (isFilled) context.fill();
+      if (scene.captions.length) {
+        // In a graph, a pale line would cover corridors. Each region gets a darker rim inside its outline instead.
+        context.clip();
+        Object.assign(context, { strokeStyle: cssColor(index, "trees"), lineWidth: 1.5 * borderWidth });
+      }
       context.stroke();
       context.restore();
       yield;
