@@ -84,6 +84,7 @@ Crs: TypeAlias = str | int | Collection[Any] | CrsObject
 
 # An editor offers the literals. The `str` beside them admits a variable that holds one, such as that of a loop.
 Method: TypeAlias = Literal["auto", "shell", "halves", "curve", "ptas"] | str
+Strays: TypeAlias = float | Literal["auto"] | str
 Coincident: TypeAlias = Literal["move", "error"] | str
 Unreachable: TypeAlias = Literal["error", "skip"] | str
 Style: TypeAlias = Literal["trees", "map"] | str

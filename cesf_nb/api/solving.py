@@ -23,6 +23,7 @@ from cesf_nb.argument_types import (
     Points,
     Polygons,
     RowValues,
+    Strays,
     Unreachable,
 )
 from cesf_nb.bounds.tight_bound import tight_bound
@@ -59,7 +60,7 @@ def solve(
     pos: RowValues | None = None,
     basis: str | None = None,
     ignore: Labels = (),
-    strays: float = 0.0,
+    strays: Strays = 0.0,
     crs: Crs | None = None,
     obstacles: Polygons | None = None,
     within: Polygons | None = None,
@@ -103,8 +104,9 @@ def solve(
     ignore : label or list of labels, optional
         The labels that mark noise, such as -1 or None. Those rows stay as nodes of colour -1, unjoined and in no
         tree's way. Without this option, labels that look like noise are warned of; `ignore=[]` means that none is.
-    strays : float, default 0.0
+    strays : float or "auto", default 0.0
         Leave up to this share of the other rows unjoined: those that save the most length. They keep their colour.
+        "auto" leaves those that would make the borders of a map wind, however many they are.
     crs : str, int or pyproj.CRS, optional
         The coordinate reference system of points that bring none, such as "EPSG:32633".
     obstacles : polygons, optional

@@ -16,6 +16,7 @@ from cesf_nb.command.flag_types import (
     parse_palette,
     parse_share,
     parse_size,
+    parse_strays,
     positive_float,
     positive_int,
 )
@@ -271,9 +272,9 @@ def _add_solver_flags(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("solver", argument_default=argparse.SUPPRESS).add_argument
     add(
         "--strays",
-        type=parse_share,
+        type=parse_strays,
         metavar="SHARE",
-        help="leave up to this share of the points unjoined, such as 0.05",
+        help="leave up to this share of the points unjoined, such as 0.05; auto leaves those that make borders wind",
     )
     add("--method", choices=METHODS, help="the search (auto, the default) or one of the paper's algorithms")
     add("--eps", type=positive_float, help="work until the forest is proven within 1 + EPS of the shortest")

@@ -46,6 +46,11 @@ def parse_share(text: str) -> float:
     raise argparse.ArgumentTypeError(f"{text!r} is not a share from 0 to 1, such as 0.05 or 5%")
 
 
+def parse_strays(text: str) -> float | str:
+    """Parse a share, or the word auto."""
+    return text if text == "auto" else parse_share(text)
+
+
 def parse_size(text: str, example: str = "in inches, such as 8x6") -> tuple[float, float]:
     with contextlib.suppress(ValueError):
         width, height = map(float, _SIZE_SEPARATOR.split(text.strip()))

@@ -1,12 +1,13 @@
 """From whatever the caller gives `solve` to an `Instance`: checked rows, which of them to join, and the terrain."""
 
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from cesf_nb.argument_types import Column, Crs, Labels, Points, Polygons, RowValues
+from cesf_nb.argument_types import Column, Crs, Labels, Points, Polygons, RowValues, Strays
 from cesf_nb.checks import is_in_range
 from cesf_nb.control.solve_options import Options
 from cesf_nb.files.tables.label_cells import as_label_list
@@ -27,6 +28,7 @@ from cesf_nb.inputs.row_order import put_in_row_order
 from cesf_nb.inputs.terminals import make_node_rows
 from cesf_nb.inputs.terrain_checks import check_and_fit_terrain
 from cesf_nb.inputs.unreachable import drop_lost_labels, find_reachable_rows
+from cesf_nb.search.patches import choose_tidy_strays
 from cesf_nb.search.strays import choose_strays
 
 INPUT_OPTIONS = (
@@ -79,7 +81,7 @@ def make_instance(
     y: Column | None = None,
     color: Column | None = None,
     ignore: Labels = (),
-    strays: float = 0.0,
+    strays: Strays = 0.0,
     crs: Crs | None = None,
     obstacles: Polygons | None = None,
     within: Polygons | None = None,
@@ -91,8 +93,8 @@ def make_instance(
     unreachable: str = "error",
 ) -> Instance:
     """Convert and check the arguments of `solve` that describe the input."""
-    if not is_in_range(strays, 0, 1):
-        raise ValueError(f"strays must be a share from 0 to 1, such as 0.05, not {strays!r}")
+    if not (isinstance(strays, str) and strays == "auto") and not is_in_range(strays, 0, 1):
+        raise ValueError(f"strays must be a share from 0 to 1, such as 0.05, or 'auto', not {strays!r}")
     if not isinstance(unreachable, str) or unreachable not in ("error", "skip"):
         raise ValueError(f"unreachable must be 'error' or 'skip', not {unreachable!r}")
 
@@ -112,7 +114,7 @@ def make_instance(
     terrain = Terrain(obstacle_corners, border_corners, make_box_sizes(raw.boxes, table, rows, row_names))
     is_reachable = find_reachable_rows(rows, terrain) if unreachable == "skip" else rows["color"] >= 0
     labels, lost_warning = drop_lost_labels(rows, is_reachable, labels)
-    joined = _choose_joined_rows(rows, is_reachable, float(strays))
+    joined = _choose_joined_rows(rows, is_reachable, strays)
     terrain, overlap_warning = check_and_fit_terrain(rows, joined, labels, terrain, obstacle_names)
 
     warnings = find_input_warnings(rows, labels, crs_wkt)
@@ -158,16 +160,18 @@ def normalize_instance(instance: Instance, coincident: str) -> Problem:
     return problem
 
 
-def _choose_joined_rows(rows: Array, is_reachable: Array, stray_share: float) -> Array:
-    """Return a bool for each row, which is true for the reachable rows but for up to that share of them."""
+def _choose_joined_rows(rows: Array, is_reachable: Array, strays: Strays) -> Array:
+    """Return a bool for each row, which is true for the reachable rows that are no strays."""
     joined = is_reachable.copy()
-    max_strays = math.floor(round(stray_share * joined.sum(), 6))  # Without rounding, 0.29 of 100 would be 28.
+    share = 1.0 if strays == "auto" else float(strays)
+    max_strays = math.floor(round(share * joined.sum(), 6))  # Without rounding, 0.29 of 100 would be 28.
     if max_strays:
-        joined[joined] = ~_find_stray_rows(rows[joined], max_strays)
+        choose = choose_tidy_strays if strays == "auto" else partial(choose_strays, max_rows=max_strays)
+        joined[joined] = ~_find_stray_rows(rows[joined], choose)
     return joined
 
 
-def _find_stray_rows(rows: Array, max_strays: int) -> Array:
+def _find_stray_rows(rows: Array, choose: Callable[[Array, Array], Array]) -> Array:
     """Return a bool for each row. Repeats of a point go or stay together."""
     problem = normalize_rows(rows)
     if problem.clash >= 0:
@@ -176,7 +180,7 @@ def _find_stray_rows(rows: Array, max_strays: int) -> Array:
 
     terminal_of = terminal_of_each_row(problem)
     row_counts = np.bincount(terminal_of).astype(np.int64)
-    is_stray = choose_strays(problem.terminals, row_counts, max_strays)[terminal_of]
+    is_stray = choose(problem.terminals, row_counts)[terminal_of]
     still_clashes = rows["color"] != rows["color"][problem.firsts]  # Such a row stays, and is refused later.
     return is_stray & ~still_clashes
 

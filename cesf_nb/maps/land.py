@@ -7,7 +7,7 @@ import shapely
 from shapely import Geometry
 
 from cesf_nb.geometry.records import Array
-from cesf_nb.maps.array_helpers import ragged_indices, to_complex, to_xy
+from cesf_nb.maps.array_helpers import first_occurrences, ragged_indices, segment_ends, to_complex, to_xy
 from cesf_nb.maps.default_widths import strand_spacing
 from cesf_nb.maps.scaled_forest import ScaledForest
 from cesf_nb.maps.shapely_geometry import (
@@ -16,6 +16,7 @@ from cesf_nb.maps.shapely_geometry import (
     measure_ring,
     nodes_in_shapes,
     polygon_sides,
+    to_linestrings,
     to_points,
     tree_geometries,
 )
@@ -32,17 +33,26 @@ _MAX_MARGIN_OF_FEW = 0.12  # from this.
 
 _BAY_RADIUS = 3  # the least radius of the coast where it curves inwards, in margins
 _CAPE_RADIUS = 0.8  # the same where it curves outwards
+_SHORE_RADIUS = 1.0
+_NEAR_INSET = 0.1
+_CAUSEWAY_WIDTH = 0.3
+_MIN_LAKE_AREA = 3
 _BLUR_STEPS = 16
 _BLUR_RATE = 0.25
 _MIN_RING_CORNERS = 8
 
 
-def build_land(forest: ScaledForest, radius: float | None) -> Geometry:
-    """Return polygons that cover all trees. They reach `radius` from them, or else fill `within`, or else a coast."""
+def build_land(forest: ScaledForest, radius: float | None, near: Array | None = None) -> Geometry:
+    """Return polygons that cover all trees. They reach `radius` from them, or else fill `within`, or else a coast.
+
+    The coast stays `near` some points if they are given, as complex numbers. The terminals must be among them.
+    """
     if radius is not None:
         land = _land_near_trees(forest, radius)
     elif len(forest.terrain.within):
         land = None
+    elif near is not None and not len(forest.box_terminals):
+        land = _land_near_points(forest, near)
     else:
         land = _land_within_coast(forest)
 
@@ -80,6 +90,43 @@ def _land_within_coast(forest: ScaledForest) -> Geometry:
     land = shapely.buffer(land, -bay - cape, quad_segs=16)
     land = shapely.buffer(land, cape, quad_segs=8)
     return shapely.union_all([_blur_ring(ring, margin / 6) for ring in _outer_rings(land)])
+
+
+def _land_near_points(forest: ScaledForest, points: Array) -> Geometry:
+    """A smooth outline a margin away from the points, with lakes where there are none, and causeways for the trees."""
+    margin = _coast_margin(forest, to_complex(forest.nodes))
+    points = np.r_[to_complex(forest.terminals), points]
+    cells, firsts = np.unique(np.round((points - points[0]) / (margin / 4)), return_index=True)
+    discs = shapely.buffer(to_points(points[firsts]), (1 + _SHORE_RADIUS) * margin, quad_segs=4)
+    land = shapely.buffer(shapely.union_all(discs), -(_SHORE_RADIUS + _NEAR_INSET) * margin, quad_segs=8)
+    land = shapely.union_all([_blur_polygon(part, margin / 6) for part in shapely.get_parts(land)])
+
+    width = _CAUSEWAY_WIDTH * margin
+    land = shapely.union_all(np.r_[land, _causeways(forest, land, width)])
+    land = shapely.buffer(shapely.buffer(land, margin / 2, quad_segs=8), -margin / 2, quad_segs=8)
+    parts = shapely.get_parts(land)
+    inhabited, _ = nodes_in_shapes(parts, forest.terminals[first_occurrences(forest.terminals["color"])])
+    return shapely.union_all([_fill_ponds(part, _MIN_LAKE_AREA * margin**2) for part in parts[np.unique(inhabited)]])
+
+
+def _causeways(forest: ScaledForest, land: Geometry, width: float) -> Array:
+    """Strips of this width along the segments that leave the land or come near its shore."""
+    inland = shapely.buffer(land, -width / 2)
+    shapely.prepare(inland)
+    nodes = to_complex(forest.nodes)
+    links = segment_ends(forest.segments)
+    is_inland = shapely.covers(inland, shapely.linestrings(to_xy(nodes[links])))
+    lines = shapely.simplify(to_linestrings(nodes, links[~is_inland]), width / 20)
+    return shapely.buffer(lines, width / 2, quad_segs=4)
+
+
+def _blur_polygon(polygon: Geometry, step: float) -> Geometry:
+    outline, *holes = (_blur_ring(ring, step) for ring in shapely.get_rings(polygon))
+    return shapely.difference(outline, shapely.union_all(holes)) if holes else outline
+
+
+def _fill_ponds(polygon: Geometry, min_area: float) -> Geometry:
+    return shapely.Polygon(polygon.exterior, [ring for ring in polygon.interiors if shapely.Polygon(ring).area > min_area])
 
 
 def _coast_margin(forest: ScaledForest, points: Array) -> float:

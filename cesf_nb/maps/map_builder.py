@@ -8,6 +8,8 @@ from shapely import Geometry, Polygon
 
 from cesf_nb.checks import check_distance
 from cesf_nb.geometry.records import Array
+from cesf_nb.geometry.scaling import scale_records
+from cesf_nb.maps.array_helpers import to_complex
 from cesf_nb.maps.barriers import add_barriers
 from cesf_nb.maps.border_layout import lay_out_borders
 from cesf_nb.maps.clearance import apply_clearance
@@ -33,9 +35,10 @@ class MapGeometry(NamedTuple):
     """These two are those of the map's `Ground`."""
 
 
-def build_map(forest: ScaledForest, clearance: float | None, radius: float | None) -> MapGeometry:
+def build_map(forest: ScaledForest, clearance: float | None, radius: float | None, near: Array | None = None) -> MapGeometry:
     """Make the map of a forest. Both distances are in data units.
 
+    `near` are the NODE records of more points, in data units. If given, land stays near them and the terminals.
     Without a clearance the trees are laid out anew to suit the map. Raises ValueError if a distance is not valid, or if
     float64 has no room for a border between two trees.
     """
@@ -46,12 +49,15 @@ def build_map(forest: ScaledForest, clearance: float | None, radius: float | Non
     if not forest.n_terminals:
         return MapGeometry(forest, [], np.zeros((0, 2), np.int64))
 
+    if near is not None:
+        near = to_complex(scale_records(near, -forest.exponent))
+
     geometry = None
     if clearance is None:  # This fails only where points or shapes are a few rounding steps apart.
-        geometry = _map_with_new_layout(forest, build_land(forest, radius))
+        geometry = _map_with_new_layout(forest, build_land(forest, radius, near))
     if geometry is None:
         trees = apply_clearance(forest, clearance)
-        geometry = _map_with_fixed_trees(trees, build_land(trees, radius))
+        geometry = _map_with_fixed_trees(trees, build_land(trees, radius, near))
     if geometry is None:
         raise ValueError(
             "float64 cannot hold a border between trees that lie this close: give no clearance or a larger one, "
