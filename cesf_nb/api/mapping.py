@@ -14,6 +14,7 @@ from dataclasses import replace
 from typing import Any
 
 from cesf_nb.api.decisions import Decision, describe_decisions
+from cesf_nb.api.embedding_defaults import default_effort, default_strays, note_strays
 from cesf_nb.api.geography import default_unreachable, describe_unreachable, find_ground, project_arguments
 from cesf_nb.api.graph_defaults import complete_graph
 from cesf_nb.api.map_input import (
@@ -120,6 +121,7 @@ def decide_and_map(arguments: Arguments) -> tuple[Map, list[Decision]]:
     if "unreachable" not in given:
         decisions.append(describe_unreachable(forest))
     ground = find_ground(forest, arguments, geography.has_world_coast)
+    decisions = [note_strays(decision, forest) for decision in decisions]
     row_options = {name: arguments[name] for name in ROW_OPTIONS if arguments[name] is not None}
     return Map(
         forest=forest,
@@ -154,5 +156,7 @@ def _default_ignore(arguments: Arguments) -> Decision:
 _DEFAULTS: dict[str, Callable[[Arguments], Decision]] = {
     "ignore": _default_ignore,
     "unreachable": default_unreachable,
+    "strays": default_strays,
+    "effort": default_effort,
 }
 """The defaults of a map by their options, in the order in which they are decided. They see tabulated arguments."""

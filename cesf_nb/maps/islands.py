@@ -75,7 +75,9 @@ def move_ashore(points: Array, polygons: Array) -> Array:
 
 def _build_map_of(forest: ForestData, clearance: float | None, radius: float | None) -> MapGeometry:
     trees = forest.only_joined()
-    return build_map(scale_forest(trees.nodes, trees.segments, trees.n_terminals, trees.terrain), clearance, radius)
+    scaled = scale_forest(trees.nodes, trees.segments, trees.n_terminals, trees.terrain)
+    rows = forest.nodes[: forest.n_terminals]
+    return build_map(scaled, clearance, radius, near=rows[~forest.joined & (rows["color"] >= 0)])
 
 
 def _give_to_nearest(islands: Array, taken: set[int], forest: ForestData) -> dict[tuple[int, int], Geometry]:

@@ -33,19 +33,23 @@ _MAX_MARGIN_OF_FEW = 0.12  # from this.
 
 _BAY_RADIUS = 3  # the least radius of the coast where it curves inwards, in margins
 _CAPE_RADIUS = 0.8  # the same where it curves outwards
-_SHORE_RADIUS = 1.0
-_NEAR_INSET = 0.1
-_CAUSEWAY_WIDTH = 0.3
-_MIN_LAKE_AREA = 3
 _BLUR_STEPS = 16
 _BLUR_RATE = 0.25
 _MIN_RING_CORNERS = 8
+
+# Land that stays near points. These are in margins.
+_NEAR_REACH = 0.9
+_NEAR_BAY_RADIUS = 1.1
+_CAUSEWAY_WIDTH = 0.3
+_CAUSEWAY_FILLET = 0.5  # the radius of the shore where a causeway meets it
+_MIN_LAKE_AREA = 7
+_MAX_NEAR_DISTANCE = 300  # A point that is further from the trees could only make an island without a terminal.
 
 
 def build_land(forest: ScaledForest, radius: float | None, near: Array | None = None) -> Geometry:
     """Return polygons that cover all trees. They reach `radius` from them, or else fill `within`, or else a coast.
 
-    The coast stays `near` some points if they are given, as complex numbers. The terminals must be among them.
+    If more points are given as `near`, a coast without boxes stays near those and the terminals, not near the trees.
     """
     if radius is not None:
         land = _land_near_trees(forest, radius)
@@ -92,19 +96,23 @@ def _land_within_coast(forest: ScaledForest) -> Geometry:
     return shapely.union_all([_blur_ring(ring, margin / 6) for ring in _outer_rings(land)])
 
 
-def _land_near_points(forest: ScaledForest, points: Array) -> Geometry:
-    """A smooth outline a margin away from the points, with lakes where there are none, and causeways for the trees."""
-    margin = _coast_margin(forest, to_complex(forest.nodes))
-    points = np.r_[to_complex(forest.terminals), points]
-    cells, firsts = np.unique(np.round((points - points[0]) / (margin / 4)), return_index=True)
-    discs = shapely.buffer(to_points(points[firsts]), (1 + _SHORE_RADIUS) * margin, quad_segs=4)
-    land = shapely.buffer(shapely.union_all(discs), -(_SHORE_RADIUS + _NEAR_INSET) * margin, quad_segs=8)
-    land = shapely.union_all([_blur_polygon(part, margin / 6) for part in shapely.get_parts(land)])
+def _land_near_points(forest: ScaledForest, others: Array) -> Geometry:
+    """A smooth outline round the terminals and other points, with lakes where there are none, and causeways for trees.
 
-    width = _CAUSEWAY_WIDTH * margin
-    land = shapely.union_all(np.r_[land, _causeways(forest, land, width)])
-    land = shapely.buffer(shapely.buffer(land, margin / 2, quad_segs=8), -margin / 2, quad_segs=8)
-    parts = shapely.get_parts(land)
+    An island without a terminal is left out.
+    """
+    nodes = to_complex(forest.nodes)
+    margin = _coast_margin(forest, nodes)
+    points = np.r_[to_complex(forest.terminals), others[np.abs(others - nodes[0]) < _MAX_NEAR_DISTANCE * margin]]
+    points = points[first_occurrences(np.round((points - points[0]) / (margin / 3)))]
+
+    discs = shapely.buffer(to_points(points), (_NEAR_REACH + _NEAR_BAY_RADIUS) * margin, quad_segs=4)
+    land = shapely.buffer(shapely.union_all(discs), -_NEAR_BAY_RADIUS * margin, quad_segs=8)
+    land = shapely.union_all([_blur_polygon(part, margin / 6) for part in shapely.get_parts(land)])
+    land = shapely.union_all([land, *_causeways(forest, land, _CAUSEWAY_WIDTH * margin)])
+    fillet = _CAUSEWAY_FILLET * margin
+    parts = shapely.get_parts(shapely.buffer(shapely.buffer(land, fillet, quad_segs=8), -fillet, quad_segs=8))
+
     inhabited, _ = nodes_in_shapes(parts, forest.terminals[first_occurrences(forest.terminals["color"])])
     return shapely.union_all([_fill_ponds(part, _MIN_LAKE_AREA * margin**2) for part in parts[np.unique(inhabited)]])
 
@@ -126,7 +134,8 @@ def _blur_polygon(polygon: Geometry, step: float) -> Geometry:
 
 
 def _fill_ponds(polygon: Geometry, min_area: float) -> Geometry:
-    return shapely.Polygon(polygon.exterior, [ring for ring in polygon.interiors if shapely.Polygon(ring).area > min_area])
+    lakes = [ring for ring in polygon.interiors if shapely.Polygon(ring).area > min_area]
+    return shapely.Polygon(polygon.exterior, lakes)
 
 
 def _coast_margin(forest: ScaledForest, points: Array) -> float:

@@ -35,7 +35,9 @@ class MapGeometry(NamedTuple):
     """These two are those of the map's `Ground`."""
 
 
-def build_map(forest: ScaledForest, clearance: float | None, radius: float | None, near: Array | None = None) -> MapGeometry:
+def build_map(
+    forest: ScaledForest, clearance: float | None, radius: float | None, near: Array | None = None
+) -> MapGeometry:
     """Make the map of a forest. Both distances are in data units.
 
     `near` are the NODE records of more points, in data units. If given, land stays near them and the terminals.
