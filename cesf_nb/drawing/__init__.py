@@ -14,7 +14,8 @@ A picture is made by `picture.py`, in these steps:
 4. `legend.py` names the colours beside the picture, or `inline_labels.py` does so in place, with `label_anchors.py`,
    `label_raster.py` and `label_placement.py`. Text is measured by `text_layout.py`, in fonts that `fonts.py` finds.
 5. `draw_regions_and_borders.py`, `draw_trees.py` and `draw_graph.py` add the matplotlib artists.
-   In a PNG, `caption_outlines.py` then replaces the captions by shapes that are quicker to draw.
+   In a PNG, `caption_outlines.py` then replaces the captions by shapes that are quicker to draw, and
+   `png_encoding.py` writes the file.
 
 `preview.py` takes a quicker way through those steps for notebooks. `page.py` stops after step 2, and writes the scene
 into an HTML file with the scripts in `web`, of which `painter.js` draws it.

@@ -4,6 +4,7 @@ matplotlib loads and renders each letter of each text anew. Here each is loaded 
 """
 
 import functools
+import itertools
 import re
 
 import numpy as np
@@ -15,8 +16,8 @@ from matplotlib.path import Path
 from matplotlib.textpath import TextPath, text_to_path
 from matplotlib.transforms import Affine2D
 
-from cesf_nb.drawing.draw_graph import Caption
-from cesf_nb.drawing.text_layout import POINTS_PER_INCH, FontMetrics
+from cesf_nb.drawing.draw_graph import MIDDLE_HEIGHT, Caption
+from cesf_nb.geometry.records import Array
 
 _NEEDS_NO_SHAPING = re.compile("[\n -\xac\xae-\u024f\u0370-\u0482\u2010-\u2027]*")  # Latin, Greek and Cyrillic
 _OUTLINE_SIZE = 100  # The font size at which letters are measured, in points
@@ -25,32 +26,35 @@ _OUTLINE_SIZE = 100  # The font size at which letters are measured, in points
 class _Typesetter:
     """Sets centred lines of text in one font."""
 
-    def __init__(self, font: FontProperties) -> None:
+    def __init__(self, font: FontProperties, line_height: float) -> None:
         self._font = font.copy()
         self._font.set_size(_OUTLINE_SIZE)
-        self._line_height = FontMetrics(font.get_family(), POINTS_PER_INCH).line_height
+        self._line_height = line_height
         self._letter = functools.cache(self._load_letter)
         self._width = functools.cache(self._measure)
-        heights = self._letter("lp").vertices[self._letter("lp").codes != Path.CLOSEPOLY, 1]
-        self._middle = (heights.min() + heights.max()) / 2
 
     def outline(self, text: str) -> Path:
         """The outline of a text, round (0, 0)."""
         lines = text.split("\n")
-        vertices = [np.zeros((0, 2))]
-        codes = [np.zeros(0, Path.code_type)]
-        for number, line in enumerate(lines):
-            steps = [self._width(line[i : i + 2]) - self._width(line[i + 1 : i + 2]) for i in range(len(line))]
-            starts = np.cumsum([0, *steps]) - sum(steps) / 2
-            baseline = ((len(lines) - 1) / 2 - number) * self._line_height - self._middle
-            for letter, start in zip(line, starts.tolist()):
-                if not letter.isspace():
-                    vertices.append(self._letter(letter).vertices + np.array([start, baseline]))
-                    codes.append(self._letter(letter).codes)
-        return Path(np.concatenate(vertices), np.concatenate(codes))
+        letters = [self._letter(letter) for line in lines for letter in line]
+        baselines = ((len(lines) - 1) / 2 - np.arange(len(lines))) * self._line_height - MIDDLE_HEIGHT
+        origins = [(start, baseline) for line, baseline in zip(lines, baselines) for start in self._starts(line)]
+        vertices, codes = zip(*letters)
+        offsets = np.repeat(origins, list(map(len, codes)), axis=0)
+        return Path(np.concatenate(vertices) + offsets, np.concatenate(codes))
 
-    def _load_letter(self, letter: str) -> Path:
-        return TextPath((0, 0), letter.replace("$", r"\$"), size=1, prop=self._font, usetex=False)
+    def _starts(self, line: str) -> list[float]:
+        """Where each letter of a centred line starts."""
+        steps = (self._width(line[i : i + 2]) - self._width(line[i + 1 : i + 2]) for i in range(len(line)))
+        *starts, width = itertools.accumulate(steps, initial=0.0)
+        return [start - width / 2 for start in starts]
+
+    def _load_letter(self, letter: str) -> tuple[Array, Array]:
+        """The vertices and the codes of a letter's path."""
+        if letter.isspace():
+            return np.zeros((0, 2)), np.zeros(0, Path.code_type)
+        path = TextPath((0, 0), letter.replace("$", r"\$"), size=1, prop=self._font, usetex=False)
+        return np.asarray(path.vertices), np.asarray(path.codes)
 
     def _measure(self, letters: str) -> float:
         """How far some letters advance the pen, with their kerning, plus the width of the two bars round them."""
@@ -66,7 +70,7 @@ def outline_captions(ax: Axes) -> None:
     if not captions:
         return
 
-    typesetter = _Typesetter(captions[0].get_fontproperties())
+    typesetter = _Typesetter(captions[0].get_fontproperties(), captions[0].line_height)
     outlines = PathCollection(
         [typesetter.outline(caption.get_text()) for caption in captions],
         sizes=[caption.get_fontproperties().get_size_in_points() ** 2 for caption in captions],

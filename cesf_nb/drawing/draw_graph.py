@@ -9,6 +9,7 @@ from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.backend_bases import RendererBase
 from matplotlib.collections import PolyCollection
+from matplotlib.colors import to_rgba
 from matplotlib.text import Text
 from matplotlib.transforms import Bbox
 
@@ -21,6 +22,7 @@ from cesf_nb.drawing.theme import Theme
 from cesf_nb.geometry.records import Array
 
 MAX_CAPTIONS = 3000
+MIDDLE_HEIGHT = 0.275  # from the baseline to the middle of a line, in ems
 _MAX_CAPTION_SIZE = 28.0
 _MIN_FONT_SIZE = 1  # matplotlib has no smaller font.
 _UNHINTED: Any = {"text.hinting": "no_hinting"}
@@ -44,6 +46,10 @@ class Caption(Text):
     height: float
     max_height: float
     """That of the largest caption, by which all are limited alike."""
+    line_height: float
+    """In ems."""
+    is_svg_text = False
+    """Whether the viewer of an SVG centres each line. Nothing is then measured, which is quick and suits any font."""
 
     def fit(self) -> bool:
         """Set the font size for the axes as they are, and return whether that is large enough to draw."""
@@ -58,9 +64,24 @@ class Caption(Text):
             return super().get_window_extent(*arguments, **keywords)
 
     def draw(self, renderer: RendererBase) -> None:
-        if self.get_visible() and self.fit():
+        if not (self.get_visible() and self.fit()):
+            return
+        if self.is_svg_text:
+            self._draw_centred_lines(renderer)
+        else:
             with rc_context(_UNHINTED):
                 super().draw(renderer)
+
+    def _draw_centred_lines(self, renderer: RendererBase) -> None:
+        x, y = self.get_transform().transform(self.get_position())
+        _, page_height = renderer.get_canvas_width_height()
+        font = self.get_fontproperties()
+        context = renderer.new_gc()
+        context.set_foreground(to_rgba(self.get_color(), self.get_alpha()))
+        lines = self.get_text().split("\n")
+        for number, line in enumerate(lines):
+            ems_down = (number - (len(lines) - 1) / 2) * self.line_height + MIDDLE_HEIGHT
+            renderer.draw_text(context, x, page_height - y + ems_down * font.get_size(), line, font, 0, mtext=self)
 
 
 def choose_captions(scene: Scene, point: float, min_size: float, warn: bool) -> Array:
@@ -93,6 +114,7 @@ def draw_captions(ax: Axes, scene: Scene, has_caption: Array, theme: Theme) -> N
         caption = Caption(x, y, captions.texts[row], color=theme.texts[color], **style)
         caption.height = float(captions.font_sizes[row])
         caption.max_height = max_height
+        caption.line_height = captions.extents[row, 1] / caption.height / (1 + captions.texts[row].count("\n"))
         ax.add_artist(caption)
         caption.fit()
 

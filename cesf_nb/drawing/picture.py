@@ -29,6 +29,7 @@ from cesf_nb.drawing.fonts import check_font, choose_families, ignore_missing_gl
 from cesf_nb.drawing.inline_labels import InlineLabeller
 from cesf_nb.drawing.legend import add_legend_beside, add_legend_inside
 from cesf_nb.drawing.plot_options import DEFAULT_DPI, PlotOptions
+from cesf_nb.drawing.png_encoding import encode_png
 from cesf_nb.drawing.scene import Scene, build_scene
 from cesf_nb.drawing.text_layout import clean_text
 from cesf_nb.drawing.theme import make_theme, set_back
@@ -197,7 +198,8 @@ def encode_figure(ax: Axes, file_format: str) -> bytes:
         "figure.autolayout": False,
         "figure.constrained_layout.use": False,
     }
-    if figure.findobj(Caption):
+    for caption in figure.findobj(Caption):
+        caption.is_svg_text = file_format == "svg"
         settings["svg.fonttype"] = "none"  # The names of a graph stay text, so that they can be searched for.
     metadata = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(file_format)
 
@@ -206,5 +208,7 @@ def encode_figure(ax: Axes, file_format: str) -> bytes:
         figure.set_layout_engine(None)
         if file_format == "png":
             outline_captions(ax)
+            figure.savefig(file, format="rgba", dpi=figure.dpi)
+            return encode_png(file.getvalue(), *figure.canvas.get_width_height(physical=True), figure.dpi)
         figure.savefig(file, format=file_format, dpi=figure.dpi, metadata=metadata)
     return file.getvalue()
