@@ -18,6 +18,7 @@ MAX_DEVIATION = 1e-6
 """A side that is converted to degrees may deviate by this share of the extent of all shapes."""
 
 _METRES_PER_DEGREE = 111_195
+_MAX_SIDE_DEGREES = 90  # A longer side, as along a pole, could be taken to go the other way round the globe.
 _MAX_AZIMUTHAL_ARC = 70  # in degrees from the centre. Points that reach farther get a map of the world.
 _MAX_WORLD_GAP = 100  # Longitudes that leave no wider gap get the usual world map, which is centred on Greenwich.
 
@@ -51,7 +52,7 @@ class Projection(NamedTuple):
             shapes = shapely.intersection(shapes, _union_near(self.border, shapes))
         if self.obstacles is not None:
             shapes = shapely.difference(shapes, _union_near(self.obstacles, shapes))
-        return [_only_areas(shape) for shape in shapes]
+        return [_only_areas(shape) for shape in shapely.segmentize(shapes, _MAX_SIDE_DEGREES)]
 
 
 def choose_projection(degrees: Array, source: str) -> Projection:

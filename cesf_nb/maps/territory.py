@@ -12,6 +12,8 @@ _SPACING_QUANTILE = 0.9
 _REACH_IN_SPACINGS = 1.3
 _MIN_REACH = 0.02
 _MAX_REACH = 0.1
+_OVERSEAS_SHARE = 0.02  # The extent leaves out this share of the points on each side,
+_MAX_OVERSEAS_FACTOR = 20  # but shrinks by no more than this factor.
 
 # These are in reaches.
 _BAY_RADIUS = 4  # The outline curves inwards no more sharply than this.
@@ -27,7 +29,8 @@ def claim_territory(land: Array, points: Array, lines: Array) -> Array:
 
     They are those within a smooth outline, the peninsulas that the outline would cut off, and small islands nearby.
     """
-    reach = _choose_reach(points)
+    extent = _extent_of_most(points)
+    reach = _choose_reach(points, extent)
     spots = shapely.points(points)
     is_peopled = _are_nearest_to_any(land, spots, reach)
     outline = _outline(np.r_[points, shapely.get_coordinates(shapely.segmentize(lines, reach / 2))], reach)
@@ -39,7 +42,7 @@ def claim_territory(land: Array, points: Array, lines: Array) -> Array:
     rest, _ = polygon_parts(shapely.union_all(np.r_[beyond, pieces[~is_claimed]]))
 
     is_peninsula = shapely.area(rest) < _MAX_PENINSULA_AREA * shapely.area(pieces[is_claimed]).sum()
-    is_peninsula &= shapely.covers(outline.buffer(_MAX_PENINSULA_DEPTH * np.ptp(points, axis=0).max()), rest)
+    is_peninsula &= shapely.covers(outline.buffer(_MAX_PENINSULA_DEPTH * extent), rest)
     abroad = rest[~is_peninsula]
     home, _ = polygon_parts(shapely.difference(land[is_peopled], shapely.multipolygons(abroad)))
     home = home[_are_nearest_to_any(home, spots, reach)]
@@ -61,14 +64,20 @@ def _claim_islands(islands: Array, home: Array, abroad: Array, reach: float) -> 
     return islands[is_small][small[nearest < len(home)]]
 
 
-def _choose_reach(points: Array) -> float:
+def _extent_of_most(points: Array) -> float:
+    """The longer side of the box round the points, without a few that lie overseas. One place counts as 1 wide."""
+    middle = np.ptp(np.quantile(points, [_OVERSEAS_SHARE, 1 - _OVERSEAS_SHARE], axis=0, method="nearest"), axis=0)
+    whole = np.ptp(points, axis=0).max()
+    return float(max(middle.max(), whole / _MAX_OVERSEAS_FACTOR) or 1)
+
+
+def _choose_reach(points: Array, extent: float) -> float:
     distinct = shapely.points(np.unique(points, axis=0))
     if len(distinct) == 1:
-        return 1.0
+        return extent
     _, distances = shapely.STRtree(distinct).query_nearest(
         distinct, exclusive=True, return_distance=True, all_matches=False
     )
-    extent = np.ptp(points, axis=0).max()
     reach = _REACH_IN_SPACINGS * np.quantile(distances, _SPACING_QUANTILE)
     return float(np.clip(reach, _MIN_REACH * extent, _MAX_REACH * extent))
 

@@ -14,6 +14,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from cesf_nb.crs.geographic import shapes_to_lon_lat
+from cesf_nb.crs.projections import LON_LAT, may_be_degrees
 from cesf_nb.extras import require
 from cesf_nb.files import size_limits
 from cesf_nb.files.source import Source, list_zip_members, read_bytes, reading_as, source_name
@@ -40,6 +42,7 @@ _SUFFIXES = (
 _MAPINFO_START = b"!table"  # Delimited text may be called .tab too.
 _ZIP_SIGNATURE = b"PK\x03\x04"
 
+_MIN_JUMP_DEGREES = 350
 _FOLDER_COLUMN = "folder"
 _KINDS = {0: "Point", 2: "Polygon"}
 
@@ -181,7 +184,21 @@ def _read_layer(path: str, number: int, encoding: str | None) -> Features:
     parts, rows = shapely.get_parts(geometries, return_index=True)
     parts, of_part = shapely.get_parts(parts, return_index=True)  # A collection may hold MultiPolygons.
     rows = rows[of_part]
+    if _suffix_of(path) == ".topojson":
+        parts = _cut_at_antimeridian(parts)
     return Features(rows + 1, parts, {name: field[rows] for name, field in zip(meta["fields"], fields)}, meta["crs"])
+
+
+def _cut_at_antimeridian(parts: Array) -> Array:
+    """TopoJSON in degrees is drawn on a sphere, so that a ring may jump from 180 to -180."""
+    shapely = require("shapely")
+    if not may_be_degrees(shapely.get_coordinates(parts)):
+        return parts
+    for index in np.flatnonzero(shapely.get_dimensions(parts) == 2):
+        longitudes = shapely.get_coordinates(parts[index].exterior)[:, 0]
+        if (np.abs(np.diff(longitudes)) > _MIN_JUMP_DEGREES).any():
+            [parts[index]] = shapes_to_lon_lat([parts[index]], LON_LAT, np.zeros((0, 2)))
+    return parts
 
 
 def _reread_as_utf8(field: Array) -> Array:
