@@ -580,7 +580,8 @@ class Forest:
 
         if suffix == ".geojson" and options.get("style") == "map":
             regions = self.regions(radius=options.get("radius"), clearance=clearance)
-            return exports.geojson_bytes(exports.region_features(self._labelled, regions, self.crs_wkt))
+            features = exports.region_features(self._labelled, list(regions.values()), self.crs_wkt, label=self.labels)
+            return exports.geojson_bytes(features)
 
         trees = self.with_clearance(clearance or 0)
         if suffix == ".csv":

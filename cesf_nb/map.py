@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Collection, Hashable
 from dataclasses import dataclass, field, replace
+from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
 from cesf_nb.argument_types import RowValues
@@ -88,7 +89,7 @@ class Map:
             If the map has no such layer.
         """
         layers = self._geometry.layers
-        if layer not in range(len(layers) + 1):
+        if not isinstance(layer, Integral) or not 0 <= int(layer) <= len(layers):
             raise ValueError(f"layer must be a number from 0 to {len(layers)}, not {layer!r}")
         if layer == 0:
             return dict(zip(self.forest.labels, self._in_input_crs(self._geometry.polygons)))
@@ -105,7 +106,8 @@ class Map:
         Returns
         -------
         geopandas.GeoDataFrame
-            A row for each `label`, with its region and `area`.
+            A row for each `label`, with its `layer`, its region and `area`, and its `parent`: the label of the region
+            that holds it in the layer above, or None.
 
         Raises
         ------
@@ -115,7 +117,10 @@ class Map:
             If geopandas is missing.
         """
         require("geopandas")
-        return exports.to_geopandas(self.regions(layer), "area", self._input_crs)
+        frame = exports.to_geopandas(self.regions(layer), "area", self._input_crs)
+        frame.insert(1, "layer", layer)
+        frame.insert(2, "parent", require("pandas").Series(self._parents(layer), dtype=object))
+        return frame
 
     def plot(
         self,
@@ -228,6 +233,8 @@ class Map:
         """Return the regions that are kept, unless a picture or a file asks for others."""
         if clearance is None and radius is None:
             return self._geometry
+        if self._geometry.layers:
+            raise ValueError("clearance and radius would move the countries off their provinces; leave out the layers")
         return lay_out_countries(self.forest, clearance, radius, self._ground)
 
     def _drawing_options(self, **given: Any) -> dict[str, Any]:
@@ -243,17 +250,37 @@ class Map:
         """Return the contents of a file with this extension."""
         if suffix in (*PICTURE_SUFFIXES, PAGE_SUFFIX):
             return self.forest._as_file(suffix, **self._drawing_options(**options))
-        if suffix == ".gpkg" and options["style"] == "map":
-            world = replace(self, _geometry=self._geometry_for(options.get("clearance"), options.get("radius")))
-            frames = [world.to_geopandas(layer) for layer in range(len(world._geometry.layers) + 1)]
-            return exports.geopackage_bytes(require("pandas").concat(frames, ignore_index=True), "regions")
-        if suffix == ".geojson" and options["style"] == "map":
+        if suffix in (".geojson", ".gpkg") and options["style"] == "map":
             geometry = self._geometry_for(options.get("clearance"), options.get("radius"))
-            regions = dict(zip(self.forest.labels, self._in_input_crs(geometry.polygons)))
-            return exports.geojson_bytes(exports.region_features(self.forest._labelled, regions, self._input_crs))
+            return replace(self, _geometry=geometry)._regions_as_file(suffix)
         if suffix in (".csv", ".gpkg") and self._projection:
             forest = self.forest.with_clearance(options.pop("clearance", None) or 0)
             nodes = forest.nodes.copy()
             nodes["x"], nodes["y"] = self._projection.to_degrees(coordinates_of(nodes)).T
             return replace(forest, nodes=nodes, crs_wkt=self._input_crs)._as_file(suffix, **options)
         return self.forest._as_file(suffix, **options)
+
+    def _regions_as_file(self, suffix: str) -> bytes:
+        layers = range(len(self._geometry.layers) + 1)
+        if suffix == ".gpkg":
+            frame = require("pandas").concat(map(self.to_geopandas, layers), ignore_index=True)
+            return exports.geopackage_bytes(frame, "regions")
+
+        regions = [self.regions(layer) for layer in layers]
+        features = exports.region_features(
+            self.forest._labelled,
+            [shape for layer in layers for shape in regions[layer].values()],
+            self._input_crs,
+            label=[label for layer in layers for label in regions[layer]],
+            layer=[layer for layer in layers for _ in regions[layer]],
+            parent=[parent for layer in layers for parent in self._parents(layer)],
+        )
+        return exports.geojson_bytes(features)
+
+    def _parents(self, layer: int) -> list[Hashable]:
+        """Return for each region of a layer the label of the one that holds it in the layer above, or None."""
+        if layer == 0:
+            return [None] * len(self.forest.labels)
+        layers = self._geometry.layers
+        above = [*(self.forest.labels if layer == 1 else layers[layer - 2].labels), None]
+        return [above[parent] for parent in layers[layer - 1].parents]

@@ -30,12 +30,14 @@ from cesf_nb.argument_types import Points, RowValues
 from cesf_nb.extras import require
 from cesf_nb.files.source import Source
 from cesf_nb.inputs.color_numbers import distinct_labels, is_null, labels_to_list
+from cesf_nb.inputs.data_frames import frame_columns
 from cesf_nb.inputs.instance import keys_to_texts
 from cesf_nb.inputs.noise_labels import find_noise_labels
 from cesf_nb.map import Map, lay_out_countries
 from cesf_nb.messages import format_list, warn
 
 _SOLVE_OPTIONS = tuple(inspect.signature(solve).parameters)
+_MAX_LAYERS = 16
 
 
 def make_map(
@@ -88,11 +90,26 @@ def make_map(
         if name not in (*_SOLVE_OPTIONS[2:], *READING_OPTIONS, *ROW_OPTIONS):
             raise TypeError(f"make_map() got an unexpected keyword argument {name!r}")
 
-    layers = [layers] if isinstance(layers, str) else list(layers)
-    world, decisions = decide_and_map({"points": data, "colors": colors, "layers": layers, **options})
+    world, decisions = decide_and_map({"points": data, "colors": colors, "layers": _list_layers(layers), **options})
     if message := describe_decisions(decisions):
         warn(f"make_map {message}")
     return world
+
+
+def _list_layers(layers: Any) -> list[Any]:
+    """One column's name may stand alone, and a table stands for its columns."""
+    if layers is None or isinstance(layers, str):
+        return [] if layers is None else [layers]
+    if columns := frame_columns(layers):
+        return [columns.get(index) for index in range(len(columns.names))]
+
+    listed = list(layers) if isinstance(layers, Iterable) else [layers]
+    are_columns = all(isinstance(layer, str) or hasattr(layer, "__len__") for layer in listed)
+    if not are_columns or len(listed) > _MAX_LAYERS:
+        raise ValueError(
+            f"layers must be a list of up to {_MAX_LAYERS} columns or names of columns; give one as layers=[labels]"
+        )
+    return listed
 
 
 def decide_and_map(arguments: Arguments) -> tuple[Map, list[Decision]]:
@@ -115,21 +132,33 @@ def decide_and_map(arguments: Arguments) -> tuple[Map, list[Decision]]:
     arguments, geography, notes = project_arguments(arguments)
     decisions += notes
 
-    forest = solve(**{name: arguments[name] for name in _SOLVE_OPTIONS if name in arguments})
-    forest = replace(forest, _row_keys=keys_to_texts(arguments["_keys"]), _titles=arguments["_titles"])
-    forest = replace(forest, _font_sizes=tuple(arguments["_font_sizes"].tolist()))
+    arguments["_has_world_coast"] = geography.has_world_coast
+    if arguments["layers"]:
+        from cesf_nb.api.provinces import map_with_provinces  # This imports shapely.
+
+        world, notes = map_with_provinces(arguments, _map_one_layer, finds_noise="ignore" not in given)
+        decisions += notes
+    else:
+        world = _map_one_layer(arguments)
     if "unreachable" not in given:
-        decisions.append(describe_unreachable(forest))
-    ground = find_ground(forest, arguments, geography.has_world_coast)
-    decisions = [note_strays(decision, forest) for decision in decisions]
+        decisions.append(describe_unreachable(world.forest))
+    decisions = [note_strays(decision, world.forest) for decision in decisions]
+
+    forest = replace(
+        world.forest,
+        _row_keys=keys_to_texts(arguments["_keys"]),
+        _titles=arguments["_titles"],
+        _font_sizes=tuple(arguments["_font_sizes"].tolist()),
+    )
     row_options = {name: arguments[name] for name in ROW_OPTIONS if arguments[name] is not None}
-    return Map(
-        forest=forest,
-        _geometry=lay_out_countries(forest, ground=ground),
-        _ground=ground,
-        _projection=geography.projection,
-        _row_options=row_options,
-    ), decisions
+    return replace(world, forest=forest, _projection=geography.projection, _row_options=row_options), decisions
+
+
+def _map_one_layer(arguments: Arguments) -> Map:
+    """Solve, and lay out the regions. This also shares a region out among its provinces."""
+    forest = solve(**{name: arguments[name] for name in _SOLVE_OPTIONS if name in arguments})
+    ground = find_ground(forest, arguments, arguments.get("_has_world_coast", False))
+    return Map(forest=forest, _geometry=lay_out_countries(forest, ground=ground), _ground=ground)
 
 
 def _default_ignore(arguments: Arguments) -> Decision:

@@ -32,7 +32,7 @@ def draw_regions(
 ) -> PathCollection:
     """Fill the regions and draw their borders, where a typographic point is `point` data units long."""
     regions = PathCollection(
-        [_path_of(region_rings(polygon)) for polygon in scene.polygons],
+        [path_of(region_rings(polygon)) for polygon in scene.polygons],
         facecolors=theme.regions,
         edgecolors=[background],
         linewidths=0 if scene.captions.texts else _border_width(scene, point),
@@ -78,7 +78,7 @@ def draw_terrain(ax: Axes, scene: Scene, theme: Theme, alpha: float | None) -> N
 
     def draw(rings: list[Array], **style: Any) -> None:
         if rings:
-            shapes = PathCollection([_path_of(rings)], joinstyle="round", alpha=alpha, snap=False)
+            shapes = PathCollection([path_of(rings)], joinstyle="round", alpha=alpha, snap=False)
             shapes.set(**style)
             ax.add_collection(shapes, autolim=False)
 
@@ -91,5 +91,5 @@ def draw_terrain(ax: Axes, scene: Scene, theme: Theme, alpha: float | None) -> N
     draw(obstacles + within, facecolor="none", edgecolor=theme.shores, linewidth=shore_width, zorder=1.2)
 
 
-def _path_of(rings: list[Array]) -> Path:
+def path_of(rings: list[Array]) -> Path:
     return Path.make_compound_path(*(Path(ring, closed=True) for ring in rings))

@@ -46,8 +46,8 @@ def choose_emphasis(forest: ForestData, layers: tuple[Layer, ...], highlight: An
     is_highlighted = _find_labels(highlight, [*forest.labels, *finer_labels], [*forest.shown_labels, *finer_labels])
     is_lit = np.r_[is_highlighted, False]  # The last is for the number -1.
     row_regions = forest.nodes["color"][: forest.n_terminals]
-    for regions, parents, row_provinces in number_provinces(len(forest.labels), layers):
-        is_lit[regions] |= is_lit[parents]
+    for layer, (regions, parents, row_provinces) in zip(layers, number_provinces(len(forest.labels), layers)):
+        is_lit[regions] |= is_lit[parents] | is_lit[layer.countries]
         row_regions = np.where(~is_lit[row_regions] & is_lit[row_provinces], row_provinces, row_regions)
     return Emphasis(is_highlighted, ~is_lit[:-1], row_regions, dot_scales)
 

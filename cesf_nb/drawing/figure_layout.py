@@ -58,7 +58,7 @@ def default_figure_size(scene: Scene, labels: str | None, scale: float = 1.0) ->
 
     letters = 0
     if labels in ("auto", "inline"):
-        letters = sum(len(clean_text(label)) for label in scene.forest.shown_labels)
+        letters = sum(len(clean_text(label)) for label in scene.all_labels)
     inches = _USUAL_SIDE * (letters / _USUAL_LETTERS) ** _GROWTH_EXPONENT
     inches = min(max(inches, _USUAL_SIDE), _MAX_SIDE_FOR_LABELS)
     inches /= math.sqrt(max(shape.min(), _MIN_COMPENSATED_ASPECT))

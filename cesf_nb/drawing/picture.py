@@ -13,6 +13,7 @@ from matplotlib.text import Text
 
 from cesf_nb.drawing.caption_outlines import outline_captions
 from cesf_nb.drawing.draw_graph import Caption, choose_captions, draw_boxes, draw_captions, draw_edges
+from cesf_nb.drawing.draw_provinces import draw_provinces, write_province_names
 from cesf_nb.drawing.draw_regions_and_borders import draw_regions, draw_terrain
 from cesf_nb.drawing.draw_trees import dot_and_line_sizes, draw_dots, draw_trees
 from cesf_nb.drawing.figure_layout import (
@@ -137,7 +138,7 @@ def set_view_and_text(
     If we own the figure, the axes fill it, and it `may_grow` to hold a legend. Returns the length of a typographic
     point in data units, the labels that are written in place, and the legend.
     """
-    label_texts = [clean_text(label) for label in scene.forest.shown_labels] if labels else []
+    label_texts = [clean_text(label) for label in scene.all_labels] if labels else []
     families = choose_families(
         [*label_texts, *scene.captions.texts, clean_text(title or ""), clean_text(subtitle or "")], warn
     )
@@ -147,6 +148,7 @@ def set_view_and_text(
         run_layout(ax)
     point = set_view(ax, scene, fill=False)
 
+    names_provinces = labels in ("auto", "inline")
     labels = _resolve_labels(ax, scene, labels)
     legend = None
     if labels == "legend" and owns_figure:
@@ -160,6 +162,8 @@ def set_view_and_text(
     if labels == "inline":
         dot_size, _ = dot_and_line_sizes(scene, point)
         names = InlineLabeller(ax, scene, dot_size).write(families, background_of(ax), warn)
+    if names_provinces and scene.layers and not scene.captions.texts:
+        names = write_province_names(ax, scene, point, families, background_of(ax), list(names.values())) | names
     return point, names, legend
 
 
@@ -177,6 +181,8 @@ def draw_layers(
     regions = None
     if scene.polygons:
         regions = draw_regions(ax, scene, theme, background, point, alpha)
+    if scene.layers:
+        draw_provinces(ax, scene, background, alpha)
     draw_terrain(ax, scene, theme, alpha)
     if len(scene.edges):
         draw_edges(ax, scene, has_caption, theme, line_width)

@@ -3,6 +3,7 @@
 import math
 import re
 import warnings
+from collections.abc import Hashable
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -72,6 +73,11 @@ class Scene(NamedTuple):
         """The RGB of the countries, and then that of the provinces of each layer."""
         return np.concatenate([self.rgb, *(layer.rgb for layer in self.layers)])
 
+    @property
+    def all_labels(self) -> list[Hashable]:
+        """What pictures call the countries, and then the provinces of each layer."""
+        return [*self.forest.shown_labels, *(label for layer in self.layers for label in layer.labels)]
+
     def with_all_rgb(self, all_rgb: Array) -> "Scene":
         rgb, *finer = np.split(all_rgb, np.cumsum([len(self.rgb), *(len(layer.rgb) for layer in self.layers)]))
         return self._replace(rgb=rgb, layers=tuple(layer._replace(rgb=own) for layer, own in zip(self.layers, finer)))
@@ -96,7 +102,8 @@ class Scene(NamedTuple):
         view = np.array([[0.0, 0.0], [1.0, 1.0]])
         if len(self.rows):
             tree_nodes = self.nodes[np.r_[self.segments["u"], self.segments["v"]]]
-            region_corners = np.reshape([polygon.bounds for polygon in self.polygons], (-1, 2))
+            regions = [*self.polygons, *(polygon for layer in self.layers for polygon in layer.polygons)]
+            region_corners = np.reshape([polygon.bounds for polygon in regions], (-1, 2))
             required = np.r_[to_xy(to_complex(tree_nodes)), region_corners]
             view = view_of_rows(self.rows, self.forest.joined, self.box_sizes, required)
         if self.is_cropped:

@@ -7,7 +7,7 @@ import io
 import json
 import re
 import warnings
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -108,18 +108,22 @@ def tree_features(forest: ForestData, crs: str | None) -> dict[str, Any]:
         geometries = [tree.to_geojson() for tree in trees]
 
     features = [
-        _feature(forest, color, geometries[color], length=float(_segment_lengths(tree.lines).sum()))
+        _feature(color, geometries[color], label=forest.labels[color], length=float(_segment_lengths(tree.lines).sum()))
         for color, tree in enumerate(trees)
     ]
     return {"type": "FeatureCollection", "features": features}
 
 
-def region_features(forest: ForestData, regions: dict[Hashable, Geometry], crs: str | None) -> dict[str, Any]:
-    """Return a GeoJSON FeatureCollection with a Polygon for each colour."""
-    polygons = [regions[label] for label in forest.labels]
+def region_features(
+    forest: ForestData, regions: list[Geometry], crs: str | None, **columns: Sequence[object]
+) -> dict[str, Any]:
+    """Return a GeoJSON FeatureCollection of regions. Each of the `columns` has a property for each of them."""
     terminals = forest.nodes[: forest.n_terminals]
-    geometries = _geojson_geometries(polygons, crs, points=np.c_[terminals["x"], terminals["y"]])
-    features = [_feature(forest, color, geometries[color], area=shape.area) for color, shape in enumerate(polygons)]
+    geometries = _geojson_geometries(regions, crs, points=np.c_[terminals["x"], terminals["y"]])
+    features = [
+        _feature(number, geometries[number], **dict(zip(columns, values)), area=regions[number].area)
+        for number, values in enumerate(zip(*columns.values()))
+    ]
     return {"type": "FeatureCollection", "features": features}
 
 
@@ -130,13 +134,15 @@ def _geojson_geometries(shapes: list[Geometry], crs: str | None, points: Array) 
     return [require("shapely").orient_polygons(shape).__geo_interface__ for shape in shapes]
 
 
-def _feature(forest: ForestData, color: int, geometry: dict[str, Any], **properties: float) -> dict[str, Any]:
-    label: object = forest.labels[color]
-    if isinstance(label, np.generic):
-        label = label.item()
-    if not is_json_scalar(label):
-        label = str(label)
-    return {"type": "Feature", "id": color, "properties": {"label": label, **properties}, "geometry": geometry}
+def _feature(number: int, geometry: dict[str, Any], **properties: object) -> dict[str, Any]:
+    plain = {name: _json_scalar(value) for name, value in properties.items()}
+    return {"type": "Feature", "id": number, "properties": plain, "geometry": geometry}
+
+
+def _json_scalar(value: object) -> object:
+    if isinstance(value, np.generic):
+        value = value.item()
+    return value if is_json_scalar(value) else str(value)
 
 
 def geojson_bytes(features: dict[str, Any]) -> bytes:
