@@ -24,9 +24,10 @@ _NEARLY_AS_LARGE = 0.95  # The form with the fewest lines is taken, if its font 
 _MEASURING_DPI = 100
 _LINE_COUNT_SLACK = 0.1
 
-# One crowded caption makes all others smaller too, but not both below these shares of their usual size and of the map.
-_MIN_COMMON_SCALE = 0.6
-_MIN_COMMON_SIZE = 1 / 400
+# A crowded caption makes all others smaller too, but not so small that a picture could show none.
+_MIN_COMMON_SIZE = 1 / 600  # as a share of the map
+_OUTLIER_SCALE = 0.6  # A caption is an outlier if it has less than this share of the usual room,
+_MAX_OUTLIERS = 0.05  # unless more than this share of the captions do.
 
 # Captions without a box
 _UNBOXED_ASPECT = 5.0
@@ -154,8 +155,10 @@ def _fit_in_boxes(xy: Array, form_ems: Array, boxes: Array, fonts: Array | None)
 def _at_common_scale(xy: Array, max_sizes: Array, fonts: Array) -> Array:
     """Scale all `fonts` by the one factor at which each fits. Only a caption with next to no room shrinks alone."""
     scales = max_sizes / fonts
-    legible_scale = _MIN_COMMON_SIZE * np.ptp(xy, axis=0).max() / np.median(fonts)
-    min_scale = min(_MIN_COMMON_SCALE * np.median(scales), legible_scale)
+    min_scale = min(_MIN_COMMON_SIZE * np.ptp(xy, axis=0).max() / np.median(fonts), scales.max())
+    outlier_scale = _OUTLIER_SCALE * np.median(scales)
+    if (scales <= outlier_scale).mean() <= _MAX_OUTLIERS:
+        min_scale = min(min_scale, outlier_scale)
     return np.minimum(max_sizes, fonts * scales[scales >= min_scale].min())
 
 

@@ -11,7 +11,6 @@ from cesf_nb.graphs.modularity import merge_edges, to_networkx
 
 _LINKS_PER_NODE = 3  # A layout follows only the strongest edges of each node, as all would make a hairball.
 _WEIGHT_ACROSS = 0.1  # An edge between two clusters counts as this much of its weight.
-_CONTRACTION = 0.25  # the share of the way to its cluster's centre that each node moves
 _MAX_NODES_WITHOUT_SCIPY = 499  # a limit of networkx
 
 
@@ -30,9 +29,7 @@ def lay_out_graph(clusters: Array, edges: Array, weights: Array, boxes: Array, s
     else:
         points = np.array([split_pos(text) for text in texts[:n_nodes]], float)
 
-    centres = np.column_stack([np.bincount(clusters, axis) for axis in points.T]) / np.bincount(clusters)[:, None]
-    points += _CONTRACTION * (centres[clusters] - points)
-    return spread_boxes(points, boxes, seed), tool
+    return spread_boxes(points, clusters, boxes, seed), tool
 
 
 def _skeleton(clusters: Array, edges: Array, weights: Array) -> Array:
