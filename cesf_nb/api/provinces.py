@@ -8,9 +8,9 @@ way. So a province of no country gets its land along with the countries, and no 
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias, cast
 
 import numpy as np
 import shapely
@@ -31,11 +31,15 @@ from cesf_nb.messages import format_list, warn
 from cesf_nb.search.bound_stage import cheap_bound
 
 _INHERITED_OPTIONS = ("strays", "effort", "seed", "threads")
-_HAIR = 1e-12  # A province keeps this far inside its parent, as a share of the largest coordinate.
+_HAIRS = (1e-10, 1e-12, 1e-14, 1e-8)
+"""How far provinces keep inside their parent, as shares of the largest coordinate. The first that works is taken."""
 
-# Where strays are allowed, a region is shared out by a sample of its rows.
-_MIN_SAMPLE = 1000
+# With strays="auto", regions are shared out by a sample of their rows.
+_MIN_SAMPLE = 5000
 _SAMPLE_PER_LABEL = 40
+
+_Shares: TypeAlias = dict[int, Any]
+"""The polygon of each head."""
 
 
 class _Province(NamedTuple):
@@ -45,13 +49,22 @@ class _Province(NamedTuple):
     label: Hashable
 
 
-class _Division(NamedTuple):
-    """A region as it is shared out."""
+class _Task(NamedTuple):
+    """A region to share out."""
 
-    heads: Array
-    polygons: Array
-    world: Map | None = None
-    """The map that was made for it, if it has several heads."""
+    holder: int
+    """Its label, or -1 for the whole plane."""
+    rows: Array
+    """The input rows that lie in it."""
+    labels: Array
+    """Their labels in each layer, or -1 for one that is no member."""
+    wishes: Array
+    """For each of the rows, the head in whose region it should lie, or -1."""
+    attempt: int = 0
+
+    @property
+    def heads(self) -> list[int]:
+        return np.unique(self.wishes[self.wishes >= 0]).tolist()
 
 
 def map_with_provinces(
@@ -110,8 +123,13 @@ class _Divider:
 
     def divide_plane(self) -> Map:
         """Give each label its region. Return the map of the countries and of the provinces that lie in none."""
-        world = self._divide(-1, np.arange(len(self.points)), np.arange(len(self.tree.labels))).world
-        assert world is not None
+        tasks = [self._make_task(-1, np.arange(len(self.points)), np.arange(len(self.tree.labels)))]
+        while tasks:
+            if tasks[0].holder < 0:
+                world, shares = self._share_out_plane(tasks[0].wishes)
+            else:
+                shares = self._share_out_regions(tasks)
+            tasks = [later for task in tasks for later in self._settle(task, shares)]
         return world
 
     def layer(self, number: int) -> Layer:
@@ -134,34 +152,36 @@ class _Divider:
     def _outermost(self, label: int) -> int:
         return label if self.holders[label] < 0 else self._outermost(self.holders[label])
 
-    def _divide(self, holder: int, rows: Array, members: Array) -> _Division:
-        """Share out the region of `holder`, which has these rows, and then each of the shares."""
+    def _make_task(self, holder: int, rows: Array, members: Array) -> _Task:
         layers = np.r_[self.tree.layers, -1]
         labels = self.tree.filled[:, rows]
         labels = np.where(np.isin(labels, members), labels, -1)
-        is_head = np.isin(labels, members[layers[self.tree.ancestors[members]] <= layers[holder]])
+        heads = members[layers[self.tree.ancestors[members]] <= layers[holder]]
+        return _Task(holder, rows, labels, _coarsest(np.where(np.isin(labels, heads), labels, -1)))
 
-        # A label that comes to lie in no coarser head's region has to be a head itself, and takes its rows from theirs.
-        wishes = _coarsest(np.where(is_head, labels, -1))
-        for _ in labels:
-            division = self._share_out(holder, rows, wishes)
-            hosts = _locate(self.points[rows], wishes, division)
-            host_of = self._choose_hosts(labels, hosts, division.heads)
-            is_homeless = (labels >= 0) & (host_of[labels] < 0) & ~np.isin(labels, division.heads)
-            is_homeless &= (hosts < 0) | (layers[hosts] >= layers[labels])
-            new_wishes = np.where(is_homeless.any(axis=0), _coarsest(np.where(is_homeless, labels, -1)), wishes)
-            if np.isin(new_wishes, wishes).all() or not np.isin(division.heads, new_wishes).all():
-                break
-            wishes = new_wishes
+    def _settle(self, task: _Task, shares: _Shares) -> list[_Task]:
+        """Record the shares of a region, and return the tasks of sharing out those. Or else return another attempt.
 
-        for head, polygon in zip(division.heads.tolist(), division.polygons):
-            self.polygons[head] = polygon
-            self.holders[head] = holder
-            if len(inhabitants := np.flatnonzero(host_of == head)):
-                self._divide(head, rows[hosts == head], inhabitants)
-        return division
+        A label that has come to lie in no coarser head's share has to be a head itself, and takes its rows from theirs.
+        """
+        layers = np.r_[self.tree.layers, -1]
+        shares = {head: shares[head] for head in task.heads if head in shares}
+        hosts = _locate(self.points[task.rows], task.wishes, shares)
+        host_of = self._choose_hosts(task.labels, hosts, list(shares))
 
-    def _choose_hosts(self, labels: Array, hosts: Array, heads: Array) -> Array:
+        is_homeless = (task.labels >= 0) & (host_of[task.labels] < 0) & ~np.isin(task.labels, list(shares))
+        is_homeless &= (hosts < 0) | (layers[hosts] >= layers[task.labels])
+        wishes = np.where(is_homeless.any(axis=0), _coarsest(np.where(is_homeless, task.labels, -1)), task.wishes)
+        retry = task._replace(wishes=wishes, attempt=task.attempt + 1)
+        if set(shares) <= set(retry.heads) and set(retry.heads) - set(task.heads) and task.attempt < len(task.labels):
+            return [retry]
+
+        self.polygons |= shares
+        self.holders |= dict.fromkeys(shares, task.holder)
+        hosting = np.unique(host_of[host_of >= 0]).tolist()
+        return [self._make_task(head, task.rows[hosts == head], np.flatnonzero(host_of == head)) for head in hosting]
+
+    def _choose_hosts(self, labels: Array, hosts: Array, heads: list[int]) -> Array:
         """For each label but the heads, the coarser head that holds most of its rows, or -1 if most are in none."""
         layers = self.tree.layers
         host_of = np.full(len(layers) + 1, -1)
@@ -173,34 +193,43 @@ class _Divider:
             host_of[guests[is_housed]] = best_hosts[is_housed]
         return host_of
 
-    def _share_out(self, holder: int, rows: Array, wishes: Array) -> _Division:
-        """Make a map in which each row wishes to lie in the region of some label, or is noise."""
-        if holder < 0:
-            return self._share_out_plane(wishes)
-        region = self.polygons[holder]
-        heads = np.unique(wishes[wishes >= 0])
-        if len(heads) <= 1:
-            return _Division(heads, np.array([region] * len(heads), object))
+    def _share_out_regions(self, tasks: list[_Task]) -> _Shares:
+        """Regions that are trimmed do not touch, so they can be the islands of one map, which is far quicker."""
+        shares: _Shares = {}
+        together = []
+        for task in tasks:
+            region = self.polygons[task.holder]
+            if len(task.heads) <= 1:
+                shares |= dict.fromkeys(task.heads, region)
+                continue
+            trimmed = _trim(region, self.points[task.rows[task.wishes >= 0]])
+            if trimmed is not region and region.geom_type == "Polygon":
+                together.append((task, trimmed))
+            else:  # Its empty islands must not go to the provinces of another.
+                shares |= self._map_within([task], [trimmed])
+        return shares | (self._map_within(*zip(*together)) if together else {})
 
-        options = {name: self.arguments[name] for name in _INHERITED_OPTIONS if name in self.arguments}
+    def _map_within(self, tasks: Sequence[_Task], regions: Sequence[Any]) -> _Shares:
+        rows = np.concatenate([task.rows for task in tasks])
+        wishes = np.concatenate([task.wishes for task in tasks])
         chosen = np.flatnonzero(wishes >= 0)
-        if options.get("strays") == "auto":
+        options = {name: self.arguments[name] for name in _INHERITED_OPTIONS if name in self.arguments}
+        if options["strays"] == "auto":
             chosen = chosen[_sample(wishes[chosen])]
-        if options.get("strays") == "auto" or self.arguments.get("time_limit") is not None:
+        if options["strays"] == "auto" or self.arguments.get("time_limit") is not None:
             options["effort"] = 0
         options["points"] = self.points[rows[chosen]]
-        options["within"] = _trim(region, options["points"])
         options["colors"] = wishes[chosen]
         options["boxes"] = None if self.boxes is None else self.boxes[rows[chosen]]
 
         with warnings.catch_warnings():  # They would be about rows and labels that the caller does not know.
             warnings.simplefilter("ignore", UserWarning)
-            world = self.map_one_layer(options | {"unreachable": "skip", "ignore": []})
+            world = self.map_one_layer(options | {"within": list(regions), "unreachable": "skip", "ignore": []})
         if world.forest.interrupted:
             raise KeyboardInterrupt
-        return _Division(np.array(world.forest.labels), np.array(world._geometry.polygons, object), world)
+        return dict(zip(cast(tuple[int, ...], world.forest.labels), world._geometry.polygons))
 
-    def _share_out_plane(self, wishes: Array) -> _Division:
+    def _share_out_plane(self, wishes: Array) -> tuple[Map, _Shares]:
         """This is the caller's own map, if the top layer has no other heads and no more rows than its own."""
         layers = self.tree.layers.tolist()
         names = [_Province(layer, label) if layer else label for layer, label in zip(layers, self.tree.labels)]
@@ -215,8 +244,7 @@ class _Divider:
         self.points = np.c_[forest.nodes["x"], forest.nodes["y"]][: forest.n_terminals]
         self.boxes = None if forest.boxes is None else forest.boxes * forest.joined[:, None]
         number_of = {name: number for number, name in enumerate(names)}
-        heads = np.array([number_of[name] for name in forest.labels], int)
-        return _Division(heads, np.array(world._geometry.polygons, object), world)
+        return world, {number_of[name]: polygon for name, polygon in zip(forest.labels, world._geometry.polygons)}
 
 
 def _coarsest(labels: Array) -> Array:
@@ -232,17 +260,18 @@ def _sample(labels: Array) -> Array:
     return np.random.default_rng(0).random(len(labels)) < shares[codes]
 
 
-def _locate(points: Array, wishes: Array, division: _Division) -> Array:
-    """For each point, the head whose region holds it, or -1. Most lie where they wish to, which is tried first."""
+def _locate(points: Array, wishes: Array, shares: _Shares) -> Array:
+    """For each point, the head whose share holds it, or -1. Most lie where they wish to, which is tried first."""
     hosts = np.full(len(points), -1)
-    shapely.prepare(division.polygons)
-    for head, polygon in zip(division.heads, division.polygons):
+    polygons = np.array(list(shares.values()), object)
+    shapely.prepare(polygons)
+    for head, polygon in shares.items():
         own = np.flatnonzero(wishes == head)
         hosts[own[shapely.intersects_xy(polygon, *points[own].T)]] = head
 
     rest = np.flatnonzero(hosts < 0)
-    regions, held = shapely.STRtree(shapely.points(points[rest])).query(division.polygons, "intersects")
-    hosts[rest[held]] = division.heads[regions]
+    regions, held = shapely.STRtree(shapely.points(points[rest])).query(polygons, "intersects")
+    hosts[rest[held]] = np.array(list(shares), int)[regions]
     return hosts
 
 
@@ -251,10 +280,13 @@ def _trim(region: Any, points: Array) -> Any:
 
     The region stays as it is if it would lose a point or come apart.
     """
-    trimmed = region.buffer(-_HAIR * np.abs(region.bounds).max(), join_style="mitre")
-    shapely.prepare(trimmed)
-    is_whole = shapely.get_num_geometries(trimmed) == shapely.get_num_geometries(region)
-    return trimmed if is_whole and shapely.intersects_xy(trimmed, *points.T).all() else region
+    for hair in _HAIRS:
+        trimmed = region.buffer(-hair * np.abs(region.bounds).max(), join_style="mitre")
+        shapely.prepare(trimmed)
+        is_whole = shapely.get_num_geometries(trimmed) == shapely.get_num_geometries(region)
+        if is_whole and shapely.contains_properly(region, trimmed) and shapely.intersects_xy(trimmed, *points.T).all():
+            return trimmed
+    return region
 
 
 def _keep_countries(world: Map, tree: LabelTree, colors: Any) -> Map:

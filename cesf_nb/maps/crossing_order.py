@@ -14,6 +14,7 @@ The ends of a piece are held as a mask of six bits. Bit 2i is set if it holds th
 and bit 2i + 1 if it crosses that half-edge, so the bits go once round the triangle.
 """
 
+import functools
 from typing import NamedTuple
 
 import numpy as np
@@ -157,6 +158,7 @@ def _group_pieces(pieces: Array) -> _PieceGroups:
     return _PieceGroups(triangles, masks, sizes)
 
 
+@functools.cache
 def _reach_table() -> Array:
     """For each mask and bit, how far on round the triangle the other ends lie: the sum for the nearest and the last."""
     table = np.zeros((_N_MASKS, _N_BITS), np.int64)
