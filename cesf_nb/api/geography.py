@@ -14,7 +14,13 @@ from cesf_nb.crs.densify import repair_polygons
 from cesf_nb.crs.geographic import shapes_to_lon_lat
 from cesf_nb.crs.projections import DEGREES, is_in_degrees, make_converter, may_be_degrees, parse_crs
 from cesf_nb.crs.reprojection import is_world_layer
-from cesf_nb.crs.working_projection import MAX_DEVIATION, Projection, choose_projection, wrap_longitudes
+from cesf_nb.crs.working_projection import (
+    MAX_DEVIATION,
+    Projection,
+    choose_projection,
+    length_of_degree,
+    wrap_longitudes,
+)
 from cesf_nb.extras import require
 from cesf_nb.forest import Forest
 from cesf_nb.forest_data import ForestData
@@ -32,7 +38,7 @@ _ISLAND_OPTIONS = ("strays", "effort", "seed", "threads")  # These hold for the 
 _MIN_WORLD_WIDTH = 350  # Shapes without a CRS that are this wide, and no wider than the globe, are in degrees.
 _MAX_BORDER_TO_POINTS = 4  # A border on the globe that is more times as wide as the points is not filled.
 _MAX_OFFSHORE_SHARE = 0.02  # A point that is farther from the land than this share of all points' extent is at sea.
-_MAX_MOVE = 0.5  # in degrees. Even a coarse coast is no farther from its towns.
+_MOVE_LIMITS = (0.1, 0.5)  # That distance is kept within these degrees, by which a fine and a coarse coast may err.
 
 
 class Geography(NamedTuple):
@@ -108,7 +114,8 @@ def find_ground(forest: Forest, arguments: Arguments, has_world_coast: bool = Fa
     border_extent = np.ptp(coordinates_of(forest.terrain.within), axis=0).max()
     is_vast = has_world_coast or (forest.crs_wkt is not None and border_extent > _MAX_BORDER_TO_POINTS * extent > 0)
     if is_vast:
-        islands = claim_territory(islands, points, np.array(list(forest.to_shapely().values())))
+        trees = np.array(list(forest.to_shapely().values()))
+        islands = claim_territory(islands, points, trees, length_of_degree(forest.crs))
 
     # `solve` keeps a world's coast in at least this box.
     sea = np.array([points.min(axis=0) - extent / 2, points.max(axis=0) + extent / 2])
@@ -204,11 +211,11 @@ def _land_lost_labels(arguments: Arguments, border: Array) -> tuple[Array, Decis
     spots = shapely.points(points)
     _, on_land = shapely.STRtree(spots).query(border, "intersects")
     lost = np.flatnonzero((colors >= 0) & ~np.isin(colors, colors[on_land]))
-
-    limit = _MAX_OFFSHORE_SHARE * np.ptp(points, axis=0).max()
-    if not len(lost) or not limit:
+    if not len(lost):
         return points, Decision("unreachable", "skip")
-    (near, homes), distances = shapely.STRtree(border).query_nearest(spots[lost], min(limit, _MAX_MOVE), True)
+
+    limit = np.clip(_MAX_OFFSHORE_SHARE * np.ptp(points, axis=0).max(), *_MOVE_LIMITS)
+    (near, homes), distances = shapely.STRtree(border).query_nearest(spots[lost], limit, True)
     order = np.argsort(distances, kind="stable")
     chosen = order[np.unique(colors[lost[near[order]]], return_index=True)[1]]
     moved = lost[near[chosen]]

@@ -20,6 +20,7 @@ MAX_DEVIATION = 1e-6
 _METRES_PER_DEGREE = 111_195
 _MAX_SIDE_DEGREES = 90  # A longer side, as along a pole, could be taken to go the other way round the globe.
 _MAX_AZIMUTHAL_ARC = 70  # in degrees from the centre. Points that reach farther get a map of the world.
+_FRINGE = 0.02  # The centre is that of the points without this share on each side.
 _MAX_WORLD_GAP = 100  # Longitudes that leave no wider gap get the usual world map, which is centred on Greenwich.
 
 
@@ -62,7 +63,7 @@ def choose_projection(degrees: Array, source: str) -> Projection:
     """
     longitudes, latitudes = np.radians(degrees).T
     vectors = np.c_[np.cos(latitudes) * np.cos(longitudes), np.cos(latitudes) * np.sin(longitudes), np.sin(latitudes)]
-    x, y, z = vectors.mean(axis=0)
+    x, y, z = np.quantile(vectors, [_FRINGE, 1 - _FRINGE], axis=0).mean(axis=0)
     longitude, latitude = np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))])
 
     if (vectors @ (x, y, z)).min() > np.cos(np.radians(_MAX_AZIMUTHAL_ARC)) * np.linalg.norm((x, y, z)):
@@ -80,13 +81,19 @@ def choose_projection(degrees: Array, source: str) -> Projection:
     return Projection(source, parse_crs(definition).to_wkt(), west)
 
 
-def _central_meridian(longitudes: Array, mean: float) -> float:
+def length_of_degree(crs: Any) -> float:
+    """Return how long one degree of a great circle is in the units of a pyproj CRS."""
+    unit = crs.axis_info[0].unit_conversion_factor  # in radians or in metres
+    return (np.radians(1) if crs.is_geographic else _METRES_PER_DEGREE) / unit
+
+
+def _central_meridian(longitudes: Array, centre: float) -> float:
     """Return a meridian whose opposite, the seam of a world map, falls into the widest gap between the longitudes."""
     ordered = np.sort(longitudes % 360)
     gaps = np.diff(ordered, append=ordered[0] + 360)
     if gaps.max() < _MAX_WORLD_GAP:
         return 0
-    seam = np.clip((mean + 180 - ordered[gaps.argmax()]) % 360, 0.2 * gaps.max(), 0.8 * gaps.max())
+    seam = np.clip((centre + 180 - ordered[gaps.argmax()]) % 360, 0.2 * gaps.max(), 0.8 * gaps.max())
     return float((ordered[gaps.argmax()] + seam) % 360 - 180)
 
 

@@ -12,6 +12,7 @@ _SPACING_QUANTILE = 0.9
 _REACH_IN_SPACINGS = 1.3
 _MIN_REACH = 0.02
 _MAX_REACH = 0.1
+_MAX_REACH_DEGREES = 1.5
 _OVERSEAS_SHARE = 0.02  # The extent leaves out this share of the points on each side,
 _MAX_OVERSEAS_FACTOR = 20  # but shrinks by no more than this factor.
 
@@ -24,13 +25,14 @@ _MAX_PENINSULA_AREA = 0.15  # as a share of the land in the outline
 _MAX_PENINSULA_DEPTH = 0.25  # as a share of the points' extent
 
 
-def claim_territory(land: Array, points: Array, lines: Array) -> Array:
+def claim_territory(land: Array, points: Array, lines: Array, degree: float) -> Array:
     """Return the parts of the polygons of `land` near the points, and near the `lines` that join them.
 
     They are those within a smooth outline, the peninsulas that the outline would cut off, and small islands nearby.
+    A `degree` of a great circle is that long in their units.
     """
     extent = _extent_of_most(points)
-    reach = _choose_reach(points, extent)
+    reach = min(_choose_reach(points, extent), _MAX_REACH_DEGREES * degree)
     spots = shapely.points(points)
     is_peopled = _are_nearest_to_any(land, spots, reach)
     outline = _outline(np.r_[points, shapely.get_coordinates(shapely.segmentize(lines, reach / 2))], reach)
@@ -43,10 +45,8 @@ def claim_territory(land: Array, points: Array, lines: Array) -> Array:
 
     is_peninsula = shapely.area(rest) < _MAX_PENINSULA_AREA * shapely.area(pieces[is_claimed]).sum()
     is_peninsula &= shapely.covers(outline.buffer(_MAX_PENINSULA_DEPTH * extent), rest)
-    abroad = rest[~is_peninsula]
-    home, _ = polygon_parts(shapely.difference(land[is_peopled], shapely.multipolygons(abroad)))
-    home = home[_are_nearest_to_any(home, spots, reach)]
-    return np.r_[home, _claim_islands(land[~is_peopled], home, abroad, reach)]
+    home, _ = polygon_parts(shapely.union_all(np.r_[pieces[is_claimed], rest[is_peninsula]]))
+    return np.r_[home, _claim_islands(land[~is_peopled], home, rest[~is_peninsula], reach)]
 
 
 def _are_nearest_to_any(polygons: Array, spots: Array, reach: float) -> Array:
