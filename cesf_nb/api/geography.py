@@ -13,7 +13,7 @@ from cesf_nb.api.solving import solve
 from cesf_nb.crs.densify import repair_polygons
 from cesf_nb.crs.geographic import shapes_to_lon_lat
 from cesf_nb.crs.projections import DEGREES, is_in_degrees, make_converter, may_be_degrees, parse_crs
-from cesf_nb.crs.reprojection import is_world_layer
+from cesf_nb.crs.reprojection import MIN_WORLD_AREA, is_world_layer
 from cesf_nb.crs.working_projection import (
     MAX_DEVIATION,
     Projection,
@@ -70,13 +70,14 @@ def project_arguments(arguments: Arguments) -> tuple[Arguments, Geography, list[
 
     shapes = {option: _mend(polygons, crs) for option, polygons in shapes.items()}
     border = shapes.get("within", [])
-    has_world_coast = is_world_layer([shape.polygon for shape in border], [shape.crs for shape in border])
     if not (is_in_degrees(crs) and may_be_degrees(points)):
+        has_world_coast = is_world_layer([shape.polygon for shape in border], [shape.crs for shape in border])
         return arguments | shapes, Geography(None, has_world_coast), []
 
     projection = choose_projection(points, crs)
     in_degrees = {option: _in_degrees(polygons, projection) for option, polygons in shapes.items()}
     projection = projection._replace(border=in_degrees.get("within"), obstacles=in_degrees.get("obstacles"))
+    has_world_coast = bool(border) and require("shapely").area(projection.border).sum() > MIN_WORLD_AREA
     decisions = [Decision("crs", crs, f"projected the degrees by {parse_crs(projection.work).name}")]
     if border and arguments["unreachable"] == "skip":
         points, decision = _land_lost_labels(arguments, in_degrees["within"])

@@ -25,7 +25,7 @@ _MIN_EXTENT_SHARE = 1e-6  # Points that are all at one place count as spread ove
 _AREA_ROUNDING = 1e-12  # A shape that loses less than this share of its area was not cut.
 _ON_SIDE_SHARE = 2.0**-40  # A point that is within this share of the coordinates of a side is on it.
 _FENCE_INSET_DEGREES = 0.1  # The fence overlaps the clipped ends of obstacles by this much.
-_MIN_WORLD_AREA = 5000  # In square degrees. The largest country has 3,000, and all land has 21,000.
+MIN_WORLD_AREA = 5000  # In square degrees. The largest country has 3,000, and all land has 21,000.
 
 
 def reproject_polygons(
@@ -138,7 +138,7 @@ def is_world_layer(polygons: list[Polygon], systems: list[CRS | None]) -> bool:
     distinct = {id(crs): crs for crs in systems if crs is not None}  # Hashing a CRS is slow.
     in_degrees = {key for key, crs in distinct.items() if is_in_degrees(crs)}
     area = sum(polygon.area for polygon, crs in zip(polygons, systems) if id(crs) in in_degrees)
-    return area > _MIN_WORLD_AREA
+    return area > MIN_WORLD_AREA
 
 
 def find_crop_box(points: Array, border: list[Polygon], obstacles: list[Polygon]) -> Polygon:
