@@ -50,7 +50,7 @@ def lake() -> None:
 
 
 def graph() -> None:
-    panels("graph", cesf.solve(**sources.imports(), effort=5), (14.5, 8.6), {"": {"style": "map"}})
+    panels("graph", cesf.make_map(sources.imports()), (13, 10), {"": {}})
 
 
 def wines() -> None:

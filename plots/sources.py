@@ -49,19 +49,8 @@ def with_topics(frame: pd.DataFrame) -> pd.DataFrame:
     return frame.assign(topic=[names.get(cluster) for cluster in clusters])
 
 
-def _parted(xy: np.ndarray, sides: np.ndarray) -> np.ndarray:
-    """Push boxes off each other, each pair along the line between their centres."""
-    for _ in range(2000):
-        offsets = xy[:, None] - xy
-        apart = (2 * np.abs(offsets) / (sides[:, None] + sides)).max(axis=2) + np.eye(len(xy))
-        if apart.min() > 0.99:
-            break
-        xy = xy + 0.2 * (offsets * np.clip(1 / apart - 1, 0, 1)[..., None]).sum(axis=1)
-    return xy
-
-
-def imports() -> dict[str, Any]:
-    """This package's modules by folder, laid out by their imports, as arguments of `solve`."""
+def imports() -> nx.Graph:
+    """This package's modules and their imports, with a cluster for each folder."""
     root = Path(cesf.__file__).parent
     graph = nx.Graph()
     paths = {
@@ -72,17 +61,9 @@ def imports() -> dict[str, Any]:
             if isinstance(node, ast.ImportFrom) and node.module in paths:
                 graph.add_edge(name, node.module)
     graph.remove_nodes_from(set(graph) - max(nx.connected_components(graph), key=len))
-    for a, b, edge in graph.edges(data=True):
-        edge["weight"] = (18 if paths[a].parent == paths[b].parent else 1) / max(graph.degree[a], graph.degree[b])
-    names = [paths[name].stem for name in graph]
-    heights = np.array([degree for _, degree in graph.degree]) ** 0.2
-    boxes = np.c_[[0.5 * len(name) + 0.3 for name in names], np.ones(len(names))] * heights[:, None]
-    xy = PCA(whiten=True).fit_transform(list(nx.spring_layout(graph, seed=0, iterations=300, method="force").values()))
-    xy /= np.hypot(*xy.T)[:, None] ** 0.3
-    xy *= 0.8 * np.sqrt(boxes.prod(axis=1).sum()) / np.hypot(*xy.T).mean() * np.array([1.25, 0.75])
-    edges = list(nx.convert_node_labels_to_integers(graph).edges)
-    folders = [name.split(".")[1] for name in graph]
-    return {"points": _parted(xy, boxes + 0.8), "colors": folders, "boxes": boxes, "names": names, "edges": edges}
+    for name, node in graph.nodes(data=True):
+        node.update(label=paths[name].stem, cluster=name.split(".")[1], fontsize=graph.degree[name] ** 0.2)
+    return graph
 
 
 def island() -> dict[str, Any]:

@@ -122,6 +122,8 @@ def _resolve_extra_columns(table: Table, extras: ExtraColumns, notes: list[str])
     columns = {}
     if extras.graph:
         columns = {name: table.names.index(name) for name in SIZE_NAMES if name in table.names}
+    if len(columns) == 1 and table.size_scale == 1:  # A `height` without a `width` is a size only in DOT.
+        columns = {}
     for use, flag in _FLAG_OF_USE.items():
         if getattr(extras, use) is not None:
             columns[use] = resolve_column(table.names, getattr(extras, use), flag, notes)
