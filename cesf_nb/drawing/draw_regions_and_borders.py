@@ -55,7 +55,7 @@ def _draw_rims(ax: Axes, scene: Scene, theme: Theme, point: float, alpha: float 
     parts, colors = shapely.get_parts(insides, return_index=True)
     has_area = ~shapely.is_empty(parts)
     rims = PathCollection(
-        [_path_of(region_rings(part)) for part in parts[has_area]],
+        [path_of(region_rings(part)) for part in parts[has_area]],
         facecolors="none",
         edgecolors=(theme.regions + _RIM_STRENGTH * (scene.rgb - theme.regions))[colors[has_area]],
         linewidths=_RIM_WIDTH,
