@@ -16,3 +16,13 @@ def pyplot():
 
     yield pyplot
     pyplot.close("all")
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from tests.drawing.browser import chromium
+
+    with chromium() as browser:
+        if browser is None:
+            pytest.skip("Chromium is missing: run `make browser`")
+        yield browser

@@ -8,21 +8,11 @@ import shapely
 from playwright.sync_api import expect
 
 import cesf_nb as cesf
-from tests.drawing.browser import chromium
+from tests.drawing.browser import MARKUP, at_rest, place_of, search_for, written
 from tests.drawing.samples import graph, island, overlaps, pixels_of, topics
 
-expect.set_options(timeout=60_000)
 WIDTH = 900
 HEIGHT = 600
-MARKUP = ["</script><script>console.error('ran')</script>", "<img src=x.png> <!-- &amp; {{script}}"]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as browser:
-        if browser is None:
-            pytest.skip("Chromium is missing: run `make browser`")
-        yield browser
 
 
 @pytest.fixture
@@ -44,34 +34,6 @@ def opened(browser, tmp_path):
     yield show
     page.close()
     assert noted == [path.as_uri()]
-
-
-def at_rest(page):
-    page.evaluate("new Promise(requestAnimationFrame)")
-    expect(page.locator("#map")).to_have_attribute("aria-busy", "false")
-    return page
-
-
-def search_for(page, text):
-    """Type over whatever the search box holds."""
-    page.click("#search")
-    page.keyboard.press("ControlOrMeta+a")
-    page.keyboard.type(text)
-    expect(page.locator("#search")).to_have_value(text)
-
-
-def written(page, kind=".inline-label"):
-    """The box of each text, whose line breaks are made spaces."""
-    script = "all => all.map(one => [one.textContent, one.getBoundingClientRect()])"
-    found = at_rest(page).locator(kind).evaluate_all(script)
-    sides = "left", "top", "right", "bottom"
-    return {text.replace("\n", " "): shapely.box(*(box[side] for side in sides)) for text, box in found}
-
-
-def place_of(page, channel):
-    """The middle of what is painted in pure red, green or blue."""
-    pixels = pixels_of(at_rest(page).screenshot())
-    return np.argwhere(np.abs(pixels - 255 * np.eye(3)[channel]).max(axis=2) < 10).mean(axis=0)[::-1] + 0.5
 
 
 def test_hover_zoom_and_pan(opened):

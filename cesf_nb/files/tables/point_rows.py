@@ -89,7 +89,7 @@ def select_columns(table: Table, request: ColumnRequest, extras: ExtraColumns, n
     if extras.graph is None:
         extras = extras._replace(graph=table.read_graph is not None)
     extra_columns = _resolve_extra_columns(table, extras, notes)
-    taken = {column for use, column in extra_columns.items() if use not in ("hover", "links", "sizes")}
+    taken = {column for use, column in extra_columns.items() if use != "hover"}
     x, y, color = choose_columns(table, sample, request, notes, taken)
     used = [column for column in (x, y, color, *extra_columns.values()) if column is not None]
     places, cells = _read_columns(table, chain(sample, rows), used)
