@@ -53,13 +53,14 @@ def choose_emphasis(forest: ForestData, layers: tuple[Layer, ...], highlight: An
 
 
 def number_provinces(n_countries: int, layers: tuple[Layer, ...]) -> list[tuple[Array, Array, Array]]:
-    """For each layer, its provinces, their parents and the provinces of the rows, as numbered through all layers."""
+    """For each layer, its provinces, their parents or else their countries, and the provinces of the rows."""
     numbered = []
     above = np.arange(n_countries)
     start = n_countries
     for layer in layers:
         regions = start + np.arange(len(layer.labels))
-        numbered.append((regions, np.r_[above, -1][layer.parents], np.r_[regions, -1][layer.row_provinces]))
+        holders = np.where(layer.parents >= 0, np.r_[above, -1][layer.parents], layer.countries)
+        numbered.append((regions, holders, np.r_[regions, -1][layer.row_provinces]))
         above = regions
         start += len(regions)
     return numbered

@@ -16,8 +16,8 @@ const COST_OF_DISTANCE = 0.0006; // for each pixel from where the label would li
 const MIN_NAMED_CELLS = 6; // A country with no anchor in view is named if so many cells of it are.
 
 const FEW_LABELS = 20;
-const SIZE_OF_FEW_LABELS = 16;
-const SIZE_OF_FEW_LABELS_IF_NARROW = 13;
+const SIZES_OF_FEW_LABELS = [10, 16];
+const LETTERS_TO_MAP = 0.45; // Between those sizes, the side of a square of all their letters is this share of the map.
 const MIN_COUNTRY_SIZE_OVER_PROVINCES = 13;
 const PROVINCE_FONTS = [["600", 11.5], ["400", 10.5], ["italic 400", 9.5]]; // by layer, from the second on
 
@@ -28,6 +28,7 @@ const GROWTH_STEPS = 20;
 
 const byImportance = (a, b) => Boolean(a.isSetBack) - Boolean(b.isSetBack) || b.count - a.count;
 const layersBySize = scene.layers.map(({ colors }) => [...colors].sort(byImportance));
+const countryLetters = layersBySize[0].reduce((sum, color) => sum + color.label.length, 0);
 let placedLabels = new Map(); // For each colour, this has the `point` of the scene at its middle, and its `halfSize`.
 
 const boxAt = (x, y, halfWidth, halfHeight) => ({
@@ -50,24 +51,33 @@ function boxInView([x, y], [halfWidth, halfHeight], view) {
 }
 
 // The style and the size of a label's font. Among many countries, that of one with more points is larger.
-function labelFont(color) {
+function labelFont(color, view) {
   if (color.layer) return PROVINCE_FONTS[Math.min(color.layer, PROVINCE_FONTS.length) - 1];
   const [countries] = layersBySize;
   const hasProvinces = layersBySize.length > 1;
   const style = hasProvinces ? "700" : "600";
-  if (countries.length <= FEW_LABELS) return [style, isNarrow() ? SIZE_OF_FEW_LABELS_IF_NARROW : SIZE_OF_FEW_LABELS];
+  if (countries.length <= FEW_LABELS) {
+    const fitting = (LETTERS_TO_MAP * view.scale) / Math.sqrt(countryLetters);
+    return [style, Math.round(clamp(fitting, ...SIZES_OF_FEW_LABELS))];
+  }
 
   const medianCount = countries[countries.length >> 1].count;
   const size = Math.round(clamp(11 * (color.count / medianCount) ** 0.2, 10, 14));
   return [style, hasProvinces ? Math.max(size, MIN_COUNTRY_SIZE_OVER_PROVINCES) : size];
 }
 
+function grownFont(color, view) {
+  const [style, size] = labelFont(color, view);
+  const growth = clamp(view.zoom ** GROWTH_EXPONENT, 1, MAX_GROWTH);
+  return [style, (size * Math.round(GROWTH_STEPS * growth)) / GROWTH_STEPS];
+}
+
 // Half the width and half the height of a label's box. The text is measured once, when it is first needed.
-function labelHalfSize(color, growth) {
-  const [style, size] = labelFont(color);
+function labelHalfSize(color, view) {
+  const [style, size] = grownFont(color, view);
   color.ems ??= textWidth(color.lines, `${style} ${size}px`) / size;
   const height = LINE_HEIGHT * color.lines.length;
-  return [(growth * size * color.ems) / 2 + LABEL_PADDING_X, (growth * size * height) / 2 + LABEL_PADDING_Y];
+  return [(size * color.ems) / 2 + LABEL_PADDING_X, (size * height) / 2 + LABEL_PADDING_Y];
 }
 
 // The boxes on a colour's anchors, or for a small group next to them, the best first.
@@ -118,7 +128,7 @@ function* boxesOnLand(color, liked, halfSize, land, minShare) {
 }
 
 // Where a label may stand, the best first. One that `isWanted` is written even if it is too large for its region.
-function* candidateBoxes(color, land, growth, isWanted, mainAnchors) {
+function* candidateBoxes(color, land, isWanted, mainAnchors) {
   const { view } = land;
   const pixelsInView = (points) =>
     points.map((point) => toPixels(point, view)).filter(([x, y]) => isInView(boxAt(x, y, 0, 0), view));
@@ -126,7 +136,7 @@ function* candidateBoxes(color, land, growth, isWanted, mainAnchors) {
   const hasLand = land.cells.get(color)?.length >= MIN_NAMED_CELLS;
   if (!hasLand && !(isWanted && anchors.length)) return;
 
-  const halfSize = labelHalfSize(color, growth);
+  const halfSize = labelHalfSize(color, view);
   const isSmall = color.count <= MAX_SMALL_GROUP;
   if (isSmall) yield* boxesAtAnchors(color, anchors, halfSize, view);
   if (hasLand) {
@@ -139,10 +149,10 @@ function* candidateBoxes(color, land, growth, isWanted, mainAnchors) {
   if (mainAnchors) yield* boxesBesideAnchor(anchors[0], halfSize, mainAnchors);
 }
 
-function showLabel(color, growth) {
+function showLabel(color, view) {
   color.element ??= makeText("div", "inline-label", color.lines.join("\n"));
-  const [style, size] = labelFont(color);
-  color.element.style.font = `${style} ${growth * size}px/${LINE_HEIGHT} ${fontFamily}`;
+  const [style, size] = grownFont(color, view);
+  color.element.style.font = `${style} ${size}px/${LINE_HEIGHT} ${fontFamily}`;
   color.element.dataset.layer = color.layer;
   setShade(color.element, "texts", color.index);
   if (!placedLabels.has(color)) byId("texts").append(color.element);
@@ -151,8 +161,6 @@ function showLabel(color, growth) {
 // Choose the labels of a view and their places. With a selection, only its colours are labelled.
 function placeLabels(view, selection) {
   if (!scene.hasInlineLabels) return;
-  const exactGrowth = clamp(view.zoom ** GROWTH_EXPONENT, 1, MAX_GROWTH);
-  const growth = Math.round(GROWTH_STEPS * exactGrowth) / GROWTH_STEPS;
   const mainAnchorBox = (color) => boxAt(...toPixels(color.anchors[0], view), ANCHOR_RADIUS, ANCHOR_RADIUS);
   const anchored = layersBySize[0].filter((color) => color.anchors.length);
   const mainAnchors = anchored.length <= MAX_LABELS ? anchored.map(mainAnchorBox) : null;
@@ -167,11 +175,11 @@ function placeLabels(view, selection) {
       if (ancestorsOf(color).some((other) => other.label === color.label && placed.has(other))) continue;
 
       const isWanted = color.layer === 0 || color.isHighlighted || selection?.matched.has(color);
-      for (const box of candidateBoxes(color, land, growth, isWanted, mainAnchors)) {
+      for (const box of candidateBoxes(color, land, isWanted, mainAnchors)) {
         if (!isInView(box, view) || overlapsAny(box, taken)) continue;
-        showLabel(color, growth);
+        showLabel(color, view);
         taken.push(box);
-        placed.set(color, { point: fromPixels([box.x, box.y], view), halfSize: labelHalfSize(color, growth) });
+        placed.set(color, { point: fromPixels([box.x, box.y], view), halfSize: labelHalfSize(color, view) });
         break;
       }
     }

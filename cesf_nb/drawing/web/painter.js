@@ -231,7 +231,7 @@ function* paintScene(context, view, selection) {
   const { dotSize, lineWidth } = dotAndLineSizes(view.scale);
   const borderWidth = scene.segments.length ? Math.max(1.1 * lineWidth, 0.7) : 0.6;
   const edgeWidth = Math.min(0.5 * lineWidth, 1);
-  const noiseAlpha = clamp(0.4 * dotSize, 0.55, 1); // Dots cannot be finer than a pixel, so they fade instead.
+  const fineDotAlpha = clamp(0.4 * dotSize, 0.55, 1); // Dots cannot be finer than a pixel, so they fade instead.
   context.setTransform(view.pixelRatio, 0, 0, view.pixelRatio, 0, 0);
   fillWithBackground(context, view);
 
@@ -245,14 +245,14 @@ function* paintScene(context, view, selection) {
   context.globalAlpha = scene.edgeAlpha;
   yield* paintLines(context, view, scene.rows, scene.edges, currentTheme().edges, edgeWidth);
 
-  context.globalAlpha = scene.alpha * noiseAlpha;
+  context.globalAlpha = scene.alpha * fineDotAlpha;
   yield* paintDots(context, view, NOISE_DOT_SCALE * dotSize, isBeneath, dots);
 
   context.globalAlpha = scene.alpha;
   yield* paintTrees(context, view, lineWidth);
   yield* paintBoxes(context, view);
 
-  context.globalAlpha = scene.alpha;
+  context.globalAlpha = scene.alpha * (scene.segments.length ? 1 : fineDotAlpha);
   yield* paintDots(context, view, dotSize, (row) => !isBeneath(row), dots);
   if (selection) yield* paintSelection(context, view, selection, dotSize);
 }

@@ -59,15 +59,22 @@ function ancestorsOf(color) {
 const toPixels = ([x, y], view) => [x * view.scale + view.left, y * view.scale + view.top];
 const fromPixels = ([x, y], view) => [(x - view.left) / view.scale, (y - view.top) / view.scale];
 
-// A finer layer appears once its typical region is so many pixels wide, and at least this much closer than the last.
-const MIN_PROVINCE_WIDTH = 95;
-const MIN_ZOOM_PER_LAYER = 1.4;
+// The second layer appears once its typical region is so many pixels wide, and the view has closed in on the map.
+// So does each later one, but no sooner than some way after the last.
+const MIN_PROVINCE_WIDTH = 75;
+const MIN_PROVINCE_ZOOM = 1.4;
+const MIN_ZOOM_PER_LAYER = 1.9;
 
 // How many layers a view shows. A label that is highlighted or searched for brings its layer along.
 function countShownLayers(view, selection) {
-  const hasRoom = (layer, number) =>
-    layer.regionWidth * view.scale >= MIN_PROVINCE_WIDTH && view.zoom >= MIN_ZOOM_PER_LAYER ** number;
-  return 1 + Math.max(scene.layers.findLastIndex(hasRoom), scene.highlightedLayer, selection?.layer ?? 0);
+  let count = 1;
+  let minScale = (MIN_PROVINCE_ZOOM * view.scale) / view.zoom;
+  for (const { regionWidth } of scene.layers.slice(1)) {
+    if (regionWidth) minScale = Math.max(minScale, MIN_PROVINCE_WIDTH / regionWidth);
+    if (view.scale >= minScale) count++;
+    minScale *= MIN_ZOOM_PER_LAYER;
+  }
+  return Math.max(count, 1 + scene.highlightedLayer, 1 + (selection?.layer ?? 0));
 }
 
 const narrowWindow = matchMedia("(max-width: 699px)"); // as in page.css
