@@ -1,6 +1,7 @@
 """How long the frames of a page take in headless Chromium: `python -m bench.page_frames MAP.html`.
 
-Times are those of the page's own work in each frame, beside the time to paint the whole map once.
+Each line has the wall time of the page's script in a frame, and then the CPU time of the browser's main thread for each
+step of the mouse. That includes the layout, and depends less on what else the machine does.
 """
 
 import sys
@@ -28,6 +29,11 @@ def _take_times(page: Any) -> np.ndarray:
     return np.array(page.evaluate("frameTimes.splice(0)"))
 
 
+def _cpu_ms(session: Any) -> float:
+    metrics = session.send("Performance.getMetrics")["metrics"]
+    return 1000 * next(metric["value"] for metric in metrics if metric["name"] == "TaskDuration")
+
+
 def _pan(page: Any) -> None:
     page.mouse.down()
     for angle in np.linspace(0, 2 * np.pi, _STEPS):
@@ -47,13 +53,18 @@ def main(path: str) -> None:
             page = browser.new_page(viewport={"width": width, "height": height}, device_scale_factor=ratio)
             page.add_init_script(_RECORD_FRAMES)
             page.goto(Path(path).resolve().as_uri())
-            print(f"{name}: the first painting takes {_take_times(at_rest(page)).sum():.0f} ms")
+            session = at_rest(page).context.new_cdp_session(page)
+            session.send("Performance.enable", {"timeDomain": "threadTicks"})
             page.mouse.move(200, 400)
             for move in (_pan, _zoom, _pan, _zoom, _pan):
-                move(page)
-                median, high, longest = np.percentile(_take_times(page), [50, 95, 100])
-                print(f"  {move.__name__[1:]:5} median {median:5.1f} ms, 95% {high:5.1f}, longest {longest:5.1f}")
                 _take_times(at_rest(page))
+                start = _cpu_ms(session)
+                move(page)
+                cpu = (_cpu_ms(session) - start) / _STEPS
+                median, high, longest = np.percentile(_take_times(page), [50, 95, 100])
+                print(
+                    f"{name}{move.__name__}: median {median:.1f} ms, 95% {high:.1f}, most {longest:.1f}; CPU {cpu:.1f}"
+                )
             page.close()
 
 

@@ -18,6 +18,9 @@ from cesf_nb.messages import format_list, format_rows, short_repr
 _MIN_DOT_SCALE = 0.2
 _MAX_DOT_SCALE = 6
 
+_MIN_CHROMA = 0.2  # An RGB whose channels differ by less would pass for one that is set back.
+_TINGE = np.array([0.25, -0.25, 0.25])  # towards purple
+
 
 class Emphasis(NamedTuple):
     """The first three are empty without `highlight`, and the last without `sizes`."""
@@ -50,6 +53,15 @@ def choose_emphasis(forest: ForestData, layers: tuple[Layer, ...], highlight: An
         is_lit[regions] |= is_lit[parents] | is_lit[layer.countries]
         row_regions = np.where(~is_lit[row_regions] & is_lit[row_provinces], row_provinces, row_regions)
     return Emphasis(is_highlighted, ~is_lit[:-1], row_regions, dot_scales)
+
+
+def tinge_greys(all_rgb: Array, emphasis: Emphasis) -> Array:
+    """Give a hue to each greyish region that is to stand out."""
+    lit = np.flatnonzero(~emphasis.is_set_back)
+    greys = lit[np.ptp(all_rgb[lit], axis=1) < _MIN_CHROMA]
+    tinged = all_rgb.copy()
+    tinged[greys] = np.clip(all_rgb[greys] + _TINGE, 0, 1)
+    return tinged
 
 
 def number_provinces(n_countries: int, layers: tuple[Layer, ...]) -> list[tuple[Array, Array, Array]]:

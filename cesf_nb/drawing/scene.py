@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from cesf_nb.drawing.captions import Captions, fit_captions
-from cesf_nb.drawing.emphasis import Emphasis, choose_emphasis
+from cesf_nb.drawing.emphasis import Emphasis, choose_emphasis, tinge_greys
 from cesf_nb.drawing.fonts import use_font
 from cesf_nb.drawing.palette import DEFAULT_COLORS, choose_rgb
 from cesf_nb.drawing.plot_options import PlotOptions
@@ -179,6 +179,8 @@ def build_scene(forest: ForestData, options: PlotOptions, geometry: "MapGeometry
         sea=geometry.sea if geometry else None,
         emphasis=choose_emphasis(forest, geometry.layers if geometry else (), options.highlight, options.sizes),
     )
+    if options.palette is None:
+        scene = scene.with_all_rgb(tinge_greys(scene.all_rgb, scene.emphasis))
     if len(scene.edges) < len(forest.edges):
         warnings.warn(
             f"only a sample of {len(scene.edges):,} of the {len(forest.edges):,} edges is drawn; "

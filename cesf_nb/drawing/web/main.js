@@ -238,7 +238,8 @@ addEventListener("resize", () => {
   onScreen = {};
   requestFrame();
 });
-darkMode.onchange = () => {
+darkMode.onchange = (event) => {
+  theme = chooseTheme(event);
   latest = overview = unfinished = null;
   requestFrame();
 };

@@ -59,7 +59,7 @@ function addRing(context, ring, view, bandTop, bandBottom) {
 
 // A border is the outline of its two regions, in the colour of the background.
 function* paintRegionsAndBorders(context, view, colors, borderWidth, isFilled) {
-  Object.assign(context, { strokeStyle: currentTheme().background, lineWidth: borderWidth, lineJoin: "bevel" });
+  Object.assign(context, { strokeStyle: theme.background, lineWidth: borderWidth, lineJoin: "bevel" });
   for (const { rings, index } of colors.filter((color) => regionBoxIn(color, view))) {
     const corners = rings.reduce((sum, ring) => sum + ring.length / 2, 0);
     const bands = Math.min(Math.ceil(corners / CORNERS_PER_BAND), MAX_BANDS);
@@ -98,7 +98,7 @@ function* paintLayers(context, view, layers, borderWidth) {
 }
 
 function hatchPattern(context) {
-  const { obstacles, hatching } = currentTheme();
+  const { obstacles, hatching } = theme;
   const tile = Object.assign(document.createElement("canvas"), { width: 8, height: 8 }).getContext("2d");
   Object.assign(tile, { fillStyle: obstacles, strokeStyle: hatching, lineWidth: 1.3 });
   tile.fillRect(0, 0, 8, 8);
@@ -114,7 +114,7 @@ function paintTerrain(context, view, rings, { fill = null, hasOutline = false })
     context.fill();
   }
   if (hasOutline) {
-    Object.assign(context, { strokeStyle: currentTheme().shores, lineWidth: 1, lineJoin: "round" });
+    Object.assign(context, { strokeStyle: theme.shores, lineWidth: 1, lineJoin: "round" });
     context.stroke();
   }
 }
@@ -205,13 +205,13 @@ function* paintDots(context, { scale, left, top, width, height, pixelRatio }, us
 }
 
 function fillWithBackground(context, view) {
-  Object.assign(context, { globalAlpha: 1, fillStyle: currentTheme().background });
+  Object.assign(context, { globalAlpha: 1, fillStyle: theme.background });
   context.fillRect(0, 0, view.width + 1, view.height + 1);
 }
 
 // Fade all but the regions that were matched, and paint the selected rows again on top. The fewer, the larger.
 function* paintSelection(context, view, { matched, isSelected, count }, dotSize) {
-  const { background, dots, texts } = currentTheme();
+  const { background, dots, texts } = theme;
   const outermost = [...matched].filter((color) => !liesInAny(color, matched));
   context.beginPath();
   context.rect(0, 0, view.width + 1, view.height + 1);
@@ -226,24 +226,25 @@ function* paintSelection(context, view, { matched, isSelected, count }, dotSize)
 
 // Paint everything, from the bottom up.
 function* paintScene(context, view, selection) {
-  const { dots } = currentTheme();
+  const { dots } = theme;
   const isBeneath = (row) => scene.dotColors[row] < 0 || scene.colors[scene.dotColors[row]].isSetBack;
   const { dotSize, lineWidth } = dotAndLineSizes(view.scale);
   const borderWidth = scene.segments.length ? Math.max(1.1 * lineWidth, 0.7) : 0.6;
   const edgeWidth = Math.min(0.5 * lineWidth, 1);
-  const fineDotAlpha = clamp(0.4 * dotSize, 0.55, 1); // Dots cannot be finer than a pixel, so they fade instead.
+  // Dots cannot be finer than a pixel, so they fade instead.
+  const fineDotAlpha = clamp(0.5 * dotSize * Math.sqrt(view.zoom), 0.55, 1);
   context.setTransform(view.pixelRatio, 0, 0, view.pixelRatio, 0, 0);
   fillWithBackground(context, view);
 
   context.globalAlpha = scene.alpha;
-  paintTerrain(context, view, scene.sea, { fill: currentTheme().sea });
-  paintTerrain(context, view, scene.within, { fill: currentTheme().ground });
+  paintTerrain(context, view, scene.sea, { fill: theme.sea });
+  paintTerrain(context, view, scene.within, { fill: theme.ground });
   yield* paintLayers(context, view, scene.layers.slice(0, countShownLayers(view, selection)), borderWidth);
   paintTerrain(context, view, scene.obstacles, { fill: hatchPattern(context), hasOutline: true });
   paintTerrain(context, view, scene.within, { hasOutline: true });
 
   context.globalAlpha = scene.edgeAlpha;
-  yield* paintLines(context, view, scene.rows, scene.edges, currentTheme().edges, edgeWidth);
+  yield* paintLines(context, view, scene.rows, scene.edges, theme.edges, edgeWidth);
 
   context.globalAlpha = scene.alpha * fineDotAlpha;
   yield* paintDots(context, view, NOISE_DOT_SCALE * dotSize, isBeneath, dots);

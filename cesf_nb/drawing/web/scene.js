@@ -80,10 +80,13 @@ function countShownLayers(view, selection) {
 const narrowWindow = matchMedia("(max-width: 699px)"); // as in page.css
 const isNarrow = () => narrowWindow.matches;
 const darkMode = matchMedia("(prefers-color-scheme: dark)");
-const currentTheme = () => scene.themes[darkMode.matches ? "dark" : "light"];
+const chooseTheme = ({ matches }) => scene.themes[matches ? "dark" : "light"];
+
+// Only the listener of `darkMode` changes this. If the query were read in between, Chromium would skip its event.
+let theme = chooseTheme(darkMode);
 
 // The CSS colour of a colour's "dots", "trees", "regions" or "texts". An ignored row has the colour -1.
-const cssColor = (color, part = "dots") => currentTheme()[part].at(color);
+const cssColor = (color, part = "dots") => theme[part].at(color);
 
 // Give an element a colour's shade in both themes, of which page.css picks one.
 function setShade(element, part, color) {

@@ -47,7 +47,8 @@ function search(query) {
   // The shortest come first, as a text that is just the query is the shortest that there can be.
   colors.sort((a, b) => a.label.length - b.label.length);
   rows.sort((a, b) => normalizedHover[a].length - normalizedHover[b].length);
-  return { ...select(rows, colors), listedColors: colors.slice(0, MAX_RESULTS), listedRows: rows.slice(0, MAX_RESULTS) };
+  const [listedColors, listedRows] = [colors, rows].map((found) => found.slice(0, MAX_RESULTS));
+  return { ...select(rows, colors), listedColors, listedRows };
 }
 
 // The centre and the sides of the box round a selection.
