@@ -9,6 +9,12 @@ from cesf_nb.jit import kernel_cache, machine_code
 from tests.processes import ROOT, words_of
 
 
+def copy_package(folder):
+    """By `copyfile`, since the default calls CopyFile2 on Windows, which wine lacks."""
+    ignored = shutil.ignore_patterns("__pycache__")
+    shutil.copytree(ROOT / "cesf_nb", folder / "cesf_nb", ignore=ignored, copy_function=shutil.copyfile)
+
+
 def test_an_edit_compiles_only_what_holds_the_edited_code(project):
     assert project.run() == "210 total hundreds"
     project.edit("@inner", "# a remark\n@inner")
@@ -60,7 +66,7 @@ def test_two_processes_fill_one_cache_and_compile_nothing_twice(project):
 def test_code_in_the_package_moves_with_it_and_is_loaded_only_where_it_fits(project):
     project.run()
     elsewhere = project.folder / "elsewhere"
-    shutil.copytree(ROOT / "cesf_nb", elsewhere / "cesf_nb", ignore=shutil.ignore_patterns("__pycache__"))
+    copy_package(elsewhere)
     shutil.move(project.cache, elsewhere / "cesf_nb" / "jit" / "compiled")
     for name in ("parts.py", "whole.py"):
         shutil.move(project.folder / name, elsewhere)
@@ -75,7 +81,7 @@ def test_code_in_the_package_moves_with_it_and_is_loaded_only_where_it_fits(proj
 
 
 def test_kernels_run_where_no_cache_can_be_written(project):
-    shutil.copytree(ROOT / "cesf_nb", project.folder / "cesf_nb", ignore=shutil.ignore_patterns("__pycache__"))
+    copy_package(project.folder)
     blocked = project.folder / "cesf_nb" / "__pycache__"
     blocked.touch()  # a file in the folder's place stops even the superuser
     project.variables |= dict.fromkeys(("HOME", "XDG_CACHE_HOME", "LOCALAPPDATA", "NUMBA_CACHE_DIR"), str(blocked))
