@@ -26,13 +26,12 @@ from cesf_nb.inputs.noise_labels import find_noise_labels
 from cesf_nb.inputs.normalizing import restore_bound
 from cesf_nb.map import Map
 from cesf_nb.maps.layer import Layer
+from cesf_nb.maps.nesting import locate_points, make_room, trim_region
 from cesf_nb.maps.scaled_forest import total_length
 from cesf_nb.messages import format_list, warn
 from cesf_nb.search.bound_stage import cheap_bound
 
 _INHERITED_OPTIONS = ("strays", "effort", "seed", "threads")
-_HAIRS = (1e-10, 1e-12, 1e-14, 1e-8)
-"""How far provinces keep inside their parent, as shares of the largest coordinate. The first that works is taken."""
 
 # With strays="auto", regions are shared out by a sample of their rows.
 _MIN_SAMPLE = 5000
@@ -166,7 +165,7 @@ class _Divider:
         """
         layers = np.r_[self.tree.layers, -1]
         shares = {head: shares[head] for head in task.heads if head in shares}
-        hosts = _locate(self.points[task.rows], task.wishes, shares)
+        hosts = locate_points(self.points[task.rows], task.wishes, shares)
         host_of = self._choose_hosts(task.labels, hosts, list(shares))
 
         is_homeless = (task.labels >= 0) & (host_of[task.labels] < 0) & ~np.isin(task.labels, list(shares))
@@ -202,7 +201,8 @@ class _Divider:
             if len(task.heads) <= 1:
                 shares |= dict.fromkeys(task.heads, region)
                 continue
-            trimmed = _trim(region, self.points[task.rows[task.wishes >= 0]])
+            trimmed = trim_region(region)
+            self.points[task.rows] = make_room(self.points[task.rows], trimmed)
             if trimmed is not region and region.geom_type == "Polygon":
                 together.append((task, trimmed))
             else:  # Its empty islands must not go to the provinces of another.
@@ -258,35 +258,6 @@ def _sample(labels: Array) -> Array:
     share = max(_MIN_SAMPLE, _SAMPLE_PER_LABEL * len(counts)) / len(labels)
     shares = np.maximum(share, _SAMPLE_PER_LABEL / 2 / counts)
     return np.random.default_rng(0).random(len(labels)) < shares[codes]
-
-
-def _locate(points: Array, wishes: Array, shares: _Shares) -> Array:
-    """For each point, the head whose share holds it, or -1. Most lie where they wish to, which is tried first."""
-    hosts = np.full(len(points), -1)
-    polygons = np.array(list(shares.values()), object)
-    shapely.prepare(polygons)
-    for head, polygon in shares.items():
-        own = np.flatnonzero(wishes == head)
-        hosts[own[shapely.intersects_xy(polygon, *points[own].T)]] = head
-
-    rest = np.flatnonzero(hosts < 0)
-    regions, held = shapely.STRtree(shapely.points(points[rest])).query(polygons, "intersects")
-    hosts[rest[held]] = np.array(list(shares), int)[regions]
-    return hosts
-
-
-def _trim(region: Any, points: Array) -> Any:
-    """Take a hair off a region, as a border that ends on its outline may be rounded to just outside that.
-
-    The region stays as it is if it would lose a point or come apart.
-    """
-    for hair in _HAIRS:
-        trimmed = region.buffer(-hair * np.abs(region.bounds).max(), join_style="mitre")
-        shapely.prepare(trimmed)
-        is_whole = shapely.get_num_geometries(trimmed) == shapely.get_num_geometries(region)
-        if is_whole and shapely.contains_properly(region, trimmed) and shapely.intersects_xy(trimmed, *points.T).all():
-            return trimmed
-    return region
 
 
 def _keep_countries(world: Map, tree: LabelTree, colors: Any) -> Map:
