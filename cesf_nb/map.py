@@ -9,7 +9,7 @@ from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
 from cesf_nb.argument_types import RowValues
-from cesf_nb.crs.working_projection import Projection
+from cesf_nb.crs.working_projection import Projection, clip_to_parents
 from cesf_nb.extras import require
 from cesf_nb.files import exports
 from cesf_nb.files.outputs import (
@@ -93,7 +93,12 @@ class Map:
             raise ValueError(f"layer must be a number from 0 to {len(layers)}, not {layer!r}")
         if layer == 0:
             return dict(zip(self.forest.labels, self._in_input_crs(self._geometry.polygons)))
-        return dict(zip(layers[layer - 1].labels, self._in_input_crs(layers[layer - 1].polygons)))
+
+        provinces = layers[layer - 1]
+        polygons = self._in_input_crs(provinces.polygons)
+        if self._projection:  # The conversion bends their sides a little differently from those of their parents.
+            polygons = clip_to_parents(polygons, provinces.parents, list(self.regions(layer - 1).values()))
+        return dict(zip(provinces.labels, polygons))
 
     def to_geopandas(self, layer: int = 0) -> GeoDataFrame:
         """Convert the regions of one layer to a GeoDataFrame in the CRS of the input.

@@ -25,7 +25,7 @@ from cesf_nb.extras import require
 from cesf_nb.forest import Forest
 from cesf_nb.forest_data import ForestData
 from cesf_nb.geometry.records import Array, coordinates_of
-from cesf_nb.inputs.color_numbers import number_labels
+from cesf_nb.inputs.color_numbers import labels_to_list, number_labels
 from cesf_nb.inputs.polygon_forms import NamedPolygon, flatten_geometry, flatten_shapes
 from cesf_nb.inputs.unreachable import find_reachable_rows
 from cesf_nb.terrain.corners import polygons_of
@@ -204,22 +204,28 @@ def _in_degrees(shapes: list[NamedPolygon], projection: Projection) -> Array:
 
 def _land_lost_labels(arguments: Arguments, border: Array) -> tuple[Array, Decision]:
     """For each label whose points all lie just off the coast, move the nearest of them ashore, so that it gets land."""
+    points = arguments["points"].copy()
+    layers = [labels_to_list(layer, len(points), "layers") for layer in arguments["layers"]]
+    finer = [number_labels(labels, len(points), [None])[0] for labels in reversed(layers)]
+    for colors in *finer, number_labels(arguments["colors"], len(points), arguments["ignore"])[0]:
+        _move_one_of_each_ashore(points, colors, border)
+
+    count = (points != arguments["points"]).any(axis=1).sum()
+    note = f"moved {count:,} of the points ashore, as their labels have none on land"
+    return points, Decision("unreachable", "skip", note if count else "")
+
+
+def _move_one_of_each_ashore(points: Array, colors: Array, border: Array) -> None:
     from cesf_nb.maps.islands import move_ashore
 
     shapely = require("shapely")
-    points = arguments["points"].copy()
-    colors, _ = number_labels(arguments["colors"], len(points), arguments["ignore"])
     spots = shapely.points(points)
     _, on_land = shapely.STRtree(spots).query(border, "intersects")
     lost = np.flatnonzero((colors >= 0) & ~np.isin(colors, colors[on_land]))
-    if not len(lost):
-        return points, Decision("unreachable", "skip")
 
     limit = np.clip(_MAX_OFFSHORE_SHARE * np.ptp(points, axis=0).max(), *_MOVE_LIMITS)
-    (near, homes), distances = shapely.STRtree(border).query_nearest(spots[lost], limit, True)
+    (near, homes), distances = shapely.STRtree(border).query_nearest(spots[lost], limit, return_distance=True)
     order = np.argsort(distances, kind="stable")
-    chosen = order[np.unique(colors[lost[near[order]]], return_index=True)[1]]
-    moved = lost[near[chosen]]
-    points[moved] = move_ashore(spots[moved], border[homes[chosen]])
-    note = f"moved {len(moved):,} of the points ashore, as their labels have none on land"
-    return points, Decision("unreachable", "skip", note if len(moved) else "")
+    _, firsts = np.unique(colors[lost[near[order]]], return_index=True)
+    moved = lost[near[order[firsts]]]
+    points[moved] = move_ashore(spots[moved], border[homes[order[firsts]]])

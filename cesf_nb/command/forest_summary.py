@@ -22,7 +22,9 @@ def summary_counts(forest: Forest) -> str:
     points = forest.n_terminals
     colors = len(forest.labels)
     counts = f"{points:,} {plural('point', points)} in {colors:,} {plural('colour', colors)}"
-    unjoined = [f"{count:,} as {kind}" for kind, count in _count_unjoined(forest).items() if count]
+    has_shapes = len(forest.terrain.within) or len(forest.terrain.obstacles)
+    words = {"noise": "as noise", "strays": "as strays or out of reach" if has_shapes else "as strays"}
+    unjoined = [f"{count:,} {words[kind]}" for kind, count in _count_unjoined(forest).items() if count]
     if unjoined:
         counts += f"; unjoined: {', '.join(unjoined)}"
     return counts

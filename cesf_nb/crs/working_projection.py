@@ -108,6 +108,11 @@ def wrap_longitudes(shape: Geometry, west: float) -> Geometry:
     return _only_areas(shapely.union_all(shapely.intersection(copies, world)))
 
 
+def clip_to_parents(shapes: list[Geometry], parents: Array, coarser: list[Geometry]) -> list[Geometry]:
+    """Clip each shape to the one of the `coarser` shapes whose number is in `parents`, unless that is -1."""
+    return [shape if parent < 0 else _only_areas(shape & coarser[parent]) for shape, parent in zip(shapes, parents)]
+
+
 def _union_near(polygons: Array, shapes: Array) -> Geometry:
     shapely = require("shapely")
     _, near = shapely.STRtree(polygons).query(shapes)

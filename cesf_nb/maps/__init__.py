@@ -15,6 +15,9 @@ A map is made by `map_builder.py`, in these steps:
    If the trees must stay where they are, `fixed_tree_borders.py` lays out the borders instead.
 3. `regions.py` turns the faces between the borders into polygons. `drawing/draw_regions_and_borders.py` draws them.
 
+A `Map` with a border adds to this: `territory.py` finds what it claims of a vast one, and `islands.py` shares out the
+islands.
+
 Trees are moved apart by `clearance.py`, which needs shapely only if there is a terrain:
 
 1. `barriers.py` adds the terrain to the forest, as segments that cannot move.

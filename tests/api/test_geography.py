@@ -79,6 +79,17 @@ def test_degrees_are_projected_and_come_back(crs, tmp_path):
     assert pd.read_csv(tmp_path / "trees.csv").y1.between(57.9, 70).all()
 
 
+def test_provinces_in_degrees_nest_and_one_off_the_coast_gets_land():
+    points = np.r_[scatter((5, 58, 25, 70)), [(6, 57.95)]]
+    sides = np.where(points[:, 0] < 15, "west", "east")
+    provinces = [*(f"{side} {int(y > 64)}" for side, y in zip(sides, points[:-1, 1])), "west port"]
+    world = cesf.make_map(points, sides, [provinces], crs=4326, within=box(5, 58, 25, 70), **QUICK)
+
+    countries, regions = world.regions(), world.regions(1)
+    assert set(regions) == set(provinces)
+    assert all((region - countries[label[:4]]).area < 1e-12 for label, region in regions.items())
+
+
 def test_columns_are_degrees_only_by_their_names():
     points = scatter((5, 58, 25, 70), 10)
 
