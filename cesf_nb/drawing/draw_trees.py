@@ -14,7 +14,7 @@ from matplotlib.transforms import IdentityTransform
 from cesf_nb.drawing.scene import Scene
 from cesf_nb.drawing.theme import Theme
 from cesf_nb.geometry.records import Array
-from cesf_nb.maps.array_helpers import segment_ends
+from cesf_nb.maps.array_helpers import segment_ends, to_complex
 
 _MAX_STROKE_SEGMENTS = 2000  # Agg refuses a much longer path.
 _MAX_VECTOR_DOTS = 50_000  # More are rasterized in an SVG or a PDF.
@@ -22,6 +22,12 @@ _NOISE_DOT_SCALE = 0.72  # the diameter of an ignored row's dot, to that of the 
 _DOT_SCALE_ON_MAP = 0.8
 _LINE_SCALE_ON_MAP = 0.55
 _SPACING_EXPONENT = 0.6  # Dots and lines grow with this power of the spacing of strands.
+
+# The *cover* of a place is the area of the dots there over its own.
+_DENSITY_CELL = 5  # the side of the square in which it is measured, in diameters
+_MAX_OPAQUE_COVER = 0.2
+_FADING_EXPONENT = 0.6
+_MIN_DOT_OPACITY = 0.04
 
 
 def dot_and_line_sizes(scene: Scene, point: float) -> tuple[float, float]:
@@ -65,6 +71,19 @@ def draw_trees(ax: Axes, scene: Scene, theme: Theme, width: float, alpha: float 
     return draw_lines(ax, ends, starts, colors=rgb, linewidths=width, alpha=alpha, zorder=2, visible=scene.shows_trees)
 
 
+def dot_opacities(scene: Scene, diameter: float) -> Array:
+    """On a map, dots of this diameter in data units fade where they pile up. A denser place still looks darker."""
+    if not scene.polygons or not diameter:
+        return np.ones(len(scene.rows))
+    cells = to_complex(scene.rows) / (_DENSITY_CELL * diameter)
+    counts = np.zeros(len(cells))
+    for shift in 0, 0.5, 0.5j, 0.5 + 0.5j:  # The mean of four grids shows no trace of their cells.
+        _, cell_of, sizes = np.unique(np.round(cells + shift), return_inverse=True, return_counts=True)
+        counts += sizes[cell_of] / 4
+    cover = counts * (math.pi / 4) / _DENSITY_CELL**2
+    return np.clip((cover / _MAX_OPAQUE_COVER) ** -_FADING_EXPONENT, _MIN_DOT_OPACITY, 1)
+
+
 class Dots(PathCollection):
     """A dot for each input row, in their order. Those of ignored rows are drawn first, and smaller."""
 
@@ -88,11 +107,12 @@ class Dots(PathCollection):
             self.stale = False
 
 
-def draw_dots(ax: Axes, scene: Scene, theme: Theme, diameters: Array, alpha: float | None) -> Dots:
-    """`diameters` has an entry for each row, or one for all."""
+def draw_dots(ax: Axes, scene: Scene, theme: Theme, diameters: Array, point: float, alpha: float | None) -> Dots:
+    """`diameters` has an entry for each row, or one for all. A typographic point is `point` data units long."""
     colors = scene.rows["color"]
+    rgba = np.c_[theme.dots[colors], dot_opacities(scene, diameters.max(initial=0) * point)]
     dots = Dots([Path.circle(radius=0.5)], diameters**2, offsets=scene.row_xy, offset_transform=ax.transData)
-    dots.set(facecolor=theme.dots[colors], edgecolor="face", linewidth=0, alpha=alpha, zorder=3, snap=False)
+    dots.set(facecolor=rgba, edgecolor="face", linewidth=0, alpha=alpha, zorder=3, snap=False)
     dots.set(transform=IdentityTransform(), rasterized=len(colors) > _MAX_VECTOR_DOTS)
     dots.is_noise = colors < 0
     _emphasize(dots, scene, theme)

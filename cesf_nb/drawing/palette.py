@@ -1,6 +1,7 @@
 """The RGB of each colour of a forest: the caller's, or one that looks different from those of its neighbours."""
 
 import difflib
+import itertools
 import warnings
 from collections.abc import Hashable, Sequence, Set
 from typing import Any
@@ -22,6 +23,9 @@ DEFAULT_COLORS = _from_hex(
     "2369b0 dc5429 1d9a6c e5a50a 8452b5 45b0dd e06ca8 8a5a34 8a9420 56616e a81e45 0c7480 3a3590 6cc04a"
 )
 """Blue, vermilion, green, amber, purple, sky, pink, brown, olive, slate, crimson, teal, indigo and lime."""
+
+_MORE_COLORS = _from_hex("14581c 780884 089408 d8947c 9c90f4 701010")
+"""Forest, plum, grass, salmon, lavender and maroon. With these, up to 20 colours each have their own RGB."""
 
 _HUE_WHEEL = _from_hex("d32f3c f5741e e6b000 80b418 1f9a48 00a69c 2aa8e6 2460cc 7448d6 bc3cc4 f0589c")
 """These are for more colours than that. None of them is dull, as only neighbours must differ."""
@@ -120,6 +124,8 @@ def choose_rgb(forest: ForestData, palette: Any = None, neighbours: Array | None
 
     if len(unassigned) <= len(choices):
         rgb[unassigned] = choices[: len(unassigned)]
+        if isinstance(palette, dict) and len(unassigned) > len(DEFAULT_COLORS):
+            _swap_similar_neighbours(rgb, unassigned, forest)
     else:
         _share_choices(choices, rgb, forest, neighbours)
     return rgb
@@ -138,9 +144,10 @@ def _look_up_labels(palette: dict[Hashable, Any], labels: Sequence[Hashable]) ->
 
 def _default_choices(forest: ForestData, given: Array) -> Array:
     """The RGB rows for colours that were given none. Those that look like one that is `given` come last."""
-    if len(forest.labels) - len(given) > len(DEFAULT_COLORS):
+    count = len(forest.labels) - len(given)
+    if count > len(DEFAULT_COLORS) + len(_MORE_COLORS):
         return _HUE_WHEEL
-    choices = DEFAULT_COLORS.copy()
+    choices = np.r_[DEFAULT_COLORS, _MORE_COLORS] if count > len(DEFAULT_COLORS) else DEFAULT_COLORS.copy()
     if (forest.nodes["color"][: forest.n_terminals] < 0).any():
         choices[_SLATE_INDEX] = _ORCHID
     looks_given = (_perceived_distances(choices, given) < _SIMILAR).any(axis=1)
@@ -159,6 +166,33 @@ def _perceived_distances(these: Array, those: Array) -> Array:
     """How different each of these RGB rows looks from each of those."""
     differences = _oklab(tint(these, _COMPARED_STRENGTH))[:, None] - _oklab(tint(those, _COMPARED_STRENGTH))
     return np.linalg.norm(differences, axis=2)
+
+
+def _neighbour_costs(distances: Array) -> Array:
+    """What it costs for two colours to be neighbours, by their perceived distance."""
+    return 1 / (distances + _DISTANCE_FLOOR) ** 4 * np.where(distances < _SIMILAR, _SIMILAR_PENALTY, 1)
+
+
+def _swap_similar_neighbours(rgb: Array, free: list[int], forest: ForestData) -> None:
+    """Among so many RGB rows some look alike. Swap those of `free` colours wherever that parts such a pair."""
+    near = weighted_neighbours(forest.only_joined().nodes, len(rgb))
+    weights = np.zeros((len(free), len(rgb)))
+    for row, color in enumerate(free):
+        weights[row, near[color][0]] = near[color][1]
+    costs = _neighbour_costs(_perceived_distances(rgb[free], rgb))
+
+    # Each colour has the RGB that `source` had at first, which is in that row of the costs.
+    source = np.arange(len(rgb))
+    row_of = np.zeros(len(rgb), np.int64)
+    row_of[free] = np.arange(len(free))
+    least = np.inf
+    for pair in [*itertools.combinations(free, 2)] * _COLORING_ROUNDS:
+        swapped = source.copy()
+        swapped[list(pair)] = source[list(pair[::-1])]
+        cost = (weights * costs[row_of[swapped[free]]][:, swapped]).sum()
+        if cost < least:
+            source, least = swapped, cost
+    rgb[:] = rgb[source]
 
 
 def _share_choices(choices: Array, rgb: Array, forest: ForestData, neighbours: Array | None) -> None:
@@ -181,7 +215,7 @@ def _share_choices(choices: Array, rgb: Array, forest: ForestData, neighbours: A
 def _color_greedily(chosen: Array, is_free: Array, distances: Array, near: list[tuple[Array, Array]]) -> None:
     """Let each free colour take its cheapest choice, the most crowded first. A choice costs more with each use."""
     n_choices = distances.shape[1]
-    costs = 1 / (distances + _DISTANCE_FLOOR) ** 4 * np.where(distances < _SIMILAR, _SIMILAR_PENALTY, 1)
+    costs = _neighbour_costs(distances)
     base_cost = costs.min()
     costs = np.r_[costs, np.zeros((1, n_choices))]  # The last row is for a neighbour that has not yet chosen.
 

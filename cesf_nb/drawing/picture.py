@@ -190,7 +190,7 @@ def draw_layers(
     draw_boxes(ax, scene, has_caption, background)
     draw_captions(ax, scene, has_caption, theme)
     dot_sizes = np.where(has_caption, 0, dot_size) if has_caption.any() else np.array([dot_size])
-    dots = draw_dots(ax, scene, theme, dot_sizes, alpha)
+    dots = draw_dots(ax, scene, theme, dot_sizes, point, alpha)
     return trees, dots, regions
 
 

@@ -131,7 +131,7 @@ class Scene(NamedTuple):
 
     @property
     def suits_legend(self) -> bool:
-        """Whether the colours are so few that each has an RGB of its own by default."""
+        """Whether the colours are so few that a reader can match each to its entry in a legend."""
         return len(self.rgb) <= len(DEFAULT_COLORS)
 
     @property

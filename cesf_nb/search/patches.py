@@ -28,16 +28,23 @@ _BORDER_PRICE = 0.03  # the share of the rows that a patch must bring home for e
 _SIDES_OF_CORRIDOR = 4  # It has two, and each is also a border of the land that it passes.
 _SIDES_OF_CAUSEWAY = 2  # That is a corridor across open space.
 
+# A *plain* vote tells how mixed the colours are. To do better is mostly to fit chance, and to do worse hides a cluster.
+_PLAIN_ROUNDS = 4
+_FOLDS = 4
+_GAIN_DISCOUNT = 0.6
+_TOLERATED_LOSS = 0.02
+_LOSS_PENALTY = 2
+
 # Neighbours that are within *reach* of each other have land between them.
 _REACH_IN_DIAGONALS = 0.04
 _REACH_IN_EDGES = 3
 _FREE_CAUSEWAY = 3  # in reaches, for a clean colour. So the fringe of its cluster stays on its tree.
 _MAX_MIXING = 0.1  # of a clean colour, as a share of its rows
 
-# The rounds double until that saves too little. In a large input, the first few make no difference.
+# The rounds double until that saves too little.
 _MIN_SAVING = 0.001
-_MIN_ROUNDS = 4
-_MIN_ROUNDS_PER_ROOT_N = 0.05
+_MAX_AWAY_IF_UNMIXED = 0.05
+_MIXED_ROUNDS_PER_ROOT_N = 0.07  # the least number of rounds for a mixed input
 _MAX_ROUNDS = 256
 
 _BALLOT_SIZE = 4  # A terminal remembers only so many colours, so the work does not grow with their number.
@@ -77,36 +84,61 @@ class _Settlement(NamedTuple):
     """The share of the rows that are not on their own colour's land."""
     winding: float
 
-    @property
-    def cost(self) -> float:
-        return self.away + _WINDING_COST * self.winding**3
+    def cost(self, usual_away: float) -> float:
+        """Rows count by how the map compares with a plain vote, which leaves the share `usual_away` from home."""
+        gain = max(usual_away - self.away, 0)
+        loss = max(self.away - usual_away - _TOLERATED_LOSS, 0)
+        return self.away + _GAIN_DISCOUNT * gain + _LOSS_PENALTY * loss + _WINDING_COST * self.winding**3
 
 
 def choose_tidy_strays(terminals: Array, rows: Array) -> Array:
     """A bool for each distinct terminal, which stands for so many `rows`. Every colour keeps a terminal."""
     if len(terminals) < 3:
         return np.zeros(len(terminals), np.bool_)
+    colors = terminals["color"]
     land = _survey(terminals, rows)
-    min_rounds = max(_MIN_ROUNDS, _MIN_ROUNDS_PER_ROOT_N * math.sqrt(len(terminals)))
+    usual_away = _share_outvoted(land)
 
-    best = _settle(land, terminals["color"])
+    # Where colours mix, a border that follows single points is too fine to see, and winds more than it seems to.
+    best = _settle(land, colors)
+    is_mixed = best.away > _MAX_AWAY_IF_UNMIXED
+    min_rounds = is_mixed * min(_MIXED_ROUNDS_PER_ROOT_N * math.sqrt(len(terminals)), _MAX_ROUNDS)
+    least_cost = math.inf if min_rounds > 1 else best.cost(usual_away)
     for rounds, votes in _votes_by_rounds(land):
+        if rounds < min_rounds:
+            continue
         settlement = _settle(land, votes)
-        if rounds == 1:  # Without a vote, a terminal is at home by its own word alone. That counts half.
-            best = best._replace(away=(best.away + settlement.away) / 2)
-        if settlement.cost < best.cost - _MIN_SAVING:
+        if settlement.cost(usual_away) < least_cost - _MIN_SAVING:
             best = settlement
-        elif rounds >= min_rounds:
+            least_cost = best.cost(usual_away)
+        elif rounds >= _PLAIN_ROUNDS:
             break
-    return _with_every_color(terminals, best.owners) != terminals["color"]
+    return _with_every_color(terminals, best.owners) != colors
+
+
+def _first_ballots(colors: Array, weights: Array) -> Array:
+    ballots = np.zeros(_BALLOT_SIZE * len(colors), BALLOT)
+    ballots["color"][::_BALLOT_SIZE] = colors
+    ballots["weight"][::_BALLOT_SIZE] = weights
+    return ballots
+
+
+def _share_outvoted(land: _Land) -> float:
+    """The share of the rows that lose a plain vote in which they have no say, by cross-validation."""
+    colors = land.terminals["color"]
+    folds = np.arange(len(colors)) % _FOLDS
+    outvoted = 0
+    for fold in range(_FOLDS):
+        ballots = _first_ballots(colors, land.rows * (folds != fold))
+        winners = _vote(ballots, land.starts, land.heads, _PLAIN_ROUNDS, int(colors.max()) + 1)[::_BALLOT_SIZE]
+        outvoted += land.rows[(folds == fold) & (winners["color"] != colors) & (winners["weight"] > 0)].sum()
+    return float(outvoted / land.rows.sum())
 
 
 def _votes_by_rounds(land: _Land) -> Iterator[tuple[int, Array]]:
     """Yield 1, 2, 4 and so on, each with the colour that wins at each terminal after so many rounds."""
     colors = land.terminals["color"]
-    ballots = np.zeros(_BALLOT_SIZE * len(colors), BALLOT)
-    ballots["color"][::_BALLOT_SIZE] = colors
-    ballots["weight"][::_BALLOT_SIZE] = land.rows
+    ballots = _first_ballots(colors, land.rows)
     rounds = 0
     while rounds < _MAX_ROUNDS:
         more = max(rounds, 1)
