@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from bench import boards, labelled, quality, scale, startup, terrain, threads
+from bench import boards, labelled, legibility, quality, scale, startup, terrain, threads
 from bench.measuring import warm
 
 
@@ -11,6 +11,7 @@ def main() -> None:
     sections = {
         "quality": lambda: quality.quality(arguments.folder, arguments.pictures),
         "labelled": labelled.labelled,
+        "legibility": legibility.legibility,
         "first": scale.first,
         "growth": lambda: scale.growth(arguments.pictures),
         "million": scale.million,
