@@ -69,6 +69,8 @@ def make_theme(scene: Scene, background: Array, alpha: float | None) -> Theme:
     foreground = np.ones(3) if is_dark(background) else np.zeros(3)
     terrain = 1 - _TERRAIN_RGB[::-1] if is_dark(background) else _TERRAIN_RGB
     noise = tint(foreground, _NOISE_STRENGTH_ON_MAP if is_map else _NOISE_STRENGTH, background.mean())
+    if len(scene.emphasis.is_set_back):
+        noise = tint(foreground, _SET_BACK_STRENGTH, background.mean())
     noise_text = tint(foreground, _NOISE_TEXT_STRENGTH, background.mean())
     return Theme(
         regions=tint(scene.rgb, min(_REGION_STRENGTH / (alpha or 1), 1), background),
