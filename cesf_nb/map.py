@@ -244,7 +244,7 @@ class Map:
 
     def _drawing_options(self, **given: Any) -> dict[str, Any]:
         """Return the keywords for a picture or a page, with the regions as `geometry`."""
-        options = {"style": "map", "trees": False} | given
+        options: dict[str, Any] = {"style": "map", "trees": False} | given
         if options.get("sizes") is None:
             options["sizes"] = self._row_options.get("sizes")
         if options["style"] != "map":

@@ -213,7 +213,7 @@ def _theme_as_json(scene: Scene, background: Array, alpha: float | None) -> dict
         darkness = 1 - rgb.mean(axis=1, keepdims=True)
         rgb = 1 - (1 - rgb) * (1 - _MIN_BRIGHTNESS_ON_DARK) / np.maximum(darkness, 1 - _MIN_BRIGHTNESS_ON_DARK)
     theme = make_theme(set_back(scene._replace(rgb=rgb, layers=()), background), background, alpha)
-    shades = theme._asdict() | {"background": background}
+    shades: dict[str, Any] = theme._asdict() | {"background": background}
     return {part: to_hex(own) if own.ndim == 1 else list(map(to_hex, own)) for part, own in shades.items()}
 
 
