@@ -167,8 +167,8 @@ def _add_points_argument(command: argparse.ArgumentParser) -> None:
     command.add_argument(
         "file",
         metavar="FILE",
-        help="CSV, TSV, text, xlsx, Parquet, npz, h5ad, GeoJSON, shapefile, GeoPackage, KML or DOT, gzipped or not; "
-        "- is standard input",
+        help="CSV, TSV, text, xlsx, Parquet, npz, h5ad, GeoJSON, shapefile, GeoPackage, KML, DOT, GEXF or GraphML, "
+        "gzipped or not; - is standard input",
     )
 
 
@@ -265,7 +265,7 @@ def _add_terrain_flags(command: argparse.ArgumentParser) -> None:
         help="boxes that other colours keep out of: two columns (width,height), one size (40x20), or `names`",
     )
     add("--names", metavar="COLUMN", help="the column whose text pictures write in each point's box")
-    add("--graph", action="store_true", help="take the boxes, names and edges of a DOT file, to draw it as a map")
+    add("--graph", action="store_true", help="take the boxes, names and edges of a graph file, to draw it as a map")
 
 
 def _add_solver_flags(command: argparse.ArgumentParser) -> None:
