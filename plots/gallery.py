@@ -21,7 +21,9 @@ from plots import sources
 from plots.compact import save_compact
 
 
-def panels(name: str, forest: cesf.Forest | cesf.Map, size: tuple[float, float], views: dict[str, dict[str, Any]]) -> None:
+def panels(
+    name: str, forest: cesf.Forest | cesf.Map, size: tuple[float, float], views: dict[str, dict[str, Any]]
+) -> None:
     """Save one forest side by side, once for each title and its options of `plot`."""
     figure = Figure(figsize=size, layout="constrained")
     row = figure.subplots(1, len(views), sharex=True, sharey=True, squeeze=False)[0]

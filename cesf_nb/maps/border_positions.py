@@ -42,6 +42,7 @@ _SMOOTHING_RATE = 0.7
 _SOFTENING = 0.001  # Neighbours that are nearer than this share of an edge pull no harder.
 _MIN_TOTAL_WEIGHT = 1e-9  # for an edge without neighbours
 _MIN_CROSSING_SINE = 0.25  # of the angle at which a bundle is taken to cross an edge
+_MIN_CROSSING_SINE_AT_BOXES = 0.04  # A bundle between two long boxes runs almost along the diagonal of their gap.
 _FAN_DISTANCE = 0.25  # Edges that are nearer than this share of their length are crossed at about one angle.
 _FAN_SOFTENING = 0.02
 
@@ -186,7 +187,7 @@ def _place_bundles(order: CrossingOrder, z: Array, land_mesh: LandMesh, corridor
         points = starts + middles * spans
         offsets = (points[neighbours.targets] - points[neighbours.sources]) / spans[neighbours.sources]
         middles = middles + _smoothing_moves(neighbours, offsets, len(lengths))
-        sines = _crossing_sines(neighbours, offsets, sines)
+        sines = _crossing_sines(neighbours, offsets, sines, is_on_box.all(axis=0))
     return bundles
 
 
@@ -198,7 +199,7 @@ def _smoothing_moves(neighbours: _Neighbours, offsets: Array, n_edges: int) -> A
     return _SMOOTHING_RATE * np.bincount(sources, weights * offsets.real / across, n_edges) / total_weights
 
 
-def _crossing_sines(neighbours: _Neighbours, offsets: Array, old_sines: Array) -> Array:
+def _crossing_sines(neighbours: _Neighbours, offsets: Array, old_sines: Array, joins_boxes: Array) -> Array:
     """The sine of the angle at which each bundle crosses its edge. A slanting one needs more of the edge."""
     sources, targets, weights = neighbours
     n_edges = len(old_sines)
@@ -206,12 +207,13 @@ def _crossing_sines(neighbours: _Neighbours, offsets: Array, old_sines: Array) -
     across = np.abs(offsets.imag) + _SOFTENING
     total_weights = np.maximum(np.bincount(sources, weights, n_edges), 1)
     sines = np.bincount(sources, weights * across / distances, n_edges) / total_weights
-    sines = np.clip(sines, _MIN_CROSSING_SINE, 1)
+    sines = np.clip(sines, np.where(joins_boxes, _MIN_CROSSING_SINE_AT_BOXES, _MIN_CROSSING_SINE), 1)
 
     # In a dense fan of edges a kink would widen itself if each edge went by its own angle, so near ones are averaged.
     nearness = (_FAN_DISTANCE / (distances + _FAN_SOFTENING)) ** 2
     near_sines = np.bincount(sources, nearness * old_sines[targets], n_edges)
-    return (sines + near_sines) / (1 + np.bincount(sources, nearness, n_edges))
+    averaged = (sines + near_sines) / (1 + np.bincount(sources, nearness, n_edges))
+    return np.where(joins_boxes, np.minimum(sines, averaged), averaged)
 
 
 def _gap_shares(order: CrossingOrder, z: Array, n_sites: int, bundles: _Bundles) -> Array:
