@@ -52,7 +52,7 @@ def lake() -> None:
 
 
 def graph() -> None:
-    panels("graph", cesf.make_map(sources.imports()), (13, 10), {"": {}})
+    panels("graph", cesf.make_map(sources.imports()), (12, 10.5), {"": {}})
 
 
 def wines() -> None:

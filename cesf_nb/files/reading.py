@@ -164,7 +164,7 @@ def read_rows(
 
     warn_all(notes, prefix=f"{source_name(path)}: ")
     is_guessed = color is None and not table.read_graph
-    return rows._replace(guessed_color=table.label_column) if is_guessed else rows
+    return rows._replace(guessed_color=table.label_column or None) if is_guessed else rows
 
 
 def _open_table(

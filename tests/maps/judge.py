@@ -30,7 +30,7 @@ def as_scaled(forest):
 
 def map_with_trees(forest, clearance=None, radius=None):
     """The polygons of a map as an array, and the nodes and segments of its trees, in data units."""
-    trees, polygons, _ = build_map(as_scaled(forest), clearance, radius)
+    trees, polygons, *_ = build_map(as_scaled(forest), clearance, radius)
     return np.array(polygons), scale_records(trees.nodes, trees.exponent), trees.segments
 
 

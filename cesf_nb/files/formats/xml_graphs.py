@@ -101,7 +101,7 @@ def _read_attributes(element: Element, keys: _Keys) -> dict[str, str]:
 def _read_nodes(root: Element) -> dict[str, dict[str, str]]:
     """Return the attributes of each node by its id. A node that holds others is their `cluster`."""
     keys = _read_keys(root, "node")
-    nodes = {}
+    nodes: dict[str, dict[str, str]] = {}
     for element, group in _leaf_nodes(root, None, depth=1):
         node = element.get("id")
         if node is None or node in nodes:

@@ -16,6 +16,8 @@ WeightedEdge: TypeAlias = tuple[int, int, Any]
 DEFAULT_FONT_SIZE = 14.0
 """That of DOT, in points."""
 
+_FONT_SIZE_RANGE = (1e-3, 1e6)  # Within this, the areas of names stay finite.
+
 CLUSTER_ATTRIBUTES = (
     "cluster",
     "community",
@@ -54,6 +56,7 @@ def describe_graph(
 ) -> GraphDetails:
     """Gather the details of a graph from the attributes of each of its `nodes`."""
     font_sizes = _positive_numbers((node.get("fontsize") for node in nodes.values()), DEFAULT_FONT_SIZE)
+    font_sizes = font_sizes.clip(*_FONT_SIZE_RANGE)
     has_fonts = is_dot or any("fontsize" in node for node in nodes.values())
     if not (has_fonts or lacks_layout) and any("width" in node for node in nodes.values()):
         font_sizes = np.zeros(0)

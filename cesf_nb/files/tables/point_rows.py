@@ -116,7 +116,7 @@ def _resolve_extra_columns(table: Table, extras: ExtraColumns, notes: list[str])
     """Return the column for each of the `extras` of `SelectedColumns`."""
     if extras.graph and not table.read_graph:
         raise ValueError(
-            "--graph needs a DOT, GEXF or GraphML file; in a table, --names and --boxes choose the columns of a map"
+            "--graph needs a DOT file, GEXF or GraphML; in a table, --names and --boxes choose the columns of a map"
         )
 
     columns = {}
