@@ -115,7 +115,10 @@ def test_a_corridor_gets_most_of_a_gap_and_only_crowded_boxes_shrink():
     world = make_map(points, colors=list("abcca"), boxes=sizes, names=list("vwxyz"), within=border)
 
     assert (world.forest.terrain.boxes / sizes)[:, 0].tolist() == [0.8, 0.8, 1, 1, 1]
-    core = world.regions()["c"].buffer(-0.7 * 6 / 2)  # The gap between the shrunk boxes is 6.
+    gap = 6  # between the shrunk boxes
+    cuts = shapely.linestrings([[(x, -3), (x, 3)] for x in range(-38, 39)])
+    assert shapely.length(shapely.intersection(world.regions()["c"], cuts)).min() > 0.7 * gap
+    core = world.regions()["c"].buffer(-gap / 4)  # The corridor narrows where it bends out of the gap.
     assert any(shapely.contains_xy(part, *points[2:4].T).all() for part in shapely.get_parts(core))
 
 
