@@ -179,7 +179,7 @@ def _mend(shapes: list[NamedPolygon], crs: str) -> list[NamedPolygon]:
     """Give the shapes the CRS of the points if they have none, and repair them, as real coasts often need."""
     shapely = require("shapely")
     parsed = parse_crs(crs)
-    mended = []
+    mended: list[NamedPolygon] = []
     for name, polygon, own_crs in shapes:
         is_broken = not polygon.is_valid and np.isfinite(shapely.get_coordinates(polygon)).all()
         mended += flatten_geometry(repair_polygons(polygon) if is_broken else polygon, name, own_crs or parsed)

@@ -69,6 +69,8 @@ def is_gdal_file(source: Source, data: bytes) -> bool:
     if data.startswith(_ZIP_SIGNATURE):
         return bool(_datasets_among(list_zip_members(data)))
     suffix = _suffix_of(source_name(source))
+    if suffix in (".dbf", ".shx", ".prj", ".cpg"):
+        raise ValueError("it is only one part of a shapefile; give the .shp file beside it")
     if suffix == ".tab":
         return data.lower().startswith(_MAPINFO_START)
     return suffix in _SUFFIXES or _suffix_of_contents(data) is not None
@@ -78,7 +80,8 @@ def read_gdal_points(source: Source, data: bytes, layer: str | None, encoding: s
     """Return a row for each Point, and for each position of a MultiPoint. Other features have no coordinates."""
     shapely = require("shapely")
     features = read_features(source, data, 0, layer, encoding, "--sheet LAYER")
-    points = np.where(shapely.is_empty(features.parts), None, features.parts)
+    points = features.parts.copy()
+    points[shapely.is_empty(points)] = None
     columns = [shapely.get_x(points), shapely.get_y(points), *features.columns.values()]
     rows = zip(features.places.tolist(), zip(*map(_to_cells, columns)))
     return Table(["", "", *features.columns], rows, "feature", axes=(0, 1), crs=features.crs)
@@ -153,7 +156,7 @@ def _as_datasets(source: Source, data: bytes) -> Iterator[list[str]]:
 def _list_layers(paths: list[str]) -> dict[str, tuple[str, int, str]]:
     """Return the path, the number and the type of geometry of each layer, by its name."""
     pyogrio = require("pyogrio")
-    layers = {}
+    layers: dict[str, tuple[str, int, str]] = {}
     for path in paths:
         if _suffix_of(path) == ".shp":
             _check_shapefile_parts(Path(path))
