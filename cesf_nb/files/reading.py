@@ -11,7 +11,7 @@ from cesf_nb.files.dot.dot_reader import declared_encoding, read_dot
 from cesf_nb.files.formats.delimited import read_delimited
 from cesf_nb.files.formats.excel import read_excel
 from cesf_nb.files.formats.gdal import is_gdal_file, read_gdal_points, read_unless_folder
-from cesf_nb.files.formats.geojson import read_geojson_points
+from cesf_nb.files.formats.geojson import parse_geojson, read_geojson_points
 from cesf_nb.files.formats.h5ad import HDF5_SIGNATURE, is_hdf5_path, open_h5ad
 from cesf_nb.files.formats.npz import read_npz
 from cesf_nb.files.formats.parquet import read_parquet
@@ -22,7 +22,6 @@ from cesf_nb.files.source import (
     decode_text,
     list_zip_members,
     name_in_errors,
-    parse_json,
     source_name,
 )
 from cesf_nb.files.tables.column_lookup import ColumnRequest
@@ -216,5 +215,5 @@ def _read_text_table(data: bytes, name: str, request: ColumnRequest, encoding: s
     if is_xml_graph(text, name):
         return read_xml_graph(text, request, notes)
     if _JSON_START.match(text) or name.endswith((".json", ".geojson")):
-        return read_geojson_points(parse_json(text))
+        return read_geojson_points(parse_geojson(text))
     return read_delimited(text, request, notes)

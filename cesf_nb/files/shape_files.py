@@ -11,8 +11,8 @@ from cesf_nb.crs.densify import repair_polygons
 from cesf_nb.crs.projections import LON_LAT, WithCrs, parse_crs
 from cesf_nb.extras import require
 from cesf_nb.files.formats.gdal import is_gdal_file, read_features, read_unless_folder
-from cesf_nb.files.formats.geojson import geojson_crs, parse_polygons
-from cesf_nb.files.source import Source, decode_text, name_in_errors, parse_json, source_name
+from cesf_nb.files.formats.geojson import geojson_crs, parse_geojson, parse_polygons
+from cesf_nb.files.source import Source, decode_text, name_in_errors, source_name
 from cesf_nb.geometry.records import Array
 from cesf_nb.messages import format_places, warn_all
 from cesf_nb.terrain.corners import corners_of, first_invalid
@@ -69,7 +69,7 @@ def _read_polygons(data: bytes, notes: list[str]) -> tuple[list[Polygon], list[i
     text = decode_text(data, "latin-1", notes=[]) if b"{" in data else ""  # Only numbers count, in any code page.
     if not text:
         raise ValueError("it is not GeoJSON, a shapefile, a GeoPackage or another file of shapes")
-    document = parse_json(text)
+    document = parse_geojson(text)
     return *parse_polygons(document, notes), geojson_crs(document)
 
 

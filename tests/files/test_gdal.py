@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import json
 import shutil
 import zipfile
 
@@ -31,7 +32,7 @@ def assert_towns(source, **options):
     assert np.allclose(points[order], XY) and labels[order].tolist() == LABELS
 
 
-@pytest.mark.parametrize("suffix", ["shp", "gpkg", "fgb", "kml", "gml", "geojsonl", "gdb"])
+@pytest.mark.parametrize("suffix", ["shp", "gpkg", "fgb", "kml", "gml", "gdb"])
 def test_each_format_gives_its_points_and_polygons(suffix):
     driver = {"gdb": "OpenFileGDB", "kml": "LIBKML"}.get(suffix)
     TOWNS.to_file(f"towns.{suffix}", driver=driver)
@@ -39,6 +40,12 @@ def test_each_format_gives_its_points_and_polygons(suffix):
     assert_towns(f"towns.{suffix}")
     [(polygon, _)] = read_polygons(f"land.{suffix}", None).values()
     assert polygon.symmetric_difference(LAND.geometry[0]).area < 1e-6
+
+
+@pytest.mark.parametrize("gap", ["\n", "\r", "\n\n", "\n\x1e"])
+def test_a_geojson_sequence_is_read_whole(gap):
+    lines = [json.dumps(feature, sort_keys=True) for feature in TOWNS.iterfeatures()]
+    assert_towns(io.StringIO(gap + gap.join(lines)))
 
 
 def test_archives_and_streams(tmp_path):

@@ -32,12 +32,22 @@ _SUFFIX_OF_START = {
     rb"(\xef\xbb\xbf)?\s*<.*opengis\.net/gml": ".gml",
     rb'\s*\{\s*"type"\s*:\s*"Topology"': ".topojson",
     rb'\s*\{.*"geometryType"\s*:\s*"esriGeometry': ".json",
-    rb'\x1e\s*\{|\{[^\n]*"Feature"[^\n]*\}\r?\n\{': ".geojsonl",
 }
 _START_BYTES = 4096
 _SUFFIXES = (
-    *(".shp", ".gpkg", ".sqlite", ".fgb", ".gdb", ".kml", ".kmz", ".gpx", ".gml", ".topojson", ".geojsonl"),
-    *(".geojsons", ".tab", ".mif", ".dxf", ".dgn", ".gmt", ".jml", ".osm", ".pbf"),
+    *(
+        ".shp",
+        ".gpkg",
+        ".sqlite",
+        ".fgb",
+        ".gdb",
+        ".kml",
+        ".kmz",
+        ".gpx",
+        ".gml",
+        ".topojson",
+    ),
+    *(".tab", ".mif", ".dxf", ".dgn", ".gmt", ".jml", ".osm", ".pbf"),
 )
 _MAPINFO_START = b"!table"  # Delimited text may be called .tab too.
 _ZIP_SIGNATURE = b"PK\x03\x04"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import re
 from collections.abc import Iterator
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
@@ -12,6 +13,7 @@ import numpy as np
 from cesf_nb.crs.projections import LON_LAT
 from cesf_nb.extras import require
 from cesf_nb.files.saved.forest_json import FORMAT_NAME
+from cesf_nb.files.source import parse_json
 from cesf_nb.files.tables.column_lookup import simplify_name
 from cesf_nb.files.tables.raw_table import PlacedRecord, Table, table_from_records
 from cesf_nb.geometry.records import Array
@@ -19,6 +21,15 @@ from cesf_nb.messages import format_places, short_repr
 
 if TYPE_CHECKING:
     from shapely import Polygon
+
+_RECORD_SEPARATOR = "\x1e"
+_GAP_IN_SEQUENCE = re.compile(r"\}([ \t]*+\n\s*+)\{")  # One JSON document would need a comma there.
+
+
+def parse_geojson(text: str) -> Any:
+    """Parse a document, or a sequence with one feature on each line (RFC 8142), which gives a list."""
+    listed, gap_count = _GAP_IN_SEQUENCE.subn(r"},\1{", text.replace(_RECORD_SEPARATOR, " "))
+    return parse_json(f"[{listed}]" if gap_count and listed.lstrip().startswith("{") else listed)
 
 
 def geojson_crs(document: Any) -> str | None:
