@@ -38,12 +38,11 @@ def panels(
 def digits() -> None:
     images, labels = load_digits(return_X_y=True)
     points = PCA().fit_transform(TSNE(random_state=0).fit_transform(images))
-    panels("digits", cesf.solve(points, labels), (10.5, 9), {"": {"style": "map"}})
+    panels("digits", cesf.make_map(points, labels), (10.5, 9), {"": {}})
 
 
 def topics() -> None:
-    forest = cesf.solve(sources.with_topics(sources.paragraphs()), color="topic", ignore=[None])
-    panels("topics", forest, (9.5, 9), {"": {"style": "map"}})
+    panels("topics", cesf.make_map(sources.with_topics(sources.paragraphs()), "topic"), (9.5, 9), {"": {}})
 
 
 def lake() -> None:

@@ -6,6 +6,7 @@ from cesf_nb.forest import Forest
 from cesf_nb.inputs.unreachable import find_reachable_rows
 
 _MAX_POINTS_AT_FULL_EFFORT = 5000
+_MAX_POINTS_TO_SHORTEN = 100_000  # With more, what the first valid forest wastes is too fine to see.
 
 
 def default_strays(arguments: Arguments) -> Decision:
@@ -15,9 +16,13 @@ def default_strays(arguments: Arguments) -> Decision:
 
 def default_effort(arguments: Arguments) -> Decision:
     """Once the strays are out, little is left to untangle. More work would only shorten trees that are hidden."""
-    if str(arguments["strays"]) != "auto" or arguments.get("eps") or arguments.get("method", "auto") != "auto":
+    has_goal = any(arguments.get(option) is not None for option in ("eps", "time_limit"))
+    if str(arguments["strays"]) != "auto" or has_goal or arguments.get("method", "auto") != "auto":
         return Decision("effort", 1.0)
-    return Decision("effort", min(1.0, _MAX_POINTS_AT_FULL_EFFORT / max(len(arguments["points"]), 1)))
+    count = len(arguments["points"])
+    if count > _MAX_POINTS_TO_SHORTEN:
+        return Decision("effort", 0.0)
+    return Decision("effort", _MAX_POINTS_AT_FULL_EFFORT / max(count, _MAX_POINTS_AT_FULL_EFFORT))
 
 
 def note_strays(decision: Decision, forest: Forest) -> Decision:

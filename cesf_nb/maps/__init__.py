@@ -5,7 +5,7 @@ the regions share out, and the *shore* is its outline. A *border* is the line be
 
 A map is made by `map_builder.py`, in these steps:
 
-1. `land.py` finds the land.
+1. `land.py` finds the land. For a `Map` it stays near the points.
 2. `border_layout.py` lays out the borders, and the trees anew between them:
    a. `land_mesh.py` triangulates the land, with `auxiliary_vertices.py` and `sight_lines.py`.
    b. `tree_tracing.py` follows the trees through that mesh.

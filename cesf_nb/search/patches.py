@@ -5,7 +5,7 @@
    border and the corridor that ties it to its colour. Otherwise the patches round it take its land.
 3. A terminal is a stray if its land goes to another colour, or to none.
 
-More rounds give shorter borders and more strays. The number of rounds that costs least in both is chosen.
+More rounds give shorter borders and more strays. The rounds double for as long as that costs less in both.
 """
 
 import math
