@@ -52,7 +52,7 @@ if TYPE_CHECKING:
     from cesf_nb.drawing.picture import Artists
 
 
-def _hide_private_fields(cls: type) -> None:
+def hide_private_fields(cls: type) -> None:
     """Leave the fields that begin with an underscore out of the signature that `help` and notebooks show.
 
     They must remain arguments of the constructor, or `dataclasses.replace` would drop them.
@@ -601,7 +601,7 @@ class Forest:
         return options | aligned
 
 
-_hide_private_fields(Forest)
+hide_private_fields(Forest)
 
 
 def load(path: Source) -> Forest:

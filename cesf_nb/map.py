@@ -21,7 +21,7 @@ from cesf_nb.files.outputs import (
     output_suffix,
     write_atomically,
 )
-from cesf_nb.forest import Forest
+from cesf_nb.forest import Forest, hide_private_fields
 from cesf_nb.geometry.records import coordinates_of
 
 if TYPE_CHECKING:
@@ -289,3 +289,6 @@ class Map:
         layers = self._geometry.layers
         above = [*(self.forest.labels if layer == 1 else layers[layer - 2].labels), None]
         return [above[parent] for parent in layers[layer - 1].parents]
+
+
+hide_private_fields(Map)

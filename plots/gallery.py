@@ -54,6 +54,10 @@ def graph() -> None:
     panels("graph", cesf.make_map(sources.imports()), (12, 10.5), {"": {}})
 
 
+def nested() -> None:
+    panels("nested", cesf.make_map(sources.functions(), "folder", layers=["module"]), (12, 7.6), {"": {}})
+
+
 def wines() -> None:
     measurements, cultivars = load_wine(return_X_y=True)
     forest = cesf.solve(PCA(2).fit_transform(scale(measurements)), [f"cultivar {i + 1}" for i in cultivars])
@@ -89,6 +93,6 @@ def example() -> None:
 
 
 if __name__ == "__main__":
-    for picture in (example, digits, topics, lake, graph, wines, clearances, mixed, many):
+    for picture in (example, digits, topics, lake, graph, nested, wines, clearances, mixed, many):
         if picture.__name__ in sys.argv[1:] or not sys.argv[1:]:
             picture()

@@ -66,6 +66,24 @@ def imports() -> nx.Graph:
     return graph
 
 
+def functions() -> pd.DataFrame:
+    """The functions of this package's larger modules, embedded by their words, their folder and their module."""
+    root = Path(cesf.__file__).parent
+    rows = [
+        (path.relative_to(root).parts[0], path.stem.replace("_", " "), ast.unparse(node))
+        for path in sorted(root.glob("*/**/[a-z]*.py"))
+        for node in ast.walk(ast.parse(path.read_text("utf-8")))
+        if isinstance(node, ast.FunctionDef)
+    ]
+    frame = pd.DataFrame(rows, columns=["folder", "module", "code"])
+    frame = frame[frame.groupby("module")["code"].transform("size") >= 12]
+    words = TfidfVectorizer(token_pattern="[a-z]{3,}", min_df=3, max_df=0.2, sublinear_tf=True)
+    vectors = normalize(TruncatedSVD(40, random_state=0).fit_transform(words.fit_transform(frame["code"])))
+    vectors = np.c_[vectors, 0.6 * pd.get_dummies(frame["folder"]), 0.55 * pd.get_dummies(frame["module"])]
+    x, y = PCA().fit_transform(TSNE(perplexity=40, random_state=0).fit_transform(vectors)).T
+    return frame.assign(x=x, y=y)
+
+
 def island() -> dict[str, Any]:
     """Three kinds of trees round a lake with a bay, inside a coast with an inlet, as arguments of `solve`."""
     rng = np.random.default_rng(3)

@@ -95,7 +95,7 @@ def test_examples_run(page, example_folder):
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md"])
-def test_jitted_examples_run_in_a_fresh_process(page, tmp_path):
+def test_jitted_examples_run_in_a_fresh_process(page, tmp_path, example_folder):
     blocks = [code for language, code in BLOCK.findall((ROOT / page).read_text("utf-8")) if language == "python"]
     assert "njit" in blocks[-1]
     run(tmp_path, "\n".join(blocks), MPLBACKEND="agg")
@@ -151,7 +151,7 @@ def test_help_explains_the_arguments_of_a_jitted_solver():
     assert "eps : float" in shown
 
 
-@pytest.mark.parametrize("command", ["solve", "plot", "verify", "warmup"])
+@pytest.mark.parametrize("command", ["map", "solve", "plot", "verify", "warmup"])
 def test_each_flag_is_on_the_page_of_the_command(command, capsys):
     main([command, "--help"])
     flags = set(re.findall(r"--[a-z][a-z-]*", capsys.readouterr().out)) - {"--output", "--colour"}

@@ -49,12 +49,13 @@ def make_map(
 
     Parameters
     ----------
-    data : array_like, table, geometries, graph or path
+    data : array_like, table, geometries, graph, AnnData or path
         Whatever `solve` takes as its `points`, or a file that `read` reads.
     colors : array_like or str, optional
         One label for each point, or the name of their column.
     layers : list of array_like or str, optional
-        Finer labels or their columns, from coarse to fine. Each label becomes a province.
+        Finer labels or their columns, from coarse to fine. Each label becomes one connected province. See
+        docs/maps.md#layers.
     **options
         Those of `solve`, and for a file those of `read`. `obstacles` and `within` may be paths. `hover`, `links`
         and `sizes` are kept for `Map.save` and `Map.plot`, and may name columns. An option that is given

@@ -216,7 +216,7 @@ class _Divider:
         options = {name: self.arguments[name] for name in _INHERITED_OPTIONS if name in self.arguments}
         if options["strays"] == "auto":
             chosen = chosen[_sample(wishes[chosen])]
-        if options["strays"] == "auto" or self.arguments.get("time_limit") is not None:
+        if self.arguments.get("time_limit") is not None:  # The top layer has used it up.
             options["effort"] = 0
         options["points"] = self.points[rows[chosen]]
         options["colors"] = wishes[chosen]

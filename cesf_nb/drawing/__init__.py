@@ -14,7 +14,8 @@ A picture is made by `picture.py`, in these steps:
 3. `figure_layout.py` sizes the figure, and sets the title and the limits of the axes.
 4. `legend.py` names the colours beside the picture, or `inline_labels.py` does so in place, with `label_anchors.py`,
    `label_raster.py` and `label_placement.py`. Text is measured by `text_layout.py`, in fonts that `fonts.py` finds.
-5. `draw_regions_and_borders.py`, `draw_trees.py` and `draw_graph.py` add the matplotlib artists.
+5. `draw_regions_and_borders.py`, `draw_provinces.py` with the RGB of `province_shades.py`,
+   `draw_trees.py` and `draw_graph.py` add the matplotlib artists.
    In a PNG, `caption_outlines.py` then replaces the captions by shapes that are quicker to draw, and
    `png_encoding.py` writes the file.
 

@@ -155,15 +155,11 @@ def read_rows(
     ignored = {cell_to_label(label) for label in as_label_list(ignore)} - {""}
     notes: list[str] = []
     with name_in_errors(path), _open_table(path, request, sheet, encoding, basis, notes) as table:
-        if color is None:
-            request = request._replace(color=table.label_column)
-
         columns = select_columns(table, request, extras or ExtraColumns(), notes)
         rows = parse_rows(table, columns, ignored, None if noise is None else list(noise), decimal, notes)
 
     warn_all(notes, prefix=f"{source_name(path)}: ")
-    is_guessed = color is None and not table.read_graph
-    return rows._replace(guessed_color=table.label_column or None) if is_guessed else rows
+    return rows
 
 
 def _open_table(

@@ -18,6 +18,8 @@ A map is made by `map_builder.py`, in these steps:
 A `Map` with a border adds to this: `territory.py` finds what it claims of a vast one, and `islands.py` shares out the
 islands.
 
+A region is shared out among provinces in the same way, with `nesting.py`. They are kept as a `Layer` (`layer.py`).
+
 Trees are moved apart by `clearance.py`, which needs shapely only if there is a terrain:
 
 1. `barriers.py` adds the terrain to the forest, as segments that cannot move.

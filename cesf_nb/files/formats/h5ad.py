@@ -106,7 +106,9 @@ def _member_names(member: Any) -> list[str]:
 
 
 def _read_embedding(embedding: Any, key: str) -> Array:
-    if not hasattr(embedding, "dtype"):  # It is a data frame.
+    if not hasattr(embedding, "dtype"):
+        if "column-order" not in embedding.attrs:
+            raise ValueError(f"obsm[{key!r}] is neither a dense array nor a data frame; choose another with --basis")
         embedding = np.column_stack([embedding[name] for name in embedding.attrs["column-order"][:2]])
     size_limits.check(size_limits.MAX_ROWS, len(embedding), "rows")
     return first_two_axes(embedding, key)

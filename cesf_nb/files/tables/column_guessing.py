@@ -65,7 +65,7 @@ def choose_columns(
     if request.color is not None:
         return x, y, resolve_column(table.names, request.color, "--color", lookup_notes)
 
-    label = _guess_label_column(table, sample, {x, y, *taken, *(table.axes or ())})
+    label = _guess_label_column(table, sample, {x, y, *taken, *(table.axes or ())}, request.is_for_map)
     if label == 0 and table.has_names and not table.names[0]:
         notes.append("the nameless first column gave the labels, but may be an index; give --color 1 or --one-color")
     return x, y, label
@@ -183,8 +183,11 @@ def _example_of_flags(table: Table, sample: list[Row]) -> str:
     return f", as in --x {numeric[0]} --y {numeric[1]}" if len(numeric) > 1 else ""
 
 
-def _guess_label_column(table: Table, sample: list[Row], taken: set[int]) -> int | None:
-    """Return the column with a label's name, or else the only other column, if its values look like labels."""
+def _guess_label_column(table: Table, sample: list[Row], taken: set[int], is_for_map: bool) -> int | None:
+    """Return the column with a label's name, or else the only other column, if its values look like labels.
+
+    A map says which column it took, so it may pass over those of measurements and of rows' names.
+    """
     free = [column for column in range(len(table.names)) if column not in taken]
     for usual_names in (_COLOR_NAMES, LABEL_NAMES):
         found = [column for column in free if simplify_name(table.names[column]) in usual_names]
@@ -198,8 +201,9 @@ def _guess_label_column(table: Table, sample: list[Row], taken: set[int]) -> int
     candidates = [column for column in free if texts[column] and not _is_index_column(table, column, texts[column])]
     if not candidates:
         return None
-    if len(candidates) == 1 and _look_like_labels(table, texts[candidates[0]]):
-        return candidates[0]
+    likely = [column for column in candidates if _look_like_labels(table, texts[column])]
+    if len(likely) == 1 and (is_for_map or len(candidates) == 1):
+        return likely[0]
 
     shown = format_columns(table.names, candidates)
     raise ValueError(f"cannot tell which column holds the labels; give --color one of {shown}, or use --one-color")

@@ -49,6 +49,7 @@ class SelectedColumns(NamedTuple):
     crs: str | None
     graph: GraphDetails | None
     has_degrees: bool
+    guessed_color: str | None
 
     def places_where(self, mask: Array) -> list[int]:
         return [self.places[row] for row in np.flatnonzero(mask).tolist()]
@@ -90,6 +91,9 @@ def select_columns(table: Table, request: ColumnRequest, extras: ExtraColumns, n
         extras = extras._replace(graph=table.read_graph is not None)
     extra_columns = _resolve_extra_columns(table, extras, notes)
     taken = {column for use, column in extra_columns.items() if use != "hover"}
+    has_choice = request.color is None and len(table.names) > 3 and not table.read_graph
+    if request.color is None:
+        request = request._replace(color=table.label_column)
     x, y, color = choose_columns(table, sample, request, notes, taken)
     used = [column for column in (x, y, color, *extra_columns.values()) if column is not None]
     places, cells = _read_columns(table, chain(sample, rows), used)
@@ -109,7 +113,8 @@ def select_columns(table: Table, request: ColumnRequest, extras: ExtraColumns, n
     axes = [cells[x]] if x == y else [cells[x], cells[y]]
     labels = None if color is None else cells[color]
     has_degrees = table.has_names and names_degrees(table.names[x], 0) and names_degrees(table.names[y], 1)
-    return SelectedColumns(places, axes, labels, extra_cells, edges, crs, graph, has_degrees)
+    guessed_color = table.names[color] if has_choice and color is not None else None
+    return SelectedColumns(places, axes, labels, extra_cells, edges, crs, graph, has_degrees, guessed_color)
 
 
 def _resolve_extra_columns(table: Table, extras: ExtraColumns, notes: list[str]) -> dict[str, int]:
@@ -200,6 +205,7 @@ def parse_rows(
         boxes=_parse_boxes(table, columns, kept, decimal, notes),
         edges=_keep_edges(columns.edges, is_kept),
         titles=table.titles,
+        guessed_color=columns.guessed_color,
         links=_parse_texts(columns.extras.get("links"), kept),
         sizes=_parse_dot_sizes(table, columns, kept, decimal),
         graph=columns.graph and columns.graph.of_kept(is_kept, np.asarray(columns.edges)),
