@@ -51,7 +51,7 @@ def lake() -> None:
 
 
 def graph() -> None:
-    panels("graph", cesf.make_map(sources.imports()), (12, 10.5), {"": {}})
+    panels("graph", cesf.make_map(sources.imports()), (13.5, 10.5), {"": {"labels": "legend"}})
 
 
 def nested() -> None:

@@ -1,5 +1,6 @@
 """What `make_map` does for a graph, or for any rows with names: clusters, a layout, and boxes that leave room."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,11 @@ from cesf_nb.inputs.terminals import make_node_rows
 _MAX_NODES_AT_FULL_EFFORT = 180
 _MIN_EFFORT = 0.12
 
+_RANDOM_EDGE_LENGTH = 0.85  # A layout is random if its edges are this share of the mean distance of any two nodes.
+_MIN_EDGES_TO_JUDGE = 50
+_MAX_DENSITY_TO_JUDGE = 0.2
+_SAMPLED_PAIRS = 5000
+
 
 def complete_graph(arguments: Arguments, given: Arguments, decisions: list[Decision]) -> Arguments:
     """Fill in what tabulated arguments lack, and add to the `decisions`. `given` is what the caller gave.
@@ -34,7 +40,7 @@ def complete_graph(arguments: Arguments, given: Arguments, decisions: list[Decis
         decisions.append(_decide_clusters(arguments, graph))
         arguments["colors"] = decisions[-1].value
     arguments["_font_sizes"] = _font_sizes(arguments, graph)
-    if graph and graph.lacks_layout:
+    if graph and (graph.lacks_layout or _has_random_layout(arguments, given, graph)):
         arguments["boxes"] = _boxes_for_new_layout(arguments)
         decisions.append(_decide_layout(arguments, graph))
         arguments["points"] = decisions[-1].value
@@ -46,6 +52,21 @@ def complete_graph(arguments: Arguments, given: Arguments, decisions: list[Decis
             np.clip((_MAX_NODES_AT_FULL_EFFORT / len(arguments["points"])) ** 2, _MIN_EFFORT, 1)
         )
     return arguments
+
+
+def _has_random_layout(arguments: Arguments, given: Arguments, graph: GraphDetails) -> bool:
+    """Gephi saves random positions until a layout is run. They are kept if anything else may depend on them."""
+    options = ("pos", "x", "y", "colors", "color", "boxes", "within", "obstacles")
+    if any(given.get(option) is not None for option in options) or graph.cluster_attribute or arguments["crs"]:
+        return False
+
+    points = arguments["points"]
+    edges, _ = _weighted_edges(arguments, graph)
+    if not _MIN_EDGES_TO_JUDGE <= len(edges) <= _MAX_DENSITY_TO_JUDGE * math.comb(len(points), 2):
+        return False
+    any_pairs = np.random.default_rng(0).integers(len(points), size=(_SAMPLED_PAIRS, 2))
+    edge_length, distance = (np.hypot(*(points[u] - points[v]).T).mean() for u, v in (edges.T, any_pairs.T))
+    return bool(edge_length >= _RANDOM_EDGE_LENGTH * distance)
 
 
 def _seed(arguments: Arguments) -> int:
@@ -82,7 +103,8 @@ def _decide_layout(arguments: Arguments, graph: GraphDetails) -> Decision:
     labels = [None] * n_nodes if arguments["colors"] is None else labels_to_list(arguments["colors"], n_nodes)
     _, clusters = np.unique([str(label) for label in labels], return_inverse=True)
     points, tool = lay_out_graph(clusters, *_weighted_edges(arguments, graph), arguments["boxes"], _seed(arguments))
-    return Decision("pos", points, f"laid the graph out by {tool}")
+    reason = "" if graph.lacks_layout else ", as its own positions look random"
+    return Decision("pos", points, f"laid the graph out by {tool}{reason}")
 
 
 def _given_boxes(arguments: Arguments) -> Array:

@@ -101,6 +101,18 @@ def test_what_is_given_wins():
     assert points_of(from_file).tolist() == [[3, 5], [1, 2]]
 
 
+def test_only_random_positions_are_replaced():
+    graph = nx.grid_2d_graph(6, 6)
+    nx.set_node_attributes(graph, {node: node for node in graph}, "pos")
+    assert (points_of(make_map(graph)) == list(graph)).all()
+
+    scattered = np.random.default_rng(0).random((36, 2))
+    nx.set_node_attributes(graph, dict(zip(graph, scattered)), "pos")
+    with pytest.warns(UserWarning, match="positions look random"):
+        assert (points_of(make_map(graph)) != scattered).all()
+    assert (points_of(make_map(graph, pos="pos")) == scattered).all()
+
+
 def test_the_command_maps_a_bare_file(tmp_path, capsys):
     (tmp_path / "a.gv").write_text("graph {a -- b -- c -- a -- d -- e -- f -- d}")
     assert main(["map", str(tmp_path / "a.gv"), "--effort", "0", "-o", str(tmp_path / "a.svg")]) == 0
