@@ -187,7 +187,7 @@ def _place_bundles(order: CrossingOrder, z: Array, land_mesh: LandMesh, corridor
         points = starts + middles * spans
         offsets = (points[neighbours.targets] - points[neighbours.sources]) / spans[neighbours.sources]
         middles = middles + _smoothing_moves(neighbours, offsets, len(lengths))
-        sines = _crossing_sines(neighbours, offsets, sines, is_on_box.all(axis=0))
+        sines = _crossing_sines(neighbours, offsets, sines, is_on_box[0] & is_on_box[1])
     return bundles
 
 
