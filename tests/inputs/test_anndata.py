@@ -27,8 +27,11 @@ def points_of(forest):
 
 
 def write_with_anndata(path):
-    with pd.option_context("future.infer_string", False):  # Not every anndata can write the strings of pandas 3.
-        make_cells().write_h5ad(path)
+    cells = make_cells()
+    cells.obs.index = cells.obs.index.astype(object)  # Not every anndata can write the strings of pandas 3.
+    cells.var.index = cells.var.index.astype(object)
+    cells.obs["cell_type"] = pd.Categorical.from_codes(CODES, pd.Index(CATEGORIES, object))
+    cells.write_h5ad(path)
 
 
 def write_as_in_0_7(path):
