@@ -38,8 +38,11 @@ class Monitor(Protocol):
     def seconds_left(self) -> float:
         """The time until the best forest so far has to be finished. It is infinite without a time limit."""
 
+    def may_go_on(self) -> bool:
+        """False if a forest in the making should be given up, as time is up and another forest is there."""
+
     def start_progress(self, fraction: float) -> bool:
-        """Note the progress of a start forest. Returns False if it should be given up for one that is already there."""
+        """Show the progress of a start forest, and return `may_go_on`."""
 
     def note_forest(self, layout: Layout) -> None:
         """Note a whole forest, so that Ctrl-C has something to keep."""
@@ -54,9 +57,9 @@ class Monitor(Protocol):
         """The budget of the search: `work`, or what can be done in the time that is left."""
 
     def anneal(
-        self, starts: list[Layout], heat: float, share: float, work: float, goal: float, seed: int
+        self, starts: list[Layout], heat: float, seconds: float, work: float, goal: float, seed: int
     ) -> list[Layout]:
-        """Anneal each layout on `work`, or with a time limit all of them in a `share` of the time that is left."""
+        """Anneal each layout on `work`, or all of them in some `seconds` if those are finite."""
 
     def map_layouts(self, task: Callable[..., Outcome], layouts: list[Layout], *arguments: Any) -> list[Outcome]:
         """`task(layout, *arguments)` for each layout, on threads."""

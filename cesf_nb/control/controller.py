@@ -15,9 +15,9 @@ class Controller(SolveState):
     """`Monitor` documents the methods."""
 
     def anneal(
-        self, starts: list[Layout], heat: float, share: float, work: float, goal: float, seed: int
+        self, starts: list[Layout], heat: float, seconds: float, work: float, goal: float, seed: int
     ) -> list[Layout]:
-        seconds = share * self.seconds_left()
+        seconds = min(seconds, self.seconds_left())
         if len(starts) == 1:
             return [anneal_one(starts[0], heat, seconds, work, goal, seed, self)]
         return anneal_each(starts, heat, seconds, work, goal, seed, self)

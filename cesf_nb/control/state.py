@@ -126,6 +126,9 @@ class SolveState:
 
     def start_progress(self, fraction: float) -> bool:
         self.show_progress("starting", fraction)
+        return self.may_go_on()
+
+    def may_go_on(self) -> bool:
         if self._best_length < math.inf:
             return self.seconds_left() > 0
         if self.interrupted:

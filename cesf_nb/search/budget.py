@@ -1,34 +1,57 @@
-"""How much work a search gets, and how hot a run starts on that work."""
+"""The `Budget` of a search. All phases after the first forest draw on it, by shares of the whole.
 
+Without a time limit it is an amount of work, and each phase counts its work as it does it. With one, the clock tells
+what is left, and the work is only an estimate by which phases size their plans.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cesf_nb.geometry.records import Floats
 from cesf_nb.jit import driver
 from cesf_nb.monitor import Monitor
 from cesf_nb.search import tuning
-from cesf_nb.search.search_input import SearchInput
 
 MAX_WORK = 1e18
 """A budget that lasts for centuries, and still fits an int64."""
 
 
+class Budget(NamedTuple):
+    work: float
+    seconds: float  # infinite without a time limit
+    spent: Floats  # one number: the work so far
+
+
+@driver
+def new_budget(work: float, monitor: Monitor | None) -> Budget:
+    """A budget of so much work, or with a time limit of all the time that is left."""
+    if monitor is not None:
+        return Budget(monitor.plan(min(work, MAX_WORK)), monitor.seconds_left(), np.zeros(1))
+    return Budget(min(work, MAX_WORK), np.inf, np.zeros(1))
+
+
+@driver
+def spend(budget: Budget, work: float) -> None:
+    budget.spent[0] += work
+
+
+@driver
+def share_left(budget: Budget, monitor: Monitor | None) -> float:
+    """The share of the budget that is not yet spent. Ctrl-C spends all of it."""
+    if budget.work == 0:
+        return 0.0
+    if monitor is not None:
+        seconds = monitor.seconds_left()
+        if seconds < np.inf:
+            return seconds / budget.seconds if seconds > 0 else 0.0
+    return 1 - budget.spent[0] / budget.work
+
+
 @driver
 def work_budget(count: int, effort: float) -> float:
-    """The budget for `count` terminals. At effort 1, it is about a second's work for 1,000 of them."""
+    """The work for one search on `count` terminals. At effort 1, it is about a second's work for 1,000 of them."""
     work = tuning.WORK_RATE * (count / 1000) ** tuning.WORK_GROWTH
     work = max(work, tuning.MIN_WORK_PER_TERMINAL * count)
     work = min(work, tuning.MAX_WORK_PER_TERMINAL * count)
     return min(effort * work, MAX_WORK)
-
-
-@driver
-def plan_work(given: SearchInput, effort: float, monitor: Monitor | None) -> float:
-    """The budget of a search. With a time limit, it is an estimate of the work that fits."""
-    work = work_budget(len(given.terminals) + int(tuning.WALL_WORK_SHARE * len(given.walls)), effort)
-    if monitor is not None:
-        return monitor.plan(work)
-    return work
-
-
-@driver
-def start_heat(mixing: float, work: float, count: int) -> float:
-    """The heat at which a run on `count` terminals starts. Longer runs and more mixed colours take more."""
-    heat = min(tuning.HEAT * (work / count / 1000) ** tuning.HEAT_GROWTH, tuning.MAX_HEAT)
-    return heat * (tuning.UNMIXED_HEAT_SHARE + (1 - tuning.UNMIXED_HEAT_SHARE) * mixing)

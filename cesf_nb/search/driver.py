@@ -18,10 +18,12 @@ from cesf_nb.layout.planar_map import Layout, length_of
 from cesf_nb.monitor import Monitor
 from cesf_nb.search import tuning
 from cesf_nb.search.bound_stage import bound_for_length, cheap_bound
-from cesf_nb.search.budget import MAX_WORK, work_budget
+from cesf_nb.search.budget import MAX_WORK, new_budget, work_budget
+from cesf_nb.search.cooling import anneal_shorter
 from cesf_nb.search.obstacles.expand_boxes import expand_boxes
 from cesf_nb.search.obstacles.shortest_path import shortest_path_corridor
-from cesf_nb.search.phases import anneal_phase, run_phases, tighten_and_embed
+from cesf_nb.search.phases import run_phases, tighten_and_embed
+from cesf_nb.search.search_input import target_ratio
 from cesf_nb.search.starts.greedy import greedy_forest
 from cesf_nb.terrain.box_islands import find_islands
 from cesf_nb.terrain.wall_mesh import build_mesh, terminals_in, touches_usable_ground, triangulate_with_walls
@@ -105,10 +107,10 @@ def _anneal_with_boxes(
 ) -> Answer:
     """The last run. It is a cool one, as no terminal in a box can hop."""
     if monitor is not None:
-        work = monitor.plan(work)
         monitor.note_forest(start)
-    goal = bound * (1 + 0.999 * eps)
-    layout = anneal_phase(start, 0.0, 1.0, work, goal, scramble(seed, 5), monitor)
+    budget = new_budget(work, monitor)
+    goal = bound * target_ratio(eps)
+    layout = anneal_shorter(start, tuning.MIN_WARMTH, 1.0, budget, goal, scramble(seed, 0), monitor)
     if monitor is not None:
         layout = monitor.layout_to_finish(layout)
     return tighten_and_embed(layout, bound)

@@ -11,14 +11,14 @@ from typing import NamedTuple
 from cesf_nb.geometry.rng import scramble
 from cesf_nb.jit import driver, stage
 from cesf_nb.layout.planar_map import DART_POOL, Layout, copy_layout
-from cesf_nb.monitor import Monitor, has_time_limit
+from cesf_nb.monitor import Monitor
 from cesf_nb.search import tuning
 from cesf_nb.search.beam_selection import Candidate, grown_candidate, most_promising, new_candidate
-from cesf_nb.search.budget import start_heat
-from cesf_nb.search.cooling import WHOLE_RUN, run_annealing
+from cesf_nb.search.budget import Budget, share_left, spend
+from cesf_nb.search.cooling import anneal_all
 from cesf_nb.search.obstacles.pin_routing import join_among_walls
 from cesf_nb.search.ranking import Ranking, level_mesh, level_terminals
-from cesf_nb.search.refinement import refine
+from cesf_nb.search.refinement import refine, work_to_build
 from cesf_nb.search.starts.guide_selection import best_lanes
 from cesf_nb.terrain.wall_mesh import build_mesh
 
@@ -27,7 +27,7 @@ class Schedule(NamedTuple):
     """What is fixed about the levels before the first one."""
 
     total: int  # the number of all terminals
-    breadth: float  # the budget by which the levels and the forests of the beam are counted
+    breadth: float  # the work by which the levels and the forests of the beam are counted
     width: int  # of the beam, at first
     has_many_colors: bool
     takes_lanes: bool  # whether new lanes join the beam now and then
@@ -35,41 +35,52 @@ class Schedule(NamedTuple):
 
 @stage
 def solve_by_levels(
-    ranking: Ranking, total_refining: float, share: float, work: float, seed: int, monitor: Monitor | None
+    ranking: Ranking, final_darts: int, share: float, budget: Budget, seed: int, monitor: Monitor | None
 ) -> tuple[Layout, bool]:
-    """A layout over all terminals from a `share` of the budget `work`, and True; or an unfinished one and False.
+    """A layout over all terminals from a `share` of the budget, and True; or an unfinished one and False.
 
-    `total_refining` is the `refining_cost` of a forest over all terminals.
+    `final_darts` is about the size of that layout. Before each level, enough is kept back to refine one forest to the
+    end, at the cost that refining has had lately. The levels to come share the rest, for a wider beam and annealing.
     """
-    schedule = _schedule(ranking, work)
+    end = share_left(budget, monitor) - share
+    schedule = _schedule(ranking, share * budget.work)
     size = ranking.min_size
     first, is_whole = join_among_walls(level_mesh(ranking, size), monitor)
     if not is_whole:
         return first, False
     beam = [new_candidate(copy_layout(first, 64)) for _ in range(schedule.width)]
 
-    share_per_weight = share / max(_weight_after(schedule, size), 1e-9)
-    share_left = 1.0
+    # What refining has cost lately, as a share of the budget, and how many darts that made. It starts as a guess.
+    refined_darts = tuning.GUESSED_DARTS
+    refining_share = tuning.GUESSED_WORK_PER_DART * refined_darts / budget.work
     next_lanes = tuning.MIN_LANE_LEVEL
     while size < schedule.total:
-        next_size = _next_size(schedule, size)
-        level_share = share_per_weight * _weight(schedule, next_size)
+        cost_per_dart = refining_share / refined_darts
+        left = max(share_left(budget, monitor) - end, 0.0)
+        to_finish = _darts_to_refine(beam[0], size, final_darts) * cost_per_dart
+        spare = max(left - to_finish, tuning.MIN_SPARE * left)
+        next_size = _next_size(schedule, size, to_finish > left)
+        level_share = spare * _weight(schedule, next_size) / _weight_from(schedule, next_size)
         level_seed = scramble(seed, next_size)
-        affordable = 1 + tuning.BEAM_REFINE_ALLOWANCE * level_share * work / refining_cost(beam[0].layout)
 
+        forest_cost = cost_per_dart * _darts(beam[0]) * next_size / size
+        affordable = 1 + tuning.MAX_BEAM_COST * level_share / forest_cost
         beam = _narrow(beam, schedule, size, next_size, affordable)
         if schedule.takes_lanes and next_lanes < size < tuning.MAX_LANE_LEVEL:
-            _add_lanes(beam, ranking, size, min(affordable, schedule.width), level_seed)
+            _add_lanes(beam, ranking, size, min(affordable, schedule.width), budget, level_seed)
             next_lanes = int(tuning.LANE_LEVEL_GROWTH * size)
 
-        beam, unfinished = _refine_beam(beam, ranking, size, next_size, total_refining, monitor)
+        before = share_left(budget, monitor)
+        beam, unfinished = _refine_beam(beam, ranking, size, next_size, final_darts, budget, monitor)
         if len(beam) == 0:
             return unfinished, False
+        cost = before - share_left(budget, monitor)
+        refining_share = refining_share / 2 + cost
+        refined_darts = refined_darts / 2 + len(beam) * _darts(beam[0])
 
-        refining_to_come = total_refining - refining_cost(beam[0].layout) if next_size < schedule.total else 0.0
-        time_share = _time_for_annealing(refining_to_come, monitor) * level_share / share_left
-        beam = _anneal_beam(beam, time_share, level_share * work, level_seed, monitor)
-        share_left -= level_share
+        cost_of_others = cost * (1 - 1 / len(beam))
+        annealing_share = max(level_share - cost_of_others, tuning.MIN_ANNEALING_SHARE * level_share)
+        beam = _anneal_beam(beam, annealing_share, budget, level_seed, monitor)
         size = next_size
     return most_promising(beam, 0.0, 1)[0].layout, True
 
@@ -89,24 +100,34 @@ def _narrow(beam: list[Candidate], schedule: Schedule, size: int, next_size: int
 
 
 @driver
-def _add_lanes(beam: list[Candidate], ranking: Ranking, size: int, guides: float, seed: int) -> None:
-    lanes, is_whole = best_lanes(ranking, size, int(min(guides, tuning.MAX_GUIDES)), seed, None)
+def _add_lanes(beam: list[Candidate], ranking: Ranking, size: int, guides: float, budget: Budget, seed: int) -> None:
+    tries = int(min(guides, tuning.MAX_GUIDES))
+    lanes, is_whole = best_lanes(ranking, size, tries, seed, None)
+    spend(budget, tries * lanes.totals[0]["work"])
     if is_whole:
         beam.append(new_candidate(lanes))
 
 
 @driver
 def _refine_beam(
-    beam: list[Candidate], ranking: Ranking, size: int, next_size: int, total_refining: float, monitor: Monitor | None
+    beam: list[Candidate],
+    ranking: Ranking,
+    size: int,
+    next_size: int,
+    final_darts: int,
+    budget: Budget,
+    monitor: Monitor | None,
 ) -> tuple[list[Candidate], Layout]:
     """The candidates that could be carried to the next level. Also one of the layouts, to tell why if none could."""
     terminals, new = level_terminals(ranking.terminals, ranking.ranks, size, next_size)
     mesh = build_mesh(terminals, ranking.walls)
-    must_finish = total_refining < tuning.QUICK_REFINE_WORK
+    must_finish = final_darts < tuning.QUICK_REFINE_DARTS
     if monitor is None:
         results = [refine(candidate.layout, mesh, new, must_finish, None) for candidate in beam]
     else:
         results = monitor.map_layouts(refine, [candidate.layout for candidate in beam], mesh, new, must_finish, monitor)
+    for layout, _ in results:
+        spend(budget, work_to_build(layout))
     step = math.log(next_size / size)
     finer = [grown_candidate(beam[i], results[i][0], step) for i in range(len(beam)) if results[i][1]]
     return finer, results[0][0]
@@ -114,20 +135,26 @@ def _refine_beam(
 
 @driver
 def _anneal_beam(
-    beam: list[Candidate], time_share: float, work: float, seed: int, monitor: Monitor | None
+    beam: list[Candidate], share: float, budget: Budget, seed: int, monitor: Monitor | None
 ) -> list[Candidate]:
-    """Anneal all candidates on `work` together, or with a time limit in a share of the time that is left."""
-    size = beam[0].layout.totals[0]["vertices"]
-    work_each = work / len(beam) + 1
-    factor = tuning.COARSE_LEVEL_HEAT if size < 2 * tuning.DECISIVE_SIZE else tuning.FINE_LEVEL_HEAT
-    heat = start_heat(1.0, work_each, size) * factor
-    layouts = [candidate.layout for candidate in beam]
-    if monitor is None:
-        for i in range(len(beam)):
-            layouts[i] = run_annealing(layouts[i], heat, WHOLE_RUN, work_each, 0.0, scramble(seed, i), None)
-    else:
-        layouts = monitor.anneal(layouts, heat, time_share, work_each, 0.0, seed)
+    if share <= 0:
+        return beam
+    is_coarse = beam[0].layout.totals[0]["vertices"] < 2 * tuning.DECISIVE_SIZE
+    warmth = tuning.COARSE_LEVEL_WARMTH if is_coarse else tuning.FINE_LEVEL_WARMTH
+    layouts = anneal_all([candidate.layout for candidate in beam], warmth, share, budget, 0.0, seed, monitor)
     return [Candidate(layouts[i], beam[i].slope, beam[i].span) for i in range(len(beam))]
+
+
+@driver
+def _darts_to_refine(candidate: Candidate, size: int, final_darts: int) -> float:
+    """The darts of all levels to come, each weighted by how much dearer it will be than those so far."""
+    factor = tuning.REFINING_AFTER_SMALL if size <= tuning.MEDIUM_LEVEL * 1.2 else tuning.REFINING_AFTER_LARGE
+    return factor * max(final_darts - _darts(candidate) / 2, 0.0)
+
+
+@driver
+def _darts(candidate: Candidate) -> int:
+    return candidate.layout.pools[DART_POOL]["used"]
 
 
 # ---- The sizes of the levels, and their shares of the budget
@@ -146,9 +173,9 @@ def _schedule(ranking: Ranking, work: float) -> Schedule:
 
 
 @driver
-def _next_size(schedule: Schedule, size: int) -> int:
+def _next_size(schedule: Schedule, size: int, is_hurried: bool) -> int:
     """Small steps give the best winding, if the budget can pay for so many."""
-    if size > tuning.LARGE_LEVEL:
+    if size > tuning.LARGE_LEVEL or (is_hurried and size > tuning.DECISIVE_SIZE):
         growth = tuning.LARGE_LEVEL_GROWTH
     elif size > tuning.MEDIUM_LEVEL:
         growth = tuning.MEDIUM_LEVEL_GROWTH
@@ -162,51 +189,18 @@ def _next_size(schedule: Schedule, size: int) -> int:
 
 @driver
 def _weight(schedule: Schedule, size: int) -> float:
-    """A level's share of the work, relative to that of a large one."""
+    """A level's share of the work, relative to that of one of the decisive size."""
     power = tuning.MANY_COLORS_WEIGHT_POWER if schedule.has_many_colors else tuning.FEW_COLORS_WEIGHT_POWER
-    return min(size / tuning.DECISIVE_SIZE, 1.0) ** power
+    if size > tuning.DECISIVE_SIZE:  # the last choices between forests are dear
+        return min(size / tuning.DECISIVE_SIZE, tuning.MAX_LEVEL_WEIGHT)
+    return (size / tuning.DECISIVE_SIZE) ** power
 
 
 @driver
-def _weight_after(schedule: Schedule, size: int) -> float:
-    """The weight of all levels that follow one of this size."""
-    weight = 0.0
+def _weight_from(schedule: Schedule, size: int) -> float:
+    """The weight of a level of this size and all that follow it."""
+    weight = _weight(schedule, size)
     while size < schedule.total:
-        size = _next_size(schedule, size)
+        size = _next_size(schedule, size, False)
         weight += _weight(schedule, size)
     return weight
-
-
-# ---- What refining costs, beside the annealing that the budget counts
-
-
-@driver
-def refining_cost(layout: Layout) -> float:
-    """The work that takes as long as refining all levels up to one with as many darts as this layout."""
-    return tuning.REFINE_COST_PER_DART * layout.pools[DART_POOL]["used"]
-
-
-@driver
-def can_afford_levels(start: Layout, work: float, monitor: Monitor | None) -> bool:
-    """Whether the levels up to a forest like `start` fit the budget or the time limit."""
-    if monitor is not None and monitor.is_timed:
-        return refining_cost(start) < tuning.MAX_REFINE_TIME_SHARE * monitor.seconds_left() * tuning.WORK_RATE
-    return refining_cost(start) < tuning.MAX_REFINE_BUDGETS * work
-
-
-@driver
-def annealing_budget(start: Layout, work: float, monitor: Monitor | None) -> float:
-    """What refining leaves of a budget. It is dear where bundles are thick, and there annealing gains little."""
-    if has_time_limit(monitor):
-        return work
-    left = tuning.MAX_TOTAL_BUDGETS * work - refining_cost(start)
-    return min(max(left, tuning.MIN_ANNEALING_BUDGETS * work), work)
-
-
-@driver
-def _time_for_annealing(refining_to_come: float, monitor: Monitor | None) -> float:
-    """The share of the time that is left which refining will not need."""
-    if monitor is not None and monitor.is_timed:
-        seconds = max(refining_to_come, 0.0) / tuning.WORK_RATE
-        return max(1 - seconds / max(monitor.seconds_left(), 1e-9), 0.0)
-    return 1.0

@@ -2,9 +2,12 @@
 
 import math
 
+import numpy as np
+
 from cesf_nb.geometry.delaunay import Mesh
-from cesf_nb.geometry.records import Ints, Nodes
-from cesf_nb.jit import borrow, inner, kernel, stage
+from cesf_nb.geometry.records import Ints, Nodes, Segments
+from cesf_nb.geometry.sorting import argsort
+from cesf_nb.jit import borrow, driver, inner, kernel, stage
 from cesf_nb.layout.darts import anticlockwise, is_link
 from cesf_nb.layout.embed import embed
 from cesf_nb.layout.planar_map import DART_POOL, FOREIGN, PATH_POOL, Layout, copy_layout
@@ -32,14 +35,26 @@ def refine(coarse: Layout, mesh: Mesh, new: Ints, must_finish: bool, monitor: Mo
             monitor.report_fallback("a coarse forest could not be drawn in float64, so it was given up")
         return coarse, False
 
+    thick_darts = tuning.THICK_DARTS_PER_PATH * coarse.pools[PATH_POOL]["used"] + tuning.THICK_BASE_DARTS
+    is_thick = coarse.pools[DART_POOL]["used"] > thick_darts
+    return complete_by_pushing(mesh, nodes, segments, new, is_thick, must_finish, monitor)
+
+
+@stage
+def complete_by_pushing(
+    mesh: Mesh, nodes: Nodes, segments: Segments, new: Ints, is_thick: bool, must_finish: bool, monitor: Monitor | None
+) -> tuple[Layout, bool]:
+    """Lay a valid forest on a mesh, and join the `new` terminals to it in turn. Also returns whether that was done.
+
+    If it `is_thick`, the strands that are pushed aside are pulled taut only at the end.
+    """
     layout, is_sound = trace_forest(mesh, nodes, segments, room_to_relax(count_busy_vertices(mesh), nodes))
+    new = _in_sweeps(new, tuning.INSERTION_SWEEPS)
     _hide_unjoined(layout, new)
     relax_all(layout, math.inf)
 
     router = new_router(layout, 0)
     parts = new_parts(layout)
-    thick_darts = tuning.THICK_DARTS_PER_PATH * coarse.pools[PATH_POOL]["used"] + tuning.THICK_BASE_DARTS
-    is_thick = coarse.pools[DART_POOL]["used"] > thick_darts
     while is_sound and len(new):
         inserted = _insert_terminals(layout, router, parts, mesh.vertices, new, is_thick)
         new = new[inserted:]
@@ -48,11 +63,28 @@ def refine(coarse: Layout, mesh: Mesh, new: Ints, must_finish: bool, monitor: Mo
             layout = copy_layout(layout, len(layout.darts))
             router = new_router(layout, 0)
             is_sound = not is_too_large(layout)
-        if monitor is not None and not must_finish and monitor.seconds_left() == 0:
+        if monitor is not None and not must_finish and not monitor.may_go_on():
             is_sound = False
     if is_sound and is_thick:
         relax_all(layout, math.inf)
     return layout, is_sound
+
+
+@driver
+def work_to_build(layout: Layout) -> float:
+    """The work that went into a layout that was just traced and completed. Meshing and tracing count by its darts."""
+    return layout.totals[0]["work"] + tuning.TRACE_WORK_PER_DART * layout.pools[DART_POOL]["used"]
+
+
+@kernel
+def _in_sweeps(terminals: Ints, sweeps: int) -> Ints:
+    """Nearly the same order, as a few sweeps over the plane. Neighbours have near numbers, and share the cache."""
+    if len(terminals) < tuning.MIN_SWEPT:
+        return terminals
+    keys = np.empty(len(terminals))
+    for i in range(len(terminals)):
+        keys[i] = terminals[i] + (i * sweeps // len(terminals)) * 2.0**31
+    return terminals[argsort(keys)]
 
 
 @inner

@@ -19,20 +19,39 @@ SLICE_WORK = 1_000_000
 # The memory limit. A pass takes four darts of 32 bytes, and a terminal about eight.
 MAX_DARTS = 64_000_000
 
-# ---- The phases of one search (phases.py)
+# ---- The phases of one search (phases.py, attempts.py)
 
-# With an eps, runs on these shares of the budget come before and after the tight bound, as they often prove enough.
+# With an eps, runs on these shares of an attempt come before and after the tight bound, as they often prove enough.
 FIRST_SHORT_RUN = 0.03
 SECOND_SHORT_RUN = 0.15
+# Below RESTART_SIZE terminals the default budget grows, up to that of DEFAULT_ATTEMPTS searches.
+RESTART_SIZE = 60
+DEFAULT_ATTEMPTS = 7.0
+# One attempt gets this work for each terminal. From LONG_ATTEMPT_SIZE terminals on, that grows as their square.
+ATTEMPT_WORK_PER_TERMINAL = 3e4
+LONG_ATTEMPT_SIZE = 30
+# The last run gets at least this share of its attempt, even if the levels have overrun theirs.
+MIN_LAST_RUN = 0.05
+# The search goes on from a spiral instead of levels if the terminals times the colours are at least so many.
+MIN_SPIRAL_SEARCH = 2500
+# It then tries up to MAX_SPIRALS more on a share of the attempt, with pitches that differ by up to PITCH_SPREAD.
+MAX_SPIRALS = 60
+SPIRAL_SHARE = 0.25
+PITCH_SPREAD = 0.15
+# Where levels are due, the default budget grows by this for each dart of the first forest's trees, up to a factor.
+LEVEL_WORK_PER_DART = 800.0
+MAX_LEVEL_BUDGET = 3.0
+# They are left out if an attempt has less than this for each dart.
+MIN_LEVEL_WORK_PER_DART = 40.0
 # Mixing is 0 where the greedy forest is at most the first times the spanning trees, and 1 from the sum of both on.
 UNMIXED_RATIO = 1.1
 MIXING_RANGE = 0.4
 # Below this mixing, annealing the first forest beats the levels, unless three or more colours have the work below.
 MIN_MIXING_FOR_LEVELS = 0.25
 AMPLE_WORK_PER_TERMINAL = 2e4
-# The levels get this share of the budget. On a large mixed input the last run changes little, so they get more.
-LEVEL_SHARE = 0.5
-LARGE_LEVEL_SHARE = 0.75
+# The levels get this share of an attempt. On a large mixed input the last run changes little, so they get more.
+LEVEL_SHARE = 0.6
+LARGE_LEVEL_SHARE = 0.85
 LARGE_INPUT = 2000
 # The search goes on with the levels' forest if that is at most this many times as long as the first forest.
 LEVEL_LEEWAY = 1.02
@@ -99,14 +118,31 @@ MAX_ORDERED_COLORS = 400
 ORDERING_RESTARTS = 2
 SIFTS_PER_COLOR = 6
 
+# ---- The spiral (starts/spiral.py)
+
+# It is tried from so many terminals on, and up to so many colours. Its arms have corners in the square of those.
+MIN_SPIRAL_SIZE = 60
+MAX_SPIRAL_COLORS = 400
+# It takes about so many darts for each terminal and colour.
+SPIRAL_DARTS = 3
+# It is tried where neighbours differ in colour at least this share as often as shuffled colours would.
+MIN_SHUFFLED_FOR_SPIRAL = 0.6
+# The distance between two turns of one arm, in spacings between terminals.
+SPIRAL_PITCH = 5.3
+# Lanes are not tried beside a spiral over so many terminals, if their colours are as good as shuffled.
+SURE_SPIRAL_SIZE = 1000
+SURE_SHUFFLED = 0.95
+
 # ---- Levels (levels.py, beam_selection.py, refinement.py, ranking.py)
 
 # Relative noise on the distances that rank the terminals, so that dense places come in sooner.
 RANKING_NOISE = 1.0
-# So many terminals all but fix how the trees wind. Smaller levels get less work, and larger ones no more.
+# So many terminals all but fix how the trees wind. Smaller levels get less work.
 DECISIVE_SIZE = 400
 # From so many colours on, the order of the strands in a bundle matters. Among fewer, lanes never win a level.
 MANY_COLORS = 4
+# A larger level's work grows with its size, up to this factor.
+MAX_LEVEL_WEIGHT = 1.5
 # A smaller level's work falls as this power of its size.
 FEW_COLORS_WEIGHT_POWER = 0.7
 MANY_COLORS_WEIGHT_POWER = 0.2
@@ -117,20 +153,22 @@ LARGE_LEVEL_GROWTH = 2.5
 MEDIUM_LEVEL = 600
 LARGE_LEVEL = 10_000
 # The budget that pays for the smallest of those steps. With less, the steps are larger.
-SMALL_STEPS_WORK = 7e7
-# A level's heat, as a multiple of the usual: while the winding can still change, and later.
-COARSE_LEVEL_HEAT = 1.6
-FINE_LEVEL_HEAT = 0.7
+SMALL_STEPS_WORK = 5.6e7
+# The warmth of a level's run: while the winding can still change, and later.
+COARSE_LEVEL_WARMTH = 1.6
+FINE_LEVEL_WARMTH = 0.7
 # Work per terminal, up to DECISIVE_SIZE of them, that buys one more forest in the beam. Wider beams gain nothing.
-WORK_PER_BEAM_FOREST = 3e4
+WORK_PER_BEAM_FOREST = 5.5e4
 MAX_BEAM = 32
 # On fewer terminals, longer runs gain more than a wider beam, so the budget counts up to MAX_NARROWING times less.
 FULL_BEAM_SIZE = 4500
 MAX_NARROWING = 5.0
 # Up to so many walls cost a level next to nothing.
 FREE_WALLS = 1000
-# The forests beyond the first may cost this many times a level's annealing to refine.
-BEAM_REFINE_ALLOWANCE = 24.0
+# Refining the forests beyond the first may take this many times a level's share, at the expense of later levels. A
+# tighter limit would drop new lanes before they have shown how slowly they grow. Annealing gets at least its own share.
+MAX_BEAM_COST = 1.5
+MIN_ANNEALING_SHARE = 0.4
 # New lanes join the beam between these sizes, whenever the level has grown by LANE_LEVEL_GROWTH.
 MIN_LANE_LEVEL = 25
 MAX_LANE_LEVEL = 1200
@@ -144,16 +182,21 @@ LOOKAHEAD = 0.6
 TREND_MEMORY = 0.4
 # No forest is expected to grow by less than this share of what the shortest one does.
 MIN_RELATIVE_SLOPE = 0.6
-# Refining all levels up to some forest takes as long as this much work for each of its darts.
-REFINE_COST_PER_DART = 190.0
-# The levels are skipped if refining would cost more than this times the budget, or this share of the time left.
-MAX_REFINE_BUDGETS = 4.0
-MAX_REFINE_TIME_SHARE = 0.85
-# As multiples of the budget: the most for refining and annealing together, and the least for annealing.
-MAX_TOTAL_BUDGETS = 1.7
-MIN_ANNEALING_BUDGETS = 0.4
-# Refining that costs less than this is finished even after Ctrl-C or the time limit.
-QUICK_REFINE_WORK = 2e7
+# From MIN_SWEPT new terminals on, they are inserted in so many sweeps over the plane instead of strictly by rank.
+INSERTION_SWEEPS = 6
+MIN_SWEPT = 3000
+# Embedding, meshing and tracing take as long as this much work for each dart.
+TRACE_WORK_PER_DART = 14.0
+# Until it has been measured, refining is taken to cost this for each dart. The guess weighs as much as so many darts.
+GUESSED_WORK_PER_DART = 25.0
+GUESSED_DARTS = 100_000.0
+# The levels to come cost this many times the last one's darts at today's cost: after small steps, and after large ones.
+REFINING_AFTER_SMALL = 8.0
+REFINING_AFTER_LARGE = 3.0
+# Even in a hurry, this share of what is left goes to annealing, since a little gains much.
+MIN_SPARE = 0.1
+# Levels up to a forest with fewer darts are finished even after Ctrl-C or the time limit.
+QUICK_REFINE_DARTS = 100_000
 # In a forest with more darts than these for each path and besides, pushed strands are tightened only at the end.
 THICK_DARTS_PER_PATH = 20
 THICK_BASE_DARTS = 400_000
@@ -173,7 +216,7 @@ BOX_SHARE = 0.4
 # The most triangles that the exact shortest path between two terminals looks through: some seconds.
 MAX_VISIBILITY_WORK = 3e8
 
-# ---- Cooling (cooling.py, budget.py). Heat is a temperature in units of the spacing between terminals.
+# ---- Cooling (cooling.py). Heat is a temperature in units of the spacing between terminals.
 
 # The heat at which a run starts, on a fully mixed input with 1,000 work for each terminal.
 HEAT = 1.4
@@ -181,8 +224,9 @@ HEAT = 1.4
 HEAT_GROWTH = 0.2
 # Any more only destroys the start.
 MAX_HEAT = 3.5
-# The share of the heat that suits an unmixed input, whose start is nearly right.
-UNMIXED_HEAT_SHARE = 0.15
+# The warmth that suits a start which is nearly right: that of unmixed colours, and a spiral.
+MIN_WARMTH = 0.15
+SPIRAL_WARMTH = 0.5
 # The share of its heat that is left near the end of a run.
 FINAL_HEAT_SHARE = 0.05
 # The share of a run in which the rest goes, so that it ends at a local optimum.

@@ -34,3 +34,11 @@ def test_solve_finds_the_optimum(name, scale, offset):
 def test_the_jitted_solver_finds_the_optimum(name):
     points, colors, optimum = OPTIMA[name]
     assert cesf.solve_kcesf(cesf.make_terminals(points, colors), 1e-6).length == pytest.approx(optimum, rel=1e-5)
+
+
+@pytest.mark.parametrize(("count", "colors"), [(14, 2), (12, 3)])
+@pytest.mark.parametrize("seed", range(4))
+def test_the_default_search_finds_what_the_exact_solver_proves(count, colors, seed):
+    case = np.random.default_rng(seed).random((count, 2)), np.arange(count) % colors
+    proven = cesf.solve(*case, eps=1e-5, effort=0.2)
+    assert proven.certified and cesf.solve(*case).length <= 1.002 * proven.lower_bound

@@ -7,7 +7,7 @@ import shapely
 
 import cesf_nb as cesf
 from cesf_nb.control import clock, tiled_annealing
-from cesf_nb.search import cooling, refinement, tuning
+from cesf_nb.search import attempts, cooling, refinement, tuning
 from cesf_nb.search.starts import greedy
 from cesf_nb.testing import assert_valid
 from cesf_nb.testing.point_sets import instance
@@ -60,3 +60,13 @@ def test_the_search_uses_its_time_and_no_more(fake_time, monkeypatch, limit, opt
     one_slice = tuning.SLICE_WORK / RATE
     assert 0.9 * limit < fake_time.now < limit + 1.5 * one_slice
     assert_valid(forest, points, colors, obstacles=options.get("obstacles"))
+
+
+@pytest.mark.parametrize("limit", [1.0, 2.0])
+def test_a_short_limit_still_finishes_the_levels(fake_time, monkeypatch, limit):
+    real, finished = attempts.solve_by_levels, []
+    monkeypatch.setattr(attempts, "solve_by_levels", lambda *given: finished.append(real(*given)) or finished[-1])
+    case = instance("strays", 3000, 12)
+    forest = cesf.solve(*case, time_limit=limit, threads=1)
+    assert [is_whole for _, is_whole in finished] == [True] and fake_time.now < limit + 0.15
+    assert forest.length < cesf.solve(*case, effort=0).length

@@ -9,7 +9,7 @@ from cesf_nb.geometry.delaunay import FRAME_CORNERS, triangulate
 from cesf_nb.geometry.spanning_trees import neighbor_pairs
 from cesf_nb.layout.checker import check_layout
 from cesf_nb.layout.planar_map import empty_layout
-from cesf_nb.search import levels, phases, tuning
+from cesf_nb.search import attempts, levels, phases, tuning
 from cesf_nb.search.beam_selection import Candidate, most_promising
 from cesf_nb.search.ranking import farthest_first, level_terminals
 from cesf_nb.search.refinement import refine
@@ -55,12 +55,12 @@ def test_a_forest_is_carried_over_to_more_terminals(rough, case, share):
 def test_levels_beat_annealing_the_first_forest_where_points_stray(monkeypatch):
     case = instance("strays", 2000, 12)
     by_levels = cesf.solve(*case, effort=0.3)
-    monkeypatch.setattr(phases, "solve_by_levels", lambda *_: (None, False))
+    monkeypatch.setattr(attempts, "solve_by_levels", lambda *_: (None, False))
     assert spanning_length(*case) < by_levels.length < 0.85 * cesf.solve(*case, effort=0.3).length
 
 
 def test_levels_that_would_cost_too_much_are_skipped(monkeypatch):
-    monkeypatch.setattr(tuning, "REFINE_COST_PER_DART", 1e9)
+    monkeypatch.setattr(tuning, "MIN_LEVEL_WORK_PER_DART", 1e9)
     sizes, real, case = [], levels.refine, instance("uniform", 300, 5)
     monkeypatch.setattr(
         levels, "refine", lambda *given: sizes.append(len(given[1].vertices) - FRAME_CORNERS) or real(*given)

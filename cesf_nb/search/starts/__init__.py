@@ -1,1 +1,1 @@
-"""First valid forests: the greedy one, and lanes along a guide where colours mix. `first_forest` chooses."""
+"""First valid forests: greedy, a spiral, and lanes along a guide. `first_forest` chooses among them."""

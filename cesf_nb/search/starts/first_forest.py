@@ -1,4 +1,4 @@
-"""The first valid forest: the greedy one, or lanes where that is poor. Among walls, levels are the last resort."""
+"""The first valid forest: the shortest of greedy, lanes and a spiral. Among walls, levels are the last resort."""
 
 from typing import NamedTuple
 
@@ -10,7 +10,7 @@ from cesf_nb.layout.funnel import turn_of
 from cesf_nb.layout.planar_map import Layout, length_of
 from cesf_nb.monitor import Monitor
 from cesf_nb.search import tuning
-from cesf_nb.search.budget import work_budget
+from cesf_nb.search.budget import new_budget, work_budget
 from cesf_nb.search.levels import solve_by_levels
 from cesf_nb.search.obstacles.pin_routing import crossing_pins
 from cesf_nb.search.ranking import Ranking, not_ranked, rank_terminals
@@ -18,6 +18,7 @@ from cesf_nb.search.routing.connected_parts import unjoined_pair
 from cesf_nb.search.search_input import SearchInput
 from cesf_nb.search.starts.greedy import greedy_forest, is_too_large
 from cesf_nb.search.starts.guide_selection import best_lanes
+from cesf_nb.search.starts.spiral import shuffledness, spiral_applies, spiral_forest
 from cesf_nb.terrain.wall_mesh import find_pinned
 
 
@@ -26,41 +27,57 @@ class Start(NamedTuple):
     status: int
     mixing: float  # from 0, where the greedy forest is about as long as the spanning trees, to 1 where colours mix
     ranking: Ranking  # if one was needed on the way, and else `not_ranked`
+    is_spiral: bool
 
 
 @driver
-def first_forest(given: SearchInput, work: float, goal: float, seed: int, monitor: Monitor | None) -> Start:
-    """The shorter of the greedy forest and the lanes. Each is made only if it has a chance."""
+def first_forest(given: SearchInput, effort: float, goal: float, seed: int, monitor: Monitor | None) -> Start:
+    """The shortest of the greedy forest, a spiral and the lanes. Each is made only if it has a chance."""
     count = len(given.terminals)
     vertices = len(given.mesh.vertices)
     lanes_apply = not _has_pinned(given.mesh)  # a lane passes on both sides of a terminal
     is_hopeless = lanes_apply and count > tuning.GUIDE_TRIAL_SIZE and is_tangled(given.terminals, given.trees)
 
     greedy_work = 0.0 if is_hopeless else tuning.GREEDY_WORK * vertices + tuning.BASE_GREEDY_WORK
-    greedy, has_greedy = _try_greedy(given, greedy_work, monitor)
-    is_good = has_greedy and length_of(greedy) <= max(goal, tuning.POOR_GREEDY_RATIO * given.spanning_length)
+    best = _try_greedy(given, greedy_work, not_ranked(given), monitor)
+    greedy_length = length_of(best.layout)
+    if best.status == SOLVED and greedy_length <= max(goal, tuning.POOR_GREEDY_RATIO * given.spanning_length):
+        return best
+    had_greedy = best.status == SOLVED
 
-    ranking = not_ranked(given)
-    if lanes_apply and not is_good:
+    if spiral_applies(given):
+        layout, is_whole = spiral_forest(given, tuning.SPIRAL_PITCH, 0, monitor)
+        best = _with_rival(best, layout, is_whole, best.ranking, True, monitor)
+        if best.is_spiral and count >= tuning.SURE_SPIRAL_SIZE and shuffledness(given.mesh) > tuning.SURE_SHUFFLED:
+            return best
+
+    if lanes_apply:
         ranking = rank_terminals(given, 0)
-        lanes, has_lanes = _try_lanes(ranking, monitor)
-        poor_length = tuning.POOR_LANES_RATIO * max(given.spanning_length, length_of(greedy))
-        are_poor = not has_lanes or (not is_hopeless and length_of(lanes) > poor_length)
-        if are_poor and not has_greedy:
-            greedy, has_greedy = _try_greedy(given, max(tuning.MAX_GREEDY_WORK * vertices, work / 5), monitor)
-        if has_lanes and not (has_greedy and length_of(greedy) <= length_of(lanes)):
-            return Start(lanes, SOLVED, _mixing(given, greedy) if has_greedy else 1.0, ranking)
+        guides = min(count // tuning.TERMINALS_PER_GUIDE, tuning.MAX_GUIDES)
+        layout, is_whole = best_lanes(ranking, count, guides, 0, monitor)
+        best = _with_rival(best, layout, is_whole, ranking, False, monitor)
+        poor_length = tuning.POOR_LANES_RATIO * max(given.spanning_length, greedy_length)
+        is_poor = best.status != SOLVED or (not is_hopeless and length_of(best.layout) > poor_length)
+        if is_poor and not had_greedy:
+            work = max(tuning.MAX_GREEDY_WORK * vertices, work_budget(count, effort) / 5)
+            again = _try_greedy(given, work, ranking, monitor)
+            if best.status != SOLVED or (again.status == SOLVED and length_of(again.layout) <= length_of(best.layout)):
+                best = again
 
-    if has_greedy:
-        return Start(greedy, SOLVED, _mixing(given, greedy), ranking)
-    if is_too_large(greedy):
-        return Start(greedy, TOO_LARGE, 1.0, ranking)
-    if len(given.walls) == 0:
-        return Start(greedy, TOO_SLOW, 1.0, ranking)
+    if best.status != TOO_SLOW or len(given.walls) == 0:
+        return best
     if len(crossing_pins(given.mesh)):
-        return Start(greedy, MUST_CROSS, 1.0, ranking)
+        return Start(best.layout, MUST_CROSS, 1.0, best.ranking, False)
     layout, status = _try_levels(given, seed, monitor)
-    return Start(layout, status, 1.0, ranking)
+    return Start(layout, status, 1.0, best.ranking, False)
+
+
+@driver
+def warmth_for(start: Start) -> float:
+    """How hot the runs of a search should be. A spiral, or a forest of colours that hardly mix, is nearly right."""
+    if start.is_spiral:
+        return tuning.SPIRAL_WARMTH
+    return tuning.MIN_WARMTH + (1 - tuning.MIN_WARMTH) * start.mixing
 
 
 @driver
@@ -74,28 +91,32 @@ def refusal(given: SearchInput, start: Start) -> Answer:
 
 
 @driver
-def _try_greedy(given: SearchInput, work: float, monitor: Monitor | None) -> tuple[Layout, bool]:
+def _try_greedy(given: SearchInput, work: float, ranking: Ranking, monitor: Monitor | None) -> Start:
     layout, is_whole = greedy_forest(given.mesh, given.pairs, 0.0, 0, work, monitor)
-    if monitor is not None and is_whole:
+    if not is_whole:
+        return Start(layout, TOO_LARGE if is_too_large(layout) else TOO_SLOW, 1.0, ranking, False)
+    if monitor is not None:
         monitor.note_forest(layout)
-    return layout, is_whole
+    return Start(layout, SOLVED, _mixing(given, layout), ranking, False)
 
 
 @driver
-def _try_lanes(ranking: Ranking, monitor: Monitor | None) -> tuple[Layout, bool]:
-    count = len(ranking.terminals)
-    guides = min(count // tuning.TERMINALS_PER_GUIDE, tuning.MAX_GUIDES)
-    layout, is_whole = best_lanes(ranking, count, guides, 0, monitor)
+def _with_rival(
+    best: Start, layout: Layout, is_whole: bool, ranking: Ranking, is_spiral: bool, monitor: Monitor | None
+) -> Start:
+    """The start with another layout in its place, if that is whole and shorter."""
     if monitor is not None and is_whole:
         monitor.note_forest(layout)
-    return layout, is_whole
+    if is_whole and (best.status != SOLVED or length_of(layout) < length_of(best.layout)):
+        return Start(layout, SOLVED, best.mixing, ranking, is_spiral)
+    return Start(best.layout, best.status, best.mixing, ranking, best.is_spiral)
 
 
 @driver
 def _try_levels(given: SearchInput, seed: int, monitor: Monitor | None) -> tuple[Layout, int]:
     """Levels join the pinned terminals first, and push strands aside where greedy is shut in. Returns a status too."""
-    work = work_budget(len(given.terminals), 1.0)
-    layout, is_whole = solve_by_levels(rank_terminals(given, seed), 0.0, tuning.RESCUE_SHARE, work, seed, monitor)
+    budget = new_budget(work_budget(len(given.terminals), 1.0), monitor)
+    layout, is_whole = solve_by_levels(rank_terminals(given, seed), 0, tuning.RESCUE_SHARE, budget, seed, monitor)
     if is_whole:
         if monitor is not None:
             monitor.note_forest(layout)

@@ -1,0 +1,131 @@
+"""The main search. An *attempt* builds a forest, by levels or along a spiral, and then anneals it in one long run.
+
+Most inputs get one attempt. A small one is stuck long before its budget ends, so it gets several.
+"""
+
+from cesf_nb.geometry.rng import HASH_RANGE, scramble
+from cesf_nb.geometry.sorting import count_colors
+from cesf_nb.jit import driver
+from cesf_nb.layout.planar_map import DART_POOL, Layout, length_of
+from cesf_nb.monitor import Monitor
+from cesf_nb.search import tuning
+from cesf_nb.search.budget import Budget, share_left, spend, work_budget
+from cesf_nb.search.cooling import anneal_shorter
+from cesf_nb.search.levels import solve_by_levels
+from cesf_nb.search.ranking import ensure_ranked, rank_terminals
+from cesf_nb.search.refinement import work_to_build
+from cesf_nb.search.search_input import SearchInput
+from cesf_nb.search.starts.first_forest import Start, warmth_for
+from cesf_nb.search.starts.spiral import spiral_forest
+
+
+@driver
+def default_work(given: SearchInput, start: Start) -> float:
+    """The budget at effort 1. Levels get more where the first forest shows that its bundles are thick."""
+    count = len(given.terminals) + int(tuning.WALL_WORK_SHARE * len(given.walls))
+    attempts = min(max((tuning.RESTART_SIZE / max(len(given.terminals), 1)) ** 2, 1.0), tuning.DEFAULT_ATTEMPTS)
+    work = work_budget(count, attempts)
+    if start.mixing > tuning.MIN_MIXING_FOR_LEVELS and not _follows_spiral(given, start):
+        work = min(work + tuning.LEVEL_WORK_PER_DART * _tree_darts(start.layout), tuning.MAX_LEVEL_BUDGET * work)
+    return work
+
+
+@driver
+def attempt_count(given: SearchInput, budget: Budget) -> int:
+    """As many as the budget pays for, if each gets the work beyond which a longer one gains less than a new one."""
+    count = len(given.terminals) + int(tuning.WALL_WORK_SHARE * len(given.walls)) + 1
+    enough = tuning.ATTEMPT_WORK_PER_TERMINAL * count * max(len(given.terminals) / tuning.LONG_ATTEMPT_SIZE, 1.0) ** 2
+    return max(int(budget.work / enough + 0.5), 1)
+
+
+@driver
+def best_of_attempts(
+    given: SearchInput, start: Start, best: Layout, budget: Budget, goal: float, seed: int, monitor: Monitor | None
+) -> Layout:
+    """Spend the rest of the budget, or reach the goal. Returns the shortest layout, which may still be `best`."""
+    attempts = attempt_count(given, budget)
+    for number in range(attempts):
+        left = share_left(budget, monitor)
+        if left <= 0 or length_of(best) <= goal:
+            break
+        share = left / (attempts - number)
+        attempt_seed = scramble(seed, 3 + number)
+
+        layout = best
+        warmth = warmth_for(start)
+        if _follows_spiral(given, start):
+            layout = _best_spiral(given, best, tuning.SPIRAL_SHARE * share, budget, attempt_seed, monitor)
+        elif number > 0 or _levels_pay(given, start, share * budget.work):
+            layout = _by_levels(given, start, best, number, share, budget, attempt_seed, monitor)
+
+        rest = max(share - (left - share_left(budget, monitor)), tuning.MIN_LAST_RUN * share)
+        layout = anneal_shorter(layout, warmth, rest, budget, goal, scramble(attempt_seed, -1), monitor)
+        if length_of(layout) < length_of(best):
+            best = layout
+    return best
+
+
+@driver
+def _tree_darts(layout: Layout) -> int:
+    """The darts of a layout's trees, without those of the bare mesh."""
+    return layout.pools[DART_POOL]["used"] - layout.totals[0]["edges"]
+
+
+@driver
+def _follows_spiral(given: SearchInput, start: Start) -> bool:
+    """On few terminals a spiral has too few turns, and the levels do better."""
+    colors = len(given.terminals) - len(given.trees)
+    return start.is_spiral and len(given.terminals) * colors >= tuning.MIN_SPIRAL_SEARCH
+
+
+@driver
+def _best_spiral(
+    given: SearchInput, best: Layout, share: float, budget: Budget, seed: int, monitor: Monitor | None
+) -> Layout:
+    """The shortest of a layout and as many more spirals, of other pitches and directions, as a share pays for."""
+    end = share_left(budget, monitor) - share
+    cost = work_to_build(best) / budget.work
+    for number in range(tuning.MAX_SPIRALS):
+        before = share_left(budget, monitor)
+        if before - cost < end:
+            break
+        spiral_seed = scramble(seed, number)
+        pitch = tuning.SPIRAL_PITCH * (1 + tuning.PITCH_SPREAD * (2 * spiral_seed / HASH_RANGE - 1))
+        layout, is_whole = spiral_forest(given, pitch, spiral_seed, monitor)
+        spend(budget, work_to_build(layout))
+        cost = before - share_left(budget, monitor)
+        if is_whole and length_of(layout) < length_of(best):
+            best = layout
+    return best
+
+
+@driver
+def _levels_pay(given: SearchInput, start: Start, work: float) -> bool:
+    """Where colours hardly mix, the first forest already winds well. A tiny budget could not carry the levels."""
+    if work < tuning.MIN_LEVEL_WORK_PER_DART * start.layout.pools[DART_POOL]["used"]:
+        return False
+    is_ample = work > tuning.AMPLE_WORK_PER_TERMINAL * len(given.terminals)
+    return start.mixing > tuning.MIN_MIXING_FOR_LEVELS or (is_ample and count_colors(given.terminals) > 2)
+
+
+@driver
+def _by_levels(
+    given: SearchInput,
+    start: Start,
+    best: Layout,
+    number: int,
+    share: float,
+    budget: Budget,
+    seed: int,
+    monitor: Monitor | None,
+) -> Layout:
+    """The forest of the levels. The first attempt goes on with `best` instead if that is clearly shorter."""
+    ranking = ensure_ranked(start.ranking, given) if number == 0 else rank_terminals(given, seed)
+    level_share = tuning.LEVEL_SHARE
+    if len(given.terminals) > tuning.LARGE_INPUT:
+        level_share += (tuning.LARGE_LEVEL_SHARE - tuning.LEVEL_SHARE) * start.mixing
+    darts = start.layout.pools[DART_POOL]["used"]
+    layout, is_whole = solve_by_levels(ranking, darts, level_share * share, budget, seed, monitor)
+    if is_whole and (number > 0 or length_of(layout) < tuning.LEVEL_LEEWAY * length_of(start.layout)):
+        return layout
+    return best

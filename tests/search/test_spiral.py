@@ -1,0 +1,60 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import cesf_nb as cesf
+from cesf_nb.geometry.delaunay import triangulate
+from cesf_nb.geometry.terrain import WALL
+from cesf_nb.layout.checker import check_layout
+from cesf_nb.search import tuning
+from cesf_nb.search.phases import tighten_and_embed
+from cesf_nb.search.search_input import search_input
+from cesf_nb.search.starts.spiral import shuffledness, spiral_forest
+from cesf_nb.testing.point_sets import instance
+from tests.oracles import assert_valid, records, spanning_length
+from tests.strategies import instances
+
+
+def spiral_over(points, colors, seed=0):
+    given = search_input(triangulate(records(points, colors)), np.zeros(0, WALL))
+    return spiral_forest(given, tuning.SPIRAL_PITCH, seed, None)
+
+
+@pytest.mark.checked
+@given(instances(min_colors=3, max_colors=12), st.integers(0, 1000))
+def test_a_spiral_that_is_made_is_a_valid_forest(case, seed):
+    layout, is_whole = spiral_over(*case, seed)
+    if is_whole:
+        check_layout(layout)
+        answer = tighten_and_embed(layout, 0.0)
+        assert_valid(answer.nodes, answer.segments, *case)
+
+
+@pytest.mark.checked
+@pytest.mark.parametrize("shape", ["uniform", "lattice", "decimals", "outlier", "clusters"])
+@pytest.mark.parametrize("seed", [0, 1])
+def test_a_spiral_is_made_on_ordinary_shapes(shape, seed):
+    assert spiral_over(*instance(shape, 400, 7, seed), seed)[1]
+
+
+def test_the_first_forest_of_mixed_colours_is_far_shorter_than_lanes(monkeypatch):
+    case = instance("uniform", 2000, 10)
+    spiral = cesf.solve(*case, effort=0)
+    assert_valid(spiral.nodes, spiral.segments, *case)
+    monkeypatch.setattr(tuning, "MAX_SPIRAL_COLORS", 0)
+    assert spiral.length < 0.85 * cesf.solve(*case, effort=0).length
+    assert spiral.length < 2.0 * spanning_length(*case)
+
+
+def test_jitted_callers_get_the_same_spiral():
+    case = instance("uniform", 1200, 6)
+    jitted = cesf.solve_kcesf(cesf.make_terminals(*case), 1.5, 0.0)
+    assert jitted.length == cesf.solve(*case, effort=0).length < 1.7 * spanning_length(*case)
+
+
+def test_shuffledness_tells_mixed_colours_from_clusters():
+    points, colors = instance("clusters", 2000, 8)
+    shuffled = np.random.default_rng(0).permutation(colors)
+    assert shuffledness(triangulate(records(points, shuffled))) == pytest.approx(1, abs=0.03)
+    assert shuffledness(triangulate(records(points, points[:, 0].argsort().argsort() // 500))) < 0.15
