@@ -47,6 +47,10 @@ class _Province(NamedTuple):
     layer: int
     label: Hashable
 
+    def __repr__(self) -> str:
+        """This is how the warnings and errors of `solve` name it."""
+        return f"{self.label!r} of layer {self.layer}"
+
 
 class _Task(NamedTuple):
     """A region to share out."""

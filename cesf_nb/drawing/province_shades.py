@@ -10,6 +10,8 @@ from cesf_nb.maps.layer import Layer
 _NO_COUNTRY_RGB = (0.58, 0.55, 0.5)  # stone
 _SHADES = np.array([(0, 0), (0.012, 0.34), (-0.012, -0.3), (-0.03, 0.17), (0.03, -0.15)])
 """Rows of a turn of the hue, and the share of white that is mixed in. A negative one deepens the colour."""
+_CLEAR_CHROMA = 0.4  # A tint of an RGB whose channels differ by less looks greyish.
+_CHROMA_GAIN = 1.5  # Up to that, a shade gains this share of its base's chroma for each share of white.
 _FINER_CONTRAST = 0.45  # Each layer's shades differ by this share of those of the layer above.
 _TOUCHING_DISTANCE = 1e-6  # as a share of the root of a province's area
 
@@ -45,7 +47,13 @@ def _choose_shades(layer: Layer) -> Array:
 
 
 def _shade(rgb: Array, turns: Array, whites: Array) -> Array:
+    """A dark colour would turn grey, whether it is lightened or deepened. So it gets more vivid instead."""
     hsv = rgb_to_hsv(rgb)
     hsv[:, 0] = (hsv[:, 0] + turns) % 1
     rgb = hsv_to_rgb(hsv)
-    return np.clip(rgb + whites[:, None] * (1 - rgb), 0, 1)
+    mixed = np.clip(rgb + whites[:, None] * (1 - rgb), 0, 1)
+
+    least_chroma = np.minimum(np.ptp(rgb, axis=1) * (1 + _CHROMA_GAIN * np.abs(whites)), _CLEAR_CHROMA)
+    hsv[:, 1:] = 1
+    vivid = np.minimum(mixed.min(axis=1), 1 - least_chroma)[:, None] + least_chroma[:, None] * hsv_to_rgb(hsv)
+    return np.where((np.ptp(mixed, axis=1) < least_chroma)[:, None], vivid, mixed)

@@ -10,10 +10,13 @@ import pytest
 import shapely
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
+from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 
 import cesf_nb as cesf
 from cesf_nb.command import main
+from cesf_nb.drawing.province_shades import shade_layers
+from cesf_nb.maps.layer import Layer
 
 pytestmark = pytest.mark.filterwarnings("ignore:make_map")
 
@@ -145,3 +148,22 @@ def test_bad_layers_are_refused(woods):
         cesf.make_map(table, "kind", ["genus"])
     with pytest.raises(ValueError, match=r"layers=\[labels\]"):
         cesf.make_map(table, "kind", table["species"])
+
+
+def test_a_finer_label_without_land_is_named_as_it_was_given():
+    points = [(0, 0), (1, 0), (0, 1), (9, 9), (9, 8)]
+    kinds = ["tree"] * 3 + ["noise"] * 2
+    with pytest.warns(UserWarning) as caught:
+        cesf.make_map(
+            points, kinds, [["oak"] * 3 + ["kelp"] * 2], within=shapely.box(-1, -1, 2, 2), effort=0, threads=1
+        )
+    assert any("label 'kelp' of layer 1 lie outside" in str(warning.message) for warning in caught)
+
+
+@pytest.mark.parametrize("dark", ["#14581c", "#701010", "#3a3590"])
+def test_the_provinces_of_a_dark_country_are_no_greyer_than_it(dark):
+    squares = [shapely.box(x, 0, x + 1, 1) for x in range(5)]
+    layer = Layer(tuple("abcde"), squares, np.zeros(5, int), np.arange(5), countries=np.zeros(5, int))
+    [shaded] = shade_layers((layer,), np.array([to_rgb(dark)]))
+    assert np.ptp(shaded.rgb, axis=1).min() >= np.ptp(to_rgb(dark)) - 1e-9
+    assert min(np.linalg.norm(a - b) for a, b in itertools.combinations(shaded.rgb, 2)) > 0.05
