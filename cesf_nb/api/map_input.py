@@ -109,7 +109,8 @@ def tabulate(arguments: Arguments) -> Arguments:
     rest = dict(arguments)
     raw = put_in_row_order(RawInput(**{name: rest.pop(name) for name in _RAW_OPTIONS if name in rest}, is_for_map=True))
     table = raw.points
-    points, colors = extract_points_and_labels(table, raw.colors, raw.x, raw.y, raw.color, raw.boxes, raw.names)
+    other_uses = [*rest["layers"], rest.get("links"), rest.get("sizes")]
+    points, colors, guessed_color = extract_points_and_labels(raw, other_uses)
     coordinates = make_coordinates(points)
 
     if "ignore" in rest:
@@ -125,7 +126,7 @@ def tabulate(arguments: Arguments) -> Arguments:
         "layers": [_column(raw, layer, "layers") for layer in rest["layers"]],
         **{name: _column(raw, rest.get(name), name) for name in ROW_OPTIONS},
         "_keys": raw.keys,
-        "_guessed_color": raw.guessed_color or rest.get("_guessed_color"),
+        "_guessed_color": guessed_color or raw.guessed_color or rest.get("_guessed_color"),
         "_graph": raw.graph or rest.get("_graph"),
         "_titles": raw.titles or rest.get("_titles", {}),
     }

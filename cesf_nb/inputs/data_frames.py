@@ -4,7 +4,7 @@ None of those libraries is imported for it. The columns are chosen by the same c
 """
 
 import re
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,6 +16,7 @@ from cesf_nb.files.tables.column_lookup import ColumnRequest, columns_named, req
 from cesf_nb.files.tables.raw_table import SAMPLE_ROWS, Table
 from cesf_nb.geometry.records import Array
 from cesf_nb.inputs.arrow import import_capsule, is_stream_capsule, schema_crs
+from cesf_nb.inputs.raw_input import RawInput
 from cesf_nb.messages import warn_all
 
 
@@ -78,13 +79,13 @@ def column_values(column: Any) -> list[Any]:
     return [value.as_py() for value in values] if are_arrow_scalars else values
 
 
-def extract_points_and_labels(
-    points: Any, colors: Any, x: Any, y: Any, color: Any, boxes: Any = None, names: Any = None
-) -> tuple[Any, Any]:
-    """Return `(points, colors)` from the columns of a table. If `points` is no table, they are returned as they are.
+def extract_points_and_labels(raw: RawInput, other_uses: Sequence[Any] = ()) -> tuple[Any, Any, str | None]:
+    """Return the points, the colours, and the name of their column if it was guessed from several.
 
-    The arguments are those of `solve`. Columns that `boxes` or `names` name are not guessed to be the labels.
+    If `raw.points` is no table, the first two are as they were given. Columns that `boxes`, `names` or the
+    `other_uses` name are not guessed to be the labels.
     """
+    points, colors, x, y, color = raw[:5]
     if type(points).__name__ == "LazyFrame":
         raise ValueError("points is a lazy frame; call its collect() first")
     if is_stream_capsule(points):
@@ -102,15 +103,19 @@ def extract_points_and_labels(
             "the labels themselves go in colors="
         )
     if not columns or (not names_columns and _is_read_as_array(points, columns)):
-        return points, colors
+        return points, colors, None
     if colors is not None and color is not None:
         raise ValueError("give either colors, the labels, or color, their column, but not both")
 
     request = request_from_keywords(columns.names, x, y, color if colors is None else False)
-    taken = _columns_of_boxes_and_names(columns, boxes, names)
+    request = request._replace(is_for_map=raw.is_for_map)
+    taken = _taken_columns(columns, raw.boxes, [raw.names, *other_uses])
     x_column, y_column, label_column = _choose_frame_columns(points, columns, request, taken)
     points = _take_points(points, columns, x_column, y_column)
-    return points, colors if label_column is None else columns.get(label_column)
+    if label_column is None:
+        return points, colors, None
+    had_choice = request.color is None and len(columns.names) > 3
+    return points, columns.get(label_column), columns.name_texts[label_column] if had_choice else None
 
 
 def _first_cells(name: Hashable, column: Any) -> list[Any]:
@@ -132,8 +137,8 @@ def _is_read_as_array(table: Any, columns: FrameColumns) -> bool:
         return False
 
 
-def _columns_of_boxes_and_names(columns: FrameColumns, boxes: Any, names: Any) -> set[int]:
-    asked = [names, *boxes[:2]] if isinstance(boxes, tuple | list) else [names]
+def _taken_columns(columns: FrameColumns, boxes: Any, others: list[Any]) -> set[int]:
+    asked = [*others, *boxes[:2]] if isinstance(boxes, tuple | list) else others
     return {column for name in asked if type(name) is str for column in columns_named(columns.names, name)}
 
 

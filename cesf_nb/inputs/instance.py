@@ -104,7 +104,7 @@ def make_instance(
     if raw.none_is_noise:
         ignore = [*as_label_list(ignore), None]
 
-    points, colors = extract_points_and_labels(table, raw.colors, raw.x, raw.y, raw.color, raw.boxes, raw.names)
+    points, colors, _ = extract_points_and_labels(raw)
     rows, labels = make_node_rows(points, colors, ignore)
     crs_wkt = resolve_crs(points, raw.crs)
     row_names = make_names(raw.names, table, len(rows))

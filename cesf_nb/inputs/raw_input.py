@@ -30,6 +30,6 @@ class RawInput(NamedTuple):
     none_is_noise: bool = False
     """Whether the label None marks the nodes outside all clusters of DOT, which are noise."""
     is_for_map: bool = False
-    """Whether a graph may lack positions and clusters."""
+    """Whether a graph may lack positions and clusters, and the labels may be guessed from several columns."""
     graph: GraphDetails | None = None
     """It is filled in only for a map."""

@@ -36,7 +36,7 @@ def _read_rows(forest: ForestLike, given: RawInput) -> tuple[Array, tuple[Hashab
 
     A label that the forest takes for noise in any row gets the colour -1 in all its rows.
     """
-    points, colors = extract_points_and_labels(given.points, given.colors, given.x, given.y, given.color, given.boxes)
+    points, colors, _ = extract_points_and_labels(given)
     rows, _ = make_node_rows(points, None)
     if colors is None:
         return rows, None

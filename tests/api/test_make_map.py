@@ -90,3 +90,12 @@ def test_a_pickled_map_draws_its_regions_and_hides_its_trees():
     assert [shapely.Polygon(path.vertices) for path in artists.regions.get_paths()] == list(world.regions().values())
     assert not artists.trees.get_visible()
     assert copy.plot(Figure().add_subplot(), trees=True).trees.get_visible()
+
+
+def test_a_table_in_memory_has_its_labels_guessed_as_a_file_has():
+    table = {"x": POINTS[:, 0], "y": POINTS[:, 1], "z": POINTS[:, 0] / 3, "digit": labelled(1, 2, 3)}
+    with pytest.raises(ValueError, match="cannot tell which column"):
+        cesf.solve(table)
+    with pytest.warns(UserWarning, match=r"from 'digit' \(color=\)"):
+        world = cesf.make_map(table | {"font": labelled("a", "b", "c")}, layers=["font"], **QUICK)
+    assert list(world.regions()) == [1, 2, 3]

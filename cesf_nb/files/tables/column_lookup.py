@@ -24,7 +24,7 @@ class ColumnRequest(NamedTuple):
     """False asks for no labels."""
     header: bool | None = None
     is_for_map: bool = False
-    """Whether a graph may lack positions and clusters."""
+    """Whether a graph may lack positions and clusters, and the labels may be guessed from several columns."""
 
 
 def simplify_name(name: object) -> str:
