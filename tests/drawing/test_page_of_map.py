@@ -286,3 +286,13 @@ def test_two_maps_in_a_notebook_keep_apart(opened, server):
     expect(first.locator("#count")).to_be_hidden()
     follow(page, second.locator("#tooltip a").click)
     assert server.paths == ["/p"]
+
+
+@pytest.mark.filterwarnings("ignore:make_map")
+def test_the_sea_round_a_country_has_no_edge(opened):
+    coast = [shapely.box(-180, -80, 180, -40), shapely.box(0, 0, 2, 10)]
+    world = cesf.make_map([(1, 1), (1, 9)], crs=4326, within=coast, effort=0, threads=1)
+    page = opened(world, {"viewport": {"width": 1500, "height": 500}})
+    line = pixels_of(at_rest(page).screenshot())[300, 20:670]
+    assert np.abs(line[-1] - line[0]).max() > 15
+    assert np.abs(np.diff(line, axis=0)).max() <= 3

@@ -15,6 +15,7 @@ const SQUARE_TO_DIAMETER = 0.89; // of the same area.
 const NOISE_DOT_SCALE = 0.8;
 const CAPTION_BOX_ALPHA = 0.92;
 const EMPTY_BOX_ALPHA = 0.2;
+const SEA_FADING = 0.12; // how far from its edge the sea fades, as a share of its longer side
 const UNSELECTED_FADING = 0.72;
 const BORDER_WIDTH_PER_LAYER = 1.1; // pixels
 
@@ -209,19 +210,46 @@ function fillWithBackground(context, view) {
   context.fillRect(0, 0, view.width + 1, view.height + 1);
 }
 
+// Begin a path whose even-odd fill is the view without some regions.
+function traceAllBut(context, view, colors) {
+  context.beginPath();
+  context.rect(0, 0, view.width + 1, view.height + 1);
+  for (const ring of colors.flatMap((color) => color.rings)) addRing(context, ring, view, 0, view.height);
+}
+
 // Fade all but the regions that were matched, and paint the selected rows again on top. The fewer, the larger.
 function* paintSelection(context, view, { matched, isSelected, count }, dotSize) {
   const { background, dots, texts } = theme;
   const outermost = [...matched].filter((color) => !liesInAny(color, matched));
-  context.beginPath();
-  context.rect(0, 0, view.width + 1, view.height + 1);
-  for (const ring of outermost.flatMap((color) => color.rings)) addRing(context, ring, view, 0, view.height);
+  traceAllBut(context, view, outermost);
   Object.assign(context, { globalAlpha: UNSELECTED_FADING, fillStyle: background });
   context.fill("evenodd");
 
   context.globalAlpha = 1;
   const size = Math.max(1.15 * dotSize, clamp(60 / Math.sqrt(count + 1), 1.8, 8));
   yield* paintDots(context, view, size, (row) => isSelected[row], [...dots.slice(0, -1), texts.at(-1)]);
+}
+
+// A world's coast is cut off at the edge of the sea. All but the countries fades out before that edge.
+function fadeEdgeOfSea(context, view) {
+  const [ring] = scene.sea;
+  if (!ring) return;
+  const [left, bottom] = toPixels([ring[0], ring[1]], view);
+  const [right, top] = toPixels([ring[4], ring[5]], view);
+  const depth = SEA_FADING * Math.max(right - left, bottom - top);
+
+  traceAllBut(context, view, scene.layers[0].colors);
+  context.globalAlpha = 1;
+  for (const [length, ends] of [
+    [right - left, [left, 0, right, 0]],
+    [bottom - top, [0, top, 0, bottom]],
+  ]) {
+    const gradient = context.createLinearGradient(...ends);
+    for (const stop of [0, 1]) gradient.addColorStop(stop, theme.background);
+    for (const stop of [depth / length, 1 - depth / length]) gradient.addColorStop(stop, `${theme.background}00`);
+    context.fillStyle = gradient;
+    context.fill("evenodd");
+  }
 }
 
 // Paint everything, from the bottom up.
@@ -242,6 +270,7 @@ function* paintScene(context, view, selection) {
   yield* paintLayers(context, view, scene.layers.slice(0, countShownLayers(view, selection)), borderWidth);
   paintTerrain(context, view, scene.obstacles, { fill: hatchPattern(context), hasOutline: true });
   paintTerrain(context, view, scene.within, { hasOutline: true });
+  fadeEdgeOfSea(context, view);
 
   context.globalAlpha = scene.edgeAlpha;
   yield* paintLines(context, view, scene.rows, scene.edges, theme.edges, edgeWidth);
