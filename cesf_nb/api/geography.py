@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
+import warnings
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from cesf_nb.api.decisions import Decision
-from cesf_nb.api.map_input import Arguments
+from cesf_nb.api.map_input import Arguments, inherited_options
 from cesf_nb.api.solving import solve
 from cesf_nb.crs.densify import repair_polygons
-from cesf_nb.crs.geographic import shapes_to_lon_lat
+from cesf_nb.crs.geographic import REMEDY_FOR_TERRAIN, shapes_to_lon_lat
 from cesf_nb.crs.projections import DEGREES, is_in_degrees, make_converter, may_be_degrees, parse_crs
 from cesf_nb.crs.reprojection import MIN_WORLD_AREA, is_world_layer
 from cesf_nb.crs.working_projection import (
@@ -34,7 +35,6 @@ if TYPE_CHECKING:
     from cesf_nb.maps.islands import Ground
 
 _SHAPE_OPTIONS = ("within", "obstacles")
-_ISLAND_OPTIONS = ("strays", "effort", "seed", "threads")  # These hold for the forest on the islands too.
 _MIN_WORLD_WIDTH = 350  # Shapes without a CRS that are this wide, and no wider than the globe, are in degrees.
 _MAX_BORDER_TO_POINTS = 4  # A border on the globe that is more times as wide as the points is not filled.
 _MAX_OFFSHORE_SHARE = 0.02  # A point that is farther from the land than this share of all points' extent is at sea.
@@ -154,15 +154,17 @@ def _solve_islands(forest: Forest, islands: Array, arguments: Arguments) -> Fore
         return None
 
     is_used = is_cut_off | (joined & np.isin(homes, homes[is_cut_off]))
-    return solve(
-        points[is_used],
-        list(zip(homes[is_used].tolist(), colors[is_used].tolist())),
-        within=list(islands[np.unique(homes[is_used])]),
-        obstacles=forest.obstacles,
-        boxes=None if forest.boxes is None else forest.boxes[is_labelled][is_used],
-        unreachable="skip",
-        **{name: arguments[name] for name in _ISLAND_OPTIONS if name in arguments},
-    )._labelled
+    # Warnings would be about rows and labels that the caller does not know.
+    with warnings.catch_warnings(action="ignore", category=UserWarning):
+        return solve(
+            points[is_used],
+            list(zip(homes[is_used].tolist(), colors[is_used].tolist())),
+            within=list(islands[np.unique(homes[is_used])]),
+            obstacles=forest.obstacles,
+            boxes=None if forest.boxes is None else forest.boxes[is_labelled][is_used],
+            unreachable="skip",
+            **inherited_options(arguments),
+        )._labelled
 
 
 def _are_in_degrees(shapes: dict[str, list[NamedPolygon]]) -> bool:
@@ -197,7 +199,9 @@ def _in_degrees(shapes: list[NamedPolygon], projection: Projection) -> Array:
         polygons = [shape.polygon for shape in group]
         crs: Any = group[0].crs
         if not crs.equals(projection.source, ignore_axis_order=True):
-            polygons = shapes_to_lon_lat(polygons, crs, np.zeros((0, 2)), MAX_DEVIATION, projection.source)
+            polygons = shapes_to_lon_lat(
+                polygons, crs, np.zeros((0, 2)), MAX_DEVIATION, projection.source, REMEDY_FOR_TERRAIN
+            )
         converted += [wrap_longitudes(polygon, projection.west) for polygon in polygons]
     return np.array(converted, object)
 

@@ -38,6 +38,14 @@ ROW_OPTIONS = ("hover", "links", "sizes")
 _RAW_OPTIONS = ("points", "colors", "x", "y", "color", "boxes", "names", "edges", "pos", "crs", "basis")
 
 
+def inherited_options(arguments: Arguments) -> Arguments:
+    """Return the options that also hold for the further forests of a map, on its islands and inside its regions."""
+    options = {name: arguments[name] for name in ("strays", "effort", "seed", "threads") if name in arguments}
+    if arguments.get("time_limit") is not None:  # The map's own forest has used it up.
+        options["effort"] = 0
+    return options
+
+
 def is_path(value: object) -> bool:
     return isinstance(value, str | os.PathLike)
 

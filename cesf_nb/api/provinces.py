@@ -16,7 +16,7 @@ import numpy as np
 import shapely
 
 from cesf_nb.api.decisions import Decision
-from cesf_nb.api.map_input import Arguments
+from cesf_nb.api.map_input import Arguments, inherited_options
 from cesf_nb.forest import Forest
 from cesf_nb.geometry.records import Array
 from cesf_nb.inputs.coincident import separate_and_normalize
@@ -30,8 +30,6 @@ from cesf_nb.maps.nesting import locate_points, make_room, trim_region
 from cesf_nb.maps.scaled_forest import total_length
 from cesf_nb.messages import format_list, warn
 from cesf_nb.search.bound_stage import cheap_bound
-
-_INHERITED_OPTIONS = ("strays", "effort", "seed", "threads")
 
 # With strays="auto", regions are shared out by a sample of their rows.
 _MIN_SAMPLE = 5000
@@ -217,17 +215,15 @@ class _Divider:
         rows = np.concatenate([task.rows for task in tasks])
         wishes = np.concatenate([task.wishes for task in tasks])
         chosen = np.flatnonzero(wishes >= 0)
-        options = {name: self.arguments[name] for name in _INHERITED_OPTIONS if name in self.arguments}
+        options = inherited_options(self.arguments)
         if options["strays"] == "auto":
             chosen = chosen[_sample(wishes[chosen])]
-        if self.arguments.get("time_limit") is not None:  # The top layer has used it up.
-            options["effort"] = 0
         options["points"] = self.points[rows[chosen]]
         options["colors"] = wishes[chosen]
         options["boxes"] = None if self.boxes is None else self.boxes[rows[chosen]]
 
-        with warnings.catch_warnings():  # They would be about rows and labels that the caller does not know.
-            warnings.simplefilter("ignore", UserWarning)
+        # Warnings would be about rows and labels that the caller does not know.
+        with warnings.catch_warnings(action="ignore", category=UserWarning):
             world = self.map_one_layer(options | {"within": list(regions), "unreachable": "skip", "ignore": []})
         if world.forest.interrupted:
             raise KeyboardInterrupt

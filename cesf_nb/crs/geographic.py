@@ -24,6 +24,9 @@ _WRITTEN_DEVIATION = 1e-3  # A written side may deviate by this share of the ext
 _LINE_DIMENSION = 1
 _AREA_DIMENSION = 2
 
+_REMEDY_FOR_REGIONS = "keep regions near their trees with a radius"
+REMEDY_FOR_TERRAIN = "first clip `within` and the obstacles to a box round the points, or give them in degrees"
+
 
 def shapes_to_lon_lat(
     shapes: list[Geometry],
@@ -31,15 +34,20 @@ def shapes_to_lon_lat(
     points: Array,
     max_deviation: float = _WRITTEN_DEVIATION,
     target: str = LON_LAT,
+    remedy: str = _REMEDY_FOR_REGIONS,
 ) -> list[Geometry]:
-    """Convert Points, MultiLineStrings and Polygons. Each of the `points` stays on its side of each line."""
+    """Convert Points, MultiLineStrings and Polygons. Each of the `points` stays on its side of each line.
+
+    The `remedy` ends the error for a part that lies off the globe.
+    """
     shapely = require("shapely")
     if not shapes:
         return []
 
     west, south, east, north = shapely.total_bounds(shapes)
     extent = max(east - west, north - south)
-    converter = _ShapeConverter(crs, target, Tolerance(points, shapely.get_coordinates(shapes), extent, max_deviation))
+    tolerance = Tolerance(points, shapely.get_coordinates(shapes), extent, max_deviation)
+    converter = _ShapeConverter(crs, target, tolerance, remedy)
     converted = [converter.convert(shape) for shape in shapes]
 
     if any(after.is_empty and not before.area for before, after in zip(shapes, converted)):
@@ -76,12 +84,13 @@ def _needs_no_cut(degrees: Array, turns: Array) -> bool:
 class _ShapeConverter:
     """Converts each kind of shape from one CRS to longitude and latitude."""
 
-    def __init__(self, crs: str | CRS, target: str, tolerance: Tolerance) -> None:
+    def __init__(self, crs: str | CRS, target: str, tolerance: Tolerance, remedy: str) -> None:
         self._shapely = require("shapely")
         self._crs = crs
         self._transformer = lon_lat_transformer(crs, target)
         self._from_degrees = make_converter(target, crs)
         self._tolerance = tolerance
+        self._remedy = remedy
         self._world = self._shapely.box(-180, -90, 180, 90)
 
     def convert(self, shape: Geometry) -> Geometry:
@@ -151,7 +160,7 @@ class _ShapeConverter:
         if not np.isfinite(degrees).all():
             raise ValueError(
                 f"a part lies off the globe in the CRS {parse_crs(self._crs).name!r}, and so has no longitude and "
-                "latitude; check the CRS, or keep regions near their trees with a radius"
+                f"latitude; check the CRS, or {self._remedy}"
             )
         return degrees
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from cesf_nb.crs.clip_window import Window
 from cesf_nb.crs.densify import Tolerance, densify_lines, node_rings, repair_polygons, sample_sides
-from cesf_nb.crs.geographic import shapes_to_lon_lat
+from cesf_nb.crs.geographic import REMEDY_FOR_TERRAIN, shapes_to_lon_lat
 from cesf_nb.crs.projections import LON_LAT, is_in_degrees, make_converter
 from cesf_nb.extras import require
 from cesf_nb.geometry.records import Array
@@ -44,7 +44,8 @@ def reproject_polygons(
 
     if not is_in_degrees(source):
         points = make_converter(window.crs, source)(window.points)
-        shapes = shapes_to_lon_lat(shapes, source, points[np.isfinite(points).all(axis=1)], _DETOUR_DEVIATION)
+        points = points[np.isfinite(points).all(axis=1)]
+        shapes = shapes_to_lon_lat(shapes, source, points, _DETOUR_DEVIATION, remedy=REMEDY_FOR_TERRAIN)
         source = LON_LAT
 
     boxes = window.shifted_boxes()

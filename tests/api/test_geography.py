@@ -159,3 +159,21 @@ def test_topojson_is_cut_at_the_antimeridian(tmp_path):
     (tmp_path / "land.json").write_text(json.dumps(topology))
     world = cesf.make_map([(179, 1), (-179, 1)], crs=4326, within=tmp_path / "land.json", **QUICK)
     assert world.regions()[0].area == pytest.approx(8, rel=1e-3)
+
+
+def test_a_coast_that_leaves_the_globe_is_refused_with_a_remedy_that_works():
+    coast = geopandas.GeoSeries([box(-17e6, 0, 17e6, 8e6)], crs="ESRI:54030")  # Its corners are off Robinson's outline.
+    points = scatter((5, 40, 15, 50), 10)
+    with pytest.raises(ValueError, match="clip `within`"):
+        cesf.make_map(points, crs=4326, within=coast, **QUICK)
+    with pytest.raises(ValueError, match="clip `within`"):
+        cesf.solve(points, crs=4326, within=coast, **QUICK)
+    assert cesf.make_map(points, crs=4326, within=coast.clip((0, 3e6, 2e6, 6e6)), **QUICK).forest.joined.all()
+
+
+def test_the_forest_on_the_islands_warns_of_nothing():
+    land = [box(0, 0, 10, 10), box(12, 0, 14, 10)]
+    on_a_line = np.c_[13 + np.arange(12) / 1e4, np.linspace(1, 9, 12)]
+    with pytest.warns(UserWarning) as caught:
+        cesf.make_map(np.r_[scatter((0, 0, 10, 10)), on_a_line], within=land, **QUICK)
+    assert [str(warning.message)[:8] for warning in caught] == ["make_map"]
