@@ -1,4 +1,4 @@
-"""Checking and writing the files that `-o` names, for `cesf solve` and `cesf plot`."""
+"""Checking and writing the files that `-o` names, for `cesf solve`, `cesf map` and `cesf plot`."""
 
 import argparse
 import os
