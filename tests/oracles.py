@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 from scipy.sparse import coo_matrix, csgraph
-from scipy.spatial import distance_matrix
+from scipy.spatial.distance import cdist
 
 from cesf_nb.geometry.records import NODE
 
@@ -28,7 +28,7 @@ def length_of(nodes, segments):
 def spanning_length(points, colors):
     """The summed length of each colour's minimum spanning tree, from all pairs."""
     groups = (np.unique(np.asarray(points)[np.asarray(colors) == color], axis=0) for color in np.unique(colors))
-    return sum(csgraph.minimum_spanning_tree(coo_matrix(distance_matrix(group, group))).sum() for group in groups)
+    return sum(csgraph.minimum_spanning_tree(coo_matrix(cdist(group, group))).sum() for group in groups)
 
 
 def assert_valid(nodes, segments, points, colors):
@@ -55,3 +55,9 @@ def assert_valid(nodes, segments, points, colors):
     assert share_a_node.all(), f"segments {i[~share_a_node]} meet {j[~share_a_node]}"
     lines = ~is_point[i] & ~is_point[j]
     assert not shapely.relate_pattern(shapes[i[lines]], shapes[j[lines]], "1********").any(), "segments overlap"
+
+
+def enters(lines, shapes):
+    """By shape and line, whether their interiors meet. Beside numpy 2.2, `relate_pattern` cannot broadcast in 2-d."""
+    rows = [shapely.relate_pattern(lines, shape, "T********") for shape in shapes]
+    return np.array(rows, bool).reshape(len(shapes), len(lines))

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 
 import cesf_nb as cesf
 from cesf_nb import testing
-from tests.oracles import assert_valid, coordinates
+from tests.oracles import assert_valid, coordinates, enters
 
 pytestmark = [pytest.mark.checked, pytest.mark.filterwarnings("ignore:boxes of different colors")]
 SIDE = 10
@@ -63,13 +63,13 @@ def scene(seed, move, colors, on_sides, boxed):
 def assert_respects(forest, points, colors, obstacles, within, boxes):
     assert_valid(forest.nodes, forest.segments, points, colors)
     lines = shapely.linestrings(coordinates(forest.nodes)[np.c_[forest.segments["u"], forest.segments["v"]]])
-    assert not shapely.relate_pattern(lines, obstacles[:, None], "T********").any()
+    assert not enters(lines, obstacles).any()
     assert within is None or shapely.covers(within, lines).all()
     if boxes.all(axis=1).any():
         assert ((forest.boxes <= boxes) & (forest.boxes > 0))[boxes.all(axis=1)].all()
         shapes = shapely.box(*(points - forest.boxes / 2).T, *(points + forest.boxes / 2).T)
         is_foreign = (colors[:, None] != forest.segments["color"]) & boxes.all(axis=1)[:, None]
-        assert not (is_foreign & shapely.relate_pattern(lines, shapes[:, None], "T********")).any()
+        assert not (is_foreign & enters(lines, shapes)).any()
 
 
 def surely_has_a_forest(points, colors, obstacles, within, boxes):

@@ -71,7 +71,7 @@ def test_a_passing_strand_gets_a_narrow_corridor(clearance):
 
 @pytest.mark.parametrize("clearance", [None, 0.01])
 def test_neighbours_are_the_regions_that_share_a_border(clearance):
-    _, polygons, neighbours = build_map(as_scaled(solved("clusters", 300, 12)), clearance, None)
+    _, polygons, neighbours, *_ = build_map(as_scaled(solved("clusters", 300, 12)), clearance, None)
     pairs = {(a, b) for a, b in itertools.permutations(range(12), 2) if (polygons[a] & polygons[b]).length > 0}
     found = set(map(tuple, neighbours.tolist()))
     assert pairs == found if clearance is None else pairs <= found  # borders round fixed trees go on past the coast

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy.spatial import distance_matrix
+from scipy.spatial.distance import cdist
 
 import cesf_nb as cesf
 from cesf_nb.geometry.delaunay import FRAME_CORNERS, triangulate
@@ -23,7 +23,7 @@ def test_each_terminal_in_the_order_is_about_the_farthest_from_its_colour():
     points, colors = instance("strays", 300, 4)
     terminals = records(points, colors)
     order = np.argsort(farthest_first(terminals, neighbor_pairs(terminals), 0))
-    apart = np.where(colors[:, None] == colors, distance_matrix(points, points), np.inf)
+    apart = np.where(colors[:, None] == colors, cdist(points, points), np.inf)
     assert sorted(colors[order[:4]]) == [0, 1, 2, 3]
     for rank in range(4, len(order)):
         gaps = apart[order[rank:]][:, order[:rank]].min(axis=1)

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import cesf_nb as cesf
 from bench.boards import board
-from tests.oracles import assert_valid, coordinates
+from tests.oracles import assert_valid, coordinates, enters
 
 pytestmark = pytest.mark.checked
 CHIPS = [shapely.Point(x, y).buffer(1, quad_segs=2) for x, y in [(0, 0), (4, 0.5), (1.5, 4)]]
@@ -20,7 +20,7 @@ CHIPS = [shapely.Point(x, y).buffer(1, quad_segs=2) for x, y in [(0, 0), (4, 0.5
 def assert_routed(forest, points, colors, obstacles):
     assert_valid(forest.nodes, forest.segments, np.array(points, float), np.unique(colors, return_inverse=True)[1])
     lines = shapely.linestrings(coordinates(forest.nodes)[np.c_[forest.segments["u"], forest.segments["v"]]])
-    assert not shapely.relate_pattern(lines, np.array(obstacles)[:, None], "T********").any()
+    assert not enters(lines, obstacles).any()
 
 
 def is_planar(chips, colors):

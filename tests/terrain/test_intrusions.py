@@ -13,7 +13,7 @@ from cesf_nb.geometry.terrain import Terrain
 from cesf_nb.terrain.boxes import box_bounds
 from cesf_nb.terrain.corners import corners_of, polygons_of
 from cesf_nb.terrain.intrusions import describe_intrusions, point_intrusions
-from tests.oracles import records
+from tests.oracles import enters, records
 
 pytestmark = pytest.mark.checked
 
@@ -59,7 +59,7 @@ def test_obstacles_count_one_by_one_where_they_overlap_or_touch():
     shapes = np.array([shapely.box(0, 0, 3, 3), shapely.box(3, 0, 6, 4), shapely.Polygon([(1, 1), (5, 6), (0, 5)])])
     terrain = Terrain(corners_of(shapes))
     lines, is_wrong = all_segments(terrain)
-    assert (is_wrong == shapely.relate_pattern(lines, shapes[:, None], "T********").any(axis=0)).all()
+    assert (is_wrong == enters(lines, shapes).any(axis=0)).all()
     inside = shapely.contains(shapes[:, None], shapely.points(GRID))
     assert (
         point_intrusions(records(GRID), terrain).obstacle == np.where(inside.any(axis=0), inside.argmax(axis=0), -1)
@@ -71,7 +71,7 @@ def test_every_segment_among_boxes():
     sizes = np.array([(2.0, 2), (4, 1), (0, 3)])
     lines, is_wrong = all_segments(Terrain(boxes=sizes), first=centers)
     boxes = shapely.box(*box_bounds(records(centers), sizes)[:2].T)
-    assert (is_wrong == shapely.relate_pattern(lines, boxes[:, None], "T********").any(axis=0)).all()
+    assert (is_wrong == enters(lines, boxes).any(axis=0)).all()
 
 
 def test_one_rounding_step_decides():
