@@ -120,16 +120,15 @@ def _raise_refusal(problem: Problem, answer: Answer) -> None:
     if answer.status == MISPLACED_TERMINAL:
         row = _row_at(problem, answer.nodes, 0)
         raise InputError("a point has no room beside obstacles, the border or other colors' boxes, in the row {}", row)
-    if answer.status == MUST_CROSS:
+    if answer.status in (MUST_CROSS, NOT_JOINED):
         first, second = _rows_of_pair(problem, answer.nodes)
-        raise InputError(
-            "no valid forest exists: the points on the sides of obstacles or the border lie in such an order that "
-            "trees must cross. Move some off those sides. The other trees leave no way between the rows {} and {}",
-            first,
-            second,
-        )
-    if answer.status == NOT_JOINED:
-        first, second = _rows_of_pair(problem, answer.nodes)
+        if answer.status == MUST_CROSS:
+            raise InputError(
+                "no valid forest exists: the points on the sides of obstacles or the border lie in such an order that "
+                "trees must cross. Move some off those sides. The other trees leave no way between the rows {} and {}",
+                first,
+                second,
+            )
         raise InputError(
             "no valid forest was found. A tree that touches obstacles or the border in two places parts the ground, so "
             "move points and boxes off those. The search did not manage to join the rows {} and {}",

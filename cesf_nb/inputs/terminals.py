@@ -49,9 +49,9 @@ def _make_terminals(points: Annotated[Array, np.float64, 2], colors: Longs = Non
             points.shape[0],
             points.shape[1],
         )
-    for i in range(len(points)):
-        if not (math.isfinite(points[i, 0]) and math.isfinite(points[i, 1])):
-            raise InputError("a coordinate is NaN or infinite in row {}; leave that row out", i)
+    for point in range(len(points)):
+        if not (math.isfinite(points[point, 0]) and math.isfinite(points[point, 1])):
+            raise InputError("a coordinate is NaN or infinite in row {}; leave that row out", point)
 
     labels = np.zeros(len(points))
     if colors is not None:
@@ -61,10 +61,10 @@ def _make_terminals(points: Annotated[Array, np.float64, 2], colors: Longs = Non
                 len(points),
                 len(colors),
             )
-        for i in range(len(points)):
-            labels[i] = colors[i]
-            if not abs(labels[i]) < _MAX_JITTED_LABEL:
-                raise InputError("the color is NaN or too large in row {}; use integers of size below 2**53", i)
+        for row in range(len(points)):
+            labels[row] = colors[row]
+            if not abs(labels[row]) < _MAX_JITTED_LABEL:
+                raise InputError("the color is NaN or too large in row {}; use integers of size below 2**53", row)
 
     ranks, _ = dense_ranks(labels)
     rows = np.zeros(len(points), NODE)

@@ -1,3 +1,4 @@
+import ast
 import os
 import subprocess
 import sys
@@ -8,6 +9,7 @@ import pytest
 from numba import config, njit
 
 from cesf_nb.jit import borrow
+from tests.processes import ROOT
 
 
 class Pair(NamedTuple):
@@ -37,3 +39,18 @@ def test_the_solver_runs_with_the_jit_off():
     variables = os.environ | {"NUMBA_DISABLE_JIT": "1"}
     printed = subprocess.check_output([sys.executable, "-W", "error", "-c", script], env=variables)
     assert float(printed) == pytest.approx(2 + 8**0.5)
+
+
+def test_no_jitted_error_names_a_variable_that_is_assigned_twice():
+    """numba 0.61 would put the value of the first assignment into the message."""
+    raises = 0
+    for path in (ROOT / "cesf_nb").rglob("*.py"):
+        functions = [node for node in ast.walk(ast.parse(path.read_text("utf-8"))) if isinstance(node, ast.FunctionDef)]
+        for function in functions:
+            nodes = list(ast.walk(function))
+            stored = [node.id for node in nodes if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store)]
+            for call in nodes:
+                if isinstance(call, ast.Call) and ast.unparse(call.func) == "InputError":
+                    raises += 1
+                    assert all(stored.count(ast.unparse(value)) <= 1 for value in call.args[1:]), (path, call.lineno)
+    assert raises > 5
