@@ -31,7 +31,8 @@ Arguments: TypeAlias = dict[str, Any]
 - `_dropped`: the labels whose rows the command's `--ignore` leaves out of a file.
 """
 
-READING_OPTIONS = ("encoding", "decimal", "sheet", "header", "basis")
+_FILE_OPTIONS = ("encoding", "decimal", "sheet", "header")
+READING_OPTIONS = (*_FILE_OPTIONS, "basis")
 ROW_OPTIONS = ("hover", "links", "sizes")
 """Options of `Map.save` with a value for each row. `make_map` takes them too, as only it can look up a column."""
 
@@ -40,7 +41,7 @@ _RAW_OPTIONS = ("points", "colors", "x", "y", "color", "boxes", "names", "edges"
 
 def inherited_options(arguments: Arguments) -> Arguments:
     """Return the options that also hold for the further forests of a map, on its islands and inside its regions."""
-    options = {name: arguments[name] for name in ("strays", "effort", "seed", "threads") if name in arguments}
+    options = {name: value for name, value in arguments.items() if name in ("strays", "effort", "seed", "threads")}
     if arguments.get("time_limit") is not None:  # The map's own forest has used it up.
         options["effort"] = 0
     return options
@@ -53,6 +54,9 @@ def is_path(value: object) -> bool:
 def read_points_file(arguments: Arguments) -> Arguments:
     """Replace a path or an open file in `points` by what it holds, and the names of its columns by their cells."""
     if not (is_path(arguments["points"]) or hasattr(arguments["points"], "readline")):
+        for option in _FILE_OPTIONS:
+            if arguments.get(option) is not None:
+                raise ValueError(f"{option} is for reading a file, but data is a {type(arguments['points']).__name__}")
         return arguments
 
     rest = dict(arguments)

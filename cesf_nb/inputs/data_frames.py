@@ -92,7 +92,8 @@ def extract_points_and_labels(raw: RawInput, other_uses: Sequence[Any] = ()) -> 
         points = import_capsule(points)
 
     columns = frame_columns(points)
-    if columns and color is None and isinstance(colors, str) and columns_named(columns.names, colors):
+    is_text = isinstance(colors, str)
+    if columns and color is None and is_text and (raw.is_for_map or columns_named(columns.names, colors)):
         color = colors  # The call is `solve(frame, "species")`.
         colors = None
 

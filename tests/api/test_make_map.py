@@ -99,3 +99,18 @@ def test_a_table_in_memory_has_its_labels_guessed_as_a_file_has():
     with pytest.warns(UserWarning, match=r"from 'digit' \(color=\)"):
         world = cesf.make_map(table | {"font": labelled("a", "b", "c")}, layers=["font"], **QUICK)
     assert list(world.regions()) == [1, 2, 3]
+
+
+def test_a_misspelt_column_and_an_option_for_files_are_refused_by_name():
+    table = {"x": POINTS[:, 0], "y": POINTS[:, 1], "digit": labelled(1, 2, 3)}
+    with pytest.raises(ValueError, match="'digits' is not one of its columns"):
+        cesf.make_map(table, "digits")
+    with pytest.raises(ValueError, match="decimal is for reading a file"):
+        cesf.make_map(table, "digit", decimal=",")
+
+
+def test_noise_may_be_named_that_only_a_finer_layer_of_a_file_has(tmp_path):
+    np.savez(tmp_path / "woods.npz", points=POINTS, kind=labelled("a", "a", "b"), tree=labelled("oak", "other", "fir"))
+    with warnings.catch_warnings(action="error"):
+        world = cesf.make_map(tmp_path / "woods.npz", "kind", ["tree"], ignore="other", **QUICK)
+    assert list(world.regions(1)) == ["fir", "oak"]

@@ -176,7 +176,12 @@ def parse_rows(
     if columns.edges is not None and "" in present and len(present) > 1:
         noise_labels.add("")  # The map of a graph keeps the nodes outside all clusters.
     _note_unused_labels("--ignore", ignored - present, table.unit, notes)
-    _note_unused_labels("--noise", noise_labels - present - {""}, table.unit, notes)
+    layers = {
+        use.removeprefix(_LAYER_PREFIX): list(map(cell_to_label, cells))
+        for use, cells in columns.extras.items()
+        if use.startswith(_LAYER_PREFIX)
+    }
+    _note_unused_labels("--noise", noise_labels.difference(present, [""], *layers.values()), table.unit, notes)
 
     ignored = ignored & present
     is_wanted = np.array([text not in ignored for text in texts])
@@ -209,11 +214,7 @@ def parse_rows(
         links=_parse_texts(columns.extras.get("links"), kept),
         sizes=_parse_dot_sizes(table, columns, kept, decimal),
         graph=columns.graph and columns.graph.of_kept(is_kept, np.asarray(columns.edges)),
-        layers={
-            use.removeprefix(_LAYER_PREFIX): [cell_to_label(cells[row]) for row in kept]
-            for use, cells in columns.extras.items()
-            if use.startswith(_LAYER_PREFIX)
-        },
+        layers={name: [column[row] for row in kept] for name, column in layers.items()},
     )
 
 
