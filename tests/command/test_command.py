@@ -96,7 +96,8 @@ def test_drawing_flags_reach_the_picture_and_the_page(run, tmp_path):
     pixels = imread("a.png")
     page = (tmp_path / "a.html").read_text()
     assert pixels.shape[:2] == (150, 200) and (pixels == (0, 1, 0, 1)).all(axis=2).any()
-    assert "<title>Woods" in page and '"dot":"#00ff00"' in page
+    assert "<title>Woods" in page and '"#00ff00"' in page
+    assert run("plot forest.json -o b.html")[0] == 0 and '"#00ff00"' not in (tmp_path / "b.html").read_text()
 
 
 @pytest.mark.parametrize(
