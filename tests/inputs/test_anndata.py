@@ -1,12 +1,13 @@
 """AnnData in memory, and h5ad files in each of the ways that anndata has written them."""
 
-import anndata
-import h5py
 import numpy as np
 import pandas as pd
 import pytest
 
 import cesf_nb as cesf
+
+anndata = pytest.importorskip("anndata")
+h5py = pytest.importorskip("h5py")
 
 pytestmark = pytest.mark.filterwarnings("ignore:make_map")
 
