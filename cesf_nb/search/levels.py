@@ -58,6 +58,8 @@ def solve_by_levels(
         cost_per_dart = refining_share / refined_darts
         left = max(share_left(budget, monitor) - end, 0.0)
         to_finish = _darts_to_refine(beam[0], size, final_darts) * cost_per_dart
+        if budget.seconds < math.inf:
+            to_finish *= tuning.TIMED_REFINING_MARGIN
         spare = max(left - to_finish, tuning.MIN_SPARE * left)
         next_size = _next_size(schedule, size, to_finish > left)
         level_share = spare * _weight(schedule, next_size) / _weight_from(schedule, next_size)

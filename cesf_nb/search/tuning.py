@@ -193,6 +193,8 @@ GUESSED_DARTS = 100_000.0
 # The levels to come cost this many times the last one's darts at today's cost: after small steps, and after large ones.
 REFINING_AFTER_SMALL = 8.0
 REFINING_AFTER_LARGE = 3.0
+# A time limit keeps back this many times more: the last levels miss the cache, and one forest has only one thread.
+TIMED_REFINING_MARGIN = 3.0
 # Even in a hurry, this share of what is left goes to annealing, since a little gains much.
 MIN_SPARE = 0.1
 # Levels up to a forest with fewer darts are finished even after Ctrl-C or the time limit.
