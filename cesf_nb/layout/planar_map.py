@@ -28,7 +28,6 @@ import numpy as np
 
 from cesf_nb.geometry.delaunay import Mesh, next_halfedge, prev_halfedge
 from cesf_nb.geometry.records import Array, Flags, Ints
-from cesf_nb.geometry.sorting import argsort
 from cesf_nb.geometry.terrain import OPEN
 from cesf_nb.jit import driver, inner, kernel
 
@@ -250,12 +249,3 @@ def is_junction(layout: Layout, node: int) -> bool:
 @driver
 def length_of(layout: Layout) -> float:
     return layout.totals[0]["length"]
-
-
-@driver
-def shortest_layouts(layouts: list[Layout], count: int) -> list[Layout]:
-    """The `count` layouts with the shortest forests, in order of length."""
-    lengths = np.empty(len(layouts))
-    for i in range(len(layouts)):
-        lengths[i] = length_of(layouts[i])
-    return [layouts[i] for i in argsort(lengths)[:count]]

@@ -10,7 +10,7 @@ import numpy as np
 
 from cesf_nb.geometry.plane import distance, norm
 from cesf_nb.geometry.records import NODE, Array
-from cesf_nb.geometry.rng import scramble
+from cesf_nb.geometry.rng import HASH_RANGE, scramble
 from cesf_nb.geometry.sweep import sweep_order
 from cesf_nb.jit import borrow, inner
 from cesf_nb.layout.darts import is_link
@@ -29,7 +29,6 @@ _MIN_PEG_TURN = 1e-3
 """A corner that is within this many radians of straight needs no peg."""
 _TINY_ARM = 1e-300
 """Added to the length of an arm, so that nothing is divided by zero."""
-_SCRAMBLE_RANGE = 2**31
 
 
 @inner
@@ -74,7 +73,7 @@ def _peg_position(layout: Layout, places: Array, stops: Array, link: int) -> tup
     if is_reflex or bisector < _MIN_PEG_TURN:
         return math.nan, math.nan
 
-    depth = _PEG_DEPTH * min(arm_a, arm_b) * (1 + scramble(link, 0) / _SCRAMBLE_RANGE)
+    depth = _PEG_DEPTH * min(arm_a, arm_b) * (1 + scramble(link, 0) / HASH_RANGE)
     clearance = 0.5 * depth * norm(ax - bx, ay - by)
     if clearance <= _MIN_PEG_CLEARANCE * (abs(apex["x"]) + abs(apex["y"]) + arm_a + arm_b):
         return math.nan, math.nan

@@ -11,7 +11,7 @@ from cesf_nb.geometry.delaunay import Mesh
 from cesf_nb.geometry.heap import HEAP_ENTRY, heap_pop, heap_push
 from cesf_nb.geometry.plane import distance
 from cesf_nb.geometry.records import NODE, Array, Ints, Nodes, Segments
-from cesf_nb.geometry.rng import scramble
+from cesf_nb.geometry.rng import HASH_RANGE, scramble
 from cesf_nb.geometry.sorting import argsort, count_colors
 from cesf_nb.geometry.terrain import Walls
 from cesf_nb.jit import driver, inner, kernel, stage
@@ -93,7 +93,7 @@ def _adjacency(count: int, pairs: Array) -> tuple[Array, Array]:
 @inner
 def _heap_key(gap: float, terminal: int, seed: int) -> float:
     """The heap gives the least key first, so it is the negative of the gap, with the terminal's own noise."""
-    return -gap * (1 + tuning.RANKING_NOISE * scramble(seed, terminal) / 2**31)
+    return -gap * (1 + tuning.RANKING_NOISE * scramble(seed, terminal) / HASH_RANGE)
 
 
 @kernel

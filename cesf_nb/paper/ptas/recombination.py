@@ -13,7 +13,7 @@ import math
 from cesf_nb.geometry.delaunay import Mesh, triangulate
 from cesf_nb.geometry.plane import forest_length
 from cesf_nb.geometry.records import Array, Nodes
-from cesf_nb.geometry.rng import scramble
+from cesf_nb.geometry.rng import HASH_RANGE, scramble
 from cesf_nb.geometry.spanning_trees import neighbor_pairs
 from cesf_nb.jit import driver, stage
 from cesf_nb.layout.answer import SOLVED, Answer
@@ -48,7 +48,6 @@ _MAX_PARENT_NOISE = 0.8
 """The most relative noise on the lengths by which a greedy forest is built."""
 _PARENT_WORK_PER_TERMINAL = 20_000
 """The work after which a greedy forest other than the first is given up."""
-_SCRAMBLE_RANGE = 2**31
 
 # The relative gain down to which junctions move: in a forest that is to be mixed, and in one that is to be annealed.
 _PARENT_TOLERANCE = 1e-5
@@ -127,7 +126,7 @@ def _add_greedy_forest(
     noise = 0.0
     work = math.inf
     if not is_first:
-        noise = _MAX_PARENT_NOISE * scramble(seed, 0) / _SCRAMBLE_RANGE
+        noise = _MAX_PARENT_NOISE * scramble(seed, 0) / HASH_RANGE
         work = float(_PARENT_WORK_PER_TERMINAL * len(mesh.vertices))
 
     layout, is_whole = greedy_forest(mesh, pairs, noise, seed, work, None)

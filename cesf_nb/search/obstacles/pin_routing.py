@@ -14,7 +14,7 @@ from cesf_nb.geometry.delaunay import Mesh
 from cesf_nb.geometry.disjoint_sets import union
 from cesf_nb.geometry.plane import distance
 from cesf_nb.geometry.records import NODE, Array, Ints, Record
-from cesf_nb.geometry.rng import scramble
+from cesf_nb.geometry.rng import HASH_RANGE, scramble
 from cesf_nb.geometry.sorting import argsort, identity
 from cesf_nb.geometry.spanning_trees import neighbor_pairs
 from cesf_nb.jit import borrow, driver, inner, kernel, lazy, stage
@@ -48,7 +48,7 @@ def link_order(mesh: Mesh, pins: Pins, noise: float, seed: int) -> Ints:
     for i in range(len(pins)):
         start = mesh.vertices[pins[i]["terminal"]]
         end = mesh.vertices[pins[pins[i]["rotation"]]["terminal"]]
-        lengths[i] = distance(start, end) * (1 + noise * scramble(seed, i) / 2**31)
+        lengths[i] = distance(start, end) * (1 + noise * scramble(seed, i) / HASH_RANGE)
         union(shores, i, pins[i]["next_on_shore"])
     by_length = argsort(lengths)
     trees = identity(len(pins))

@@ -13,7 +13,7 @@ from cesf_nb.geometry.delaunay import Mesh, next_halfedge
 from cesf_nb.geometry.disjoint_sets import union
 from cesf_nb.geometry.plane import distance
 from cesf_nb.geometry.records import Array, Record, Segments
-from cesf_nb.geometry.rng import scramble, uniform
+from cesf_nb.geometry.rng import HASH_RANGE, scramble, uniform
 from cesf_nb.geometry.sorting import argsort, identity
 from cesf_nb.jit import borrow, inner, kernel
 from cesf_nb.layout.access import may_enter
@@ -105,7 +105,7 @@ def new_candidates(mesh: Mesh, pairs: Segments, noise: float, seed: int) -> tupl
         candidate["is_spanning"] = is_spanning[i]
         if color == GUIDE:
             continue
-        error = (scramble(seed, i) + 2 * scramble(seed, -1 - color)) / 2**31 if noise else 0.0
+        error = (scramble(seed, i) + 2 * scramble(seed, -1 - color)) / HASH_RANGE if noise else 0.0
         cost = distance(mesh.vertices[u], mesh.vertices[v]) * (1 + noise * error)
         candidate["key"] = cost if is_spanning[i] else cost * tuning.SWEEP_GROWTH
         if is_dense and is_spanning[i] and cost > tuning.LONG_EDGE * min(spacings[u], spacings[v]):
