@@ -19,7 +19,7 @@ from cesf_nb.geometry.records import Record
 from cesf_nb.jit import inner
 from cesf_nb.layout.darts import edge_ends, next_in_path
 from cesf_nb.layout.journal import edit_dart, edit_path
-from cesf_nb.layout.paths import path_ends, straighten
+from cesf_nb.layout.paths import ALL_PASSES, path_ends, straighten
 from cesf_nb.layout.planar_map import PASS, Layout
 
 TINY = 1e-300
@@ -59,14 +59,14 @@ def turn_tolerance(a: Record, b: Record) -> float:
 
 
 @inner
-def read_windows(layout: Layout, link: int, first: int) -> int:
-    """Write the edges that a path crosses from `link` on to `windows[first:]`, less its U-turns. Returns their end."""
+def read_windows(layout: Layout, link: int, passes: int, first: int) -> int:
+    """Write the edges of some `passes` of a path after `link` to `windows[first:]`, less U-turns. Returns their end."""
     darts = layout.darts
     windows = layout.windows
     last = first
     step = 0
     gap = darts[darts[link]["next"]]
-    while gap["node"] == PASS:
+    while gap["node"] == PASS and step < passes:
         beyond = darts[gap["twin"]]
         if last > first and windows[last - 1]["edge"] == gap["tag"]:
             last -= 1  # The path leaves this triangle by the edge that it came in by.
@@ -164,12 +164,12 @@ def find_bends(layout: Layout, first: int, last: int, start: int, end: int, out:
 
 
 @inner
-def _store_bends(layout: Layout, link: int) -> None:
-    """Set the `bend` of both darts of each link of a path, from `layout.bends`. Only changes are journalled."""
+def store_bends(layout: Layout, link: int, passes: int) -> None:
+    """Set each dart's `bend` from `layout.bends`, from `link` over some `passes`. Only changes are journalled."""
     bends = layout.bends
     index = 1
     step = 0
-    while link >= 0:
+    while link >= 0 and step <= passes:
         while bends[index]["step"] < step:
             index += 1
         ahead = bends[index]["node"]
@@ -183,18 +183,25 @@ def _store_bends(layout: Layout, link: int) -> None:
 
 
 @inner
+def length_of_bends(layout: Layout, count: int) -> float:
+    """The length of the way through the first `count` of `layout.bends`."""
+    length = 0.0
+    for i in range(1, count):
+        length += distance(layout.bends[i - 1], layout.bends[i])
+    return length
+
+
+@inner
 def tighten(layout: Layout, path: int) -> None:
     """Straighten a path and pull it taut between its ends. This sets its length, and the `bend` of its links."""
-    straighten(layout, path)
+    straighten(layout, layout.paths[path]["start"], ALL_PASSES)
     record = edit_path(layout, path)
     start, end = path_ends(layout, path)
-    window_count = read_windows(layout, record["start"], 0)
+    window_count = read_windows(layout, record["start"], ALL_PASSES, 0)
     bend_count = find_bends(layout, 0, window_count, start, end, 0)
 
-    length = 0.0
-    for i in range(1, bend_count):
-        length += distance(layout.bends[i - 1], layout.bends[i])
+    length = length_of_bends(layout, bend_count)
     layout.totals[0]["length"] += length - record["length"]
     record["length"] = length
 
-    _store_bends(layout, record["start"])
+    store_bends(layout, record["start"], ALL_PASSES)

@@ -19,7 +19,7 @@ from cesf_nb.geometry.plane import fermat_point, turn
 from cesf_nb.jit import inner
 from cesf_nb.layout.darts import edge_beside, edge_ends
 from cesf_nb.layout.funnel import find_bends, read_windows, turn_tolerance
-from cesf_nb.layout.paths import far_end
+from cesf_nb.layout.paths import ALL_PASSES, far_end
 from cesf_nb.layout.planar_map import Layout
 
 JunctionLinks = tuple[int, int, int]
@@ -33,9 +33,9 @@ Corner = tuple[int, int]
 @inner
 def read_arms(layout: Layout, links: JunctionLinks) -> ArmOffsets:
     """Write the windows of a junction's three paths to `layout.windows`, one path after another."""
-    second = read_windows(layout, links[0], 0)
-    third = read_windows(layout, links[1], second)
-    end = read_windows(layout, links[2], third)
+    second = read_windows(layout, links[0], ALL_PASSES, 0)
+    third = read_windows(layout, links[1], ALL_PASSES, second)
+    end = read_windows(layout, links[2], ALL_PASSES, third)
     return 0, second, third, end
 
 

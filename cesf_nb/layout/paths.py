@@ -38,6 +38,9 @@ from cesf_nb.layout.journal import (
 )
 from cesf_nb.layout.planar_map import PASS, UNUSED, Layout, is_junction
 
+ALL_PASSES = 2**31 - 1
+"""In place of a number of passes: as far as the path goes."""
+
 _WORK_PER_REMOVED_LINK = 2
 _STACK_MARGIN = 4  # `drop_slack` keeps so many places free for the link that it is working on.
 
@@ -193,26 +196,22 @@ def _pull_across(layout: Layout, link: int) -> int:
 
 
 @inner
-def straighten(layout: Layout, path: int) -> bool:
+def straighten(layout: Layout, link: int, passes: int) -> None:
     """Remove a path's U-turns, and its passes beside its own terminals, where nothing lies between.
 
-    Returns whether the path changed.
+    It goes from `link` on, over so many `passes`.
     """
-    link = layout.paths[path]["start"]
-    changed = False
-    while link >= 0:
+    while link >= 0 and passes >= 0:
         twin = layout.darts[link]["twin"]
         if layout.darts[link]["node"] != PASS and layout.darts[twin]["node"] != PASS:
             break  # The path has no passes left.
         if _hugs_gap(layout, link):
             link = _pull_across(layout, link)
-            changed = True
         elif _hugs_gap(layout, twin):
             link = layout.darts[_pull_across(layout, twin)]["twin"]
-            changed = True
         else:
             link = next_in_path(layout, link)
-    return changed
+            passes -= 1
 
 
 @inner

@@ -3,7 +3,9 @@
 Most inputs get one attempt. A small one is stuck long before its budget ends, so it gets several.
 """
 
-from cesf_nb.geometry.rng import HASH_RANGE, scramble
+import numpy as np
+
+from cesf_nb.geometry.rng import scramble
 from cesf_nb.geometry.sorting import count_colors
 from cesf_nb.jit import driver
 from cesf_nb.layout.planar_map import DART_POOL, Layout, length_of
@@ -16,25 +18,26 @@ from cesf_nb.search.ranking import ensure_ranked, rank_terminals
 from cesf_nb.search.refinement import work_to_build
 from cesf_nb.search.search_input import SearchInput
 from cesf_nb.search.starts.first_forest import Start, warmth_for
-from cesf_nb.search.starts.spiral import spiral_forest
+from cesf_nb.search.starts.spiral import random_pitch, spiral_forest
 
 
 @driver
 def default_work(given: SearchInput, start: Start) -> float:
-    """The budget at effort 1. Levels get more where the first forest shows that its bundles are thick."""
-    count = len(given.terminals) + int(tuning.WALL_WORK_SHARE * len(given.walls))
+    """The budget at effort 1. A spiral has used some of it. Levels get more where the first bundles are thick."""
     attempts = min(max((tuning.RESTART_SIZE / max(len(given.terminals), 1)) ** 2, 1.0), tuning.DEFAULT_ATTEMPTS)
-    work = work_budget(count, attempts)
-    if start.mixing > tuning.MIN_MIXING_FOR_LEVELS and not _follows_spiral(given, start):
-        work = min(work + tuning.LEVEL_WORK_PER_DART * _tree_darts(start.layout), tuning.MAX_LEVEL_BUDGET * work)
+    work = work_budget(_size(given), attempts)
+    if _follows_spiral(given, start):
+        return max(work - work_to_build(start.layout), tuning.MIN_SHARE_AFTER_SPIRAL * work)
+    if start.mixing > tuning.MIN_MIXING_FOR_LEVELS:
+        return min(work + tuning.LEVEL_WORK_PER_DART * _tree_darts(start.layout), tuning.MAX_LEVEL_BUDGET * work)
     return work
 
 
 @driver
 def attempt_count(given: SearchInput, budget: Budget) -> int:
     """As many as the budget pays for, if each gets the work beyond which a longer one gains less than a new one."""
-    count = len(given.terminals) + int(tuning.WALL_WORK_SHARE * len(given.walls)) + 1
-    enough = tuning.ATTEMPT_WORK_PER_TERMINAL * count * max(len(given.terminals) / tuning.LONG_ATTEMPT_SIZE, 1.0) ** 2
+    growth = max(len(given.terminals) / tuning.LONG_ATTEMPT_SIZE, 1.0) ** 2
+    enough = tuning.ATTEMPT_WORK_PER_TERMINAL * (_size(given) + 1) * growth
     return max(int(budget.work / enough + 0.5), 1)
 
 
@@ -66,6 +69,12 @@ def best_of_attempts(
 
 
 @driver
+def _size(given: SearchInput) -> int:
+    """The number of terminals, and a share of that of the walls."""
+    return len(given.terminals) + int(tuning.WALL_WORK_SHARE * len(given.walls))
+
+
+@driver
 def _tree_darts(layout: Layout) -> int:
     """The darts of a layout's trees, without those of the bare mesh."""
     return layout.pools[DART_POOL]["used"] - layout.totals[0]["edges"]
@@ -90,8 +99,8 @@ def _best_spiral(
         if before - cost < end:
             break
         spiral_seed = scramble(seed, number)
-        pitch = tuning.SPIRAL_PITCH * (1 + tuning.PITCH_SPREAD * (2 * spiral_seed / HASH_RANGE - 1))
-        layout, is_whole = spiral_forest(given, pitch, spiral_seed, monitor)
+        pitch = random_pitch(given.mesh, spiral_seed)
+        layout, is_whole = spiral_forest(given.mesh, np.empty(0, np.int32), pitch, spiral_seed, monitor)
         spend(budget, work_to_build(layout))
         cost = before - share_left(budget, monitor)
         if is_whole and length_of(layout) < length_of(best):

@@ -20,6 +20,7 @@ from cesf_nb.search.obstacles.pin_routing import join_among_walls
 from cesf_nb.search.ranking import Ranking, level_mesh, level_terminals
 from cesf_nb.search.refinement import refine, work_to_build
 from cesf_nb.search.starts.guide_selection import best_lanes
+from cesf_nb.search.starts.spiral import random_pitch, spiral_applies, spiral_forest
 from cesf_nb.terrain.wall_mesh import build_mesh
 
 
@@ -69,7 +70,9 @@ def solve_by_levels(
         affordable = 1 + tuning.MAX_BEAM_COST * level_share / forest_cost
         beam = _narrow(beam, schedule, size, next_size, affordable)
         if schedule.takes_lanes and next_lanes < size < tuning.MAX_LANE_LEVEL:
-            _add_lanes(beam, ranking, size, min(affordable, schedule.width), budget, level_seed)
+            tries = int(min(affordable, schedule.width, tuning.MAX_GUIDES))
+            _add_lanes(beam, ranking, size, tries, budget, level_seed)
+            _add_spiral(beam, ranking, size, tries, budget, level_seed)
             next_lanes = int(tuning.LANE_LEVEL_GROWTH * size)
 
         before = share_left(budget, monitor)
@@ -102,12 +105,28 @@ def _narrow(beam: list[Candidate], schedule: Schedule, size: int, next_size: int
 
 
 @driver
-def _add_lanes(beam: list[Candidate], ranking: Ranking, size: int, guides: float, budget: Budget, seed: int) -> None:
-    tries = int(min(guides, tuning.MAX_GUIDES))
+def _add_lanes(beam: list[Candidate], ranking: Ranking, size: int, tries: int, budget: Budget, seed: int) -> None:
     lanes, is_whole = best_lanes(ranking, size, tries, seed, None)
     spend(budget, tries * lanes.totals[0]["work"])
     if is_whole:
         beam.append(new_candidate(lanes))
+
+
+@driver
+def _add_spiral(beam: list[Candidate], ranking: Ranking, size: int, tries: int, budget: Budget, seed: int) -> None:
+    """Strays come first in the ranking, so the colours of a level may be shuffled though those of the input are not."""
+    mesh = level_mesh(ranking, size)
+    if not spiral_applies(mesh, ranking.walls):
+        return
+    spirals = []
+    for number in range(tries):
+        spiral_seed = scramble(seed, number)
+        layout, is_whole = spiral_forest(mesh, ranking.colors, random_pitch(mesh, spiral_seed), spiral_seed, None)
+        spend(budget, work_to_build(layout))
+        if is_whole:
+            spirals.append(new_candidate(layout))
+    if len(spirals):
+        beam.append(most_promising(spirals, 0.0, 1)[0])
 
 
 @driver

@@ -6,11 +6,11 @@ import numpy as np
 
 from cesf_nb.geometry.delaunay import Mesh
 from cesf_nb.geometry.records import Ints, Nodes, Segments
-from cesf_nb.geometry.sorting import argsort
+from cesf_nb.geometry.sorting import argsort, count_colors
 from cesf_nb.jit import borrow, driver, inner, kernel, stage
 from cesf_nb.layout.darts import anticlockwise, is_link
 from cesf_nb.layout.embed import embed
-from cesf_nb.layout.planar_map import DART_POOL, FOREIGN, PATH_POOL, Layout, copy_layout
+from cesf_nb.layout.planar_map import DART_POOL, FOREIGN, Layout, copy_layout
 from cesf_nb.layout.relax import relax, relax_all
 from cesf_nb.layout.trace import room_to_relax, trace_forest
 from cesf_nb.monitor import Monitor
@@ -34,20 +34,14 @@ def refine(coarse: Layout, mesh: Mesh, new: Ints, must_finish: bool, monitor: Mo
         if monitor is not None:
             monitor.report_fallback("a coarse forest could not be drawn in float64, so it was given up")
         return coarse, False
-
-    thick_darts = tuning.THICK_DARTS_PER_PATH * coarse.pools[PATH_POOL]["used"] + tuning.THICK_BASE_DARTS
-    is_thick = coarse.pools[DART_POOL]["used"] > thick_darts
-    return complete_by_pushing(mesh, nodes, segments, new, is_thick, must_finish, monitor)
+    return complete_by_pushing(mesh, nodes, segments, new, must_finish, monitor)
 
 
 @stage
 def complete_by_pushing(
-    mesh: Mesh, nodes: Nodes, segments: Segments, new: Ints, is_thick: bool, must_finish: bool, monitor: Monitor | None
+    mesh: Mesh, nodes: Nodes, segments: Segments, new: Ints, must_finish: bool, monitor: Monitor | None
 ) -> tuple[Layout, bool]:
-    """Lay a valid forest on a mesh, and join the `new` terminals to it in turn. Also returns whether that was done.
-
-    If it `is_thick`, the strands that are pushed aside are pulled taut only at the end.
-    """
+    """Lay a valid forest on a mesh, and join the `new` terminals to it in turn. Also returns whether that was done."""
     layout, is_sound = trace_forest(mesh, nodes, segments, room_to_relax(count_busy_vertices(mesh), nodes))
     new = _in_sweeps(new, tuning.INSERTION_SWEEPS)
     _hide_unjoined(layout, new)
@@ -55,8 +49,10 @@ def complete_by_pushing(
 
     router = new_router(layout, 0)
     parts = new_parts(layout)
+    discount = max(1 - tuning.FULL_TOLL_COLORS / max(count_colors(mesh.vertices), 1), 0.0)
     while is_sound and len(new):
-        inserted = _insert_terminals(layout, router, parts, mesh.vertices, new, is_thick)
+        router.query[0]["discount"] = discount
+        inserted = _insert_terminals(layout, router, parts, mesh.vertices, new)
         new = new[inserted:]
         is_sound = layout.totals[0]["shut_in"] == 0
         if router.query[0]["full"]:
@@ -65,8 +61,6 @@ def complete_by_pushing(
             is_sound = not is_too_large(layout)
         if monitor is not None and not must_finish and not monitor.may_go_on():
             is_sound = False
-    if is_sound and is_thick:
-        relax_all(layout, math.inf)
     return layout, is_sound
 
 
@@ -105,17 +99,11 @@ def _hide_unjoined(arrays: Layout, new: Ints) -> None:
 
 
 @kernel
-def _insert_terminals(
-    arrays: Layout, router_arrays: Router, part_arrays: Parts, level: Nodes, new: Ints, leave_slack: bool
-) -> int:
-    """Join hidden terminals for a slice of work, or until one fails. Returns how many of the `new` ones are done.
-
-    With `leave_slack`, the strands that are pushed aside are not pulled taut again.
-    """
+def _insert_terminals(arrays: Layout, router_arrays: Router, part_arrays: Parts, level: Nodes, new: Ints) -> int:
+    """Join hidden terminals for a slice of work, or until one fails. Returns how many of the `new` ones are done."""
     layout = borrow(arrays)
     router = borrow(router_arrays)
     parts = borrow(part_arrays)
-    router.query[0]["rough"] = leave_slack
     end = layout.totals[0]["work"] + tuning.SLICE_WORK
     for done, terminal in enumerate(new):
         if layout.totals[0]["work"] > end:

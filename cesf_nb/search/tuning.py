@@ -34,10 +34,11 @@ LONG_ATTEMPT_SIZE = 30
 MIN_LAST_RUN = 0.05
 # The search goes on from a spiral instead of levels if the terminals times the colours are at least so many.
 MIN_SPIRAL_SEARCH = 2500
-# It then tries up to MAX_SPIRALS more on a share of the attempt, with pitches that differ by up to PITCH_SPREAD.
+# It then tries up to MAX_SPIRALS more on a share of the attempt.
 MAX_SPIRALS = 60
 SPIRAL_SHARE = 0.25
-PITCH_SPREAD = 0.15
+# The first spiral's work counts against the default budget, but leaves at least this share of it.
+MIN_SHARE_AFTER_SPIRAL = 0.25
 # Where levels are due, the default budget grows by this for each dart of the first forest's trees, up to a factor.
 LEVEL_WORK_PER_DART = 800.0
 MAX_LEVEL_BUDGET = 3.0
@@ -129,9 +130,14 @@ SPIRAL_DARTS = 3
 MIN_SHUFFLED_FOR_SPIRAL = 0.6
 # The distance between two turns of one arm, in spacings between terminals.
 SPIRAL_PITCH = 5.3
-# Lanes are not tried beside a spiral over so many terminals, if their colours are as good as shuffled.
+# It grows by this share over the square of the number of colours.
+FEW_COLORS_PITCH = 2.0
+# Other spirals than the first have pitches that differ from that by up to this share.
+PITCH_SPREAD = 0.15
+# No other start is tried on so many terminals, if their colours are as good as shuffled and about equally large.
 SURE_SPIRAL_SIZE = 1000
 SURE_SHUFFLED = 0.95
+SURE_EVENNESS = 0.8
 
 # ---- Levels (levels.py, beam_selection.py, refinement.py, ranking.py)
 
@@ -199,9 +205,9 @@ TIMED_REFINING_MARGIN = 3.0
 MIN_SPARE = 0.1
 # Levels up to a forest with fewer darts are finished even after Ctrl-C or the time limit.
 QUICK_REFINE_DARTS = 100_000
-# In a forest with more darts than these for each path and besides, pushed strands are tightened only at the end.
-THICK_DARTS_PER_PATH = 20
-THICK_BASE_DARTS = 400_000
+# Among more colours, a new terminal pays less than the full detour of each strand that it pushes, in proportion. Its
+# route is then more direct, which is quicker to find and leaves thick bundles shorter.
+FULL_TOLL_COLORS = 10
 
 # ---- Obstacles and boxes (driver.py, obstacles/)
 

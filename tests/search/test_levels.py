@@ -31,9 +31,8 @@ def test_each_terminal_in_the_order_is_about_the_farthest_from_its_colour():
 
 
 @pytest.mark.checked
-@pytest.mark.parametrize("rough", [False, True])
 @given(instances(min_colors=2, max_colors=8), st.floats(0, 1))
-def test_a_forest_is_carried_over_to_more_terminals(rough, case, share):
+def test_a_forest_is_carried_over_to_more_terminals(case, share):
     terminals, least = records(*case), case[1].max() + 1
     ranks, known = (
         farthest_first(terminals, neighbor_pairs(terminals), 0),
@@ -41,11 +40,7 @@ def test_a_forest_is_carried_over_to_more_terminals(rough, case, share):
     )
     coarse = level_terminals(terminals, ranks, known, known)[0]
     level, fresh = level_terminals(terminals, ranks, known, len(terminals))
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(tuning, "THICK_BASE_DARTS", -1e9 if rough else 1e9)
-        layout, done = refine(
-            greedy_layout(coordinates(coarse), coarse["color"]), triangulate(level), fresh, True, None
-        )
+    layout, done = refine(greedy_layout(coordinates(coarse), coarse["color"]), triangulate(level), fresh, True, None)
     assert done
     check_layout(layout)
     answer = phases.tighten_and_embed(layout, 0.0)

@@ -5,26 +5,25 @@ from hypothesis import strategies as st
 
 import cesf_nb as cesf
 from cesf_nb.geometry.delaunay import triangulate
-from cesf_nb.geometry.terrain import WALL
 from cesf_nb.layout.checker import check_layout
 from cesf_nb.search import tuning
 from cesf_nb.search.phases import tighten_and_embed
-from cesf_nb.search.search_input import search_input
 from cesf_nb.search.starts.spiral import shuffledness, spiral_forest
 from cesf_nb.testing.point_sets import instance
 from tests.oracles import assert_valid, records, spanning_length
 from tests.strategies import instances
 
 
-def spiral_over(points, colors, seed=0):
-    given = search_input(triangulate(records(points, colors)), np.zeros(0, WALL))
-    return spiral_forest(given, tuning.SPIRAL_PITCH, seed, None)
+def spiral_over(points, colors, seed=0, order=()):
+    return spiral_forest(
+        triangulate(records(points, colors)), np.array(order, np.int32), tuning.SPIRAL_PITCH, seed, None
+    )
 
 
 @pytest.mark.checked
-@given(instances(min_colors=3, max_colors=12), st.integers(0, 1000))
-def test_a_spiral_that_is_made_is_a_valid_forest(case, seed):
-    layout, is_whole = spiral_over(*case, seed)
+@given(instances(min_colors=3, max_colors=12), st.integers(0, 1000), st.booleans())
+def test_a_spiral_that_is_made_is_a_valid_forest(case, seed, is_ordered):
+    layout, is_whole = spiral_over(*case, seed, range(case[1].max() + 1) if is_ordered else ())
     if is_whole:
         check_layout(layout)
         answer = tighten_and_embed(layout, 0.0)
@@ -36,6 +35,22 @@ def test_a_spiral_that_is_made_is_a_valid_forest(case, seed):
 @pytest.mark.parametrize("seed", [0, 1])
 def test_a_spiral_is_made_on_ordinary_shapes(shape, seed):
     assert spiral_over(*instance(shape, 400, 7, seed), seed)[1]
+
+
+def test_colours_of_one_terminal_do_not_keep_a_spiral_from_being_made():
+    points, colors = instance("uniform", 400, 5)
+    colors[:3] = 5, 6, 7
+    layout, is_whole = spiral_over(points, colors)
+    assert is_whole
+    check_layout(layout)
+
+
+def test_spirals_shorten_the_levels_where_many_points_stray(monkeypatch):
+    case = instance("strays", 12_000, 20)
+    with_spirals = cesf.solve(*case, effort=0.2)
+    assert_valid(with_spirals.nodes, with_spirals.segments, *case)
+    monkeypatch.setattr(tuning, "MAX_SPIRAL_COLORS", 0)
+    assert with_spirals.length < 0.95 * cesf.solve(*case, effort=0.2).length
 
 
 def test_the_first_forest_of_mixed_colours_is_far_shorter_than_lanes(monkeypatch):

@@ -9,14 +9,15 @@ r"""The hop: a terminal t leaves its tree, passes under a bundle of strands, and
 Removing the bundle and routing it again would do the same, at the price of one search for each strand.
 """
 
+from cesf_nb.geometry.plane import distance
 from cesf_nb.geometry.rng import random_below
 from cesf_nb.jit import inner
 from cesf_nb.layout.access import is_in_the_open
 from cesf_nb.layout.darts import anticlockwise, clockwise, is_link, next_gap, path_of
-from cesf_nb.layout.funnel import tighten
-from cesf_nb.layout.paths import flip_strand
+from cesf_nb.layout.paths import flip_strand, straighten
 from cesf_nb.layout.planar_map import PASS, Layout, has_room
 from cesf_nb.layout.relax import enqueue_ends
+from cesf_nb.layout.retightening import retighten
 from cesf_nb.search import tuning
 from cesf_nb.search.moves.ruin_and_recreate import WHOLE_SITE, cut_all_paths_at, draw_allowance, rejoin, remove_cuts
 from cesf_nb.search.routing.connected_parts import Parts, is_cut
@@ -63,6 +64,24 @@ def _choose_edge(layout: Layout, router: Router, parts: Parts, terminal: int) ->
 
 
 @inner
+def _flip_and_tighten(layout: Layout, edge: int, spokes: int) -> None:
+    """Flip the first strand on a half-edge over its start, which has so many other `spokes`."""
+    darts = layout.darts
+    gap = next_gap(layout, edge)
+    first = darts[anticlockwise(layout, gap)]["twin"]
+    last = clockwise(layout, gap)
+
+    # The strand may bend where it crosses the half-edge. If not, the middle one of these is the same as the last.
+    before = layout.nodes[darts[darts[first]["twin"]]["bend"]]
+    middle = layout.nodes[darts[first]["bend"]]
+    after = layout.nodes[darts[last]["bend"]]
+
+    flip_strand(layout, edge)
+    link, passes = retighten(layout, first, last, spokes, distance(before, middle) + distance(middle, after))
+    straighten(layout, link, passes)
+
+
+@inner
 def _flip_bundle(layout: Layout, edge: int) -> None:
     """Flip the strands on a half-edge over its start, a terminal without paths, until its own colour is next."""
     terminal = layout.darts[edge]["node"]
@@ -77,8 +96,7 @@ def _flip_bundle(layout: Layout, edge: int) -> None:
         color = layout.paths[path]["color"]
         if color < 0 or color == layout.nodes[terminal]["color"]:
             return
-        flip_strand(layout, edge)
-        tighten(layout, path)
+        _flip_and_tighten(layout, edge, degree - 1)
         enqueue_ends(layout, path)
         layout.totals[0]["work"] += _WORK_PER_FLIPPED_PASS * degree
 

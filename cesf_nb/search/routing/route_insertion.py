@@ -12,7 +12,7 @@ along the new path, round t, and out again.
 import math
 
 from cesf_nb.geometry.disjoint_sets import union
-from cesf_nb.geometry.plane import nearest_on_segment
+from cesf_nb.geometry.plane import distance, nearest_on_segment
 from cesf_nb.jit import inner, widen
 from cesf_nb.layout.access import is_in_the_open
 from cesf_nb.layout.darts import (
@@ -28,9 +28,10 @@ from cesf_nb.layout.darts import (
 )
 from cesf_nb.layout.funnel import tighten
 from cesf_nb.layout.journal import edit_dart, edit_path, new_path
-from cesf_nb.layout.paths import split_path
-from cesf_nb.layout.planar_map import PASS, Layout, has_room, is_junction
+from cesf_nb.layout.paths import split_path, straighten
+from cesf_nb.layout.planar_map import PASS, UNUSED, Layout, has_room, is_junction
 from cesf_nb.layout.relax import enqueue_ends, enqueue_neighbors, relax_junction
+from cesf_nb.layout.retightening import retighten
 from cesf_nb.search import tuning
 from cesf_nb.search.routing.connected_parts import Parts, part_of, part_of_path
 from cesf_nb.search.routing.route_costs import link_start
@@ -119,10 +120,10 @@ def _count_pushed_passes(layout: Layout, router: Router, count: int) -> int:
 
 
 @inner
-def _push_strand(layout: Layout, behind: int, ahead: int, terminal: int) -> None:
+def _push_strand(layout: Layout, behind: int, ahead: int) -> tuple[int, int]:
     """Lead a strand round a terminal and its new path, whose tip has met it between its links `behind` and `ahead`.
 
-    The strand's new links get rough bends, as if it ran straight to the terminal and straight on from there.
+    The strand is pulled taut again. Returns the range of it that is still to be straightened, as `retighten` does.
     """
     darts = layout.darts
     path = path_of(layout, behind)
@@ -131,39 +132,32 @@ def _push_strand(layout: Layout, behind: int, ahead: int, terminal: int) -> None
 
     # Walk round the new path, and cross each gap on the way.
     dart = detach(layout, darts[behind]["twin"])
-    link = behind
     corner = -1  # where the strand has got to, once it has crossed a gap
-    is_past_terminal = False
-    while True:
-        if is_link(layout, dart) and dart != ahead:
-            if darts[dart]["node"] == terminal:
-                is_past_terminal = True
+    passes = 0
+    while dart != ahead:
+        if is_link(layout, dart):
             dart = darts[dart]["next"]
             continue
-
-        if dart == ahead:
-            link = ahead
-            reattach(layout, ahead, corner)
-        elif corner < 0:
+        if corner < 0:
             attach(layout, darts[behind]["twin"], split_dart(layout, dart, PASS))
         else:
-            link = connect(layout, corner, split_dart(layout, dart, PASS), path)
-        edit_dart(layout, link)["bend"] = bend_after if is_past_terminal else terminal
-        edit_dart(layout, darts[link]["twin"])["bend"] = terminal if is_past_terminal else bend_before
-        if dart == ahead:
-            return
-
+            connect(layout, corner, split_dart(layout, dart, PASS), path)
         corner = darts[dart]["twin"]
         dart = clockwise(layout, dart)
-        layout.totals[0]["work"] += _WORK_PER_PUSHED_PASS
+        passes += 1
+    reattach(layout, ahead, corner)
+    layout.totals[0]["work"] += _WORK_PER_PUSHED_PASS * passes
+
+    edit_dart(layout, darts[behind]["twin"])["bend"] = bend_before
+    edit_dart(layout, ahead)["bend"] = bend_after
+    return retighten(layout, behind, ahead, passes, distance(layout.nodes[bend_before], layout.nodes[bend_after]))
 
 
 @inner
 def _draw_path(layout: Layout, router: Router, count: int, corner: int, target: int, path: int) -> None:
     """Draw `path` from `corner` through the route's `count` faces to the corner `target`. Strands met are pushed."""
-    query = router.query[0]
     record = edit_path(layout, path)
-    pushed = router.heap  # Only `item` is used, for the paths that have been pushed.
+    pushed = router.heap  # scratch: for each pushed strand, the first link of a range as `item`, its passes as `key`
     pushed_count = 0
     tip = -1  # the dart that leads back from the loose end of the path, while it has one
 
@@ -187,17 +181,17 @@ def _draw_path(layout: Layout, router: Router, count: int, corner: int, target: 
             break
 
         if is_link(layout, crossed):  # The strand gives way, and the same link goes on.
-            _push_strand(layout, crossed, end, query["pushed_round"])
-            pushed[pushed_count]["item"] = path_of(layout, crossed)
+            pushed[pushed_count]["item"], pushed[pushed_count]["key"] = _push_strand(layout, crossed, end)
+            enqueue_ends(layout, path_of(layout, crossed))
             pushed_count += 1
         else:  # The next link starts on the other side of the gap.
             corner = layout.darts[crossed]["twin"]
             tip = -1
 
-    if not query["rough"]:
-        for i in range(pushed_count - 1, -1, -1):  # from the inside out
-            tighten(layout, pushed[i]["item"])
-            enqueue_ends(layout, pushed[i]["item"])
+    for i in range(pushed_count - 1, -1, -1):  # from the inside out
+        link = pushed[i]["item"]
+        if layout.darts[link]["node"] != UNUSED:  # It may be gone if its strand was pushed twice.
+            straighten(layout, link, int(pushed[i]["key"]))
 
 
 @inner

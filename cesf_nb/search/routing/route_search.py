@@ -73,7 +73,7 @@ def _continue_over_link(layout: Layout, router: Router, index: int, link: int) -
 
     toll = query["toll"]
     if query["pushing"]:
-        toll += detour_round(layout, link, query["pushed_round"])
+        toll += (1 - query["discount"]) * detour_round(layout, link, query["pushed_round"])
 
     router.labels[query["labels"]] = parent
     label = router.labels[query["labels"]]

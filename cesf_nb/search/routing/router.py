@@ -47,8 +47,8 @@ QUERY = np.dtype(
         ("toll", "f8"),  # the cost of crossing another colour's link; infinite where that is forbidden
         ("noise", "f8"),  # the relative noise on the cost of each ending
         ("pushed_round", "i8"),  # if `pushing`, the terminal at which the route starts
+        ("discount", "f8"),  # the share of the detours of pushed strands that is not charged
         ("pushing", "?"),  # whether the toll grows by the detour of a strand that is pushed round that terminal
-        ("rough", "?"),  # whether pushed strands are left for `relax_all` to tighten, as they may be very long
         ("thorough", "?"),  # whether to find a route wherever there is one
         # The result.
         ("best_cost", "f8"),  # of the best route so far, and at first the budget

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from cesf_nb.geometry.delaunay import Mesh
 from cesf_nb.geometry.records import Array, Nodes, Record, Segments
 from cesf_nb.jit import driver, inner, kernel
@@ -18,7 +20,7 @@ from cesf_nb.search.routing.connected_parts import unjoined_pair
 from cesf_nb.search.search_input import SearchInput
 from cesf_nb.search.starts.greedy import greedy_forest, is_too_large
 from cesf_nb.search.starts.guide_selection import best_lanes
-from cesf_nb.search.starts.spiral import shuffledness, spiral_applies, spiral_forest
+from cesf_nb.search.starts.spiral import spiral_applies, spiral_forest, spiral_is_sure, usual_pitch
 from cesf_nb.terrain.wall_mesh import find_pinned
 
 
@@ -36,8 +38,16 @@ def first_forest(given: SearchInput, effort: float, goal: float, seed: int, moni
     count = len(given.terminals)
     vertices = len(given.mesh.vertices)
     lanes_apply = not _has_pinned(given.mesh)  # a lane passes on both sides of a terminal
-    is_hopeless = lanes_apply and count > tuning.GUIDE_TRIAL_SIZE and is_tangled(given.terminals, given.trees)
+    tries_spiral = spiral_applies(given.mesh, given.walls)
+    if tries_spiral and spiral_is_sure(given.mesh):
+        layout, is_whole = _first_spiral(given.mesh, monitor)
+        if is_whole:
+            if monitor is not None:
+                monitor.note_forest(layout)
+            return Start(layout, SOLVED, 1.0, not_ranked(given), True)
+        tries_spiral = False
 
+    is_hopeless = lanes_apply and count > tuning.GUIDE_TRIAL_SIZE and is_tangled(given.terminals, given.trees)
     greedy_work = 0.0 if is_hopeless else tuning.GREEDY_WORK * vertices + tuning.BASE_GREEDY_WORK
     best = _try_greedy(given, greedy_work, not_ranked(given), monitor)
     greedy_length = length_of(best.layout)
@@ -45,11 +55,9 @@ def first_forest(given: SearchInput, effort: float, goal: float, seed: int, moni
         return best
     had_greedy = best.status == SOLVED
 
-    if spiral_applies(given):
-        layout, is_whole = spiral_forest(given, tuning.SPIRAL_PITCH, 0, monitor)
+    if tries_spiral:
+        layout, is_whole = _first_spiral(given.mesh, monitor)
         best = _with_rival(best, layout, is_whole, best.ranking, True, monitor)
-        if best.is_spiral and count >= tuning.SURE_SPIRAL_SIZE and shuffledness(given.mesh) > tuning.SURE_SHUFFLED:
-            return best
 
     if lanes_apply:
         ranking = rank_terminals(given, 0)
@@ -98,6 +106,11 @@ def _try_greedy(given: SearchInput, work: float, ranking: Ranking, monitor: Moni
     if monitor is not None:
         monitor.note_forest(layout)
     return Start(layout, SOLVED, _mixing(given, layout), ranking, False)
+
+
+@driver
+def _first_spiral(mesh: Mesh, monitor: Monitor | None) -> tuple[Layout, bool]:
+    return spiral_forest(mesh, np.empty(0, np.int32), usual_pitch(mesh), 0, monitor)
 
 
 @driver

@@ -13,7 +13,7 @@ from cesf_nb.layout.darts import anticlockwise, clockwise, connect, is_link, pat
 from cesf_nb.layout.funnel import tighten
 from cesf_nb.layout.journal import new_path
 from cesf_nb.layout.junctions import sprout_junction
-from cesf_nb.layout.paths import assign_links, far_end, fuse_paths, remove_path, straighten
+from cesf_nb.layout.paths import ALL_PASSES, assign_links, far_end, fuse_paths, remove_path, straighten
 from cesf_nb.layout.planar_map import DART_POOL, PASS, Layout, copy_layout, has_room
 from cesf_nb.monitor import Monitor
 from cesf_nb.search import tuning
@@ -85,7 +85,7 @@ def _lift_guide(layout: Layout, terminal: int, ranks: Array) -> bool:
     remove_path(layout, path_of(layout, back))
     path = fuse_paths(layout, junction)
     layout.paths[path]["color"] = GUIDE
-    straighten(layout, path)
+    straighten(layout, layout.paths[path]["start"], ALL_PASSES)
     return True
 
 

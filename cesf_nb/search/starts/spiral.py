@@ -12,15 +12,16 @@ import numpy as np
 
 from cesf_nb.geometry.delaunay import FRAME_CORNERS, Mesh, next_halfedge
 from cesf_nb.geometry.records import NODE, SEGMENT, Array, Floats, Ints, Nodes, Record, Segments
+from cesf_nb.geometry.rng import HASH_RANGE, scramble
 from cesf_nb.geometry.sorting import argsort, count_colors
 from cesf_nb.geometry.sweep import find_contacts
+from cesf_nb.geometry.terrain import Walls
 from cesf_nb.jit import driver, inner, kernel, stage
 from cesf_nb.layout.planar_map import Layout, empty_layout
 from cesf_nb.layout.relax import relax_all
 from cesf_nb.monitor import Monitor
 from cesf_nb.search import tuning
 from cesf_nb.search.refinement import complete_by_pushing
-from cesf_nb.search.search_input import SearchInput
 from cesf_nb.search.starts.spiral_shape import (
     KNOTS,
     SpiralShape,
@@ -30,6 +31,7 @@ from cesf_nb.search.starts.spiral_shape import (
     radii_at,
     to_polar,
 )
+from cesf_nb.terrain.wall_mesh import terminals_in
 
 _PLACE = np.dtype(
     [
@@ -49,14 +51,34 @@ _CORNERS_PER_SECTOR = 4
 
 
 @driver
-def spiral_applies(given: SearchInput) -> bool:
+def spiral_applies(mesh: Mesh, walls: Walls) -> bool:
     """Whether a spiral has a chance, and fits the memory limit. Its arms would not keep out of obstacles."""
-    count = len(given.terminals)
-    colors = count - len(given.trees)
-    if len(given.walls) or count < tuning.MIN_SPIRAL_SIZE or not 2 < colors <= tuning.MAX_SPIRAL_COLORS:
+    count = len(mesh.vertices) - FRAME_CORNERS
+    if len(walls) or count < tuning.MIN_SPIRAL_SIZE:
         return False
+    colors = count_colors(mesh.vertices)
     fits = tuning.SPIRAL_DARTS * count * colors < tuning.MAX_DARTS
-    return fits and shuffledness(given.mesh) > tuning.MIN_SHUFFLED_FOR_SPIRAL
+    return 2 < colors <= tuning.MAX_SPIRAL_COLORS and fits and shuffledness(mesh) > tuning.MIN_SHUFFLED_FOR_SPIRAL
+
+
+@driver
+def spiral_is_sure(mesh: Mesh) -> bool:
+    """Whether no other start can beat a spiral: many terminals, in shuffled colours of about one size."""
+    is_large = len(mesh.vertices) - FRAME_CORNERS >= tuning.SURE_SPIRAL_SIZE
+    return is_large and _evenness(mesh) > tuning.SURE_EVENNESS and shuffledness(mesh) > tuning.SURE_SHUFFLED
+
+
+@kernel
+def _evenness(mesh: Mesh) -> float:
+    """Simpson's evenness of the colours' sizes: 1 if they are equal, and near 0 if one of many has all terminals."""
+    count = len(mesh.vertices) - FRAME_CORNERS
+    sizes = np.zeros(count_colors(mesh.vertices))
+    for i in range(count):
+        sizes[mesh.vertices[i]["color"]] += 1
+    squares = 0.0
+    for size in sizes:
+        squares += size * size
+    return count * count / (len(sizes) * squares)
 
 
 @kernel
@@ -78,26 +100,54 @@ def shuffledness(mesh: Mesh) -> float:
     return mixed / edges / (1 - same_by_chance)
 
 
+@driver
+def usual_pitch(mesh: Mesh) -> float:
+    """The distance between two turns, in spacings between terminals. Those amid their own colour need no turns."""
+    few_colors = 1 + tuning.FEW_COLORS_PITCH / count_colors(mesh.vertices) ** 2
+    return tuning.SPIRAL_PITCH * few_colors / min(shuffledness(mesh), 1.0) ** 2
+
+
+@driver
+def random_pitch(mesh: Mesh, seed: int) -> float:
+    return usual_pitch(mesh) * (1 + tuning.PITCH_SPREAD * (2 * scramble(seed, 0) / HASH_RANGE - 1))
+
+
 @stage
-def spiral_forest(given: SearchInput, pitch: float, seed: int, monitor: Monitor | None) -> tuple[Layout, bool]:
-    """The taut layout along a spiral whose turns lie `pitch` spacings apart, and whether it could be made."""
-    shape = fit_spiral(given.terminals, pitch, seed)
-    places, phases = _place_terminals(given.terminals, shape)
-    anchors, others = _choose_anchors(given.terminals, places, shape.turns)
-    nodes, segments = _draw_arms(given.mesh, shape, places, phases, anchors)
+def spiral_forest(mesh: Mesh, order: Ints, pitch: float, seed: int, monitor: Monitor | None) -> tuple[Layout, bool]:
+    """The taut layout along a spiral whose turns lie `pitch` spacings apart, and whether it could be made.
+
+    The colours follow each other in `order`. If that is empty, they take the order that suits their terminals.
+    """
+    terminals = terminals_in(mesh)
+    shape = fit_spiral(terminals, pitch, seed)
+    places, phases = _place_terminals(terminals, shape, order)
+    anchors, others = _choose_anchors(terminals, places, shape.turns)
+    nodes, segments = _draw_arms(mesh, shape, places, phases, anchors)
     if len(nodes) == 0 or len(find_contacts(nodes, segments)):  # as where all terminals lie on a line or a circle
         return empty_layout(0, 0, 0), False
-    layout, is_whole = complete_by_pushing(given.mesh, nodes, segments, others, False, False, monitor)
+    layout, is_whole = complete_by_pushing(mesh, nodes, segments, others, False, monitor)
     if is_whole:
         relax_all(layout, tuning.START_TOLERANCE)
     return layout, is_whole
 
 
 @inner
-def _choose_phases(terminals: Array, places: Array) -> Array:
-    """By colour, the height of its arm at the angle 0. They are evenly spaced, in the order that the terminals prefer.
+def _best_shift(cosines: Array, sines: Array, order: Array, step: float) -> tuple[float, float]:
+    """The phase of the first colour that suits all best, if each lies a `step` on from the last. Also how well."""
+    x = 0.0
+    y = 0.0
+    for rank, color in enumerate(order):
+        radians = math.tau * rank * step
+        x += cosines[color] * math.cos(radians) + sines[color] * math.sin(radians)
+        y += sines[color] * math.cos(radians) - cosines[color] * math.sin(radians)
+    return math.atan2(y, x) / math.tau, math.hypot(x, y)
 
-    By chance, a colour's terminals lie nearer to some arms than to others: most to the circular mean of their phases.
+
+@inner
+def _choose_phases(terminals: Array, places: Array, order: Array) -> Array:
+    """By colour, the height of its arm at the angle 0. They are evenly spaced, in `order` or against it.
+
+    A colour's terminals lie nearer to some arms than to others: most to the circular mean of their phases.
     """
     colors = count_colors(terminals)
     cosines = np.zeros(colors)
@@ -106,22 +156,25 @@ def _choose_phases(terminals: Array, places: Array) -> Array:
         radians = math.tau * (places[i]["height"] - places[i]["angle"])
         cosines[terminals[i]["color"]] += math.cos(radians)
         sines[terminals[i]["color"]] += math.sin(radians)
-    preferred = np.empty(colors)
-    for color in range(colors):
-        preferred[color] = math.atan2(sines[color], cosines[color]) / math.tau
 
     phases = np.empty(colors)
-    shift = 0.0
-    for rank, color in enumerate(argsort(preferred)):
-        phases[color] = rank / colors
-        shift += (preferred[color] - phases[color]) / colors
-    for color in range(colors):
-        phases[color] += shift
+    if len(order) == 0:
+        for color in range(colors):
+            phases[color] = math.atan2(sines[color], cosines[color])
+        order = argsort(phases)
+
+    best_fit = -1.0
+    for step in (1 / colors, -1 / colors):
+        shift, fit = _best_shift(cosines, sines, order, step)
+        if fit > best_fit:
+            best_fit = fit
+            for rank, color in enumerate(order):
+                phases[color] = (shift + rank * step) % 1
     return phases
 
 
 @kernel
-def _place_terminals(terminals: Nodes, shape: SpiralShape) -> tuple[_Places, Floats]:
+def _place_terminals(terminals: Nodes, shape: SpiralShape, order: Ints) -> tuple[_Places, Floats]:
     """Where each terminal lies on the spiral, and the phase of each colour's arm."""
     places = np.empty(len(terminals), _PLACE)
     radii = np.empty(KNOTS)
@@ -131,7 +184,7 @@ def _place_terminals(terminals: Nodes, shape: SpiralShape) -> tuple[_Places, Flo
         places[i]["angle"] = angle
         places[i]["height"] = interpolate(radii, shape.heights, distance)
 
-    phases = _choose_phases(terminals, places)
+    phases = _choose_phases(terminals, places, order)
     for i in range(len(terminals)):
         turns = places[i]["height"] - places[i]["angle"] - phases[terminals[i]["color"]]
         places[i]["turn"] = math.floor(turns + 0.5)
@@ -141,7 +194,7 @@ def _place_terminals(terminals: Nodes, shape: SpiralShape) -> tuple[_Places, Flo
 
 @kernel
 def _choose_anchors(terminals: Nodes, places: _Places, turns: float) -> tuple[Ints, Ints]:
-    """The two anchors of each colour, which may be one terminal. Also all terminals, those nearest their arm first."""
+    """The two anchors of each colour, which may be one terminal. Also the others, those nearest their arm first."""
     colors = count_colors(terminals)
     anchors = np.empty(2 * colors, np.int32)
     misfits = np.full(2 * colors, math.inf)
@@ -155,7 +208,12 @@ def _choose_anchors(terminals: Nodes, places: _Places, turns: float) -> tuple[In
             if misfit < misfits[slot]:
                 misfits[slot] = misfit
                 anchors[slot] = i
-    return anchors, argsort(offsets)
+
+    anchor_count = 0
+    for anchor in anchors:
+        anchor_count += offsets[anchor] < math.inf
+        offsets[anchor] = math.inf
+    return anchors, argsort(offsets)[: len(terminals) - anchor_count]
 
 
 @inner
