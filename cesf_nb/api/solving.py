@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from cesf_nb.api.bound import UnaskedBound
 from cesf_nb.api.methods import DRIVERS_TO_COMPILE, run_method
+from cesf_nb.api.path_bound import with_path_bound
 from cesf_nb.api.results import Result, build_result
 from cesf_nb.argument_types import (
     Coincident,
@@ -212,6 +213,7 @@ def solve_instance(instance: Instance, problem: Problem, monitor: Controller) ->
     with UnaskedBound(problem.terminals, walls, monitor) as bound:
         answer = run_method(problem.terminals, walls, monitor)
         answer = bound.add_to(answer)
+    answer = with_path_bound(answer, problem.terminals, walls, terrain)
     if options.anchored:
         answer = anchor_forest(problem.terminals, answer)
 

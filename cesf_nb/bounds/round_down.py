@@ -10,7 +10,7 @@ The pruning tests have tolerances of their own, so that rounding never discards 
 `full_trees/branches.py`, and for the exact solver those that docs/bounds.md lists.
 """
 
-from cesf_nb.jit import inner
+from cesf_nb.jit import driver, inner
 
 MIN_RELIABLE_LENGTH = 1e-60
 """Products of shorter lengths may underflow, so nothing is proven about them."""
@@ -32,9 +32,9 @@ def round_down_tree_bound(bound: float, n_terminals: int) -> float:
     return max(bound * (1 - _BOUND_TOLERANCE) - n_terminals * MIN_RELIABLE_LENGTH, 0.0)
 
 
-@inner
+@driver
 def round_down_exact_bound(bound: float) -> float:
-    """Round down a bound of the exact solver, by a share of itself and the same share of the unit box."""
+    """Round down a bound of the exact solver or a shortest way, by one share of both itself and the unit box."""
     return max(bound - _BOUND_TOLERANCE * (1 + bound), 0.0)
 
 

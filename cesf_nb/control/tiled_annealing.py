@@ -47,7 +47,7 @@ def anneal_in_tiles(start: Layout, heat: float, work: float, goal: float, seed: 
             share = min(round_work / work, 1 / tuning.MIN_TILE_ROUNDS, 1.001 - done)
             temperature = temperature_at(layout, heat, min(done + share / 2, 0.99))
             if (number + 1) % _UNTILED_EVERY == 0:
-                untiled_work = _UNTILED_EVERY * tuning.UNTILED_SHARE * share * work
+                untiled_work = _UNTILED_EVERY * _untiled_share(layout) * share * work
                 _anneal_untiled(layout, temperature, untiled_work, scramble(seed, -number), timer)
             layout = _anneal_round(layout, temperature, share * work, scramble(seed, number), workers, timer)
 
@@ -56,6 +56,12 @@ def anneal_in_tiles(start: Layout, heat: float, work: float, goal: float, seed: 
             if timer.state.is_timed:
                 work = max(spent, 1) / done
     return layout
+
+
+def _untiled_share(layout: Layout) -> float:
+    """In a tile, the pieces of one tree cannot trade terminals. The turns of a spiral lose most by that."""
+    share = tuning.UNTILED_TERMINALS / layout.totals[0]["vertices"]
+    return min(max(share, tuning.MIN_UNTILED_SHARE), tuning.MAX_UNTILED_SHARE)
 
 
 def _anneal_untiled(layout: Layout, temperature: float, work: float, seed: int, timer: AnnealingTimer) -> None:

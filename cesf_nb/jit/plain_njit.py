@@ -12,8 +12,8 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
-from numba import config, jit
-from numba.extending import is_jitted, register_jitable
+from numba import config, jit, objmode
+from numba.extending import is_jitted, overload, register_jitable
 
 from cesf_nb.jit.fingerprints import digest
 from cesf_nb.jit.kernel_cache import writable_folder
@@ -36,9 +36,31 @@ def _cache_folder() -> str:
     return path
 
 
+def _call_through_python(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Let jitted callers run a function in the interpreter, as callers in Python do.
+
+    Plain numba copies all callees into each caller and optimises them again, so the drivers would take half an hour.
+    """
+
+    @overload(function, strict=False)
+    def _(*_: Any) -> Callable[..., Any]:
+        return_type = signature_of(function).return_type
+
+        def call(*arguments: Any) -> Any:
+            with objmode(result=return_type):
+                result = function(*arguments)
+            return result
+
+        return call
+
+    return function
+
+
 def make_dispatcher(function: Callable[..., Any], kind: str, options: dict[str, Any]) -> Callable[..., Any]:
     """The dispatcher for a function under the decorator named `kind`."""
-    if kind in ("driver", "stage"):
+    if kind == "stage":
+        return _call_through_python(function)
+    if kind == "driver":
         return register_jitable(**options)(function)
 
     dispatcher = jit(**options)(function)

@@ -154,6 +154,8 @@ def find_bends(layout: Layout, first: int, last: int, start: int, end: int, out:
 
         # The end of the path joins the left chain, which is then the rest of the way.
         tolerance = 2 * turn_tolerance(funnel[left], funnel[right])  # A junction may lie on the last window.
+        if abs(turn_of(funnel[left], funnel[right], nodes[end])) > tolerance:
+            tolerance = 0.0
         left, apex, out = _narrow_funnel(layout, nodes[end], _LEFT, left, apex, right, out, tolerance)
         for i in range(apex + 1, left):
             layout.bends[out] = funnel[i]

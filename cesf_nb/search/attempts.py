@@ -6,7 +6,6 @@ Most inputs get one attempt. A small one is stuck long before its budget ends, s
 import numpy as np
 
 from cesf_nb.geometry.rng import scramble
-from cesf_nb.geometry.sorting import count_colors
 from cesf_nb.jit import driver
 from cesf_nb.layout.planar_map import DART_POOL, Layout, length_of
 from cesf_nb.monitor import Monitor
@@ -16,7 +15,7 @@ from cesf_nb.search.cooling import anneal_shorter
 from cesf_nb.search.levels import solve_by_levels
 from cesf_nb.search.ranking import ensure_ranked, rank_terminals
 from cesf_nb.search.refinement import work_to_build
-from cesf_nb.search.search_input import SearchInput
+from cesf_nb.search.search_input import SearchInput, color_count
 from cesf_nb.search.starts.first_forest import Start, warmth_for
 from cesf_nb.search.starts.spiral import random_pitch, spiral_forest
 
@@ -24,7 +23,7 @@ from cesf_nb.search.starts.spiral import random_pitch, spiral_forest
 @driver
 def default_work(given: SearchInput, start: Start) -> float:
     """The budget at effort 1. A spiral has used some of it. Levels get more where the first bundles are thick."""
-    attempts = min(max((tuning.RESTART_SIZE / max(len(given.terminals), 1)) ** 2, 1.0), tuning.DEFAULT_ATTEMPTS)
+    attempts = min(max((tuning.RESTART_SIZE / _difficulty(given)) ** 2, 1.0), tuning.DEFAULT_ATTEMPTS)
     work = work_budget(_size(given), attempts)
     if _follows_spiral(given, start):
         return max(work - work_to_build(start.layout), tuning.MIN_SHARE_AFTER_SPIRAL * work)
@@ -36,7 +35,7 @@ def default_work(given: SearchInput, start: Start) -> float:
 @driver
 def attempt_count(given: SearchInput, budget: Budget) -> int:
     """As many as the budget pays for, if each gets the work beyond which a longer one gains less than a new one."""
-    growth = max(len(given.terminals) / tuning.LONG_ATTEMPT_SIZE, 1.0) ** 2
+    growth = max(_difficulty(given) / tuning.LONG_ATTEMPT_SIZE, 1.0) ** 2
     enough = tuning.ATTEMPT_WORK_PER_TERMINAL * (_size(given) + 1) * growth
     return max(int(budget.work / enough + 0.5), 1)
 
@@ -55,9 +54,9 @@ def best_of_attempts(
         attempt_seed = scramble(seed, 3 + number)
 
         layout = best
-        warmth = warmth_for(start)
+        warmth = warmth_for(given, start)
         if _follows_spiral(given, start):
-            layout = _best_spiral(given, best, tuning.SPIRAL_SHARE * share, budget, attempt_seed, monitor)
+            layout = _best_spiral(given, best, share, budget, attempt_seed, monitor)
         elif number > 0 or _levels_pay(given, start, share * budget.work):
             layout = _by_levels(given, start, best, number, share, budget, attempt_seed, monitor)
 
@@ -75,6 +74,13 @@ def _size(given: SearchInput) -> int:
 
 
 @driver
+def _difficulty(given: SearchInput) -> float:
+    """The number of terminals, as far as they make a run slow to settle. One colour has no winding to find."""
+    share = tuning.ONE_COLOR_DIFFICULTY if color_count(given) == 1 else 1.0
+    return max(share * len(given.terminals), 1.0)
+
+
+@driver
 def _tree_darts(layout: Layout) -> int:
     """The darts of a layout's trees, without those of the bare mesh."""
     return layout.pools[DART_POOL]["used"] - layout.totals[0]["edges"]
@@ -83,16 +89,17 @@ def _tree_darts(layout: Layout) -> int:
 @driver
 def _follows_spiral(given: SearchInput, start: Start) -> bool:
     """On few terminals a spiral has too few turns, and the levels do better."""
-    colors = len(given.terminals) - len(given.trees)
-    return start.is_spiral and len(given.terminals) * colors >= tuning.MIN_SPIRAL_SEARCH
+    return start.is_spiral and len(given.terminals) * color_count(given) >= tuning.MIN_SPIRAL_SEARCH
 
 
 @driver
 def _best_spiral(
     given: SearchInput, best: Layout, share: float, budget: Budget, seed: int, monitor: Monitor | None
 ) -> Layout:
-    """The shortest of a layout and as many more spirals, of other pitches and directions, as a share pays for."""
-    end = share_left(budget, monitor) - share
+    """The shortest of a layout and more spirals, of other pitches and directions, on a part of an attempt's share."""
+    # The more terminals there are, the less do spirals differ by chance.
+    spiral_share = tuning.SPIRAL_SHARE * min(tuning.LARGE_INPUT / len(given.terminals), 1.0)
+    end = share_left(budget, monitor) - spiral_share * share
     cost = work_to_build(best) / budget.work
     for number in range(tuning.MAX_SPIRALS):
         before = share_left(budget, monitor)
@@ -114,7 +121,7 @@ def _levels_pay(given: SearchInput, start: Start, work: float) -> bool:
     if work < tuning.MIN_LEVEL_WORK_PER_DART * start.layout.pools[DART_POOL]["used"]:
         return False
     is_ample = work > tuning.AMPLE_WORK_PER_TERMINAL * len(given.terminals)
-    return start.mixing > tuning.MIN_MIXING_FOR_LEVELS or (is_ample and count_colors(given.terminals) > 2)
+    return start.mixing > tuning.MIN_MIXING_FOR_LEVELS or (is_ample and color_count(given) > 2)
 
 
 @driver

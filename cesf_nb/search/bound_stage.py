@@ -74,21 +74,28 @@ def _solve_colors_apart(
 ) -> tuple[Proof, bool]:
     """`first_proof` where no two spanning trees meet. The tight bound has the best trees, so it is used if cheap."""
     timed = has_time_limit(monitor)
-    length = math.inf
-    if timed or len(terminals) > tuning.MAX_CHEAP_PROOF * effort:
+    count = len(terminals)
+    if not timed and count <= tuning.MAX_CHEAP_PROOF * effort:
+        proof = tighten_proof(terminals, proof, math.inf, monitor)
+    else:
         trees = quick_separate_trees(terminals, monitor)
         proof = _cheap_proof(proof.bound, trees.nodes, trees.segments)
-        length = forest_length(trees.nodes, trees.segments)
+        quick_length = forest_length(trees.nodes, trees.segments)
+        wants_proof = eps > 0 or (timed and has_time(count / tuning.TIGHT_BOUND_RATE, monitor))
+        if wants_proof and quick_length > proof.bound * ratio:
+            proof = tighten_proof(terminals, proof, quick_length, monitor)
 
-    has_spare_time = timed and has_time(len(terminals) / tuning.TIGHT_BOUND_RATE, monitor)
-    if (length == math.inf or eps > 0 or has_spare_time) and length > proof.bound * ratio:
-        proof = tighten_proof(terminals, proof, length, monitor)
-        length = forest_length(proof.nodes, proof.segments)
+    length = forest_length(proof.nodes, proof.segments)
+    if len(proof.segments) == 0 or len(find_contacts(proof.nodes, proof.segments)):
+        return proof, False
+    if length <= proof.bound * ratio:
+        return proof, True
+    if eps > 0 or timed:  # The caller asks for more than these trees give, or has time to spend.
+        return proof, False
 
     # Lattices and the like leave the trees in doubt, and then the search may better them.
     is_in_doubt = proof.is_tight and length > tuning.TRUSTED_RATIO * proof.bound
-    is_good_enough = length <= proof.bound * ratio or (eps == 0 and not timed and not is_in_doubt)
-    return proof, is_good_enough and len(find_contacts(proof.nodes, proof.segments)) == 0
+    return proof, not is_in_doubt
 
 
 @driver

@@ -56,7 +56,7 @@ def _search_among_walls(
             return answer_without_segments(terminals[i : i + 1], MISPLACED_TERMINAL)
 
     if len(terminals) == 2 and count_colors(terminals) == 1:
-        corridor = shortest_path_corridor(mesh)
+        corridor, _ = shortest_path_corridor(mesh)
         layout, is_whole = greedy_forest(corridor, neighbor_pairs(terminals), 0.0, 0, MAX_WORK, None)
         if is_whole:
             return tighten_and_embed(layout, cheap_bound(terminals))

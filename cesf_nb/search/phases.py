@@ -51,7 +51,7 @@ def run_phases(mesh: Mesh, walls: Walls, eps: float, effort: float, seed: int, m
                 return early
         goal = proof.bound * ratio
         share = tuning.SECOND_SHORT_RUN / attempt_count(given, budget)
-        layout = anneal_shorter(layout, warmth_for(start), share, budget, goal, scramble(seed, 2), monitor)
+        layout = anneal_shorter(layout, warmth_for(given, start), share, budget, goal, scramble(seed, 2), monitor)
 
     # 4. The main search, on the rest of the budget.
     layout = best_of_attempts(given, start, layout, budget, goal, seed, monitor)

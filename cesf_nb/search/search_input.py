@@ -32,6 +32,11 @@ def search_input(mesh: Mesh, walls: Walls) -> SearchInput:
 
 
 @driver
+def color_count(given: SearchInput) -> int:
+    return len(given.terminals) - len(given.trees)
+
+
+@driver
 def target_ratio(eps: float) -> float:
     """The search stops once its length is at most this many times the bound. `eps` is 0 if none was asked for.
 

@@ -30,6 +30,8 @@ DEFAULT_ATTEMPTS = 7.0
 # One attempt gets this work for each terminal. From LONG_ATTEMPT_SIZE terminals on, that grows as their square.
 ATTEMPT_WORK_PER_TERMINAL = 3e4
 LONG_ATTEMPT_SIZE = 30
+# Towards both sizes, a terminal counts only this much if there is one colour.
+ONE_COLOR_DIFFICULTY = 0.3
 # The last run gets at least this share of its attempt, even if the levels have overrun theirs.
 MIN_LAST_RUN = 0.05
 # The search goes on from a spiral instead of levels if the terminals times the colours are at least so many.
@@ -232,7 +234,8 @@ HEAT = 1.4
 HEAT_GROWTH = 0.2
 # Any more only destroys the start.
 MAX_HEAT = 3.5
-# The warmth that suits a start which is nearly right: that of unmixed colours, and a spiral.
+# The warmth that suits a start which is nearly right: that of one colour, of unmixed colours, and a spiral.
+ONE_COLOR_WARMTH = 0.04
 MIN_WARMTH = 0.15
 SPIRAL_WARMTH = 0.5
 # The share of its heat that is left near the end of a run.
@@ -279,8 +282,11 @@ TILE_SIZE = 5000
 TILE_WORK = 1200
 # The fewest rounds of tiles in a run, as each round has one temperature.
 MIN_TILE_ROUNDS = 6
-# The share of the work that goes to the whole layout, for moves that change how tiles connect.
-UNTILED_SHARE = 0.04
+# The share of the work that goes to the whole layout, for moves that change how tiles connect. It is that of so many
+# terminals, but within these limits.
+UNTILED_TERMINALS = 7000
+MIN_UNTILED_SHARE = 0.04
+MAX_UNTILED_SHARE = 0.35
 # How often the threads of a small timed run meet, to go on from the shortest of their forests.
 THREAD_MEETINGS = 8
 # A layout with more darts is not copied as the best so far. It is annealed so gently that its last state will do.

@@ -73,7 +73,19 @@ def test_two_points_are_joined_by_the_shortest_path_of_the_visibility_graph(seed
     graph[u, v] = shapely.length(sights) * clear
     forest = cesf.solve(ends, obstacles=shapes, effort=0)
     assert forest.length == pytest.approx(dijkstra(graph, False, 0)[1], rel=1e-7)
+    assert forest.lower_bound <= dijkstra(graph, False, 0)[1]
     assert_keeps_out(forest, shapes)
+
+
+def test_the_bound_of_two_points_is_their_shortest_way():
+    forest = cesf.solve([(-2, 0), (2, 0)], obstacles=[shapely.box(-1, -3, 1, 5)], eps=1e-6)
+    assert forest.certified and forest.lower_bound == pytest.approx(2 + 2 * np.hypot(1, 3))
+
+
+@pytest.mark.parametrize("upper", [shapely.box(-1, 0, 1, 5), shapely.Polygon([(0, 0), (1, 5), (-1, 5)])])
+def test_the_bound_allows_for_a_way_between_shapes_that_touch(upper):
+    forest = cesf.solve([(-2, 0), (2, 0)], obstacles=[shapely.box(-1, -3, 1, 0), upper])
+    assert forest.lower_bound <= 4 < forest.length
 
 
 def test_a_junction_is_held_against_a_corner():

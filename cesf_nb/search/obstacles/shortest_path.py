@@ -144,15 +144,20 @@ def _open_leg(mesh: Mesh, owners: Array, start: int, end: int) -> None:
 
 
 @kernel
-def shortest_path_corridor(mesh: Mesh) -> Mesh:
-    """The mesh of two terminals of one colour, closed but for their shortest way. Unchanged if that is not found."""
+def shortest_path_corridor(mesh: Mesh) -> tuple[Mesh, float]:
+    """The mesh of two terminals of one colour, closed but for their shortest way, and the length of that way.
+
+    If it is not found, the mesh is unchanged and the length is 0.
+    """
     edges = len(mesh.origins)
     search = _Search(np.empty(edges, _CORNER), np.empty(edges, _CONE), np.empty(32 * edges, HEAP_ENTRY))
     corner = _a_star(mesh, search)
+    length = search.corners[corner]["cost"] if corner >= 0 else 0.0
+
     owners = np.empty(len(mesh.owners), np.int32)
     for triangle in range(len(owners)):
         owners[triangle] = CLOSED if corner >= 0 else mesh.owners[triangle]
     while corner >= 0 and search.corners[corner]["parent"] >= 0:
         _open_leg(mesh, owners, search.corners[corner]["parent"], corner)
         corner = search.corners[corner]["parent"]
-    return Mesh(mesh.vertices, mesh.origins, mesh.twins, owners)
+    return Mesh(mesh.vertices, mesh.origins, mesh.twins, owners), length

@@ -17,7 +17,7 @@ from cesf_nb.search.levels import solve_by_levels
 from cesf_nb.search.obstacles.pin_routing import crossing_pins
 from cesf_nb.search.ranking import Ranking, not_ranked, rank_terminals
 from cesf_nb.search.routing.connected_parts import unjoined_pair
-from cesf_nb.search.search_input import SearchInput
+from cesf_nb.search.search_input import SearchInput, color_count
 from cesf_nb.search.starts.greedy import greedy_forest, is_too_large
 from cesf_nb.search.starts.guide_selection import best_lanes
 from cesf_nb.search.starts.spiral import spiral_applies, spiral_forest, spiral_is_sure, usual_pitch
@@ -81,8 +81,10 @@ def first_forest(given: SearchInput, effort: float, goal: float, seed: int, moni
 
 
 @driver
-def warmth_for(start: Start) -> float:
+def warmth_for(given: SearchInput, start: Start) -> float:
     """How hot the runs of a search should be. A spiral, or a forest of colours that hardly mix, is nearly right."""
+    if color_count(given) == 1:
+        return tuning.ONE_COLOR_WARMTH
     if start.is_spiral:
         return tuning.SPIRAL_WARMTH
     return tuning.MIN_WARMTH + (1 - tuning.MIN_WARMTH) * start.mixing
