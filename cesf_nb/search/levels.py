@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from cesf_nb.geometry.rng import scramble
 from cesf_nb.jit import driver, stage
-from cesf_nb.layout.planar_map import DART_POOL, Layout, copy_layout
+from cesf_nb.layout.planar_map import DART_POOL, Layout, copy_layout, length_of
 from cesf_nb.monitor import Monitor
 from cesf_nb.search import tuning
 from cesf_nb.search.beam_selection import Candidate, grown_candidate, most_promising, new_candidate
@@ -62,7 +62,8 @@ def solve_by_levels(
         if budget.seconds < math.inf:
             to_finish *= tuning.TIMED_REFINING_MARGIN
         spare = max(left - to_finish, tuning.MIN_SPARE * left)
-        next_size = _next_size(schedule, size, to_finish > left)
+        is_hurried = to_finish > left
+        next_size = _next_size(schedule, size, is_hurried)
         level_share = spare * _weight(schedule, next_size) / _weight_from(schedule, next_size)
         level_seed = scramble(seed, next_size)
 
@@ -74,6 +75,8 @@ def solve_by_levels(
             _add_lanes(beam, ranking, size, tries, budget, level_seed)
             _add_spiral(beam, ranking, size, tries, budget, level_seed)
             next_lanes = int(tuning.LANE_LEVEL_GROWTH * size)
+        if is_hurried:  # Newcomers get no level in which to prove themselves.
+            beam = most_promising(beam, math.log(schedule.total / size), int(affordable))
 
         before = share_left(budget, monitor)
         beam, unfinished = _refine_beam(beam, ranking, size, next_size, final_darts, budget, monitor)
@@ -118,11 +121,14 @@ def _add_spiral(beam: list[Candidate], ranking: Ranking, size: int, tries: int, 
     mesh = level_mesh(ranking, size)
     if not spiral_applies(mesh, ranking.walls):
         return
+    hopeless_length = tuning.HOPELESS_SPIRAL * min([length_of(candidate.layout) for candidate in beam])
     spirals = []
     for number in range(tries):
         spiral_seed = scramble(seed, number)
         layout, is_whole = spiral_forest(mesh, ranking.colors, random_pitch(mesh, spiral_seed), spiral_seed, None)
         spend(budget, work_to_build(layout))
+        if number == 0 and (not is_whole or length_of(layout) > hopeless_length):
+            return
         if is_whole:
             spirals.append(new_candidate(layout))
     if len(spirals):

@@ -181,7 +181,9 @@ MIN_ANNEALING_SHARE = 0.4
 MIN_LANE_LEVEL = 25
 MAX_LANE_LEVEL = 1200
 LANE_LEVEL_GROWTH = 1.3
-# Among more walls they do not, as each forest holds a copy of the mesh.
+# Spirals join it at the same sizes, unless the first is this many times as long as the shortest forest of the beam.
+HOPELESS_SPIRAL = 1.12
+# Among more walls no lanes do, as each forest holds a copy of the mesh.
 MAX_WALLS_FOR_LANES = 15_000
 # So many forests stay in the beam as long as lanes may join it, if the budget is ample.
 FINALISTS = 4
@@ -202,7 +204,7 @@ GUESSED_DARTS = 100_000.0
 REFINING_AFTER_SMALL = 8.0
 REFINING_AFTER_LARGE = 3.0
 # A time limit keeps back this many times more: the last levels miss the cache, and one forest has only one thread.
-TIMED_REFINING_MARGIN = 3.0
+TIMED_REFINING_MARGIN = 1.6
 # Even in a hurry, this share of what is left goes to annealing, since a little gains much.
 MIN_SPARE = 0.1
 # Levels up to a forest with fewer darts are finished even after Ctrl-C or the time limit.
