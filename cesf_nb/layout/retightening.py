@@ -17,6 +17,7 @@ from cesf_nb.layout.darts import next_in_path, path_of
 from cesf_nb.layout.funnel import find_bends, length_of_bends, read_windows, store_bends
 from cesf_nb.layout.journal import edit_path
 from cesf_nb.layout.planar_map import Layout
+from cesf_nb.layout.relax import enqueue
 
 _FIRST_MARGIN = 2  # in bends
 _MARGIN_GROWTH = 3
@@ -54,7 +55,7 @@ def _walk_margin(layout: Layout, link: int, bends: int) -> _Margin:
 
 @inner
 def retighten(layout: Layout, first: int, last: int, passes: int, old_length: float) -> tuple[int, int]:
-    """Like `tighten`, for a path that was taut until the stretch between two of its links changed.
+    """Like `tighten` and `enqueue_ends`, for a path that was taut until the stretch between two links changed.
 
     `first` leads into the stretch, and `last` out of it after so many `passes`. The bend behind `first` and the one
     ahead of `last` must be the old ones, and `old_length` that of the old way between them.
@@ -81,4 +82,10 @@ def retighten(layout: Layout, first: int, last: int, passes: int, old_length: fl
     edit_path(layout, path_of(layout, link))["length"] += growth
     layout.totals[0]["length"] += growth
     store_bends(layout, link, all_passes)
+
+    # Only an end of the path that lies in the range may have a better place now.
+    if behind.last_bend < 0:
+        enqueue(layout, start)
+    if ahead.last_bend < 0:
+        enqueue(layout, end)
     return link, all_passes

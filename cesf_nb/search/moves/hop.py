@@ -16,7 +16,6 @@ from cesf_nb.layout.access import is_in_the_open
 from cesf_nb.layout.darts import anticlockwise, clockwise, is_link, next_gap, path_of
 from cesf_nb.layout.paths import flip_strand, straighten
 from cesf_nb.layout.planar_map import PASS, Layout, has_room
-from cesf_nb.layout.relax import enqueue_ends
 from cesf_nb.layout.retightening import retighten
 from cesf_nb.search import tuning
 from cesf_nb.search.moves.ruin_and_recreate import WHOLE_SITE, cut_all_paths_at, draw_allowance, rejoin, remove_cuts
@@ -97,7 +96,6 @@ def _flip_bundle(layout: Layout, edge: int) -> None:
         if color < 0 or color == layout.nodes[terminal]["color"]:
             return
         _flip_and_tighten(layout, edge, degree - 1)
-        enqueue_ends(layout, path)
         layout.totals[0]["work"] += _WORK_PER_FLIPPED_PASS * degree
 
 

@@ -182,7 +182,6 @@ def _draw_path(layout: Layout, router: Router, count: int, corner: int, target: 
 
         if is_link(layout, crossed):  # The strand gives way, and the same link goes on.
             pushed[pushed_count]["item"], pushed[pushed_count]["key"] = _push_strand(layout, crossed, end)
-            enqueue_ends(layout, path_of(layout, crossed))
             pushed_count += 1
         else:  # The next link starts on the other side of the gap.
             corner = layout.darts[crossed]["twin"]
