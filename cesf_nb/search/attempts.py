@@ -17,7 +17,7 @@ from cesf_nb.search.ranking import ensure_ranked, rank_terminals
 from cesf_nb.search.refinement import work_to_build
 from cesf_nb.search.search_input import SearchInput, color_count
 from cesf_nb.search.starts.first_forest import Start, warmth_for
-from cesf_nb.search.starts.spiral import random_pitch, spiral_forest
+from cesf_nb.search.starts.spiral import is_evenly_mixed, random_pitch, spiral_forest
 
 
 @driver
@@ -88,8 +88,9 @@ def _tree_darts(layout: Layout) -> int:
 
 @driver
 def _follows_spiral(given: SearchInput, start: Start) -> bool:
-    """On few terminals a spiral has too few turns, and the levels do better."""
-    return start.is_spiral and len(given.terminals) * color_count(given) >= tuning.MIN_SPIRAL_SEARCH
+    """The levels do better where a spiral has too few turns, and where colours differ in size or keep apart."""
+    has_turns = len(given.terminals) * color_count(given) >= tuning.MIN_SPIRAL_SEARCH
+    return start.is_spiral and has_turns and is_evenly_mixed(given.mesh)
 
 
 @driver

@@ -34,11 +34,11 @@ LONG_ATTEMPT_SIZE = 30
 ONE_COLOR_DIFFICULTY = 0.3
 # The last run gets at least this share of its attempt, even if the levels have overrun theirs.
 MIN_LAST_RUN = 0.05
-# The search goes on from a spiral instead of levels if the terminals times the colours are at least so many.
+# The search goes on from a spiral instead of levels if the terminals times their evenly mixed colours are so many.
 MIN_SPIRAL_SEARCH = 2500
 # It then tries up to MAX_SPIRALS more on a share of the attempt.
 MAX_SPIRALS = 60
-SPIRAL_SHARE = 0.25
+SPIRAL_SHARE = 0.4
 # The first spiral's work counts against the default budget, but leaves at least this share of it.
 MIN_SHARE_AFTER_SPIRAL = 0.25
 # Where levels are due, the default budget grows by this for each dart of the first forest's trees, up to a factor.
@@ -131,15 +131,16 @@ SPIRAL_DARTS = 3
 # It is tried where neighbours differ in colour at least this share as often as shuffled colours would.
 MIN_SHUFFLED_FOR_SPIRAL = 0.6
 # The distance between two turns of one arm, in spacings between terminals.
-SPIRAL_PITCH = 5.3
+SPIRAL_PITCH = 5.2
 # It grows by this share over the square of the number of colours.
-FEW_COLORS_PITCH = 2.0
+FEW_COLORS_PITCH = 2.2
 # Other spirals than the first have pitches that differ from that by up to this share.
 PITCH_SPREAD = 0.15
-# No other start is tried on so many terminals, if their colours are as good as shuffled and about equally large.
+# Colours are evenly mixed if they are at least so shuffled, and so even in size.
+EVENLY_SHUFFLED = 0.93
+EVEN_SIZES = 0.8
+# On so many terminals of such colours, no other start is tried.
 SURE_SPIRAL_SIZE = 1000
-SURE_SHUFFLED = 0.95
-SURE_EVENNESS = 0.8
 
 # ---- Levels (levels.py, beam_selection.py, refinement.py, ranking.py)
 
@@ -211,7 +212,7 @@ MIN_SPARE = 0.1
 QUICK_REFINE_DARTS = 100_000
 # Among more colours, a new terminal pays less than the full detour of each strand that it pushes, in proportion. Its
 # route is then more direct, which is quicker to find and leaves thick bundles shorter.
-FULL_TOLL_COLORS = 10
+FULL_TOLL_COLORS = 7
 
 # ---- Obstacles and boxes (driver.py, obstacles/)
 
@@ -239,7 +240,7 @@ MAX_HEAT = 3.5
 # The warmth that suits a start which is nearly right: that of one colour, of unmixed colours, and a spiral.
 ONE_COLOR_WARMTH = 0.04
 MIN_WARMTH = 0.15
-SPIRAL_WARMTH = 0.5
+SPIRAL_WARMTH = 0.4
 # The share of its heat that is left near the end of a run.
 FINAL_HEAT_SHARE = 0.05
 # The share of a run in which the rest goes, so that it ends at a local optimum.
@@ -251,6 +252,9 @@ COOLING_STEPS = 64
 
 # How often each of the `MOVES` is tried. Hops are cheap, so they get the most.
 MOVE_SHARES = 0.5, 0.15, 0.2, 0.15
+# Where the mean mesh edge has more passes than this, hops get a growing share besides, up to MAX_EXTRA_HOPS.
+THIN_PASSES_PER_EDGE = 0.9
+MAX_EXTRA_HOPS = 0.95
 # The most relative noise on the cost of a route. Without any, a cut would only be undone.
 ROUTE_NOISE = 0.3
 # The most paths that one reroute takes out. More are seldom all joined again for less.

@@ -74,6 +74,7 @@ _MOVE = np.dtype(
     [
         ("turn", "i8"),  # the terminal at which it takes place
         ("temperature", "f8"),
+        ("extra_hops", "f8"),  # the chance that it is a hop without a draw among all moves
         ("allowance", "f8"),  # by how much the forest may grow for the move to be accepted
         ("anchor_count", "i8"),
         ("tree_count", "i8"),  # before the move

@@ -20,7 +20,7 @@ from cesf_nb.search.routing.connected_parts import unjoined_pair
 from cesf_nb.search.search_input import SearchInput, color_count
 from cesf_nb.search.starts.greedy import greedy_forest, is_too_large
 from cesf_nb.search.starts.guide_selection import best_lanes
-from cesf_nb.search.starts.spiral import spiral_applies, spiral_forest, spiral_is_sure, usual_pitch
+from cesf_nb.search.starts.spiral import is_evenly_mixed, spiral_applies, spiral_forest, usual_pitch
 from cesf_nb.terrain.wall_mesh import find_pinned
 
 
@@ -39,7 +39,7 @@ def first_forest(given: SearchInput, effort: float, goal: float, seed: int, moni
     vertices = len(given.mesh.vertices)
     lanes_apply = not _has_pinned(given.mesh)  # a lane passes on both sides of a terminal
     tries_spiral = spiral_applies(given.mesh, given.walls)
-    if tries_spiral and spiral_is_sure(given.mesh):
+    if tries_spiral and count >= tuning.SURE_SPIRAL_SIZE and is_evenly_mixed(given.mesh):
         layout, is_whole = _first_spiral(given.mesh, monitor)
         if is_whole:
             if monitor is not None:

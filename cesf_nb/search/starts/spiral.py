@@ -62,10 +62,9 @@ def spiral_applies(mesh: Mesh, walls: Walls) -> bool:
 
 
 @driver
-def spiral_is_sure(mesh: Mesh) -> bool:
-    """Whether no other start can beat a spiral: many terminals, in shuffled colours of about one size."""
-    is_large = len(mesh.vertices) - FRAME_CORNERS >= tuning.SURE_SPIRAL_SIZE
-    return is_large and _evenness(mesh) > tuning.SURE_EVENNESS and shuffledness(mesh) > tuning.SURE_SHUFFLED
+def is_evenly_mixed(mesh: Mesh) -> bool:
+    """Whether the colours are shuffled and of about one size. A spiral then beats the levels, if it has some turns."""
+    return _evenness(mesh) > tuning.EVEN_SIZES and shuffledness(mesh) > tuning.EVENLY_SHUFFLED
 
 
 @kernel
