@@ -209,7 +209,8 @@ def _next_size(schedule: Schedule, size: int, is_hurried: bool) -> int:
     else:
         affordable = 1 + (tuning.SMALL_LEVEL_GROWTH - 1) * tuning.SMALL_STEPS_WORK / schedule.breadth
         growth = min(max(affordable, tuning.SMALL_LEVEL_GROWTH), tuning.MEDIUM_LEVEL_GROWTH)
-    if size * growth**1.4 > schedule.total:  # the last step would be a small one
+    last_growth = growth ** (tuning.HURRIED_LAST_STEP if is_hurried else tuning.LAST_STEP)
+    if size * last_growth > schedule.total:
         return schedule.total
     return min(int(size * growth) + 3, schedule.total)
 

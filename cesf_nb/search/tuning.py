@@ -161,6 +161,9 @@ MEDIUM_LEVEL_GROWTH = 1.6
 LARGE_LEVEL_GROWTH = 2.5
 MEDIUM_LEVEL = 600
 LARGE_LEVEL = 10_000
+# The last level may grow by this power of such a factor, so that no small step is left. In a hurry it is the second.
+LAST_STEP = 1.4
+HURRIED_LAST_STEP = 1.8
 # The budget that pays for the smallest of those steps. With less, the steps are larger.
 SMALL_STEPS_WORK = 5.6e7
 # The warmth of a level's run: while the winding can still change, and later.
