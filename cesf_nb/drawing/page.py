@@ -184,7 +184,7 @@ def _scene_as_json(scene: Scene, labels: str | None, alpha: float | None) -> dic
         "isMap": bool(scene.polygons),
         "layers": _layers_as_json(scene, units),
         "hasLabels": not scene.is_unlabelled or len(scene.all_rgb) > 1,
-        "hasInlineLabels": labels in ("auto", "inline") and not scene.captions.texts,
+        "hasInlineLabels": labels in ("auto", "inline"),
         "legend": [int(color) for color in scene.forest.order] if has_legend else [],
         "highlighted": np.flatnonzero(scene.emphasis.is_highlighted).tolist(),
         "setBack": np.flatnonzero(scene.emphasis.is_set_back).tolist(),

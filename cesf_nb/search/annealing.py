@@ -50,9 +50,8 @@ def _extra_hops(layout: Layout) -> float:
 
 @inner
 def _random_move(router: Router) -> int:
-    if uniform(router.rng) < router.move[0]["extra_hops"]:
-        return HOP
-    dice = uniform(router.rng)
+    extra_hops = router.move[0]["extra_hops"]
+    dice = (uniform(router.rng) - extra_hops) / (1 - extra_hops)  # Below 0, it gives the first move, which is the hop.
     kind = 0
     while kind + 1 < len(MOVES) and dice >= tuning.MOVE_SHARES[kind]:
         dice -= tuning.MOVE_SHARES[kind]

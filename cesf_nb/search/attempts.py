@@ -24,7 +24,7 @@ from cesf_nb.search.starts.spiral import is_evenly_mixed, random_pitch, spiral_f
 def default_work(given: SearchInput, start: Start) -> float:
     """The budget at effort 1. A spiral has used some of it. Levels get more where the first bundles are thick."""
     attempts = min(max((tuning.RESTART_SIZE / _difficulty(given)) ** 2, 1.0), tuning.DEFAULT_ATTEMPTS)
-    work = work_budget(_size(given), attempts)
+    work = attempts * work_budget(_size(given), 1.0)
     if _follows_spiral(given, start):
         return max(work - work_to_build(start.layout), tuning.MIN_SHARE_AFTER_SPIRAL * work)
     if start.mixing > tuning.MIN_MIXING_FOR_LEVELS:
@@ -56,8 +56,8 @@ def best_of_attempts(
         layout = best
         warmth = warmth_for(given, start)
         if _follows_spiral(given, start):
-            layout = _best_spiral(given, best, share, budget, attempt_seed, monitor)
-        elif number > 0 or _levels_pay(given, start, share * budget.work):
+            layout = _best_spiral(given, start, best, share, budget, attempt_seed, monitor)
+        elif number > 0 or _levels_pay(given, start, share * budget.work):  # A new attempt needs a new forest.
             layout = _by_levels(given, start, best, number, share, budget, attempt_seed, monitor)
 
         rest = max(share - (left - share_left(budget, monitor)), tuning.MIN_LAST_RUN * share)
@@ -95,13 +95,14 @@ def _follows_spiral(given: SearchInput, start: Start) -> bool:
 
 @driver
 def _best_spiral(
-    given: SearchInput, best: Layout, share: float, budget: Budget, seed: int, monitor: Monitor | None
+    given: SearchInput, start: Start, best: Layout, share: float, budget: Budget, seed: int, monitor: Monitor | None
 ) -> Layout:
-    """The shortest of a layout and more spirals, of other pitches and directions, on a part of an attempt's share."""
+    """The shortest of more spirals, on a part of an attempt's share. If none is shorter than the start, `best`."""
     # The more terminals there are, the less do spirals differ by chance.
     spiral_share = tuning.SPIRAL_SHARE * min(tuning.LARGE_INPUT / len(given.terminals), 1.0)
     end = share_left(budget, monitor) - spiral_share * share
-    cost = work_to_build(best) / budget.work
+    cost = work_to_build(start.layout) / budget.work
+    shortest = length_of(start.layout)  # `best` may be annealed, which would be no fair rival.
     for number in range(tuning.MAX_SPIRALS):
         before = share_left(budget, monitor)
         if before - cost < end:
@@ -111,8 +112,9 @@ def _best_spiral(
         layout, is_whole = spiral_forest(given.mesh, np.empty(0, np.int32), pitch, spiral_seed, monitor)
         spend(budget, work_to_build(layout))
         cost = before - share_left(budget, monitor)
-        if is_whole and length_of(layout) < length_of(best):
+        if is_whole and length_of(layout) < shortest:
             best = layout
+            shortest = length_of(layout)
     return best
 
 
@@ -136,7 +138,7 @@ def _by_levels(
     seed: int,
     monitor: Monitor | None,
 ) -> Layout:
-    """The forest of the levels. The first attempt goes on with `best` instead if that is clearly shorter."""
+    """The forest of the levels. If that of the first attempt is clearly longer than the start, `best` instead."""
     ranking = ensure_ranked(start.ranking, given) if number == 0 else rank_terminals(given, seed)
     level_share = tuning.LEVEL_SHARE
     if len(given.terminals) > tuning.LARGE_INPUT:

@@ -1,4 +1,4 @@
-"""The `Budget` of a search. All phases after the first forest draw on it, by shares of the whole.
+"""The `Budget` of a search. The annealing, the levels and further spirals draw on it, by shares of the whole.
 
 Without a time limit it is an amount of work, and each phase counts its work as it does it. With one, the clock tells
 what is left, and the work is only an estimate by which phases size their plans.

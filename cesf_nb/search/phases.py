@@ -37,7 +37,7 @@ def run_phases(mesh: Mesh, walls: Walls, eps: float, effort: float, seed: int, m
     if start.status != SOLVED:
         return refusal(given, start)
     layout = start.layout
-    budget = new_budget(effort * default_work(given, start), monitor)
+    budget = new_budget(effort * float(default_work(given, start)), monitor)
 
     # 3. With an eps, two short runs and the tight bound between them, as those often prove enough.
     if eps > 0:

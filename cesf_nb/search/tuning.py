@@ -93,6 +93,8 @@ POOR_LANES_RATIO = 4
 # Greedy is not tried if, of the LONGEST_EDGES of the spanning trees, each crosses TANGLED_CROSSINGS others on average.
 LONGEST_EDGES = 200
 TANGLED_CROSSINGS = 0.7
+# That is asked only of more terminals than this.
+MIN_TANGLED_SIZE = 800
 # It is tried all the same if the mean tree has fewer terminals than this, since routes get round such trees easily.
 SPARSE_TREE = 20
 

@@ -178,6 +178,16 @@ def test_a_graph_has_its_names_as_text_in_their_boxes(opened):
     expect(page.locator(".caption:not(.faded)")).to_have_text(["</script> $x$"])
 
 
+def test_the_countries_of_a_graph_are_named_between_the_names_of_its_nodes(opened):
+    forest = graph()
+    page = opened(forest, style="map", labels="inline")
+    labels = written(page)
+    assert set(labels) == set(map(str, forest.labels))
+    assert not shapely.intersects(
+        shapely.union_all(list(labels.values())), list(written(page, ".caption").values())
+    ).any()
+
+
 def test_a_page_shows_obstacles_and_the_border(opened):
     row = pixels_of(opened(island(), labels=None).screenshot())[HEIGHT // 2 - 20]
     sea, land, lake, hole = (row[WIDTH // 2 + offset].sum() for offset in (-350, -240, -80, 0))

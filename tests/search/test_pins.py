@@ -52,10 +52,11 @@ def test_pins_are_joined_exactly_where_a_planar_drawing_exists(seed):
             cesf.solve(points, colors, obstacles=CHIPS, effort=0)
 
 
+@pytest.mark.parametrize("options", [{"effort": 0.01}, {"time_limit": 1e-6}])
 @pytest.mark.parametrize("seed", range(12))
-def test_generated_boards_are_routed(seed):
+def test_generated_boards_are_routed(seed, options):
     points, colors, terrain, _ = board(seed)
-    assert_routed(cesf.solve(points, colors, effort=0.01, **terrain), points, colors, terrain["obstacles"])
+    assert_routed(cesf.solve(points, colors, **options, **terrain), points, colors, terrain["obstacles"])
 
 
 def test_a_short_net_goes_round_the_chip_rather_than_shut_a_pin_in():

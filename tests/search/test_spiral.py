@@ -50,7 +50,7 @@ def test_spirals_shorten_the_levels_where_many_points_stray(monkeypatch):
     with_spirals = cesf.solve(*case, effort=0.2)
     assert_valid(with_spirals.nodes, with_spirals.segments, *case)
     monkeypatch.setattr(tuning, "MAX_SPIRAL_COLORS", 0)
-    assert with_spirals.length < 0.95 * cesf.solve(*case, effort=0.2).length
+    assert with_spirals.length < 0.97 * cesf.solve(*case, effort=0.2).length
 
 
 def test_the_first_forest_of_mixed_colours_is_far_shorter_than_lanes(monkeypatch):

@@ -19,17 +19,30 @@ function addCaption(row) {
   return { element, size: Math.min(scene.fontSizes[row] / CAPTION_FONT_SIZE, scene.captionWidths[row] / width) };
 }
 
-function writeCaptions({ scale, left, top, width, height }, selection) {
-  const shown = new Map();
+// The rows whose captions are written in a view, each with the pixel at its middle.
+function* captionsInView({ scale, left, top, width, height }) {
   for (let row = 0; row < scene.fontSizes.length; row++) {
     const x = scene.rows[2 * row] * scale + left;
     const y = scene.rows[2 * row + 1] * scale + top;
     const reach = (scene.captionWidths[row] / 2 + 2 * scene.fontSizes[row]) * scale;
     const isOutside = x < -reach || y < -reach || x > width + reach || y > height + reach;
-    if (isOutside || !hasCaption(row, scale)) continue;
+    if (!isOutside && hasCaption(row, scale)) yield [row, x, y];
+  }
+}
 
+// The boxes that labels must keep out of.
+function* captionBoxes(view) {
+  for (const [row, x, y] of captionsInView(view)) {
+    const scale = Math.min(view.scale, MAX_CAPTION_SIZE / scene.fontSizes[row]);
+    yield boxAt(x, y, (scale * scene.captionWidths[row]) / 2, (scale * captionHeight(row)) / 2);
+  }
+}
+
+function writeCaptions(view, selection) {
+  const shown = new Map();
+  for (const [row, x, y] of captionsInView(view)) {
     const caption = shownCaptions.get(row) ?? addCaption(row);
-    const zoom = Math.min(caption.size * scale, MAX_CAPTION_SIZE / CAPTION_FONT_SIZE);
+    const zoom = Math.min(caption.size * view.scale, MAX_CAPTION_SIZE / CAPTION_FONT_SIZE);
     caption.element.style.transform = `translate(${x}px, ${y}px) translate(-50%, -50%) scale(${zoom})`;
     caption.element.classList.toggle("faded", Boolean(selection && !selection.isSelected[row]));
     shown.set(row, caption);

@@ -154,6 +154,7 @@ function showLabel(color, view) {
   const [style, size] = grownFont(color, view);
   color.element.style.font = `${style} ${size}px/${LINE_HEIGHT} ${fontFamily}`;
   color.element.dataset.layer = color.layer;
+  color.element.classList.toggle("among-captions", scene.captions.length > 0);
   setShade(color.element, "texts", color.index);
   if (!placedLabels.has(color)) byId("texts").append(color.element);
 }
@@ -166,6 +167,7 @@ function placeLabels(view, selection) {
   const mainAnchors = anchored.length <= MAX_LABELS ? anchored.map(mainAnchorBox) : null;
 
   const taken = [...document.querySelectorAll("header, #legend, nav")].map((card) => card.getBoundingClientRect());
+  taken.push(...captionBoxes(view));
   const placed = new Map();
   for (const colors of layersBySize.slice(0, countShownLayers(view, selection))) {
     const land = new LandGrid(colors, view);

@@ -12,7 +12,7 @@ from cesf_nb.layout.funnel import turn_of
 from cesf_nb.layout.planar_map import Layout, length_of
 from cesf_nb.monitor import Monitor
 from cesf_nb.search import tuning
-from cesf_nb.search.budget import new_budget, work_budget
+from cesf_nb.search.budget import Budget, new_budget, work_budget
 from cesf_nb.search.levels import solve_by_levels
 from cesf_nb.search.obstacles.pin_routing import crossing_pins
 from cesf_nb.search.ranking import Ranking, not_ranked, rank_terminals
@@ -47,7 +47,8 @@ def first_forest(given: SearchInput, effort: float, goal: float, seed: int, moni
             return Start(layout, SOLVED, 1.0, not_ranked(given), True)
         tries_spiral = False
 
-    is_hopeless = lanes_apply and count > tuning.GUIDE_TRIAL_SIZE and is_tangled(given.terminals, given.trees)
+    # Without any work, greedy ends at once as TOO_SLOW. Its length is that of what it has joined.
+    is_hopeless = lanes_apply and count > tuning.MIN_TANGLED_SIZE and is_tangled(given.terminals, given.trees)
     greedy_work = 0.0 if is_hopeless else tuning.GREEDY_WORK * vertices + tuning.BASE_GREEDY_WORK
     best = _try_greedy(given, greedy_work, not_ranked(given), monitor)
     greedy_length = length_of(best.layout)
@@ -82,7 +83,10 @@ def first_forest(given: SearchInput, effort: float, goal: float, seed: int, moni
 
 @driver
 def warmth_for(given: SearchInput, start: Start) -> float:
-    """How hot the runs of a search should be. A spiral, or a forest of colours that hardly mix, is nearly right."""
+    """How hot the runs of a search should be. A forest of colours that hardly mix is nearly right.
+
+    So is one of colours that suit a spiral, whether it comes from that spiral or from the levels.
+    """
     if color_count(given) == 1:
         return tuning.ONE_COLOR_WARMTH
     if start.is_spiral:
@@ -131,6 +135,7 @@ def _with_rival(
 def _try_levels(given: SearchInput, seed: int, monitor: Monitor | None) -> tuple[Layout, int]:
     """Levels join the pinned terminals first, and push strands aside where greedy is shut in. Returns a status too."""
     budget = new_budget(work_budget(len(given.terminals), 1.0), monitor)
+    budget = Budget(max(budget.work, 1.0), budget.seconds, budget.spent)  # The time may be up already.
     layout, is_whole = solve_by_levels(rank_terminals(given, seed), 0, tuning.RESCUE_SHARE, budget, seed, monitor)
     if is_whole:
         if monitor is not None:

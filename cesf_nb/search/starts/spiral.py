@@ -35,8 +35,8 @@ from cesf_nb.terrain.wall_mesh import terminals_in
 
 _PLACE = np.dtype(
     [
-        ("angle", "f8"),
-        ("height", "f8"),
+        ("angle", "f8"),  # in turns, from 0 to 1
+        ("height", "f8"),  # in turns of an arm, from the middle
         ("turn", "i8"),  # of its colour's arm that passes nearest
         ("offset", "f8"),  # its height over that arm, from -0.5 to 0.5
     ],
@@ -156,12 +156,13 @@ def _choose_phases(terminals: Array, places: Array, order: Array) -> Array:
         cosines[terminals[i]["color"]] += math.cos(radians)
         sines[terminals[i]["color"]] += math.sin(radians)
 
-    phases = np.empty(colors)
     if len(order) == 0:
+        mean_radians = np.empty(colors)
         for color in range(colors):
-            phases[color] = math.atan2(sines[color], cosines[color])
-        order = argsort(phases)
+            mean_radians[color] = math.atan2(sines[color], cosines[color])
+        order = argsort(mean_radians)
 
+    phases = np.empty(colors)
     best_fit = -1.0
     for step in (1 / colors, -1 / colors):
         shift, fit = _best_shift(cosines, sines, order, step)
