@@ -14,7 +14,7 @@ def main() -> None:
         "legibility": legibility.legibility,
         "first": scale.first,
         "growth": lambda: scale.growth(arguments.pictures),
-        "million": scale.million,
+        "large": scale.large,
         "refusal": scale.refusal,
         "terrain": terrain.terrain,
         "boards": boards.boards,

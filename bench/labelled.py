@@ -1,7 +1,6 @@
 """Inputs like real embeddings, whose classes overlap and whose points stray."""
 
 import numpy as np
-from scipy.spatial import Delaunay
 
 import cesf_nb as cesf
 from bench.measuring import Case, spanning_sum, table, timed
@@ -17,19 +16,36 @@ def overlapping(count: int, colors: int, seed: int = 0) -> Case:
 
 def labelled() -> None:
     cases = {
-        "overlapping, n=2,000, k=10": (overlapping(2000, 10), 5),
-        "strays, n=5,000, k=20": (instance("strays", 5000, 20), 5),
+        "overlapping, n=2,000, k=10": (overlapping(2000, 10), 3),
+        "strays, n=5,000, k=20": (instance("strays", 5000, 20), 3),
         "overlapping, n=10,000, k=10": (overlapping(10_000, 10), 1),
-        "strays, n=50,000, k=30": (instance("strays", 50_000, 30), 1),
+        "strays, n=20,000, k=20": (instance("strays", 20_000, 20), 1),
     }
-    rows = []
-    for name, (case, seeds) in cases.items():
-        unit = spanning_sum(*case)
-        (first, seconds) = timed(cesf.solve, *case, effort=0)
-        runs = [timed(cesf.solve, *case, seed=seed) for seed in range(seeds)]
-        lengths = [forest.length / unit for forest, _ in runs]
-        assert all(cesf.verify(forest) for forest, _ in runs)
-        start = f"{first.length / unit:.2f}", f"{seconds / timed(Delaunay, case[0])[1]:.1f}"
-        spread = f"{max(lengths) / min(lengths) - 1:.1%}" if seeds > 1 else ""
-        rows.append([name, *start, f"{np.mean(lengths):.2f}", f"{np.mean([run[1] for run in runs]):.1f}", spread])
-    table(["length / spanning trees", "`effort=0`", "its time / Delaunay", "default", "seconds", "spread"], rows)
+    header = [
+        "length / spanning trees",
+        "`effort=0`",
+        "default",
+        "seconds",
+        "spread",
+        "that time",
+        "a half",
+        "a quarter",
+    ]
+    table(header, [[name, *_figures(case, seeds)] for name, (case, seeds) in cases.items()])
+
+
+def _figures(case: Case, seeds: int) -> list[str]:
+    """The first forest, the default, and time limits of shares of the default's time."""
+    unit = spanning_sum(*case)
+    first = cesf.solve(*case, effort=0).length / unit
+    forests, times = zip(*(timed(cesf.solve, *case, seed=seed) for seed in range(seeds)))
+    assert all(cesf.verify(forest) for forest in forests)
+    lengths = [forest.length / unit for forest in forests]
+    seconds = float(np.mean(times))
+    spread = f"{max(lengths) / min(lengths) - 1:.1%}" if seeds > 1 else ""
+
+    row = [f"{first:.2f}", f"{np.mean(lengths):.2f}", f"{seconds:.1f}", spread]
+    for share in (1, 0.5, 0.25):
+        limited = [cesf.solve(*case, seed=seed, time_limit=share * seconds).length for seed in range(seeds)]
+        row.append(f"{np.mean(limited) / unit:.2f}")
+    return row

@@ -74,12 +74,15 @@ def growth(pictures: Path) -> None:
     save(figure, pictures / "growth.png")
 
 
-def million() -> None:
-    case = "uniform", COUNTS[-1], 2
-    cost = cost_of(case, time_limit=120)
-    unit = spanning_sum(*instance(*case))
-    row = [f"{case[1]:,}", f"{cost.seconds:.0f}", f"{cost.gigabytes:.2f}", f"{cost.length / unit:.3f}"]
-    table(["n, k=2, `time_limit=120`", "seconds", "peak GB", "length / spanning trees"], [row])
+def large() -> None:
+    """Many points in many mixed colours, with default settings."""
+    rows = []
+    for count in (20_000, 200_000):
+        case = "uniform", count, 10
+        cost = cost_of(case)
+        ratio = cost.length / spanning_sum(*instance(*case))
+        rows.append([f"{count:,}", f"{cost.seconds:.0f}", f"{cost.gigabytes:.2f}", f"{ratio:.3f}"])
+    table(["n, k=10", "seconds", "peak GB", "length / spanning trees"], rows)
 
 
 def refusal() -> None:

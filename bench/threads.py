@@ -7,7 +7,7 @@ from cesf_nb.testing.point_sets import instance
 
 def threads() -> None:
     rows = []
-    for count, colors, limit in ((250, 5, 4), (1000, 2, 4), (20_000, 2, 10), (200_000, 2, 40)):
+    for count, colors, limit in ((250, 5, 4), (1000, 2, 4), (50_000, 2, 12)):
         case = instance("uniform", count, colors)
         one, two = (cesf.solve(*case, time_limit=limit, threads=threads) for threads in (1, 2))
         work = two.report["work"] / one.report["work"]

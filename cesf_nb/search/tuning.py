@@ -35,7 +35,7 @@ ONE_COLOR_DIFFICULTY = 0.3
 # The last run gets at least this share of its attempt, even if the levels have overrun theirs.
 MIN_LAST_RUN = 0.05
 # The search goes on from a spiral instead of levels if the terminals times their evenly mixed colours are so many.
-MIN_SPIRAL_SEARCH = 2500
+MIN_SPIRAL_SEARCH = 1000
 # It then tries up to MAX_SPIRALS more on a share of the attempt.
 MAX_SPIRALS = 60
 SPIRAL_SHARE = 0.4
