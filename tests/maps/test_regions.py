@@ -2,6 +2,7 @@
 
 import math
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -51,7 +52,7 @@ def test_islands_that_nearly_join_grow_no_horns():
 
 
 def test_there_are_no_hairline_necks():
-    forest = solved("lattice", 60, 4)  # the points are 1/16 apart
+    forest = cesf.load(Path(__file__).with_name("lattice_forest.json"))  # 60 points in 4 colours, 1/16 apart
     for polygon in forest.regions().values():
         assert polygon.buffer(-1 / 16 / 20).geom_type == "Polygon"
     assert any(polygon.buffer(-1e-4).geom_type != "Polygon" for polygon in forest.regions(clearance=0).values())
