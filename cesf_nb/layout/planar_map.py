@@ -249,3 +249,9 @@ def is_junction(layout: Layout, node: int) -> bool:
 @driver
 def length_of(layout: Layout) -> float:
     return layout.totals[0]["length"]
+
+
+@driver
+def tree_darts(layout: Layout) -> int:
+    """The darts of a layout's trees, without those of the bare mesh."""
+    return layout.pools[DART_POOL]["used"] - layout.totals[0]["edges"]

@@ -5,7 +5,7 @@ import math
 from cesf_nb.geometry.rng import random_below, uniform
 from cesf_nb.jit import borrow, inner, kernel
 from cesf_nb.layout.journal import undo_edits
-from cesf_nb.layout.planar_map import DART_POOL, DARTS_PER_PASS, Layout
+from cesf_nb.layout.planar_map import DARTS_PER_PASS, Layout, tree_darts
 from cesf_nb.search import tuning
 from cesf_nb.search.moves.bridge import propose_bridge
 from cesf_nb.search.moves.hop import propose_hop
@@ -43,7 +43,7 @@ def propose(layout: Layout, router: Router, parts: Parts, terminal: int, kind: i
 def _extra_hops(layout: Layout) -> float:
     """The share of the moves that are hops for certain. In thick bundles, the other moves cost much and mostly fail."""
     half_edges = layout.totals[0]["edges"]
-    passes = (layout.pools[DART_POOL]["used"] - half_edges) / DARTS_PER_PASS
+    passes = tree_darts(layout) / DARTS_PER_PASS
     passes_per_edge = max(2 * passes / half_edges, tuning.THIN_PASSES_PER_EDGE)
     return min(1 - (tuning.THIN_PASSES_PER_EDGE / passes_per_edge) ** 2, tuning.MAX_EXTRA_HOPS)
 

@@ -7,17 +7,17 @@ import numpy as np
 
 from cesf_nb.geometry.rng import scramble
 from cesf_nb.jit import driver
-from cesf_nb.layout.planar_map import DART_POOL, Layout, length_of
+from cesf_nb.layout.planar_map import DART_POOL, Layout, length_of, tree_darts
 from cesf_nb.monitor import Monitor
 from cesf_nb.search import tuning
-from cesf_nb.search.budget import Budget, share_left, spend, work_budget
+from cesf_nb.search.budget import Budget, share_left, work_budget
 from cesf_nb.search.cooling import anneal_shorter
 from cesf_nb.search.levels import solve_by_levels
 from cesf_nb.search.ranking import ensure_ranked, rank_terminals
 from cesf_nb.search.refinement import work_to_build
 from cesf_nb.search.search_input import SearchInput, color_count
 from cesf_nb.search.starts.first_forest import Start, warmth_for
-from cesf_nb.search.starts.spiral import is_evenly_mixed, random_pitch, spiral_forest
+from cesf_nb.search.starts.spiral import is_evenly_mixed, random_spiral
 
 
 @driver
@@ -28,7 +28,7 @@ def default_work(given: SearchInput, start: Start) -> float:
     if _follows_spiral(given, start):
         return max(work - work_to_build(start.layout), tuning.MIN_SHARE_AFTER_SPIRAL * work)
     if start.mixing > tuning.MIN_MIXING_FOR_LEVELS:
-        return min(work + tuning.LEVEL_WORK_PER_DART * _tree_darts(start.layout), tuning.MAX_LEVEL_BUDGET * work)
+        return min(work + tuning.LEVEL_WORK_PER_DART * tree_darts(start.layout), tuning.MAX_LEVEL_BUDGET * work)
     return work
 
 
@@ -81,12 +81,6 @@ def _difficulty(given: SearchInput) -> float:
 
 
 @driver
-def _tree_darts(layout: Layout) -> int:
-    """The darts of a layout's trees, without those of the bare mesh."""
-    return layout.pools[DART_POOL]["used"] - layout.totals[0]["edges"]
-
-
-@driver
 def _follows_spiral(given: SearchInput, start: Start) -> bool:
     """The levels do better where a spiral has too few turns, and where colours differ in size or keep apart."""
     has_turns = len(given.terminals) * color_count(given) >= tuning.MIN_SPIRAL_SEARCH
@@ -107,10 +101,7 @@ def _best_spiral(
         before = share_left(budget, monitor)
         if before - cost < end:
             break
-        spiral_seed = scramble(seed, number)
-        pitch = random_pitch(given.mesh, spiral_seed)
-        layout, is_whole = spiral_forest(given.mesh, np.empty(0, np.int32), pitch, spiral_seed, monitor)
-        spend(budget, work_to_build(layout))
+        layout, is_whole = random_spiral(given.mesh, np.empty(0, np.int32), budget, scramble(seed, number), monitor)
         cost = before - share_left(budget, monitor)
         if is_whole and length_of(layout) < shortest:
             best = layout

@@ -6,7 +6,7 @@ from a *warmth* that the caller chooses: 1 suits a forest of fully mixed colours
 
 from cesf_nb.geometry.rng import scramble
 from cesf_nb.jit import driver
-from cesf_nb.layout.planar_map import DART_POOL, PATH_POOL, Layout, copy_with_room, length_of
+from cesf_nb.layout.planar_map import PATH_POOL, Layout, copy_with_room, length_of, tree_darts
 from cesf_nb.monitor import Monitor, Timer
 from cesf_nb.search import tuning
 from cesf_nb.search.annealing import anneal
@@ -62,7 +62,7 @@ def _usual_heat(work: float, count: int) -> float:
 @driver
 def _terminal_spacing(layout: Layout) -> float:
     """About the distance between terminals where the trees run: twice the mean length of a link."""
-    links = (layout.pools[DART_POOL]["used"] - layout.totals[0]["edges"] + 2 * layout.pools[PATH_POOL]["used"]) / 4
+    links = (tree_darts(layout) + 2 * layout.pools[PATH_POOL]["used"]) / 4
     return 2 * length_of(layout) / max(links, 1.0)
 
 

@@ -20,7 +20,7 @@ from cesf_nb.search.obstacles.pin_routing import join_among_walls
 from cesf_nb.search.ranking import Ranking, level_mesh, level_terminals
 from cesf_nb.search.refinement import refine, work_to_build
 from cesf_nb.search.starts.guide_selection import best_lanes
-from cesf_nb.search.starts.spiral import random_pitch, spiral_applies, spiral_forest
+from cesf_nb.search.starts.spiral import random_spiral, spiral_applies
 from cesf_nb.terrain.wall_mesh import build_mesh
 
 
@@ -44,7 +44,8 @@ def solve_by_levels(
     end, at the cost that refining has had lately. The levels to come share the rest, for a wider beam and annealing.
     """
     end = share_left(budget, monitor) - share
-    schedule = _schedule(ranking, share * budget.work)
+    work = max(budget.work, 1.0)  # There is none if the time is up already.
+    schedule = _schedule(ranking, share * work)
     size = ranking.min_size
     first, is_whole = join_among_walls(level_mesh(ranking, size), monitor)
     if not is_whole:
@@ -53,7 +54,7 @@ def solve_by_levels(
 
     # What refining has cost lately, as a share of the budget, and how many darts that made. It starts as a guess.
     refined_darts = tuning.GUESSED_DARTS
-    refining_share = tuning.GUESSED_WORK_PER_DART * refined_darts / budget.work
+    refining_share = tuning.GUESSED_WORK_PER_DART * refined_darts / work
     next_lanes = tuning.MIN_LANE_LEVEL
     while size < schedule.total:
         cost_per_dart = refining_share / refined_darts
@@ -124,9 +125,7 @@ def _add_spiral(beam: list[Candidate], ranking: Ranking, size: int, tries: int, 
     hopeless_length = tuning.HOPELESS_SPIRAL * min([length_of(candidate.layout) for candidate in beam])
     spirals = []
     for number in range(tries):
-        spiral_seed = scramble(seed, number)
-        layout, is_whole = spiral_forest(mesh, ranking.colors, random_pitch(mesh, spiral_seed), spiral_seed, None)
-        spend(budget, work_to_build(layout))
+        layout, is_whole = random_spiral(mesh, ranking.colors, budget, scramble(seed, number), None)
         if number == 0 and (not is_whole or length_of(layout) > hopeless_length):
             return
         if is_whole:

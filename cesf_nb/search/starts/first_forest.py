@@ -12,7 +12,7 @@ from cesf_nb.layout.funnel import turn_of
 from cesf_nb.layout.planar_map import Layout, length_of
 from cesf_nb.monitor import Monitor
 from cesf_nb.search import tuning
-from cesf_nb.search.budget import Budget, new_budget, work_budget
+from cesf_nb.search.budget import new_budget, work_budget
 from cesf_nb.search.levels import solve_by_levels
 from cesf_nb.search.obstacles.pin_routing import crossing_pins
 from cesf_nb.search.ranking import Ranking, not_ranked, rank_terminals
@@ -135,7 +135,6 @@ def _with_rival(
 def _try_levels(given: SearchInput, seed: int, monitor: Monitor | None) -> tuple[Layout, int]:
     """Levels join the pinned terminals first, and push strands aside where greedy is shut in. Returns a status too."""
     budget = new_budget(work_budget(len(given.terminals), 1.0), monitor)
-    budget = Budget(max(budget.work, 1.0), budget.seconds, budget.spent)  # The time may be up already.
     layout, is_whole = solve_by_levels(rank_terminals(given, seed), 0, tuning.RESCUE_SHARE, budget, seed, monitor)
     if is_whole:
         if monitor is not None:

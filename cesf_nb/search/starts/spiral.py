@@ -21,7 +21,8 @@ from cesf_nb.layout.planar_map import Layout, empty_layout
 from cesf_nb.layout.relax import relax_all
 from cesf_nb.monitor import Monitor
 from cesf_nb.search import tuning
-from cesf_nb.search.refinement import complete_by_pushing
+from cesf_nb.search.budget import Budget, spend
+from cesf_nb.search.refinement import complete_by_pushing, work_to_build
 from cesf_nb.search.starts.spiral_shape import (
     KNOTS,
     SpiralShape,
@@ -107,8 +108,12 @@ def usual_pitch(mesh: Mesh) -> float:
 
 
 @driver
-def random_pitch(mesh: Mesh, seed: int) -> float:
-    return usual_pitch(mesh) * (1 + tuning.PITCH_SPREAD * (2 * scramble(seed, 0) / HASH_RANGE - 1))
+def random_spiral(mesh: Mesh, order: Ints, budget: Budget, seed: int, monitor: Monitor | None) -> tuple[Layout, bool]:
+    """A `spiral_forest` of a random pitch near the usual one, paid from the budget."""
+    pitch = usual_pitch(mesh) * (1 + tuning.PITCH_SPREAD * (2 * scramble(seed, 0) / HASH_RANGE - 1))
+    layout, is_whole = spiral_forest(mesh, order, pitch, seed, monitor)
+    spend(budget, work_to_build(layout))
+    return layout, is_whole
 
 
 @stage
