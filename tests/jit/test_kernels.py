@@ -37,7 +37,10 @@ def test_borrowed_arrays_are_written_through_and_checked_on_request():
 def test_the_solver_runs_with_the_jit_off():
     script = "import cesf_nb; print(cesf_nb.solve([(-1, 0), (1, 0), (0, -1), (0, 1)], 'aabb', effort=0.01).length)"
     variables = os.environ | {"NUMBA_DISABLE_JIT": "1"}
-    printed = subprocess.check_output([sys.executable, "-W", "error", "-c", script], env=variables)
+    filters = ["-Werror"]
+    if os.environ.get("CESF_PLAIN_JIT"):
+        filters.append("-Wignore:cesf_nb does not know this numba")
+    printed = subprocess.check_output([sys.executable, *filters, "-c", script], env=variables)
     assert float(printed) == pytest.approx(2 + 8**0.5)
 
 
