@@ -8,7 +8,7 @@ import shapely
 import cesf_nb as cesf
 from cesf_nb.testing import assert_valid
 
-REFUSALS = ("no valid forest was found", "cut in two", "has no room")
+REFUSALS = ("no valid forest was found", "no valid forest exists", "cut in two", "has no room")
 
 
 def _shapes(rng: np.random.Generator, count: int, grid: int) -> np.ndarray:

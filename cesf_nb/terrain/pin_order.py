@@ -177,7 +177,7 @@ def _may_enter(pins: Array, components: Array, pin: int, place: int) -> bool:
 
 @inner
 def _most_constrained(pins: Array, components: Array) -> tuple[int, int]:
-    """A waiting pin with the min_places places to enter, or -1 if all have entered; and the work of finding it."""
+    """A waiting pin with the fewest places to enter, or -1 if all have entered; and the work of finding it."""
     best = -1
     min_places = len(pins)
     work = 0
