@@ -17,7 +17,8 @@ from cesf_nb.search.ranking import ensure_ranked, rank_terminals
 from cesf_nb.search.refinement import work_to_build
 from cesf_nb.search.search_input import SearchInput, color_count
 from cesf_nb.search.starts.first_forest import Start, warmth_for
-from cesf_nb.search.starts.spiral import is_evenly_mixed, random_spiral
+from cesf_nb.search.starts.spiral import random_spiral
+from cesf_nb.search.starts.spiral_criteria import fits_the_shape, is_evenly_mixed
 
 
 @driver
@@ -82,9 +83,9 @@ def _difficulty(given: SearchInput) -> float:
 
 @driver
 def _follows_spiral(given: SearchInput, start: Start) -> bool:
-    """The levels do better where a spiral has too few turns, and where colours differ in size or keep apart."""
+    """The levels do better where a spiral has few turns or fits badly, or colours differ in size or keep apart."""
     has_turns = len(given.terminals) * color_count(given) >= tuning.MIN_SPIRAL_SEARCH
-    return start.is_spiral and has_turns and is_evenly_mixed(given.mesh)
+    return start.is_spiral and has_turns and is_evenly_mixed(given.mesh) and fits_the_shape(given.mesh, start.layout)
 
 
 @driver

@@ -20,7 +20,8 @@ from cesf_nb.search.obstacles.pin_routing import join_among_walls
 from cesf_nb.search.ranking import Ranking, level_mesh, level_terminals
 from cesf_nb.search.refinement import refine, work_to_build
 from cesf_nb.search.starts.guide_selection import best_lanes
-from cesf_nb.search.starts.spiral import random_spiral, spiral_applies
+from cesf_nb.search.starts.spiral import random_spiral
+from cesf_nb.search.starts.spiral_criteria import spiral_applies
 from cesf_nb.terrain.wall_mesh import build_mesh
 
 

@@ -18,7 +18,6 @@ from cesf_nb.search import tuning
 from cesf_nb.search.routing.connected_parts import Parts, new_parts
 from cesf_nb.search.routing.route_insertion import join_by_pushing
 from cesf_nb.search.routing.router import Router, new_router
-from cesf_nb.search.starts.greedy import is_too_large
 from cesf_nb.terrain.wall_mesh import count_busy_vertices
 
 
@@ -34,14 +33,17 @@ def refine(coarse: Layout, mesh: Mesh, new: Ints, must_finish: bool, monitor: Mo
         if monitor is not None:
             monitor.report_fallback("a coarse forest could not be drawn in float64, so it was given up")
         return coarse, False
-    return complete_by_pushing(mesh, nodes, segments, new, must_finish, monitor)
+    return complete_by_pushing(mesh, nodes, segments, new, tuning.MAX_DARTS, must_finish, monitor)
 
 
 @stage
 def complete_by_pushing(
-    mesh: Mesh, nodes: Nodes, segments: Segments, new: Ints, must_finish: bool, monitor: Monitor | None
+    mesh: Mesh, nodes: Nodes, segments: Segments, new: Ints, max_darts: int, must_finish: bool, monitor: Monitor | None
 ) -> tuple[Layout, bool]:
-    """Lay a valid forest on a mesh, and join the `new` terminals to it in turn. Also returns whether that was done."""
+    """Lay a valid forest on a mesh, and join the `new` terminals to it in turn. Also returns whether that was done.
+
+    It is given up if it needs room for more than `max_darts`.
+    """
     layout, is_sound = trace_forest(mesh, nodes, segments, room_to_relax(count_busy_vertices(mesh), nodes))
     new = _in_sweeps(new, tuning.INSERTION_SWEEPS)
     _hide_unjoined(layout, new)
@@ -58,7 +60,7 @@ def complete_by_pushing(
         if router.query[0]["full"]:
             layout = copy_layout(layout, len(layout.darts))
             router = new_router(layout, 0)
-            is_sound = not is_too_large(layout)
+            is_sound = len(layout.darts) <= max_darts
         if monitor is not None and not must_finish and not monitor.may_go_on():
             is_sound = False
     return layout, is_sound

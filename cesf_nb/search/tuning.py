@@ -130,6 +130,8 @@ MIN_SPIRAL_SIZE = 60
 MAX_SPIRAL_COLORS = 400
 # It takes about so many darts for each terminal and colour.
 SPIRAL_DARTS = 3
+# It is given up if it needs room for more darts than this times terminals * (colours + 3) ** 1.5. About 2 is usual.
+SPIRAL_ROOM = 6.0
 # It is tried where neighbours differ in colour at least this share as often as shuffled colours would.
 MIN_SHUFFLED_FOR_SPIRAL = 0.6
 # The distance between two turns of one arm, in spacings between terminals.
@@ -141,7 +143,11 @@ PITCH_SPREAD = 0.15
 # Colours are evenly mixed if they are at least so shuffled, and so even in size.
 EVENLY_SHUFFLED = 0.93
 EVEN_SIZES = 0.8
-# On so many terminals of such colours, no other start is tried.
+# A spiral fits the shape if its length is below this times (colours + 1) * the sum of the spacings, which is 0.28 on
+# uniform points, and if the spacings are at least so even.
+FITTING_SPIRAL = 0.32
+EVEN_SPACINGS = 0.25
+# On so many terminals of evenly mixed colours, no other start is tried if the spiral fits.
 SURE_SPIRAL_SIZE = 1000
 
 # ---- Levels (levels.py, beam_selection.py, refinement.py, ranking.py)

@@ -8,7 +8,8 @@ from cesf_nb.geometry.delaunay import triangulate
 from cesf_nb.layout.checker import check_layout
 from cesf_nb.search import tuning
 from cesf_nb.search.phases import tighten_and_embed
-from cesf_nb.search.starts.spiral import shuffledness, spiral_forest
+from cesf_nb.search.starts.spiral import spiral_forest
+from cesf_nb.search.starts.spiral_criteria import fits_the_shape, shuffledness
 from cesf_nb.testing.point_sets import instance
 from tests.oracles import assert_valid, records, spanning_length
 from tests.strategies import instances
@@ -43,6 +44,44 @@ def test_colours_of_one_terminal_do_not_keep_a_spiral_from_being_made():
     layout, is_whole = spiral_over(points, colors)
     assert is_whole
     check_layout(layout)
+
+
+def test_a_spiral_is_given_up_before_its_strands_outgrow_memory(monkeypatch):
+    monkeypatch.setattr(tuning, "MAX_DARTS", 4_000_000)  # so that a failure ends too
+    spirals = [spiral_over(*instance("magnitudes", 137, 28, seed), seed) for seed in range(12)]
+    assert not all(is_whole for _, is_whole in spirals)
+    assert max(len(layout.darts) for layout, _ in spirals) < 500_000
+
+
+def towns(rng, count):
+    return rng.random((20, 2))[rng.integers(20, size=count)] + rng.normal(0, 0.003, (count, 2))
+
+
+@pytest.mark.parametrize(
+    ("draw", "fits"),
+    [
+        (lambda rng, count: rng.random((count, 2)), True),
+        (lambda rng, count: rng.normal(size=(count, 2)), True),
+        (lambda rng, count: rng.random((count, 2)) * (30, 1), False),
+        (lambda rng, count: rng.standard_cauchy((count, 2)), False),
+        (towns, False),
+    ],
+    ids=["square", "normal", "strip", "heavy tail", "towns"],
+)
+def test_a_spiral_fits_only_one_round_crowd(draw, fits):
+    points, colors = draw(np.random.default_rng(0), 2000), np.arange(2000) % 5
+    layout, is_whole = spiral_over(points, colors)
+    assert is_whole
+    assert fits_the_shape(triangulate(records(points, colors)), layout) == fits
+
+
+def test_shuffled_colours_in_towns_are_shorter_by_levels_than_along_a_spiral(monkeypatch):
+    case = towns(np.random.default_rng(0), 2000), np.arange(2000) % 5
+    forest = cesf.solve(*case, effort=0.3)
+    assert_valid(forest.nodes, forest.segments, *case)
+    monkeypatch.setattr(tuning, "FITTING_SPIRAL", np.inf)
+    monkeypatch.setattr(tuning, "EVEN_SPACINGS", 0.0)
+    assert forest.length < 0.95 * cesf.solve(*case, effort=0.3).length
 
 
 def test_spirals_shorten_the_levels_where_many_points_stray(monkeypatch):

@@ -9,7 +9,7 @@ from cesf_nb.geometry.records import Array, Nodes, Record, Segments
 from cesf_nb.jit import driver, inner, kernel
 from cesf_nb.layout.answer import MUST_CROSS, NOT_JOINED, SOLVED, TOO_LARGE, TOO_SLOW, Answer, answer_without_segments
 from cesf_nb.layout.funnel import turn_of
-from cesf_nb.layout.planar_map import Layout, length_of
+from cesf_nb.layout.planar_map import Layout, empty_layout, length_of
 from cesf_nb.monitor import Monitor
 from cesf_nb.search import tuning
 from cesf_nb.search.budget import new_budget, work_budget
@@ -20,7 +20,8 @@ from cesf_nb.search.routing.connected_parts import unjoined_pair
 from cesf_nb.search.search_input import SearchInput, color_count
 from cesf_nb.search.starts.greedy import greedy_forest, is_too_large
 from cesf_nb.search.starts.guide_selection import best_lanes
-from cesf_nb.search.starts.spiral import is_evenly_mixed, spiral_applies, spiral_forest, usual_pitch
+from cesf_nb.search.starts.spiral import spiral_forest, usual_pitch
+from cesf_nb.search.starts.spiral_criteria import fits_the_shape, is_evenly_mixed, spiral_applies
 from cesf_nb.terrain.wall_mesh import find_pinned
 
 
@@ -39,12 +40,13 @@ def first_forest(given: SearchInput, effort: float, goal: float, seed: int, moni
     vertices = len(given.mesh.vertices)
     lanes_apply = not _has_pinned(given.mesh)  # a lane passes on both sides of a terminal
     tries_spiral = spiral_applies(given.mesh, given.walls)
+    spiral, has_spiral = empty_layout(0, 0, 0), False
     if tries_spiral and count >= tuning.SURE_SPIRAL_SIZE and is_evenly_mixed(given.mesh):
-        layout, is_whole = _first_spiral(given.mesh, monitor)
-        if is_whole:
+        spiral, has_spiral = _first_spiral(given.mesh, monitor)
+        if has_spiral and fits_the_shape(given.mesh, spiral):
             if monitor is not None:
-                monitor.note_forest(layout)
-            return Start(layout, SOLVED, 1.0, not_ranked(given), True)
+                monitor.note_forest(spiral)
+            return Start(spiral, SOLVED, 1.0, not_ranked(given), True)
         tries_spiral = False
 
     # Without any work, greedy ends at once as TOO_SLOW. Its length is that of what it has joined.
@@ -57,8 +59,8 @@ def first_forest(given: SearchInput, effort: float, goal: float, seed: int, moni
     had_greedy = best.status == SOLVED
 
     if tries_spiral:
-        layout, is_whole = _first_spiral(given.mesh, monitor)
-        best = _with_rival(best, layout, is_whole, best.ranking, True, monitor)
+        spiral, has_spiral = _first_spiral(given.mesh, monitor)
+    best = _with_rival(best, spiral, has_spiral, best.ranking, True, monitor)
 
     if lanes_apply:
         ranking = rank_terminals(given, 0)

@@ -10,12 +10,11 @@ from typing import Annotated, TypeAlias
 
 import numpy as np
 
-from cesf_nb.geometry.delaunay import FRAME_CORNERS, Mesh, next_halfedge
+from cesf_nb.geometry.delaunay import FRAME_CORNERS, Mesh
 from cesf_nb.geometry.records import NODE, SEGMENT, Array, Floats, Ints, Nodes, Record, Segments
 from cesf_nb.geometry.rng import HASH_RANGE, scramble
 from cesf_nb.geometry.sorting import argsort, count_colors
 from cesf_nb.geometry.sweep import find_contacts
-from cesf_nb.geometry.terrain import Walls
 from cesf_nb.jit import driver, inner, kernel, stage
 from cesf_nb.layout.planar_map import Layout, empty_layout
 from cesf_nb.layout.relax import relax_all
@@ -23,6 +22,7 @@ from cesf_nb.monitor import Monitor
 from cesf_nb.search import tuning
 from cesf_nb.search.budget import Budget, spend
 from cesf_nb.search.refinement import complete_by_pushing, work_to_build
+from cesf_nb.search.starts.spiral_criteria import shuffledness
 from cesf_nb.search.starts.spiral_shape import (
     KNOTS,
     SpiralShape,
@@ -49,55 +49,6 @@ _Places: TypeAlias = Annotated[Array, _PLACE]
 _FIRST_HEIGHT = 0.2
 _LAST_DEPTH = 0.05
 _CORNERS_PER_SECTOR = 4
-
-
-@driver
-def spiral_applies(mesh: Mesh, walls: Walls) -> bool:
-    """Whether a spiral has a chance, and fits the memory limit. Its arms would not keep out of obstacles."""
-    count = len(mesh.vertices) - FRAME_CORNERS
-    if len(walls) or count < tuning.MIN_SPIRAL_SIZE:
-        return False
-    colors = count_colors(mesh.vertices)
-    fits = tuning.SPIRAL_DARTS * count * colors < tuning.MAX_DARTS
-    return 2 < colors <= tuning.MAX_SPIRAL_COLORS and fits and shuffledness(mesh) > tuning.MIN_SHUFFLED_FOR_SPIRAL
-
-
-@driver
-def is_evenly_mixed(mesh: Mesh) -> bool:
-    """Whether the colours are shuffled and of about one size. A spiral then beats the levels, if it has some turns."""
-    return _evenness(mesh) > tuning.EVEN_SIZES and shuffledness(mesh) > tuning.EVENLY_SHUFFLED
-
-
-@kernel
-def _evenness(mesh: Mesh) -> float:
-    """Simpson's evenness of the colours' sizes: 1 if they are equal, and near 0 if one of many has all terminals."""
-    count = len(mesh.vertices) - FRAME_CORNERS
-    sizes = np.zeros(count_colors(mesh.vertices))
-    for i in range(count):
-        sizes[mesh.vertices[i]["color"]] += 1
-    squares = 0.0
-    for size in sizes:
-        squares += size * size
-    return count * count / (len(sizes) * squares)
-
-
-@kernel
-def shuffledness(mesh: Mesh) -> float:
-    """How often neighbours differ in colour, over how often they would if the colours were shuffled."""
-    ends = np.zeros(count_colors(mesh.vertices))
-    edges = 0
-    mixed = 0
-    for edge in range(len(mesh.origins)):
-        first = mesh.vertices[mesh.origins[edge]]["color"]
-        second = mesh.vertices[mesh.origins[next_halfedge(edge)]]["color"]
-        if min(first, second) >= 0:
-            ends[first] += 1
-            edges += 1
-            mixed += first != second
-    same_by_chance = 0.0
-    for count in ends:
-        same_by_chance += (count / edges) ** 2
-    return mixed / edges / (1 - same_by_chance)
 
 
 @driver
@@ -129,7 +80,9 @@ def spiral_forest(mesh: Mesh, order: Ints, pitch: float, seed: int, monitor: Mon
     nodes, segments = _draw_arms(mesh, shape, places, phases, anchors)
     if len(nodes) == 0 or len(find_contacts(nodes, segments)):  # as where all terminals lie on a line or a circle
         return empty_layout(0, 0, 0), False
-    layout, is_whole = complete_by_pushing(mesh, nodes, segments, others, False, monitor)
+    # In a crowd far smaller than a turn, each push can double the strands that the next one has to push.
+    max_darts = min(tuning.SPIRAL_ROOM * len(terminals) * (len(phases) + 3) ** 1.5, tuning.MAX_DARTS)
+    layout, is_whole = complete_by_pushing(mesh, nodes, segments, others, int(max_darts), False, monitor)
     if is_whole:
         relax_all(layout, tuning.START_TOLERANCE)
     return layout, is_whole
