@@ -1,5 +1,6 @@
 """Compiled code on disk is used where it fits, and never where it does not."""
 
+import platform
 import shutil
 from pathlib import Path
 
@@ -72,10 +73,12 @@ def test_code_in_the_package_moves_with_it_and_is_loaded_only_where_it_fits(proj
         shutil.move(project.folder / name, elsewhere)
     project.variables["PYTHONPATH"] = str(elsewhere)
     assert project.run() == "210"
+    # Not the host's own name, which is "generic" too where the processor is newer than LLVM.
+    baseline_processor = "cortex-a53" if platform.machine().lower() in ("aarch64", "arm64") else "x86-64"
     for stranger in (
         "import numba; numba.__version__ = '0.99.0'",
         "import sys; sys.implementation.cache_tag = 'cpython-399'",
-        "import llvmlite.binding as b, os; os.environ['NUMBA_CPU_NAME'] = b.get_host_cpu_name()",
+        f"import os; os.environ['NUMBA_CPU_NAME'] = '{baseline_processor}'",
     ):
         assert project.run(stranger) == "210 total hundreds"
 
